@@ -1,0 +1,1 @@
+"""Input: the validated `Panel`, file reading and preparation."""

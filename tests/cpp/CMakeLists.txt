@@ -1,0 +1,13 @@
+find_package(doctest REQUIRED)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+
+foreach(build IN LISTS PYBASIC_BUILDS)
+  add_executable(tests_${build} ${sources})
+  pybasic_compile_for(tests_${build} ${build})
+  target_link_libraries(tests_${build} PRIVATE doctest::doctest)
+  if(PYBASIC_SANITIZE)
+    target_compile_options(tests_${build} PRIVATE -fsanitize=${PYBASIC_SANITIZE} -fno-sanitize-recover=all)
+    target_link_options(tests_${build} PRIVATE -fsanitize=${PYBASIC_SANITIZE})
+  endif()
+  add_test(NAME ${build} COMMAND tests_${build})
+endforeach()
