@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
+from pybasic.results import summary, tables
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,6 +61,42 @@ class Result:
             return np.flatnonzero(self._changes.any(axis=1))
         return np.flatnonzero(self._changes[:, sequence_index(self.panel, sequence)])
 
+    def segments(self) -> pd.DataFrame:
+        """A row for each segment [`start`, `end`) of each sequence, with the labels of its two ends.
+
+        `n_observed` and `mean` are of the data, less missing and masked cells; `signal` averages the fit.
+        """
+        return tables.segment_table(self.panel, self._changes, self._signal, self.preparation.outliers)
+
+    def events(self) -> pd.DataFrame:
+        """A row for each shared change: its `position`, its labels and the names of its `carriers`."""
+        return tables.event_table(self.panel, self._events())
+
+    def outlier_table(self) -> pd.DataFrame:
+        """A row for each masked cell: its `sequence`, `position`, labels, `value` and the fitted `signal`."""
+        return tables.outlier_table(self.panel, self.preparation.outliers, self._signal)
+
+    def summary(self) -> str:
+        """A short text: how the data was read and prepared, how the fit went, and its main findings."""
+        noun, findings = self._findings()
+        missing = int(np.isnan(self.panel.values).sum())
+        gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
+        lines = [
+            self._headline(),
+            *summary.section("Data", [*self.panel.notes, *gaps]),
+            *summary.section("Prepared", self.preparation.notes or ["Used as given."]),
+            *summary.section("Fit", self._details()),
+            *summary.section("Notes", self.notes),
+            *summary.main_rows(findings, noun, self.panel.shape[1]),
+        ]
+        return summary.Text("\n".join(lines))
+
+    def __repr__(self) -> str:
+        return f"<{self._headline()}>"
+
+    def _headline(self) -> str:
+        return f"{self.method}: {self._found()} in {summary.size_of(self.panel)}"
+
     def _like_input(self, cells: NDArray[Any]) -> NDArray[Any]:
         return cells[:, 0] if self.panel.one_dimensional else cells
 
@@ -73,3 +111,27 @@ class Result:
     def _details(self) -> list[str]:
         """The method's own lines of the summary."""
         return []
+
+    def _events(self) -> tables.Events:
+        """By default an event for each position at which any sequence changes."""
+        return tables.gather_events(self._changes, self.panel.group_edges)
+
+    def _found(self) -> str:
+        """What the repr counts."""
+        return summary.counted(int(np.count_nonzero(self._changes)), "change")
+
+    def _findings(self) -> tuple[str, pd.DataFrame]:
+        """The name of a finding, and the table from which the summary takes the main ones."""
+        return "event", self.events()
+
+    def _is_scale(self) -> Bools:
+        """(J,) Whether the signal is a spread about `_fitted_mean`."""
+        return np.zeros(self.panel.shape[1], dtype=bool)
+
+    def _signal_sd(self) -> Floats | None:
+        """(T, J) The posterior sd of the signal, if the method has it."""
+        return None
+
+    def _track(self) -> tuple[str, Floats]:
+        """The title and the (T,) values, from 0 to 1, of the track beneath the heat map."""
+        return "Share that\nchanges", self._changes.mean(axis=1)

@@ -1,0 +1,87 @@
+"""Abnormal regions, and the result of a method that finds them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from pybasic._saved import saved
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.panel import Panel
+from pybasic.results import summary, tables
+from pybasic.results.result import Result
+
+
+@saved("Regions")
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Regions:
+    """Intervals [start, end) in order of start, each within a group, and the sequences that carry them."""
+
+    start: Ints  # (R,)
+    end: Ints  # (R,)
+    carriers: Bools  # (R, J)
+    columns: dict[str, NDArray[Any]] = field(default_factory=dict)  # the method's own, each (R,)
+    carrier_probability: Floats | None = None  # (R, J)
+
+    def changes(self, panel: Panel) -> Bools:
+        """(T, J) Each region's start and end in its carriers, except at the edge of a group."""
+        region, sequence = np.nonzero(self.carriers)
+        changes = np.zeros((panel.shape[0] + 1, panel.shape[1]), dtype=bool)
+        changes[self.start[region], sequence] = changes[self.end[region], sequence] = True
+        changes[panel.group_edges] = False
+        return np.asfortranarray(changes[:-1])
+
+    def paint(self, panel: Panel, shifts: ArrayLike) -> Floats:
+        """(T, J) The sum of the regions' shifts, (R, 1) or (R, J), in their carriers; 0 elsewhere."""
+        cells = np.zeros(panel.shape, order="F")
+        for start, end, row in zip(self.start, self.end, np.where(self.carriers, shifts, 0), strict=True):
+            cells[start:end] += row
+        return cells
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RegionResult(Result):
+    """Where some of the sequences leave their baseline. A region's two ends are changes in its carriers."""
+
+    _regions: Regions
+
+    @property
+    def abnormal(self) -> Bools:
+        """(positions,) True inside a region."""
+        inside = np.zeros(self.panel.shape[0], dtype=bool)
+        for start, end in zip(self._regions.start, self._regions.end, strict=True):
+            inside[start:end] = True
+        return inside
+
+    def regions(self) -> pd.DataFrame:
+        """A row for each region: [`start`, `end`), its labels, the method's figures and its `carriers`."""
+        regions = self._regions
+        columns = {
+            "start": regions.start,
+            "end": regions.end,
+            **tables.interval_labels(self.panel, regions.start, regions.end),
+            **regions.columns,
+            **tables.carrier_columns(self.panel, regions.carriers),
+        }
+        if regions.carrier_probability is not None:
+            columns["carrier_probabilities"] = tables.by_carrier(
+                regions.carrier_probability, regions.carriers
+            )
+        return pd.DataFrame(columns)
+
+    def _found(self) -> str:
+        return summary.counted(len(self._regions.start), "region")
+
+    def _findings(self) -> tuple[str, pd.DataFrame]:
+        return "region", self.regions()
+
+    def _boxes(self) -> tuple[Ints, Ints, Bools]:
+        return self._regions.start, self._regions.end, self._regions.carriers
+
+    def _track(self) -> tuple[str, Floats]:
+        share = np.zeros(self.panel.shape[0])
+        for start, end, carriers in zip(*self._boxes(), strict=True):
+            share[start:end] = np.maximum(share[start:end], carriers.mean())
+        return "Share of\ncarriers", share

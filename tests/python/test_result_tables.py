@@ -1,0 +1,143 @@
+import numpy as np
+import pandas as pd
+import pytest
+from made_results import Regional, Sampled, make_draws, make_panel, make_result
+
+from pybasic.results.regions import Regions
+from pybasic.results.tables import gather_events
+
+
+def genome():
+    values = np.array([[1, 1, 5, 5, 2, 2], [0, np.nan, 99, 0, np.nan, np.nan]]).T
+    chromosome = ["chr1"] * 4 + ["chrX"] * 2
+    coordinate = np.array([10, 20, 30, 40, 5, 123456789])
+    return make_panel(
+        values, chromosome, chromosome=chromosome, coordinate=coordinate, coordinate_end=coordinate + 3
+    )
+
+
+def cells(shape, *where):
+    mask = np.zeros(shape, dtype=bool)
+    mask[tuple(np.transpose(where))] = True
+    return mask
+
+
+def test_segments_show_labels_and_leave_out_missing_and_masked_cells():
+    table = make_result(genome(), cells((6, 2), (2, 0)), outliers=cells((6, 2), (2, 1))).segments()
+    expected = {
+        "sequence": ["s0", "s0", "s0", "s1", "s1"],
+        "start": [0, 2, 4, 0, 4],
+        "end": [2, 4, 6, 4, 6],
+        "chromosome": ["chr1", "chr1", "chrX", "chr1", "chrX"],
+        "first_coordinate": [10, 30, 5, 10, 5],
+        "last_coordinate": [23, 43, 123456792, 43, 123456792],
+        "n_observed": [2, 2, 2, 2, 0],
+        "mean": [1, 5, 2, 0, np.nan],
+        "signal": 0.0,
+    }
+    pd.testing.assert_frame_equal(table, pd.DataFrame(expected), check_dtype=False)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_segments_tile_the_data_and_average_it(seed):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(1, 30), rng.integers(1, 4)
+    panel = make_panel(rng.normal(size=shape), np.cumsum(rng.random(shape[0]) < 0.2))
+    changes = rng.random(shape) < 0.3
+    changes[panel.group_edges[:-1]] = False
+    table = make_result(panel, changes).segments()
+    for j, name in enumerate(panel.names):
+        own = table[table.sequence == name]
+        assert (
+            [*own.start, shape[0]]
+            == [0, *own.end]
+            == sorted([*panel.group_edges, *changes[:, j].nonzero()[0]])
+        )
+        assert list(own.group) == list(panel.groups[own.start])
+        np.testing.assert_allclose(
+            own["mean"], [panel.values[r.start : r.end, j].mean() for r in own.itertuples()]
+        )
+
+
+def test_events_name_their_carriers_and_keep_the_type_of_dates():
+    dates = pd.date_range("2020-01-01", periods=6, tz="UTC")
+    table = make_result(
+        make_panel(np.zeros((6, 3)), date=dates), cells((6, 3), (2, 0), (2, 2), (4, 1))
+    ).events()
+    assert list(table) == ["position", "date", "n_carriers", "carriers"]
+    assert table.to_numpy().tolist() == [[2, dates[2], 2, ("s0", "s2")], [4, dates[4], 1, ("s1",)]]
+
+
+def test_neighbours_merge_but_not_across_groups_or_within_a_sequence():
+    changes = cells((12, 3), (3, 0), (3, 1), (2, 2), (4, 0), (7, 0), (9, 1))
+    events = gather_events(changes, np.array([0, 8, 12]), reach=2)
+    assert events.position.tolist() == [3, 4, 7, 9]
+    assert (events.first.tolist(), events.last.tolist()) == ([2, 4, 7, 9], [3, 4, 7, 9])
+    assert events.carriers.sum(axis=1).tolist() == [3, 1, 1, 1]
+
+
+@pytest.mark.parametrize("reach", [0, 1, 5])
+def test_each_change_is_in_one_event(reach):
+    changes = np.random.default_rng(reach).random((200, 7)) < 0.1
+    events = gather_events(changes, np.array([0, 90, 200]), reach)
+    assert events.carriers.sum(axis=0).tolist() == changes.sum(axis=0).tolist()
+    assert np.abs(np.array([events.first, events.last]) - events.position).max() <= reach
+
+
+def test_outliers_are_listed_with_their_values():
+    table = make_result(genome(), outliers=cells((6, 2), (2, 1))).outlier_table()
+    assert table.to_numpy().tolist() == [["s1", 2, "chr1", 30, 33, 99.0, 0.0]]
+
+
+def test_summary_says_what_was_done_and_found():
+    result = make_result(genome(), cells((6, 2), (5, 0)), notes=("Pruned.",))
+    assert repr(result) == "<Plain: 1 change in 6 positions in 2 groups × 2 sequences>"
+    text = result.summary()
+    assert repr(text) == text
+    for part in ("Read by hand.", "3 cells missing", "Scaled.", "Pruned.", "chrX", "123456789"):
+        assert part in text
+
+
+def test_tables_of_nothing_keep_their_columns():
+    nothing, something = make_result(genome()), make_result(genome(), cells((6, 2), (2, 0)))
+    assert nothing.events().empty
+    assert list(nothing.events()) == list(something.events())
+    assert "0 changes" in nothing.summary()
+
+
+def test_regions_give_changes_inside_groups_only():
+    panel = genome()
+    regions = Regions(
+        start=np.array([1, 4]),
+        end=np.array([4, 5]),
+        carriers=np.array([[True, False], [True, True]]),
+        columns={"shift": np.array([2.0, -1.0])},
+        carrier_probability=np.array([[0.9, 0.1], [0.8, 0.7]]),
+    )
+    signal = regions.paint(panel, regions.columns["shift"][:, None])
+    result = make_result(panel, regions.changes(panel), signal, kind=Regional, _regions=regions)
+    assert np.array_equal(result.changes, cells((6, 2), (1, 0), (5, 0), (5, 1)))
+    assert result.signal.T.tolist() == [[0, 2, 2, 2, -1, 0], [0, 0, 0, 0, -1, 0]]
+    assert result.abnormal.tolist() == [False, True, True, True, True, False]
+    assert result.regions().to_numpy().tolist() == [
+        [1, 4, "chr1", 20, 43, 2.0, 1, ("s0",), (0.9,)],
+        [4, 5, "chrX", 5, 8, -1.0, 2, ("s0", "s1"), (0.8, 0.7)],
+    ]
+    assert "2 regions" in result.summary()
+
+
+@pytest.mark.parametrize("rate", [0, 0.05, 0.6])
+def test_sparse_draws_agree_with_dense_ones(rate):
+    dense = np.random.default_rng(0).random((30, 9, 3)) < rate
+    result = make_result(
+        make_panel(np.zeros((9, 3))), kind=Sampled, _probability=dense.mean(axis=0), _draws=make_draws(dense)
+    )
+    assert np.array_equal(result.draws(), dense)
+    assert np.array_equal(result.draws("s1"), dense[:, :, 1])
+    assert np.array_equal(result.change_counts(), dense.sum(axis=(1, 2)))
+    assert np.array_equal(result.change_counts(-1), dense[:, :, 2].sum(axis=1))
+    for start, end in zip(*np.triu_indices(10), strict=True):
+        assert result.interval_probability(start, end) == dense[:, start:end].any(axis=(1, 2)).mean()
+        assert result.interval_probability(start, end, 1) == dense[:, start:end, 1].any(axis=1).mean()
+    with pytest.raises(ValueError, match="end must be at most 9"):
+        result.interval_probability(0, 10)
