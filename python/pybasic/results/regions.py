@@ -77,11 +77,11 @@ class RegionResult(Result):
     def _findings(self) -> tuple[str, pd.DataFrame]:
         return "region", self.regions()
 
-    def _boxes(self) -> tuple[Ints, Ints, Bools]:
+    def _spans(self) -> tuple[Ints, Ints, Bools]:
         return self._regions.start, self._regions.end, self._regions.carriers
 
     def _track(self) -> tuple[str, Floats]:
         share = np.zeros(self.panel.shape[0])
-        for start, end, carriers in zip(*self._boxes(), strict=True):
+        for start, end, carriers in zip(*self._spans(), strict=True):
             share[start:end] = np.maximum(share[start:end], carriers.mean())
         return "Share of\ncarriers", share

@@ -1,7 +1,7 @@
 """The result that every method returns."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,10 @@ from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
 from pybasic.results import summary, tables
+from pybasic.results.plots.scene import Scene
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -91,11 +95,57 @@ class Result:
         ]
         return summary.Text("\n".join(lines))
 
+    def plot(self, *, start: int = 0, end: int | None = None, figure: "Figure | None" = None) -> "Figure":
+        """The data as a heat map with the changes or regions, above a track of how widely they are shared.
+
+        Up to three sequences are drawn as `plot_sequence` draws them.
+
+        Args:
+            start: The first position to show.
+            end: One past the last position to show.
+            figure: An empty figure to draw in; by default a new one of pyplot's.
+        """
+        from pybasic.results.plots import axis, cohort, sequence
+
+        window, count = axis.Window.of(self.panel, start, end), self.panel.shape[1]
+        if count <= 3:
+            return sequence.plot_sequences(self._scene(), range(count), window, figure)
+        return cohort.plot_cohort(self._scene(), window, figure)
+
+    def plot_sequence(
+        self,
+        sequence: int | str = 0,
+        *,
+        start: int = 0,
+        end: int | None = None,
+        figure: "Figure | None" = None,
+    ) -> "Figure":
+        """One sequence, by name or number, with its fit and its probabilities. The rest is as for `plot`."""
+        from pybasic.results.plots.axis import Window
+        from pybasic.results.plots.sequence import plot_sequences
+
+        column = sequence_index(self.panel, sequence)
+        return plot_sequences(self._scene(), [column], Window.of(self.panel, start, end), figure)
+
     def __repr__(self) -> str:
         return f"<{self._headline()}>"
 
     def _headline(self) -> str:
         return f"{self.method}: {self._found()} in {summary.size_of(self.panel)}"
+
+    def _scene(self) -> Scene:
+        return Scene(
+            panel=self.panel,
+            outliers=self.preparation.outliers,
+            changes=self._changes,
+            signal=self._signal,
+            mean=self._fitted_mean(),
+            is_scale=self._is_scale(),
+            signal_sd=self._signal_sd(),
+            probability=self._change_probability(),
+            track=self._track(),
+            regions=self._spans(),
+        )
 
     def _like_input(self, cells: NDArray[Any]) -> NDArray[Any]:
         return cells[:, 0] if self.panel.one_dimensional else cells
@@ -130,6 +180,10 @@ class Result:
 
     def _signal_sd(self) -> Floats | None:
         """(T, J) The posterior sd of the signal, if the method has it."""
+        return None
+
+    def _spans(self) -> tuple[Ints, Ints, Bools] | None:
+        """The start, end and (R, J) carriers of the regions, if the method finds regions."""
         return None
 
     def _track(self) -> tuple[str, Floats]:

@@ -1,0 +1,113 @@
+"""The whole cohort: a heat map with the changes or regions, above a track on the same axis."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from pybasic._types import Floats
+from pybasic.results.plots.axis import Window, draw_track, label_positions
+from pybasic.results.plots.figures import FONT_SIZE, literal, new_figure
+from pybasic.results.plots.scene import Scene
+
+_MOST_NAMES = 50
+
+
+def plot_cohort(scene: Scene, window: Window, figure: Figure | None) -> Figure:
+    count = scene.panel.shape[1]
+    figure, axes = new_figure([float(np.clip(0.1 * count, 1.6, 4.6)), 0.9], figure=figure)
+    _draw_heat_map(axes[0], scene, window)
+    if scene.regions is None:
+        _mark_changes(axes[0], scene, window)
+    else:
+        _outline_regions(axes[0], scene)
+    _name_sequences(axes[0], scene.panel.names)
+    draw_track(axes[1], window, *scene.track)
+    label_positions(axes, scene.panel, window)
+    return figure
+
+
+def _draw_heat_map(ax: Axes, scene: Scene, window: Window) -> None:
+    count = scene.panel.shape[1]
+    cells, noise = map(np.array, zip(*(_departures(scene, j, window) for j in range(count)), strict=True))
+    known = noise[noise > 0]
+    if scene.is_scale.all():
+        title = "log₂ of the fitted scale over its median"
+    elif scene.is_scale.any() or (
+        len(known) and np.ptp(np.log(np.quantile(known, [0.05, 0.95]))) > np.log(8)
+    ):
+        title = "Departure, in each sequence's own units of noise"
+        cells = cells / np.where(noise > 0, noise, 1)[:, None]
+    else:
+        title = "Value less the sequence's median"
+    sizes = np.abs(cells[np.isfinite(cells)])
+    limit = (min(1.3 * np.quantile(sizes, 0.995), sizes.max()) or sizes.max() or 1) if len(sizes) else 1
+    image = ax.imshow(
+        cells,
+        cmap=colormaps["RdBu_r"].with_extremes(bad="0.85"),
+        vmin=-limit,
+        vmax=limit,
+        aspect="auto",
+        interpolation="nearest" if count <= 700 else "antialiased",
+        extent=(window.start - 0.5, window.end - 0.5, count - 0.5, -0.5),
+    )
+    ax.spines[["top", "right"]].set_visible(True)
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.015, 0, 0.018, 1)), extend="both")
+    bar.set_label(title, fontsize=FONT_SIZE)
+    bar.ax.tick_params(labelsize=FONT_SIZE, length=2.5)
+
+
+def _departures(scene: Scene, sequence: int, window: Window) -> tuple[Floats, float]:
+    """How far each bin of the sequence is from its usual level or spread, and the size of its noise."""
+    values = np.where(scene.outliers[:, sequence], np.nan, scene.panel.values[:, sequence])
+    seen = ~np.isnan(values)
+    if not seen.any():
+        return np.full(len(window.bin_edges) - 1, np.nan), 0
+    distance = np.abs(values - scene.mean[:, sequence])
+    noise = float(np.mean(distance[seen]))
+    if not scene.is_scale[sequence]:
+        return _bin_means(values - np.median(values[seen]), window), noise
+    # One value says little about a spread, so the colour is the fitted one.
+    spread = _bin_means(np.where(seen, scene.signal[:, sequence], np.nan), window)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.log2(spread / np.median(scene.signal[:, sequence])), 0.25
+
+
+def _bin_means(values: Floats, window: Window) -> Floats:
+    shown = values[window.rows]
+    counts = window.reduce(np.add, ~np.isnan(shown))
+    return window.reduce(np.add, np.nan_to_num(shown)) / np.where(counts > 0, counts, np.nan)
+
+
+def _mark_changes(ax: Axes, scene: Scene, window: Window) -> None:
+    """A stroke for each bin with a change, fainter when there are so many that they would hide the data."""
+    marked = window.reduce(np.logical_or, scene.changes[window.rows])
+    place, sequence = np.nonzero(marked)
+    x = np.repeat(window.bin_edges[place] - 0.5, 3)
+    y = (sequence[:, None] + [-0.5, 0.5, np.nan]).ravel()
+    per_row = len(place) / marked.shape[1]
+    width, alpha = np.interp(per_row, [5, 100], [0.7, 0.25]), np.interp(per_row, [10, 150], [0.9, 0.3])
+    ax.plot(
+        x, y, color="black", linewidth=width, alpha=alpha, solid_capstyle="butt", scalex=False, scaley=False
+    )
+
+
+def _outline_regions(ax: Axes, scene: Scene) -> None:
+    """A box round each run of neighbouring carriers of each region."""
+    assert scene.regions is not None
+    start, end, carriers = scene.regions
+    steps = np.diff(carriers.astype(np.int8), axis=1, prepend=0, append=0)
+    (region, top), bottom = np.nonzero(steps == 1), np.nonzero(steps == -1)[1]
+    left, right = start[region], end[region]
+    corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(2, 0, 1) - 0.5
+    width = np.interp(len(start), [10, 150], [0.6, 0.2])
+    boxes = PolyCollection(list(corners), facecolors="none", edgecolors="black", linewidths=width)
+    ax.add_collection(boxes, autolim=False)
+
+
+def _name_sequences(ax: Axes, names: tuple[str, ...]) -> None:
+    step = 1 if len(names) <= _MOST_NAMES else -(-len(names) // 25)
+    size = FONT_SIZE if len(names) <= 12 else FONT_SIZE - 2
+    ax.set_yticks(range(0, len(names), step), [literal(name) for name in names[::step]], fontsize=size)
+    ax.set_ylabel("Sequence")

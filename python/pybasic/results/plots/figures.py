@@ -1,0 +1,74 @@
+"""The pieces that every figure shares: its frame, its colours, a prior and the traces of chains."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
+GREY = "#8c8c8c"
+FONT_SIZE = 8
+WIDTH = 7.2  # inches: two columns of a journal
+BINS = 900  # a little under the pixels across a plot; longer sequences are drawn in bins
+
+
+def new_figure(
+    heights: int | Sequence[float] = 1, width: float = WIDTH, figure: Figure | None = None
+) -> tuple[Figure, list[Axes]]:
+    """Axes one above the other with a shared x axis, given by their number or their heights in inches.
+
+    They go into `figure`, which must be empty, or into a new figure of pyplot's.
+    """
+    heights = [2.4 if heights == 1 else 1.3] * heights if isinstance(heights, int) else heights
+    if figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=(width, sum(heights) + 0.6), dpi=170)
+    elif not isinstance(figure, Figure):
+        raise TypeError(f"figure must be a matplotlib Figure, not {figure!r}")
+    figure.set_layout_engine("constrained")
+    axes = list(figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0])
+    for ax in axes:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.tick_params(labelsize=FONT_SIZE, length=2.5)
+        for text in (ax.xaxis.label, ax.yaxis.label, ax.xaxis.offsetText, ax.yaxis.offsetText):
+            text.set_fontsize(FONT_SIZE)
+    return figure, axes
+
+
+def literal(label: object) -> str:
+    """A user's label as matplotlib text: at most 24 characters, and dollar signs do not start a formula."""
+    text = str(label)
+    return (text if len(text) <= 24 else f"{text[:11]}…{text[-12:]}").replace("$", r"\$")
+
+
+def plot_prior(ax: Axes, support: ArrayLike, weights: ArrayLike) -> None:
+    """Point masses, on a log scale because most of the weight is usually at 0."""
+    least = 1e-5
+    points, masses = np.asarray(support), np.asarray(weights)
+    points, masses = points[masses > least], masses[masses > least]
+    ax.vlines(points, least, masses, color=BLUE, linewidth=1)
+    ax.plot(points, masses, "o", color=BLUE, markersize=3)
+    ax.set(yscale="log", xlim=(-0.02, 1.02), ylim=(least, 1.5))
+    ax.set(xlabel="Share of the sequences that change", ylabel="Prior weight")
+
+
+def plot_traces(traces: Mapping[str, ArrayLike], burn_in: int = 0, figure: Figure | None = None) -> Figure:
+    """A panel for each named (chains, sweeps) array, with a line for each chain and the burn-in shaded."""
+    figure, axes = new_figure(len(traces), figure=figure)
+    for ax, (name, values) in zip(axes, traces.items(), strict=True):
+        chains = np.atleast_2d(values)
+        ax.set_prop_cycle(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY])
+        ax.plot(chains.T, linewidth=0.7, alpha=0.85)
+        ax.set_ylabel(name)
+        ax.margins(x=0)
+        if burn_in:
+            ax.axvspan(0, burn_in, color=GREY, alpha=0.15, linewidth=0)
+    axes[-1].set_xlabel("Sweep (burn-in shaded)" if burn_in else "Sweep")
+    axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.align_ylabels()
+    return figure

@@ -1,0 +1,107 @@
+"""Sequences one at a time: the data, the fit and the masked cells, above the probability of a change."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pybasic._types import Floats, Ints
+from pybasic.results.plots.axis import Window, draw_track, label_positions
+from pybasic.results.plots.figures import FONT_SIZE, GREY, ORANGE, RED, literal, new_figure
+from pybasic.results.plots.scene import Scene
+
+_MOST_POINTS = 100_000
+
+
+def plot_sequences(scene: Scene, sequences: Sequence[int], window: Window, figure: Figure | None) -> Figure:
+    tall = 2.4 if len(sequences) == 1 else 1.5
+    each = [tall] if scene.probability is None else [tall, 0.35 * tall]
+    shared_track = scene.regions is not None
+    figure, axes = new_figure(each * len(sequences) + [0.8] * shared_track, figure=figure)
+    for row, sequence in enumerate(sequences):
+        _draw_sequence(axes[row * len(each)], scene, sequence, window)
+        if scene.probability is not None:
+            draw_track(axes[2 * row + 1], window, "P(change)", scene.probability[:, sequence], least_top=1)
+    if shared_track:
+        draw_track(axes[-1], window, *scene.track)
+    label_positions(axes, scene.panel, window)
+    keys = {key.get_label(): key for ax in axes for key in ax.get_legend_handles_labels()[0]}
+    figure.legend(
+        handles=list(keys.values()), loc="outside upper right", ncols=6, frameon=False, fontsize=FONT_SIZE
+    )
+    figure.align_ylabels()
+    return figure
+
+
+def _draw_sequence(ax: Axes, scene: Scene, sequence: int, window: Window) -> None:
+    cells = window.rows, sequence
+    x, values, masked = np.arange(window.start, window.end), scene.panel.values[cells], scene.outliers[cells]
+    _draw_data(ax, window, np.where(masked, np.nan, values))
+    _draw_fit(ax, scene, sequence, window)
+    if masked.any():  # a gross outlier is drawn at the edge, so that it does not flatten the rest
+        low, high = ax.set_ylim(ax.get_ylim())
+        at = np.clip(values[masked], low, high)
+        ax.plot(x[masked], at, "x", color="black", markersize=3.5, mew=0.7, clip_on=False, label="Masked")
+    whole_height = ax.get_xaxis_transform()
+    if scene.regions is not None:
+        start, end, carriers = scene.regions
+        spans = list(
+            zip(start[carriers[:, sequence]] - 0.5, (end - start)[carriers[:, sequence]], strict=True)
+        )
+        if spans:
+            ax.broken_barh(
+                spans,
+                (0, 1),
+                transform=whole_height,
+                color=ORANGE,
+                alpha=0.25,
+                lw=0.5,
+                zorder=0,
+                label="Region",
+            )
+    elif scene.changes[cells].any():
+        ax.vlines(x[scene.changes[cells]] - 0.5, 0, 0.04, RED, transform=whole_height, lw=0.8, label="Change")
+    ax.set_ylabel(_title(scene, sequence))
+
+
+def _title(scene: Scene, sequence: int) -> str:
+    name = scene.panel.names[sequence]
+    if name != str(sequence):
+        return literal(name)
+    return "Value" if len(scene.panel.names) == 1 else f"Sequence {name}"
+
+
+def _draw_data(ax: Axes, window: Window, values: Floats) -> None:
+    if window.size > _MOST_POINTS:
+        low, high = window.reduce(np.fmin, values), window.reduce(np.fmax, values)
+        ax.vlines(window.bin_edges[:-1], low, high, GREY, linewidth=0.7, alpha=0.6, label="Range of the data")
+        return
+    size = np.clip(60 / window.size**0.4, 1.2, 6)
+    x = np.arange(window.start, window.end)
+    ax.plot(x, values, ".", color=GREY, markersize=size, mew=0, rasterized=window.size > 5000, label="Data")
+
+
+def _draw_fit(ax: Axes, scene: Scene, sequence: int, window: Window) -> None:
+    cells = window.rows, sequence
+    groups = window.group_edges(scene.panel)[1:-1] - window.start
+    x = _as_steps(np.arange(window.start, window.end, dtype=float), groups, half_width=0.5)
+    signal = scene.signal[cells]
+    if scene.is_scale[sequence]:
+        for sign, label in ((1, "Mean ± 2 × scale"), (-1, None)):
+            bound = scene.mean[cells] + 2 * sign * signal
+            ax.plot(x, _as_steps(bound, groups), color=RED, linewidth=1, label=label)
+        return
+    ax.plot(x, _as_steps(signal, groups), color=RED, linewidth=1.1, label="Fit")
+    if scene.signal_sd is not None:
+        reach = 2 * scene.signal_sd[cells]
+        low, high = window.reduce(np.fmin, signal - reach), window.reduce(np.fmax, signal + reach)
+        ax.stairs(
+            high, window.bin_edges - 0.5, baseline=low, fill=True, color=RED, alpha=0.2, lw=0, label="± 2 sd"
+        )
+        ax.use_sticky_edges = False
+
+
+def _as_steps(values: Floats, breaks: Ints, half_width: float = 0) -> Floats:
+    """The two ends of each position's step, with a gap before each of the `breaks`."""
+    return np.insert((values[:, None] + [-half_width, half_width]).ravel(), 2 * breaks, np.nan)
