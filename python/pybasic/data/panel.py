@@ -1,6 +1,6 @@
 """The validated input of every method."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,8 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pybasic import _checks
 from pybasic._saved import saved
 from pybasic._types import Floats, Ints
+from pybasic.data import labels as _labels
+from pybasic.data.cells import as_array, as_values
+from pybasic.data.roles import find_roles
+
+BASES_PER_UNIT = {"bp": 1, "kb": 1_000, "Mb": 1_000_000}
 
 
 @saved("Panel")
@@ -17,22 +23,52 @@ from pybasic._types import Floats, Ints
 class Panel:
     """Aligned sequences with their labels. `pybasic.read` makes one, and so does every fit.
 
+    To build one by hand, give `values` and whichever other fields you have.
+
     Attributes:
-        values: (positions, sequences) floats; NaN is a missing cell.
-        names: The name of each sequence.
+        values: (positions, sequences) floats, as a read-only copy in Fortran order; NaN is a missing cell.
+        names: The name of each sequence; by default its number.
         labels: A row for each position, with any of the columns `chromosome`, `coordinate`,
             `coordinate_end`, `probe`, `date` and `label`.
-        groups: A label for each position, or None. No segment spans two groups.
+        groups: A label for each position, by default its chromosome, or None. No segment spans two groups.
+        unit: The unit of the coordinates: "bp", "kb" or "Mb".
+        zero_based: Whether coordinates count from 0 and leave out their end, as in BED and CNVkit files.
         one_dimensional: Whether the input was a single sequence without a second axis.
         notes: How the data was read.
     """
 
     values: Floats
-    names: tuple[str, ...]
-    labels: pd.DataFrame
+    names: tuple[str, ...] = ()
+    labels: pd.DataFrame = field(default_factory=pd.DataFrame)
     groups: NDArray[Any] | None = None
+    unit: str = "bp"
+    zero_based: bool = False
     one_dimensional: bool = False
     notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        cells = self.values if isinstance(self.values, pd.DataFrame) else as_array(self.values)
+        length, count = len(cells), 1 if cells.ndim == 1 else cells.shape[1]
+        if length == 0 or count == 0:
+            raise ValueError(
+                f"the data is empty ({length} positions × {count} sequences); give at least one of each"
+            )
+        names = _labels.checked_names(self.names, count)
+        labels = _labels.checked_labels(self.labels, length)
+        groups = labels.get("chromosome") if self.groups is None else self.groups
+        flat = _checks.switch("one_dimensional", self.one_dimensional) or cells.ndim == 1
+        checked = {
+            "values": as_values(cells, names),
+            "names": names,
+            "labels": labels,
+            "groups": None if groups is None else _labels.checked_groups(groups, length),
+            "unit": _checks.choice("unit", self.unit, BASES_PER_UNIT),
+            "zero_based": _checks.switch("zero_based", self.zero_based),
+            "one_dimensional": flat and count == 1,
+            "notes": (self.notes,) if isinstance(self.notes, str) else tuple(map(str, self.notes)),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -42,8 +78,12 @@ class Panel:
     @cached_property
     def group_edges(self) -> Ints:
         """0, the first position of each later group, and the number of positions."""
-        inner = [] if self.groups is None else np.flatnonzero(self.groups[1:] != self.groups[:-1]) + 1
-        return np.array([0, *inner, self.shape[0]], dtype=np.int64)
+        starts = [0] if self.groups is None else _labels.run_starts(self.groups)
+        return np.append(starts, self.shape[0]).astype(np.int64)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The labels and then the sequences, as one table."""
+        return pd.concat([self.labels, pd.DataFrame(self.values, columns=self.names, copy=True)], axis=1)
 
     def __repr__(self) -> str:
         groups = f" in {len(self.group_edges) - 1} groups" if self.groups is not None else ""
@@ -51,17 +91,47 @@ class Panel:
 
 
 def as_panel(data: object, groups: object = None) -> Panel:
-    """Validates an array, Series, DataFrame or Panel. Its values are a read-only copy in Fortran order."""
-    if not isinstance(data, Panel):
-        values = np.array(data, dtype=float, order="F")
-        flat = values.ndim == 1
-        values = values.reshape(len(values), -1, order="F")
-        values.flags.writeable = False
-        names = tuple(str(j) for j in range(values.shape[1]))
-        data = Panel(
-            values=values, names=names, labels=pd.DataFrame(index=range(len(values))), one_dimensional=flat
+    """Validates an array, Series, DataFrame or Panel. Rows keep their order; `groups` replaces the data's."""
+    fields: dict[str, Any] = {} if groups is None else {"groups": groups}
+    if isinstance(data, Panel):
+        return replace(data, **fields)
+    if isinstance(data, pd.Series):
+        names = () if data.name is None else (data.name,)
+        fields |= {"values": data.to_frame(), "names": names, "one_dimensional": True}
+        fields["labels"] = _labels.from_index(data.index)
+    elif isinstance(data, pd.DataFrame):
+        fields |= _frame_fields(data)
+    else:
+        fields["values"] = data
+    return Panel(**fields)
+
+
+def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:
+    """Parts a DataFrame's sequences from its labels, which are its index and the columns with a role."""
+    labels = _labels.from_index(frame.index)
+    roles = find_roles(frame, known=[role for role in labels.columns if role != "label"])
+    for role, column in roles.items():
+        labels[role] = frame.iloc[:, column].array
+    kept = [column for column in range(frame.shape[1]) if column not in roles.values()]
+    if roles and not kept:
+        raise ValueError(
+            f"the columns {list(frame.columns)} are all labels, so there is no sequence; "
+            "rename those that hold data, or pass an array"
         )
-    return data if groups is None else replace(data, groups=np.asarray(groups))
+    labels = _labels.checked_labels(labels, len(frame))
+    notes = [_labels.describe_roles({role: frame.columns[j] for role, j in roles.items()})] if roles else []
+    if _labels.out_of_order(labels):
+        notes.append(
+            "The rows are not in order of date or coordinate, and were taken as given; "
+            "pybasic.read(frame) sorts them."
+        )
+    return {
+        "values": frame.iloc[:, kept] if roles else frame,
+        "names": list(frame.columns[kept]),
+        "labels": labels,
+        "zero_based": _labels.looks_zero_based(labels),
+        "notes": notes,
+    }
 
 
 def cell_name(panel: Panel, position: int, sequence: int) -> str:
