@@ -1,0 +1,48 @@
+"""Reading a saved result."""
+
+import importlib
+import pkgutil
+import warnings
+
+import numpy as np
+
+from pybasic import methods
+from pybasic._atomic import AnyPath
+from pybasic._saved import SAVED_TYPES
+from pybasic.data.panel import Panel
+from pybasic.data.preparation import Preparation
+from pybasic.results import storage
+from pybasic.results.result import Result
+
+
+def load(path: AnyPath) -> Result:
+    """Reads a file written by `result.save`, from this release or an earlier one. It runs no code from it.
+
+    Raises:
+        ValueError: The file is truncated, damaged, in a newer format, or not a saved result.
+    """
+    result, unknown_fields = storage.restore(path, _find_type)
+    if not isinstance(result, Result) or not _is_consistent(result):
+        raise ValueError(f"{path} is damaged (its parts do not make a result); repeat the fit and save it")
+    if unknown_fields:
+        left_out = ", ".join(dict.fromkeys(unknown_fields))
+        warnings.warn(f"{path} is from a newer pybasic; upgrade to read {left_out} too", stacklevel=2)
+    return result
+
+
+def _find_type(name: str) -> type | None:
+    """A type registers itself on import, so import methods until it has. The file names no module."""
+    for module in pkgutil.iter_modules(methods.__path__, f"{methods.__name__}."):
+        if name not in SAVED_TYPES:
+            importlib.import_module(module.name)
+    return SAVED_TYPES.get(name)
+
+
+def _is_consistent(result: Result) -> bool:
+    if not isinstance(result.panel, Panel) or not isinstance(result.preparation, Preparation):
+        return False
+    cells = [(result._changes, "b"), (result._signal, "f"), (result.preparation.outliers, "b")]
+    return isinstance(result.settings, dict) and all(
+        isinstance(array, np.ndarray) and array.shape == result.panel.shape and array.dtype.kind == kind
+        for array, kind in cells
+    )
