@@ -1,0 +1,53 @@
+"""pybasic basic"""
+
+from typing import Any
+
+import click
+
+from pybasic.cli.job import Job
+from pybasic.cli.options import fit_command, seed_option, switch_option
+from pybasic.cli.scheduler import cluster_executor
+
+
+@fit_command(
+    examples=[
+        "pybasic basic cohort.csv -o out",
+        "pybasic basic coriell.csv --unit kb --draws 2000 -o out",
+        "pybasic basic samples/*.cnr -o out",
+        "pybasic basic prices.csv --transform returns --model laplace_scale -o out",
+    ]
+)
+@click.option(
+    "--model",
+    metavar="NAME",
+    help="What changes: normal_mean, normal_var, normal_mean_var, laplace_scale, poisson or bernoulli."
+    "  [default: normal_mean]",
+)
+@click.option("--draws", type=int, help="Sweeps to keep from each chain.")
+@click.option("--burn-in", type=int, help="Sweeps before those, in which the priors are learnt.")
+@click.option("--chains", type=int, help="Independent chains.")
+@click.option("--block", type=int, help="Positions sampled together; 0 is the whole sequence.")
+@switch_option("standardize", "Put each sequence on its own centre and noise scale.")
+@switch_option("mask_outliers", "Leave out isolated gross outliers.")
+@switch_option("correlated_noise", "Allow for noise that neighbours share.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+@seed_option
+def command(job: Job, scheduler: str | None, **options: Any) -> None:
+    """Changes that sequences share, with their probabilities (BASIC).
+
+    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
+    """
+
+    def fit(panel: object, **given: Any) -> Any:
+        from pybasic.methods.basic import fit_basic
+
+        if given.get("block") == 0:
+            given["block"] = None
+        with cluster_executor(scheduler) as executor:
+            return fit_basic(panel, executor=executor, **given)
+
+    job.run(fit, options, tables=_focal)
+
+
+def _focal(result: Any) -> dict[str, Any]:
+    return {"focal": result.focal()} if {"chromosome", "coordinate"} <= set(result.panel.labels) else {}

@@ -1,0 +1,98 @@
+"""One run of a subcommand: read, fit, write the folder and print the summary."""
+
+import dataclasses
+import json
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import pybasic
+from pybasic.cli.folder import SETTINGS, staged_folder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pybasic.results.result import Result
+
+Tables = Callable[[Any], Mapping[str, "pd.DataFrame"]]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Job:
+    """The shared part of a command line."""
+
+    arguments: Sequence[str]
+    files: Sequence[str]
+    reading: Mapping[str, Any]
+    threads: int | None
+    output: Path | None
+    overwrite: bool
+    quiet: bool
+
+    def run(self, fit: Any, options: Mapping[str, Any], tables: Tables = lambda result: {}) -> None:
+        """Calls `fit(panel, **options)`, less those that are None. `tables` names more tables to write."""
+        if self.output is None:
+            summary = self._fit(fit, options).summary()
+            closing = "Nothing was written; add -o FOLDER for the tables and the plot."
+        else:
+            with staged_folder(self.output, self.overwrite) as folder:
+                result = self._fit(fit, options)
+                summary = result.summary()
+                (folder / "summary.txt").write_text(f"{summary}\n", encoding="utf-8")
+                _write_results(result, tables(result), folder)
+                written = sorted([SETTINGS, *(path.name for path in folder.iterdir())])
+                (folder / SETTINGS).write_text(self._record(result, written), encoding="utf-8")
+            closing = f"Wrote {self.output}: {', '.join(written)}"
+        if not self.quiet:
+            encoding = sys.stdout.encoding or "utf-8"
+            click.echo(summary.encode(encoding, "replace").decode(encoding))
+            click.echo(closing, err=True)
+
+    def _fit(self, fit: Any, options: Mapping[str, Any]) -> "Result":
+        from pybasic.data.reading import read
+
+        panel = read(self.files[0] if len(self.files) == 1 else self.files, **_given(self.reading))
+        return fit(panel, threads=self.threads, progress=False if self.quiet else None, **_given(options))
+
+    def _record(self, result: "Result", written: list[str]) -> str:
+        record = {
+            "pybasic": pybasic.__version__,
+            "command": ["pybasic", *self.arguments],
+            "input": [name if name == "-" else str(Path(name).resolve()) for name in self.files],
+            "reading": _given(self.reading),
+            "method": result.method,
+            "settings": result.settings,
+            "files": written,
+        }
+        return json.dumps(record, indent=2, default=_plain) + "\n"
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return {"type": type(value).__name__, **dataclasses.asdict(value)}
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _write_results(result: Any, more: Mapping[str, "pd.DataFrame"], folder: Path) -> None:
+    import matplotlib
+
+    from pybasic.results import export
+
+    tables = {"events": result.events(), "segments": result.segments(), **more}
+    if hasattr(result, "regions"):
+        tables.setdefault("regions", result.regions())
+    for name, table in tables.items():
+        export.write_table(table, folder / f"{name}.csv")
+    if "chromosome" in result.panel.labels:
+        export.write_seg(result, folder / "segments.seg")
+        export.write_bed(result, folder / "segments.bed")
+    result.save(folder / "result.npz")
+    matplotlib.use("Agg")  # no window, and no need for a display
+    result.plot().savefig(folder / "plot.png", dpi=150)

@@ -1,0 +1,116 @@
+"""The options that the subcommands share. One that is not given is None, and the library's default holds."""
+
+import functools
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pybasic.cli.job import Job
+
+_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
+
+def switch_option(name: str, help: str) -> _Decorator:
+    """--name and --no-name, for the argument `name`."""
+    flag = name.replace("_", "-")
+    return click.option(f"--{flag}/--no-{flag}", name, default=None, help=help)
+
+
+seed_option: _Decorator = click.option("--seed", type=int, help="Seed of the random numbers.  [default: 0]")
+
+
+def _option(*flags: str, help: str, metavar: str | None = None, **settings: Any) -> click.Option:
+    return click.Option(flags, help=help, metavar=metavar, **settings)
+
+
+def _one_of(*words: str) -> Any:
+    return click.Choice(words, case_sensitive=False)
+
+
+_RUNNING = [
+    _option("--threads", type=int, help="Threads to use.  [default: every core]"),
+    _option("-o", "--output", type=click.Path(path_type=Path), metavar="FOLDER", help="Write results here."),
+    _option("--overwrite", is_flag=True, help="Replace earlier results in that folder."),
+    _option("-q", "--quiet", is_flag=True, help="Print no summary and no progress bar."),
+]
+_READING = [
+    _option("--transform", type=_one_of("returns", "log2"), help="Prices to log returns; ratios to log2."),
+    _option("--unit", type=_one_of("bp", "kb", "Mb"), help="Unit of the coordinates.  [default: bp]"),
+    _option("--zero-based/--no-zero-based", default=None, help="Coordinates count from 0, as in BED."),
+    _option("--layout", type=_one_of("wide", "long", "rows"), help="A sequence is a column, a key or a row."),
+    _option("--columns", multiple=True, metavar="NAME", help="Fit only this sequence; repeat for more."),
+    _option("--drop", multiple=True, metavar="NAME", help="Leave out this column; repeat for more."),
+    _option("--chromosome", metavar="NAME", help="Column of chromosomes, or of other groups."),
+    _option("--coordinate", metavar="NAME", help="Column of positions or starts."),
+    _option("--coordinate-end", metavar="NAME", help="Column of ends."),
+    _option("--probe", metavar="NAME", help="Column of probe names."),
+    _option("--date", metavar="NAME", help="Column of dates."),
+    _option("--label", metavar="NAME", help="Column of any other row labels."),
+    _option("--sequence", metavar="NAME", help="Column of sequence names in a long table."),
+    _option("--value", metavar="NAME", help="Column of values in a long table or in each of many files."),
+    _option("--date-order", type=_one_of("dmy", "mdy", "ymd"), help="How to read 03/04/2021."),
+    _option("--decimal", type=_one_of(".", ","), help="Decimal mark."),
+    _option("--separator", metavar="CHARACTER", help="What parts the cells; 'tab' and 'space' work too."),
+    _option("--encoding", metavar="NAME", help="Encoding of the text, such as cp1252."),
+    _option("--missing", multiple=True, metavar="TEXT", help="Another spelling of a missing cell, as -999."),
+    _option("--header/--no-header", default=None, help="Whether the table starts with a row of names."),
+    _option("--skip", type=int, metavar="LINES", help="Lines above the table."),
+    _option("--sheet", metavar="NAME", help="Sheet of a workbook."),
+    _option("--sort/--no-sort", default=None, help="Put the rows in order.  [default: sort]"),
+    _option("--drop-unplaced", is_flag=True, help="Leave out rows without a chromosome, position or date."),
+]
+
+
+class _FitCommand(click.Command):
+    """Lists the reading options under a heading of their own."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        own = [o for o in self.get_params(ctx) if isinstance(o, click.Option) and o not in _READING]
+        for title, options in [("Options", own), ("Reading (found from the file unless given)", _READING)]:
+            with formatter.section(title):
+                formatter.write_dl([row for option in options if (row := option.get_help_record(ctx))])
+
+
+def examples_text(examples: Sequence[str]) -> str:
+    """The end of a help text; \\b keeps click from joining its lines."""
+    return "\n  ".join(["\b\nExamples:", *examples])
+
+
+def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], click.Command]:
+    """Makes a subcommand of `function(job, **its_own_options)`, with the files and the shared options."""
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        @functools.wraps(function)
+        def callback(files: tuple[str, ...], **options: Any) -> None:
+            context = click.get_current_context()
+            reading = {str(option.name): options.pop(str(option.name)) for option in _READING}
+            running = {str(option.name): options.pop(str(option.name)) for option in _RUNNING}
+            try:
+                function(Job(arguments=context.obj, files=files, reading=reading, **running), **options)
+            except (ValueError, TypeError, ImportError) as error:
+                raise click.ClickException(_with_flags(str(error), context.command)) from error
+
+        command = click.command(cls=_FitCommand, epilog=examples_text(examples))(callback)
+        command.params += [click.Argument(["files"], nargs=-1, required=True), *_RUNNING, *_READING]
+        return command
+
+    return decorate
+
+
+def _with_flags(message: str, command: click.Command) -> str:
+    """Rewrites a message's date_order='dmy' as --date-order dmy, and header=False as --no-header."""
+    options = {option.name: option for option in command.params if isinstance(option, click.Option)}
+
+    def flag(match: re.Match[str]) -> str:
+        option, value = options.get(match[1]), match[2]
+        if option is None:
+            return match[0]
+        if option.is_flag:
+            return option.secondary_opts[0] if value == "False" and option.secondary_opts else option.opts[-1]
+        word = value.strip("'")
+        return f"{option.opts[-1]} {word if word.isalnum() else value}"
+
+    return re.sub(r"(?<![\w'])(\w+)=('[^']*'|\w+)", flag, message)
