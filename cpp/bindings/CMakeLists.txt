@@ -2,7 +2,7 @@ find_package(pybind11 CONFIG REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 
 # One module an instruction set, so that the linker never merges inline functions of different builds.
-foreach(build IN LISTS PYBASIC_BUILDS)
+foreach(build IN LISTS builds)
   pybind11_add_module(_${build} NO_EXTRAS ${sources})
   pybasic_compile_for(_${build} ${build})
   target_compile_definitions(_${build} PRIVATE PYBASIC_MODULE=_${build})

@@ -1,0 +1,106 @@
+# `make demo` and `make test` need only Python and a C++ compiler, and install all else into .venv.
+# `make help` lists the targets.
+
+PYTHON ?= python3
+VENV ?= .venv
+# The instruction sets to compile for: best, runnable or all (see cmake/builds.cmake).
+BUILDS ?= best
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+export MPLBACKEND := Agg
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest -q -n $(JOBS)
+CMAKE := $(BIN)/cmake --log-level=WARNING -G Ninja
+PACKAGE := $(VENV)/package-$(BUILDS).stamp
+
+SOURCES := $(shell find CMakeLists.txt cmake third_party cpp python -name __pycache__ -prune -o -type f -print)
+CPP_FILES := $(shell find cpp tests bench examples -name '*.[ch]pp')
+ENGINE_TESTS = $(shell grep -lE 'fit_|_engine' tests/python/test_*.py | grep -vE 'cli|plots|reading|storage|export')
+
+.PHONY: help demo test test-builds test-cpp test-threads test-headers lint tidy format docs kernels installs clean
+
+help: ## List the targets
+	@grep -E '^[a-z-]+:.*## ' Makefile | sed -E 's/:.*## /:/' | awk -F: '{ printf "%-14s%s\n", $$1, $$2 }'
+
+demo: $(PACKAGE) ## Find the changes in simulated tumours, and write the results to out/demo
+	@rm -rf out/demo && mkdir -p out
+	@$(BIN)/python examples/write_tumours.py out/tumours.csv
+	$(BIN)/pybasic basic out/tumours.csv -o out/demo
+
+test: $(PACKAGE) $(VENV)/test.group $(VENV)/extras.group ## Run the Python tests
+	$(PYTEST)
+
+test-builds: $(PACKAGE) $(VENV)/test.group ## Run the engine's Python tests on the slower builds (BUILDS=runnable)
+	for build in $$($(BIN)/python -c 'from pybasic._engine import runnable_builds; print(*runnable_builds()[1:])'); \
+	do PYBASIC_BUILD=$$build $(PYTEST) $(ENGINE_TESTS) || exit 1; done
+
+# $(1) is the folder, $(2) the sanitizers and $(3) the instruction set.
+define sanitized_tests
+	$(CMAKE) -B build/$(1) -DPYBASIC_TESTS=ON -DPYBASIC_SANITIZE=$(2) -DPYBASIC_BUILDS=$(3)
+	$(BIN)/cmake --build build/$(1) -j $(JOBS)
+	$(BIN)/ctest --test-dir build/$(1) --verbose
+endef
+
+test-cpp: $(VENV)/build.group ## Run the C++ tests under the address and undefined-behaviour sanitizers
+	$(call sanitized_tests,address,"address;undefined",best)
+
+test-threads: $(VENV)/build.group ## Run the C++ tests under the thread sanitizer
+	$(call sanitized_tests,thread,thread,baseline)
+
+test-headers: $(VENV)/build.group ## Install the headers, then build and run the C++ example against them
+	rm -rf build/headers
+	$(CMAKE) -B build/headers/library
+	$(BIN)/cmake --install build/headers/library --prefix build/headers/prefix >/dev/null
+	$(CMAKE) -S examples/cpp -B build/headers/example -DCMAKE_PREFIX_PATH="$(CURDIR)/build/headers/prefix"
+	$(BIN)/cmake --build build/headers/example
+	build/headers/example/example
+
+lint: $(PACKAGE) $(VENV)/lint.group ## Check the style and the types
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	@$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
+	$(BIN)/mypy
+
+tidy: $(VENV)/build.group $(VENV)/lint.group ## Run clang-tidy on the bindings and the headers that they reach
+	$(CMAKE) -B build/tidy -DPYBASIC_PYTHON=ON -DPYBASIC_BUILDS=baseline -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+	  -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON -Dpybind11_DIR="$$($(BIN)/python -m pybind11 --cmakedir)"
+	ls cpp/bindings/*.cpp | xargs -n 1 -P $(JOBS) $(BIN)/clang-tidy --quiet -p build/tidy
+
+format: $(VENV)/lint.group ## Format the sources
+	$(BIN)/ruff format
+	@$(BIN)/clang-format -i $(CPP_FILES)
+
+docs: $(PACKAGE) $(VENV)/docs.group $(VENV)/test.group $(VENV)/extras.group ## Run the manual's examples and build it in site/
+	$(PYTEST) tests/docs
+	$(BIN)/mkdocs build --strict
+
+kernels: $(VENV)/build.group ## Build the benchmark binaries, build/kernels/bench/kernels/kernels_*
+	$(CMAKE) -B build/kernels -DPYBASIC_BENCHMARKS=ON
+	$(BIN)/cmake --build build/kernels -j $(JOBS)
+
+installs: $(VENV)/release.group ## Install from the wheel, the sdist and git, audit the wheel, test the oldest versions
+	.ci/installs
+
+clean: ## Remove what the other targets made
+	rm -rf $(VENV) build dist site out/demo out/tumours.csv
+
+$(VENV)/venv.stamp:
+	@echo "Creating $(VENV)"
+	@$(PYTHON) -m venv $(VENV)
+	@$(PIP) install 'pip>=25.1'
+	@touch $@
+
+$(VENV)/%.group: pyproject.toml $(VENV)/venv.stamp
+	@echo "Installing the $* requirements"
+	@$(PIP) install --group $*
+	@touch $@
+
+# The build folder stays, so only what changed is compiled again.
+$(PACKAGE): $(SOURCES) $(VENV)/build.group
+	@echo "Building pybasic; the first time takes a few minutes"
+	@rm -f $(VENV)/package-*.stamp
+	@CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) $(PIP) install --no-build-isolation \
+	  -C build-dir=build/python -C cmake.define.PYBASIC_BUILDS=$(BUILDS) .
+	@touch $@
