@@ -141,3 +141,15 @@ def test_sparse_draws_agree_with_dense_ones(rate):
         assert result.interval_probability(start, end, 1) == dense[:, start:end, 1].any(axis=1).mean()
     with pytest.raises(ValueError, match="end must be at most 9"):
         result.interval_probability(0, 10)
+
+
+def test_bed_holds_the_regions_and_seg_the_segments(tmp_path):
+    panel = genome()
+    regions = Regions(start=np.array([1]), end=np.array([3]), carriers=np.array([[True, False]]))
+    result = make_result(panel, regions.changes(panel), kind=Regional, _regions=regions)
+    result.to_bed(tmp_path / "fit.bed")
+    result.to_seg(tmp_path / "fit.seg")
+    assert [line.split("\t")[:3] for line in (tmp_path / "fit.bed").read_text().splitlines()] == [
+        ["chr1", "19", "33"]
+    ]
+    assert pd.read_table(tmp_path / "fit.seg")["loc.start"].tolist()[:4] == [10, 20, 40, 5]

@@ -77,6 +77,9 @@ class RegionResult(Result):
     def _findings(self) -> tuple[str, pd.DataFrame]:
         return "region", self.regions()
 
+    def _bed_table(self) -> pd.DataFrame:
+        return self.regions()
+
     def _spans(self) -> tuple[Ints, Ints, Bools]:
         return self._regions.start, self._regions.end, self._regions.carriers
 

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pybasic._atomic import AnyPath
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
-from pybasic.results import summary, tables
+from pybasic.results import export, storage, summary, tables
 from pybasic.results.plots.scene import Scene
 
 if TYPE_CHECKING:
@@ -127,6 +128,27 @@ class Result:
         column = sequence_index(self.panel, sequence)
         return plot_sequences(self._scene(), [column], Window.of(self.panel, start, end), figure)
 
+    def save(self, path: AnyPath) -> None:
+        """Writes the whole result, data and labels too, for `pybasic.load`. The format is NumPy's .npz."""
+        storage.save(self, path)
+
+    def to_seg(self, path: AnyPath, *, unit: str | None = None) -> None:
+        """Writes the segments as SEG, for IGV, GISTIC and CNVkit. Coordinates are 1-based and inclusive.
+
+        Args:
+            unit: The unit of the data's coordinates, "bp", "kb" or "Mb"; by default the one it was read with.
+        """
+        export.write_seg(self, path, unit=unit)
+
+    def to_bed(self, path: AnyPath, *, table: pd.DataFrame | None = None, unit: str | None = None) -> None:
+        """Writes the regions, or the segments of a method without regions, as BED: 0-based and half-open.
+
+        Args:
+            table: Other intervals to write: a table with the positions `start` and `end`.
+            unit: As for `to_seg`.
+        """
+        export.write_bed(self, path, table=self._bed_table() if table is None else table, unit=unit)
+
     def __repr__(self) -> str:
         return f"<{self._headline()}>"
 
@@ -180,6 +202,10 @@ class Result:
 
     def _signal_sd(self) -> Floats | None:
         """(T, J) The posterior sd of the signal, if the method has it."""
+        return None
+
+    def _bed_table(self) -> pd.DataFrame | None:
+        """What `to_bed` writes by default; None is the segments."""
         return None
 
     def _spans(self) -> tuple[Ints, Ints, Bools] | None:
