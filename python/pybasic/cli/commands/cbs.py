@@ -1,0 +1,32 @@
+"""pybasic cbs"""
+
+from typing import Any
+
+import click
+
+from pybasic.cli.job import Job
+from pybasic.cli.options import fit_command, seed_option, switch_option
+
+
+@fit_command(
+    examples=[
+        "pybasic cbs cohort.csv -o out",
+        "pybasic cbs coriell.csv --unit kb --mask-outliers --undo-sd 3 -o out",
+    ]
+)
+@click.option("--alpha", type=float, help="Level of each test.  [default: 0.01]")
+@click.option("--min-length", type=int, help="Fewest observed positions in a segment.  [default: 2]")
+@click.option("--undo-sd", type=float, help="Join segments less than this many noise sds apart.")
+@switch_option("mask_outliers", "Leave out isolated gross outliers.  [default: no]")
+@click.option("--permutations", type=int, help="Most permutations for one test.  [default: 10000]")
+@switch_option("tail_approximation", "Judge long intervals without permutations.  [default: yes]")
+@click.option("--stopping-risk", type=float, help="Risk of stopping a test too early.  [default: 0.05]")
+@seed_option
+def command(job: Job, **options: Any) -> None:
+    """Segments of each sequence on its own, as DNAcopy finds them (CBS).
+
+    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
+    """
+    from pybasic.methods.cbs import fit_cbs
+
+    job.run(fit_cbs, options)
