@@ -41,6 +41,7 @@ V log_gamma_series(V x) {
 
 // log Γ(x) for x > 0. std::lgamma writes to a global, so threads may not share it.
 inline double log_gamma(double x) {
+  if (!(x > 0)) return std::numeric_limits<double>::quiet_NaN();
   double product = 1;
   while (x < 10) product *= x++;
   return log_gamma_series(x) - std::log(product);

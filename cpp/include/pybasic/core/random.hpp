@@ -35,8 +35,10 @@ class Random {
   }
 
   // An index with probability weights[i] / total. Rounding never selects a weight of zero.
-  Index choose(Span<const double> weights, double total) {
-    double rest = uniform() * total;
+  Index choose(Span<const double> weights, double total) { return locate(weights, uniform() * total); }
+
+  // The first index at which the running sum of the weights passes `rest`.
+  static Index locate(Span<const double> weights, double rest) {
     Index chosen = 0;
     for (Index i = 0; i < weights.size() && rest >= 0; ++i) {
       if (weights[i] > 0) chosen = i;

@@ -1,0 +1,43 @@
+// The rule with which ColumnStep puts each column at its conditional mode.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "pybasic/basic/empty_bound.hpp"
+
+namespace pybasic::basic {
+
+// The best pattern with k changes takes the k largest ratios.
+class ColumnMaximiser {
+ public:
+  explicit ColumnMaximiser(const FrequencyPrior& prior)
+      : prior_(prior), bound_(prior), order_(prior.sequences()) {}
+
+  bool stays_empty(Index /*t*/, double total) const { return bound_(total) > 0.5; }
+
+  void choose(Index /*t*/, Span<const double> ratios, std::vector<Index>& carriers) {
+    for (Index j = 0; j < ratios.size(); ++j) order_[j] = {std::isnan(ratios[j]) ? 0 : -ratios[j], j};
+    std::sort(order_.begin(), order_.end());
+    Index best = 0;
+    double best_weight = prior_.log_pattern(0);
+    double gain = 0;
+    for (Index k = 1; k <= ratios.size(); ++k) {
+      gain += std::log(-order_[k - 1].first);
+      if (const double weight = gain + prior_.log_pattern(k); weight > best_weight) {
+        best = k;
+        best_weight = weight;
+      }
+    }
+    for (Index k = 0; k < best; ++k) carriers.push_back(order_[k].second);
+    std::sort(carriers.begin(), carriers.end());
+  }
+
+ private:
+  const FrequencyPrior& prior_;
+  EmptyBound bound_;
+  std::vector<std::pair<double, Index>> order_;  // (−r_j, j)
+};
+
+}  // namespace pybasic::basic

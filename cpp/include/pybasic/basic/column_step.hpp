@@ -1,0 +1,135 @@
+// Step 2: renews each position across all sequences. A Rule makes it a sampler or a maximiser.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "pybasic/basic/posterior.hpp"
+
+namespace pybasic::basic {
+
+// With r_j the likelihood ratio of splitting sequence j at t, P(z) ∝ f(Σz) Π r_j^z_j. The ratios of a window
+// of positions are computed ahead on all threads; a flip then renews only those up to the next change.
+//
+// A Rule has:
+//   stays_empty(t, total)          true only if the column is sure to be empty, given Σ r_j ≤ total
+//   choose(t, ratios, carriers)    appends the sequences that change at t, in increasing order
+class ColumnStep {
+ public:
+  ColumnStep(const Posterior& posterior, Changes& changes, Team& team)
+      : posterior_(posterior),
+        changes_(changes),
+        team_(team),
+        width_(
+            std::min(changes.positions(), std::clamp<Index>(kWindowCells / changes.sequences(), 32, 2048))),
+        stride_(padded<double>(width_) + 24),
+        bands_((changes.sequences() + kBand - 1) / kBand),
+        ratios_(changes.sequences() * stride_),
+        totals_(bands_ * stride_),
+        fresh_(stride_),
+        column_(changes.sequences()) {}
+
+  template <class Rule>
+  void run(Rule& rule) {
+    for (window_.start = 1; window_.start < changes_.positions(); window_.start = window_.end) {
+      window_.end = std::min(window_.start + width_, changes_.positions());
+      team_.for_each(bands_, [&](Index band, Index /*worker*/) { fill_band(band); });
+      for (Index band = 1; band < bands_; ++band) add(&totals_[band * stride_], totals_.data());
+      for (Index t = window_.start; t < window_.end; ++t) {
+        if (!changes_.is_edge(t)) renew(t, rule);
+      }
+      team_.advance();
+    }
+  }
+
+ private:
+  static constexpr Index kWindowCells = 1 << 16;
+  static constexpr Index kBand = 8;  // sequences in one thread's task
+  // Ratios are held within e^±600, which no prior that a double can hold would outweigh.
+  static constexpr double kLargestLogRatio = 600;
+
+  void add(const double* terms, double* totals) const {
+    for (Index i = 0, size = window_.size(); i < size; i += Doubles::kWidth) {
+      (Doubles::load(totals + i) + Doubles::load(terms + i)).store(totals + i);
+    }
+  }
+
+  void fill_band(Index band) {
+    std::fill_n(&totals_[band * stride_], stride_, 0.0);
+    for (Index j = band * kBand; j < std::min((band + 1) * kBand, changes_.sequences()); ++j) {
+      split_ratios(j, window_, &ratios_[j * stride_]);
+      add(&ratios_[j * stride_], &totals_[band * stride_]);
+    }
+  }
+
+  // out[t − span.start] = r_j at t
+  void split_ratios(Index j, Interval span, double* out) const {
+    const PositionSet& row = changes_.row(j);
+    for (Index t = span.start; t < span.end;) {
+      const Interval segment{row.previous(t), row.next(t)};
+      const Index end = row.contains(t) ? t + 1 : std::min(segment.end, span.end);
+      log_ratios(posterior_.sequence(j), segment, {t, end}, out + (t - span.start));
+      t = end;
+    }
+    for (Index i = 0; i < span.size(); i += Doubles::kWidth) {
+      quick_exp(min(max(Doubles::load(out + i), -kLargestLogRatio), kLargestLogRatio)).store(out + i);
+    }
+  }
+
+  static void log_ratios(const Sequence& sequence, Interval segment, Interval span, double* out) {
+    const Index start = sequence.rank(segment.start);
+    const Index end = sequence.rank(segment.end);
+    const Index first = sequence.rank(span.start);
+    const Index cuts = sequence.rank(span.end - 1) - first + 1;
+    sequence.log_splits(start, first, end, cuts, out);
+    const Doubles whole = sequence.log_marginal(start, end);
+    for (Index i = 0; i < cuts; i += Doubles::kWidth) (Doubles::load(out + i) - whole).store(out + i);
+    if (cuts == span.size()) return;
+    for (Index t = span.end - 1; t > span.start; --t) out[t - span.start] = out[sequence.rank(t) - first];
+  }
+
+  template <class Rule>
+  void renew(Index t, Rule& rule) {
+    const Index offset = t - window_.start;
+    carriers_.clear();
+    if (!rule.stays_empty(t, totals_[offset])) {
+      for (Index j = 0; j < changes_.sequences(); ++j) column_[j] = ratios_[(j * stride_) + offset];
+      rule.choose(t, column_, carriers_);
+      if (changes_.sequences() > 256) team_.advance();
+    }
+    Index kept = 0;
+    for (const Index j : carriers_) kept += changes_.row(j).contains(t) ? 1 : 0;
+    for (Index j = 0; changes_.count(t) > kept; ++j) {
+      if (changes_.row(j).contains(t) && !std::binary_search(carriers_.begin(), carriers_.end(), j))
+        flip(t, j);
+    }
+    for (const Index j : carriers_) {
+      if (!changes_.row(j).contains(t)) flip(t, j);
+    }
+  }
+
+  // The totals only ever grow, so they stay upper bounds without any cancellation.
+  void flip(Index t, Index j) {
+    changes_.flip(t, j);
+    const Interval stale{t + 1, std::min(changes_.row(j).next(t) + 1, window_.end)};
+    split_ratios(j, stale, fresh_.data());
+    double* const ratios = &ratios_[(j * stride_) + stale.start - window_.start];
+    double* const totals = &totals_[stale.start - window_.start];
+    for (Index i = 0; i < stale.size(); ++i) {
+      totals[i] += std::max(0.0, fresh_[i] - ratios[i]);
+      ratios[i] = fresh_[i];
+    }
+  }
+
+  const Posterior& posterior_;
+  Changes& changes_;
+  Team& team_;
+  Index width_, stride_, bands_;
+  Interval window_;
+  std::vector<double> ratios_;  // (J, stride)
+  std::vector<double> totals_;  // (bands, stride); the first row ends up with the sum of all
+  std::vector<double> fresh_, column_;
+  std::vector<Index> carriers_;
+};
+
+}  // namespace pybasic::basic

@@ -1,0 +1,31 @@
+// The rule with which RowStep puts each block at its conditional mode.
+#pragma once
+
+#include <algorithm>
+
+#include "pybasic/basic/row_step.hpp"
+
+namespace pybasic::basic {
+
+struct RowMaximiser {
+  bool prune = true;  // exact either way
+
+  Reduction reduction() const { return prune ? Reduction::kMax : Reduction::kMaxUnpruned; }
+  RowMaximiser for_block(Index /*j*/, Index /*start*/) const { return *this; }
+
+  static Index pick(const double* weights, Index count) {
+    return std::max_element(weights, weights + count) - weights;
+  }
+
+  static double merge(double a, double b) { return std::max({a, b, a + b}); }
+
+  template <class Mark>
+  static void spread(Span<double> log_odds, const Mark& mark) {
+    const Index best = pick(log_odds.data(), log_odds.size());
+    for (Index i = 0; i < log_odds.size(); ++i) {
+      if (i == best || log_odds[i] > 0) mark(i);
+    }
+  }
+};
+
+}  // namespace pybasic::basic

@@ -1,0 +1,174 @@
+// Step 1: renews each sequence given the others, block by block. A Rule makes it a sampler or a maximiser.
+#pragma once
+
+#include <atomic>
+#include <vector>
+
+#include "pybasic/basic/posterior.hpp"
+
+namespace pybasic::basic {
+
+// Sequence j + 1 may enter a batch of blocks once sequence j has left it. This wavefront gives the result of
+// the paper's plain order, sequence by sequence and left to right, on any number of threads.
+//
+// A Rule has:
+//   reduction()                  what the recursion does with the segmentations that follow a cut
+//   for_block(j, start)          the rule for one block, which has:
+//   pick(log_weights, count)     chooses an index; it may overwrite the weights, and a register beyond them
+//   merge(a, b)                  the log odds of at least one change at two positions with log odds a and b
+//   spread(log_odds, mark)       calls mark(i) for the changes among such positions, given at least one
+class RowStep {
+ public:
+  RowStep(const Posterior& posterior, Changes& changes, Team& team)
+      : posterior_(posterior),
+        changes_(changes),
+        team_(team),
+        scratch_(team.size()),
+        passed_(changes.sequences()) {}
+
+  // `shift`, below the block size, moves the edges of the blocks.
+  template <class Rule>
+  void run(const Rule& rule, Index shift) {
+    lay_out(shift);
+    for (Passed& passed : passed_) passed.blocks.store(0, std::memory_order_relaxed);
+    const auto renew = [&](Index j, Index worker) { renew_row(j, rule, scratch_[worker]); };
+    if (length(spans_) > kBatch) return team_.for_each(changes_.sequences(), renew);
+    for (Index j = 0; j < changes_.sequences(); ++j) renew(j, 0);  // one batch leaves nothing to overlap
+  }
+
+ private:
+  static constexpr Index kBatch = Floats::kWidth;
+  static constexpr double kLowest = -1e30;  // as good as impossible, and within a float's range
+
+  struct alignas(64) Passed {
+    std::atomic<Index> blocks{0};
+  };
+
+  struct alignas(64) Scratch {
+    std::array<Block, kBatch> blocks;
+    std::array<Index, kBatch> ends{};         // the rank of the first change after each block
+    std::array<double, kBatch> references{};  // what was subtracted from each block's log_tail
+    std::vector<double> weights, gap;
+    Workspace workspace;
+  };
+
+  void lay_out(Index shift) {
+    const Index block = posterior_.block();
+    spans_.clear();
+    for (const Interval& group : changes_.groups()) {
+      Index size = group.size() - 1 <= block ? block : block - shift;
+      for (Index start = group.start + 1; start < group.end; start += std::exchange(size, block)) {
+        spans_.push_back({start, std::min(start + size, group.end)});
+      }
+    }
+  }
+
+  template <class Rule>
+  void renew_row(Index j, const Rule& rule, Scratch& scratch) {
+    for (Index first = 0; first < length(spans_); first += kBatch) {
+      const Index count = std::min(kBatch, length(spans_) - first);
+      if (j > 0)
+        team_.wait_until([&] { return passed_[j - 1].blocks.load(std::memory_order_acquire) > first; });
+      for (Index b = 0; b < count; ++b) weigh_tails(j, spans_[first + b], b, scratch);
+      for (Index b = 0; b < count; ++b) clear(j, spans_[first + b]);
+      for (Index b = 0; b < count; ++b) weigh_cuts(j, spans_[first + b], rule, scratch.blocks[b]);
+      posterior_.sequence(j).solve({scratch.blocks.data(), count}, rule.reduction(), scratch.workspace,
+                                   team_);
+      for (Index b = 0; b < count; ++b) {
+        auto local = rule.for_block(j, spans_[first + b].start);
+        place(j, spans_[first + b], b, local, scratch);
+      }
+      passed_[j].blocks.store(first + count, std::memory_order_release);
+      if (first % (16 * kBatch) == 0) team_.advance();
+    }
+  }
+
+  // The last segment reaches out to the next change. Its far part may be long, and is taken out in doubles.
+  void weigh_tails(Index j, Interval span, Index b, Scratch& scratch) const {
+    const Sequence& sequence = posterior_.sequence(j);
+    Block& block = scratch.blocks[b];
+    block.first = sequence.rank(span.start);
+    block.size = sequence.rank(span.end - 1) - block.first + 1;
+    if (const Index room = block.size + (2 * Doubles::kWidth); length(block.log_rest) < room) {
+      for (auto* array : {&block.log_odds, &block.log_tail, &block.log_rest}) array->resize(room);
+      if (length(scratch.weights) < room) scratch.weights.resize(room);
+    }
+    double* const tail = block.log_tail.data();
+    scratch.ends[b] = sequence.rank(changes_.row(j).next(span.end - 1));
+    sequence.log_tails(block.first, scratch.ends[b], block.size, tail);
+    const Doubles reference = scratch.references[b] = tail[block.size - 1];
+    for (Index i = 0; i < block.size; i += Doubles::kWidth) {
+      max(Doubles::load(tail + i) - reference, kLowest).store(tail + i);
+    }
+  }
+
+  void clear(Index j, Interval span) {
+    const PositionSet& row = changes_.row(j);
+    for (Index t = row.next(span.start - 1); t < span.end; t = row.next(t)) changes_.flip(t, j);
+  }
+
+  double log_odds(Index t) const { return posterior_.prior().log_odds(changes_.count(t)); }
+
+  // Positions with only missing cells between them are one cut.
+  template <class Rule>
+  void weigh_cuts(Index j, Interval span, const Rule& rule, Block& block) const {
+    if (block.size == span.size()) {
+      for (Index i = 0; i < block.size; ++i) block.log_odds[i] = log_odds(span.start + i);
+      return;
+    }
+    const Sequence& sequence = posterior_.sequence(j);
+    for (Index t = span.start; t < span.end; ++t) {
+      double& odds = block.log_odds[sequence.rank(t) - block.first];
+      odds = t > span.start && sequence.rank(t - 1) == sequence.rank(t) ? rule.merge(odds, log_odds(t))
+                                                                        : log_odds(t);
+    }
+  }
+
+  // Walks forwards from the last change before the block. Weight 0 stands for no further change in it.
+  template <class Rule>
+  void place(Index j, Interval span, Index b, Rule& rule, Scratch& scratch) {
+    const Sequence& sequence = posterior_.sequence(j);
+    const Block& block = scratch.blocks[b];
+    double* const weights = scratch.weights.data();
+    Index start = sequence.rank(changes_.row(j).previous(span.start));
+    for (Index open = 0; open < block.size;) {
+      const Index count = block.size - open;
+      weights[0] = sequence.log_marginal(start, scratch.ends[b]) - scratch.references[b];
+      sequence.log_heads(start, block.first + open, count, weights + 1);
+      const double* const rest = block.log_rest.data() + open;
+      for (Index i = 0; i < count; i += Doubles::kWidth) {
+        (Doubles::load(weights + 1 + i) + Doubles::load(rest + i)).store(weights + 1 + i);
+      }
+      const Index step = rule.pick(weights, count + 1);
+      if (step == 0) return;
+      open += step;
+      start = block.first + open - 1;
+      span.start = cut(j, span, start, rule, scratch.gap);
+    }
+  }
+
+  // Puts the changes at the positions of one rank, and returns the position after them.
+  template <class Rule>
+  Index cut(Index j, Interval span, Index rank, Rule& rule, std::vector<double>& gap) {
+    const Sequence& sequence = posterior_.sequence(j);
+    Index first = span.start + (rank - sequence.rank(span.start));
+    while (sequence.rank(first) < rank) ++first;
+    gap.clear();
+    for (Index t = first; t < span.end && sequence.rank(t) == rank; ++t) gap.push_back(log_odds(t));
+    if (gap.size() == 1) {
+      changes_.flip(first, j);
+    } else {
+      rule.spread(gap, [&](Index i) { changes_.flip(first + i, j); });
+    }
+    return first + length(gap);
+  }
+
+  const Posterior& posterior_;
+  Changes& changes_;
+  Team& team_;
+  std::vector<Interval> spans_;  // the positions of each block
+  std::vector<Scratch> scratch_;
+  std::vector<Passed> passed_;
+};
+
+}  // namespace pybasic::basic

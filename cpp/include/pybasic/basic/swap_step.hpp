@@ -1,0 +1,108 @@
+// Step 3: swaps neighbouring columns, which moves a shared change as a whole and leaves the prior as it is.
+#pragma once
+
+#include <array>
+#include <utility>
+#include <vector>
+
+#include "pybasic/basic/posterior.hpp"
+#include "pybasic/core/random.hpp"
+
+namespace pybasic::basic {
+
+class SwapStep {
+ public:
+  SwapStep(const Posterior& posterior, Changes& changes, Team& team)
+      : posterior_(posterior), changes_(changes), team_(team), column_at_(changes.positions() + 1, kNone) {}
+
+  // Metropolis steps, `attempts` for each occupied column; swaps do not alter how many there are. A proposal
+  // across the edge of a group is refused rather than turned round, which keeps it symmetric.
+  void sample(Random random, Index attempts) {
+    list_columns();
+    for (Index attempt = 0; attempt < attempts * length(columns_); ++attempt) {
+      const Index t = columns_[random.below(length(columns_))].position;
+      const Index s = (random.bits() & 1U) != 0 ? t + 1 : t - 1;
+      if (!changes_.is_edge(s) && random.uniform() < std::exp(gain(t, s))) swap(t, s);
+      if (attempt % 256 == 255) team_.advance();
+    }
+  }
+
+  // Moves each column for as long as that raises the posterior.
+  void maximise() {
+    list_columns();
+    for (const Column& column : columns_) {
+      for (const Index step : {-1, 1}) {
+        while (improves(column.position, column.position + step))
+          swap(column.position, column.position + step);
+      }
+      team_.advance();
+    }
+  }
+
+ private:
+  static constexpr Index kNone = -1;
+
+  struct Column {
+    Index position = 0;
+    Interval carriers;  // a stretch of carriers_
+  };
+
+  void list_columns() {
+    for (const Column& column : columns_) column_at_[column.position] = kNone;
+    columns_.clear();
+    Index total = 0;
+    for (Index t = 1; t < changes_.positions(); ++t) {
+      if (changes_.count(t) == 0) continue;
+      column_at_[t] = length(columns_);
+      columns_.push_back({t, {total, total}});
+      total += changes_.count(t);
+    }
+    carriers_.resize(total);
+    changes_.for_each([&](Index t, Index j) { carriers_[columns_[column_at_[t]].carriers.end++] = j; });
+  }
+
+  Span<const Index> carriers(Index t) const {
+    if (column_at_[t] == kNone) return {};
+    const Interval stretch = columns_[column_at_[t]].carriers;
+    return Span<const Index>(carriers_).slice(stretch.start, stretch.end);
+  }
+
+  bool improves(Index t, Index s) const { return !changes_.is_edge(s) && gain(t, s) > 1e-9; }
+
+  double gain(Index t, Index s) const { return gain_of_moving(t, s) + gain_of_moving(s, t); }
+
+  double gain_of_moving(Index from, Index to) const {
+    double total = 0;
+    for (const Index j : carriers(from)) {
+      const PositionSet& row = changes_.row(j);
+      const Sequence& sequence = posterior_.sequence(j);
+      if (row.contains(to) || sequence.rank(from) == sequence.rank(to)) continue;
+      std::array<double, 2 + Doubles::kWidth> splits;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+      sequence.log_splits(sequence.rank(row.previous(from)), sequence.rank(std::min(from, to)),
+                          sequence.rank(row.next(from)), 2, splits.data());
+      total += splits[1] - splits[0];
+    }
+    return from < to ? total : -total;
+  }
+
+  // A sequence that changes at both positions is flipped twice at each.
+  void swap(Index t, Index s) {
+    for (const auto& [from, to] : {std::pair{t, s}, std::pair{s, t}}) {
+      for (const Index j : carriers(from)) {
+        changes_.flip(from, j);
+        changes_.flip(to, j);
+      }
+      if (column_at_[from] != kNone) columns_[column_at_[from]].position = to;
+    }
+    std::swap(column_at_[t], column_at_[s]);
+  }
+
+  const Posterior& posterior_;
+  Changes& changes_;
+  Team& team_;
+  std::vector<Column> columns_;   // the occupied ones
+  std::vector<Index> column_at_;  // (T + 1,)
+  std::vector<Index> carriers_;
+};
+
+}  // namespace pybasic::basic

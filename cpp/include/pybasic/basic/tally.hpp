@@ -1,0 +1,129 @@
+// What is kept of a run of draws. Nothing here grows as draws × T × J.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "pybasic/basic/posterior.hpp"
+
+namespace pybasic::basic {
+
+// A segment that was drawn at least once.
+struct DrawnSegment {
+  Index sequence = 0;
+  Interval span;
+  Index draws = 0;
+  Moments moments;
+};
+
+class Tally {
+ public:
+  Tally(const Posterior& posterior, const Changes& changes, Team& team)
+      : posterior_(posterior),
+        changes_(changes),
+        team_(team),
+        rows_(changes.sequences()),
+        histogram_(changes.sequences() + 1),
+        prevalence_(changes.positions()) {}
+
+  // Counts the chain's present state.
+  void add() {
+    for (const Interval& group : changes_.groups()) {
+      for (Index t = group.start + 1; t < group.end; ++t) {
+        ++histogram_[changes_.count(t)];
+        prevalence_[t] += posterior_.prior().mean(changes_.count(t));
+      }
+    }
+    for (Index j = 0; j < changes_.sequences(); ++j) add_row(j);
+  }
+
+  // The paper's N_l: how often a position had l changes.
+  const std::vector<Index>& histogram() const { return histogram_; }
+
+  // (T,): the sum over draws of E[q_t | Z].
+  const std::vector<double>& prevalence() const { return prevalence_; }
+
+  // In order of sequence, start and end.
+  std::vector<DrawnSegment> segments() {
+    std::vector<std::vector<DrawnSegment>> by_row(rows_.size());
+    team_.for_each(length(rows_), [&](Index j, Index /*worker*/) {
+      by_row[j] = describe(j);
+      team_.advance();
+    });
+    std::vector<DrawnSegment> all;
+    for (const auto& row : by_row) all.insert(all.end(), row.begin(), row.end());
+    return all;
+  }
+
+ private:
+  struct Run {
+    std::int32_t start = 0;
+    std::int32_t end = 0;
+    Index draws = 0;
+
+    bool operator<(const Run& other) const {
+      return std::pair(start, end) < std::pair(other.start, other.end);
+    }
+  };
+
+  // Most segments outlast a sweep, and cost one increment.
+  struct Row {
+    std::vector<Run> current, past;
+    std::size_t merged = 0;  // the size of `past` when it last had no repeats
+  };
+
+  void add_row(Index j) {
+    Row& row = rows_[j];
+    row.current.swap(previous_);
+    row.current.clear();
+    auto old = previous_.begin();
+    changes_.for_each_segment(j, [&](Interval span) {
+      Run run{static_cast<std::int32_t>(span.start), static_cast<std::int32_t>(span.end), 1};
+      while (old != previous_.end() && *old < run) row.past.push_back(*old++);
+      if (old != previous_.end() && !(run < *old)) run.draws += (old++)->draws;
+      row.current.push_back(run);
+    });
+    row.past.insert(row.past.end(), old, previous_.end());
+    if (row.past.size() > (2 * row.merged) + 16384) merge_repeats(row);
+  }
+
+  static void merge_repeats(Row& row) {
+    std::sort(row.past.begin(), row.past.end());
+    row.merged = 0;
+    for (const Run& run : row.past) {
+      if (row.merged == 0 || row.past[row.merged - 1] < run) {
+        row.past[row.merged++] = run;
+      } else {
+        row.past[row.merged - 1].draws += run.draws;
+      }
+    }
+    row.past.resize(row.merged);
+  }
+
+  std::vector<DrawnSegment> describe(Index j) {
+    Row& row = rows_[j];
+    row.past.insert(row.past.end(), row.current.begin(), row.current.end());
+    row.current.clear();
+    merge_repeats(row);
+    const Sequence& sequence = posterior_.sequence(j);
+    const RangeMoments moments(sequence.observed());
+    std::vector<DrawnSegment> segments;
+    for (const Run& run : row.past) {
+      segments.push_back({j,
+                          {run.start, run.end},
+                          run.draws,
+                          moments.between(sequence.rank(run.start), sequence.rank(run.end))});
+    }
+    return segments;
+  }
+
+  const Posterior& posterior_;
+  const Changes& changes_;
+  Team& team_;
+  std::vector<Row> rows_;
+  std::vector<Run> previous_;
+  std::vector<Index> histogram_;
+  std::vector<double> prevalence_;
+};
+
+}  // namespace pybasic::basic
