@@ -1,0 +1,25 @@
+"""pybasic bcp"""
+
+from typing import Any
+
+import click
+
+import pybasic
+from pybasic.cli.job import Job
+from pybasic.cli.options import fit_command, seed_option, switch_option
+
+
+@fit_command(examples=["pybasic bcp rates.csv -o out", "pybasic bcp rates.csv --p0 0.1 --draws 5000 -o out"])
+@click.option("--p0", type=float, help="The prior's largest rate of changes.  [default: 0.2]")
+@click.option("--w0", type=float, help="Its largest ratio of noise to noise plus signal.  [default: 0.2]")
+@click.option("--burn-in", type=int, help="Sweeps to discard.  [default: 50]")
+@click.option("--draws", type=int, help="Sweeps to keep.  [default: 500]")
+@switch_option("slide", "Also try to move each change in each sweep.")
+@switch_option("mask_outliers", "Leave out isolated gross outliers.")
+@seed_option
+def command(job: Job, **options: Any) -> None:
+    """Probabilities of changes in each sequence on its own (Barry-Hartigan).
+
+    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
+    """
+    job.run(pybasic.fit_bcp, options, tables=lambda result: {"posterior": result.posterior()})

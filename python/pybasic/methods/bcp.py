@@ -1,0 +1,156 @@
+"""Barry and Hartigan's product partition model, as Erdman and Emerson (2007) present it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pybasic import _checks
+from pybasic._engine import bcp as engine
+from pybasic._saved import saved
+from pybasic._types import Floats, Ints
+from pybasic.data.panel import Panel, as_panel, sequence_index
+from pybasic.data.preparation import prepare
+from pybasic.methods.running import progress_bar, thread_count
+from pybasic.results.draws import Draws, SampledResult
+from pybasic.results.summary import counted
+from pybasic.results.tables import Events, point_labels
+
+
+@saved("BcpResult")
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BcpResult(SampledResult):
+    """The posterior of each sequence's changes and mean. `signal` is the posterior mean.
+
+    `changes` has a change wherever most draws have one close by, even if no single position is likely.
+    """
+
+    method = "Barry-Hartigan"
+
+    _variance: Floats  # (T, J)
+    _variance_of_means: Floats  # (T, J)
+
+    @property
+    def variance(self) -> Floats:
+        """The posterior variance of the mean at each position; infinite with two or three observations."""
+        return self._like_input(self._variance)
+
+    @property
+    def variance_of_means(self) -> Floats:
+        """The variance of `mean_draws`: the part of `variance` due to the partition, which R reports."""
+        return self._like_input(self._variance_of_means)
+
+    def posterior(self) -> pd.DataFrame:
+        """A row for each sequence and position, with its `probability`, posterior `mean` and `sd`."""
+        sequence, position = np.divmod(np.arange(self._signal.size), self.panel.shape[0])
+        return pd.DataFrame(
+            {
+                "sequence": np.array(self.panel.names, dtype=object)[sequence],
+                "position": position,
+                **point_labels(self.panel, position),
+                "probability": self._probability.ravel(order="F"),
+                "mean": self._signal.ravel(order="F"),
+                "sd": np.sqrt(self._variance.ravel(order="F")),
+            }
+        )
+
+    def blocks(self, sequence: int | str = 0) -> Ints:
+        """The number of blocks of a sequence in each draw, over all its groups."""
+        return self.change_counts(sequence) + len(self.panel.group_edges) - 1
+
+    def mean_draws(self, sequence: int | str = 0) -> Floats:
+        """(draws, positions) The posterior mean of a sequence given each sampled partition."""
+        j = sequence_index(self.panel, sequence)
+        values = np.where(self.preparation.outliers[:, j], np.nan, self.panel.values[:, j])
+        changes = self.draws(j).T
+        return engine.conditional_means(values, self.panel.group_edges, self.settings["w0"], changes).T
+
+    def _signal_sd(self) -> Floats:
+        return np.sqrt(np.where(np.isinf(self._variance), np.nan, self._variance))
+
+    def _events(self) -> Events:
+        events = super()._events()
+        highest = (self._probability[events.position] * events.carriers).max(axis=1)
+        return replace(events, columns={"probability": highest})
+
+    def _details(self) -> list[str]:
+        settings, counts = self.settings, self.change_counts()
+        low, high = np.quantile(counts, [0.05, 0.95], method="inverted_cdf")
+        return [
+            f"{counted(settings['draws'], 'draw')} after {counted(settings['burn_in'], 'sweep')}, "
+            f"with p0 = {settings['p0']:g} and w0 = {settings['w0']:g}.",
+            f"A draw has {counts.mean():,.1f} changes on average; 90% have from {low:,} to {high:,}.",
+        ]
+
+
+def fit_bcp(
+    data: object,
+    *,
+    p0: float = 0.2,
+    w0: float = 0.2,
+    burn_in: int = 50,
+    draws: int = 500,
+    slide: bool = True,
+    mask_outliers: bool | None = None,
+    groups: ArrayLike | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> BcpResult:
+    """Samples the changes in mean of each sequence, and of each group within it, on its own.
+
+    The noise is independent and normal, with one unknown variance. Units and offsets make no difference.
+
+    Args:
+        data: (positions, sequences) or (positions,): an array, Series, DataFrame or Panel. NaN is missing.
+        p0: The largest rate of changes that the prior allows, in (0, 1]. Lower it for fewer changes.
+        w0: The largest ratio of noise to noise plus signal that it allows, in (0, 1]. Lower it for
+            larger changes only.
+        burn_in: The sweeps to discard.
+        draws: The sweeps to keep.
+        slide: Whether each sweep also tries to move each change. The posterior is the same without, but
+            on a long sequence the chain then sticks, and overstates how sure a change's position is.
+        mask_outliers: Whether to leave out isolated gross outliers; by default not.
+        groups: A label for each position. No block spans two groups.
+        seed: The same seed gives the same result on any number of threads.
+        threads: By default every core. Each takes a sequence's group at a time.
+        progress: Whether to show a bar; by default on a terminal or in a notebook.
+    """
+    panel = as_panel(data, groups)
+    chain: dict[str, Any] = {
+        "p0": _checks.real("p0", p0, 0, 1, "(]"),
+        "w0": _checks.real("w0", w0, 0, 1, "(]"),
+        "burn_in": _checks.whole("burn_in", burn_in),
+        "draws": _checks.whole("draws", draws, 1),
+        "slide": _checks.switch("slide", slide),
+        "seed": _checks.seed(seed),
+    }
+    masking = _checks.switch("mask_outliers", mask_outliers, default=False)
+    values, preparation = prepare(panel, standardize=False, mask_outliers=masking)
+    work = values.size * (chain["burn_in"] + chain["draws"])
+    with progress_bar(progress, BcpResult.method, work) as advance:
+        fit = engine.fit(values, panel.group_edges, **chain, threads=thread_count(threads), advance=advance)
+    return BcpResult(
+        panel=panel,
+        preparation=preparation,
+        settings={**chain, "mask_outliers": masking},
+        notes=_noiseless_notes(panel, np.unique(fit["noiseless"])),
+        _changes=fit["changes"],
+        _signal=fit["mean"],
+        _probability=fit["probability"],
+        _draws=Draws(shape=panel.shape, cells=fit["cells"], offsets=fit["offsets"]),
+        _variance=fit["variance"],
+        _variance_of_means=fit["variance_of_means"],
+    )
+
+
+def _noiseless_notes(panel: Panel, sequences: Ints) -> tuple[str, ...]:
+    if len(sequences) == 0:
+        return ()
+    others = f" and {len(sequences) - 1:,} more" if len(sequences) > 1 else ""
+    return (
+        f"Some draws fit sequence {panel.names[sequences[0]]!r}{others} exactly, by runs of equal values. "
+        "The noise was then held at the size of rounding error. For counts or 0/1 data, use fit_basic.",
+    )
