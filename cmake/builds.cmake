@@ -67,3 +67,10 @@ function(pybasic_compile_for target build)
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-ignored-attributes -fno-math-errno ${flags_${build}})
   endif()
 endfunction()
+
+# Parses the given headers, and Eigen's, once for the whole target. Compiler caches cannot hold such objects.
+function(pybasic_precompile target)
+  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    target_precompile_headers(${target} PRIVATE ${ARGN} <Eigen/Core>)
+  endif()
+endfunction()
