@@ -61,6 +61,7 @@ _READING = [
     _option("--sheet", metavar="NAME", help="Sheet of a workbook."),
     _option("--sort/--no-sort", default=None, help="Put the rows in order.  [default: sort]"),
     _option("--drop-unplaced", is_flag=True, help="Leave out rows without a chromosome, position or date."),
+    _option("--keep-empty-rows", is_flag=True, help="Take an empty row for a missing position."),
 ]
 
 

@@ -15,7 +15,7 @@ from pybasic.data.roles import ROLES, find_roles, holds_dates
 def checked_names(names: Any, count: int) -> tuple[str, ...]:
     """`count` distinct names; none stands for the numbers from 0."""
     given = [names] if isinstance(names, str) else [] if names is None else list(names)
-    texts = tuple(_text(name) for name in given or range(count))
+    texts = tuple(name_text(name) for name in given or range(count))
     if len(texts) != count:
         raise ValueError(f"there are {len(texts)} names for {count} sequences; give one name for each")
     name, uses = Counter(texts).most_common(1)[0]
@@ -81,7 +81,7 @@ def from_index(index: "pd.Index[Any]") -> pd.DataFrame:
         labels[role] = levels.iloc[:, k]
     rest = [levels.iloc[:, k] for k in range(index.nlevels) if k not in roles.values()]
     if rest:
-        labels["label"] = rest[0] if len(rest) == 1 else [_text(row) for row in zip(*rest, strict=True)]
+        labels["label"] = rest[0] if len(rest) == 1 else [name_text(row) for row in zip(*rest, strict=True)]
     return labels
 
 
@@ -155,8 +155,9 @@ def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
     inferred = cells.infer_objects()
     if isinstance(inferred.dtype, np.dtype) and inferred.dtype.kind in "biufmM":
         return inferred
-    return cells.map(_text, na_action="ignore")
+    return cells.map(name_text, na_action="ignore")
 
 
-def _text(name: object) -> str:
+def name_text(name: object) -> str:
+    """A name as text; the levels of a MultiIndex are joined by spaces."""
     return " ".join(str(part) for part in name).strip() if isinstance(name, tuple) else str(name)

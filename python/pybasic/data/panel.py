@@ -13,7 +13,7 @@ from pybasic._saved import saved
 from pybasic._types import Floats, Ints
 from pybasic.data import labels as _labels
 from pybasic.data.cells import as_array, as_values
-from pybasic.data.roles import find_roles
+from pybasic.data.roles import find_roles, spare_labels, unit_in_name
 
 BASES_PER_UNIT = {"bp": 1, "kb": 1_000, "Mb": 1_000_000}
 
@@ -109,10 +109,14 @@ def as_panel(data: object, groups: object = None) -> Panel:
 def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:
     """Parts a DataFrame's sequences from its labels, which are its index and the columns with a role."""
     labels = _labels.from_index(frame.index)
-    roles = find_roles(frame, known=[role for role in labels.columns if role != "label"])
+    roles = find_roles(
+        frame, known=[role for role in labels.columns if role != "label"], alone=frame.shape[1] == 1
+    )
     for role, column in roles.items():
         labels[role] = frame.iloc[:, column].array
     kept = [column for column in range(frame.shape[1]) if column not in roles.values()]
+    spare = [column for column in spare_labels(frame, labels.columns) if column in kept] if roles else []
+    kept = [column for column in kept if column not in spare]
     if roles and not kept:
         raise ValueError(
             f"the columns {list(frame.columns)} are all labels, so there is no sequence; "
@@ -120,6 +124,7 @@ def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:
         )
     labels = _labels.checked_labels(labels, len(frame))
     notes = [_labels.describe_roles({role: frame.columns[j] for role, j in roles.items()})] if roles else []
+    notes += [f"Left out: {', '.join(repr(str(frame.columns[j])) for j in spare)}."] if spare else []
     if _labels.out_of_order(labels):
         notes.append(
             "The rows are not in order of date or coordinate, and were taken as given; "
@@ -129,6 +134,7 @@ def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:
         "values": frame.iloc[:, kept] if roles else frame,
         "names": list(frame.columns[kept]),
         "labels": labels,
+        "unit": ("coordinate" in roles and unit_in_name(frame.columns[roles["coordinate"]])) or "bp",
         "zero_based": _labels.looks_zero_based(labels),
         "notes": notes,
     }

@@ -27,8 +27,9 @@ _NAMES = {
 }
 _BESIDE_A_CHROMOSOME = {
     "coordinate": rf"(location|loc|locus|bp|kb|mb|basepairs?){_SUFFIX}",
-    "probe": r"name|id",
+    "probe": r"name|id|",
 }
+_CALENDAR = r"year|quarter|month|week|weekday|day|hour|minute|index|unnamed0"
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 
 
@@ -54,8 +55,11 @@ def holds_dates(column: "pd.Series[Any]") -> bool:
     )
 
 
-def find_roles(frame: pd.DataFrame, known: Collection[str] = ()) -> dict[str, int]:
-    """The number of the column that has each role, but for the roles `known` already."""
+def find_roles(frame: pd.DataFrame, known: Collection[str] = (), alone: bool = False) -> dict[str, int]:
+    """The number of the column that has each role, but for the roles `known` already.
+
+    A column that is `alone` in its table is data, even if it is called time.
+    """
     roles: dict[str, int] = {}
 
     def has(role: str) -> bool:
@@ -77,10 +81,28 @@ def find_roles(frame: pd.DataFrame, known: Collection[str] = ()) -> dict[str, in
         assign(
             "coordinate_end", lambda column: _is_numeric(column) and (has("chromosome") or _is_axis(column))
         )
-    assign("probe", lambda column: not _is_numeric(column) or (_is_whole(column) and column.is_unique))
-    if frame.shape[1] > 1:
+    assign("probe", lambda column: not _is_numeric(column) or (column.name != "" and _is_key(column)))
+    if not alone:
         assign("label", lambda column: not _is_numeric(column) or _is_monotonic(column))
     return roles
+
+
+def spare_labels(frame: pd.DataFrame, roles: Collection[str]) -> list[int]:
+    """Columns that are no data either, though their role is taken: a midpoint beside a start, or a month."""
+    genomic = "chromosome" in roles
+
+    def is_spare(name: object) -> bool:
+        is_place = genomic and any(is_named(role, name, genomic) for role in ROLES[:4])
+        return is_place or bool(re.fullmatch(_CALENDAR, plain_name(name)))
+
+    named = [j for j, name in enumerate(frame.columns) if is_spare(name)]
+    return [j for j in named if _is_numeric(frame.iloc[:, j]) and _is_whole(frame.iloc[:, j])]
+
+
+def unit_in_name(name: object) -> str | None:
+    """The unit that a name such as "Position (kb)" states."""
+    stated = re.search(r"^(kb|mb)|(kb|mb|bp)p?(hg\d\d|grch\d\d)?$", plain_name(name))
+    return {"kb": "kb", "mb": "Mb", "bp": "bp"}[stated[1] or stated[2]] if stated else None
 
 
 def _is_numeric(column: "pd.Series[Any]") -> bool:
@@ -90,6 +112,10 @@ def _is_numeric(column: "pd.Series[Any]") -> bool:
 def _is_whole(column: "pd.Series[Any]") -> bool:
     numbers = column.dropna().to_numpy(dtype=float)
     return len(numbers) > 0 and bool((numbers == np.floor(numbers)).all())
+
+
+def _is_key(column: "pd.Series[Any]") -> bool:
+    return _is_whole(column) and column.is_unique
 
 
 def _is_monotonic(column: "pd.Series[Any]") -> bool:

@@ -1,0 +1,102 @@
+"""One pass over a text file's bytes, which finds its encoding and refuses it early if it is too large."""
+
+import codecs
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import IO
+
+from pybasic.data.reading import limits
+
+_BLOCK_BYTES = 1 << 22
+_SAMPLE_BYTES = 1 << 16
+_MARKS = {  # the mark of UTF-32 starts with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+    "mac_roman",
+]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A file's encoding, whether that is a guess, and about how many lines it has."""
+
+    encoding: str
+    guessed: bool
+    lines: int
+
+
+def survey(file: IO[bytes], encoding: str | None, share_read: Callable[[], float]) -> Survey:
+    """Reads the file through. Its size is judged after each block, from the share read so far."""
+    size = lines = cells = unbroken = 0
+    foreign = b""  # the words that are not ASCII, in case the file is not UTF-8
+    utf8, is_utf8 = codecs.getincrementaldecoder("utf-8")(), True
+    while block := file.read(_BLOCK_BYTES):
+        encoding = encoding or (None if size else _marked(block))
+        if not encoding and b"\0" in block:
+            raise ValueError(
+                "this is not text, .xlsx, Parquet or .npy; save the table in one of those formats"
+            )
+        breaks = max(block.count(b"\n"), block.count(b"\r"))
+        size, lines, unbroken = size + len(block), lines + breaks, 0 if breaks else unbroken + len(block)
+        cells += breaks + max(block.count(separator) for separator in b",;\t|")
+        if unbroken > limits.MAX_LINE_BYTES:
+            raise ValueError(
+                f"a line is over the limit of {limits.MAX_LINE_BYTES / 1e6:.0f} MB; is it a table?"
+            )
+        limits.check_unpacked(size / share_read())
+        limits.check_cells((lines + 1) / share_read(), cells / (lines + 1))
+        if not encoding and not block.isascii():
+            is_utf8 = is_utf8 and _decodes(utf8, block)
+            if len(foreign) < _SAMPLE_BYTES:
+                foreign += (
+                    b" ".join(word for word in re.split(rb"[\t\n\r,;]", block) if not word.isascii()) + b" "
+                )
+    file.seek(0)
+    if encoding or (is_utf8 and not utf8.getstate()[0]):
+        return Survey(encoding or "utf-8", False, lines + 1)
+    return Survey(_code_page(foreign[:_SAMPLE_BYTES]), True, lines + 1)
+
+
+def _marked(start: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of ASCII in UTF-16."""
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[:1000:2], start[1:1000:2]
+    for high, low, encoding in [(odd, even, "utf-16-le"), (even, odd, "utf-16-be")]:
+        if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
+            return encoding
+    return None
+
+
+def _decodes(decoder: codecs.IncrementalDecoder, block: bytes) -> bool:
+    try:
+        decoder.decode(block)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(words: bytes) -> str:
+    """Western accents stand among ASCII letters. Other scripts come in runs, which a detector can judge."""
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", words):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return match.encoding if match else "latin-1"

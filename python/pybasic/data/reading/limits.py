@@ -1,0 +1,29 @@
+"""How large a file may be. Each reader checks before it allocates."""
+
+from pybasic._memory import require_memory
+
+MAX_CELLS = 20_000_000_000
+MAX_UNPACKED_BYTES = 256 * 10**9
+MAX_LINE_BYTES = 128 * 10**6
+
+NUMBER_BYTES = 20  # a cell as parsed, the same cell in the panel, and masks
+TEXT_BYTES = 80  # a cell that is held as a Python string
+_ROW_BYTES = 60
+_COLUMN_BYTES = 2_000
+
+
+def check_unpacked(size: float) -> None:
+    """Refuses a file of `size` bytes after unpacking."""
+    if size > MAX_UNPACKED_BYTES:
+        raise ValueError(
+            f"it unpacks to about {size / 1e9:,.0f} GB, and the limit is {MAX_UNPACKED_BYTES / 1e9:,.0f} GB; "
+            "split it, by chromosome for example"
+        )
+
+
+def check_cells(rows: float, columns: float, cell_bytes: int = NUMBER_BYTES) -> None:
+    """Refuses a table that is over the limit or would not fit in memory."""
+    size = f"a table of about {rows:,.0f} × {columns:,.0f} cells"
+    if rows * columns > MAX_CELLS:
+        raise ValueError(f"{size} is over the limit of {MAX_CELLS:,}; split it, by chromosome for example")
+    require_memory(rows * columns * cell_bytes + rows * _ROW_BYTES + columns * _COLUMN_BYTES, size)

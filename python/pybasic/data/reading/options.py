@@ -1,0 +1,89 @@
+"""The options of `read`, checked once."""
+
+import codecs
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from pybasic import _checks
+from pybasic.data.panel import BASES_PER_UNIT
+from pybasic.data.roles import ROLES
+
+_CHOICES = {
+    "layout": ("wide", "long", "rows"),
+    "transform": ("returns", "log2"),
+    "unit": tuple(BASES_PER_UNIT),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "decimal": (".", ","),
+}
+_SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """See `read`. `named` has the column that the caller gave for a role, for "sequence" or for "value"."""
+
+    layout: str
+    transform: str | None
+    unit: str | None
+    zero_based: bool | None
+    named: dict[str, str]
+    columns: tuple[str, ...]
+    drop: tuple[str, ...]
+    date_order: str | None
+    decimal: str | None
+    separator: str | None
+    encoding: str | None
+    missing: tuple[str, ...]
+    header: bool | None
+    skip: int | None
+    sheet: str | None
+    sort: bool
+    drop_unplaced: bool
+    keep_empty_rows: bool
+
+
+def checked_options(**given: Any) -> Options:
+    """The arguments of `read` as `Options`."""
+    for name, choices in _CHOICES.items():
+        if given[name] is not None or name == "layout":
+            _checks.choice(name, given[name], choices)
+    for name in ("zero_based", "header", "sort", "drop_unplaced", "keep_empty_rows"):
+        given[name] = None if given[name] is None else _checks.switch(name, given[name])
+    for name in ("columns", "drop", "missing"):
+        given[name] = _texts(given[name])
+    named = {
+        role: str(name) for role in (*ROLES, "sequence", "value") if (name := given.pop(role)) is not None
+    }
+    if "sequence" in named and given["layout"] == "wide":
+        given["layout"] = "long"
+    given["skip"] = None if given["skip"] is None else _checks.whole("skip", given["skip"])
+    given["sheet"] = None if given["sheet"] is None else str(given["sheet"])
+    given["separator"] = _separator(given["separator"])
+    given["encoding"] = _encoding(given["encoding"])
+    return Options(named=named, **given)
+
+
+def _texts(value: object) -> tuple[str, ...]:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return tuple(str(item) for item in value)
+    return () if value is None else (str(value),)
+
+
+def _separator(separator: Any) -> str | None:
+    separator = _SEPARATOR_WORDS.get(separator, separator)
+    if separator is not None and (
+        not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n'
+    ):
+        raise ValueError(f"separator must be one character, 'tab' or 'space', not {separator!r}")
+    return separator
+
+
+def _encoding(encoding: Any) -> str | None:
+    if encoding is None:
+        return None
+    try:
+        "".encode(encoding)  # also refuses codecs that are not for text
+    except LookupError:
+        raise ValueError(f"there is no encoding {encoding!r}; give one such as cp1252 or utf-16") from None
+    return codecs.lookup(encoding).name
