@@ -10,7 +10,8 @@ from pybasic.data.panel import Panel
 
 _WIDTH = 100
 _SHOWN_ROWS = 8
-_SHOWN_CARRIERS = 3
+_SHOWN_CARRIERS = 2
+_LEFT_OUT = ("coordinate_end", "probe", "first_probe", "last_probe", "carrier_probabilities")
 
 
 class Text(str):
@@ -45,21 +46,23 @@ def section(title: str, lines: Iterable[str]) -> list[str]:
 
 
 def main_rows(table: pd.DataFrame, noun: str, sequences: int) -> list[str]:
-    """The rows of an event or region table that have the most carriers, in their own order."""
+    """The most widely shared rows of an event or region table, then the most probable, in their own order."""
     if table.empty:
         return []
-    shown = table.nlargest(_SHOWN_ROWS, "n_carriers").sort_index()
-    shown = shown.drop(columns=["coordinate_end", "carrier_probabilities"], errors="ignore")
-    shown = shown.assign(carriers=[_first_few(names) for names in shown["carriers"]])
-    if sequences == 1:
-        shown = shown.drop(columns=["n_carriers", "carriers"])
+    merits = [name for name in ("n_carriers", "probability") if name in table and table[name].nunique() > 1]
+    shown = table.nlargest(_SHOWN_ROWS, merits).sort_index() if merits else table.head(_SHOWN_ROWS)
     if len(shown) == len(table):
         title = f"{noun.capitalize()}s:"
-    elif sequences == 1:
-        title = f"The first {len(shown)} {noun}s:"
+    elif merits:
+        merit = "with the most carriers" if merits[0] == "n_carriers" else "with the highest probability"
+        title = f"The {len(shown)} {noun}s {merit}:"
     else:
-        title = f"The {len(shown)} {noun}s with the most carriers:"
+        title = f"The first {len(shown)} {noun}s:"
+    shown = shown.assign(carriers=[_first_few(names) for names in shown["carriers"]])
+    left_out = [*_LEFT_OUT, *(["n_carriers", "carriers"] if sequences == 1 else [])]
+    shown = shown.drop(columns=left_out, errors="ignore")
     formats = {str(name): _in_full for name in shown if str(name).endswith(("coordinate", "label"))}
+    formats |= {name: "{:.2f}".format for name in ("probability", "prevalence") if name in shown}
     return ["", title, shown.to_string(index=False, formatters=formats, float_format="{:.3g}".format)]
 
 

@@ -73,6 +73,8 @@ def label_positions(axes: list[Axes], panel: Panel, window: Window) -> None:
     elif panel.groups is not None and len(edges) > 2:
         _tick_groups(bottom, panel.groups[edges[:-1]], edges)
         bottom.set_xlabel("Chromosome" if "chromosome" in shown else "Group")
+        for ax in axes:
+            ax.tick_params(axis="x", length=0)
     else:
         _tick_labels(bottom, panel, window)
 
@@ -104,7 +106,6 @@ def _tick_groups(ax: Axes, names: NDArray[Any], edges: Ints) -> None:
         if middle - half >= free_from:
             ticks[middle], free_from = text, middle + half
     ax.set_xticks(list(ticks), list(ticks.values()))
-    ax.tick_params(axis="x", length=0)
 
 
 def _tick_labels(ax: Axes, panel: Panel, window: Window) -> None:

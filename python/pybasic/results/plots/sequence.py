@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from pybasic._types import Floats, Ints
 from pybasic.results.plots.axis import Window, draw_track, label_positions
-from pybasic.results.plots.figures import FONT_SIZE, GREY, ORANGE, RED, literal, new_figure
+from pybasic.results.plots.figures import BLUE, FONT_SIZE, GREY, ORANGE, RED, literal, new_figure
 from pybasic.results.plots.scene import Scene
 
 _MOST_POINTS = 100_000
@@ -61,7 +61,8 @@ def _draw_sequence(ax: Axes, scene: Scene, sequence: int, window: Window) -> Non
                 label="Region",
             )
     elif scene.changes[cells].any():
-        ax.vlines(x[scene.changes[cells]] - 0.5, 0, 0.04, RED, transform=whole_height, lw=0.8, label="Change")
+        at = x[scene.changes[cells]] - 0.5
+        ax.plot(at, 0 * at, "|", color=BLUE, markersize=11, mew=0.8, transform=whole_height, label="Change")
     ax.set_ylabel(_title(scene, sequence))
 
 
