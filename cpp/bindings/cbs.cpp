@@ -7,10 +7,11 @@ namespace {
 
 Array<bool> segment(const Array<double>& values, const std::vector<Index>& edges, double alpha,
                     Index permutations, Index min_length, bool tail_approximation, double stopping_risk,
-                    std::uint64_t seed, Index threads, const py::object& advance) {
+                    double certain_t, std::uint64_t seed, Index threads, const py::object& advance) {
   const Data data = as_data(values);
   const auto groups = groups_between(edges, data.positions);
-  const cbs::Options options{alpha, permutations, min_length, tail_approximation, stopping_risk, seed};
+  const cbs::Options options{alpha,         permutations, min_length, tail_approximation,
+                             stopping_risk, certain_t,    seed};
   const auto changes = new_matrix<bool>(data.positions, data.sequences);
   run(threads, advance, [&](Team& team) { cbs::segment(data, groups, options, changes.second, team); });
   return changes.first;
@@ -19,7 +20,8 @@ Array<bool> segment(const Array<double>& values, const std::vector<Index>& edges
 void bind(py::module_& module) {
   module.def("segment", &segment, py::arg("values"), py::arg("edges"), py::kw_only(), py::arg("alpha"),
              py::arg("permutations"), py::arg("min_length"), py::arg("tail_approximation"),
-             py::arg("stopping_risk"), py::arg("seed"), py::arg("threads"), py::arg("advance"));
+             py::arg("stopping_risk"), py::arg("certain_t"), py::arg("seed"), py::arg("threads"),
+             py::arg("advance"));
 }
 
 const Submodule kCbs("cbs", bind);

@@ -11,6 +11,7 @@ def segment(
     min_length: int,
     tail_approximation: bool,
     stopping_risk: float,
+    certain_t: float,
     seed: int,
     threads: int,
     advance: Callable[[int], object] | None,

@@ -24,12 +24,14 @@ struct Options {
   Index min_length = 2;
   bool tail_approximation = true;
   double stopping_risk = 0.05;
+  double certain_t = 7;  // an arc of kCertainArc or more with this t statistic needs no test
   std::uint64_t seed = 0;
 };
 
 // In a segment of more than kLongSegment values, only arcs of up to kShortArc are permuted.
 inline constexpr Index kLongSegment = 200;
 inline constexpr Index kShortArc = 25;
+inline constexpr Index kCertainArc = 10;
 
 // Decides where one segment splits. It keeps its buffers from segment to segment.
 class Splitter {
@@ -42,7 +44,7 @@ class Splitter {
     if (n < 2 * options_.min_length || !standardize(segment)) return {};
     statistic_.assign(values_, options_.min_length);
     const classic::Arc arc = classic::best_arc(statistic_, 0, team_);
-    if (!arc_is_significant(arc.score, random)) return {};
+    if (!arc_is_significant(arc, random)) return {};
     if (arc.start == 0) return {arc.end};
     if (arc.end == n) return {arc.start};
     // An arc near an end may be one change and some noise, so each of its edges must hold alone.
@@ -73,15 +75,18 @@ class Splitter {
     return true;
   }
 
-  bool arc_is_significant(double between, Random& random) {
+  bool arc_is_significant(const classic::Arc& arc, Random& random) {
+    const double between = arc.score;
     if (between == 0) return false;
     const Index n = length(values_);
+    const double within = std::max(static_cast<double>(n) - between, 0.0);
+    const double t = std::sqrt(between * static_cast<double>(n - 2) / within);
+    const Index inside = arc.end - arc.start;
+    if (t > options_.certain_t && std::min(inside, n - inside) >= kCertainArc) return true;
     if (!options_.tail_approximation || n <= std::max(kLongSegment, 8 * options_.min_length)) {
       return rare_among_arcs(between, n / 2, options_.alpha, random);
     }
-    const double within = std::max(static_cast<double>(n) - between, 0.0) / static_cast<double>(n - 2);
-    const double tail =
-        long_arc_tail(std::sqrt(between / within), n, std::max(kShortArc + 1, options_.min_length));
+    const double tail = long_arc_tail(t, n, std::max(kShortArc + 1, options_.min_length));
     if (tail > options_.alpha) return false;
     return options_.min_length > kShortArc ||
            rare_among_arcs(between, kShortArc, options_.alpha - tail, random);

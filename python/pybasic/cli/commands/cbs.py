@@ -1,5 +1,7 @@
 """pybasic cbs"""
 
+import math
+from functools import partial
 from typing import Any
 
 import click
@@ -21,6 +23,7 @@ from pybasic.cli.options import fit_command, seed_option, switch_option
 @click.option("--permutations", type=int, help="Most permutations for one test.  [default: 10000]")
 @switch_option("tail_approximation", "Judge long intervals without permutations.  [default: yes]")
 @click.option("--stopping-risk", type=float, help="Risk of stopping a test too early.  [default: 0.05]")
+@click.option("--certain-t", type=float, help="t statistic that needs no test; inf for none.  [default: 7]")
 @seed_option
 def command(job: Job, **options: Any) -> None:
     """Segments of each sequence on its own, as DNAcopy finds them (CBS).
@@ -29,4 +32,7 @@ def command(job: Job, **options: Any) -> None:
     """
     from pybasic.methods.cbs import fit_cbs
 
-    job.run(fit_cbs, options)
+    if options["certain_t"] == math.inf:
+        job.run(partial(fit_cbs, certain_t=None), options | {"certain_t": None})
+    else:
+        job.run(fit_cbs, options)

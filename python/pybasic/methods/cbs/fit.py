@@ -50,6 +50,7 @@ def fit_cbs(
     permutations: int = 10_000,
     tail_approximation: bool = True,
     stopping_risk: float = 0.05,
+    certain_t: float | None = 7.0,
     groups: object = None,
     seed: int = 0,
     threads: int | None = None,
@@ -63,13 +64,15 @@ def fit_cbs(
         data: (positions, sequences) or one sequence; NaN is a missing cell.
         alpha: The level of each test, and so the chance of any change in a group of pure noise.
         min_length: The fewest observed positions in a segment.
-        undo_sd: Joins neighbouring segments whose medians are less than this many noise sds apart; 3 is usual.
+        undo_sd: Joins neighbouring segments whose medians are under this many noise sds apart; 3 is usual.
         mask_outliers: Whether to leave out isolated gross outliers; by default not.
         permutations: The most permutations for one test.
         tail_approximation: In a segment of over 200 positions, permute only for intervals of up to 25 and
             use a normal approximation for the longer ones. False permutes for all.
         stopping_risk: A test stops early once the chance that all its permutations would decide otherwise is
             at most this. 0 never stops before the verdict is certain.
+        certain_t: An interval with a larger t statistic, and 10 or more positions inside and outside, is
+            significant without permutations, among which one gross outlier would hide it. None tests all.
         groups: A label for each position, such as its chromosome. No segment spans two groups.
         seed: Of the permutations.
         threads: By default every core. They share out the sequences and groups.
@@ -86,18 +89,27 @@ def fit_cbs(
     }
     _check_enough(test["permutations"], test["alpha"])
     undo_sd = None if undo_sd is None else _checks.real("undo_sd", undo_sd, 0, ends="[)")
+    certain_t = None if certain_t is None else _checks.real("certain_t", certain_t, 0)
     mask_outliers = _checks.switch("mask_outliers", mask_outliers, default=False)
     threads = thread_count(threads)
 
     values, preparation = prepare(panel, standardize=False, mask_outliers=mask_outliers)
     with progress_bar(progress, "CBS", values.size) as advance:
-        splits = cbs.segment(values, panel.group_edges, **test, threads=threads, advance=advance)
+        splits = cbs.segment(
+            values,
+            panel.group_edges,
+            **test,
+            certain_t=certain_t or math.inf,
+            threads=threads,
+            advance=advance,
+        )
     changes = splits if undo_sd is None else undo_splits(values, splits, panel.group_edges, undo_sd)
+    settings = {**test, "certain_t": certain_t, "undo_sd": undo_sd, "mask_outliers": mask_outliers}
     return CbsResult(
         panel=panel,
         preparation=preparation,
-        settings={**test, "undo_sd": undo_sd, "mask_outliers": mask_outliers},
-        notes=_notes(panel, test),
+        settings=settings,
+        notes=_notes(panel, settings),
         undone=int(np.count_nonzero(splits) - np.count_nonzero(changes)),
         _changes=changes,
         _signal=segment_levels(panel, changes, preparation.outliers),
@@ -128,5 +140,10 @@ def _notes(panel: Panel, test: dict[str, Any]) -> tuple[str, ...]:
         notes.append(
             f"Tests stop early; a borderline one differs from its full run with probability at most "
             f"{test['stopping_risk']:g} (stopping_risk=0 runs them out)."
+        )
+    if test["certain_t"] is not None:
+        notes.append(
+            f"An interval of 10 or more with t > {test['certain_t']:g} counts as significant "
+            "(certain_t=None tests it too)."
         )
     return tuple(notes)

@@ -1,6 +1,7 @@
 """Undoing the splits between segments whose levels are close."""
 
 import heapq
+from itertools import pairwise
 from statistics import NormalDist
 
 import numpy as np
@@ -34,8 +35,8 @@ def trimmed_sd(sequence: Floats) -> float:
 def _distinct_cuts(sequence: Floats, cuts: Ints, edges: Ints, least: float) -> list[int]:
     """Removes the cut with the smallest jump for as long as that is under `least`."""
     bounds = np.union1d(cuts, edges).tolist()
-    before = dict(zip(bounds[1:], bounds, strict=False))
-    after = dict(zip(bounds, bounds[1:], strict=False))
+    before = {end: start for start, end in pairwise(bounds)}
+    after = dict(pairwise(bounds))
     medians = {start: np.median(sequence[start:end]) for start, end in after.items()}
     jumps = {cut: abs(medians[cut] - medians[before[cut]]) for cut in cuts.tolist()}
     queue = sorted((jump, cut) for cut, jump in jumps.items())
