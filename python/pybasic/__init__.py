@@ -13,6 +13,7 @@ _HOMES = {
     "read": "data.reading",
     "Result": "results.result",
     "load": "loading",
+    "ConvergenceWarning": "results.convergence",
     "fit_basic": "methods.basic",
     "BasicResult": "methods.basic",
     "FrequencyPrior": "methods.basic",

@@ -18,7 +18,7 @@ def whole(name: str, value: object, least: int = 0, most: int = 2**31 - 1) -> in
 
 
 def real(name: str, value: object, low: float = -math.inf, high: float = math.inf, ends: str = "()") -> float:
-    """`value` as a finite float between `low` and `high`; `ends` says which of them are allowed, as in "(]"."""
+    """`value` as a finite float between `low` and `high`; `ends` says which are allowed, as in "(]"."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
     number = float(value)

@@ -1,0 +1,57 @@
+"""Values that are not measurements: placeholders, and the stretches of a stuck sensor or suspended stock.
+
+Cells are returned as sequence × T + position.
+"""
+
+import numpy as np
+
+from pybasic._types import Bools, Floats, Ints
+
+_FAR = 10  # times the range of a sequence's ordinary values
+_FEWEST_MOVES = 20  # fewer moves than this may be a noise-free signal
+_SHORTEST_STRETCH = 5
+
+
+def placeholders(values: Floats, columns: list[int]) -> Ints:
+    """The cells with a value, such as −9999, that recurs exactly and lies alone, far off the scale."""
+    found = [
+        np.flatnonzero(np.isin(values[:, j], far)) + j * len(values)
+        for j in columns
+        if (far := _far_and_alone(values[:, j])).size
+    ]
+    cells = np.concatenate([np.empty(0, np.int64), *found])
+    _, which, counts = np.unique(values.ravel(order="F")[cells], return_inverse=True, return_counts=True)
+    return cells[counts[which] > 1]
+
+
+def _far_and_alone(cells: Floats) -> Floats:
+    x = cells[~np.isnan(cells)]
+    distinct = np.unique(x)
+    if len(distinct) < 4 or np.count_nonzero(x[1:] != x[:-1]) < _FEWEST_MOVES:
+        return x[:0]
+    margin = max(1, len(distinct) // 20)
+    low, high = distinct[margin], distinct[-1 - margin]
+    with np.errstate(over="ignore"):
+        span, gaps = high - low, np.diff(distinct, prepend=-np.inf, append=np.inf)
+        far = (distinct < low - _FAR * span) | (distinct > high + _FAR * span)
+    return distinct[far & (np.minimum(gaps[:-1], gaps[1:]) > span)]
+
+
+def stuck_stretches(values: Floats, columns: list[int]) -> Ints:
+    """The cells of `is_stuck` in each of the columns."""
+    found = [np.empty(0, np.int64)]
+    for j in columns:
+        positions = np.flatnonzero(~np.isnan(values[:, j]))
+        found.append(positions[is_stuck(values[positions, j])] + j * len(values))
+    return np.concatenate(found)
+
+
+def is_stuck(x: Floats) -> Bools:
+    """True in runs of one value that are too long to be chance, in a sequence that otherwise varies."""
+    moves = x[1:] != x[:-1]
+    if np.count_nonzero(~moves) < _SHORTEST_STRETCH - 1:
+        return np.zeros(len(x), dtype=bool)
+    lengths = np.diff(np.flatnonzero(moves), prepend=-1, append=len(x) - 1)
+    tie_rate = (np.count_nonzero(lengths > 1) + 1) / (len(lengths) + 2)
+    unlikely = np.log(len(lengths)) + (lengths - 1) * np.log(tie_rate) < np.log(1e-3)
+    return np.repeat(unlikely & (lengths >= _SHORTEST_STRETCH) & (tie_rate < 0.3), lengths)

@@ -1,0 +1,82 @@
+"""Robust measures of a sequence's noise. Each takes the observed cells alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pybasic._types import Floats
+from pybasic.data.preparation.artefacts import is_stuck
+
+_MEDIAN_ABS_NORMAL = 0.6744897501960817
+_CUT = 3.5  # sd; a normal law keeps all but 0.6% of its variance within this
+_KEPT_VARIANCE = 0.9939
+_WINDOW = 8  # positions over which correlation is measured
+
+
+def median(x: Floats) -> float:
+    """As `np.median`, without its overhead on short arrays."""
+    low, high = (len(x) - 1) // 2, len(x) // 2
+    ordered = np.partition(x, high)
+    return float(ordered[: low + 1].max() / 2 + ordered[high] / 2)
+
+
+def step_sd(x: Floats) -> float:
+    """The noise sd, from the steps between neighbours, which few changes disturb. It is 0 for a constant."""
+    with np.errstate(over="ignore"):
+        steps = np.abs(np.diff(x[~is_stuck(x)]))
+    grain = _grain(steps)
+    return max(_trimmed_sd(steps, grain) / np.sqrt(2), grain / 3)
+
+
+def spread_sd(x: Floats) -> float:
+    """The typical sd about the median. It is 0 for a constant."""
+    x = x[~is_stuck(x)]
+    sizes = np.abs(x - median(x)) if x.size else x
+    grain = _grain(sizes)
+    return max(_trimmed_sd(sizes, grain), grain / 3)
+
+
+def _grain(sizes: Floats) -> float:
+    """The unit to which the values were rounded, if ties are common; otherwise 0."""
+    positive = sizes[sizes > 0]
+    return float(positive.min()) if 0 < positive.size <= 0.9 * sizes.size else 0.0
+
+
+def _trimmed_sd(sizes: Floats, grain: float) -> float:
+    """The root mean square of the sizes that are not gross by the median's measure."""
+    cut = max(_CUT * median(sizes) / _MEDIAN_ABS_NORMAL, 1.5 * grain) if sizes.size else 0.0
+    if not 0 < cut < np.inf:
+        return cut
+    kept = sizes[sizes <= cut] / cut
+    return cut * float(np.sqrt(np.square(kept).mean() / _KEPT_VARIANCE))
+
+
+def inflation(sequences: Sequence[Floats]) -> Floats:
+    """For each sequence of unit noise, how much more its local means vary than independent noise would.
+
+    Estimates are shrunk towards their median, and that towards 1, by their sampling errors.
+    """
+    estimates = np.array([_window_variance(x) for x in sequences])
+    known = estimates > 0
+    result = np.ones(len(sequences))
+    if not known.any():
+        return result
+    logs = np.log(estimates[known])
+    error = 3.0 * _WINDOW / np.array([len(x) for x in sequences])[known]  # variances, found by simulation
+    pooled, pooled_error = median(logs), 1.5 / (1 / error).sum()
+    between = max(
+        0.0, float(np.mean((logs - pooled) ** 2 - error)) - 2 * error.mean() * np.sqrt(2 / len(logs))
+    )
+    shared = pooled * max(0.0, 1 - 4 * pooled_error / pooled**2) if pooled > 0 else 0.0
+    result[known] = np.exp(np.maximum(0, shared + (logs - pooled) * between / (between + error)))
+    return result
+
+
+def _window_variance(x: Floats) -> float:
+    """b/2 times the robust variance of the steps between neighbouring means of b cells; 0 if too short."""
+    b = _WINDOW
+    if len(x) < 8 * b:
+        return 0.0
+    sums = np.cumsum(x[~is_stuck(x)])
+    steps = np.abs(sums[2 * b :] - 2 * sums[b:-b] + sums[: -2 * b])
+    return (median(steps) / _MEDIAN_ABS_NORMAL) ** 2 / (2 * b) if steps.size else 0.0

@@ -1,0 +1,88 @@
+"""Isolated gross outliers: one or two cells far from their neighbours, which other sequences do not share."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pybasic._types import Floats, Ints
+from pybasic.data.preparation import noise
+
+_GROSS = 4.0  # sd from a running median of five
+_GROSS_SPREAD = 8.0  # sd from the centre, where the spread changes and the tails are heavy
+_SUSPECT = 0.625  # of those distances: enough to back up another sequence's outlier
+_REACH = 10  # cells on each side that give the local noise
+_FEWEST_SHARERS = 3
+_CHANCE = 0.01  # of finding any shared event among independent outliers
+
+
+def isolated(values: Floats, columns: list[int], kinds: Sequence[str], edges: Ints) -> Ints:
+    """The outliers' cells, as sequence × T + position."""
+    length = len(values)
+    suspects = np.zeros((2, length), dtype=np.int64)  # below and above
+    rates, cells, sides = np.zeros(2), [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    for j in columns:
+        positions = np.flatnonzero(~np.isnan(values[:, j]))
+        where, score = _suspects(values[positions, j], np.searchsorted(positions, edges), kinds[j])
+        side, gross = (score > 0).astype(np.int64), np.abs(score) > 1
+        suspects[side, positions[where]] += 1
+        rates += np.bincount(side, minlength=2) / length
+        cells.append(positions[where[gross]] + j * length)
+        sides.append(side[gross])
+    gross_cells, side = np.concatenate(cells), np.concatenate(sides)
+    needed = np.array([_too_many(rate, 2 * length) for rate in rates])
+    return gross_cells[suspects[side, gross_cells % length] < needed[side]]
+
+
+def _too_many(rate: float, tests: int) -> int:
+    """The smallest count that a Poisson law is unlikely to reach in any of so many tests."""
+    count = max(_FEWEST_SHARERS, math.ceil(rate))
+    while rate > 0:
+        log_tail = count * math.log(rate) - rate - math.lgamma(count + 1) - math.log1p(-rate / (count + 1))
+        if log_tail < math.log(_CHANCE / tests):
+            break
+        count += 1
+    return count
+
+
+def _suspects(x: Floats, edges: Ints, kind: str) -> tuple[Ints, Floats]:
+    """The indices of the suspect cells, and their signed distances, in which 1 is gross."""
+    sd = noise.spread_sd(x) if kind == "spread" else noise.step_sd(x)
+    if len(x) < 5 or not 0 < sd < np.inf:
+        return np.empty(0, np.int64), np.empty(0)
+    with np.errstate(over="ignore"):
+        if kind == "spread":
+            distance, limit = (x - noise.median(x)) / sd, _GROSS_SPREAD
+        else:
+            distance, limit = (x - _running_median(x, edges)) / sd, _GROSS
+        where = np.flatnonzero(np.abs(distance) > _SUSPECT * limit)
+        if kind == "level":
+            return where, distance[where] / limit
+        sizes = np.abs(distance) if kind == "spread" else np.abs(np.diff(x, append=x[-2])) / (sd * np.sqrt(2))
+    return where, distance[where] / (limit * np.maximum(1, _local_sd(sizes, where)))
+
+
+def _local_sd(sizes: Floats, where: Ints) -> Floats:
+    """The sd on the noisier side of each cell, so that the start of a turbulent stretch is no outlier."""
+    padded = np.pad(sizes, _REACH, mode="reflect")
+    sides = padded[where[:, None] + np.delete(np.arange(2 * _REACH + 1), _REACH)].reshape(-1, 2, _REACH)
+    return np.median(sides, axis=2).max(axis=1) / 0.6745
+
+
+def _running_median(x: Floats, edges: Ints) -> Floats:
+    """Of five cells, mirrored at the edges of each group. In groups of under three it is the cell itself."""
+    result = x.copy()
+    result[2:-2] = _median_of_five(x[:-4], x[1:-3], x[2:-2], x[3:-1], x[4:])
+    near = np.unique(np.clip(edges[:, None] + np.arange(-2, 2), 0, len(x) - 1))
+    group = np.searchsorted(edges, near, side="right")
+    first, last = edges[group - 1], edges[group] - 1
+    window = last - np.abs(last - (first + np.abs(near + np.arange(-2, 3)[:, None] - first)))
+    result[near] = _median_of_five(*x[np.where(last - first < 2, near, window)])
+    return result
+
+
+def _median_of_five(a: Floats, b: Floats, c: Floats, d: Floats, e: Floats) -> Floats:
+    # The least and the greatest of four cannot be the median of five.
+    low = np.maximum(np.minimum(a, b), np.minimum(c, d))
+    high = np.minimum(np.maximum(a, b), np.maximum(c, d))
+    return np.clip(e, np.minimum(low, high), np.maximum(low, high))

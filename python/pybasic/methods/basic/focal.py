@@ -1,0 +1,79 @@
+"""Recurrent focal gains and losses, as in section 5 of the paper."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.panel import BASES_PER_UNIT, Panel
+from pybasic.results import tables
+
+_FLANK = 5  # positions on each side with which a region is compared
+
+
+def focal_table(
+    panel: Panel, outliers: Bools, sure: Bools, last_end: Ints, min_positions: int, min_carriers: int
+) -> pd.DataFrame:
+    """`sure` is (T, J), where a change is probable enough; a region from t ends by `last_end[t]`."""
+    found = []
+    for start, end, sharers in _shared_pairs(sure, last_end, min_positions, min_carriers):
+        group = np.searchsorted(panel.group_edges, start, side="right")
+        before, after = (
+            max(start - _FLANK, panel.group_edges[group - 1]),
+            min(end + _FLANK, panel.group_edges[group]),
+        )
+        inside = _mean(panel, outliers, start, end)
+        steps = inside - [_mean(panel, outliers, before, start), _mean(panel, outliers, end, after)]
+        for sign in (1, -1):
+            carriers = sharers & (sign * steps > 0).all(axis=0)
+            if carriers.sum() >= min_carriers:
+                found.append((start, end, steps[:, carriers].mean(), carriers))
+    found.sort(key=lambda region: -abs(region[2]))
+    starts, ends = (np.array([region[k] for region in found], dtype=np.int64) for k in (0, 1))
+    amplitude = np.array([region[2] for region in found], dtype=float)
+    masks = np.array([region[3] for region in found], dtype=bool).reshape(len(found), panel.shape[1])
+    return pd.DataFrame(
+        {
+            "start": starts,
+            "end": ends,
+            **tables.interval_labels(panel, starts, ends),
+            "kind": np.where(amplitude > 0, "gain", "loss"),
+            "amplitude": amplitude,
+            **tables.carrier_columns(panel, masks),
+        }
+    )
+
+
+def _shared_pairs(
+    sure: Bools, last_end: Ints, min_positions: int, min_carriers: int
+) -> Iterator[tuple[int, int, Bools]]:
+    shared = np.flatnonzero(sure.sum(axis=1) >= min_carriers)
+    for start in shared.tolist():
+        first, stop = np.searchsorted(shared, [start + min_positions, last_end[start] + 1])
+        for end in shared[first:stop].tolist():
+            sharers = sure[start] & sure[end]
+            if sharers.sum() >= min_carriers:
+                yield start, end, sharers
+
+
+def _mean(panel: Panel, outliers: Bools, start: int, end: int) -> Floats:
+    """(J,), NaN where no cell is left."""
+    values = panel.values[start:end]
+    used = ~(np.isnan(values) | outliers[start:end])
+    with np.errstate(invalid="ignore"):
+        return np.where(used, values, 0).sum(axis=0) / used.sum(axis=0)
+
+
+def last_ends(panel: Panel, max_bases: float | None, max_positions: int) -> Ints:
+    """(T,) The largest end of a focal region that starts at each position."""
+    ends = np.arange(panel.shape[0]) + max_positions
+    for first, stop in zip(panel.group_edges, panel.group_edges[1:], strict=False):
+        ends[first:stop] = np.minimum(ends[first:stop], stop - 1)
+        if max_bases is not None:
+            at = (
+                np.maximum.accumulate(panel.labels["coordinate"].to_numpy(float)[first:stop])
+                * BASES_PER_UNIT[panel.unit]
+            )
+            ends[first:stop] = np.minimum(ends[first:stop], first + np.searchsorted(at, at + max_bases) - 1)
+    return ends

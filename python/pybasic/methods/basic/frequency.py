@@ -1,0 +1,114 @@
+"""The prior on q, the share of the sequences that change at a position, and its MCEM update."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pybasic import _checks
+from pybasic._saved import saved
+from pybasic._types import Floats, Ints
+
+_LARGEST_GRID = 256
+
+
+@saved("FrequencyPrior")
+@dataclass(frozen=True, repr=False)
+class FrequencyPrior:
+    """A mixture of point masses and Beta laws for q, the chance that each sequence changes at a position.
+
+    Attributes:
+        support: The point masses, from 0 to 1.
+        weights: One for each point and then one for each Beta law. They sum to 1.
+        betas: The (a, b) of each Beta law. With any, a column costs O(J²) rather than O(JK).
+    """
+
+    support: tuple[float, ...]
+    weights: tuple[float, ...]
+    betas: tuple[tuple[float, float], ...] = ()
+
+    def __post_init__(self) -> None:
+        support = _numbers("support", self.support, 1, "[]")
+        weights = _numbers("weights", self.weights, 1, "[]")
+        betas = tuple(_numbers(f"betas[{k}]", pair, 1e9, "(]") for k, pair in enumerate(self.betas))
+        if any(len(pair) != 2 for pair in betas):
+            raise ValueError(f"betas must be pairs (a, b), not {self.betas!r}")
+        if len(weights) != len(support) + len(betas):
+            raise ValueError(
+                f"{len(weights)} weights for {len(support) + len(betas)} components; give one for each"
+            )
+        if abs(sum(weights) - 1) > 1e-6:
+            raise ValueError(
+                f"the weights sum to {sum(weights):g}; divide them by that, so that they sum to 1"
+            )
+        inside = [0 < q < 1 for q in support] + [True] * len(betas)
+        if not np.dot(inside, weights) > 0:
+            raise ValueError(
+                "with weight only at 0 and 1 no single sequence can change; add a point between them"
+            )
+        for name, value in {"support": support, "weights": weights, "betas": betas}.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def mean(self) -> float:
+        """The prior probability of a change in a cell."""
+        return float(np.dot(self.weights, [*self.support, *(a / (a + b) for a, b in self.betas)]))
+
+    def __repr__(self) -> str:
+        if len(self.weights) > 8:
+            return f"<FrequencyPrior: {len(self.weights)} components, mean {self.mean:.3g}>"
+        betas = f", betas={self.betas}" if self.betas else ""
+        return f"FrequencyPrior(support={self.support}, weights={self.weights}{betas})"
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Floats:
+        """q at so many positions."""
+        component = rng.choice(len(self.weights), count, p=np.divide(self.weights, sum(self.weights)))
+        q = np.array([*self.support, *[0.0] * len(self.betas)])[component]
+        for k, (a, b) in enumerate(self.betas, len(self.support)):
+            q[component == k] = rng.beta(a, b, np.count_nonzero(component == k))
+        return q
+
+
+def _numbers(name: str, values: Any, most: float, ends: str) -> tuple[float, ...]:
+    if not isinstance(values, Iterable) or isinstance(values, str):
+        raise TypeError(f"{name} must be a list of numbers, not {values!r}")
+    return tuple(_checks.real(f"{name}[{k}]", value, 0, most, ends) for k, value in enumerate(values))
+
+
+def default_prior(sequences: int) -> FrequencyPrior:
+    """Points from 0 to 1 at a spacing of 1/J, with more towards 0 so that few sequences work too.
+
+    Most weight is at 0 and the rest falls as 1/q, so MCEM starts from few changes.
+    """
+    steps = int(np.clip(sequences, 8, _LARGEST_GRID))
+    support = np.r_[np.array([1 / 16, 1 / 4]) / max(sequences, 8), np.arange(1, steps + 1) / steps]
+    weights = 1 / np.maximum(support, 1 / steps)
+    return FrequencyPrior((0, *support), (0.98, *(0.02 * weights / weights.sum())))
+
+
+def learn_weights(start: FrequencyPrior, histogram: Floats) -> FrequencyPrior:
+    """Maximises Σ_l N_l log Σ_k w_k f_k(l), where N_l positions have l changes in an average draw.
+
+    One imaginary position drawn from `start` keeps each weight above 0, from where MCEM could not return.
+    """
+    changes = np.flatnonzero(histogram)
+    logs = _log_patterns(start, changes, len(histogram) - 1)
+    first = np.array(start.weights)
+    logs[:, first == 0] = -np.inf
+    patterns, counts = np.exp(logs - logs.max(axis=1, keepdims=True)), histogram[changes]
+    weights = first
+    for _ in range(200):  # EM for a convex problem; f(l) settles long before the weights do
+        weights = (weights * ((counts / (patterns @ weights)) @ patterns) + first) / (
+            counts.sum() + first.sum()
+        )
+    return replace(start, weights=tuple(np.minimum(weights, 1)))
+
+
+def _log_patterns(prior: FrequencyPrior, changes: Ints, sequences: int) -> Floats:
+    """(L, K): log ∫ q^l (1 − q)^(J − l) under each component."""
+    from scipy.special import betaln, xlog1py, xlogy
+
+    ones, zeros, q = changes[:, None], sequences - changes[:, None], np.array(prior.support)
+    a, b = np.reshape(prior.betas, (-1, 2)).T
+    return np.hstack([xlogy(ones, q) + xlog1py(zeros, -q), betaln(a + ones, b + zeros) - betaln(a, b)])

@@ -1,0 +1,108 @@
+"""From prepared values to the fields of a result."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.panel import Panel
+from pybasic.methods.basic import tasks
+from pybasic.methods.basic.chains import Chains
+from pybasic.methods.basic.frequency import FrequencyPrior, default_prior
+from pybasic.methods.basic.likelihoods import Pool, check_range
+from pybasic.methods.basic.workers import Workers
+from pybasic.models import Model
+from pybasic.results.draws import Draws
+from pybasic.results.summary import counted
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Inference:
+    """`signal` is in the units of the prepared data."""
+
+    frequency: FrequencyPrior
+    models: tuple[Model, ...]
+    prevalence: Floats
+    probability: Floats
+    signal: Floats
+    changes: Bools
+    draws: Draws
+    log_density: Floats
+    notes: tuple[str, ...] = ()
+
+
+def infer(
+    panel: Panel,
+    values: Floats,
+    pools: list[Pool],
+    frequency: FrequencyPrior | None,
+    settings: dict[str, Any],
+    workers: Workers,
+    steps: tasks.Steps = tasks.SWEEP,
+) -> Inference:
+    # A sequence without data could only echo the prior, so the engine does not see it.
+    used = np.flatnonzero(~np.isnan(values).all(axis=0))
+    pool_of = _pool_of(pools)
+    for j in used:
+        check_range(panel, values, j, pools[pool_of[j]].start)
+    start = tasks.Priors(
+        frequency or default_prior(len(used)),
+        tuple(pool.start for pool in pools),
+        tuple(pool_of[used].tolist()),
+    )
+    if not used.size:
+        return _without_data(panel, start, pool_of, settings)
+    seen = values if len(used) == panel.shape[1] else values[:, used]
+    parts = tasks.split(
+        seen, panel.group_edges, settings["block"] or len(values), settings["single_precision"]
+    )
+    chains = Chains(parts, settings["chains"], settings["seed"], workers, steps)
+    priors = chains.burn_in(start, pools, settings["burn_in"], settings["learn_prior"])
+    drawn = chains.run(priors, settings["draws"], keep_draws=True)
+    probability, signal = drawn.summaries(priors, used, panel.shape)
+    changes = np.zeros(panel.shape, dtype=bool)
+    changes[:, used] = chains.mode(priors, (probability > 0.5)[:, used])
+    return Inference(
+        frequency=priors.frequency,
+        models=tuple(priors.models[index] for index in pool_of),
+        prevalence=drawn.prevalence(),
+        probability=probability,
+        signal=signal,
+        changes=changes,
+        draws=drawn.sparse_draws(used, panel.shape),
+        log_density=drawn.log_density(),
+        notes=_notes(len(np.unique(drawn.joined("single_precision"))), panel.shape[1] - len(used)),
+    )
+
+
+def _pool_of(pools: list[Pool]) -> Ints:
+    index = np.empty(sum(len(pool.members) for pool in pools), dtype=np.int64)
+    for k, pool in enumerate(pools):
+        index[pool.members] = k
+    return index
+
+
+def _without_data(panel: Panel, priors: tasks.Priors, pool_of: Ints, settings: dict[str, Any]) -> Inference:
+    log_density = np.zeros((settings["chains"], settings["draws"]))
+    return Inference(
+        frequency=priors.frequency,
+        models=tuple(priors.models[index] for index in pool_of),
+        prevalence=np.zeros(panel.shape[0]),
+        probability=np.zeros(panel.shape),
+        signal=np.zeros(panel.shape),
+        changes=np.zeros(panel.shape, dtype=bool),
+        draws=Draws(
+            shape=panel.shape, cells=np.empty(0, np.int64), offsets=np.zeros(log_density.size + 1, np.int64)
+        ),
+        log_density=log_density,
+        notes=_notes(0, panel.shape[1]),
+    )
+
+
+def _notes(single: int, unused: int) -> tuple[str, ...]:
+    notes = {
+        f"Single precision in the blocks of {counted(single, 'sequence')} (single_precision=False avoids it).": single,
+        f"Probability 0 throughout for {counted(unused, 'sequence')} with nothing to fit.": unused,
+    }
+    return tuple(note for note, count in notes.items() if count)

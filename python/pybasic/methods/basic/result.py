@@ -1,0 +1,166 @@
+"""What `fit_basic` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pybasic import _checks
+from pybasic._saved import saved
+from pybasic._types import Bools, Floats
+from pybasic.methods.basic import focal
+from pybasic.methods.basic.events import describe_events
+from pybasic.methods.basic.frequency import FrequencyPrior
+from pybasic.models import Model
+from pybasic.results import convergence, summary
+from pybasic.results.draws import SampledResult
+from pybasic.results.tables import Events
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@saved("BasicResult")
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BasicResult(SampledResult):
+    """The posterior of the BASIC model. `changes` is its mode, and `signal` its mean.
+
+    `events()` also has `lower` and `upper`, the ends of a 95% interval for the position; `probability`, that
+    at least one of the carriers changes in that interval; and the `prevalence` at the position.
+
+    Attributes:
+        prevalence: (positions,) The posterior mean of q, the chance that a sequence changes there.
+        frequency: The prior on q, as learnt.
+        models: Each sequence's likelihood, as learnt, in the units of the prepared data.
+    """
+
+    method = "BASIC"
+
+    prevalence: Floats
+    frequency: FrequencyPrior
+    models: tuple[Model, ...]
+    _log_density: Floats  # (chains, draws), up to a constant
+
+    def focal(
+        self,
+        *,
+        max_bases: float = 3e6,
+        max_positions: int | None = None,
+        min_positions: int = 3,
+        min_carriers: int = 2,
+        probability: float = 0.9,
+    ) -> pd.DataFrame:
+        """Short gains and losses that several sequences share, the largest `amplitude` first.
+
+        A carrier has a probable change at both ends of [`start`, `end`), and lies above, or below, its five
+        positions on either side. The amplitude is the carriers' mean difference from those.
+
+        Args:
+            max_bases: The two changes are closer than this, if the data has coordinates.
+            max_positions: The longest region; by default 50 for data without coordinates.
+            min_positions: The shortest region.
+            min_carriers: The fewest carriers.
+            probability: What the probability of each of the two changes must exceed.
+        """
+        located = "coordinate" in self.panel.labels
+        longest = (self.panel.shape[0] if located else 50) if max_positions is None else max_positions
+        bases = _checks.real("max_bases", max_bases, 0) if located else None
+        return focal.focal_table(
+            self.panel,
+            self.preparation.outliers,
+            sure=self._probability > _checks.real("probability", probability, 0, 1),
+            last_end=focal.last_ends(self.panel, bases, _checks.whole("max_positions", longest, 1)),
+            min_positions=_checks.whole("min_positions", min_positions, 1),
+            min_carriers=_checks.whole("min_carriers", min_carriers, 1),
+        )
+
+    def convergence(self) -> pd.DataFrame:
+        """The split `r_hat` and the `effective_draws` of the number of changes and of the log posterior."""
+        return convergence.diagnose(self._traces())
+
+    def to_arviz(self) -> Any:
+        """The traces as ArviZ's data: `changes`, `log_posterior` and `sequence_changes`."""
+        try:
+            import arviz
+        except ImportError as error:
+            raise ImportError("to_arviz needs ArviZ: pip install arviz") from error
+        length, count = self.panel.shape
+        draw = np.repeat(np.arange(len(self._draws)), self._draws.counts())
+        each = np.bincount(draw * count + self._draws.cells // length, minlength=len(self._draws) * count)
+        posterior = {**self._traces(), "sequence_changes": each.reshape(*self._log_density.shape, count)}
+        labels = {"coords": {"sequence": list(self.panel.names)}, "dims": {"sequence_changes": ["sequence"]}}
+        if arviz.__version__.startswith("0."):
+            return arviz.from_dict(posterior=posterior, **labels)
+        return arviz.from_dict({"posterior": posterior}, **labels)
+
+    def plot_prior(self, *, figure: "Figure | None" = None) -> "Figure":
+        """The frequency prior. A Beta law is drawn as its weight in each fiftieth of the range."""
+        from scipy.special import betainc
+
+        from pybasic.results.plots import figures
+
+        figure, (ax,) = figures.new_figure(1, width=figures.WIDTH / 2, figure=figure)
+        prior, edges = self.frequency, np.linspace(0, 1, 51)
+        points = len(prior.support)
+        spread = np.zeros(50)
+        for weight, (a, b) in zip(prior.weights[points:], prior.betas, strict=True):
+            spread += weight * np.diff(betainc(a, b, edges))
+        figures.plot_prior(ax, np.r_[prior.support, edges[1:] - 0.01], np.r_[prior.weights[:points], spread])
+        return figure
+
+    def plot_traces(self, *, figure: "Figure | None" = None) -> "Figure":
+        """The number of changes and the log posterior in each chain's draws."""
+        from pybasic.results.plots import figures
+
+        traces = {name.replace("_", " ").capitalize(): trace for name, trace in self._traces().items()}
+        return figures.plot_traces(traces, figure=figure)
+
+    def _traces(self) -> dict[str, Any]:
+        return {
+            "changes": self._draws.counts().reshape(self._log_density.shape),
+            "log_posterior": self._log_density,
+        }
+
+    def _advice(self) -> str | None:
+        return convergence.advice(self.convergence(), self.settings["burn_in"], self.settings["draws"])
+
+    @cached_property
+    def _described_events(self) -> Events:
+        return describe_events(
+            self._changes, self.panel.group_edges, self._probability, self.prevalence, self._draws
+        )
+
+    def _events(self) -> Events:
+        return self._described_events
+
+    def _is_scale(self) -> Bools:
+        return np.array([model._steady_mean() is not None for model in self.models])
+
+    def _fitted_mean(self) -> Floats:
+        is_scale = self._is_scale()
+        if not is_scale.any():
+            return self._signal
+        steady = np.array([model._steady_mean() or 0 for model in self.models])
+        return np.where(is_scale, self.preparation.centre + self.preparation.scale * steady, self._signal)
+
+    def _track(self) -> tuple[str, Floats]:
+        return "Prevalence", self.prevalence
+
+    def _details(self) -> list[str]:
+        models = list(dict.fromkeys(self.models))
+        shown = "; ".join(map(_rounded, models[:3])) + ("; ..." if len(models) > 3 else "")
+        verb = "Learnt" if self.settings["learn_prior"] else "Fixed"
+        table, (chains, draws) = self.convergence(), self._log_density.shape
+        r_hat, size = table["r_hat"].max(), table["effective_draws"].min()
+        quality = "" if np.isnan(r_hat) else f": R-hat {r_hat:.2f}, {size:,.0f} effective draws"
+        return [
+            f"{verb} {shown}, and a prior of {self.frequency.mean:.2g} for a change in a cell.",
+            f"{summary.counted(chains, 'chain')} of {summary.counted(draws, 'draw')}{quality}.",
+            *filter(None, [self._advice()]),
+        ]
+
+
+def _rounded(model: Model) -> str:
+    return f"{type(model).__name__}({', '.join(f'{k}={v:.3g}' for k, v in model._parameters().items())})"

@@ -1,0 +1,317 @@
+"""BASIC's likelihoods, each with its conjugate prior. A segment draws its parameter anew from that prior."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from pybasic import _checks
+from pybasic._saved import saved
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.preparation import Kind
+
+__all__ = ["Bernoulli", "LaplaceScale", "Model", "NormalMean", "NormalMeanVar", "NormalVar", "Poisson"]
+
+
+class _Moments(NamedTuple):
+    """Of some segments or blocks, after `Model._transform`."""
+
+    size: Floats
+    mean: Floats
+    scatter: Floats  # Σ (x − mean)²
+
+    def level(self) -> float:
+        return float(np.average(self.mean, weights=self.size))
+
+    def between(self) -> float:
+        """The variance of the means."""
+        return float(np.average((self.mean - self.level()) ** 2, weights=self.size))
+
+    def within(self) -> float:
+        """The variance about the means; for noise-free data, a small positive stand-in."""
+        pooled = float((self.scatter / max(1, (self.size - 1).sum())).sum())
+        return max(pooled, 1e-6 * self.between()) or 1.0
+
+
+class Model(ABC):
+    """The base of the likelihoods. Parameters are checked when one is made."""
+
+    name: ClassVar[str]
+    _kind: ClassVar[Kind]
+    _needs: ClassVar[str] = ""  # what `_refuses` asks of a cell
+
+    def __post_init__(self) -> None:
+        for name, value in self._parameters().items():
+            low = -np.inf if name == "mu0" else 0
+            object.__setattr__(self, name, _checks.real(f"{type(self).__name__}'s {name}", value, low))
+
+    def _parameters(self) -> dict[str, float]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def _for_engine(self) -> tuple[str, list[float]]:
+        return self.name, list(self._parameters().values())
+
+    @staticmethod
+    def _transform(values: Floats) -> Floats:
+        return values
+
+    @staticmethod
+    def _refuses(values: Floats) -> Bools | None:
+        """The cells that cannot come from this likelihood."""
+        return None
+
+    @classmethod
+    @abstractmethod
+    def _matching(cls, blocks: _Moments) -> "Model":
+        """MCEM's start, from the moments of blocks of the data."""
+
+    def _ceilings(self) -> dict[str, float]:
+        """Called on MCEM's start. Beyond these, all segments are alike and changes could not be seen."""
+        return {}
+
+    def _noise_sd(self) -> float | None:
+        """The smallest noise that the prior expects, where a cell's distance is measured in it."""
+        return None
+
+    def _steady_mean(self) -> float | None:
+        """The data's mean, if the signal is a spread about it."""
+        return None
+
+    @abstractmethod
+    def _posterior_signal(self, x: _Moments) -> Floats:
+        """Each segment's posterior mean, or its mode where the mean is infinite."""
+
+    @abstractmethod
+    def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
+        """The signal and the data of consecutive segments."""
+
+
+@saved("NormalMean")
+@dataclass(frozen=True)
+class NormalMean(Model):
+    """Normal cells of variance `sigma2`. The mean changes, with the prior N(`mu0`, `sigma2` / `lam`)."""
+
+    name = "normal_mean"
+    _kind = "level"
+
+    mu0: float
+    lam: float
+    sigma2: float
+
+    @classmethod
+    def _matching(cls, blocks: _Moments) -> "NormalMean":
+        noise = blocks.within()
+        return cls(blocks.level(), noise / max(blocks.between(), noise), noise)
+
+    def _ceilings(self) -> dict[str, float]:
+        return {"lam": 1.0}
+
+    def _noise_sd(self) -> float:
+        return self.sigma2**0.5
+
+    def _posterior_signal(self, x: _Moments) -> Floats:
+        return _shrunk_mean(x, self.mu0, self.lam)
+
+    def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
+        mean = np.repeat(rng.normal(self.mu0, np.sqrt(self.sigma2 / self.lam), len(lengths)), lengths)
+        return mean, rng.normal(mean, np.sqrt(self.sigma2))
+
+
+@saved("NormalVar")
+@dataclass(frozen=True)
+class NormalVar(Model):
+    """Normal cells of mean `mu0`. The variance changes, with the prior InvGamma(`alpha`, `beta`).
+
+    The signal is the standard deviation.
+    """
+
+    name = "normal_var"
+    _kind = "spread"
+
+    mu0: float
+    alpha: float
+    beta: float
+
+    @classmethod
+    def _matching(cls, blocks: _Moments) -> "NormalVar":
+        return cls(
+            blocks.level(),
+            *_inverse_gamma(blocks.scatter / blocks.size + (blocks.mean - blocks.level()) ** 2),
+        )
+
+    def _ceilings(self) -> dict[str, float]:
+        return {"alpha": _LARGEST_SHAPE}
+
+    def _noise_sd(self) -> float:
+        return (self.beta / (self.alpha + 1)) ** 0.5
+
+    def _steady_mean(self) -> float:
+        return self.mu0
+
+    def _posterior_signal(self, x: _Moments) -> Floats:
+        from scipy.special import poch
+
+        shape = self.alpha + x.size / 2
+        scale = self.beta + (x.scatter + x.size * (x.mean - self.mu0) ** 2) / 2
+        return np.sqrt(scale) * np.where(shape > 0.5, poch(shape, -0.5), (shape + 0.5) ** -0.5)
+
+    def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
+        sd = np.repeat(np.sqrt(self.beta / rng.gamma(self.alpha, size=len(lengths))), lengths)
+        return sd, rng.normal(self.mu0, sd)
+
+
+@saved("NormalMeanVar")
+@dataclass(frozen=True)
+class NormalMeanVar(Model):
+    """Normal cells whose variance, InvGamma(`alpha`, `beta`), and mean, N(`mu0`, variance / `lam`), change.
+
+    The signal is the mean.
+    """
+
+    name = "normal_mean_var"
+    _kind = "both"
+
+    mu0: float
+    lam: float
+    alpha: float
+    beta: float
+
+    @classmethod
+    def _matching(cls, blocks: _Moments) -> "NormalMeanVar":
+        level = NormalMean._matching(blocks)
+        variances = np.maximum(blocks.scatter / blocks.size, 1e-3 * level.sigma2)
+        return cls(level.mu0, level.lam, *_inverse_gamma(variances))
+
+    def _ceilings(self) -> dict[str, float]:
+        return {"lam": 1.0, "alpha": _LARGEST_SHAPE}
+
+    def _noise_sd(self) -> float:
+        return (self.beta / (self.alpha + 1)) ** 0.5
+
+    def _posterior_signal(self, x: _Moments) -> Floats:
+        return _shrunk_mean(x, self.mu0, self.lam)
+
+    def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
+        sd = np.sqrt(self.beta / rng.gamma(self.alpha, size=len(lengths)))
+        mean = np.repeat(rng.normal(self.mu0, sd / np.sqrt(self.lam)), lengths)
+        return mean, rng.normal(mean, np.repeat(sd, lengths))
+
+
+@saved("LaplaceScale")
+@dataclass(frozen=True)
+class LaplaceScale(Model):
+    """Laplace cells of mean 0. The scale changes, with the prior InvGamma(`alpha`, `beta`)."""
+
+    name = "laplace_scale"
+    _kind = "spread"
+
+    alpha: float
+    beta: float
+
+    @staticmethod
+    def _transform(values: Floats) -> Floats:
+        return np.abs(values)
+
+    @classmethod
+    def _matching(cls, blocks: _Moments) -> "LaplaceScale":
+        return cls(*_inverse_gamma(blocks.mean))
+
+    def _ceilings(self) -> dict[str, float]:
+        return {"alpha": _LARGEST_SHAPE}
+
+    def _steady_mean(self) -> float:
+        return 0.0
+
+    def _posterior_signal(self, x: _Moments) -> Floats:
+        shape = self.alpha + x.size
+        return (self.beta + x.size * x.mean) / np.where(shape > 1, shape - 1, shape + 1)
+
+    def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
+        scale = np.repeat(self.beta / rng.gamma(self.alpha, size=len(lengths)), lengths)
+        return scale, rng.laplace(0, scale)
+
+
+@saved("Poisson")
+@dataclass(frozen=True)
+class Poisson(Model):
+    """Counts. The rate changes, with the prior Gamma(shape `alpha`, rate `beta`)."""
+
+    name = "poisson"
+    _kind = "count"
+    _needs = "a whole number from 0 to 1e10"
+
+    alpha: float
+    beta: float
+
+    @staticmethod
+    def _refuses(values: Floats) -> Bools:
+        return (values < 0) | (values > 1e10) | (np.floor(values) < values)
+
+    @classmethod
+    def _matching(cls, blocks: _Moments) -> "Poisson":
+        rate = max(blocks.level(), 0.5 / blocks.size.sum())
+        shape = rate**2 / max(blocks.between(), min(rate, rate**2 / 2))
+        return cls(shape, shape / rate)
+
+    def _ceilings(self) -> dict[str, float]:
+        return {"alpha": max(_LARGEST_SHAPE, self.alpha / self.beta)}
+
+    def _posterior_signal(self, x: _Moments) -> Floats:
+        return (self.alpha + x.size * x.mean) / (self.beta + x.size)
+
+    def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
+        rate = np.repeat(rng.gamma(self.alpha, 1 / self.beta, len(lengths)), lengths)
+        return rate, rng.poisson(rate).astype(float)
+
+
+@saved("Bernoulli")
+@dataclass(frozen=True)
+class Bernoulli(Model):
+    """Zeros and ones. The probability of a one changes, with the prior Beta(`alpha`, `beta`)."""
+
+    name = "bernoulli"
+    _kind = "count"
+    _needs = "0 or 1"
+
+    alpha: float
+    beta: float
+
+    @staticmethod
+    def _refuses(values: Floats) -> Bools:
+        return (values != 0) & (values != 1) & ~np.isnan(values)
+
+    @classmethod
+    def _matching(cls, blocks: _Moments) -> "Bernoulli":
+        cells = blocks.size.sum()
+        share = (blocks.level() * cells + 0.5) / (cells + 1)
+        total = 1 / min(share, 1 - share)  # the smaller parameter is 1
+        return cls(share * total, (1 - share) * total)
+
+    def _ceilings(self) -> dict[str, float]:
+        return {"alpha": 4 * self.alpha, "beta": 4 * self.beta}
+
+    def _posterior_signal(self, x: _Moments) -> Floats:
+        return (self.alpha + x.size * x.mean) / (self.alpha + self.beta + x.size)
+
+    def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
+        probability = np.repeat(rng.beta(self.alpha, self.beta, len(lengths)), lengths)
+        return probability, (rng.random(len(probability)) < probability).astype(float)
+
+
+_BY_NAME: dict[str, type[Model]] = {
+    model.name: model for model in (NormalMean, NormalVar, NormalMeanVar, LaplaceScale, Poisson, Bernoulli)
+}
+
+_LARGEST_SHAPE = 10.0  # a gamma law of this shape still varies by a third
+
+
+def _shrunk_mean(x: _Moments, mu0: float, lam: float) -> Floats:
+    return x.mean + (mu0 - x.mean) * (lam / (lam + x.size))
+
+
+def _inverse_gamma(scales: Floats) -> tuple[float, float]:
+    """The α and β under which log(scale) has about the variance and the mean of the positive `scales`."""
+    logs = np.log(scales[scales > 0]) if (scales > 0).any() else np.zeros(1)
+    shape = 0.5 + 1 / max(float(logs.var()), 1 / (_LARGEST_SHAPE - 0.5))
+    return shape, (shape - 0.5) * float(np.exp(logs.mean()))
