@@ -1,0 +1,89 @@
+// The likelihood ratios of all of the filter's abnormal particles, position by position.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "pybasic/bard/odds_cache.hpp"
+#include "pybasic/core/team.hpp"
+
+namespace pybasic::bard {
+
+class SegmentRatios {
+ public:
+  // With `spread` the particles are shared among the team's threads; without, this may run inside a task.
+  SegmentRatios(const RowSums& rows, const AbnormalModel& model, Team& team, bool spread)
+      : team_(&team),
+        sequences_(rows.sequences()),
+        cache_(rows, model),
+        workers_(spread ? team.size() : 1,
+                 Worker{ShiftIntegral(rows, model), IntervalSums(rows.sequences())}) {}
+
+  // The log ratio of each [start, end). `starts` increase, and `end` increases from call to call.
+  const std::vector<double>& ending_at(Index end, const std::vector<Index>& starts) {
+    const Index count = length(starts);
+    follow(starts);
+    const bool cached = cache_.move_to(end);
+    log_ratios_.resize(count);
+    const Index tasks =
+        workers_.size() == 1 ? 1 : std::clamp<Index>(count * sequences_ / kCellsInATask, 1, count + 1);
+    const auto task = [&](Index part, Index worker) {
+      for (Index i = part; i < count; i += tasks) {
+        log_ratios_[i] = log_ratio(slots_[i], end, cached && i * sequences_ < kMostCached, workers_[worker]);
+        if (sequences_ >= kCellsInATask) team_->advance();
+      }
+    };
+    team_->for_each(tasks, task);
+    return log_ratios_;
+  }
+
+ private:
+  static constexpr Index kCellsInATask = 1000;
+  static constexpr Index kMostCached = 1 << 20;  // particles × sequences, at 128 bytes each
+
+  struct Worker {
+    ShiftIntegral integral;
+    IntervalSums scratch;
+  };
+
+  struct Slot {
+    Index start = 0;
+    OddsCache::Factors factors;
+    bool overflowed = false;  // a strong segment stays strong, so it is not tried again
+  };
+
+  // Keeps the slots of the surviving particles, and adds slots for the new ones.
+  void follow(const std::vector<Index>& starts) {
+    Index kept = 0;
+    for (Slot& slot : slots_) {
+      if (kept < length(starts) && slot.start == starts[kept]) std::swap(slots_[kept++], slot);
+    }
+    slots_.resize(starts.size());
+    for (; kept < length(starts); ++kept) {
+      slots_[kept].start = starts[kept];
+      slots_[kept].factors.base = -1;
+      slots_[kept].overflowed = false;
+    }
+  }
+
+  double log_ratio(Slot& slot, Index end, bool cached, Worker& worker) const {
+    const Interval segment{slot.start, end};
+    if (cached && !slot.overflowed) {
+      OddsCache::Panels panels;
+      if (cache_.evaluate(segment, slot.factors, worker.scratch, panels)) {
+        return worker.integral.log_ratio(segment, panels);
+      }
+      slot.overflowed = true;
+    }
+    return worker.integral.log_ratio(segment);
+  }
+
+  Team* team_;
+  Index sequences_;
+  OddsCache cache_;
+  std::vector<Worker> workers_;
+  std::vector<Slot> slots_;
+  std::vector<double> log_ratios_;
+};
+
+}  // namespace pybasic::bard

@@ -1,0 +1,33 @@
+"""pybasic pass"""
+
+from typing import Any
+
+import click
+
+from pybasic.cli.job import Job
+from pybasic.cli.options import fit_command, seed_option, switch_option
+
+
+@fit_command(
+    examples=[
+        "pybasic pass cohort.csv -o out",
+        "pybasic pass cohort.csv --max-length 200 --threshold 30 -o out",
+    ]
+)
+@click.option("--max-length", type=int, help="The longest interval to try.  [default: 100]")
+@click.option("--threshold", type=float, help="What a region's statistic must exceed.  [default: calibrated]")
+@click.option(
+    "--alpha", type=float, help="For calibration, the chance that noise gives a region.  [default: 0.05]"
+)
+@click.option("--min-carriers", type=int, help="The fewest sequences that make a region.  [default: 2]")
+@switch_option("standardize", "Put each sequence on its own baseline and noise scale.")
+@switch_option("mask_outliers", "Leave out isolated gross outliers.")
+@seed_option
+def command(job: Job, **options: Any) -> None:
+    """Regions where a few sequences leave their baseline, by higher criticism (PASS).
+
+    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
+    """
+    from pybasic.methods.pass_ import fit_pass
+
+    job.run(fit_pass, options)

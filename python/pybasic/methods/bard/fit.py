@@ -1,0 +1,138 @@
+"""`fit_bard`"""
+
+from typing import Literal
+
+import numpy as np
+
+from pybasic import _checks, _memory
+from pybasic._engine import bard as engine
+from pybasic._types import Floats
+from pybasic.data.panel import as_panel
+from pybasic.methods.bard.learning import Learnt, learn
+from pybasic.methods.bard.prior import BardPrior, affected_shares
+from pybasic.methods.bard.result import BardResult, estimate_regions
+from pybasic.methods.bard.start import quick_prior, vague_prior
+from pybasic.methods.baseline import on_baseline
+from pybasic.methods.running import progress_bar, thread_count
+
+
+def fit_bard(
+    data: object,
+    prior: BardPrior | None = None,
+    *,
+    learn_prior: bool | Literal["pass"] = True,
+    standardize: bool | None = None,
+    mask_outliers: bool | None = None,
+    prune: float = 1e-4,
+    gamma: float = 1 / 3,
+    draws: int = 1000,
+    groups: object = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> BardResult:
+    """Finds regions in which some of the sequences leave their baseline, with probabilities (BARD).
+
+    Args:
+        data: (positions, sequences): an array, a Series, a DataFrame or a `Panel`. NaN is a missing cell.
+        prior: Where EM starts, or with `learn_prior=False` the prior itself. By default it is estimated from
+            a PASS segmentation.
+        learn_prior: True learns the prior by EM. "pass" stops at the estimate from PASS, which is several
+            times quicker. False needs a `prior`.
+        standardize: Put each sequence on its own baseline and noise scale; the default without a `prior`.
+            Otherwise the baseline must be 0 and the noise sd 1.
+        mask_outliers: Leave out isolated gross outliers; by default the same as `standardize`.
+        prune: Rejection control's threshold. 0 is the exact filter, which takes quadratic time and memory.
+        gamma: The loss of missing an abnormal position, where a false one costs 1. A position is called
+            abnormal from a probability of 1 / (1 + gamma).
+        draws: The number of posterior draws to keep. Nothing else in the result depends on them.
+        groups: A label for each position. No segment spans two groups.
+        seed: Of rejection control and the draws.
+        threads: By default every core. The result does not depend on it.
+        progress: Show a progress bar; by default on a terminal or in a notebook.
+    """
+    panel = as_panel(data, groups)
+    learn_prior = _checked_learning(prior, learn_prior)
+    standardize = _checks.switch("standardize", standardize, default=prior is None)
+    mask_outliers = _checks.switch("mask_outliers", mask_outliers, default=standardize)
+    prune = _checks.real("prune", prune, 0, 0.1, "[]")
+    gamma = _checks.real("gamma", gamma, 0)
+    draws = _checks.whole("draws", draws, 0, 10**7)
+    seed, threads, edges = _checks.seed(seed), thread_count(threads), panel.group_edges
+    if prune == 0:  # two kinds of segment for each pair of positions, at 8 bytes each
+        _memory.require_memory(8 * (np.diff(edges) ** 2.0).sum(), "with prune=0, the filter")
+    values, preparation = on_baseline(panel, standardize, mask_outliers)
+
+    def infer(prior: BardPrior) -> engine.Posterior:
+        process = prior.normal_length, prior.abnormal_length, prior.return_probability
+        affected = affected_shares(prior, panel.shape[1])
+        with progress_bar(progress, "BARD", len(values)) as advance:
+            return engine.infer(values, edges, *process, affected, prior.shift, prune, seed, threads, advance)
+
+    start = prior or quick_prior(values, edges, threads)
+    fit = (
+        learn(infer, start, vague_prior(*panel.shape)) if learn_prior is True else Learnt(start, infer(start))
+    )
+    posterior = fit.posterior
+    regions = estimate_regions(posterior, edges, gamma)
+    draw_sizes, drawn = posterior.draws(draws)
+    return BardResult(
+        panel=panel,
+        preparation=preparation,
+        settings={
+            "prior": prior,
+            "learn_prior": learn_prior,
+            "standardize": standardize,
+            "mask_outliers": mask_outliers,
+            "prune": prune,
+            "gamma": gamma,
+            "draws": draws,
+            "seed": seed,
+        },
+        notes=_notes(fit, learn_prior, prune),
+        abnormal_probability=posterior.abnormal(),
+        prior=fit.prior,
+        log_likelihood=posterior.log_ratio + _log_likelihood_of_baseline(values, preparation.scale),
+        mean_particles=posterior.particles / len(values),
+        max_particles=posterior.most_particles,
+        _regions=regions,
+        _changes=regions.changes(panel),
+        _signal=preparation.centre + preparation.scale * posterior.signal(),
+        _draw_sizes=draw_sizes,
+        _drawn=drawn,
+    )
+
+
+def _checked_learning(prior: object, learn_prior: object) -> bool | Literal["pass"]:
+    if prior is not None and not isinstance(prior, BardPrior):
+        raise TypeError(f"prior must be a pybasic.BardPrior or None, not {type(prior).__name__}")
+    if isinstance(learn_prior, str):
+        if learn_prior != "pass":
+            raise ValueError(f"learn_prior must be True, False or 'pass', not {learn_prior!r}")
+        if prior is not None:
+            raise ValueError("learn_prior='pass' makes its own prior; leave out one of the two")
+        return "pass"
+    learning = _checks.switch("learn_prior", learn_prior)
+    if prior is None and not learning:
+        raise ValueError(
+            "learn_prior=False needs a prior; give a pybasic.BardPrior, or use learn_prior='pass'"
+        )
+    return learning
+
+
+def _log_likelihood_of_baseline(values: Floats, scale: Floats) -> float:
+    observed = np.count_nonzero(~np.isnan(values), axis=0)
+    return float(-np.nansum(values**2) / 2 - observed @ np.log(np.sqrt(2 * np.pi) * scale))
+
+
+def _notes(fit: Learnt, learn_prior: bool | str, prune: float) -> tuple[str, ...]:
+    notes = []
+    if learn_prior == "pass":
+        notes.append("The prior was estimated from a PASS segmentation.")
+    elif learn_prior and fit.converged:
+        notes.append(f"The prior was learnt in {fit.rounds} rounds of EM.")
+    elif learn_prior:
+        notes.append(f"EM was still gaining after {fit.rounds} rounds; give this result's prior to go on.")
+    if prune > 0:
+        notes.append(f"Particles below a weight of {prune:g} were thinned at random; prune=0 keeps them all.")
+    return tuple(notes)

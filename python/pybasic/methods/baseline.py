@@ -1,0 +1,53 @@
+"""The data as BARD and PASS see it: in units of the noise, with a baseline of 0."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pybasic._types import Floats
+from pybasic.data.panel import Panel, cell_name
+from pybasic.data.preparation import Preparation, prepare
+
+LARGEST = 1e6  # noise sds; beyond this the engine's cumulative sums would lose the noise to rounding
+_BLOCK = 8
+
+
+def on_baseline(panel: Panel, standardize: bool, mask_outliers: bool) -> tuple[Floats, Preparation]:
+    """`prepare`, with each centre moved from the median to the level of the quiet stretches."""
+    values, preparation = prepare(panel, standardize=standardize, mask_outliers=mask_outliers)
+    if np.fmax.reduce(values, axis=None) > LARGEST or np.fmin.reduce(values, axis=None) < -LARGEST:
+        position, sequence = np.argwhere(np.abs(values) > LARGEST)[0]
+        cure = "make it a missing cell or clip it" if standardize else "rescale it or pass standardize=True"
+        raise ValueError(
+            f"{cell_name(panel, position, sequence)} is more than {LARGEST:,.0f} noise sds "
+            f"from the baseline; {cure}"
+        )
+    if not standardize or len(values) < 4 * _BLOCK:
+        return values, preparation
+    level = _quiet_level(values)
+    return np.clip(values - level, -LARGEST, LARGEST), replace(
+        preparation,
+        centre=preparation.centre + level * preparation.scale,
+        notes=(
+            *preparation.notes,
+            "Each baseline was then set to the mean of the sequence's quiet stretches.",
+        ),
+    )
+
+
+def _quiet_level(values: Floats) -> Floats:
+    """(J,) The mean of the blocks that lie within 2.5 standard errors of it, iterated from 0.
+
+    The median will not do: a region over a sixth of a sequence moves it by a quarter of the noise sd, which
+    is enough to make all the rest look abnormal.
+    """
+    starts = np.arange(0, len(values), _BLOCK)
+    observed = ~np.isnan(values)
+    sums = np.add.reduceat(np.where(observed, values, 0), starts)
+    counts = np.add.reduceat(observed, starts, dtype=float)
+    reach = 2.5 * np.sqrt(counts)
+    level = np.zeros(values.shape[1])
+    for _ in range(5):
+        quiet = np.abs(sums - level * counts) <= reach
+        level = (sums * quiet).sum(axis=0) / np.maximum((counts * quiet).sum(axis=0), 1)
+    return level
