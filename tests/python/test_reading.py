@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic.data.reading import grid
+from pybasic.data.reading import conversion
 
 CLEAN = """\
 Clone,Chromosome,Position,Zoë,b
@@ -70,6 +70,9 @@ SAVED = {
     "comments": "# made by a, b, c, d, e\n#" + HEADER + "# first\n" + "".join(ROWS),
     "empty rows": HEADER + "\n" + ",,,,\n".join(ROWS) + "\n\n",
     "footer": CLEAN + "Total,,,1236.25,4.126\n\nSource: the lab\n",
+    "row of units": HEADER + ",-,bp,log2,log2\n" + "".join(ROWS),
+    "names above the names": "Probe details,Place,Place,Tumours,Tumours\n" + CLEAN,
+    "accent as a character of its own": CLEAN.replace("ë", "e\u0308"),
     "repeated header": HEADER + HEADER.join(ROWS),
     "margins": "".join(f",{line},\n" for line in CLEAN.splitlines()),
     "trailing cells left out": CLEAN.replace(",20,NA,NA", ",20"),
@@ -89,11 +92,12 @@ def test_text_as_people_save_it(form):
 
 
 def test_a_file_longer_than_a_chunk(monkeypatch):
-    monkeypatch.setattr(grid, "_CHUNK_CELLS", 1)
+    monkeypatch.setattr(conversion, "_CHUNK_CELLS", 1)
     text = "chr;pos;a\n" + "".join(f"1;{k};{k}\n" for k in range(150)) + "X;1;0,5\n"
     assert list(read(text).values[:, 0]) == [*range(150), 0.5]
     with pytest.raises(ValueError, match="line 153, column 'a': 'oops'"):
         read(text + "X;2;oops\n")
+    assert list(read(text.partition("\n")[2]).group_edges) == [0, 150, 151]
 
 
 def test_numbers_are_read_to_the_last_bit():
@@ -195,6 +199,7 @@ def test_a_set_of_cnvkit_files(tmp_path):
         ("rate\n0,5\n1,25\n", ("rate",), [0.5]),
         ("Interest\nrate\n0.5\n1\n", ("rate",), [0.5]),
         ('rate\n""\n1\n', ("rate",), [np.nan]),
+        ("rate\n  \n1\n", ("rate",), [1]),
         ("1,05\n2,5\n", ("0",), [1.05]),
         ("a,b\nTRUE,1\nfalse,2\n", ("a", "b"), [1, 1]),
         ("a,b\nNA,NA\nNA,NA\n", ("a", "b"), [np.nan, np.nan]),

@@ -5,6 +5,7 @@ import io
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pybasic as pb
@@ -77,6 +78,10 @@ def test_empty_rows_can_be_positions():
         ("d,a\n2021-02-27,1\n2021-02-30,2\n", {}, "line 3, column 'd'.*not a date"),
         ("d,a\n13/01/2021,1\n01/14/2021,2\n", {}, "line 3.*not a date"),
         ("d,a\n2021-02-26,oops\n2021-02-27,1\n2021-02-28,2\n", {}, "line 2, column 'a'"),
+        ("rate\nabout 1.5\n2\n3\n", {}, "line 2, column 'rate'"),
+        ("chr;pos;a\n1;97.558;0.5\n", {}, "97.558 is not a whole number of bases"),
+        ("ë,".encode() + "ü\n1,2\n".encode("cp1252"), {}, "mixes UTF-8"),
+        ("a,b\n1,2\n", {"coordinate_end": "a"}, "none of starts"),
         ("chr,a\nchr1,1\n1,2\n", {}, "spelled both"),
         ("a\n1\n", {"drop": "z"}, "no column 'z'; the columns are 'a'"),
         ("a\n1\n0\n", {"transform": "returns"}, "sequence 'a', position 1 is 0"),
@@ -98,6 +103,13 @@ def test_empty_rows_can_be_positions():
 def test_a_bad_file_is_named(content, options, message):
     with pytest.raises(ValueError, match=message):
         read(content, **options)
+
+
+def test_a_library_s_message_of_several_lines_becomes_one():
+    pytest.importorskip("pyarrow")
+    whole = pd.DataFrame({"a": [1.0]}).to_parquet()
+    with pytest.raises(ValueError, match=r"\A.*Parquet file is truncated or damaged.*\Z"):
+        read(whole[:4] + b"\xff" * 8 + whole[12:])
 
 
 def test_the_message_names_the_file(tmp_path):

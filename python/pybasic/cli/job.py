@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import sys
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -81,18 +82,31 @@ def _plain(value: Any) -> Any:
 
 
 def _write_results(result: Any, more: Mapping[str, "pd.DataFrame"], folder: Path) -> None:
-    import matplotlib
-
     from pybasic.results import export
 
     tables = {"events": result.events(), "segments": result.segments(), **more}
+    if result.outliers.any():
+        tables["outliers"] = result.outlier_table()
     if hasattr(result, "regions"):
-        tables.setdefault("regions", result.regions())
+        tables["regions"] = result.regions()
     for name, table in tables.items():
         export.write_table(table, folder / f"{name}.csv")
     if "chromosome" in result.panel.labels:
-        export.write_seg(result, folder / "segments.seg")
-        export.write_bed(result, folder / "segments.bed")
+        try:
+            export.write_seg(result, folder / "segments.seg")
+            export.write_bed(result, folder / "segments.bed")
+            if "regions" in tables:
+                export.write_bed(result, folder / "regions.bed", table=tables["regions"])
+        except ValueError as error:  # the fit and its tables are still good
+            warnings.warn(f"no SEG or BED file was written: {error}", stacklevel=1)
     result.save(folder / "result.npz")
-    matplotlib.use("Agg")  # no window, and no need for a display
-    result.plot().savefig(folder / "plot.png", dpi=150)
+    _write_plot(result, folder / "plot.png")
+
+
+def _write_plot(result: "Result", path: Path) -> None:
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("Agg")  # no window, and no need for a display
+    figure = result.plot()
+    figure.savefig(path)
+    pyplot.close(figure)

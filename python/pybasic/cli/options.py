@@ -60,8 +60,15 @@ _READING = [
     _option("--skip", type=int, metavar="LINES", help="Lines above the table."),
     _option("--sheet", metavar="NAME", help="Sheet of a workbook."),
     _option("--sort/--no-sort", default=None, help="Put the rows in order.  [default: sort]"),
-    _option("--drop-unplaced", is_flag=True, help="Leave out rows without a chromosome, position or date."),
-    _option("--keep-empty-rows", is_flag=True, help="Take an empty row for a missing position."),
+    _option(
+        "--drop-unplaced",
+        is_flag=True,
+        default=None,
+        help="Leave out rows without a chromosome, position or date.",
+    ),
+    _option(
+        "--keep-empty-rows", is_flag=True, default=None, help="Take an empty row for a missing position."
+    ),
 ]
 
 

@@ -1,5 +1,6 @@
 """The --scheduler option: work on a Dask cluster."""
 
+import importlib
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -12,11 +13,11 @@ def cluster_executor(address: str | None) -> Iterator[Executor | None]:
         yield None
         return
     try:
-        from distributed import Client
+        distributed = importlib.import_module("distributed")
     except ImportError:
         raise ImportError("--scheduler needs Dask: pip install 'pybasic-changepoint[dask]'") from None
     try:
-        client = Client(address, set_as_default=False)
+        client = distributed.Client(address, set_as_default=False)
     except OSError as error:
         raise ValueError(f"no Dask scheduler answers at {address}; check the address ({error})") from error
     with client:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from pybasic._types import Floats
 
 _NUMBER_KINDS = "biuf"
+_SLAB_CELLS = 100_000
 
 
 def as_array(data: Any) -> NDArray[Any]:
@@ -74,6 +75,11 @@ def _from_array(cells: NDArray[Any], names: Sequence[str]) -> Floats:
 
 def _from_frame(frame: pd.DataFrame, names: Sequence[str]) -> Floats:
     values = np.empty(frame.shape, order="F")
+    if all(dtype == np.float64 for dtype in frame.dtypes):  # a few wide slabs are quicker than many columns
+        step = max(1, _SLAB_CELLS // len(frame))
+        for j in range(0, frame.shape[1], step):
+            values[:, j : j + step] = frame.iloc[:, j : j + step].to_numpy()
+        return values
     for j, (_, column) in enumerate(frame.items()):
         if column.dtype.kind in _NUMBER_KINDS:
             values[:, j] = column.to_numpy(dtype=float, na_value=np.nan)

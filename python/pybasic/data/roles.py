@@ -29,6 +29,7 @@ _BESIDE_A_CHROMOSOME = {
     "coordinate": rf"(location|loc|locus|bp|kb|mb|basepairs?){_SUFFIX}",
     "probe": r"name|id|",
 }
+_ANY_NAME = re.compile("|".join([*_NAMES.values(), *_BESIDE_A_CHROMOSOME.values()]))
 _CALENDAR = r"year|quarter|month|week|weekday|day|hour|minute|index|unnamed0"
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 
@@ -61,13 +62,14 @@ def find_roles(frame: pd.DataFrame, known: Collection[str] = (), alone: bool = F
     A column that is `alone` in its table is data, even if it is called time.
     """
     roles: dict[str, int] = {}
+    named = [(j, name) for j, name in enumerate(frame.columns) if _ANY_NAME.fullmatch(plain_name(name))]
 
     def has(role: str) -> bool:
         return role in roles or role in known
 
     def assign(role: str, suits: Callable[["pd.Series[Any]"], bool]) -> None:
         for genomic in () if has(role) else (False, has("chromosome")):
-            for j, name in enumerate(frame.columns):
+            for j, name in named:
                 if j not in roles.values() and is_named(role, name, genomic) and suits(frame.iloc[:, j]):
                     roles[role] = j
                     return

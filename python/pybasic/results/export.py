@@ -79,7 +79,7 @@ class _Places:
         if len(self.starts) > len(names) or out_of_order(labels[["coordinate"]].assign(chromosome=codes)):
             raise ValueError(
                 "SEG and BED need rows in order of chromosome and coordinate; "
-                "fit pybasic.read(frame), which sorts them"
+                "read the data with pybasic.read, and let it sort them"
             )
         self.first = np.maximum(_in_bases(labels["coordinate"], bases) + panel.zero_based, 1)
         ends = _in_bases(labels["coordinate_end"], bases) if "coordinate_end" in labels else self.first

@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from pybasic.data.reading.dates import is_date
-from pybasic.data.reading.header import Row, filled
+from pybasic.data.reading.header import filled
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import counted
+from pybasic.data.reading.table import Row, counted
 
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+_USUAL = re.compile(r"(?!#).*\d").match  # a first cell that is no comment and no total
 
 
 class Body:
@@ -32,8 +33,13 @@ class Body:
             cells = row[1]
             if cells == self._header:
                 self._skipped["repeated header"] += 1
+            elif last and not held and len(cells) == self._width and cells[-1].strip() and _USUAL(cells[0]):
+                yield row
+                last = row[0]
             elif cells and cells[0].startswith("#") and self._is_comment(cells):
                 self._skipped["comment"] += 1
+            elif last is None and self._header and self._is_units(cells):
+                self._skipped["row of units"] = 1
             elif self._is_empty(cells) or self._may_be_footer(cells, after_gap=bool(held)):
                 held.append(row)
             else:
@@ -52,9 +58,9 @@ class Body:
         skipped = [counted(count, what) for what, count in self._skipped.items() if count]
         notes = [f"Skipped {', '.join(skipped)}."] if skipped else []
         if self._short:
+            short = counted(len(self._short), "short line")
             notes.append(
-                f"Filled up {counted(len(self._short), 'short ' + self._word)} with missing cells at the end; "
-                f"the first is {self._word} {self._short[0]}."
+                f"Filled up {short} with missing cells at the end; the first is line {self._short[0]}."
             )
         return notes
 
@@ -73,6 +79,14 @@ class Body:
 
     def _is_comment(self, cells: list[str]) -> bool:
         return cells[0].startswith("# ") or (filled(cells) == 1 and not self._numbers.is_missing(cells[0]))
+
+    def _is_units(self, cells: list[str]) -> bool:
+        """Under the header, a row without numbers or a label, as `,-,kg`, or in brackets, as `[s],[kg]`."""
+        words = [cell.strip() for cell in cells if cell.strip() not in ("", "-")]
+        if any(not self._numbers.is_text(word) or is_date(word) for word in words) or not filled(cells):
+            return False
+        in_brackets = bool(words) and all(word[0] + word[-1] in ("()", "[]") for word in words)
+        return in_brackets or (cells[0].strip() in ("", "-") and len(set(cells)) > 1)
 
     def _may_be_footer(self, cells: list[str], after_gap: bool) -> bool:
         first = cells[0].strip()

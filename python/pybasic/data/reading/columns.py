@@ -1,6 +1,6 @@
 """What each column of a table is: a label, a sequence, or neither."""
 
-import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,8 @@ import pandas as pd
 from pybasic._types import Floats
 from pybasic.data.labels import describe_roles
 from pybasic.data.reading import guesses
+from pybasic.data.reading.conversion import not_a_number
 from pybasic.data.reading.dates import is_date, is_period, parse_dates
-from pybasic.data.reading.grid import not_a_number
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Sequences, Table, listed
 from pybasic.data.roles import ROLES, find_roles, spare_labels, unit_in_name
@@ -23,6 +23,7 @@ class Columns:
 
     Attributes:
         typed: The table, with text turned into numbers or dates wherever a whole column allows.
+        kinds: Each of its columns' kind in NumPy's letters: "f", "M" or "O".
         roles: The column that has each role.
         free: The columns that have none, and that the caller has not dropped.
     """
@@ -39,8 +40,11 @@ class Columns:
         self.roles = {role: j for role, j in self.named.items() if role in ROLES}
         self.free = [j for j in range(len(self.names)) if j not in dropped and not self._is_margin(j)]
         self.free = [j for j in self.free if j not in self.roles.values()]
-        for j in [*self.roles.values(), *self.free]:
-            self._set_type(j)
+        is_raw = [dtype.kind == "O" for dtype in table.frame.dtypes]
+        for j in [*map(self.roles.get, ("date", "coordinate", "coordinate_end")), *self.free]:
+            if j is not None and is_raw[j]:
+                self._set_type(j)
+        self.kinds = [dtype.kind for dtype in self.typed.dtypes]
         self._assign_roles()
 
     def find(self, name: str) -> int:
@@ -53,14 +57,18 @@ class Columns:
 
     def is_text(self, j: int) -> bool:
         """Whether a column is neither numbers nor dates."""
-        return self.typed.iloc[:, j].dtype.kind == "O"
+        return self.kinds[j] == "O"
 
     def texts(self, j: int) -> "pd.Series[Any]":
-        """A column as the file spells it, without the spaces around its cells."""
+        """A column as the file spells it, less the spaces around its cells, with accents in one form."""
         column = self.table.frame.iloc[:, j]
         if column.dtype.kind == "f":
             return column.map(lambda x: "" if np.isnan(x) else f"{x:.15g}").astype(object)
-        return pd.Series([str(cell).strip() for cell in column], column.index, dtype=object)
+        return pd.Series(
+            [unicodedata.normalize("NFC", str(cell)).strip() for cell in column.tolist()],
+            column.index,
+            dtype=object,
+        )
 
     def numbers(self, j: int, placeholders: bool = True) -> Floats:
         """A column that must be finite numbers or missing cells."""
@@ -68,7 +76,9 @@ class Columns:
         if column.dtype.kind != "f":
             cells = list(self.texts(j))
             row = int(self.table.numbers.parse(cells)[1].argmax())
-            raise not_a_number(self.table.cell(row, j), cells[row], self.names[j])
+            raise not_a_number(
+                self.table.cell(row, j), cells[row], self.names[j], row == 0 and not self.table.is_typed
+            )
         values = column.to_numpy()
         if placeholders and self.table.numbers.placeholders:
             values = np.where(np.isin(values, self.table.numbers.placeholders), np.nan, values)
@@ -114,28 +124,25 @@ class Columns:
         return len(self.names) > 1 and bool((self.texts(j) == "").all())
 
     def _set_type(self, j: int) -> None:
-        column, is_the_date = self.typed.iloc[:, j], self.roles.get("date") == j
-        if j in self.roles.values() and not is_the_date and j not in map(self.roles.get, ROLES[1:3]):
-            return
-        if column.dtype.kind == "O":
-            cells = ["" if self.table.numbers.is_missing(cell) else cell.strip() for cell in column]
-            sample = [cell for cell in cells[:: 1 + len(cells) // 100] if cell]
-            is_first = "date" not in self.roles and j not in self.named.values() and j not in self.chosen
-            looks_dated = 2 * sum(is_date(cell) and not cell.isdigit() for cell in sample) > len(sample)
-            if looks_dated and (is_the_date or is_first):
-                dates, notes = parse_dates(
-                    cells, self.options.date_order, lambda row: self.table.cell(row, j)
-                )
-                self.typed.isetitem(j, dates.array)
-                self.notes += notes
-                self.roles["date"] = j
-                if is_period(sample[0]):
-                    self.roles.setdefault("label", j)
-                return
-            if 2 * sum(map(self.table.numbers.is_number, sample)) >= len(sample):
-                values, text = self.table.numbers.parse(list(column))
-                if not text.any():
-                    self.typed.isetitem(j, values)
+        """Turns a column of text into the dates, or into numbers, if a sample of it suggests so."""
+        numbers, cells = self.table.numbers, self.typed.iloc[:, j].tolist()
+        sample = [cell for cell in cells[:: 1 + len(cells) // 100] if not numbers.is_missing(cell)]
+        is_open = j in self.free and j not in self.named.values() and j not in self.chosen
+        may_be_dates = self.roles["date"] == j if "date" in self.roles else is_open
+        if may_be_dates and 2 * sum(is_date(cell) and not cell.strip().isdigit() for cell in sample) > len(
+            sample
+        ):
+            cells = ["" if numbers.is_missing(cell) else cell.strip() for cell in cells]
+            dates, notes = parse_dates(cells, self.options.date_order, lambda row: self.table.cell(row, j))
+            self.typed.isetitem(j, dates.array)
+            self.notes += notes
+            self.roles["date"] = j
+            if is_period(sample[0]):
+                self.roles.setdefault("label", j)
+        elif 2 * sum(map(numbers.is_number, sample)) >= len(sample):
+            values, text = numbers.parse(cells)
+            if not text.any():
+                self.typed.isetitem(j, values)
 
     def _assign_roles(self) -> None:
         taken = {*self.roles.values(), *self.named.values(), *self.chosen}
@@ -150,6 +157,8 @@ class Columns:
         else:
             guesses.unnamed_columns(self, open_)
         open_ = [j for j in open_ if j not in self.roles.values()]
+        if "coordinate_end" in self.roles and "coordinate" not in self.roles:
+            raise ValueError("there is a column of ends but none of starts; name it with coordinate=NAME")
         self.spare = {open_[k] for k in spare_labels(self.typed.iloc[:, open_], self.roles)}
         self.free = [j for j in self.free if j not in self.roles.values()]
 
@@ -160,11 +169,24 @@ class Columns:
         if role == "date":
             return column if column.dtype.kind == "M" else guesses.dates_from_numbers(self, j)
         if self.table.frame.iloc[:, j].dtype.kind != "O":
-            whole = column.dtype.kind == "f" and (column.abs() < 2**53).all() and (column % 1 == 0).all()
-            return column.astype(np.int64) if whole else column
+            return _whole_if_possible(column)
         texts = self.texts(j)
         missing = texts.map(self.table.numbers.is_missing) if role == "chromosome" else texts == ""
-        if all(re.fullmatch(r"(0|-?[1-9][0-9]{0,14})(\.0)?", text) for text in texts[~missing].unique()):
-            numbers = texts.where(~missing).astype(float)
-            return numbers if missing.any() else numbers.astype(np.int64)
-        return texts.where(~missing, None)
+        cells = texts[~missing].tolist()
+        if self.table.numbers.starts_as_text(cells):
+            return texts.where(~missing, None)
+        numbers, text = self.table.numbers.parse(cells)
+        is_padded = texts.str.match(r"0\d").any()  # 007 is a name
+        if (
+            text.any()
+            or is_padded
+            or not (np.abs(numbers) < 2**53).all()
+            or (role != "label" and (numbers % 1).any())
+        ):
+            return texts.where(~missing, None)
+        return _whole_if_possible(pd.Series(numbers, texts.index[~missing]).reindex(texts.index))
+
+
+def _whole_if_possible(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    is_whole = column.dtype.kind == "f" and (column.abs() < 2**53).all() and (column % 1 == 0).all()
+    return column.astype(np.int64) if is_whole else column

@@ -1,5 +1,6 @@
 """Dates as people write them. The order of day and month is settled for a whole column, or refused."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -53,10 +54,11 @@ def parse_dates(
     """The dates, with NaT for an empty cell, and notes on how they were read."""
     texts = pd.Series(cells, dtype=object)
     if texts.str.fullmatch(_ISO).all():
-        readings, parts = {"ymd": _from_iso(texts)}, []
+        readings, parts = {"ymd": _from_iso(cells)}, []
     else:
         parts = [_parts(cell) for cell in cells]
-        orders = [order] if order else _ORDERS
+        possible = {name for part in parts if part and len(part[1]) > 1 for name in part[1]}
+        orders = [order] if order else [name for name in _ORDERS if name in possible] or ["ymd"]
         readings = {name: _from_iso([_iso(part, name) for part in parts]) for name in orders}
     failures = {name: dates.isna() & (texts != "") for name, dates in readings.items()}
     best = min(readings, key=lambda name: failures[name].sum())
@@ -94,16 +96,13 @@ def _only_reading(
     return first
 
 
-def _from_iso(texts: Any) -> "pd.Series[Any]":
+def _from_iso(texts: Sequence[str]) -> "pd.Series[Any]":
     """Times with an offset are moved to UTC, since offsets differ between summer and winter."""
-    texts = pd.Series(texts, dtype=object)
-    dates = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True)
-    offsets = (
-        {text.partition(" ")[2] for text in texts if text} - {""} if texts.str.contains(" ").any() else set()
-    )
-    zoned = any(re.search(r"[Z+-]", time) for time in offsets)
-    if zoned and all(time.startswith("00:00:00") and time[8:9] != "." for time in offsets):
-        return _from_iso(texts.str.slice(0, 10))  # midnight in each row's own zone is a plain day
+    times = {text[11:] for text in texts if text}
+    zoned = any(re.search("[Z+-]", time) for time in times)
+    if zoned and all(re.fullmatch(r"00:00:00(\.0+)?([Z+-].*)?|", time) for time in times):
+        return _from_iso([text[:10] for text in texts])  # midnight in each row's own zone is a plain day
+    dates = pd.to_datetime(pd.Series(texts, dtype=object), format="ISO8601", errors="coerce", utc=True)
     return dates if zoned else dates.dt.tz_localize(None)
 
 
@@ -125,24 +124,32 @@ def _iso(parts: _Parts | None, order: str) -> str:
 def _parts(cell: str) -> _Parts | None:
     if len(cell) > 60:
         return None
-    text = "".join(c for c in unicodedata.normalize("NFKD", cell) if not unicodedata.combining(c))
-    text, time = _split_time(re.sub("[‐‑–−]", "-", text).strip().removeprefix("'").casefold())
+    if not cell.isascii():
+        cell = "".join(c for c in unicodedata.normalize("NFKD", cell) if not unicodedata.combining(c))
+        cell = re.sub("[‐‑–−]", "-", cell)
+    day, time = _split_time(cell.strip().removeprefix("'").casefold())
+    found = _day_parts(day)
+    return None if found is None else (*found, time)
+
+
+@functools.lru_cache(maxsize=64)  # a day comes many times in a row where there are times
+def _day_parts(text: str) -> tuple[Sequence[str], Sequence[str]] | None:
     if quarter := _QUARTER.fullmatch(text):
         month = 3 * int(quarter["b"] or quarter["c"]) - 2
-        return (quarter["a"] or quarter["d"], str(month), "1"), ["ymd"], ""
+        return (quarter["a"] or quarter["d"], str(month), "1"), ["ymd"]
     if re.fullmatch(r"(18|19|20)\d\d[01]\d[0-3]\d", text):
-        return (text[:4], text[4:6], text[6:]), ["ymd"], time
+        return (text[:4], text[4:6], text[6:]), ["ymd"]
     if re.fullmatch(r"\d{4}[-/m]\d\d?|\d\d?[-/]\d{4}", text):
-        return (*sorted(re.findall(r"\d+", text), key=len, reverse=True), "1"), ["ymd"], ""
+        return (*sorted(re.findall(r"\d+", text), key=len, reverse=True), "1"), ["ymd"]
     if re.fullmatch(r"\d{4}([-/.] ?|年)\d\d?([-/.] ?|月)\d\d?[.日]?", text):
-        return re.findall(r"\d+", text), ["ymd"], time
+        return re.findall(r"\d+", text), ["ymd"]
     if re.fullmatch(r"\d\d?([-/.]) ?\d\d?\1 ?(\d\d){1,2}", text):
         fields = re.findall(r"\d+", text)
-        return fields, _ORDERS[:2] if len(fields[2]) == 4 else _ORDERS, time
-    return _with_month_name(_FILLERS.sub("", text), time)
+        return fields, _ORDERS[:2] if len(fields[2]) == 4 else _ORDERS
+    return _with_month_name(_FILLERS.sub("", text))
 
 
-def _with_month_name(text: str, time: str) -> _Parts | None:
+def _with_month_name(text: str) -> tuple[Sequence[str], Sequence[str]] | None:
     words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
     month = _MONTH.fullmatch(words[0]) if len(words) == 1 else None
     if month is None or not 1 <= len(numbers) <= 2 or max(map(len, numbers)) > 4:
@@ -150,7 +157,7 @@ def _with_month_name(text: str, time: str) -> _Parts | None:
     if len(numbers) == 1 and len(numbers[0]) < 4:
         return None  # Apr-21 is a day or a year, and SEPT10 a gene
     day, year = ["1", *numbers] if len(numbers) == 1 else sorted(numbers, key=lambda number: len(number) == 4)
-    return (day, str(month.lastgroup)[1:], year), ["dmy"], time
+    return (day, str(month.lastgroup)[1:], year), ["dmy"]
 
 
 def _split_time(text: str) -> tuple[str, str]:

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import IO
 
 from pybasic.data.reading.encoding import survey
-from pybasic.data.reading.grid import Row, table_from_rows
+from pybasic.data.reading.grid import table_from_rows
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Table
+from pybasic.data.reading.table import Row, Table
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x1f"  # a separator that no table holds
@@ -64,7 +64,9 @@ def _sample(lines: Iterator[str]) -> list[str]:
 def _rows(lines: Iterable[str], separator: str, skipped: int) -> Iterator[Row]:
     """Each row with the number of its first line."""
     lines = (line.strip(" \n") if separator == " " else line.rstrip("\x1a") for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        ("" if line.isspace() else line for line in lines), delimiter=separator, skipinitialspace=True
+    )
     number = skipped + 1
     try:
         for cells in reader:

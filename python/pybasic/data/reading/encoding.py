@@ -95,6 +95,8 @@ def _decodes(decoder: codecs.IncrementalDecoder, block: bytes) -> bool:
 def _code_page(words: bytes) -> str:
     """Western accents stand among ASCII letters. Other scripts come in runs, which a detector can judge."""
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", words):
+        if re.search(rb"[\xc2\xc3][\x80-\xbf]", words):
+            raise ValueError("the text mixes UTF-8 with another encoding; save it again as UTF-8")
         return "cp1252"
     from charset_normalizer import from_bytes
 

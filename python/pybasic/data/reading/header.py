@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 from pybasic.data.reading.dates import is_date
 from pybasic.data.reading.numbers import NumberReader
-from pybasic.data.roles import ROLES, is_named
-
-Row = tuple[int, list[str]]  # its place in the file, from 1, and its cells
+from pybasic.data.reading.table import Row
+from pybasic.data.roles import ROLES, is_named, plain_name
 
 _JUDGED_COLUMNS = 60
 
@@ -57,13 +56,18 @@ def _numeric_columns(cells: list[list[str]], numbers: NumberReader) -> list[int]
     return [j for j in sorted(balance) if balance[j] > 0]
 
 
-def _rank(rows: Sequence[Row], k: int, width: int) -> tuple[bool, int, bool, int]:
-    """The header is the fullest row. Of equals it is the first after a gap, as units or a typo may follow."""
-    number, cells = rows[k]
+def _rank(rows: Sequence[Row], k: int, width: int) -> tuple[int, ...]:
+    """How well a row suits as the header. Of equals it is the first after a gap, as a slip may follow it."""
+    number, cells = rows[k][0], rows[k][1][:_JUDGED_COLUMNS]
     after_gap = k > 0 and rows[k - 1][0] + 1 < number
-    fullness = min(filled(["corner", *cells[1:_JUDGED_COLUMNS]]), width)
-    nearness = k if after_gap or width == 1 or cells[0].startswith("#") else -k
-    return not cells[0].startswith("# "), fullness, not cells[0].startswith("#"), nearness
+    return (
+        not cells[0].startswith("# "),
+        min(filled(["corner", *cells[1:]]), width),
+        not any(re.search(r"\b\d+[.,]\d", cell) for cell in cells),
+        any(is_named(role, cell) for role in ROLES for cell in cells if plain_name(cell)),
+        not cells[0].startswith("#"),
+        k if after_gap or width == 1 or cells[0].startswith("#") else -k,
+    )
 
 
 def _is_header_of_numbers(rows: Sequence[Row], numbers: NumberReader, numeric: list[int]) -> bool:

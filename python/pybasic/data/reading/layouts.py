@@ -47,7 +47,7 @@ def _from_cnvkit(columns: Columns) -> Sequences:
 def _is_remark(columns: Columns, j: int) -> bool:
     """Whether a column is plain text or dates, and not numbers with a slip or a unit among them."""
     if not columns.is_text(j):
-        return columns.typed.iloc[:, j].dtype.kind == "M"
+        return columns.kinds[j] == "M"
     numbers = columns.table.numbers
     cells = [cell for cell in columns.texts(j) if not numbers.is_missing(cell)][:1000]
     like_numbers = sum(numbers.is_number(cell) or bool(_NUMBER_WITH_UNIT.fullmatch(cell)) for cell in cells)
@@ -110,7 +110,8 @@ def from_long(columns: Columns) -> Sequences:
         )
     parts = [_part(found, name, np.asarray(rows[name])) for name in wanted]
     note = f"A long table: sequences from {columns.title(key)!r}, values from {columns.title(value)!r}."
-    return replace(aligned(parts), notes=[*found.notes, note])
+    joined = aligned(parts)
+    return replace(joined, notes=[*found.notes, note, *joined.notes])
 
 
 def _only(columns: Columns, option: str, pattern: str, candidates: list[int]) -> int:

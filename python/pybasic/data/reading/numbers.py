@@ -45,13 +45,13 @@ class NumberReader:
         self.decimal = decimal
         self.saw_grouping = False
         self._separator = separator
-        self._missing = {*_MISSING, *(word.casefold() for word in _MISSING)}
+        self._missing = dict.fromkeys([*_MISSING, *(word.casefold() for word in _MISSING)], "nan")
         self.placeholders: list[float] = []  # matched by value, so that -999 is also -999.0
         for word in missing:
             try:
                 self.placeholders.append(float(word))
             except ValueError:
-                self._missing.add(word.strip().casefold())
+                self._missing |= dict.fromkeys([word, word.strip().casefold()], "nan")
 
     def notes(self) -> list[str]:
         """How the numbers were spelled, if not in the plain way."""
@@ -72,6 +72,10 @@ class NumberReader:
         """Whether a cell is neither a number nor missing."""
         return not self.is_missing(cell) and not self.is_number(cell)
 
+    def starts_as_text(self, column: Sequence[str]) -> bool:
+        """Whether a column is plainly not numbers, which spares trying each of its cells."""
+        return all(self.is_text(cell) for cell in column[:3])
+
     def learn(self, columns: Iterable[Sequence[str]]) -> None:
         """Settles the decimal mark if these columns show it, and refuses them if it could be either."""
         if self.decimal:
@@ -79,7 +83,7 @@ class NumberReader:
         votes: Counter[str] = Counter()
         doubts: dict[str, tuple[str, bool]] = {}  # by mark: an example, and whether 987 stands beside it
         for column in columns:
-            if all(self.is_text(cell) for cell in column[:3]):
+            if not re.search("[.,]", "".join(column)) or self.starts_as_text(column):
                 continue
             marked = [cell for cell in column if ("." in cell or "," in cell) and type(cell) is not Stored]
             for text in (_bare(cell)[0] for cell in marked[:: 1 + len(marked) // _EVIDENCE_CELLS]):
@@ -107,15 +111,22 @@ class NumberReader:
             f"{example} may be a fraction or be in thousands; say which with decimal='.' or decimal=','"
         )
 
+    def parse_plain(self, cells: Sequence[str]) -> Floats | None:
+        """The cells' values if all are missing or in the plainest form, which is quick; otherwise None."""
+        joined = "\0".join(cells)
+        if "_" in joined or (self.decimal == "," and "." in joined):  # float() would take 1_2, and 1.234
+            return None
+        texts = joined.replace(",", ".").split("\0") if self.decimal == "," else cells
+        try:
+            values = map(float, map(self._missing.get, texts, texts))
+            return np.fromiter(values, float, len(cells)) if len(texts) == len(cells) else None
+        except ValueError:
+            return None
+
     def parse(self, cells: Sequence[str]) -> tuple[Floats, Bools]:
         """The cells' values, with NaN where missing, and which of the cells are text instead."""
-        plain = "\0".join(["nan" if cell in self._missing else cell for cell in cells])
-        if "_" not in plain and ("." not in plain or self.decimal != ","):  # float() would accept 1_2
-            try:
-                texts = (plain.replace(",", ".") if self.decimal == "," else plain).split("\0")
-                return np.array(texts, dtype=float).reshape(len(cells)), np.zeros(len(cells), bool)
-            except ValueError:
-                pass
+        if (plain := self.parse_plain(cells)) is not None:
+            return plain, np.zeros(len(cells), bool)
         values = [self._value(cell) for cell in cells]
         return np.array(values, dtype=float), np.array([value is None for value in values], dtype=bool)
 

@@ -151,7 +151,7 @@ def _from_file(file: Any, options: Options, alone: bool) -> Sequences:
     try:
         found = _sequences(read_table(file, options), options)
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from error.__cause__
+        raise ValueError(f"{name}: {' '.join(str(error).splitlines())}") from error.__cause__
     if isinstance(file, Path) and len(found.names) == 1 and (not alone or found.names == ["log2"]):
         found.names = [Path(file.name.removesuffix(".gz")).stem]
     if alone:
@@ -199,6 +199,11 @@ def _panel(found: Sequences, options: Options) -> Panel:
 def _coordinate_notes(labels: pd.DataFrame, unit: str | None, zero_based: bool) -> list[str]:
     if "chromosome" not in labels or "coordinate" not in labels:
         return []
+    if unit is None and (fractions := labels["coordinate"][labels["coordinate"] % 1 > 0]).size:
+        raise ValueError(
+            f"the coordinate {fractions.iloc[0]} is not a whole number of bases; "
+            "give the unit, as in unit='kb', or take out its thousands separators"
+        )
     note = f"Coordinates are in {unit or 'bp'}, counted from {0 if zero_based else 1}."
     if unit is None and labels["coordinate"].max() < _SHORTEST_CHROMOSOME:
         return [f"{note} All are below a million: if they are in kb, give the option unit."]

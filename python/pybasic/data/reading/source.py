@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import shutil
 import sys
 import tempfile
@@ -57,7 +58,7 @@ def _by_format(file: IO[bytes], options: Options, share_read: Callable[[], float
         if start.startswith(magic):
             raise ValueError(f"this is {what}")
     for magic, reader in _BINARY_READERS.items():
-        if start.startswith(magic) and not start[len(magic) :].decode("latin-1").isprintable():
+        if start.startswith(magic) and not re.fullmatch(rb"[\t-~]*", start):  # PAR1 is also a gene
             return reader(file, options)
     return delimited.read_delimited(file, options, share_read)
 

@@ -7,6 +7,8 @@ import pandas as pd
 from pybasic._types import Floats, Ints
 from pybasic.data.reading.numbers import NumberReader
 
+Row = tuple[int, list[str]]  # its place in the file, from 1, and its cells
+
 
 @dataclass(kw_only=True)
 class Table:

@@ -9,10 +9,10 @@ from typing import IO, Any
 
 from pybasic._memory import require_memory
 from pybasic.data.reading import limits
-from pybasic.data.reading.grid import Row, table_from_rows
+from pybasic.data.reading.grid import table_from_rows
 from pybasic.data.reading.numbers import NumberReader, Stored
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Table, listed
+from pybasic.data.reading.table import Row, Table, listed
 
 _CHECK_EVERY_CELLS = 1_000_000
 
@@ -34,8 +34,9 @@ def read_workbook(file: IO[bytes], options: Options) -> Table:
             raise ValueError(f"there is no sheet {options.sheet!r}; choose one of {listed(titles)}")
         visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
         title, rows = _first_table(book, visible if options.sheet is None else [options.sheet])
-    _check_formulas(file, title, rows)
     width = max(len(cells) for _, cells in rows)
+    if any(len(cells) < width or "" in cells for _, cells in rows):
+        _check_formulas(file, title, rows)
     limits.check_cells(len(rows), width, limits.TEXT_BYTES)
     padded = ((n, cells + [""] * (width - len(cells))) for n, cells in rows if n > (options.skip or 0))
     table = table_from_rows(padded, len(rows), NumberReader(options.decimal, options.missing), options, "row")
