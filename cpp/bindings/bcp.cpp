@@ -42,7 +42,8 @@ Array<double> conditional_means(const Array<double>& values, const std::vector<I
 }
 
 double log_incomplete_beta(double a, double b, double x, double y) {
-  require(a > 0 && b >= -10 && std::isfinite(a + b) && x >= 0 && y >= 0, "shapes or limit out of range");
+  require(a > 0 && b >= -10 && a + b < 1e12, "shapes out of range");
+  require(x >= 0 && (b > 0 ? y >= 0 : y > 0) && std::abs(x + y - 1) < 1e-9, "limit out of range");
   return bcp::IncompleteBeta(a, b).log_integral(bcp::Share::of(x, y));
 }
 

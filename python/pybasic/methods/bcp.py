@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pybasic import _checks
 from pybasic._engine import bcp as engine
+from pybasic._memory import available_bytes
 from pybasic._saved import saved
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, as_panel, sequence_index
@@ -129,6 +130,7 @@ def fit_bcp(
     }
     masking = _checks.switch("mask_outliers", mask_outliers, default=False)
     values, preparation = prepare(panel, standardize=False, mask_outliers=masking)
+    _check_memory(panel, chain["draws"])
     work = values.size * (chain["burn_in"] + chain["draws"])
     with progress_bar(progress, BcpResult.method, work) as advance:
         fit = engine.fit(values, panel.group_edges, **chain, threads=thread_count(threads), advance=advance)
@@ -144,6 +146,16 @@ def fit_bcp(
         _variance=fit["variance"],
         _variance_of_means=fit["variance_of_means"],
     )
+
+
+def _check_memory(panel: Panel, draws: int) -> None:
+    """Each chain keeps an offset for each draw, before any of its changes."""
+    size = 8 * draws * (panel.shape[1] * (len(panel.group_edges) - 1) + 2)
+    if size > 1e8 and size > available_bytes():
+        raise ValueError(
+            f"{draws:,} draws need at least {size / 1e9:,.1f} GB of memory, more than is free; "
+            "lower draws, or fit fewer sequences at a time"
+        )
 
 
 def _noiseless_notes(panel: Panel, sequences: Ints) -> tuple[str, ...]:

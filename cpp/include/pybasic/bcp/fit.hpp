@@ -49,25 +49,25 @@ inline Sample sample(const Observed& data, const Settings& settings, Random rand
   Sample result;
   if (data.scale == 0) {
     result.draws.offsets.resize(settings.draws + 1);
-    result.moments.resize(data.size());
+    result.moments.assign(data.size(), {1, 0, 0, 0});
     team.advance(data.group.size() * (settings.burn_in + settings.draws));
     return result;
   }
   Chain chain(data.values, settings.prior, random, settings.use_bound);
   const Partition& partition = chain.partition();
-  MomentSums sums(data.size());
+  MomentTree moments(data.size());
   for (Index sweep = -settings.burn_in; sweep < settings.draws; ++sweep) {
     chain.sweep();
     if (settings.slide) chain.slide();
     team.advance(data.group.size());
     if (sweep < 0) continue;
-    sums.add(partition, chain.levels());
+    moments.add(partition, chain.levels());
     for (Index t = partition.next(0); t < data.size(); t = partition.next(t))
       result.draws.changes.push_back(t);
     result.draws.end_draw();
     result.fits_exactly = result.fits_exactly || partition.at_floor();
   }
-  result.moments = sums.averages();
+  result.moments = std::move(moments).by_position();
   return result;
 }
 

@@ -39,7 +39,7 @@ class Partition {
   }
 
   // With W = 0 and b ≤ n − 2 the posterior is improper, so W stops at the rounding error of the sums.
-  bool at_floor() const { return within_ <= least_within_ && blocks_ <= size() - 2; }
+  bool at_floor() const { return within_ < 2 * least_within_ && blocks_ <= size() - 2; }
 
   // What W loses when the block [left, right) is cut at t.
   double gain(Index left, Index t, Index right) const {

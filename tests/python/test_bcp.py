@@ -1,0 +1,197 @@
+"""Barry-Hartigan: the chain against enumeration, and the result on easy, long and degenerate data."""
+
+from functools import cache
+from itertools import pairwise, product
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, special
+
+import pybasic as pb
+from pybasic._engine import bcp as engine
+
+
+def steps(levels, length, seed=0):
+    return np.repeat(levels, length) + np.random.default_rng(seed).normal(size=len(levels) * length)
+
+
+def given_partition(x, edges, p0, w0):
+    """The weight, and the level's mean and second moment, by quadrature over w."""
+    n, b = len(x), len(edges) - 1
+    sizes = np.repeat(np.diff(edges), np.diff(edges))
+    fitted = np.concatenate([np.full(e - s, x[s:e].mean()) for s, e in pairwise(edges)])
+    within, between = ((x - fitted) ** 2).sum(), ((fitted - x.mean()) ** 2).sum()
+
+    def integrand(root):
+        w, total = root**2, within + between * root**2
+        mean = (1 - w) * fitted + w * x.mean()
+        variance = total / max(n - 3, 1) * ((1 - w) / sizes + w / n)
+        return root**b * total ** ((1 - n) / 2) * np.r_[1, mean, mean**2 + variance]
+
+    moments = integrate.quad_vec(integrand, 0, np.sqrt(w0), epsrel=1e-7, epsabs=0)[0]
+    weight = moments[0] * special.betainc(b, n - b + 1, p0) * special.beta(b, n - b + 1)
+    return weight, *(moments[1:] / moments[0]).reshape(2, n)
+
+
+@cache
+def enumerated(values, p0, w0):
+    x = np.array(values)
+    changes = np.array([(0, *bits) for bits in product([0, 1], repeat=len(x) - 1)])
+    parts = [given_partition(x, [0, *np.flatnonzero(row), len(x)], p0, w0) for row in changes]
+    weights, means, squares = map(np.array, zip(*parts, strict=True))
+    weights /= weights.sum()
+    mean = weights @ means
+    return {
+        "probability": weights @ changes,
+        "mean": mean,
+        "variance": weights @ squares - mean**2,
+        "variance_of_means": weights @ means**2 - mean**2,
+    }
+
+
+@pytest.mark.parametrize(("use_bound", "slide"), list(product([True, False], repeat=2)))
+@pytest.mark.parametrize(
+    ("values", "p0", "w0"),
+    [
+        ((0.1, -0.4, 0.3, 1.1, 2.2, 1.7, 2.6, 0.9), 0.2, 0.2),
+        ((0.1, 0.9, -0.7, 0.4, 1.3, 0.2), 1.0, 1.0),
+        ((0.0, 0.2, 1.0, 1.3), 0.7, 0.05),
+        ((0.0, 0.3, 1.0), 0.5, 0.2),
+        ((0.0, 1.0), 0.9, 0.5),
+    ],
+)
+def test_chain_matches_enumeration(values, p0, w0, use_bound, slide):
+    chain = {"p0": p0, "w0": w0, "burn_in": 50, "draws": 40_000, "seed": 1}
+    fit = engine.fit(np.array(values)[:, None], [0, len(values)], **chain, slide=slide, use_bound=use_bound)
+    for name, expected in enumerated(values, p0, w0).items():
+        if name == "variance" and len(values) <= 3:
+            assert np.isinf(fit[name]).all()
+        else:
+            np.testing.assert_allclose(fit[name][:, 0], expected, atol=0.015, err_msg=name)
+
+
+def test_bound_and_slides_keep_the_posterior_of_long_blocks():
+    data = steps([0, 1.2], 75)[:, None]
+    chain = {"p0": 0.2, "w0": 0.2, "burn_in": 50, "draws": 20_000, "seed": 0}
+    plain = engine.fit(data, [0, 150], **chain, slide=False, use_bound=False)["probability"]
+    quick = engine.fit(data, [0, 150], **chain, slide=True)["probability"]
+    np.testing.assert_allclose(quick, plain, atol=0.04)
+    assert quick.sum() == pytest.approx(plain.sum(), rel=0.06)
+
+
+def test_finds_every_step_of_a_long_sequence():
+    result = pb.fit_bcp(steps([0, 2] * 150, 400), burn_in=30, draws=60)
+    assert result.blocks().min() >= 300
+    assert len(result.changepoints()) == pytest.approx(299, rel=0.05)
+    distance = np.abs(result.changepoints()[:, None] - np.arange(400, 120_000, 400))
+    assert distance.min(axis=0).max() < 15
+
+
+def test_keeps_a_change_that_is_spread_over_neighbours():
+    data = np.tile([-1.0, 1.0], 300) + np.repeat([0, 0.6], 300)
+    result = pb.fit_bcp(data, draws=2000)
+    assert result.probability.max() < 0.2
+    assert result.interval_probability(250, 350) > 0.95
+    assert result.changepoints() == pytest.approx([300], abs=5)
+
+
+def test_summaries_agree_with_the_draws():
+    data = np.column_stack([steps([0, 3, 1], 20, seed) for seed in (0, 1)])
+    data[[0, 20, 41], 1] = np.nan
+    result = pb.fit_bcp(data, groups=np.repeat(["a", "b"], [45, 15]), draws=200)
+    drawn, means = result.draws(1), result.mean_draws(1)
+    np.testing.assert_allclose(drawn.mean(axis=0), result.probability[:, 1])
+    np.testing.assert_array_equal(drawn.sum(axis=1) + 2, result.blocks(1))
+    np.testing.assert_allclose(means.mean(axis=0), result.signal[:, 1])
+    np.testing.assert_allclose(means.var(axis=0), result.variance_of_means[:, 1])
+    assert (result.variance > result.variance_of_means).all()
+    assert not drawn[:, [0, 1, 20, 41, 45]].any()
+    table = result.posterior().query("sequence == '1'")
+    np.testing.assert_allclose(table["sd"] ** 2, result.variance[:, 1])
+
+
+def test_missing_cells_are_left_out():
+    data = steps([0, 5], 20)
+    gapped = np.insert(data, [0, 20, 20, 40], np.nan)
+    whole, result = pb.fit_bcp(data), pb.fit_bcp(gapped)
+    np.testing.assert_array_equal(result.probability[~np.isnan(gapped)], whole.probability)
+    assert 23 in result.changepoints()
+    np.testing.assert_array_equal(result.signal[[0, 21, 22, 43]], whole.signal[[0, 19, 19, 39]])
+
+
+def test_seed_alone_settles_the_result():
+    data = np.column_stack([steps([0, 2], 30, seed) for seed in range(5)])
+    one, three, other = (pb.fit_bcp(data, threads=t, seed=s) for t, s in [(1, 0), (3, 0), (1, 1)])
+    np.testing.assert_array_equal(one.signal, three.signal)
+    np.testing.assert_array_equal(one.draws(), three.draws())
+    assert not np.array_equal(one.signal, other.signal)
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1e150, 0), (1e-150, 0), (1, 1e8), (-1, 0)])
+def test_units_make_no_difference(scale, offset):
+    data = steps([0, 4], 30)
+    plain, result = pb.fit_bcp(data), pb.fit_bcp(data * scale + offset)
+    np.testing.assert_allclose(result.probability, plain.probability)
+    np.testing.assert_allclose((result.signal - offset) / scale, plain.signal, atol=1e-6)
+    np.testing.assert_allclose(result.variance / scale**2, plain.variance, rtol=1e-5)
+
+
+def test_steps_that_dwarf_the_noise_keep_their_variance():
+    result = pb.fit_bcp(steps([0, 1e9, 0], 100))
+    assert result.changepoints().tolist() == [100, 200]
+    np.testing.assert_allclose(result.variance, 0.01, rtol=0.25)
+
+
+@pytest.mark.parametrize("length", [3, 5, 3000])
+def test_noise_free_steps_are_found_and_noted(length):
+    data = np.repeat([0.1, 0.7, 0.3], length)
+    result = pb.fit_bcp(data)
+    np.testing.assert_array_equal(result.probability, np.diff(data, prepend=0.1) != 0)
+    np.testing.assert_allclose(result.signal, data)
+    assert "exactly" in result.notes[0]
+
+
+@pytest.mark.parametrize("data", [[2.5], [0.1] * 2, [0.1] * 50, [np.nan, 0.1, np.nan]])
+def test_constant_data_has_no_change(data):
+    result = pb.fit_bcp(data)
+    assert not result.probability.any()
+    assert not result.variance.any()
+    assert (result.signal == np.nanmax(data)).all()
+    assert (result.mean_draws() == np.nanmax(data)).all()
+
+
+def test_a_sequence_without_data_has_no_mean():
+    result = pb.fit_bcp(pd.DataFrame({"empty": np.nan, "full": steps([0, 6], 10)}))
+    assert np.isnan(result.signal[:, 0]).all()
+    assert (result.blocks("empty") == 1).all()
+    assert 10 in result.changepoints("full")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_ties_and_extreme_priors_give_a_proper_answer(seed):
+    rng = np.random.default_rng(seed)
+    data = rng.integers(0, 3, rng.integers(1, 25)).astype(float)
+    p0, w0 = rng.choice([1e-300, 1e-6, 0.2, 1.0], 2)
+    result = pb.fit_bcp(data, p0=p0, w0=w0, draws=50)
+    assert ((result.probability >= 0) & (result.probability <= 1)).all()
+    assert ((result.signal >= data.min() - 1e-9) & (result.signal <= data.max() + 1e-9)).all()
+    assert (result.variance >= 0).all()
+    assert (result.probability[result.changes] > 0).all()
+
+
+def test_saves_and_loads(tmp_path):
+    result = pb.fit_bcp(steps([0, 3], 15), draws=20)
+    result.save(tmp_path / "fit.npz")
+    np.testing.assert_array_equal(pb.load(tmp_path / "fit.npz").mean_draws(), result.mean_draws())
+
+
+@pytest.mark.parametrize("bad", [{"p0": 0}, {"w0": 1.5}, {"draws": 0}, {"burn_in": -1}, {"slide": "yes"}])
+def test_bad_arguments_are_named(bad):
+    with pytest.raises((ValueError, TypeError), match=next(iter(bad))):
+        pb.fit_bcp([1.0, 2.0], **bad)
+
+
+def test_draws_that_cannot_be_stored_are_refused():
+    with pytest.raises(ValueError, match="draws"):
+        pb.fit_bcp(np.arange(2000.0).reshape(2, 1000), draws=2**31 - 1)
