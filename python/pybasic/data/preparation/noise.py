@@ -62,7 +62,7 @@ def inflation(sequences: Sequence[Floats]) -> Floats:
     if not known.any():
         return result
     logs = np.log(estimates[known])
-    error = 3.0 * _WINDOW / np.array([len(x) for x in sequences])[known]  # variances, found by simulation
+    error = 2.4 * _WINDOW / np.array([len(x) for x in sequences])[known]  # variances, found by simulation
     pooled, pooled_error = median(logs), 1.5 / (1 / error).sum()
     between = max(
         0.0, float(np.mean((logs - pooled) ** 2 - error)) - 2 * error.mean() * np.sqrt(2 / len(logs))
@@ -73,10 +73,19 @@ def inflation(sequences: Sequence[Floats]) -> Floats:
 
 
 def _window_variance(x: Floats) -> float:
-    """b/2 times the robust variance of the steps between neighbouring means of b cells; 0 if too short."""
-    b = _WINDOW
-    if len(x) < 8 * b:
+    """b/2 times the robust variance of the steps between neighbouring means of b cells; 0 if too short.
+
+    Real changes would count as correlation, so the windows around large steps are left out.
+    """
+    b, sums = _WINDOW, np.cumsum(x[~is_stuck(x)])
+    if len(sums) < 8 * b:
         return 0.0
-    sums = np.cumsum(x[~is_stuck(x)])
     steps = np.abs(sums[2 * b :] - 2 * sums[b:-b] + sums[: -2 * b])
-    return (median(steps) / _MEDIAN_ABS_NORMAL) ** 2 / (2 * b) if steps.size else 0.0
+    sd = median(steps) / _MEDIAN_ABS_NORMAL
+    for _ in range(3):
+        large = np.cumsum(np.pad(steps > _CUT * sd, (b + 1, b)))
+        quiet = steps[large[2 * b + 1 :] == large[: -2 * b - 1]]
+        if not 2 * b < quiet.size < steps.size:
+            break
+        sd = median(quiet) / _MEDIAN_ABS_NORMAL
+    return sd**2 / (2 * b)

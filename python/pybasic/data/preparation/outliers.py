@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import noise
 
 _GROSS = 4.0  # sd from a running median of five
@@ -17,21 +17,32 @@ _CHANCE = 0.01  # of finding any shared event among independent outliers
 
 
 def isolated(values: Floats, columns: list[int], kinds: Sequence[str], edges: Ints) -> Ints:
-    """The outliers' cells, as sequence × T + position."""
+    """The outliers' cells, as sequence × T + position.
+
+    Where more sequences stray together than chance allows, their cells stay. In a level that takes two
+    positions in a row, since one alone looks just like a faulty probe. In a spread, one wild day counts.
+    """
     length = len(values)
-    suspects = np.zeros((2, length), dtype=np.int64)  # below and above
-    rates, cells, sides = np.zeros(2), [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    pairs, wild = np.zeros((2, 2, length), dtype=np.int64)  # strays below (row 0) and above (row 1)
+    cells, sides = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     for j in columns:
         positions = np.flatnonzero(~np.isnan(values[:, j]))
-        where, score = _suspects(values[positions, j], np.searchsorted(positions, edges), kinds[j])
-        side, gross = (score > 0).astype(np.int64), np.abs(score) > 1
-        suspects[side, positions[where]] += 1
-        rates += np.bincount(side, minlength=2) / length
-        cells.append(positions[where[gross]] + j * length)
-        sides.append(side[gross])
-    gross_cells, side = np.concatenate(cells), np.concatenate(sides)
-    needed = np.array([_too_many(rate, 2 * length) for rate in rates])
-    return gross_cells[suspects[side, gross_cells % length] < needed[side]]
+        score = _scores(values[positions, j], np.searchsorted(positions, edges), kinds[j])
+        for side, strays in enumerate((score < -_SUSPECT, score > _SUSPECT)):
+            pairs[side, positions[:-1][strays[:-1] & strays[1:]]] += 1
+            if kinds[j] == "spread":
+                wild[side, positions[strays]] += 1
+        gross = np.flatnonzero(np.abs(score) > 1)
+        cells.append(positions[gross] + j * length)
+        sides.append((score[gross] > 0).astype(np.int64))
+    first = _beyond_chance(pairs)
+    shared = first | np.roll(first, 1, axis=1) | _beyond_chance(wild)
+    found = np.concatenate(cells)
+    return found[~shared[np.concatenate(sides), found % length]]
+
+
+def _beyond_chance(counts: Ints) -> Bools:
+    return np.array([side >= _too_many(side.mean(), counts.size) for side in counts])
 
 
 def _too_many(rate: float, tests: int) -> int:
@@ -45,21 +56,25 @@ def _too_many(rate: float, tests: int) -> int:
     return count
 
 
-def _suspects(x: Floats, edges: Ints, kind: str) -> tuple[Ints, Floats]:
-    """The indices of the suspect cells, and their signed distances, in which 1 is gross."""
+def _scores(x: Floats, edges: Ints, kind: str) -> Floats:
+    """Each cell's signed distance from where it should be, in units in which 1 is gross."""
     sd = noise.spread_sd(x) if kind == "spread" else noise.step_sd(x)
     if len(x) < 5 or not 0 < sd < np.inf:
-        return np.empty(0, np.int64), np.empty(0)
+        return np.zeros(len(x))
     with np.errstate(over="ignore"):
         if kind == "spread":
-            distance, limit = (x - noise.median(x)) / sd, _GROSS_SPREAD
+            score = (x - noise.median(x)) / sd / _GROSS_SPREAD
         else:
-            distance, limit = (x - _running_median(x, edges)) / sd, _GROSS
-        where = np.flatnonzero(np.abs(distance) > _SUSPECT * limit)
-        if kind == "level":
-            return where, distance[where] / limit
-        sizes = np.abs(distance) if kind == "spread" else np.abs(np.diff(x, append=x[-2])) / (sd * np.sqrt(2))
-    return where, distance[where] / (limit * np.maximum(1, _local_sd(sizes, where)))
+            score = (x - _running_median(x, edges)) / sd / _GROSS
+        if kind != "level":  # the noise may differ from place to place
+            sizes = (
+                np.abs(score) * _GROSS_SPREAD
+                if kind == "spread"
+                else np.abs(np.diff(x, append=x[-2])) / sd / np.sqrt(2)
+            )
+            where = np.flatnonzero(np.abs(score) > _SUSPECT)
+            score[where] /= np.maximum(1, _local_sd(sizes, where))
+    return score
 
 
 def _local_sd(sizes: Floats, where: Ints) -> Floats:

@@ -1,13 +1,13 @@
 """The order of the steps, and the record of what they did."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from pybasic._saved import saved
-from pybasic._types import Bools, Floats
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, cell_name
 from pybasic.data.preparation import artefacts, noise, outliers
 
@@ -62,7 +62,9 @@ def prepare(
     if screened.any():
         notes += _mask(values, masked, panel, np.flatnonzero(screened).tolist(), kinds.tolist())
     if scaled.any():
-        constant = [j for j in np.flatnonzero(scaled) if not _measure(values, j, kinds[j], centre, scale)]
+        constant = [
+            j for j in np.flatnonzero(scaled).tolist() if not _measure(values, j, kinds[j], centre, scale)
+        ]
         notes += _scaling_notes(panel, int(scaled.sum()), constant)
         _standardise(values, centre, scale, panel)
     if correlated_noise and (steady := np.flatnonzero(scaled & (kinds == "level"))).size:
@@ -86,7 +88,7 @@ def _observed(cells: Floats) -> Floats:
 def _mask(values: Floats, masked: Bools, panel: Panel, columns: list[int], kinds: list[Kind]) -> list[str]:
     """Blanks the cells of each step before the next one looks."""
     spreads = [j for j in columns if kinds[j] in ("spread", "both")]
-    steps = {
+    steps: dict[str, Callable[[], Ints]] = {
         "placeholders far off the scale": lambda: artefacts.placeholders(values, columns),
         "constant stretches": lambda: artefacts.stuck_stretches(values, spreads),
         "isolated outliers": lambda: outliers.isolated(values, columns, kinds, panel.group_edges),

@@ -44,7 +44,7 @@ def infer(
     # A sequence without data could only echo the prior, so the engine does not see it.
     used = np.flatnonzero(~np.isnan(values).all(axis=0))
     pool_of = _pool_of(pools)
-    for j in used:
+    for j in used.tolist():
         check_range(panel, values, j, pools[pool_of[j]].start)
     start = tasks.Priors(
         frequency or default_prior(len(used)),
@@ -102,7 +102,7 @@ def _without_data(panel: Panel, priors: tasks.Priors, pool_of: Ints, settings: d
 
 def _notes(single: int, unused: int) -> tuple[str, ...]:
     notes = {
-        f"Single precision in the blocks of {counted(single, 'sequence')} (single_precision=False avoids it).": single,
+        f"Single precision in {counted(single, 'sequence')} (see single_precision).": single,
         f"Probability 0 throughout for {counted(unused, 'sequence')} with nothing to fit.": unused,
     }
     return tuple(note for note, count in notes.items() if count)
