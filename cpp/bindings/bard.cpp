@@ -75,8 +75,8 @@ py::tuple carriers(const Fit& fit, const std::vector<std::pair<Index, Index>>& p
   std::vector<double> shifts;
   fit.query([&](Team& team) {
     fit.posterior.visit_carriers(regions, team, [&](Index i, const bard::Carriers& found) {
-      for (Index j = 0; j < length(found.probability); ++j) probability.second(i, j) = found.probability[j];
-      shifts.push_back(found.shift);
+      for (Index j = 0; j < fit.rows->sequences(); ++j) probability.second(i, j) = found.probability(j);
+      shifts.push_back(found.shift());
     });
   });
   return py::make_tuple(probability.first, to_array(shifts));

@@ -29,15 +29,14 @@ class OddsCache {
 
   // Prepares for segments that end at `end`. False if the base cannot stay put long enough to pay.
   bool move_to(Index end) {
-    if (shared_.base >= 0 && within_reach({shared_.base, end})) {
-      fill(shared_.values, sums_, false);
-      return end - shared_.base >= patience_;
+    if (shared_.base < 0 || !within_reach({shared_.base, end})) {
+      wary_ = shared_.base >= 0 && end - shared_.base <= kBrief;
+      shared_.base = end;
+      rows_->read({end, end}, sums_);
     }
-    patience_ = shared_.base >= 0 && end - shared_.base <= kBrief ? kBrief : 0;
-    shared_.base = end;
-    rows_->read({end, end}, sums_);
-    if (patience_ == 0) fill(shared_.values, sums_, false);
-    return patience_ == 0;
+    if (wary_ && end - shared_.base < kBrief) return false;
+    fill(shared_.values, sums_, false);
+    return true;
   }
 
   // False if a product overflows. `own` is the particle's, and `scratch` the thread's.
@@ -69,6 +68,7 @@ class OddsCache {
   // odds too small to count, and no product is subnormal.
   static constexpr double kReach = 34;
   static constexpr double kFloor = -52;
+  static constexpr double kCap = 87;
 
   bool within_reach(Interval stretch) {
     rows_->read(stretch, sums_);
@@ -94,7 +94,6 @@ class OddsCache {
       }
     }
   }
-  static constexpr double kCap = 87;
 
   bool multiply(const Factors& own, Interval sequences, std::array<AtNodes<double>, 2>& log_values) const {
     std::array<Floats, 2 * kRegisters> products;
@@ -119,7 +118,7 @@ class OddsCache {
   const AbnormalModel* model_;
   IntervalSums sums_;
   Factors shared_;
-  Index patience_ = 0;  // positions to wait, after a base that did not last, before trusting this one
+  bool wary_ = false;  // the last base was brief, so this one must outlast it before it is used
 };
 
 }  // namespace pybasic::bard

@@ -101,7 +101,7 @@ class Posterior {
     CarrierStatistics result{std::vector<double>(rows_->sequences()), {}, {}, {}};
     visit_carriers(listed(), team, [&](Index i, Carriers& carriers) {
       const auto [interval, weight] = smoothed.segments[i];
-      for (Index j = 0; j < rows_->sequences(); ++j) result.carried[j] += weight * carriers.probability[j];
+      for (Index j = 0; j < rows_->sequences(); ++j) result.carried[j] += weight * carriers.probability(j);
       const auto [sum, count] = carriers.draw_pooled(random_.stream(kCarriers, interval.start, interval.end));
       result.weight.push_back(weight);
       result.pooled_sum.push_back(sum);
@@ -115,8 +115,8 @@ class Posterior {
     visit_carriers(listed(), team, [&](Index i, const Carriers& carriers) {
       const auto [interval, weight] = smoothed.segments[i];
       for (Index j = 0; j < signal.sequences; ++j) {
-        signal(interval.start, j) += weight * carriers.mean[j];
-        if (interval.end < signal.positions) signal(interval.end, j) -= weight * carriers.mean[j];
+        signal(interval.start, j) += weight * carriers.mean(j);
+        if (interval.end < signal.positions) signal(interval.end, j) -= weight * carriers.mean(j);
       }
     });
     for (Index j = 0; j < signal.sequences; ++j) {
@@ -124,8 +124,6 @@ class Posterior {
       std::partial_sum(steps.begin(), steps.end(), steps.begin());
     }
   }
-
-  const RowSums& rows() const { return *rows_; }
 
  private:
   enum Stream { kFilter, kThinning, kDraws, kCarriers };

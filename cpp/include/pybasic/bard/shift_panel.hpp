@@ -42,7 +42,6 @@ struct Parabola {
             count * range.radius * range.radius / 2};
   }
 
-  double at(double x) const { return level + (x * (slope - (bend * x))); }
   Floats at(Floats x) const { return fma(x, fma(x, Floats(-bend), Floats(slope)), Floats(level)); }
   double lowest() const { return level - std::abs(slope) - bend; }
   bool stays_below(double limit) const {
@@ -85,6 +84,16 @@ struct ShiftPanel {
 // Beyond these log odds, log(1 + exp z) is 0 or z to single precision.
 inline constexpr double kCertain = 17;
 
+// exp(−x) for x ≥ 0, within 1e-6, at half the cost of exp: Taylor's series at x/16, to the sixteenth power.
+inline Floats decay(Floats x) {
+  const Floats y = min(x, Floats(kCertain)) * Floats(-1.0 / 16);
+  Floats value = fma(y, Floats(1.0 / 720), Floats(1.0 / 120));
+  for (const double coefficient : {1.0 / 24, 1.0 / 6, 0.5, 1.0, 1.0})
+    value = fma(value, y, Floats(coefficient));
+  for (int doubling = 0; doubling < 4; ++doubling) value *= value;
+  return value;
+}
+
 // Sums log(1 + exp z) = max(z, 0) + log(1 + exp −|z|) at the nodes. No factor exceeds 2, so a batch of them
 // takes one logarithm and nothing can overflow.
 class SoftplusSum {
@@ -103,16 +112,6 @@ class SoftplusSum {
   }
 
  private:
-  // exp(−x) for 0 ≤ x ≤ kCertain, within 1e-6: Taylor's series at x/16, to the sixteenth power.
-  static Floats decay(Floats x) {
-    const Floats y = x * Floats(-1.0 / 16);
-    Floats value = fma(y, Floats(1.0 / 720), Floats(1.0 / 120));
-    for (const double coefficient : {1.0 / 24, 1.0 / 6, 0.5, 1.0, 1.0})
-      value = fma(value, y, Floats(coefficient));
-    for (int doubling = 0; doubling < 4; ++doubling) value *= value;
-    return value;
-  }
-
   void flush() {
     for (Index r = 0; r < kRegisters; ++r) {
       const Floats x = node_lanes(Lobatto::rule().node, r);
@@ -121,7 +120,7 @@ class SoftplusSum {
       for (Index i = 0; i < waiting_; ++i) {
         const Floats z = fma(x, fma(x, Floats(batch_[i][2]), Floats(batch_[i][1])), Floats(batch_[i][0]));
         linear += max(z, Floats(0.0));
-        product = fma(product, decay(min(abs(z), Floats(kCertain))), product);
+        product = fma(product, decay(abs(z)), product);
       }
       const auto values = (linear + log(product)).values();
       for (Index k = 0; k < Floats::kWidth; ++k) total_[(r * Floats::kWidth) + k] += values[k];
