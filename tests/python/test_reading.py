@@ -165,6 +165,28 @@ def test_a_long_table_with_cells_left_out():
     assert read(text, sequence="who", value="ratio", columns="b").names == ("b",)
 
 
+@pytest.mark.parametrize("index", [False, True])
+def test_a_long_table_of_times_is_matched_by_time_and_not_by_turn(index):
+    long = pd.DataFrame(
+        {"time": [1.5, 0.5, 1.5, 2.5, 2.5], "sensor": list("abbab"), "reading": [1, 2, 3, 4, 5]}
+    )
+    panel = read(long.to_csv(index=index), layout="long")
+    np.testing.assert_array_equal(panel.to_frame(), [[0.5, np.nan, 2], [1.5, 1, 3], [2.5, 4, 5]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Time,a\n2021-04-03,10:00,3\n2021-04-03,9:30,2\n2021-04-02,23:00,1\n",
+        "timestamp,a\n1617443000,2\n1617442000,1\n1617444000,3\n",
+        "year,a\n2003,3\n2002,2\n2001,1\n",
+        ",a\n7,1\n2,2\n5,3\n",
+    ],
+)
+def test_times_order_the_rows_and_row_numbers_do_not(text):
+    assert read(text).values.tolist() == [[1], [2], [3]]
+
+
 def test_one_sequence_in_each_row():
     assert_expected(read("A title\n" + FRAME.T.to_csv(header=False), layout="rows"))
     for text in ["sample,1,2,3\na,5,6,7\nb,7,8,9\n", "a,5,6,7\nb,7,8,9\n"]:

@@ -82,6 +82,7 @@ def test_empty_rows_can_be_positions():
         ("chr;pos;a\n1;97.558;0.5\n", {}, "97.558 is not a whole number of bases"),
         ("ë,".encode() + "ü\n1,2\n".encode("cp1252"), {}, "mixes UTF-8"),
         ("a,b\n1,2\n", {"coordinate_end": "a"}, "none of starts"),
+        ("a,1,2,3,4\nb,5,6,x,8\n", {"layout": "rows"}, "column 4, row 'b'"),
         ("chr,a\nchr1,1\n1,2\n", {}, "spelled both"),
         ("a\n1\n", {"drop": "z"}, "no column 'z'; the columns are 'a'"),
         ("a\n1\n0\n", {"transform": "returns"}, "sequence 'a', position 1 is 0"),

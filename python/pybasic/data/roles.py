@@ -85,7 +85,7 @@ def find_roles(frame: pd.DataFrame, known: Collection[str] = (), alone: bool = F
         )
     assign("probe", lambda column: not _is_numeric(column) or (column.name != "" and _is_key(column)))
     if not alone:
-        assign("label", lambda column: not _is_numeric(column) or _is_monotonic(column))
+        assign("label", _may_be_label)
     return roles
 
 
@@ -116,6 +116,10 @@ def _is_whole(column: "pd.Series[Any]") -> bool:
     return len(numbers) > 0 and bool((numbers == np.floor(numbers)).all())
 
 
+def _may_be_label(column: "pd.Series[Any]") -> bool:
+    return not _is_numeric(column) or plain_name(column.name) == "timestamp" or _is_monotonic(column)
+
+
 def _is_key(column: "pd.Series[Any]") -> bool:
     return _is_whole(column) and column.is_unique
 
@@ -123,7 +127,7 @@ def _is_key(column: "pd.Series[Any]") -> bool:
 def _is_monotonic(column: "pd.Series[Any]") -> bool:
     """Whether it only rises or only falls; measurements do that by chance when there are few of them."""
     ordered = column.is_monotonic_increasing or column.is_monotonic_decreasing
-    return ordered and column.is_unique and (_is_whole(column) or len(column) >= 8)
+    return ordered and column.nunique() > 0.8 * len(column) and (_is_whole(column) or len(column) >= 8)
 
 
 def _is_axis(column: "pd.Series[Any]") -> bool:

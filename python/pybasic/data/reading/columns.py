@@ -13,7 +13,7 @@ from pybasic.data.reading.conversion import not_a_number
 from pybasic.data.reading.dates import is_date, is_period, parse_dates
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Sequences, Table, listed
-from pybasic.data.roles import ROLES, find_roles, spare_labels, unit_in_name
+from pybasic.data.roles import ROLES, find_roles, plain_name, spare_labels, unit_in_name
 
 _CNVKIT = {"chromosome", "start", "end", "gene", "log2"}
 
@@ -107,6 +107,8 @@ class Columns:
             labels=labels,
             places=self.typed.index.to_numpy(),
             row_word=self.table.row_word,
+            label_is_axis="label" in self.roles
+            and plain_name(self.names[self.roles["label"]]) == "timestamp",
             unit=unit_in_name(coordinate),
             zero_based=True if self.is_cnvkit or coordinate == "chromStart" else None,
             one_dimensional=self.table.one_dimensional,

@@ -9,7 +9,7 @@ import pandas as pd
 from pybasic._types import Floats
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Row
+from pybasic.data.reading.table import Row, cell_words
 from pybasic.data.roles import is_named
 
 _CHUNK_CELLS = 100_000
@@ -76,6 +76,6 @@ class Converter:
                 return values
             if not is_first and not (j < 2 and self._names[j] == str(j)):  # unnamed, it may be 22 and then X
                 row, name = int(text.argmax()), self._names[j]
-                raise not_a_number(f"{self._row_word} {chunk[row][0]}, column {name!r}", cells[row], name)
+                raise not_a_number(cell_words(self._row_word, chunk[row][0], name), cells[row], name)
         self._texts[j] = [f"{x:.17g}" for block in self._blocks for x in block[:, j]] + cells
         return np.zeros(len(cells))

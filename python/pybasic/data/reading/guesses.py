@@ -95,7 +95,11 @@ def _is_place(columns: "Columns", j: int) -> bool:
 
 
 def completed(labels: pd.DataFrame, columns: "Columns") -> pd.DataFrame:
-    """Adds the labels that others spell out: a place written as chr1:100-200."""
+    """Adds the labels that others spell out: a place written as chr1:100-200, or a time beside its date."""
+    if {"date", "label"} <= set(labels) and labels["label"].dtype.kind == "O":
+        times = labels["label"].astype(str)
+        if times.str.fullmatch(r"\d\d?:[0-5]\d(:[0-5]\d(\.\d+)?)?").all():
+            labels["date"] += pd.to_timedelta(times.where(times.str.count(":") == 2, times + ":00"))
     for role in ("label", "probe") if "chromosome" not in labels and "coordinate" not in labels else ():
         if (
             role in labels

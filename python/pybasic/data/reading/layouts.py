@@ -10,7 +10,7 @@ from pybasic._types import Ints
 from pybasic.data.reading import limits
 from pybasic.data.reading.columns import Columns
 from pybasic.data.reading.table import Sequences, counted, listed
-from pybasic.data.roles import plain_name
+from pybasic.data.roles import is_named, plain_name
 
 _SEQUENCE_NAMES = (
     r"(sample|sequence|series|sensor|ticker|symbol|stock|variable|channel|patient)(id|name)?|id|name"
@@ -87,6 +87,8 @@ def _refuse_long(columns: Columns, labels: pd.DataFrame) -> None:
 
 def from_long(columns: Columns) -> Sequences:
     """One column names the sequence and one holds the value. The labels say where the value belongs."""
+    if not columns.names[0] and columns.roles.get("label") == 0:  # row numbers, which match nothing
+        del columns.roles["label"]
     if "sequence" not in columns.named and not any(map(columns.is_text, columns.free)):
         for role in ("probe", "label"):  # a column called name or id
             if role in columns.roles and re.fullmatch(
@@ -95,6 +97,7 @@ def from_long(columns: Columns) -> Sequences:
                 columns.free.append(columns.roles.pop(role))
     key = _only(columns, "sequence", _SEQUENCE_NAMES, [j for j in columns.free if columns.is_text(j)])
     columns.free = [j for j in columns.free if j != key]
+    _take_axis(columns)
     numeric = [j for j in columns.free if j not in columns.spare and not _is_remark(columns, j)]
     value = _only(columns, "value", _VALUE_NAMES, numeric)
     found, names = columns.labelled([value]), columns.texts(key)
@@ -111,7 +114,18 @@ def from_long(columns: Columns) -> Sequences:
     parts = [_part(found, name, np.asarray(rows[name])) for name in wanted]
     note = f"A long table: sequences from {columns.title(key)!r}, values from {columns.title(value)!r}."
     joined = aligned(parts)
-    return replace(joined, notes=[*found.notes, note, *joined.notes])
+    return replace(joined, label_is_axis=True, notes=[*found.notes, note, *joined.notes])
+
+
+def _take_axis(columns: Columns) -> None:
+    """Times and positions repeat in a long table, so here a name is enough to make a column the label."""
+    for j in columns.free if not columns.roles and len(columns.free) > 1 else []:
+        name = columns.names[j]
+        is_axis = columns.is_text(j) or (name and (is_named("label", name) or is_named("coordinate", name)))
+        if is_axis and j != columns.named.get("value"):
+            columns.roles["label"] = j
+            columns.free.remove(j)
+            return
 
 
 def _only(columns: Columns, option: str, pattern: str, candidates: list[int]) -> int:
@@ -160,12 +174,14 @@ def aligned(parts: list[Sequences]) -> Sequences:
             columns[-1][own] = column
     if lacking := sum(len(part.names) for part in parts if len(part.labels) < len(labels)):
         notes.append(f"Rows are matched by their labels; some are missing in {counted(lacking, 'sequence')}.")
-    return replace(joined, columns=columns, labels=labels, notes=notes)
+    return replace(joined, columns=columns, labels=labels, label_is_axis=True, notes=notes)
 
 
 def _union(frames: list[pd.DataFrame]) -> tuple[pd.DataFrame, list[Ints]]:
     """Every distinct row, and where each frame's rows are among them. Repeated rows are matched in turn."""
-    distinct = {id(frame): frame for frame in frames}
+    distinct = {
+        id(frame): frame for frame in sorted(frames, key=len, reverse=True)
+    }  # the fullest sets the order
     stacked = pd.concat(distinct.values(), ignore_index=True)
     if (
         "chromosome" in stacked and stacked["chromosome"].dtype.kind == "O"

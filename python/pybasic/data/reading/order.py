@@ -21,7 +21,9 @@ def ordered_rows(found: Sequences, options: Options) -> tuple[Ints, list[str]]:
     rows, notes = _placed_rows(found, options)
     labels = found.labels.iloc[rows]
     keys = {role: labels[role] for role in ("chromosome", "coordinate", "date") if role in labels}
-    if not keys and "label" in labels and _counts_down(labels["label"]):
+    label = labels.get("label")
+    is_numbered = label is not None and label.dtype.kind in "if"
+    if not keys and is_numbered and (found.label_is_axis or labels["label"].is_monotonic_decreasing):
         keys["label"] = labels["label"]
     if options.sort and keys:
         ranks = [_chromosome_ranks(key) if role == "chromosome" else key.rank() for role, key in keys.items()]
@@ -32,10 +34,6 @@ def ordered_rows(found: Sequences, options: Options) -> tuple[Ints, list[str]]:
     if "date" in keys and (repeats := int(pd.DataFrame(keys).duplicated().sum())):
         notes.append(f"The date of an earlier row comes again in {counted(repeats, 'row')}.")
     return rows, notes
-
-
-def _counts_down(label: "pd.Series[Any]") -> bool:
-    return label.dtype.kind in "if" and label.is_monotonic_decreasing
 
 
 def _placed_rows(found: Sequences, options: Options) -> tuple[Ints, list[str]]:

@@ -31,7 +31,7 @@ class Table:
 
     def cell(self, row: int, column: int) -> str:
         """How a message names a cell."""
-        return f"{self.row_word} {self.frame.index[row]}, column {self.frame.columns[column]!r}"
+        return cell_words(self.row_word, self.frame.index[row], self.frame.columns[column])
 
 
 @dataclass(kw_only=True)
@@ -41,6 +41,7 @@ class Sequences:
     Attributes:
         columns: (T,) values for each name.
         places: (T,) Each row's place in the file, if there is one file.
+        label_is_axis: Whether a `label` of numbers gives the rows' order, and does not just name them.
     """
 
     names: list[str]
@@ -48,10 +49,16 @@ class Sequences:
     labels: pd.DataFrame
     places: Ints | None = None
     row_word: str = "row"
+    label_is_axis: bool = False
     unit: str | None = None
     zero_based: bool | None = None
     one_dimensional: bool = False
     notes: list[str] = field(default_factory=list)
+
+
+def cell_words(row_word: str, place: int, name: str) -> str:
+    """As in "line 7, column 'a'", or "column 7, row 'a'" for a table that was turned."""
+    return f"{row_word} {place}, {'row' if row_word == 'column' else 'column'} {name!r}"
 
 
 def counted(count: int, noun: str) -> str:
