@@ -1,4 +1,5 @@
-// Barry-Hartigan's sweep and slides, and Bai-Perron's search, on a mean that is drawn anew every 500 positions.
+// Barry-Hartigan's sweep and slides, and Bai-Perron's search, on a mean that is drawn anew every 500
+// positions.
 #include <vector>
 
 #include "pybasic/bcp/chain.hpp"

@@ -67,7 +67,9 @@ def compare_methods(sets, seed):
         )
         bh, cbs, bp = (((fit.signal - truth) ** 2).mean(axis=0) for fit in fits)
         printed = [f"{1000 * mean:.1f} ({error})" for mean, error in (paper[:2], paper[2:])]
-        print_row(number, f"`{scene}`", estimate(bh), estimate(bh - cbs), printed[0], estimate(bh - bp), printed[1])
+        print_row(
+            number, f"`{scene}`", estimate(bh), estimate(bh - cbs), printed[0], estimate(bh - bp), printed[1]
+        )
 
 
 def compare_chains(seed, sequences=5):

@@ -60,7 +60,8 @@ TEST_CASE("bcp: the integral over w matches quadrature, for every number of bloc
 TEST_CASE("bcp: the odds that the paper's misprinted form gives as 4.13 are 3.38") {
   constexpr double kTotal = 55;  // W + B, which cancels in the odds
   Posterior posterior(30, {0.2, 0.2});
-  const double odds = std::exp(posterior.log_integral(5, 16 / kTotal) - posterior.log_integral(4, 20 / kTotal));
+  const double odds =
+      std::exp(posterior.log_integral(5, 16 / kTotal) - posterior.log_integral(4, 20 / kTotal));
   CHECK(odds == doctest::Approx(3.38).epsilon(0.002));
 }
 
@@ -72,7 +73,8 @@ TEST_CASE("bcp: the odds of a change never exceed their bound") {
     Posterior posterior(count, {random.uniform(), random.uniform()});
     const double before = random.uniform();
     const double after = before * std::pow(random.uniform(), 0.05);
-    const double bound = std::log(posterior.odds_scale(blocks)) + (posterior.exponent() * std::log(before / after));
+    const double bound =
+        std::log(posterior.odds_scale(blocks)) + (posterior.exponent() * std::log(before / after));
     CHECK(posterior.log_weight(blocks + 1, after) - posterior.log_weight(blocks, before) <= bound + 1e-9);
   }
 }

@@ -20,9 +20,11 @@ def precise(a, b, x, y):
 
         peak = min(top, mpmath.log(a / b)) if b > 0 else top
         steps = [mpmath.mpf(2) ** k for k in range(-20, 10)]
-        bend = range(-8, 24, 2)  # where 1 / (1 + exp(−z)) turns flat
+        bend = range(-24, 40, 3)  # where 1 / (1 + exp(−z)) turns flat
         knots = sorted({min(top, z) for z in [*bend, *(peak + side * s for s in steps for side in (-1, 1))]})
-        area = mpmath.quad(lambda z: mpmath.exp(height(z) - height(peak)), knots, method="gauss-legendre", maxdegree=3)
+        area = mpmath.quad(
+            lambda z: mpmath.exp(height(z) - height(peak)), knots, method="gauss-legendre", maxdegree=3
+        )
         return float(height(peak) + mpmath.log(area))
 
 
@@ -57,7 +59,9 @@ def test_far_tails_where_scipy_underflows(a, b, x):
 
 
 @pytest.mark.parametrize("b", [0, -0.5, -1, -3])
-@pytest.mark.parametrize(("a", "y"), [(1, 0.7), (1.5, 0.2), (6, 1e-3), (2.5, 1e-26), (1e6, 1e-3), (1e6, 1e-8)])
+@pytest.mark.parametrize(
+    ("a", "y"), [(1, 0.7), (1.5, 0.2), (6, 1e-3), (2.5, 1e-26), (1e6, 1e-3), (1e6, 1e-8)]
+)
 def test_second_shape_of_zero_or_less(a, b, y):
     assert log_incomplete_beta(a, b, 1 - y, y) == pytest.approx(precise(a, b, 1 - y, y), **tolerance(a, b))
 

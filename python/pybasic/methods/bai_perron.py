@@ -14,10 +14,10 @@ from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel, sequence_index
 from pybasic.data.preparation import prepare
+from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.results.result import Result
 from pybasic.results.summary import counted
-from pybasic.results.tables import segment_bounds, segment_means
 
 
 @saved("BaiPerronPartitions")
@@ -144,7 +144,7 @@ def fit_bai_perron(
         settings={"min_length": min_length, "max_changes": max_changes, "mask_outliers": masking},
         notes=_limit_notes(panel, partitions, counts // lengths - 1),
         _changes=changes,
-        _signal=_step_function(values, changes, panel.group_edges),
+        _signal=segment_levels(panel, changes, preparation.outliers),
         _partitions=partitions,
     )
 
@@ -204,12 +204,6 @@ def _check_memory(counts: Ints, most: Ints, workers: int) -> None:
             f"trying up to {most.max():,} changes in {counts[most.argmax()]:,} observations needs "
             f"{size / 1e9:,.1f} GB of memory, more than is free; lower max_changes or raise min_length"
         )
-
-
-def _step_function(values: Floats, changes: Bools, edges: Ints) -> Floats:
-    sequence, start, end = segment_bounds(changes, edges)
-    means = segment_means(values, ~np.isnan(values), sequence, start)[1]
-    return np.repeat(means, end - start).reshape(values.shape, order="F")
 
 
 def _limit_notes(panel: Panel, partitions: _Partitions, room: Ints) -> tuple[str, ...]:

@@ -31,7 +31,7 @@ struct Cells {
 
 struct Sample {
   Draws draws;
-  std::vector<Moments> moments;
+  std::vector<LevelMoments> moments;
   bool fits_exactly = false;  // in some draw
 };
 

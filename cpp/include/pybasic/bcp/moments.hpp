@@ -10,13 +10,13 @@
 namespace pybasic::bcp {
 
 // Over some draws: the mean and the scatter of E[μ | partition], and the sum of Var(μ | partition).
-struct Moments {
+struct LevelMoments {
   double draws = 0;
   double mean = 0;
   double scatter = 0;
   double spread = 0;
 
-  void merge(const Moments& other) {
+  void merge(const LevelMoments& other) {
     if (other.draws == 0) return;
     const double share = other.draws / (draws + other.draws);
     const double gap = other.mean - mean;
@@ -46,14 +46,14 @@ class MomentTree {
     }
   }
 
-  std::vector<Moments> by_position() && {
+  std::vector<LevelMoments> by_position() && {
     for (Index node = 2; node < length(nodes_); ++node) nodes_[node].merge(nodes_[node / 2]);
     nodes_.erase(nodes_.begin(), nodes_.begin() + count_);
     return std::move(nodes_);
   }
 
  private:
-  void cover(Interval block, const Moments& moments) {
+  void cover(Interval block, const LevelMoments& moments) {
     for (Index low = block.start + count_, high = block.end + count_; low < high; low /= 2, high /= 2) {
       if (low % 2 == 1) nodes_[low++].merge(moments);
       if (high % 2 == 1) nodes_[--high].merge(moments);
@@ -61,7 +61,7 @@ class MomentTree {
   }
 
   Index count_;
-  std::vector<Moments> nodes_;  // node i has the children 2i and 2i + 1; position t is node count + t
+  std::vector<LevelMoments> nodes_;  // node i has the children 2i and 2i + 1; position t is node count + t
 };
 
 }  // namespace pybasic::bcp
