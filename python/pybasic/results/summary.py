@@ -11,6 +11,7 @@ from pybasic.data.panel import Panel
 _WIDTH = 100
 _SHOWN_ROWS = 8
 _SHOWN_CARRIERS = 2
+_MERITS = ("n_carriers", "probability", "prevalence")
 _LEFT_OUT = ("coordinate_end", "probe", "first_probe", "last_probe", "carrier_probabilities")
 
 
@@ -49,12 +50,12 @@ def main_rows(table: pd.DataFrame, noun: str, sequences: int) -> list[str]:
     """The most widely shared rows of an event or region table, then the most probable, in their own order."""
     if table.empty:
         return []
-    merits = [name for name in ("n_carriers", "probability") if name in table and table[name].nunique() > 1]
+    merits = [name for name in _MERITS if name in table and table[name].nunique() > 1]
     shown = table.nlargest(_SHOWN_ROWS, merits).sort_index() if merits else table.head(_SHOWN_ROWS)
     if len(shown) == len(table):
         title = f"{noun.capitalize()}s:"
     elif merits:
-        merit = "with the most carriers" if merits[0] == "n_carriers" else "with the highest probability"
+        merit = "with the most carriers" if merits[0] == "n_carriers" else f"with the highest {merits[0]}"
         title = f"The {len(shown)} {noun}s {merit}:"
     else:
         title = f"The first {len(shown)} {noun}s:"

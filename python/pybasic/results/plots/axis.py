@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
@@ -54,7 +55,14 @@ class Window:
 def draw_track(ax: Axes, window: Window, title: str, values: Floats, least_top: float = 0.2) -> None:
     """(T,) values from 0 to 1. A bin shows its largest, so that no peak is lost."""
     peaks = window.reduce(np.fmax, values[window.rows])
-    ax.stairs(peaks, window.bin_edges - 0.5, fill=True, facecolor=BLUE, edgecolor=BLUE, linewidth=0.5)
+    ax.stairs(
+        peaks,
+        window.bin_edges - 0.5,
+        fill=True,
+        facecolor=(*to_rgb(BLUE), 0.45),
+        edgecolor=BLUE,
+        linewidth=0.6,
+    )
     ax.set_ylabel(title)
     top = np.fmax.reduce(peaks, initial=least_top)
     ax.set_ylim(0, 1.05 * (top if top < 0.6 else 1))

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from pybasic._types import Floats
@@ -12,6 +13,8 @@ from pybasic.results.plots.figures import FONT_SIZE, literal, new_figure
 from pybasic.results.plots.scene import Scene
 
 _MOST_NAMES = 50
+# Without the darkest ends, on which a black mark would not show.
+_COLOURS = ListedColormap(colormaps["RdBu_r"](np.linspace(0.07, 0.93, 255))).with_extremes(bad="0.85")
 
 
 def plot_cohort(scene: Scene, window: Window, figure: Figure | None) -> Figure:
@@ -45,7 +48,7 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window) -> None:
     limit = (min(1.3 * np.quantile(sizes, 0.995), sizes.max()) or sizes.max() or 1) if len(sizes) else 1
     image = ax.imshow(
         cells,
-        cmap=colormaps["RdBu_r"].with_extremes(bad="0.85"),
+        cmap=_COLOURS,
         vmin=-limit,
         vmax=limit,
         aspect="auto",
@@ -87,7 +90,7 @@ def _mark_changes(ax: Axes, scene: Scene, window: Window) -> None:
     x = np.repeat(window.bin_edges[place] - 0.5, 3)
     y = (sequence[:, None] + [-0.5, 0.5, np.nan]).ravel()
     per_row = len(place) / marked.shape[1]
-    width, alpha = np.interp(per_row, [5, 100], [0.7, 0.25]), np.interp(per_row, [10, 150], [0.9, 0.3])
+    width, alpha = np.interp(per_row, [5, 100], [0.5, 0.25]), np.interp(per_row, [10, 150], [0.9, 0.3])
     ax.plot(
         x, y, color="black", linewidth=width, alpha=alpha, solid_capstyle="butt", scalex=False, scaley=False
     )

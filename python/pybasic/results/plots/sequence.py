@@ -61,8 +61,10 @@ def _draw_sequence(ax: Axes, scene: Scene, sequence: int, window: Window) -> Non
                 label="Region",
             )
     elif scene.changes[cells].any():
-        at = x[scene.changes[cells]] - 0.5
-        ax.plot(at, 0 * at, "|", color=BLUE, markersize=11, mew=0.8, transform=whole_height, label="Change")
+        cuts = x[scene.changes[cells]] - 0.5
+        ax.plot(
+            cuts, 0 * cuts, "|", color=BLUE, markersize=11, mew=0.8, transform=whole_height, label="Change"
+        )
     ax.set_ylabel(_title(scene, sequence))
 
 
