@@ -1,0 +1,44 @@
+site_name: pybasic
+site_description: Bayesian changepoint detection for many aligned sequences
+use_directory_urls: false # so that site/index.html works from a disk
+
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+
+validation:
+  omitted_files: warn
+  anchors: warn
+  unrecognized_links: warn
+
+markdown_extensions:
+  - tables
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 3 }
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [python]
+          options:
+            heading_level: 3
+            members_order: source
+            separate_signature: true
+            show_bases: true
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+
+nav:
+  - index.md
+  - installation.md
+  - results.md
+  - Methods:
+      - bcp.md
+  - Evidence:
+      - evidence/bcp.md
+  - reference.md
+  - development.md
