@@ -12,7 +12,7 @@ import pytest
 
 import pybasic as pb
 from pybasic.cli import job, main
-from pybasic.cli.scheduler import cluster_executor
+from pybasic.cli.program import _program
 
 _write_plot = job._write_plot
 
@@ -54,6 +54,13 @@ def test_from_a_table_to_a_folder(run, monkeypatch):
     record = json.loads((out / "settings.json").read_text())
     assert (record["settings"]["seed"], record["reading"]) == (3, {"unit": "kb"})
     assert record["files"] == sorted(path.name for path in out.iterdir())
+
+
+@pytest.mark.parametrize("command", sorted(_program().commands))
+def test_every_command_finds_the_step_and_saves_what_it_printed(run, command):
+    status, summary, _ = run(f"{command} a.csv -o out")
+    result = pb.load("out/result.npz")
+    assert status == 0 and summary == f"{result.summary()}\n" and 20 in result.changepoints()
 
 
 def test_without_a_folder_it_only_prints(run):
@@ -150,9 +157,14 @@ def test_version(run):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_a_scheduler_s_address_gives_its_executor():
+def test_a_scheduler_gives_the_local_result(run):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "protocol": "tcp://", "processes": False, "n_workers": 1}
     cluster = distributed.LocalCluster(dashboard_address="127.0.0.1:0", **local)
-    with cluster, cluster_executor(cluster.scheduler_address) as executor:
-        assert executor.submit(pow, 2, 5).result() == 32
+    with cluster:
+        assert run(f"basic a.csv --block 0 -o far --scheduler {cluster.scheduler_address}")[0] == 0
+        assert cluster.scheduler.n_tasks > 0
+    run("basic a.csv --block 0 -o near")
+    np.testing.assert_array_equal(
+        pb.load("far/result.npz").probability, pb.load("near/result.npz").probability
+    )

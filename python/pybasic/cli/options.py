@@ -102,6 +102,7 @@ def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], clic
                 raise click.ClickException(_with_flags(str(error), context.command)) from error
 
         command = click.command(cls=_FitCommand, epilog=examples_text(examples))(callback)
+        command.short_help = (command.help or "").partition("\n")[0]  # click would cut it short
         command.params += [click.Argument(["files"], nargs=-1, required=True), *_RUNNING, *_READING]
         return command
 

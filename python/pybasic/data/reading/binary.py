@@ -56,7 +56,7 @@ def read_parquet(file: IO[bytes], options: Options) -> Table:
     except Exception as error:  # Arrow has errors of many kinds, and so have the pandas notes in the file
         raise ValueError(damaged.format(error)) from error
     limits.check_unpacked(size)
-    limits.check_cells(facts.num_rows, facts.num_columns, limits.NUMBER_BYTES + 8)
+    limits.check_cells(facts.num_rows, facts.num_columns, limits.PARQUET_BYTES)
     require_memory(2 * size, "the Parquet file")
     try:
         cells = parquet.read(use_threads=False)

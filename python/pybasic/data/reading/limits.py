@@ -6,7 +6,8 @@ MAX_CELLS = 20_000_000_000
 MAX_UNPACKED_BYTES = 256 * 10**9
 MAX_LINE_BYTES = 128 * 10**6
 
-NUMBER_BYTES = 20  # a cell as parsed, the same cell in the panel, and masks
+NUMBER_BYTES = 24  # a cell as parsed, the same cell in the panel, and masks
+PARQUET_BYTES = 56  # Arrow keeps its own copies for a while
 TEXT_BYTES = 80  # a cell that is held as a Python string
 _ROW_BYTES = 60
 _COLUMN_BYTES = 2_000
