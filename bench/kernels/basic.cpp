@@ -1,0 +1,93 @@
+// Each step of BASIC under each likelihood, on 2,000 × 48 cells with a shared change every 100 positions.
+#include <string>
+#include <vector>
+
+#include "pybasic/basic/chain.hpp"
+#include "pybasic/basic/maximise.hpp"
+#include "report.hpp"
+
+namespace {
+
+using namespace pybasic;
+
+constexpr Index kPositions = 2000;
+constexpr Index kSequences = 48;
+
+struct Case {
+  std::string name;
+  std::vector<double> parameters;
+  double (*draw)(Random&, bool high);
+};
+
+double shifted(Random& random, bool high) { return random.normal() + (high ? 2 : 0); }
+double widened(Random& random, bool high) { return random.normal() * (high ? 3 : 1); }
+double flipped(Random& random, bool high) { return random.uniform() < (high ? 0.7 : 0.1) ? 1 : 0; }
+double counted(Random& random, bool high) { return std::round(std::abs((2 * random.normal()) + (high ? 9 : 4))); }
+
+std::vector<double> cells_of(const Case& model) {
+  Random random(1);
+  std::vector<double> cells;
+  for (Index j = 0; j < kSequences; ++j) {
+    bool high = false;
+    for (Index t = 0; t < kPositions; ++t) {
+      if (t % 100 == 0 && random.uniform() < 0.25) high = !high;
+      cells.push_back(model.draw(random, high));
+    }
+  }
+  return cells;
+}
+
+basic::FrequencyPrior prior(bool with_beta) {
+  std::vector<basic::PointMass> points{{0.98, 0}};
+  if (with_beta) return {points, {{0.02, 1, 4}}, kSequences};
+  for (Index k = 1; k <= 24; ++k) points.push_back({0.02 / 24, static_cast<double>(k) / kSequences});
+  return {points, {}, kSequences};
+}
+
+struct Variant {
+  std::string name;
+  basic::Steps steps;
+  bool single_precision = true;
+  bool with_beta = false;
+};
+
+void time_step(benchmark::State& state, const Case& model, const Variant& variant) {
+  const std::vector<double> cells = cells_of(model);
+  Team team;
+  const basic::Posterior posterior({cells.data(), kPositions, kSequences}, {models::named(model.name, model.parameters)},
+                                   std::vector<Index>(kSequences), prior(variant.with_beta), {50, variant.single_precision}, team);
+  basic::Changes changes({0, kPositions}, kPositions, kSequences);
+  basic::Chain warm_up(posterior, changes, Random(0), team);
+  basic::Chain chain(posterior, changes, Random(0), team, variant.steps);
+  basic::RowStep rows(posterior, changes, team);
+  Index sweep = 0;
+  while (sweep < 10) warm_up.sweep(sweep++);
+  for ([[maybe_unused]] auto iteration : state) {
+    if (variant.name == "row_maximiser") {
+      rows.run(basic::RowMaximiser(), 0);
+    } else {
+      chain.sweep(sweep++);
+    }
+  }
+  report_per_cell(state, kPositions * kSequences);
+}
+
+const bool kRegistered = [] {
+  const std::vector<Case> cases{{"normal_mean", {0, 0.5, 1}, shifted},        {"normal_var", {0, 2, 3}, widened},
+                                {"normal_mean_var", {0, 0.5, 3, 3}, shifted}, {"laplace_scale", {2, 2}, widened},
+                                {"poisson", {3, 0.5}, counted},               {"bernoulli", {1, 1}, flipped}};
+  const std::vector<Variant> variants{{"rows", {true, false, 0}},
+                                      {"rows_double", {true, false, 0}, false},
+                                      {"columns", {false, true, 0}},
+                                      {"columns_beta", {false, true, 0}, true, true},
+                                      {"swaps", {false, false, basic::Steps().swaps}},
+                                      {"row_maximiser", {}}};
+  for (const Case& model : cases) {
+    for (const Variant& variant : variants) {
+      benchmark::RegisterBenchmark(("basic/" + model.name + "/" + variant.name).c_str(), time_step, model, variant);
+    }
+  }
+  return true;
+}();
+
+}  // namespace
