@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -83,14 +82,17 @@ class Intervals:
     criterion: Criterion
 
     def descend(self, cuts: Ints, penalties: Penalties, near: Model | None = None) -> Descent:
-        """Chooses regions between `cuts` at a low price, then drops the weakest. They do not interact."""
+        """Chooses regions between `cuts`, then drops the weakest. All have the pooled prices."""
+        count, carrier = self.criterion.sequences, penalties.carrier(penalties.share)
+        # A carrier's price is negative if most sequences carry. All of them then do, and the region is paid.
+        fixed = float(penalties.change(penalties.share, count) + count * np.minimum(carrier, 0))
+        ends = 1 + math.log(max(self.criterion.positions, 1)) / 2  # well under what the criteria ask
+        return self.with_price(cuts, penalties, max(fixed, 0) + ends)
+
+    def with_price(self, cuts: Ints, penalties: Penalties, price: float) -> Descent:
+        """The descent from the best regions at this price each. They do not interact, so it is a ranking."""
         carrier = float(penalties.carrier(penalties.share))
-        region = self.criterion.sequences * min(carrier, 0) + penalties.change(
-            penalties.share, self.criterion.sequences
-        )
-        bounds, sums, counts = self.cohort.choose_regions(
-            cuts, max(carrier, 0), max(float(region), 0) + self._ends_price
-        )
+        bounds, sums, counts = self.cohort.choose_regions(cuts, max(carrier, 0), price)
         shifts = sums / np.maximum(counts, 1)
         gains = np.where(counts > 0, sums * shifts / 2, -np.inf)
         carriers = (
@@ -125,11 +127,6 @@ class Intervals:
     def adjust(self, model: Model) -> Model:
         """The engine has already moved each end to its best position."""
         return model
-
-    @cached_property
-    def _ends_price(self) -> float:
-        """Well under what the criteria ask for two ends, so that a descent starts beyond their maximum."""
-        return 1 + math.log(max(self.criterion.positions, 1)) / 2
 
 
 def _best_prefix(gains: Floats, price: float) -> Bools:

@@ -1,25 +1,28 @@
 """`fit_mscbs`."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pybasic import _checks
 from pybasic._engine.mscbs import Cohort
-from pybasic._types import Bools, Floats
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel, cell_name
 from pybasic.data.preparation import Preparation, prepare
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.modified_bic import CRITERIA, PRIORS, Criterion
+from pybasic.methods.mscbs.baseline import usual_levels
 from pybasic.methods.mscbs.candidates import Candidates
 from pybasic.methods.mscbs.descent import Changes, Intervals, Model
 from pybasic.methods.mscbs.result import MscbsBaselineResult, MscbsResult
-from pybasic.methods.mscbs.search import WORK, search
-from pybasic.methods.running import progress_bar, thread_count
+from pybasic.methods.mscbs.search import WORK, Found, search
+from pybasic.methods.running import Advance, progress_bar, thread_count
 from pybasic.results.regions import Regions
 from pybasic.results.summary import counted
 
+_SHORT = 50
 _LARGEST = 1e5  # in noise sds; beyond it, sums of squares round away the evidence for ordinary changes
 
 
@@ -29,6 +32,7 @@ def fit_mscbs(
     *,
     criterion: str = "bic1",
     prior: str = "pooled",
+    min_evidence: float = 3.0,
     resolution: int | None = None,
     standardize: bool | None = None,
     mask_outliers: bool | None = None,
@@ -39,7 +43,7 @@ def fit_mscbs(
 ) -> MscbsResult:
     """Finds changes in mean that sequences share, and chooses their number and carriers by a modified BIC.
 
-    It draws no random numbers and needs no threshold.
+    It draws no random numbers.
 
     Args:
         data: (positions, sequences) or one sequence; NaN is a missing cell.
@@ -48,9 +52,11 @@ def fit_mscbs(
         criterion: "bic1" is the paper's, for many changes; "bic2" has independent jumps, "mbic" is the
             2007 criterion for few changes, and "bic" is Schwarz's. See `pybasic.criteria`.
         prior: On the carriers: "pooled" is one probability, "per_change" one for each change, or "poisson".
+        min_evidence: No change is reported unless the criterion, a log Bayes factor, exceeds this. 3
+            asks for odds of 20 to 1. The paper's rule is 0, which finds a change in about 5% of pure noise.
         resolution: Speeds up the scan of thousands of sequences, which then tries intervals of length k on
             a grid no coarser than k/resolution and refines the best; 8 loses little. By default it is exact.
-        standardize: Whether to put each sequence on its own median and noise scale; by default yes. With
+        standardize: Whether to put each sequence on its own centre and noise scale; by default yes. With
             False the noise must have sd 1, and the baseline is 0.
         mask_outliers: Whether to leave out isolated gross outliers; by default as `standardize`.
         correlated_noise: Whether standardising allows for noise that neighbours share.
@@ -69,31 +75,59 @@ def fit_mscbs(
         "model": _checks.choice("model", model, ("mixture", "baseline")),
         "criterion": _checks.choice("criterion", criterion, CRITERIA),
         "prior": _checks.choice("prior", prior, PRIORS),
+        "min_evidence": _checks.real("min_evidence", min_evidence, 0, ends="[)"),
         "resolution": None if resolution is None else _checks.whole("resolution", resolution, 2),
         **steps,
     }
     threads = thread_count(threads)
 
     values, preparation = _within_range(panel, *prepare(panel, **steps), standardize)
-    observed, edges = ~np.isnan(values), panel.group_edges
-    used = np.count_nonzero(observed, axis=0) > 0
+    used = np.count_nonzero(~np.isnan(values), axis=0) > 0
     used[0] |= not used.any()  # the engine needs a sequence, even an empty one
-    score = Criterion.on(observed, edges, criterion, prior, ends=2 if model == "baseline" else 1)
-    with progress_bar(progress, "MSCBS", WORK) as advance:
-        cohort = Cohort(values if used.all() else values[:, used], edges, threads)
-        moves = Intervals(cohort, score) if model == "baseline" else Changes(cohort, score)
-        found = search(moves, Candidates(cohort, edges, resolution), edges, advance)
+    with progress_bar(progress, "MSCBS", WORK * (2 if model == "baseline" and standardize else 1)) as advance:
+        found, levels = _find(
+            values if used.all() else values[:, used], panel.group_edges, settings, threads, advance
+        )
+    centre = preparation.centre.copy()
+    centre[used] += levels * preparation.scale[used]
+    preparation = replace(preparation, centre=centre)
 
-    fields = _regions if model == "baseline" else _changes
-    return (MscbsBaselineResult if model == "baseline" else MscbsResult)(
+    kind, fields = (MscbsBaselineResult, _regions) if model == "baseline" else (MscbsResult, _changes)
+    return kind(
         panel=panel,
         preparation=preparation,
         settings=settings,
-        notes=_grid_notes(panel, resolution if score.sequences > 1 else None),
+        notes=_notes(panel, standardize, resolution if used.sum() > 1 else None),
         path=found.path,
         candidates=found.candidates,
         **fields(panel, preparation, found.model, used),
     )
+
+
+def _find(
+    values: Floats, edges: Ints, settings: dict[str, Any], threads: int, advance: Advance
+) -> tuple[Found, Floats | float]:
+    """The chosen model, and what was taken from each sequence to bring its baseline to 0."""
+    cohort = Cohort(values, edges, threads)
+    candidates = Candidates(cohort, edges, settings["resolution"])
+    criterion = Criterion.on(~np.isnan(values), edges, settings["criterion"], settings["prior"], ends=1)
+    find = partial(
+        search,
+        candidates=candidates,
+        group_edges=edges,
+        min_evidence=settings["min_evidence"],
+        advance=advance,
+    )
+    if settings["model"] == "mixture":
+        return find(Changes(cohort, criterion)), 0.0
+    levels: Floats | float = 0.0
+    if settings["standardize"]:
+        model = find(Changes(cohort, criterion)).model
+        changes = np.zeros(values.shape, dtype=bool)
+        changes[model.places] = model.carriers
+        levels = usual_levels(values, changes, edges)
+        cohort = Cohort(values - levels, edges, threads)
+    return find(Intervals(cohort, replace(criterion, ends=2))), levels
 
 
 def _within_range(
@@ -117,13 +151,19 @@ def _within_range(
     )
 
 
-def _grid_notes(panel: Panel, resolution: int | None) -> tuple[str, ...]:
-    if resolution is None or np.diff(panel.group_edges).max() <= 2 * resolution:
-        return ()
-    return (
-        f"The scan tried intervals of over {2 * resolution} positions on a grid of at most "
-        f"1/{resolution} of their length, and then refined the best (resolution=None tries them all).",
-    )
+def _notes(panel: Panel, standardize: bool, resolution: int | None) -> tuple[str, ...]:
+    notes = []
+    if resolution is not None and np.diff(panel.group_edges).max() > 2 * resolution:
+        notes.append(
+            f"The scan tried intervals of over {2 * resolution} positions on a grid of at most "
+            f"1/{resolution} of their length, and then refined the best (resolution=None tries them all)."
+        )
+    if standardize and panel.shape[0] < _SHORT:
+        notes.append(
+            f"Under {_SHORT} positions give a rough noise scale, and so more false changes. If it is known, "
+            "divide by it and use standardize=False."
+        )
+    return tuple(notes)
 
 
 def _changes(panel: Panel, preparation: Preparation, model: Model, used: Bools) -> dict[str, Any]:
@@ -140,4 +180,5 @@ def _regions(panel: Panel, preparation: Preparation, model: Model, used: Bools) 
     start, end = model.places.T.copy()
     regions = Regions(start=start, end=end, carriers=carriers, columns={"shift": mean_shift})
     signal = preparation.centre + preparation.scale * regions.paint(panel, shifts)
+    signal[:, np.isnan(panel.values).all(axis=0)] = np.nan
     return {"_regions": regions, "_changes": regions.changes(panel), "_signal": signal}

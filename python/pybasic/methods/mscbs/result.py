@@ -54,10 +54,10 @@ class MscbsResult(Result):
             color=figures.BLUE,
             linewidth=1,
         )
-        ax.plot(chosen["m"], self.criterion, "o", color=figures.RED, label=f"Chosen: {chosen['m']:,}")
+        ax.plot(chosen["m"], self.criterion, "o", color=figures.RED)
+        ax.set_title(f"Chosen: {counted(int(chosen['m']), self._noun())}", fontsize=figures.FONT_SIZE)
         ax.set(xlabel=f"{self._noun().capitalize()}s", ylabel=f"Criterion ({self.settings['criterion']})")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-        ax.legend(frameon=False, fontsize=figures.FONT_SIZE)
         return figure
 
     def _chosen(self) -> "pd.Series[float]":
@@ -68,6 +68,8 @@ class MscbsResult(Result):
 
     def _details(self) -> list[str]:
         chosen = self._chosen()
+        best = self.path["criterion"].max()
+        weak = f"Some model scores {best:.1f}, under the min_evidence of {self.settings['min_evidence']:g}."
         return [
             "The {model} model, with criterion {criterion} and the {prior} prior on carriers.".format(
                 **self.settings
@@ -75,6 +77,7 @@ class MscbsResult(Result):
             f"Chose {counted(int(chosen['m']), self._noun())} with "
             f"{counted(int(chosen['n_carriers']), 'carrier')} from {counted(self.candidates, 'candidate')}; "
             f"the criterion is {self.criterion:,.1f}.",
+            *([weak] if chosen["m"] == 0 and best > 0 else []),
         ]
 
 

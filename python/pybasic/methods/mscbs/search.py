@@ -25,7 +25,13 @@ class Found:
     candidates: int
 
 
-def search(moves: Changes | Intervals, candidates: Candidates, group_edges: Ints, advance: Advance) -> Found:
+def search(
+    moves: Changes | Intervals,
+    candidates: Candidates,
+    group_edges: Ints,
+    min_evidence: float,
+    advance: Advance,
+) -> Found:
     """Collects candidates until most of them are left unused, then improves the models that they give."""
     criterion, left = moves.criterion, WORK
     # Carriers may be few and clear, or all and faint, and a search that starts at one rarely finds the other.
@@ -45,17 +51,19 @@ def search(moves: Changes | Intervals, candidates: Candidates, group_edges: Ints
             break
         wanted = max(needed, 3 * len(cuts) // 2)
     descents += [better for start in list(descents) for better in _improve(moves, start, cuts, group_edges)]
+    if isinstance(moves, Intervals):  # so that the path goes on beyond its peak
+        descents.append(moves.with_price(cuts, starts[0], 0))
     advance(left)
-    return _choose(descents, len(cuts))
+    return _choose(descents, len(cuts), min_evidence)
 
 
-def first_peak(values: Floats) -> int:
-    """The first m with a positive value that no model up to 2m + 4 beats; 0 if there is none.
+def first_peak(values: Floats, floor: float = 0) -> int:
+    """The first m with a value above `floor` that no model up to 2m + 4 beats; 0 if there is none.
 
     The criteria reward tiny jumps, so they may rise again far beyond their maximum. Nearby they zigzag,
     because one end of a short segment is worth little without the other.
     """
-    peak = int(np.argmax(values > 0))
+    peak = int(np.argmax(values > floor))
     while peak > 0 and (ahead := int(np.argmax(values[peak : 2 * peak + 5]))) > 0:
         peak += ahead
     return peak
@@ -97,10 +105,10 @@ def _table(descents: list[Descent]) -> Floats:
     return table
 
 
-def _choose(descents: list[Descent], candidates: int) -> Found:
+def _choose(descents: list[Descent], candidates: int, min_evidence: float) -> Found:
     table = _table(descents)
     owner, values = table.argmax(axis=0), table.max(axis=0)
-    count, sizes = first_peak(values), np.flatnonzero(np.isfinite(values))
+    count, sizes = first_peak(values, min_evidence), np.flatnonzero(np.isfinite(values))
     path = pd.DataFrame(
         {
             "m": sizes,
