@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pybasic import simulate
+from pybasic import BardPrior, FrequencyPrior, models, simulate
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (3, 2), (250, 5), (5000, 12)])
@@ -33,3 +33,48 @@ def test_noise_has_its_tails_and_correlation():
     assert [heavy.var(), correlated.var()] == pytest.approx([1, 1], abs=0.03)
     assert stats.kurtosis(heavy, axis=None) == pytest.approx(1.5, abs=0.4)
     assert (correlated[1:] * correlated[:-1]).mean() == pytest.approx(0.5, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("model", "standardised"),
+    [
+        (models.NormalMean(1, 0.2, 4), lambda x, s: (x - s) / 2),
+        (models.NormalVar(1, 3, 2), lambda x, s: (x - 1) / s),
+        (models.NormalMeanVar(1, 0.2, 6, 5), lambda x, s: x - s),
+        (models.LaplaceScale(3, 2), lambda x, s: x / s / np.sqrt(2)),
+        (models.Poisson(5, 1), lambda x, s: (x - s) / np.sqrt(s)),
+        (models.Bernoulli(4, 4), lambda x, s: (x - s) / np.sqrt(s * (1 - s))),
+    ],
+)
+def test_basic_draws_cells_about_the_signal(model, standardised):
+    drawn = simulate.basic(2000, 20, model, FrequencyPrior([0, 0.5], [0.8, 0.2]))
+    z = standardised(drawn.values, drawn.signal)
+    assert [z.mean(), z.var()] == pytest.approx([0, 1], abs=0.05)
+    assert np.array_equal(drawn.changes, np.diff(drawn.signal, axis=0, prepend=drawn.signal[:1]) != 0)
+    assert [drawn.changes.mean(), drawn.changes.any(axis=1).mean()] == pytest.approx([0.1, 0.2], rel=0.15)
+
+
+def test_bard_is_stationary_from_the_first_position():
+    prior = BardPrior((4, 0.5), (3, 0.6), return_probability=0.6, affected=0.5)
+    abnormal = np.mean([simulate.bard(8, 1, prior, seed).abnormal for seed in range(800)], axis=0)
+    np.testing.assert_allclose(abnormal, 3 / (3 + 0.6 * 5), atol=0.06)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "carriers"),
+    [
+        (simulate.bardwell, {8}),
+        (simulate.bardwell_misspecified, set(range(6, 13))),
+        (simulate.bardwell_cnv, {2}),
+    ],
+)
+def test_the_scenarios_shift_their_carriers(scenario, carriers):
+    drawn = scenario(seed=3)
+    assert {np.count_nonzero(drawn.signal[start]) for start, _ in drawn.regions} <= carriers
+    assert np.array_equal(drawn.abnormal, drawn.signal.any(axis=1))
+    assert (drawn.values - drawn.signal).std() == pytest.approx(1, abs=0.01)
+
+
+def test_a_name_is_not_a_model():
+    with pytest.raises(TypeError, match="model must be a Model object"):
+        simulate.basic(model="poisson")

@@ -17,6 +17,7 @@ from pybasic.methods.running import progress_bar, thread_count
 from pybasic.results.regions import RegionResult
 
 _RANK = 10  # the threshold is this largest of the simulated maxima
+_LONG = 500  # observed cells, from which a noise scale is known to within 4%
 
 
 @saved("PassResult")
@@ -84,7 +85,7 @@ def fit_pass(
     simulations = math.ceil(_RANK / alpha) - 1 if given is None else 0
     with progress_bar(progress, "PASS", (simulations + 1) * len(values)) as advance:
         scanner = Scanner(panel.group_edges, max_length, min_carriers, threads, advance)
-        noises = _noises(panel, values, standardize, mask_outliers, simulations, seed)
+        noises = _noises(values, standardize, simulations, seed)
         threshold = scanner.threshold(noises, _RANK) if given is None else given
         regions, means = scanner.regions(values, threshold)
 
@@ -116,15 +117,13 @@ def fit_pass(
     )
 
 
-def _noises(
-    panel: Panel, values: Floats, standardize: bool, mask_outliers: bool, count: int, seed: int
-) -> Iterator[Floats]:
-    """Noise with the data's gaps, prepared as the data was: errors in the scales raise the statistic too."""
+def _noises(values: Floats, standardize: bool, count: int, seed: int) -> Iterator[Floats]:
+    """Noise with the data's gaps. If short it is standardised too, as errors of scale raise the statistic."""
     rng = np.random.default_rng([2, seed])  # not the stream of a user's default_rng(seed)
     missing = np.isnan(values)
+    observed = np.count_nonzero(~missing, axis=0)
+    short = standardize and bool(((observed > 0) & (observed < _LONG)).any())
     for _ in range(count):
         noise = rng.standard_normal(values.shape[::-1]).T
         noise[missing] = np.nan
-        if standardize or mask_outliers:
-            noise = on_baseline(Panel(values=noise, groups=panel.groups), standardize, mask_outliers)[0]
-        yield noise
+        yield on_baseline(Panel(values=noise), True, False)[0] if short else noise
