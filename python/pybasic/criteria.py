@@ -30,7 +30,9 @@ __all__ = ["baseline", "bic", "bic1", "bic2", "mbic", "mixture"]
 _Region = tuple[int, int, Iterable[int | str]]
 
 
-def bic(data: object, changes: ArrayLike, *, sigma: float | None = None, groups: object = None) -> float:
+def bic(
+    data: object, changes: ArrayLike, *, sigma: float | None = None, groups: ArrayLike | None = None
+) -> float:
     """Schwarz's criterion for one sequence, with two parameters a change: ℓ − m log T.
 
     `changes` is a list of positions, or a boolean for each position.
@@ -38,17 +40,23 @@ def bic(data: object, changes: ArrayLike, *, sigma: float | None = None, groups:
     return _of_one("bic", as_panel(data, groups), changes, sigma)
 
 
-def mbic(data: object, changes: ArrayLike, *, sigma: float | None = None, groups: object = None) -> float:
+def mbic(
+    data: object, changes: ArrayLike, *, sigma: float | None = None, groups: ArrayLike | None = None
+) -> float:
     """The 2007 modified BIC for one sequence with few changes: ℓ − ½ Σ log n − (m − ½) log T."""
     return _of_one("mbic", as_panel(data, groups), changes, sigma)
 
 
-def bic1(data: object, changes: ArrayLike, *, sigma: float | None = None, groups: object = None) -> float:
+def bic1(
+    data: object, changes: ArrayLike, *, sigma: float | None = None, groups: ArrayLike | None = None
+) -> float:
     """The modified BIC for one sequence with many changes, under the g-prior on the jumps (equation 3.11)."""
     return _of_one("bic1", as_panel(data, groups), changes, sigma)
 
 
-def bic2(data: object, changes: ArrayLike, *, sigma: float | None = None, groups: object = None) -> float:
+def bic2(
+    data: object, changes: ArrayLike, *, sigma: float | None = None, groups: ArrayLike | None = None
+) -> float:
     """The modified BIC for one sequence with many changes, under independent jumps (equation 3.12)."""
     return _of_one("bic2", as_panel(data, groups), changes, sigma)
 
@@ -59,7 +67,7 @@ def mixture(
     *,
     prior: str = "pooled",
     sigma: ArrayLike | None = None,
-    groups: object = None,
+    groups: ArrayLike | None = None,
 ) -> float:
     """The criterion for changes that some of many sequences share (equation 5.5).
 
@@ -74,7 +82,7 @@ def baseline(
     *,
     prior: str = "pooled",
     sigma: ArrayLike | None = None,
-    groups: object = None,
+    groups: ArrayLike | None = None,
 ) -> float:
     """The criterion for disjoint regions in which some sequences leave a baseline of 0 (equation 5.8).
 

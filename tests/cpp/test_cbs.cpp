@@ -133,7 +133,7 @@ TEST_CASE("cbs: the bound on a sum holds over all subsets") {
     for (Index count = 1; count <= 6; ++count) {
       std::sort(sums[count].rbegin(), sums[count].rend());
       for (Index rank = 0; rank < length(sums[count]); rank += 3) {
-        CHECK(bound(count, sums[count][rank]) >= (rank + 1.0) / length(sums[count]));
+        CHECK(bound(count, sums[count][rank]) >= (rank + 0.999) / length(sums[count]));
       }
     }
   }

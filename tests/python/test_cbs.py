@@ -17,7 +17,11 @@ def steps(levels, lengths, seed=0):
 
 
 def test_finds_the_changes_that_dnacopy_finds_in_the_interest_rate():
-    assert pb.fit_cbs(pb.datasets.real_interest()).changepoints().tolist() == [47, 79]
+    try:
+        rate = pb.datasets.real_interest()
+    except FileNotFoundError as error:
+        pytest.skip(str(error))
+    assert pb.fit_cbs(rate).changepoints().tolist() == [47, 79]
 
 
 @pytest.mark.parametrize(("length", "alpha"), [(30, 0.01), (30, 0.1), (150, 0.05), (600, 0.01), (600, 0.05)])

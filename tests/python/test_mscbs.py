@@ -33,7 +33,9 @@ def pairs(result):
 @pytest.mark.parametrize("criterion", CRITERIA)
 @pytest.mark.parametrize("prior", PRIORS)
 def test_finds_the_changes_and_their_carriers(model, criterion, prior):
-    result = pb.fit_mscbs(cohort(), model, criterion=criterion, prior=prior)
+    result = pb.fit_mscbs(
+        np.hstack([cohort(), noise(300, 22, seed=1)]), model, criterion=criterion, prior=prior
+    )
     assert pairs(result) >= TRUTH
     assert len(pairs(result) - TRUTH) <= (4 if criterion == "bic" else 2)
 
@@ -68,7 +70,7 @@ def test_one_sequence_gets_the_best_of_all_small_models(criterion):
 @pytest.mark.parametrize("model", MODELS)
 def test_noise_seldom_changes(model):
     fits = [pb.fit_mscbs(noise(400, count, seed=seed), model) for seed in range(10) for count in (1, 4, 30)]
-    assert sum(fit.changes.any() for fit in fits) <= 3
+    assert sum(fit.changes.any() for fit in fits) <= 1
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -100,6 +102,16 @@ def test_the_first_peak_looks_past_a_zigzag_but_not_to_a_late_rise(values, peak)
     assert first_peak(np.array(values, dtype=float)) == peak
 
 
+def test_weak_evidence_is_reported_only_on_request():
+    values = np.repeat([0, 0.6], 50)  # ℓ = 4.5
+    value = pb.criteria.bic1(values, [50], sigma=1)
+    assert 0 < value < 3
+    assert pb.fit_mscbs(values, standardize=False, min_evidence=0).changepoints().tolist() == [50]
+    result = pb.fit_mscbs(values, standardize=False)
+    assert not result.changes.any()
+    assert f"scores {value:.1f}" in " ".join(result.summary().split())
+
+
 def test_regions_in_the_users_units():
     result = pb.fit_mscbs(cohort() * 0.1 + 2, "baseline")
     regions = result.regions()
@@ -119,7 +131,7 @@ def test_a_long_gain_does_not_lift_the_baseline():
 
 
 def test_close_regions_with_the_same_carriers_stay_apart():
-    values = noise(300, 6)
+    values = noise(300, 6, seed=1)
     values[[*range(100, 130), *range(140, 170)], :3] += 5
     assert pb.fit_mscbs(values, "baseline").changepoints().tolist() == [100, 130, 140, 170]
 

@@ -22,6 +22,7 @@ from pybasic.cli.options import fit_command, switch_option
 @click.option(
     "--resolution", type=int, help="Scan on a grid of this many points an interval.  [default: exact]"
 )
+@click.option("--min-evidence", type=float, help="Log Bayes factor needed for any change.  [default: 3]")
 @switch_option("standardize", "Put each sequence on its own centre and noise scale.")
 @switch_option("mask_outliers", "Leave out isolated gross outliers.")
 @switch_option("correlated_noise", "Allow for noise that neighbours share.")

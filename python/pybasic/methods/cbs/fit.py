@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pybasic import _checks
 from pybasic._engine import cbs
@@ -51,7 +52,7 @@ def fit_cbs(
     tail_approximation: bool = True,
     stopping_risk: float = 0.05,
     certain_t: float | None = 7.0,
-    groups: object = None,
+    groups: ArrayLike | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: bool | None = None,

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pybasic import _checks
 from pybasic._engine.mscbs import Cohort
@@ -37,7 +38,7 @@ def fit_mscbs(
     standardize: bool | None = None,
     mask_outliers: bool | None = None,
     correlated_noise: bool = True,
-    groups: object = None,
+    groups: ArrayLike | None = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> MscbsResult:
