@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <iterator>
+#include <utility>
 #include <vector>
 
 #include "pybasic/core/team.hpp"
@@ -39,8 +40,8 @@ class Consensus {
 
   std::vector<Index> changes(Team& team) && {
     std::vector<Index> order = occupied_;
-    std::stable_sort(order.begin(), order.end(),
-                     [&](Index a, Index b) { return unclaimed_[a] > unclaimed_[b]; });
+    const auto rank = [&](Index t) { return std::pair(-unclaimed_[t], t); };
+    std::sort(order.begin(), order.end(), [&](Index a, Index b) { return rank(a) < rank(b); });
     std::vector<bool> chosen(unclaimed_.size());
     for (Index radius = 0;; radius = std::min((2 * radius) + 1, reach_)) {
       for (const Index t : order) {

@@ -1,6 +1,7 @@
 // Bai and Perron's dynamic programme: the least-squares partition for each number of changes.
 #pragma once
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -76,8 +77,10 @@ inline Partitions optimal_partitions(Span<const double> values, Index min_length
   const Index n = values.size();
   const Index most = std::clamp<Index>((n / min_length) - 1, 0, max_changes);
   // Row m, column t: the least cost of [0, t) with m changes, and where its last segment starts.
-  std::vector<double> costs((most + 1) * (n + 1));
-  std::vector<Index> starts(costs.size());
+  // Eigen leaves them uninitialised: clearing gigabytes would take seconds that Ctrl-C cannot cut short.
+  Eigen::ArrayXd costs((most + 1) * (n + 1));
+  Eigen::ArrayX<Index> starts(costs.size());
+  costs[0] = 0;
   const auto cell = [&](Index m, Index t) { return (m * (n + 1)) + t; };
   SegmentCosts segments(n);
   for (Index t = 1; t <= n; ++t) {
