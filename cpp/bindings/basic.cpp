@@ -55,7 +55,7 @@ class Problem {
 };
 
 struct Sampled {
-  std::vector<Index> state, histogram, cells, sizes, single_precision;
+  std::vector<Index> state, histogram, most, cells, sizes, single_precision;
   std::vector<double> prevalence, log_density;
   std::vector<basic::DrawnSegment> segments;
 };
@@ -70,8 +70,9 @@ Array<T> column(const std::vector<basic::DrawnSegment>& segments, const Field& f
 py::dict to_dict(const Sampled& out) {
   const auto& all = out.segments;
   return py::dict("state"_a = to_array(out.state), "histogram"_a = to_array(out.histogram),
-                  "prevalence"_a = to_array(out.prevalence), "cells"_a = to_array(out.cells),
-                  "sizes"_a = to_array(out.sizes), "log_density"_a = to_array(out.log_density),
+                  "most"_a = to_array(out.most), "prevalence"_a = to_array(out.prevalence),
+                  "cells"_a = to_array(out.cells), "sizes"_a = to_array(out.sizes),
+                  "log_density"_a = to_array(out.log_density),
                   "single_precision"_a = to_array(out.single_precision),
                   "sequence"_a = column<Index>(all, [](const auto& s) { return s.sequence; }),
                   "start"_a = column<Index>(all, [](const auto& s) { return s.span.start; }),
@@ -109,20 +110,23 @@ py::dict sample(const Problem& problem, const Array<Index>& state, std::array<st
     }
     out.state = changes.cells();
     out.histogram = tally.histogram();
+    out.most = tally.most();
     out.prevalence = tally.prevalence();
     out.segments = tally.segments();
     return out;
   }));
 }
 
-Array<Index> maximise(const Problem& problem, const Array<Index>& state, Index threads,
-                      const py::object& advance) {
+std::pair<Array<Index>, Index> maximise(const Problem& problem, const Array<Index>& state,
+                                        const Array<Index>& most, Index threads, const py::object& advance) {
   const auto start = as_span(state);
-  return to_array(run(threads, advance, [&](Team& team) {
+  const basic::Limits limits{as_span(most)};
+  const auto [cells, held] = run(threads, advance, [&](Team& team) {
     auto changes = problem.changes(start);
-    basic::maximise(problem.posterior(team), changes, team);
-    return changes.cells();
-  }));
+    const Index count = basic::maximise(problem.posterior(team), changes, team, limits);
+    return std::pair(changes.cells(), count);
+  });
+  return {to_array(cells), held};
 }
 
 // `moments` is (3, segments): count, mean and scatter.
@@ -144,7 +148,7 @@ void bind(py::module_& module) {
            "single_precision"_a);
   module.def("sample", &sample, "problem"_a, "state"_a, "stream"_a, "sweeps"_a, "keep_draws"_a, "steps"_a,
              "threads"_a, "advance"_a);
-  module.def("maximise", &maximise, "problem"_a, "state"_a, "threads"_a, "advance"_a);
+  module.def("maximise", &maximise, "problem"_a, "state"_a, "most"_a, "threads"_a, "advance"_a);
   module.def("log_evidence", &log_evidence, "model"_a, "moments"_a, "weights"_a);
 }
 

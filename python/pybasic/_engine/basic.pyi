@@ -9,6 +9,7 @@ _Model = tuple[str, Sequence[float]]
 class Sampled(TypedDict):
     state: Ints  # the last draw's changes, as sequence × T + position
     histogram: Ints  # (J + 1,)
+    most: Ints  # (T,), the most changes that a draw had at each position
     prevalence: Floats  # (T,), summed over the draws
     cells: Ints  # the kept draws' changes, one draw after the other
     sizes: Ints  # (draws,)
@@ -46,6 +47,6 @@ def sample(
     advance: Callable[[int], object] | None,
 ) -> Sampled: ...
 def maximise(
-    problem: Problem, state: Ints, threads: int, advance: Callable[[int], object] | None
-) -> Ints: ...
+    problem: Problem, state: Ints, most: Ints, threads: int, advance: Callable[[int], object] | None
+) -> tuple[Ints, int]: ...
 def log_evidence(model: _Model, moments: Floats, weights: Floats) -> float: ...

@@ -7,7 +7,7 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
+#include <limits>
 
 #include "pybasic/basic/length_table.hpp"
 #include "pybasic/basic/sequence.hpp"
@@ -24,30 +24,31 @@ class BlockRecursion {
   using Sums = std::array<PrefixSums, Model::kSums>;
 
   // At most V::kWidth blocks.
-  BlockRecursion(Span<Block> blocks, std::vector<T>& memory) : blocks_(blocks) {
+  BlockRecursion(Span<Block> blocks, AlignedVector<T>& memory) : blocks_(blocks) {
     for (const Block& block : blocks) cuts_ = std::max(cuts_, block.size);
-    const Index size = cuts_ * kWidth;
-    memory.assign((4 + (2 * Model::kSums)) * size, 0);
+    size_ = (cuts_ + kStep) * kWidth;
+    memory.resize(std::max(length(memory), (4 + (2 * kSums)) * size_));
     odds_ = memory.data();
-    tail_ = odds_ + size;
-    rest_ = tail_ + size;
-    terms_ = rest_ + size;
-    cells_ = terms_ + size;
-    sums_ = cells_ + (Model::kSums * size);
+    tail_ = odds_ + size_;
+    rest_ = tail_ + size_;
+    terms_ = rest_ + size_;
+    cells_ = terms_ + size_;
+    sums_ = cells_ + (kSums * size_);
   }
 
-  void run(const LengthTable<Model>& table, const Sums& sums, models::Offsets<double> offsets, Team& team) {
-    // A huge reward for cutting keeps lanes without data from holding up the pruning.
-    if constexpr (kReduction == Reduction::kMax) std::fill_n(odds_, cuts_ * kWidth, 1e200);
+  PYBASIC_KERNEL void run(const LengthTable<Model>& table, const Sums& sums, models::Offsets<double> offsets,
+                          Team& team) {
+    clear();
     for (Index lane = 0; lane < blocks_.size(); ++lane) gather(lane, sums);
     Index farthest = 0;
     for (Index i = 0; i < cuts_; ++i) {
-      V rest = extend(i, farthest, table, {offsets[0], offsets[1]});
+      V rest = extend(i, farthest, table, offsets);
       if constexpr (kReduction == Reduction::kSum) rest += log_total(i, rest);
       (rest + at(odds_, i)).store(rest_ + (i * kWidth));
       if constexpr (kReduction == Reduction::kMax) {
-        while (farthest < i && is_beaten(farthest, i, table.model())) ++farthest;
+        while (i % 8 == 7 && farthest < i && is_beaten(farthest, i, table.model())) ++farthest;
       }
+      for (Index s = 0; s < kSums; ++s) V(0.0).store(sums_ + (s * size_) + (i * kWidth));
       if (i % 256 == 255) team.advance();
     }
     for (Index lane = 0; lane < blocks_.size(); ++lane) scatter(lane);
@@ -56,9 +57,20 @@ class BlockRecursion {
  private:
   static constexpr Index kWidth = V::kWidth;
   static constexpr Index kSums = Model::kSums;
-  static constexpr Index kTerms = Model::kTerms;
+
+  // The inner loops take this many cuts at a time. Those from i on have rest = −∞, and add nothing.
+  static constexpr Index kStep = 2;
+  static_assert(kStep <= LengthTable<Model>::kSlack);
+  using Step = Interleaved<T, kStep>;
 
   static V at(const T* array, Index i) { return V::load(array + (i * kWidth)); }
+
+  void clear() {
+    std::fill_n(odds_, (4 + (2 * kSums)) * size_, T{0});
+    std::fill_n(rest_, size_, -std::numeric_limits<T>::infinity());
+    // A huge reward for cutting keeps lanes without data from holding up the pruning.
+    if constexpr (kReduction == Reduction::kMax) std::fill_n(odds_, size_, 1e200);
+  }
 
   void gather(Index lane, const Sums& sums) {
     const Block& block = blocks_[lane];
@@ -70,7 +82,7 @@ class BlockRecursion {
     for (Index s = 0; s < kSums; ++s) {
       for (Index i = 1; i <= last; ++i) {
         const Index rank = block.first + last - i;
-        cells_[(((i * kSums) + s) * kWidth) + lane] = static_cast<T>(sums[s].between(rank, rank + 1));
+        cells_[(s * size_) + (i * kWidth) + lane] = static_cast<T>(sums[s].between(rank, rank + 1));
       }
     }
   }
@@ -81,25 +93,21 @@ class BlockRecursion {
   }
 
   // Adds cell i to the segment that ends at each cut k, and returns the largest term of rest(i).
-  V extend(Index i, Index farthest, const LengthTable<Model>& table, const models::Offsets<V> offsets) {
-    // Vector stores may alias anything, so what the loop reads is copied out of the members first.
-    T* const sums = sums_;
-    T* const terms = terms_;
-    const T* const rest = rest_;
-    const T* const lengths = table.template rows<T>();
-    const Model& model = table.model();
-    const auto cell = array_of<kSums>([&](Index s) { return at(cells_, (i * kSums) + s); });
+  V extend(Index i, Index farthest, const LengthTable<Model>& table, models::Offsets<double> offsets) {
+    const auto lengths = table.template descending<T>(i);
+    const auto cell = array_of<kSums>([&](Index s) { return Step(at(cells_ + (s * size_), i)); });
     V best = at(tail_, i);
-    for (Index k = farthest; k < i; ++k) {
+    for (Index k = farthest * kWidth; k < i * kWidth; k += Step::kWidth) {
       const auto segment = array_of<kSums>([&](Index s) {
-        const V sum = at(sums, (k * kSums) + s) + cell[s];
-        sum.store(sums + (((k * kSums) + s) * kWidth));
+        const Step sum = Step::load(sums_ + (s * size_) + k) + cell[s];
+        sum.store(sums_ + (s * size_) + k);
         return sum;
       });
-      const auto length = array_of<kTerms>([&](Index s) { return V(lengths[((i - k) * kTerms) + s]); });
-      const V term = model.log_marginal(length, segment, offsets) + at(rest, k);
-      if constexpr (kReduction == Reduction::kSum) term.store(terms + (k * kWidth));
-      best = max(best, term);
+      const auto length = array_of<Model::kTerms>([&](Index s) { return Step::load(lengths[s] + k); });
+      const Step term =
+          table.model().log_marginal(length, segment, {offsets[0], offsets[1]}) + Step::load(rest_ + k);
+      if constexpr (kReduction == Reduction::kSum) term.store(terms_ + k);
+      best = max(best, term.parts_max());
     }
     return best;
   }
@@ -107,25 +115,27 @@ class BlockRecursion {
   // log Σ exp(term − best) over the terms of rest(i)
   V log_total(Index i, V best) const {
     V total = quick_exp(at(tail_, i) - best);
-    for (Index k = 0; k < i; ++k) total += quick_exp(at(terms_, k) - best);
+    for (Index k = 0; k < i * kWidth; k += Step::kWidth)
+      total += quick_exp(Step::load(terms_ + k) - Step(best)).parts_sum();
     return quick_log(total);
   }
 
   // PELT's rule (Killick, Fearnhead and Eckley 2012) for marginal likelihoods. For any earlier cut h,
   // P(h, k) ≤ P(h, i) × the best likelihood of [i, k), so k can never again beat i if this holds.
   bool is_beaten(Index k, Index i, const Model& model) const {
-    const auto segment = array_of<kSums>([&](Index s) { return at(sums_, (k * kSums) + s); });
+    const auto segment = array_of<kSums>([&](Index s) { return at(sums_ + (s * size_), k); });
     return (model.log_best(static_cast<double>(i - k), segment) + at(rest_, k) - at(rest_, i)).largest() < 0;
   }
 
   Span<Block> blocks_;
   Index cuts_ = 0;
+  Index size_ = 0;  // of each array
   T* odds_;
   T* tail_;
   T* rest_;
   T* terms_;  // of the current rest(i)
-  T* cells_;  // the statistics of the cell that follows each cut
-  T* sums_;   // the statistics from the current cut i to each cut k
+  T* cells_;  // kSums arrays: the statistics of the cell that follows each cut
+  T* sums_;   // kSums arrays: the statistics from the current cut i to each cut k
 };
 
 }  // namespace pybasic::basic

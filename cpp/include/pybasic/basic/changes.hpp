@@ -9,6 +9,13 @@
 
 namespace pybasic::basic {
 
+// The most changes that the MAP may put at each position. Without any, there is no limit.
+struct Limits {
+  Span<const Index> most;
+
+  bool admit(Index t, Index count) const { return most.size() == 0 || count <= most[t]; }
+};
+
 class Changes {
  public:
   // No changes yet. `edges` are 0, the first position of each later group, and T.

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 #include <vector>
 
+#include "pybasic/basic/changes.hpp"
 #include "pybasic/basic/empty_bound.hpp"
 
 namespace pybasic::basic {
@@ -12,12 +13,15 @@ namespace pybasic::basic {
 // The best pattern with k changes takes the k largest ratios.
 class ColumnMaximiser {
  public:
-  explicit ColumnMaximiser(const FrequencyPrior& prior)
-      : prior_(prior), bound_(prior), order_(prior.sequences()) {}
+  explicit ColumnMaximiser(const FrequencyPrior& prior, Limits limits = {})
+      : prior_(prior), limits_(limits), bound_(prior), order_(prior.sequences()) {}
 
   bool stays_empty(Index /*t*/, double total) const { return bound_(total) > 0.5; }
 
-  void choose(Index /*t*/, Span<const double> ratios, std::vector<Index>& carriers) {
+  // How many columns the limits have kept from their mode since the last call.
+  Index take_held() { return std::exchange(held_, 0); }
+
+  void choose(Index t, Span<const double> ratios, std::vector<Index>& carriers) {
     for (Index j = 0; j < ratios.size(); ++j) order_[j] = {std::isnan(ratios[j]) ? 0 : -ratios[j], j};
     std::sort(order_.begin(), order_.end());
     Index best = 0;
@@ -26,6 +30,10 @@ class ColumnMaximiser {
     for (Index k = 1; k <= ratios.size(); ++k) {
       gain += std::log(-order_[k - 1].first);
       if (const double weight = gain + prior_.log_pattern(k); weight > best_weight) {
+        if (!limits_.admit(t, k)) {
+          ++held_;
+          break;
+        }
         best = k;
         best_weight = weight;
       }
@@ -36,6 +44,8 @@ class ColumnMaximiser {
 
  private:
   const FrequencyPrior& prior_;
+  Limits limits_;
+  Index held_ = 0;
   EmptyBound bound_;
   std::vector<std::pair<double, Index>> order_;  // (−r_j, j)
 };

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "pybasic/basic/frequency_prior.hpp"
-#include "pybasic/core/lanes.hpp"
+#include "pybasic/core/quick_math.hpp"
 #include "pybasic/core/random.hpp"
 
 namespace pybasic::basic {
@@ -87,7 +87,7 @@ class ColumnMixture {
       Doubles product = 1.0;
       for (; j + 4 <= end; j += 4) product *= (factor(j) * factor(j + 1)) * (factor(j + 2) * factor(j + 3));
       for (; j < end; ++j) product *= factor(j);
-      total += log(product);
+      total += quick_log(product);
     }
     return total;
   }

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "pybasic/basic/frequency_prior.hpp"
-#include "pybasic/core/lanes.hpp"
+#include "pybasic/core/quick_math.hpp"
 #include "pybasic/core/random.hpp"
 
 namespace pybasic::basic {
@@ -25,7 +25,7 @@ class ColumnRecursion {
       for (Index k = 0; k <= j; k += Doubles::kWidth) {
         const Doubles without = Doubles::load(row(j + 1) + k);
         const Doubles with = Doubles::load(row(j + 1) + k + 1) + log_ratio;
-        (max(without, with) + log(quick_exp(-abs(without - with)) + 1.0)).store(row(j) + k);
+        (max(without, with) + quick_log(quick_exp(-abs(without - with)) + 1.0)).store(row(j) + k);
       }
     }
     // G(j + 1, k) / G(i, k) is the probability that none of the sequences i, ..., j changes.

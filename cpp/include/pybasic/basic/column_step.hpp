@@ -71,9 +71,9 @@ class ColumnStep {
       log_ratios(posterior_.sequence(j), segment, {t, end}, out + (t - span.start));
       t = end;
     }
-    for (Index i = 0; i < span.size(); i += Doubles::kWidth) {
-      quick_exp(min(max(Doubles::load(out + i), -kLargestLogRatio), kLargestLogRatio)).store(out + i);
-    }
+    fill(out, span.size(), [out](auto lanes, Index i) {
+      return quick_exp(min(max(lanes.load(out + i), -kLargestLogRatio), kLargestLogRatio));
+    });
   }
 
   static void log_ratios(const Sequence& sequence, Interval segment, Interval span, double* out) {

@@ -1,8 +1,9 @@
 // A likelihood with its length terms tabulated. Sequences under the same model share one.
 #pragma once
 
+#include <algorithm>
 #include <array>
-#include <type_traits>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -24,16 +25,27 @@ auto array_of(const Make& make) {
 template <class Model>
 class LengthTable {
  public:
-  LengthTable(Model model, Index longest, Index longest_block) : model_(std::move(model)) {
-    for (auto& column : columns_) column.resize(longest + 1 + (2 * kMargin));
+  // How far below length 1 `descending` may be read.
+  static constexpr Index kSlack = 2;
+
+  LengthTable(Model model, Index longest, Index longest_block)
+      : model_(std::move(model)), longest_block_(longest_block) {
+    for (std::size_t i = 0; i < Model::kTerms; ++i) {
+      columns_[i].resize(longest + 1 + (2 * kMargin));
+      doubles_[i].resize((longest_block + kSlack) * Doubles::kWidth);
+      floats_[i].resize(Model::kSinglePrecision ? (longest_block + kSlack) * Floats::kWidth : 0);
+    }
     for (Index n = 0; n <= longest; ++n) {
       const auto terms = model_.length_terms(static_cast<double>(n));
       for (std::size_t i = 0; i < Model::kTerms; ++i) {
         columns_[i][kMargin + n] = terms[i];
-        if (n <= longest_block) doubles_.push_back(terms[i]);
+        if (n > longest_block) continue;
+        Doubles(terms[i]).store(&doubles_[i][(longest_block - n) * Doubles::kWidth]);
+        if constexpr (Model::kSinglePrecision) {
+          Floats(std::clamp(terms[i], -1e30, 1e30)).store(&floats_[i][(longest_block - n) * Floats::kWidth]);
+        }
       }
     }
-    for (const double term : doubles_) floats_.push_back(static_cast<float>(std::clamp(term, -1e38, 1e38)));
   }
 
   const Model& model() const { return model_; }
@@ -43,33 +55,36 @@ class LengthTable {
   }
 
   // Lane i has the terms of length n + i.
+  template <class V>
   auto rising(Index n) const {
-    return array_of<Model::kTerms>([&](std::size_t i) { return Doubles::load(&columns_[i][kMargin + n]); });
+    return array_of<Model::kTerms>([&](std::size_t i) { return V::load(&columns_[i][kMargin + n]); });
   }
 
   // Lane i has the terms of length n − i.
+  template <class V>
   auto falling(Index n) const {
     return array_of<Model::kTerms>(
-        [&](std::size_t i) { return Doubles::load(&columns_[i][n + 1]).reversed(); });
+        [&](std::size_t i) { return V::load(&columns_[i][kMargin + n + 1 - V::kWidth]).reversed(); });
   }
 
-  // (longest block + 1, kTerms), row by row
+  // For each term, a whole register of its value at length n, then one at n − 1, and so on.
   template <class T>
-  const T* rows() const {
-    if constexpr (std::is_same_v<T, float>) {
-      return floats_.data();
-    } else {
-      return doubles_.data();
-    }
+  auto descending(Index n) const {
+    const auto& tables = std::get<const Registers<T>&>(std::tie(floats_, doubles_));
+    return array_of<Model::kTerms>(
+        [&](std::size_t i) { return &tables[i][(longest_block_ - n) * Lanes<T>::kWidth]; });
   }
 
  private:
+  template <class T>
+  using Registers = std::array<AlignedVector<T>, Model::kTerms>;
   static constexpr Index kMargin = Doubles::kWidth;
 
   Model model_;
+  Index longest_block_;
   std::array<std::vector<double>, Model::kTerms> columns_;
-  std::vector<double> doubles_;
-  std::vector<float> floats_;
+  Registers<double> doubles_;
+  Registers<float> floats_;
 };
 
 }  // namespace pybasic::basic

@@ -8,23 +8,27 @@
 
 namespace pybasic::basic {
 
-// Moves `changes` to a local mode and returns its log density. The blocks alternate between two layouts, and
-// both must fail to improve.
-inline double maximise(const Posterior& posterior, Changes& changes, Team& team) {
+// Moves `changes`, which must be within the limits, to a local mode. The blocks alternate between two
+// layouts, and both must fail to improve. Returns the number of columns that the limits hold back at the end.
+inline Index maximise(const Posterior& posterior, Changes& changes, Team& team, Limits limits = {}) {
+  require(limits.most.size() == 0 || limits.most.size() == changes.positions(),
+          "each position needs a limit");
   RowStep rows(posterior, changes, team);
   ColumnStep columns(posterior, changes, team);
-  ColumnMaximiser column_maximiser(posterior.prior());
+  ColumnMaximiser column_maximiser(posterior.prior(), limits);
   SwapStep swaps(posterior, changes, team);
   double best = posterior.log_density(changes);
+  Index held = 0;
   for (Index round = 0, idle = 0; idle < 2; ++round) {
-    rows.run(RowMaximiser(), round % 2 * (posterior.block() / 2));
+    rows.run(RowMaximiser{limits}, round % 2 * (posterior.block() / 2));
     columns.run(column_maximiser);
-    swaps.maximise();
+    held = column_maximiser.take_held();
+    swaps.maximise(limits);
     const double density = posterior.log_density(changes);
     idle = density > best + 1e-9 ? 0 : idle + 1;
     best = std::max(best, density);
   }
-  return best;
+  return held;
 }
 
 }  // namespace pybasic::basic

@@ -34,16 +34,18 @@ class ModelSequence final : public Sequence {
   }
 
   void log_heads(Index start, Index cut, Index count, double* out) const override {
-    for (Index i = 0; i < count; i += Doubles::kWidth) heads(start, cut + i).store(out + i);
+    fill(out, count,
+         [this, start, cut](auto lanes, Index i) { return heads<decltype(lanes)>(start, cut + i); });
   }
 
   void log_tails(Index cut, Index end, Index count, double* out) const override {
-    for (Index i = 0; i < count; i += Doubles::kWidth) tails(cut + i, end).store(out + i);
+    fill(out, count, [this, cut, end](auto lanes, Index i) { return tails<decltype(lanes)>(cut + i, end); });
   }
 
   void log_splits(Index start, Index cut, Index end, Index count, double* out) const override {
-    for (Index i = 0; i < count; i += Doubles::kWidth)
-      (heads(start, cut + i) + tails(cut + i, end)).store(out + i);
+    fill(out, count, [this, start, cut, end](auto lanes, Index i) {
+      return heads<decltype(lanes)>(start, cut + i) + tails<decltype(lanes)>(cut + i, end);
+    });
   }
 
   void solve(Span<Block> blocks, Reduction reduction, Workspace& workspace, Team& team) const override {
@@ -69,18 +71,22 @@ class ModelSequence final : public Sequence {
  private:
   const Model& model() const { return table_->model(); }
 
-  Doubles heads(Index start, Index cut) const {
-    const auto sums = array_of<Model::kSums>([&](std::size_t s) { return sums_[s].with_ends(start, cut); });
-    return model().log_marginal(table_->rising(cut - start), sums, {offsets_[0], offsets_[1]});
+  template <class V>
+  V heads(Index start, Index cut) const {
+    const auto sums =
+        array_of<Model::kSums>([&](std::size_t s) { return sums_[s].template with_ends<V>(start, cut); });
+    return model().log_marginal(table_->template rising<V>(cut - start), sums, {offsets_[0], offsets_[1]});
   }
 
-  Doubles tails(Index cut, Index end) const {
-    const auto sums = array_of<Model::kSums>([&](std::size_t s) { return sums_[s].with_starts(cut, end); });
-    return model().log_marginal(table_->falling(end - cut), sums, {offsets_[0], offsets_[1]});
+  template <class V>
+  V tails(Index cut, Index end) const {
+    const auto sums =
+        array_of<Model::kSums>([&](std::size_t s) { return sums_[s].template with_starts<V>(cut, end); });
+    return model().log_marginal(table_->template falling<V>(end - cut), sums, {offsets_[0], offsets_[1]});
   }
 
   template <Reduction kReduction, class T>
-  void solve_as(Span<Block> blocks, std::vector<T>& memory, Team& team) const {
+  void solve_as(Span<Block> blocks, AlignedVector<T>& memory, Team& team) const {
     for (Index first = 0; first < blocks.size(); first += Lanes<T>::kWidth) {
       const auto batch = blocks.slice(first, std::min(blocks.size(), first + Lanes<T>::kWidth));
       BlockRecursion<Model, T, kReduction>(batch, memory).run(*table_, sums_, offsets_, team);

@@ -8,9 +8,11 @@
 namespace pybasic::basic {
 
 struct RowMaximiser {
+  Limits limits;
   bool prune = true;  // exact either way
 
   Reduction reduction() const { return prune ? Reduction::kMax : Reduction::kMaxUnpruned; }
+  bool admits(Index t, Index count) const { return limits.admit(t, count); }
   RowMaximiser for_block(Index /*j*/, Index /*start*/) const { return *this; }
 
   static Index pick(const double* weights, Index count) {

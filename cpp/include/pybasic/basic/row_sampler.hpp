@@ -11,6 +11,7 @@ class RowSampler {
   explicit RowSampler(Random random) : random_(random) {}
 
   static Reduction reduction() { return Reduction::kSum; }
+  static bool admits(Index /*t*/, Index /*count*/) { return true; }
   RowSampler for_block(Index j, Index start) const { return RowSampler(random_.stream(j, start)); }
 
   Index pick(double* weights, Index count) {

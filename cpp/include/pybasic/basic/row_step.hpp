@@ -13,6 +13,7 @@ namespace pybasic::basic {
 //
 // A Rule has:
 //   reduction()                  what the recursion does with the segmentations that follow a cut
+//   admits(t, count)             whether so many sequences may change at t
 //   for_block(j, start)          the rule for one block, which has:
 //   pick(log_weights, count)     chooses an index; it may overwrite the weights, and a register beyond them
 //   merge(a, b)                  the log odds of at least one change at two positions with log odds a and b
@@ -107,20 +108,24 @@ class RowStep {
     for (Index t = row.next(span.start - 1); t < span.end; t = row.next(t)) changes_.flip(t, j);
   }
 
-  double log_odds(Index t) const { return posterior_.prior().log_odds(changes_.count(t)); }
+  template <class Rule>
+  double log_odds(Index t, const Rule& rule) const {
+    const Index others = changes_.count(t);
+    return rule.admits(t, others + 1) ? posterior_.prior().log_odds(others) : kLowest;
+  }
 
   // Positions with only missing cells between them are one cut.
   template <class Rule>
   void weigh_cuts(Index j, Interval span, const Rule& rule, Block& block) const {
     if (block.size == span.size()) {
-      for (Index i = 0; i < block.size; ++i) block.log_odds[i] = log_odds(span.start + i);
+      for (Index i = 0; i < block.size; ++i) block.log_odds[i] = log_odds(span.start + i, rule);
       return;
     }
     const Sequence& sequence = posterior_.sequence(j);
     for (Index t = span.start; t < span.end; ++t) {
       double& odds = block.log_odds[sequence.rank(t) - block.first];
-      odds = t > span.start && sequence.rank(t - 1) == sequence.rank(t) ? rule.merge(odds, log_odds(t))
-                                                                        : log_odds(t);
+      odds = t > span.start && sequence.rank(t - 1) == sequence.rank(t) ? rule.merge(odds, log_odds(t, rule))
+                                                                        : log_odds(t, rule);
     }
   }
 
@@ -154,7 +159,7 @@ class RowStep {
     Index first = span.start + (rank - sequence.rank(span.start));
     while (sequence.rank(first) < rank) ++first;
     gap.clear();
-    for (Index t = first; t < span.end && sequence.rank(t) == rank; ++t) gap.push_back(log_odds(t));
+    for (Index t = first; t < span.end && sequence.rank(t) == rank; ++t) gap.push_back(log_odds(t, rule));
     if (gap.size() == 1) {
       changes_.flip(first, j);
     } else {

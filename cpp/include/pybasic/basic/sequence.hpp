@@ -25,8 +25,8 @@ enum class Reduction : std::uint8_t { kSum, kMax, kMaxUnpruned };
 
 // A thread's working memory for the block recursion.
 struct Workspace {
-  std::vector<float> floats;
-  std::vector<double> doubles;
+  AlignedVector<float> floats;
+  AlignedVector<double> doubles;
 };
 
 // Missing cells are squeezed out, so segments are named by ranks. Neighbours in memory are then neighbours

@@ -28,11 +28,11 @@ class SwapStep {
   }
 
   // Moves each column for as long as that raises the posterior.
-  void maximise() {
+  void maximise(Limits limits = {}) {
     list_columns();
     for (const Column& column : columns_) {
       for (const Index step : {-1, 1}) {
-        while (improves(column.position, column.position + step))
+        while (improves(column.position, column.position + step, limits))
           swap(column.position, column.position + step);
       }
       team_.advance();
@@ -67,7 +67,10 @@ class SwapStep {
     return Span<const Index>(carriers_).slice(stretch.start, stretch.end);
   }
 
-  bool improves(Index t, Index s) const { return !changes_.is_edge(s) && gain(t, s) > 1e-9; }
+  bool improves(Index t, Index s, Limits limits) const {
+    return !changes_.is_edge(s) && limits.admit(s, changes_.count(t)) && limits.admit(t, changes_.count(s)) &&
+           gain(t, s) > 1e-9;
+  }
 
   double gain(Index t, Index s) const { return gain_of_moving(t, s) + gain_of_moving(s, t); }
 

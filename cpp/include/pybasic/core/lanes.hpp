@@ -3,12 +3,20 @@
 
 #include <Eigen/Core>
 #include <array>
-#include <cmath>
-#include <type_traits>
+#include <cstring>
+#include <vector>
 
 #include "pybasic/core/view.hpp"
 
 namespace pybasic {
+
+template <class To, class From>
+To same_bits(const From& from) {
+  static_assert(sizeof(To) == sizeof(From));
+  To to;
+  std::memcpy(static_cast<void*>(&to), &from, sizeof to);
+  return to;
+}
 
 template <class T>
 class Lanes {
@@ -58,62 +66,23 @@ class Lanes {
         Eigen::internal::pselect(Eigen::internal::pcmp_lt(a.packet_, b.packet_), yes.packet_, no.packet_));
   }
 
-  // exp for arguments up to 80 in floats and 700 in doubles. Floats have a relative error below 1e-5. Far
-  // below zero the result is negligible but not 0, which also keeps it clear of slow subnormals.
-  friend Lanes quick_exp(Lanes x) {
-    if constexpr (kIsFloatVector) {
-      constexpr double kLog2E = 1.4426950408889634;
-      constexpr double kRounder = 0x1.8p23 + 127;  // leaves the biased exponent in the low bits
-      x = max(x, -80.0);
-      const Lanes shifted = fma(x, kLog2E, kRounder);
-      const Lanes f = fma(x, kLog2E, kRounder - shifted);
-      return polynomial(f, 0.999999191, 0.693121968, 0.240249811, 0.0559170392, 0.00956051021) *
-             shifted.template bits_shifted<23>();
-    } else {
-      return exp(max(x, -650.0));
-    }
-  }
+  friend Lanes operator&(Lanes a, Lanes b) { return of(Eigen::internal::pand(a.packet_, b.packet_)); }
+  friend Lanes operator|(Lanes a, Lanes b) { return of(Eigen::internal::por(a.packet_, b.packet_)); }
 
-  // log for positive, finite, normal arguments. Floats have an absolute error below 5e-7 plus rounding.
-  friend Lanes quick_log(Lanes x) {
-    if constexpr (kIsFloatVector) {
-      using namespace Eigen::internal;  // NOLINT(google-build-using-namespace)
-      const Lanes exponent =
-          of(por(x.template bits_shifted<-23>().packet_, Lanes(0x1p23).packet_)) - (0x1p23 + 127);
-      const Lanes mantissa = of(por(pand(x.packet_, pset1frombits<Packet>(0x007fffffU)), Lanes(1.0).packet_));
-      return fma(exponent, 0.6931471805599453,
-                 polynomial(mantissa - 1.5, 0.405465292, 0.666666166, -0.222245397, 0.0987917516,
-                            -0.0489290347, 0.0259673295, -0.0174140775, 0.0102438286));
+  // The bits of every 32-bit word moved left, or right if kCount is negative.
+  template <int kCount>
+  Lanes words_shifted() const {
+    using FloatPacket = typename Eigen::internal::packet_traits<float>::type;
+    using Words = typename Eigen::internal::unpacket_traits<FloatPacket>::integer_packet;
+    const auto words = same_bits<Words>(packet_);
+    if constexpr (kCount > 0) {
+      return of(same_bits<Packet>(Eigen::internal::plogical_shift_left<kCount>(words)));
     } else {
-      return log(x);
+      return of(same_bits<Packet>(Eigen::internal::plogical_shift_right<-kCount>(words)));
     }
   }
 
  private:
-  static constexpr bool kIsFloatVector = std::is_same_v<T, float> && kWidth > 1;
-
-  // Coefficients from the constant up. Those above are least-squares fits at Chebyshev nodes.
-  template <class... Higher>
-  static Lanes polynomial([[maybe_unused]] Lanes x, double constant, Higher... higher) {
-    if constexpr (sizeof...(higher) == 0) {
-      return constant;
-    } else {
-      return fma(polynomial(x, higher...), x, constant);
-    }
-  }
-
-  // The bits of each lane moved left, or right if kCount is negative.
-  template <int kCount>
-  Lanes bits_shifted() const {
-    using namespace Eigen::internal;  // NOLINT(google-build-using-namespace)
-    const auto bits = preinterpret<typename unpacket_traits<Packet>::integer_packet>(packet_);
-    if constexpr (kCount > 0) {
-      return of(preinterpret<Packet>(plogical_shift_left<kCount>(bits)));
-    } else {
-      return of(preinterpret<Packet>(plogical_shift_right<-kCount>(bits)));
-    }
-  }
-
   static Lanes of(Packet packet) {
     Lanes lanes;  // NOLINT(cppcoreguidelines-pro-type-member-init)
     lanes.packet_ = packet;
@@ -126,7 +95,9 @@ class Lanes {
 using Doubles = Lanes<double>;
 using Floats = Lanes<float>;
 
-inline double quick_log(double x) { return std::log(x); }
+// Memory whose registers never straddle two cache lines.
+template <class T>
+using AlignedVector = std::vector<T, Eigen::aligned_allocator<T>>;
 
 // `count` rounded up to whole registers.
 template <class T>

@@ -39,14 +39,19 @@ class PrefixSums {
     return low_.empty() ? sum : sum + (low_[end] - low_[start]);
   }
 
-  // Lane i sums [start, end + i). Lanes beyond the data hold no meaning.
-  Doubles with_ends(Index start, Index end) const {
-    const Doubles sum = Doubles::load(&high_[end]) - high_[start];
-    return low_.empty() ? sum : sum + (Doubles::load(&low_[end]) - low_[start]);
+  // Lane i sums [start, end + i). Up to a register beyond the data may be read, and holds no meaning.
+  template <class V = Doubles>
+  V with_ends(Index start, Index end) const {
+    const V sum = V::load(&high_[end]) - high_[start];
+    return low_.empty() ? sum : sum + (V::load(&low_[end]) - low_[start]);
   }
 
   // Lane i sums [start + i, end).
-  Doubles with_starts(Index start, Index end) const { return -with_ends(end, start); }
+  template <class V = Doubles>
+  V with_starts(Index start, Index end) const {
+    const V sum = V(high_[end]) - V::load(&high_[start]);
+    return low_.empty() ? sum : sum + (V(low_[end]) - V::load(&low_[start]));
+  }
 
  private:
   static constexpr double kAccurateBelow = 1e6;

@@ -28,7 +28,7 @@ class InverseGamma : public Likelihood {
   template <class V>
   V log_best(double n, const std::array<V, 1>& sums) const {
     const double h = n * power_;
-    return (log(max(sums[0] / h, V(kTiny))) + 1.0) * -h;
+    return (quick_log(max(sums[0] / h, V(kTiny))) + 1.0) * -h;
   }
 
  protected:

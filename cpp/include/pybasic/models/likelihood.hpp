@@ -17,9 +17,9 @@
 #include <array>
 #include <cmath>
 
-#include "pybasic/core/lanes.hpp"
 #include "pybasic/core/log_space.hpp"
 #include "pybasic/core/moments.hpp"
+#include "pybasic/core/quick_math.hpp"
 
 namespace pybasic::models {
 

@@ -16,14 +16,16 @@ class LogRisingFactorial {
 
   double operator()(double k) const {
     if (k >= kTabulated - 1) return log_gamma_series(alpha_ + k) - log_gamma_;
-    return k > 0 ? table_[static_cast<Index>(std::rint(k))] : 0;
+    return k > 0 ? table_[static_cast<Index>(k + 0.25)] : 0;  // k may be a rounding error short of whole
   }
 
-  Doubles operator()(Doubles k) const {
-    if ((-k).largest() <= 1 - kTabulated) return log_gamma_series(k + alpha_) - log_gamma_;
-    auto values = k.values();
+  template <class V>
+  V operator()(V k) const {
+    if ((V(0.0) - k).largest() <= 1 - kTabulated) return log_gamma_series(k + alpha_) - log_gamma_;
+    std::array<double, V::kWidth> values{};
+    k.store(values.data());
     for (double& value : values) value = (*this)(value);
-    return Doubles::load(values.data());
+    return V::load(values.data());
   }
 
  private:
@@ -36,7 +38,7 @@ class LogRisingFactorial {
 // k log(k / n), which is 0 at k = 0.
 template <class V>
 V times_log_share(V k, double n) {
-  return k * log(max(k / n, V(kTiny)));
+  return k * quick_log(max(k / n, V(kTiny)));
 }
 
 }  // namespace pybasic::models

@@ -30,6 +30,8 @@ from pybasic.cli.scheduler import cluster_executor
 @switch_option("standardize", "Put each sequence on its own centre and noise scale.")
 @switch_option("mask_outliers", "Leave out isolated gross outliers.")
 @switch_option("correlated_noise", "Allow for noise that neighbours share.")
+@switch_option("single_precision", "Sum blocks in 32-bit floats where the error stays small.")
+@switch_option("bounded_mode", "Keep the number of carriers near what the draws had.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 @seed_option
 def command(job: Job, scheduler: str | None, **options: Any) -> None:

@@ -10,6 +10,7 @@ from pybasic.data.preparation.artefacts import is_stuck
 _MEDIAN_ABS_NORMAL = 0.6744897501960817
 _CUT = 3.5  # sd; a normal law keeps all but 0.6% of its variance within this
 _KEPT_VARIANCE = 0.9939
+_SLIGHT = 0.15  # the log inflation that weak changes can feign
 _WINDOW = 8  # positions over which correlation is measured
 
 
@@ -67,7 +68,7 @@ def inflation(sequences: Sequence[Floats]) -> Floats:
     between = max(
         0.0, float(np.mean((logs - pooled) ** 2 - error)) - 2 * error.mean() * np.sqrt(2 / len(logs))
     )
-    shared = pooled * max(0.0, 1 - 4 * pooled_error / pooled**2) if pooled > 0 else 0.0
+    shared = pooled * max(0.0, 1 - (4 * pooled_error + _SLIGHT**2) / pooled**2) if pooled > 0 else 0.0
     result[known] = np.exp(np.maximum(0, shared + (logs - pooled) * between / (between + error)))
     return result
 

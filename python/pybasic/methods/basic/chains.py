@@ -40,9 +40,11 @@ class Round:
         return np.sum([out["histogram"] for chain in self.outputs for out in chain], axis=0) / self.draws
 
     def prevalence(self) -> Floats:
-        return (
-            sum(np.concatenate([out["prevalence"] for out in chain]) for chain in self.outputs) / self.draws
-        )
+        return self.joined("prevalence").reshape(len(self.outputs), -1).sum(axis=0) / self.draws
+
+    def most(self) -> Ints:
+        """(T,) The most changes that any draw had at each position."""
+        return self.joined("most").reshape(len(self.outputs), -1).max(axis=0)
 
     def log_density(self) -> Floats:
         """(chains, sweeps)"""
@@ -142,14 +144,12 @@ class Chains:
                 )
         return priors
 
-    def mode(self, priors: Priors, start: Bools) -> Bools:
-        """The local mode that the (T, J) changes `start` lead to."""
+    def mode(self, priors: Priors, start: Bools, most: Ints) -> tuple[Bools, int]:
+        """The local mode that the (T, J) changes `start` lead to, and how many positions `most` holds back."""
         changes = np.zeros_like(start)
         rows = [slice(part.start, part.start + len(part.values)) for part in self._parts]
-        jobs = [
-            (Climb(priors, np.flatnonzero(start[own].T)), part)
-            for own, part in zip(rows, self._parts, strict=True)
-        ]
-        for own, cells in zip(rows, self._workers.run(jobs), strict=True):
+        climbs = [Climb(priors, np.flatnonzero(start[own].T), most[own]) for own in rows]
+        found = self._workers.run(list(zip(climbs, self._parts, strict=True)))
+        for own, (cells, _) in zip(rows, found, strict=True):
             changes[own].T.flat[cells] = True
-        return changes
+        return changes, sum(held for _, held in found)

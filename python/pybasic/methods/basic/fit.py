@@ -37,6 +37,7 @@ def fit_basic(
     chains: int = 2,
     block: int | None = 50,
     single_precision: bool = True,
+    bounded_mode: bool = True,
     groups: object = None,
     seed: int = 0,
     threads: int | None = None,
@@ -62,6 +63,7 @@ def fit_basic(
         block: Positions of a sequence that are drawn together; None is all of them. It alters the speed and
             the mixing, not the posterior.
         single_precision: Whether blocks may be summed in 32-bit floats where the error stays small.
+        bounded_mode: Whether `changes` may have at most three more carriers at a position than any draw had.
         groups: A label for each position. No segment spans two groups.
         seed: It gives the same result on any number of threads and on any executor.
         threads: By default all cores, or one for each task on an executor.
@@ -91,6 +93,7 @@ def fit_basic(
         "chains": _checks.whole("chains", chains, 1, 10_000),
         "block": None if block is None else _checks.whole("block", block, 1),
         "single_precision": _checks.switch("single_precision", single_precision),
+        "bounded_mode": _checks.switch("bounded_mode", bounded_mode),
         "seed": _checks.seed(seed),
     }
     _check_options(frequency, executor, threads, panel.shape[1], learn_prior and burn_in == 0)

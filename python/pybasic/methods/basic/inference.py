@@ -17,6 +17,11 @@ from pybasic.results.draws import Draws
 from pybasic.results.summary import counted
 
 
+# One pattern in which all sequences change can outweigh each of the many in which some do, although the
+# posterior gives it next to no mass. The mode may therefore exceed the draws by only so many changes a position.
+_LEEWAY = 3
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Inference:
     """`signal` is in the units of the prepared data."""
@@ -62,7 +67,11 @@ def infer(
     drawn = chains.run(priors, settings["draws"], keep_draws=True)
     probability, signal = drawn.summaries(priors, used, panel.shape)
     changes = np.zeros(panel.shape, dtype=bool)
-    changes[:, used] = chains.mode(priors, (probability > 0.5)[:, used])
+    rounded = (probability > 0.5)[:, used]
+    most = np.maximum(drawn.most(), rounded.sum(axis=1)) + (
+        _LEEWAY if settings["bounded_mode"] else len(used)
+    )
+    changes[:, used], held = chains.mode(priors, rounded, most)
     return Inference(
         frequency=priors.frequency,
         models=tuple(priors.models[index] for index in pool_of),
@@ -72,7 +81,7 @@ def infer(
         changes=changes,
         draws=drawn.sparse_draws(used, panel.shape),
         log_density=drawn.log_density(),
-        notes=_notes(len(np.unique(drawn.joined("single_precision"))), panel.shape[1] - len(used)),
+        notes=_notes(len(np.unique(drawn.joined("single_precision"))), panel.shape[1] - len(used), held),
     )
 
 
@@ -96,13 +105,14 @@ def _without_data(panel: Panel, priors: tasks.Priors, pool_of: Ints, settings: d
             shape=panel.shape, cells=np.empty(0, np.int64), offsets=np.zeros(log_density.size + 1, np.int64)
         ),
         log_density=log_density,
-        notes=_notes(0, panel.shape[1]),
+        notes=_notes(0, panel.shape[1], 0),
     )
 
 
-def _notes(single: int, unused: int) -> tuple[str, ...]:
+def _notes(single: int, unused: int, held: int) -> tuple[str, ...]:
     notes = {
         f"Single precision in {counted(single, 'sequence')} (see single_precision).": single,
         f"Probability 0 throughout for {counted(unused, 'sequence')} with nothing to fit.": unused,
+        f"The mode was held near the draws at {counted(held, 'position')} (see bounded_mode).": held,
     }
     return tuple(note for note, count in notes.items() if count)

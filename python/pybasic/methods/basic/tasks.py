@@ -106,10 +106,11 @@ class Sweeps:
 
 @dataclass(frozen=True, eq=False)
 class Climb:
-    """Finds the mode that `state` leads to."""
+    """Finds the mode that `state` leads to, and counts the positions that `most` holds back."""
 
     priors: Priors
     state: Ints
+    most: Ints  # changes at each position
 
-    def __call__(self, part: Part, threads: int, listener: Listener = None) -> Ints:
-        return engine.maximise(part.problem(self.priors), self.state, threads, listener)
+    def __call__(self, part: Part, threads: int, listener: Listener = None) -> tuple[Ints, int]:
+        return engine.maximise(part.problem(self.priors), self.state, self.most, threads, listener)

@@ -1,0 +1,86 @@
+// exp and log for inner loops: no special cases, and about half the instructions of the general ones.
+// V is Lanes or Interleaved.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <type_traits>
+
+#include "pybasic/core/interleaved.hpp"
+
+namespace pybasic {
+
+inline constexpr double kLogTwo = 0.6931471805599453;
+
+// Coefficients from the constant up.
+template <class V, class... Higher>
+V polynomial([[maybe_unused]] const V& x, double constant, Higher... higher) {
+  if constexpr (sizeof...(higher) == 0) {
+    return V(constant);
+  } else {
+    return fma(polynomial(x, higher...), x, V(constant));
+  }
+}
+
+// The bit tricks need a float register as wide as the double one.
+inline constexpr bool kHasWords = Doubles::kWidth > 1 && Floats::kWidth == 2 * Doubles::kWidth;
+
+template <class V, class Function>
+V lane_by_lane(const V& x, const Function& function) {
+  std::array<typename V::Scalar, V::kWidth> values{};
+  x.store(values.data());
+  for (auto& value : values) value = function(value);
+  return V::load(values.data());
+}
+
+// For arguments up to 80 in floats and 700 in doubles, with a relative error below 1e-5 and 1e-13. Far below
+// zero the result is negligible but not 0, which keeps it clear of slow subnormals.
+template <class V>
+V quick_exp(V x) {
+  constexpr bool kFloats = std::is_same_v<typename V::Scalar, float>;
+  x = max(x, V(kFloats ? -80.0 : -650.0));
+  if constexpr (!kHasWords) {
+    return lane_by_lane(x, [](auto value) { return std::exp(value); });
+  } else if constexpr (kFloats) {
+    const V rounder = 0x1.8p23 + 127;  // leaves the biased exponent in the low bits
+    const V shifted = fma(x, V(1 / kLogTwo), rounder);
+    const V f = fma(x, V(1 / kLogTwo), rounder - shifted);
+    // 2^f on [−½, ½], by least squares at Chebyshev nodes
+    return polynomial(f, 0.999999191, 0.693121968, 0.240249811, 0.0559170392, 0.00956051021) *
+           shifted.template words_shifted<23>();
+  } else {
+    const V n = fma(x, V(1 / kLogTwo), V(0x1.8p52)) - 0x1.8p52;
+    const V f = fma(n, V(-kLogTwo), x);
+    const V power = (n + (0x1p20 + 1023)).template words_shifted<20>();  // the sum ends with the upper word
+    return power * polynomial(f, 1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320,
+                              1. / 362880, 1. / 3628800, 1. / 39916800);
+  }
+}
+
+// For positive, finite, normal arguments. Beyond rounding, the absolute error is below 5e-7 in floats and
+// 1e-15 in doubles.
+template <class V>
+V quick_log(const V& x) {
+  if constexpr (!kHasWords) {
+    return lane_by_lane(x, [](auto value) { return std::log(value); });
+  } else if constexpr (std::is_same_v<typename V::Scalar, float>) {
+    const V exponent = (x.template words_shifted<-23>() | V(0x1p23)) - (0x1p23 + 127);
+    const V mantissa = (x & V(2 - 0x1p-23)) | V(1.0);
+    // log on [1, 2], by least squares at Chebyshev nodes
+    return fma(exponent, V(kLogTwo),
+               polynomial(mantissa - 1.5, 0.405465292, 0.666666166, -0.222245397, 0.0987917516, -0.0489290347,
+                          0.0259673295, -0.0174140775, 0.0102438286));
+  } else {
+    constexpr double kRootTwo = 1.4142135623730951;
+    const V bits = (x & V(same_bits<double>(0x7ff0000000000000ULL))).template words_shifted<-20>();
+    const V exponent = (bits | V(0x1p20)) - (0x1p20 + 1022.5);
+    const V mantissa = (x & V(2 - 0x1p-52)) | V(1.0);
+    const V s = (mantissa - kRootTwo) / (mantissa + kRootTwo);  // log(mantissa / √2) = 2 atanh(s)
+    return fma(exponent, V(kLogTwo),
+               s * polynomial(s * s, 2, 2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13, 2. / 15, 2. / 17));
+  }
+}
+
+inline double quick_log(double x) { return std::log(x); }
+
+}  // namespace pybasic
