@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(pybasic VERSION 0.1.0 LANGUAGES CXX)
 
-option(PYBASIC_PYTHON "Build the Python extension modules" ${SKBUILD})
+option(PYBASIC_PYTHON "Build the Python extension modules" OFF)
 option(PYBASIC_TESTS "Build the C++ tests" OFF)
 option(PYBASIC_BENCHMARKS "Build the benchmark binaries" OFF)
 set(PYBASIC_SANITIZE "" CACHE STRING "Sanitizers for the C++ tests, such as address;undefined")
