@@ -13,7 +13,7 @@ _BLOCK = 8
 
 
 def on_baseline(panel: Panel, standardize: bool, mask_outliers: bool) -> tuple[Floats, Preparation]:
-    """`prepare`, with each centre moved from the median to the level of the quiet stretches."""
+    """`prepare`, with each centre moved to the quiet stretches and each scale widened for its error."""
     values, preparation = prepare(panel, standardize=standardize, mask_outliers=mask_outliers)
     if np.fmax.reduce(values, axis=None) > LARGEST or np.fmin.reduce(values, axis=None) < -LARGEST:
         position, sequence = np.argwhere(np.abs(values) > LARGEST)[0]
@@ -22,16 +22,18 @@ def on_baseline(panel: Panel, standardize: bool, mask_outliers: bool) -> tuple[F
             f"{cell_name(panel, position, sequence)} is more than {LARGEST:,.0f} noise sds "
             f"from the baseline; {cure}"
         )
-    if not standardize or len(values) < 4 * _BLOCK:
+    if not standardize:
         return values, preparation
-    level = _quiet_level(values)
-    return np.clip(values - level, -LARGEST, LARGEST), replace(
+    level = _quiet_level(values) if len(values) >= 4 * _BLOCK else 0
+    # A scale from n cells makes z-scores Student's, with about 0.6 n degrees of freedom. This factor brings
+    # their tail at 5 sd back to the normal one; without it, the luckiest of many short sequences is a region.
+    caution = 1 + 10 / np.maximum(np.count_nonzero(~np.isnan(values), axis=0), 1)
+    note = "Each baseline is the level of its quiet stretches; a scale from n cells is widened by 1 + 10/n."
+    return np.clip((values - level) / caution, -LARGEST, LARGEST), replace(
         preparation,
         centre=preparation.centre + level * preparation.scale,
-        notes=(
-            *preparation.notes,
-            "Each baseline was then set to the mean of the sequence's quiet stretches.",
-        ),
+        scale=preparation.scale * caution,
+        notes=(*preparation.notes, note),
     )
 
 

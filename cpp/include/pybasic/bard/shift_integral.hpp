@@ -69,7 +69,7 @@ class ShiftIntegral {
 
  private:
   // The rule is exact to twice the degree that measures roughness, so its error is far smaller than this.
-  static constexpr double kSmooth = 0.02;
+  static constexpr double kSmooth = 0.04;
   static constexpr double kNegligible = 1e-6;
   static constexpr double kDeep = 18;
   // Bounds the work whatever the input; a peak 1e-12 of the range wide takes about 40.

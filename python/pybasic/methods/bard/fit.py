@@ -8,7 +8,7 @@ from pybasic import _checks, _memory
 from pybasic._engine import bard as engine
 from pybasic._types import Floats
 from pybasic.data.panel import as_panel
-from pybasic.methods.bard.learning import Learnt, learn
+from pybasic.methods.bard.learning import Fit, learn, unless_by_chance
 from pybasic.methods.bard.prior import BardPrior, affected_shares
 from pybasic.methods.bard.result import BardResult, estimate_regions
 from pybasic.methods.bard.start import quick_prior, vague_prior
@@ -69,10 +69,14 @@ def fit_bard(
         with progress_bar(progress, "BARD", len(values)) as advance:
             return engine.infer(values, edges, *process, affected, prior.shift, prune, seed, threads, advance)
 
-    start = prior or quick_prior(values, edges, threads)
-    fit = (
-        learn(infer, start, vague_prior(*panel.shape)) if learn_prior is True else Learnt(start, infer(start))
-    )
+    start, vague = prior or quick_prior(values, edges, threads), vague_prior(*panel.shape)
+    if learn_prior is True:
+        fit = learn(infer, start, vague)
+    else:
+        fit = Fit(start, infer(start), ("The prior was estimated by PASS.",) if learn_prior else ())
+    if prior is None:
+        fit = unless_by_chance(fit, infer, vague)
+    thinning = f"Particles below a weight of {prune:g} were thinned at random; prune=0 keeps them all."
     posterior = fit.posterior
     regions = estimate_regions(posterior, edges, gamma)
     draw_sizes, drawn = posterior.draws(draws)
@@ -89,7 +93,7 @@ def fit_bard(
             "draws": draws,
             "seed": seed,
         },
-        notes=_notes(fit, learn_prior, prune),
+        notes=(*fit.notes, thinning) if prune else fit.notes,
         abnormal_probability=posterior.abnormal(),
         prior=fit.prior,
         log_likelihood=posterior.log_ratio + _log_likelihood_of_baseline(values, preparation.scale),
@@ -123,16 +127,3 @@ def _checked_learning(prior: object, learn_prior: object) -> bool | Literal["pas
 def _log_likelihood_of_baseline(values: Floats, scale: Floats) -> float:
     observed = np.count_nonzero(~np.isnan(values), axis=0)
     return float(-np.nansum(values**2) / 2 - observed @ np.log(np.sqrt(2 * np.pi) * scale))
-
-
-def _notes(fit: Learnt, learn_prior: bool | str, prune: float) -> tuple[str, ...]:
-    notes = []
-    if learn_prior == "pass":
-        notes.append("The prior was estimated from a PASS segmentation.")
-    elif learn_prior and fit.converged:
-        notes.append(f"The prior was learnt in {fit.rounds} rounds of EM.")
-    elif learn_prior:
-        notes.append(f"EM was still gaining after {fit.rounds} rounds; give this result's prior to go on.")
-    if prune > 0:
-        notes.append(f"Particles below a weight of {prune:g} were thinned at random; prune=0 keeps them all.")
-    return tuple(notes)

@@ -6,7 +6,7 @@ leans on the vague prior with about the weight of one segment, so that noise lea
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,22 +15,31 @@ from pybasic._types import Floats
 from pybasic.methods.bard.prior import BardPrior, Pair, length_law, mean_length
 from pybasic.methods.bard.start import LEAST_SHIFT
 
-MOST_ROUNDS = 30
+Infer = Callable[[BardPrior], engine.Posterior]
+
+_MOST_ROUNDS = 30
+# The log likelihood, over that of no region at all, that tuning the prior can win from noise.
+_CHANCE_GAIN = 6.0
 
 
-@dataclass(frozen=True)
-class Learnt:
+class Fit(NamedTuple):
     prior: BardPrior
     posterior: engine.Posterior  # under that prior
-    rounds: int = 0
-    converged: bool = True
+    notes: tuple[str, ...] = ()
 
 
-def learn(infer: Callable[[BardPrior], engine.Posterior], start: BardPrior, vague: BardPrior) -> Learnt:
+def unless_by_chance(fit: Fit, infer: Infer, vague: BardPrior) -> Fit:
+    """The fit, or the vague prior's if noise could have taught this prior."""
+    if fit.posterior.log_ratio > _CHANCE_GAIN:
+        return fit
+    return Fit(vague, infer(vague), ("There was too little to learn a prior from, so a vague one was used.",))
+
+
+def learn(infer: Infer, start: BardPrior, vague: BardPrior) -> Fit:
     """Repeats EM until a round gains less than 0.1 in log likelihood, plus 0.002 an abnormal segment."""
     prior, posterior = start, infer(start)
     least_shift = min(LEAST_SHIFT, start.shift[0])
-    for rounds in range(1, MOST_ROUNDS + 1):
+    for rounds in range(1, _MOST_ROUNDS + 1):
         carried, weights, sums, cells = posterior.carrier_statistics()
         prior = BardPrior(
             *_process_step(prior, vague, posterior.counts()),
@@ -42,8 +51,9 @@ def learn(infer: Callable[[BardPrior], engine.Posterior], start: BardPrior, vagu
         posterior = infer(prior)
         # The first round may lose likelihood, as it brings in the vague prior.
         if rounds > 1 and posterior.log_ratio - before < 0.1 + 0.002 * weights.sum():
-            return Learnt(prior, posterior, rounds)
-    return Learnt(prior, posterior, MOST_ROUNDS, converged=False)
+            return Fit(prior, posterior, (f"The prior was learnt in {rounds} rounds of EM.",))
+    note = f"EM was still gaining after {_MOST_ROUNDS} rounds; give this result's prior to go on."
+    return Fit(prior, posterior, (note,))
 
 
 def _process_step(prior: BardPrior, vague: BardPrior, counts: Floats) -> tuple[Pair, Pair, float]:

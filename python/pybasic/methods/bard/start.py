@@ -11,9 +11,9 @@ LEAST_SHIFT = 0.2
 
 
 def vague_prior(positions: int, sequences: int) -> BardPrior:
-    """What is assumed where the data says nothing: about one region, of 20 positions and a few carriers."""
+    """What is assumed where the data says nothing: seldom a region, of 20 positions and a few carriers."""
     return BardPrior(
-        normal_length=length_law(1, max(positions, 500)),
+        normal_length=length_law(1, 3 * max(positions, 500)),
         abnormal_length=length_law(2, 20),
         return_probability=0.8,
         affected=float(np.clip(3 / sequences, 0.02, 0.5)),
@@ -22,7 +22,7 @@ def vague_prior(positions: int, sequences: int) -> BardPrior:
 
 
 def quick_prior(values: Floats, edges: Ints, threads: int) -> BardPrior:
-    """Moments of the regions that PASS finds, with one more segment that is as the vague prior expects."""
+    """Moments of the regions that PASS finds, with one more that is as the vague prior expects."""
     positions, sequences = values.shape
     vague = vague_prior(positions, sequences)
     regions, means = Scanner(edges, 100, 2, threads).regions(values, _rough_threshold(positions, sequences))
@@ -31,7 +31,7 @@ def quick_prior(values: Floats, edges: Ints, threads: int) -> BardPrior:
         return vague
     lengths = regions.end - regions.start
     returns = count - np.count_nonzero(regions.start[1:] == regions.end[:-1])
-    normal = (positions - lengths.sum() + mean_length(vague.normal_length)) / (returns + 1)
+    normal = (positions - lengths.sum()) / returns
     shifts = np.abs(means).mean(axis=1, where=regions.carriers)
     least = max(LEAST_SHIFT, 0.7 * shifts.min())
     return BardPrior(
