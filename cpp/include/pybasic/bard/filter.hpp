@@ -14,22 +14,19 @@ namespace pybasic::bard {
 
 class Filter {
  public:
-  // `prune` is rejection control's threshold, as a share of the weight of the particle's own kind. Against
-  // the total weight, rare regions would lose their true starts before any evidence for them had come in.
   Filter(const HiddenProcess& process, Interval group, double prune, Random random)
       : process_(&process), group_(group), prune_(prune), random_(random), lattice_(group.size()) {}
 
   Lattice run(SegmentRatios& ratios, Team& team) && {
     ByKind<double> entering{(*process_)[opening_term(kNormal)], (*process_)[opening_term(kAbnormal)]};
     for (Index end = 1; end <= group_.size(); ++end) {
-      ByKind<double> leaving{};
       for (const Index kind : kKinds) {
         if (entering[kind] > -kInfinity) particles_[kind].push_back({end - 1, entering[kind]});
-        if (kind == kAbnormal) update_ratios(ratios, end);
-        thin(kind, end);
-        leaving[kind] = link(kind, end);
       }
-      entering = cross(leaving, end);
+      update_ratios(ratios, end);
+      const ByKind<double> totals{weigh(kNormal, end, true), weigh(kAbnormal, end, true)};
+      for (const Index kind : kKinds) thin(kind, end, threshold(totals[1 - kind] - totals[kind]));
+      entering = cross({link(kNormal, end), link(kAbnormal, end)}, end);
       const Index kept = length(particles_[kNormal]) + length(particles_[kAbnormal]);
       lattice_.particles += kept;
       lattice_.most_particles = std::max(lattice_.most_particles, kept);
@@ -59,41 +56,48 @@ class Filter {
     for (Index i = 0; i < length(particles); ++i) particles[i].log_ratio = log_ratios[i];
   }
 
-  // Sets weights_ to the particles' shares and returns the log of their total weight.
+  // Sets the kind's shares and returns the log of its total weight.
   double weigh(Index kind, Index end, bool open) {
     const auto& particles = particles_[kind];
-    weights_.assign(padded<double>(length(particles)), -kInfinity);
+    auto& shares = shares_[kind];
+    shares.assign(padded<double>(length(particles)), -kInfinity);
     double top = -kInfinity;
     for (Index i = 0; i < length(particles); ++i) {
-      weights_[i] = log_weight(particles[i], kind, end, open);
-      top = std::max(top, weights_[i]);
+      shares[i] = log_weight(particles[i], kind, end, open);
+      top = std::max(top, shares[i]);
     }
     if (top == -kInfinity) {
-      weights_.assign(weights_.size(), 0);
+      shares.assign(shares.size(), 0);
       return top;
     }
     Doubles sum = 0.0;
-    for (Index i = 0; i < length(weights_); i += Doubles::kWidth) {
-      const Doubles gap = Doubles::load(&weights_[i]) - Doubles(top);
+    for (Index i = 0; i < length(shares); i += Doubles::kWidth) {
+      const Doubles gap = Doubles::load(&shares[i]) - Doubles(top);
       const Doubles weight = if_less(gap, Doubles(-700.0), Doubles(0.0), exp(max(gap, Doubles(-700.0))));
-      weight.store(&weights_[i]);
+      weight.store(&shares[i]);
       sum += weight;
     }
     const double total = sum.sum();
-    for (double& weight : weights_) weight /= total;
+    for (double& weight : shares) weight /= total;
     return top + std::log(total);
   }
 
-  void thin(Index kind, Index end) {
+  // As a share of one kind's weight: `prune` of the total weight, but at most 10 × `prune` of its own.
+  // Without that limit a rare region would lose its true start before any evidence for it had come in.
+  double threshold(double log_odds_against) const {
+    return prune_ * std::min(1 + std::exp(log_odds_against), 10.0);
+  }
+
+  void thin(Index kind, Index end, double threshold) {
     auto& particles = particles_[kind];
-    weigh(kind, end, true);
-    RejectionControl control(prune_, random_.uniform());
+    const auto& shares = shares_[kind];
+    RejectionControl control(threshold, random_.uniform());
     Index kept = 0;
     for (Index i = 0; i < length(particles); ++i) {
       Particle particle = particles[i];
-      if (weights_[i] < prune_) {
-        if (control(weights_[i]) == 0) continue;
-        particle.log_entry += std::log(prune_ / weights_[i]);
+      if (shares[i] < threshold) {
+        if (control(shares[i]) == 0) continue;
+        particle.log_entry += std::log(threshold / shares[i]);
       }
       if (log_weight(particle, kind, end, true) > -kInfinity) particles[kept++] = particle;
     }
@@ -107,7 +111,7 @@ class Filter {
     auto& links = lattice_.links[end][kind];
     links.reserve(particles.size());
     for (Index i = 0; i < length(particles); ++i) {
-      const auto share = static_cast<float>(weights_[i]);
+      const auto share = static_cast<float>(shares_[kind][i]);
       if (share > 0) links.push_back({static_cast<std::int32_t>(particles[i].start), share});
     }
     return total;
@@ -135,7 +139,7 @@ class Filter {
   Lattice lattice_;
   ByKind<std::vector<Particle>> particles_;
   std::vector<Index> starts_;
-  std::vector<double> weights_;
+  ByKind<std::vector<double>> shares_;
 };
 
 }  // namespace pybasic::bard

@@ -8,6 +8,8 @@
 
 #include <array>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include "pybasic/bard/shift_integral.hpp"
@@ -20,7 +22,7 @@ class OddsCache {
 
   // (J, sign, node) factors that hold for one base.
   struct Factors {
-    std::vector<float> values;
+    std::vector<float, Eigen::aligned_allocator<float>> values;
     Index base = -1;
   };
 
@@ -35,7 +37,7 @@ class OddsCache {
       rows_->read({end, end}, sums_);
     }
     if (wary_ && end - shared_.base < kBrief) return false;
-    fill(shared_.values, sums_, false);
+    fill(shared_, sums_, false);
     return true;
   }
 
@@ -43,7 +45,7 @@ class OddsCache {
   bool evaluate(Interval segment, Factors& own, IntervalSums& scratch, Panels& panels) const {
     if (own.base != shared_.base) {
       rows_->read({segment.start, shared_.base}, scratch);
-      fill(own.values, scratch, true);
+      fill(own, scratch, true);
       own.base = shared_.base;
     }
     std::array<AtNodes<double>, 2> log_values{};
@@ -68,7 +70,7 @@ class OddsCache {
   // odds too small to count, and no product is subnormal.
   static constexpr double kReach = 34;
   static constexpr double kFloor = -52;
-  static constexpr double kCap = 87;
+  static constexpr double kCap = 88.7;
 
   bool within_reach(Interval stretch) {
     rows_->read(stretch, sums_);
@@ -78,21 +80,36 @@ class OddsCache {
     return most * (largest + (most * static_cast<double>(stretch.size()) / 2)) < kReach;
   }
 
-  void fill(std::vector<float>& factors, const IntervalSums& sums, bool with_prior) const {
-    factors.resize(rows_->sequences() * kRow);
-    float* target = factors.data();
+  void fill(Factors& factors, const IntervalSums& sums, bool with_prior) const {
+    factors.values.resize(rows_->sequences() * kRow);
+    float* target = factors.values.data();
     const AtNodes<float>& nodes = Lobatto::rule().node;
     for (Index j = 0; j < rows_->sequences(); ++j) {
       for (Index sign = 0; sign < 2; ++sign) {
         const Parabola z = Parabola::log_odds(with_prior ? model_->log_odds[j] : 0, sums.sum[j],
                                               sums.count[j], model_->ranges[sign]);
         for (Index r = 0; r < kRegisters; ++r, target += Floats::kWidth) {
-          // A factor capped at exp(kCap) would be wrong, so it becomes infinite and is noticed.
-          const Floats exponent = max(z.at(node_lanes(nodes, r)), Floats(kFloor));
-          if_less(exponent, Floats(kCap), exp(exponent), Floats(kInfinity)).store(target);
+          min(max(z.at(node_lanes(nodes, r)), Floats(kFloor)), Floats(kCap)).store(target);
         }
       }
     }
+    for (float& value : factors.values) value = exponential(value);
+  }
+
+  // exp(x) within 3e-7 on [kFloor, 88], and infinity at kCap, so that a capped factor is noticed. With no
+  // other case to handle it vectorises to a third of the cost of the general one.
+  static float exponential(float x) {
+    constexpr float kRounder = 0x1.8p23F;  // adding it leaves the nearest integer in the low bits
+    const float rounded = (x * 1.44269504F) + kRounder;
+    const float power = rounded - kRounder;
+    const float r = x - (power * 0.693359375F) + (power * 2.12194440e-4F);  // x − power × log 2, in two parts
+    std::uint32_t bits = 0;
+    std::memcpy(&bits, &rounded, sizeof bits);
+    bits = (bits + 127U) << 23U;
+    float scale = 0;
+    std::memcpy(&scale, &bits, sizeof scale);
+    const float high = (1.0F / 24) + (r * ((1.0F / 120) + (r * (1.0F / 720))));
+    return scale * (1 + (r * (1 + (r * (0.5F + (r * ((1.0F / 6) + (r * high))))))));
   }
 
   bool multiply(const Factors& own, Interval sequences, std::array<AtNodes<double>, 2>& log_values) const {

@@ -28,7 +28,9 @@ class SegmentRatios {
     const Index tasks =
         workers_.size() == 1 ? 1 : std::clamp<Index>(count * sequences_ / kCellsInATask, 1, count + 1);
     const auto task = [&](Index part, Index worker) {
-      for (Index i = part; i < count; i += tasks) {
+      for (Index turn = part * count / tasks; turn < (part + 1) * count / tasks; ++turn) {
+        // Going back and forth starts each pass on the factors that are still in the processor's cache.
+        const Index i = end % 2 == 0 ? turn : count - 1 - turn;
         log_ratios_[i] = log_ratio(slots_[i], end, cached && i * sequences_ < kMostCached, workers_[worker]);
         if (sequences_ >= kCellsInATask) team_->advance();
       }
