@@ -122,6 +122,13 @@ def test_regions_in_the_users_units():
     assert result.abnormal.sum() == 40
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_a_change_in_a_gap_is_at_the_next_observed_position(model):
+    values = noise(300, seed=1) + np.repeat([8, 0, 8, 0, 8], [20, 100, 20, 140, 20])
+    values[[0, 1, 19, 20, 119, 120, 139, 140, 298, 299]] = np.nan
+    assert pb.fit_mscbs(values, model).changepoints().tolist() == [21, 121, 141, 280]
+
+
 def test_a_long_gain_does_not_lift_the_baseline():
     values = noise(5000, 4)
     values[1000:3000, 0] += 6

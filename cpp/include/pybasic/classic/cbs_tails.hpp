@@ -36,7 +36,7 @@ inline double long_arc_tail(double b, Index n, Index shortest) {
 }
 
 // Chernoff's bound on the sum of values drawn without replacement: exp(−λ limit) (E exp(λx))^count.
-// Drawing with replacement only raises E exp(λ sum) (Hoeffding 1963), and so does spreading each value over
+// Drawing with replacement only raises E exp(λ sum), by Hoeffding's theorem, and so does spreading each value over
 // the two nearest points of a grid.
 class SumBound {
  public:

@@ -28,7 +28,7 @@ inline std::vector<Index> usable_cuts(const CohortSums& sums, Index j, Interval 
 }
 
 // Optimal partitioning of one group of sequence j. A start that falls behind a later cut never catches up,
-// because splitting a segment cannot lower its likelihood (PELT; Killick et al. 2012).
+// because splitting a segment cannot lower its likelihood (as in PELT).
 inline void partition(const CohortSums& sums, Index j, Interval group, Span<const Index> cuts,
                       Span<const double> penalties, Span<bool> carried, Team& team) {
   struct Start {

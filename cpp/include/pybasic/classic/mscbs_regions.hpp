@@ -64,7 +64,8 @@ inline std::vector<Interval> best_regions(const CohortSums& sums, const std::vec
   return regions;
 }
 
-// Moves each end of each region to its best position, by up to the region's length.
+// Moves each end of each region to its best position, by up to the region's length. Across missing cells
+// that is the next observed position, or the edge of the group.
 inline void adjust_ends(const CohortSums& sums, Interval group, std::vector<Interval>& regions,
                         RegionPenalties penalties, Team& team) {
   for (Index r = 0; r < length(regions); ++r) {
@@ -76,12 +77,14 @@ inline void adjust_ends(const CohortSums& sums, Interval group, std::vector<Inte
     double most = region_score(sums, region, penalties).net;
     const auto offer = [&](Interval other) {
       const double net = region_score(sums, other, penalties).net;
-      if (net <= most) return;
+      if (net < most) return;
       most = net;
       region = other;
     };
-    for (Index start = region.end - 1; start >= low; --start) offer({start, region.end});
+    for (Index start = low; start < region.end; ++start) offer({start, region.end});
+    if (r == 0) offer({group.start, region.end});
     for (Index end = region.start + 1; end <= high; ++end) offer({region.start, end});
+    if (r + 1 == length(regions)) offer({region.start, group.end});
   }
 }
 
