@@ -36,8 +36,8 @@ inline double long_arc_tail(double b, Index n, Index shortest) {
 }
 
 // Chernoff's bound on the sum of values drawn without replacement: exp(−λ limit) (E exp(λx))^count.
-// Drawing with replacement only raises E exp(λ sum), by Hoeffding's theorem, and so does spreading each value over
-// the two nearest points of a grid.
+// Drawing with replacement only raises E exp(λ sum), by Hoeffding's theorem, and so does spreading each value
+// over the two nearest points of a grid.
 class SumBound {
  public:
   // The values are centred and not all equal. Any rates λ give a true bound; those near limit / (count ×
