@@ -19,16 +19,7 @@ def returns(positions, sequences):
 
 
 def regions(positions, sequences):
-    """Bardwell and Fearnhead's section 5.1: regions of about 36 positions shift 4% of the sequences."""
-    rng = np.random.default_rng(0)
-    data, start = rng.normal(size=(positions, sequences)), 1 + rng.negative_binomial(10, 0.1)
-    while start < positions:
-        end = start + 1 + rng.negative_binomial(15, 0.3)
-        data[start:end, rng.choice(sequences, max(1, sequences // 25), replace=False)] += rng.uniform(
-            0.3, 0.7
-        )
-        start = end + (1 + rng.negative_binomial(10, 0.1) if rng.random() < 0.8 else 0)
-    return data
+    return pb.simulate.bard(positions, sequences).values
 
 
 def staircase(positions, sequences):
