@@ -7,7 +7,7 @@ import importlib
 
 __version__ = "0.1.0"
 
-_MODULES = ("datasets", "metrics", "models", "simulate")
+_MODULES = ("criteria", "datasets", "metrics", "models", "simulate")
 _HOMES = {
     "Panel": "data.panel",
     "read": "data.reading",
@@ -31,7 +31,7 @@ _HOMES = {
     "fit_cbs": "methods.cbs",
     "CbsResult": "methods.cbs",
 }
-__all__ = sorted([*_MODULES, "criteria", *_HOMES])
+__all__ = sorted([*_MODULES, *_HOMES])
 
 
 def __getattr__(name: str) -> object:

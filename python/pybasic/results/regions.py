@@ -63,12 +63,8 @@ class RegionResult(Result):
             "end": regions.end,
             **tables.interval_labels(self.panel, regions.start, regions.end),
             **regions.columns,
-            **tables.carrier_columns(self.panel, regions.carriers),
+            **tables.carrier_columns(self.panel, regions.carriers, regions.carrier_probability),
         }
-        if regions.carrier_probability is not None:
-            columns["carrier_probabilities"] = tables.by_carrier(
-                regions.carrier_probability, regions.carriers
-            )
         return pd.DataFrame(columns)
 
     def _found(self) -> str:

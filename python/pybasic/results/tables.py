@@ -23,6 +23,7 @@ class Events:
     last: Ints  # (E,)
     carriers: Bools  # (E, J)
     columns: Columns = field(default_factory=dict)  # the method's own, each (E,)
+    carrier_probability: Floats | None = None  # (E, J)
 
 
 def gather_events(changes: Bools, group_edges: Ints, reach: int = 0) -> Events:
@@ -92,9 +93,14 @@ def interval_labels(panel: Panel, start: Ints, end: Ints) -> dict[str, Any]:
     return labels
 
 
-def carrier_columns(panel: Panel, carriers: Bools) -> dict[str, Any]:
-    """`n_carriers`, and `carriers` as a tuple of names, for each row of a (rows, J) mask."""
-    return {"n_carriers": carriers.sum(axis=1), "carriers": by_carrier(_names(panel), carriers)}
+def carrier_columns(panel: Panel, carriers: Bools, probability: Floats | None = None) -> dict[str, Any]:
+    """`n_carriers`, and the `carriers` and their probabilities as tuples, from a (rows, J) mask."""
+    columns = {"n_carriers": carriers.sum(axis=1), "carriers": by_carrier(_names(panel), carriers)}
+    return (
+        columns
+        if probability is None
+        else columns | {"carrier_probabilities": by_carrier(probability, carriers)}
+    )
 
 
 def by_carrier(values: NDArray[Any], carriers: Bools) -> "pd.Series[Any]":
@@ -126,7 +132,7 @@ def event_table(panel: Panel, events: Events) -> pd.DataFrame:
             "position": events.position,
             **point_labels(panel, events.position),
             **events.columns,
-            **carrier_columns(panel, events.carriers),
+            **carrier_columns(panel, events.carriers, events.carrier_probability),
         }
     )
 

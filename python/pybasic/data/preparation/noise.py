@@ -57,7 +57,7 @@ def inflation(sequences: Sequence[Floats]) -> Floats:
 
     Estimates are shrunk towards their median, and that towards 1, by their sampling errors.
     """
-    estimates = np.array([_window_variance(x) for x in sequences])
+    estimates = np.array([_long_run_variance(x) for x in sequences])
     known = estimates > 0
     result = np.ones(len(sequences))
     if not known.any():
@@ -73,18 +73,27 @@ def inflation(sequences: Sequence[Floats]) -> Floats:
     return result
 
 
-def _window_variance(x: Floats) -> float:
-    """b/2 times the robust variance of the steps between neighbouring means of b cells; 0 if too short.
+def _long_run_variance(x: Floats) -> float:
+    """From windows of eight cells; 0 if the sequence is too short.
+
+    Dense changes fill every such window but few narrow ones, whereas strong correlation shows in both. So the
+    narrow ones set a cap, which an autoregression of order one never reaches.
+    """
+    sums = np.cumsum(x[~is_stuck(x)])
+    if len(sums) < 8 * _WINDOW:
+        return 0.0
+    return min(_window_variance(sums, _WINDOW), 3 * max(1, _window_variance(sums, 2)) ** 3)
+
+
+def _window_variance(sums: Floats, b: int) -> float:
+    """b/2 times the robust variance of the steps between neighbouring means of b cells.
 
     Real changes would count as correlation, so the windows around large steps are left out.
     """
-    b, sums = _WINDOW, np.cumsum(x[~is_stuck(x)])
-    if len(sums) < 8 * b:
-        return 0.0
     steps = np.abs(sums[2 * b :] - 2 * sums[b:-b] + sums[: -2 * b])
     sd = median(steps) / _MEDIAN_ABS_NORMAL
     for _ in range(3):
-        large = np.cumsum(np.pad(steps > _CUT * sd, (b + 1, b)))
+        large = np.cumsum(np.r_[np.zeros(b + 1, bool), steps > _CUT * sd, np.zeros(b, bool)])
         quiet = steps[large[2 * b + 1 :] == large[: -2 * b - 1]]
         if not 2 * b < quiet.size < steps.size:
             break

@@ -139,4 +139,4 @@ def _inflation_notes(inflation: Floats) -> list[str]:
     if high == "1.00":
         return []
     factor = high if low == high else f"{low} to {high}"
-    return [f"Neighbouring noise is correlated: its variance counts {factor} times."]
+    return [f"Neighbouring noise is correlated: its variance counts {factor} times (see correlated_noise)."]

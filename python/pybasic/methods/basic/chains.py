@@ -145,7 +145,7 @@ class Chains:
         return priors
 
     def mode(self, priors: Priors, start: Bools, most: Ints) -> tuple[Bools, int]:
-        """The local mode that the (T, J) changes `start` lead to, and how many positions `most` holds back."""
+        """The local mode that the (T, J) `start` leads to, and how many positions `most` holds back."""
         changes = np.zeros_like(start)
         rows = [slice(part.start, part.start + len(part.values)) for part in self._parts]
         climbs = [Climb(priors, np.flatnonzero(start[own].T), most[own]) for own in rows]

@@ -27,16 +27,14 @@ def describe_events(
         lower[e], upper[e] = span[
             list(_shortest(mass, wanted, events.first[e] - span[0], events.last[e] - span[0]))
         ]
-    chance = _chance_in_carriers(draws, columns, lower, upper)
-    return replace(
-        events,
-        columns={
-            "lower": lower,
-            "upper": upper,
-            "probability": chance,
-            "prevalence": prevalence[events.position],
-        },
-    )
+    chance, each = _chance_in_carriers(draws, events.carriers, lower, upper)
+    figures = {
+        "lower": lower,
+        "upper": upper,
+        "probability": chance,
+        "prevalence": prevalence[events.position],
+    }
+    return replace(events, columns=figures, carrier_probability=each)
 
 
 def _territories(events: Events, edges: Ints) -> list[tuple[Ints, Ints]]:
@@ -63,15 +61,15 @@ def _shortest(mass: Floats, wanted: float, first: int, last: int) -> tuple[int, 
     return best, int(upper[best])
 
 
-def _chance_in_carriers(draws: Draws, columns: list[Ints], lower: Ints, upper: Ints) -> Floats:
-    """The share of the draws in which at least one of each event's carriers changes in its interval."""
+def _chance_in_carriers(draws: Draws, carriers: Bools, lower: Ints, upper: Ints) -> tuple[Floats, Floats]:
+    """The share of the draws with a change in each event's interval: (E,) in any carrier, (E, J) in each."""
     keys = draws.cells * len(draws) + np.repeat(np.arange(len(draws)), draws.counts())
     keys.sort()
-    chance = np.empty(len(columns))
-    for e, own in enumerate(columns):
+    any_carrier, each = np.empty(len(carriers)), np.zeros(carriers.shape)
+    for e, own in enumerate(map(np.flatnonzero, carriers)):
         ends = np.searchsorted(keys, (own[:, None] * draws.shape[0] + [lower[e], upper[e] + 1]) * len(draws))
-        seen = np.zeros(len(draws), dtype=bool)
-        for first, end in ends:
-            seen[keys[first:end] % len(draws)] = True
-        chance[e] = seen.mean()
-    return chance
+        seen = np.zeros((len(own), len(draws)), dtype=bool)
+        for row, (first, end) in zip(seen, ends, strict=True):
+            row[keys[first:end] % len(draws)] = True
+        any_carrier[e], each[e, own] = seen.any(axis=0).mean(), seen.mean(axis=1)
+    return any_carrier, each

@@ -16,9 +16,8 @@ from pybasic.models import Model
 from pybasic.results.draws import Draws
 from pybasic.results.summary import counted
 
-
 # One pattern in which all sequences change can outweigh each of the many in which some do, although the
-# posterior gives it next to no mass. The mode may therefore exceed the draws by only so many changes a position.
+# posterior gives it next to no mass. So the mode may exceed the draws by only so many changes a position.
 _LEEWAY = 3
 
 

@@ -134,8 +134,8 @@ def check_range(panel: Panel, values: Floats, j: int, model: Model) -> None:
     if total > (_FARTHEST if centre is None else 1e100):
         t = int(np.nanargmax(distances))
         raise ValueError(
-            f"{cell_name(panel, t, j)} lies {distances[t]:.1e} noise sd from the rest, too far to weigh the "
-            "other changes in double precision; make it NaN, take logs, or fit the parts as separate sequences"
+            f"{cell_name(panel, t, j)} lies {distances[t]:.1e} noise sd from the rest, too far for double "
+            "precision to weigh the other changes; make it NaN, take logs, or fit the parts on their own"
         )
 
 

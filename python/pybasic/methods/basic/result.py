@@ -28,7 +28,8 @@ class BasicResult(SampledResult):
     """The posterior of the BASIC model. `changes` is its mode, and `signal` its mean.
 
     `events()` also has `lower` and `upper`, the ends of a 95% interval for the position; `probability`, that
-    at least one of the carriers changes in that interval; and the `prevalence` at the position.
+    at least one of the carriers changes in that interval, and `carrier_probabilities`, that each one does;
+    and the `prevalence` at the position.
 
     Attributes:
         prevalence: (positions,) The posterior mean of q, the chance that a sequence changes there.
