@@ -35,10 +35,21 @@ plugins:
 nav:
   - index.md
   - installation.md
-  - results.md
+  - Data and results:
+      - files.md
+      - preparation.md
+      - results.md
+      - formats.md
+      - command-line.md
   - Methods:
+      - basic.md
+      - bard.md
       - bcp.md
+      - mscbs.md
+      - cbs.md
   - Evidence:
+      - evidence/bard.md
       - evidence/bcp.md
+      - evidence/mscbs.md
   - reference.md
   - development.md
