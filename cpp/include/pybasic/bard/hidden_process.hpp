@@ -107,9 +107,10 @@ class HiddenProcess {
     double survival = 0;
     double excess = 0;
     double mass = 1;
-    for (Index m = n; mass > 1e-17 * survival; mass *= law.step(m++)) {
+    for (Index m = n; mass > 1e-17 * survival; ++m) {
       survival += mass;
       excess += mass * static_cast<double>(m - n + 1);
+      mass *= law.step(m);
     }
     return {log_mass + std::log(survival), log_mass + std::log(excess)};
   }
