@@ -74,15 +74,13 @@ class Study:
     def draw(self, simulator, share=1.0):
         return [simulator(seed=self.seed + k) for k in range(max(2, round(share * self.sets)))]
 
-    def score(self, scenario, method, found, sets, paper):
+    def score(self, scenario, method, found, sets, *paper):
         scores = np.array([metrics.region_scores(f, s.regions) for f, s in zip(found, sets, strict=True)])
-        print_row(scenario, method, *map(estimate, scores.T, (2, 3, 2)), paper)
+        print_row(scenario, method, *map(estimate, scores.T, (2, 3, 2)), *paper)
 
     def bard(self, scenario, sets, prior, paper, method="BARD"):
-        fits = (self.fit_bard(s.values, prior, learn_prior=False) for s in sets)
-        probabilities = [fit.abnormal_probability for fit in fits]
-        self.score(scenario, method, [p >= 0.75 for p in probabilities], sets, paper)
-        return probabilities
+        found = [self.fit_bard(s.values, prior, learn_prior=False).regions() for s in sets]
+        self.score(scenario, method, found, sets, paper)
 
     def pass_(self, scenario, sets, threshold, paper, max_length=100):
         fit = partial(self.fit_pass, max_length=max_length, threshold=threshold, standardize=False)
@@ -111,10 +109,12 @@ class Study:
             simulator = partial(simulate.bardwell_misspecified, mean)
             sets = self.draw(simulator)
             self.pass_(mean, sets, threshold, for_pass)
+            self.pass_("", sets, LOOSE, "")
             self.bard("", sets, self.lengths_learnt(pb.BardPrior(), simulator), for_bard)
+            self.bard("", sets, pb.BardPrior(), "", "BARD, Table 1's lengths")
 
     def cnv(self):
-        """Tables 4 to 7."""
+        """Tables 4 to 7. Regions do not touch here, so they are the runs of abnormal positions."""
         options = {"max_length": 200, "alpha": 0.2, "standardize": False}
         threshold = self.fit_pass(np.zeros((20_000, 50)), **options).threshold
         start = self.lengths_learnt(pb.BardPrior((1, 0.0007), (2, 0.02), 0.99), simulate.bardwell_cnv)
@@ -123,21 +123,23 @@ class Study:
             sets = self.draw(partial(simulate.bardwell_cnv, sequences, affected), share=0.2)
             self.pass_(f"{sequences}, {affected:.0%}", sets, threshold, for_pass, max_length=200)
             for shift, paper in by_shift.items():
-                found = self.bard(
-                    "", sets, replace(start, affected=affected, shift=shift), paper, f"BARD {shift}"
-                )
+                prior = replace(start, affected=affected, shift=shift)
+                found = [self.fit_bard(s.values, prior, learn_prior=False).abnormal_probability for s in sets]
+                self.score("", f"BARD {shift}", [p >= 0.75 for p in found], sets, paper)
                 for gamma in TABLE_7 if (sequences, affected, shift) == (50, 0.04, (0.3, 0.7)) else ():
                     called = [p >= 1 / (1 + gamma) for p in found]
                     self.score("", f"the same, gamma {gamma:g}", called, sets, TABLE_7[gamma])
 
     def untuned(self):
-        """The defaults, on the paper's data and on noise."""
-        print_head("Shift", "Method", "Detected", "Dissimilarity", "False", "")
+        """The defaults, on the paper's data."""
+        print_head("Shift", "Method", "Detected", "Dissimilarity", "False")
         for shift in ((0.3, 0.7), (0.5, 0.9), (3, 6)):
             sets = self.draw(partial(simulate.bardwell, shift), share=0.2)
             for learning in (True, "pass"):
-                found = [self.fit_bard(s.values, learn_prior=learning).abnormal for s in sets]
-                self.score(shift, f"`learn_prior={learning!r}`", found, sets, "")
+                found = [self.fit_bard(s.values, learn_prior=learning).regions() for s in sets]
+                self.score(shift, f"`learn_prior={learning!r}`", found, sets)
+
+    def noise(self):
         print_head("Noise", "Data sets", "BARD finds a region", "PASS finds a region")
         for shape in ((30, 20), (500, 1), (500, 20)):
             noises = self.draw(partial(simulate.noise, *shape), share=2)
@@ -174,7 +176,7 @@ def calibration_cells(probabilities, truths, edges):
 
 
 def main():
-    parts = ["weak", "cnv", "untuned", "calibration"]
+    parts = ["weak", "cnv", "untuned", "noise", "calibration"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--sets", type=int, default=50, help="data sets for each row; the paper has 200")
