@@ -16,8 +16,9 @@
 
 namespace pybasic::basic {
 
-// Arrays are (cuts, lanes), and cuts are counted from each block's end so that short blocks line up.
-template <class Model, class T, Reduction kReduction>
+// With kSum false, the sum becomes a maximum. Arrays are (cuts, lanes), and cuts are counted from each
+// block's end so that short blocks line up.
+template <class Model, class T, bool kSum>
 class BlockRecursion {
  public:
   using V = Lanes<T>;
@@ -37,16 +38,16 @@ class BlockRecursion {
   }
 
   PYBASIC_KERNEL void run(const LengthTable<Model>& table, const Sums& sums, models::Offsets<double> offsets,
-                          Team& team) {
+                          bool prune, Team& team) {
     clear();
     for (Index lane = 0; lane < blocks_.size(); ++lane) gather(lane, sums);
     Index farthest = 0;
     for (Index i = 0; i < cuts_; ++i) {
       V rest = extend(i, farthest, table, offsets);
-      if constexpr (kReduction == Reduction::kSum) rest += log_total(i, rest);
+      if constexpr (kSum) rest += log_total(i, rest);
       (rest + at(odds_, i)).store(rest_ + (i * kWidth));
-      if constexpr (kReduction == Reduction::kMax) {
-        while (i % 8 == 7 && farthest < i && is_beaten(farthest, i, table.model())) ++farthest;
+      if constexpr (!kSum) {
+        while (prune && i % 8 == 7 && farthest < i && is_beaten(farthest, i, table.model())) ++farthest;
       }
       for (Index s = 0; s < kSums; ++s) V(0.0).store(sums_ + (s * size_) + (i * kWidth));
       if (i % 256 == 255) team.advance();
@@ -69,7 +70,7 @@ class BlockRecursion {
     std::fill_n(odds_, (4 + (2 * kSums)) * size_, T{0});
     std::fill_n(rest_, size_, -std::numeric_limits<T>::infinity());
     // A huge reward for cutting keeps lanes without data from holding up the pruning.
-    if constexpr (kReduction == Reduction::kMax) std::fill_n(odds_, size_, 1e200);
+    if constexpr (!kSum) std::fill_n(odds_, size_, 1e200);
   }
 
   void gather(Index lane, const Sums& sums) {
@@ -106,7 +107,7 @@ class BlockRecursion {
       const auto length = array_of<Model::kTerms>([&](Index s) { return Step::load(lengths[s] + k); });
       const Step term =
           table.model().log_marginal(length, segment, {offsets[0], offsets[1]}) + Step::load(rest_ + k);
-      if constexpr (kReduction == Reduction::kSum) term.store(terms_ + k);
+      if constexpr (kSum) term.store(terms_ + k);
       best = max(best, term.parts_max());
     }
     return best;

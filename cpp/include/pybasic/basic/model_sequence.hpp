@@ -49,13 +49,11 @@ class ModelSequence final : public Sequence {
   }
 
   void solve(Span<Block> blocks, Reduction reduction, Workspace& workspace, Team& team) const override {
-    if (reduction == Reduction::kMax) return solve_as<Reduction::kMax>(blocks, workspace.doubles, team);
-    if (reduction == Reduction::kMaxUnpruned)
-      return solve_as<Reduction::kMaxUnpruned>(blocks, workspace.doubles, team);
+    if (reduction != Reduction::kSum) return solve_as<false>(blocks, reduction, workspace.doubles, team);
     if constexpr (Model::kSinglePrecision) {
-      if (single_) return solve_as<Reduction::kSum>(blocks, workspace.floats, team);
+      if (single_) return solve_as<true>(blocks, reduction, workspace.floats, team);
     }
-    return solve_as<Reduction::kSum>(blocks, workspace.doubles, team);
+    return solve_as<true>(blocks, reduction, workspace.doubles, team);
   }
 
   bool single_precision() const override { return single_; }
@@ -85,11 +83,12 @@ class ModelSequence final : public Sequence {
     return model().log_marginal(table_->template falling<V>(end - cut), sums, {offsets_[0], offsets_[1]});
   }
 
-  template <Reduction kReduction, class T>
-  void solve_as(Span<Block> blocks, AlignedVector<T>& memory, Team& team) const {
+  template <bool kSum, class T>
+  void solve_as(Span<Block> blocks, Reduction reduction, AlignedVector<T>& memory, Team& team) const {
     for (Index first = 0; first < blocks.size(); first += Lanes<T>::kWidth) {
       const auto batch = blocks.slice(first, std::min(blocks.size(), first + Lanes<T>::kWidth));
-      BlockRecursion<Model, T, kReduction>(batch, memory).run(*table_, sums_, offsets_, team);
+      BlockRecursion<Model, T, kSum>(batch, memory)
+          .run(*table_, sums_, offsets_, reduction == Reduction::kMax, team);
     }
   }
 

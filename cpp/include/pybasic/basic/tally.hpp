@@ -113,6 +113,7 @@ class Tally {
     const Sequence& sequence = posterior_.sequence(j);
     const RangeMoments moments(sequence.observed());
     std::vector<DrawnSegment> segments;
+    segments.reserve(row.past.size());
     for (const Run& run : row.past) {
       segments.push_back({j,
                           {run.start, run.end},

@@ -69,7 +69,8 @@ def inflation(sequences: Sequence[Floats]) -> Floats:
         0.0, float(np.mean((logs - pooled) ** 2 - error)) - 2 * error.mean() * np.sqrt(2 / len(logs))
     )
     shared = pooled * max(0.0, 1 - (4 * pooled_error + _SLIGHT**2) / pooled**2) if pooled > 0 else 0.0
-    result[known] = np.exp(np.maximum(0, shared + (logs - pooled) * between / (between + error)))
+    excess = np.expm1(np.maximum(0, shared + (logs - pooled) * between / (between + error)))
+    result[known] += excess / (1 - 1.5 / _WINDOW)  # windows of b cells miss at least 3/(2b) of the excess
     return result
 
 

@@ -1,0 +1,188 @@
+#include <doctest/doctest.h>
+
+#include <numeric>
+#include <set>
+
+#include "basic_enumeration.hpp"
+#include "pybasic/basic/chain.hpp"
+#include "pybasic/basic/tally.hpp"
+
+using namespace tiny;
+
+namespace {
+
+constexpr basic::Steps kRows{true, false, 0};
+constexpr basic::Steps kColumns{false, true, 0};
+constexpr basic::Steps kSwaps{false, false, 4};
+constexpr Index kSweeps = 8000;
+constexpr double kTolerance = 0.035;  // about four standard errors of a correlated chain
+
+double largest_error(const Problem& problem, basic::Options options, basic::Steps steps,
+                     const std::vector<double>& exact, Pattern start = 0) {
+  Team team;
+  const auto posterior = problem.posterior(options, team);
+  auto changes = problem.changes(start);
+  basic::Chain chain(posterior, changes, Random(7), team, steps);
+  std::vector<double> errors = exact;
+  for (Index sweep = 0; sweep < kSweeps; ++sweep) {
+    chain.sweep(sweep);
+    for (const Index bit : changes.cells()) errors[bit] -= 1.0 / kSweeps;
+  }
+  double largest = 0;
+  for (const double error : errors) largest = std::max(largest, std::abs(error));
+  return largest;
+}
+
+void check_against_enumeration(const Problem& problem) {
+  const Enumeration enumeration(problem);
+  const auto exact = enumeration.marginals(enumeration.patterns());
+  CHECK(largest_error(problem, {50, true}, kRows, exact) < kTolerance);
+  CHECK(largest_error(problem, {2, false}, kRows, exact) < kTolerance);
+  CHECK(largest_error(problem, {}, kColumns, exact) < kTolerance);
+  CHECK(largest_error(problem, {3, true}, {}, exact) < kTolerance);
+}
+
+// Every pattern that swaps of neighbours within a group can reach.
+std::vector<Pattern> reachable(const Problem& problem, Pattern start) {
+  std::vector<Pattern> found{start};
+  std::set<Pattern> known{start};
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    for (Index t = 1; t + 1 < problem.positions; ++t) {
+      if (problem.is_edge(t) || problem.is_edge(t + 1)) continue;
+      Pattern next = found[i];
+      for (Index j = 0; j < problem.sequences(); ++j) {
+        if (problem.has(next, t, j) != problem.has(next, t + 1, j))
+          next ^= Pattern{3} << ((j * problem.positions) + t);
+      }
+      if (known.insert(next).second) found.push_back(next);
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+TEST_CASE("BASIC's rows, columns and whole sweeps sample the posterior of every model") {
+  for (Index model = 0; model < 6; ++model) {
+    CAPTURE(model);
+    check_against_enumeration(Problem(6, {model, model}, model));
+  }
+}
+
+TEST_CASE("BASIC samples the posterior with mixed models, groups and runs of missing cells") {
+  Problem problem(7, {0, 5, 3}, 11, 0.35);
+  problem.edges = {0, 4, 5, 7};
+  check_against_enumeration(problem);
+  check_against_enumeration(Problem(8, {0, 1}, 12, 0.6));
+}
+
+TEST_CASE("BASIC samples the posterior under Beta components") {
+  Problem problem(5, {0, 0, 2}, 13, 0.1);
+  problem.points = {{0.5, 0}};
+  problem.betas = {{0.3, 1, 3}, {0.2, 4, 1.5}};
+  check_against_enumeration(problem);
+}
+
+TEST_CASE("BASIC's rows sample the posterior over more blocks than there are lanes") {
+  Problem sparse(19, {0}, 14);
+  sparse.edges = {0, 1, 3, 6, 8, 12, 15, 19};
+  const Enumeration enumeration(sparse);
+  CHECK(largest_error(sparse, {1, true}, kRows, enumeration.marginals(enumeration.patterns())) < kTolerance);
+}
+
+TEST_CASE("BASIC's swaps sample the orders of the columns, at both ends and beside the edge of a group") {
+  Problem problem(8, {1, 5}, 15, 0.15);
+  problem.edges = {0, 5, 8};
+  const Pattern start = 0b01000110'01000010;
+  const auto exact = Enumeration(problem).marginals(reachable(problem, start));
+  CHECK(largest_error(problem, {}, kSwaps, exact, start) < kTolerance);
+}
+
+TEST_CASE("both column samplers give the exact law of the number of carriers, with extreme ratios too") {
+  constexpr Index kSequences = 120;
+  std::vector<basic::PointMass> points{{0.9, 0}};
+  for (int k = 1; k <= 20; ++k) points.push_back({0.005, k / 20.0});
+  const basic::FrequencyPrior prior(points, {}, kSequences);
+  for (const double outlier : {1.0, 1e250}) {
+    Random random(3);
+    std::vector<double> ratios(kSequences);
+    for (double& ratio : ratios) ratio = std::exp(random.normal() - 0.35);
+    ratios[5] = ratios[6] = outlier;
+    ratios[7] = 1 / outlier;
+    std::vector<double> logs(kSequences + 1, -kInfinity);  // of the elementary symmetric polynomials
+    logs[0] = 0;
+    for (const double ratio : ratios) {
+      for (Index k = kSequences; k > 0; --k) logs[k] = log_add(logs[k], logs[k - 1] + std::log(ratio));
+    }
+    for (Index k = 0; k <= kSequences; ++k) logs[k] += prior.log_pattern(k);
+    const double total = log_sum(logs);
+    CHECK(basic::EmptyBound(prior)(std::accumulate(ratios.begin(), ratios.end(), 0.0)) <=
+          std::exp(logs[0] - total));
+    const auto check = [&](auto method) {
+      std::vector<double> errors(logs.size());
+      for (int draw = 0; draw < 1000; ++draw) {
+        std::vector<Index> carriers;
+        method.draw(ratios, (draw + 0.5) / 1000, random, carriers);
+        errors[carriers.size()] += 1e-3;
+      }
+      CHECK(std::abs(errors[0] - std::exp(logs[0] - total)) < 1e-3);
+      double distance = 0;
+      for (Index k = 0; k <= kSequences; ++k) {
+        distance += errors[k] - std::exp(logs[k] - total);
+        CHECK(std::abs(distance) < 0.05);
+      }
+    };
+    check(basic::ColumnMixture(prior));
+    check(basic::ColumnRecursion(prior));
+  }
+}
+
+TEST_CASE("BASIC draws the same on one thread and on three, and its tally counts every draw") {
+  const Problem problem(900, {0, 0, 0, 5, 0, 1, 0, 0, 3, 0, 0, 0}, 16, 0.03);
+  std::vector<std::vector<Index>> states;
+  for (const Index threads : {1, 3}) {
+    Team team(threads);
+    const auto posterior = problem.posterior({12, true}, team);
+    auto changes = problem.changes();
+    basic::Chain chain(posterior, changes, Random(1), team);
+    basic::Tally tally(posterior, changes, team);
+    for (Index sweep = 0; sweep < 6; ++sweep) {
+      chain.sweep(sweep);
+      tally.add();
+    }
+    Index covered = 0;
+    for (const auto& segment : tally.segments()) covered += segment.draws * segment.span.size();
+    CHECK(covered == 6 * length(problem.cells));
+    states.push_back(changes.cells());
+  }
+  CHECK(states[0] == states[1]);
+}
+
+TEST_CASE("single precision moves a block's log weights by less than 0.01, up to the limit of its use") {
+  const auto difference = [](Index model, double level, double spread) {
+    Problem problem(200, {model}, 5);
+    Random random(5);
+    for (Index t = 0; t < 200; ++t)
+      problem.cells[t] = t / 17 % 2 == 0 ? random.normal() - level : (random.normal() * spread) + level;
+    std::vector<basic::Block> blocks(
+        2, {60, 50, std::vector<double>(50, -5), std::vector<double>(70), std::vector<double>(50)});
+    for (const Index single : {0, 1}) {
+      Team team;
+      const auto posterior = problem.posterior({50, single == 1}, team);
+      const basic::Sequence& sequence = posterior.sequence(0);
+      if (sequence.single_precision() != (single == 1)) return kInfinity;
+      sequence.log_tails(60, 110, 50, blocks[single].log_tail.data());
+      basic::Workspace workspace;
+      sequence.solve({&blocks[single], 1}, basic::Reduction::kSum, workspace, team);
+    }
+    double largest = 0;
+    for (Index i = 0; i < 50; ++i)
+      largest = std::max(largest, std::abs(blocks[0].log_rest[i] - blocks[1].log_rest[i]));
+    return largest;
+  };
+  CHECK(difference(0, 2, 1) < 2e-4);
+  CHECK(difference(0, 27, 1) < 0.01);
+  CHECK(difference(0, 30, 1) == kInfinity);  // refused
+  CHECK(difference(1, 0, 1e9) < 0.01);
+  CHECK(difference(5, 0, 1e20) < 0.01);
+}

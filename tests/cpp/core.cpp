@@ -1,0 +1,79 @@
+#include <doctest/doctest.h>
+
+#include <atomic>
+#include <cmath>
+#include <stdexcept>
+#include <vector>
+
+#include "pybasic/core/log_space.hpp"
+#include "pybasic/core/moments.hpp"
+#include "pybasic/core/quick_math.hpp"
+#include "pybasic/core/random.hpp"
+#include "pybasic/core/team.hpp"
+
+using namespace pybasic;
+
+TEST_CASE("quick_exp and quick_log keep their stated errors") {
+  Random random(1);
+  for (int i = 0; i < 3000; ++i) {
+    const double x = (random.uniform() * 1300) - 640;
+    const auto small = static_cast<float>(x / 9);
+    const double near_one = 0.5 + (2 * random.uniform());
+    CHECK(std::abs((quick_exp(Doubles(x)).largest() / std::exp(x)) - 1) < 1e-13);
+    CHECK(std::abs((quick_exp(Floats(small)).largest() / std::exp(double{small})) - 1) < 1e-5);
+    CHECK(std::abs(quick_log(Doubles(std::exp(x))).largest() - x) < 1e-15 * (2 + std::abs(x)));
+    CHECK(std::abs(quick_log(Interleaved<double, 2>(near_one)).largest() - std::log(near_one)) < 1e-15);
+    CHECK(std::abs(quick_log(Floats(std::exp(small))).largest() - small) < 5e-7 + (2e-7 * std::abs(small)));
+  }
+  CHECK(quick_exp(Floats(-kInfinity)).largest() < 1e-30);
+  CHECK(quick_exp(Doubles(-kInfinity)).largest() < 1e-280);
+}
+
+TEST_CASE("log_gamma matches the standard library") {
+  for (const double x : {1e-9, 0.3, 1.0, 2.5, 9.99, 10.0, 77.7, 1e9}) {
+    CHECK(log_gamma(x) == doctest::Approx(std::lgamma(x)).epsilon(1e-13));
+  }
+}
+
+TEST_CASE("short stretches stay accurate far along a sequence with a large offset") {
+  Random random(2);
+  std::vector<double> values(200000);
+  for (double& value : values) value = 1e9 + random.normal();
+  values[10] += 1e7;
+  const PrefixSums sums(length(values), [&](Index i) { return values[i]; });
+  const Moments cached = RangeMoments(values).between(199990, 199995);
+  const Moments direct = Moments::of(Span<const double>(values).slice(199990, 199995));
+  CHECK(std::abs((sums.between(199990, 199995) / 5) - direct.mean) < 1e-6);
+  CHECK(std::abs(sums.with_ends(199990, 199995).values()[0] - sums.with_starts(199990, 199995).values()[0]) <
+        1e-6);
+  CHECK(std::abs(cached.mean - direct.mean) < 1e-6);
+  CHECK(cached.scatter == doctest::Approx(direct.scatter).epsilon(1e-9));
+}
+
+TEST_CASE("streams with neighbouring keys are uniform and uncorrelated") {
+  const Random root(0);
+  double mean = 0;
+  double product = 0;
+  for (int i = 0; i < 40000; ++i) {
+    const double u = root.stream(i, 0).uniform() - 0.5;
+    mean += u / 40000;
+    product += u * (root.stream(0, i + 1).uniform() - 0.5) / 40000;
+  }
+  CHECK(std::abs(mean) < 0.005);
+  CHECK(std::abs(product) < 0.0015);
+}
+
+TEST_CASE("a team runs each task once, and still works after one has failed") {
+  Team team(3);
+  const auto failing = [](Index i, Index /*worker*/) { require(i != 40, "task 40"); };
+  CHECK_THROWS_WITH(team.for_each(100, failing), "task 40");
+  std::vector<int> runs(50);
+  for (int round = 0; round < 200; ++round) team.for_each(50, [&](Index i, Index /*worker*/) { ++runs[i]; });
+  CHECK(runs == std::vector<int>(50, 200));
+}
+
+TEST_CASE("a listener stops a team by throwing") {
+  Team team(2, [](Index /*done*/) { throw std::runtime_error("stop"); });
+  const auto endless = [&](Index /*task*/, Index /*worker*/) { team.wait_until([] { return false; }); };
+  CHECK_THROWS_WITH(team.for_each(2, endless), "stop");
+}
