@@ -1,4 +1,5 @@
 import dataclasses
+from functools import partial
 
 import numpy as np
 import pytest
@@ -38,7 +39,7 @@ def test_pruned_agrees_with_exact(drawn):
 
 def test_draws_agree_with_the_backward_pass(drawn):
     result = fixed(drawn.data, draws=4000)
-    segments = result.draws()
+    segments = result.region_draws()
     steps = np.bincount(segments["start"], minlength=401) - np.bincount(segments["end"], minlength=401)
     np.testing.assert_allclose(steps.cumsum()[:-1] / 4000, result.abnormal_probability, atol=0.035)
 
@@ -152,7 +153,16 @@ def test_threads_do_not_change_the_result(groups):
     data = pb.simulate.bard(300, 100, dataclasses.replace(PRIOR, affected=0.03)).data
     one, two = (fixed(data, groups=groups, threads=threads) for threads in (1, 2))
     assert np.array_equal(one.signal, two.signal)
-    assert one.draws().equals(two.draws())
+    assert one.region_draws().equals(two.region_draws())
+
+
+@pytest.mark.parametrize("fit", [pb.fit_bard, partial(pb.fit_pass, threshold=30)])
+def test_correlated_noise_is_allowed_for_and_an_empty_sequence_has_no_signal(fit):
+    data = pb.simulate.noise(400, 6, correlation=0.5)
+    data[:, 5] = np.nan
+    allowing, plain = fit(data, threads=1), fit(data, correlated_noise=False, threads=1)
+    assert (allowing.preparation.scale[:5] > 1.3 * plain.preparation.scale[:5]).all()
+    assert np.array_equal(np.isnan(allowing.signal), np.isnan(data))
 
 
 def test_it_saves_and_loads(drawn, tmp_path):
@@ -161,7 +171,7 @@ def test_it_saves_and_loads(drawn, tmp_path):
     loaded = pb.load(tmp_path / "fit.npz")
     assert loaded.prior == PRIOR
     assert loaded.regions().equals(result.regions())
-    assert loaded.draws().equals(result.draws())
+    assert loaded.region_draws().equals(result.region_draws())
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,13 @@ LARGEST = 1e6  # noise sds; beyond this the engine's cumulative sums would lose 
 _BLOCK = 8
 
 
-def on_baseline(panel: Panel, standardize: bool, mask_outliers: bool) -> tuple[Floats, Preparation]:
+def on_baseline(
+    panel: Panel, standardize: bool, mask_outliers: bool, correlated_noise: bool
+) -> tuple[Floats, Preparation]:
     """`prepare`, with each centre moved to the quiet stretches and each scale widened for its error."""
-    values, preparation = prepare(panel, standardize=standardize, mask_outliers=mask_outliers)
+    values, preparation = prepare(
+        panel, standardize=standardize, mask_outliers=mask_outliers, correlated_noise=correlated_noise
+    )
     if np.fmax.reduce(values, axis=None) > LARGEST or np.fmin.reduce(values, axis=None) < -LARGEST:
         position, sequence = np.argwhere(np.abs(values) > LARGEST)[0]
         cure = "make it a missing cell or clip it" if standardize else "rescale it or pass standardize=True"
@@ -35,6 +39,12 @@ def on_baseline(panel: Panel, standardize: bool, mask_outliers: bool) -> tuple[F
         scale=preparation.scale * caution,
         notes=(*preparation.notes, note),
     )
+
+
+def in_data_units(shifts: Floats, panel: Panel, preparation: Preparation) -> Floats:
+    """(T, J) The signal for these shifts from the baseline. A sequence with no observed cell has none."""
+    centre = np.where(np.isnan(panel.values).all(axis=0), np.nan, preparation.centre)
+    return centre + preparation.scale * shifts
 
 
 def _quiet_level(values: Floats) -> Floats:

@@ -25,6 +25,7 @@ from pybasic.cli.options import fit_command, seed_option, switch_option
 @click.option("--draws", type=int, help="Posterior draws to keep in the saved result.  [default: 1000]")
 @switch_option("standardize", "Put each sequence on its own baseline and noise scale.")
 @switch_option("mask_outliers", "Leave out isolated gross outliers.")
+@switch_option("correlated_noise", "Allow for noise that neighbours share.")
 @seed_option
 def command(job: Job, quick: bool, **options: Any) -> None:
     """Regions where a few sequences leave their baseline, with probabilities (BARD).

@@ -22,6 +22,7 @@ from pybasic.cli.options import fit_command, seed_option, switch_option
 @click.option("--min-carriers", type=int, help="The fewest sequences that make a region.  [default: 2]")
 @switch_option("standardize", "Put each sequence on its own baseline and noise scale.")
 @switch_option("mask_outliers", "Leave out isolated gross outliers.")
+@switch_option("correlated_noise", "Allow for noise that neighbours share.")
 @seed_option
 def command(job: Job, **options: Any) -> None:
     """Regions where a few sequences leave their baseline, by higher criticism (PASS).

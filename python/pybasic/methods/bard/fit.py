@@ -12,7 +12,7 @@ from pybasic.methods.bard.learning import Fit, learn, unless_by_chance
 from pybasic.methods.bard.prior import BardPrior, affected_shares
 from pybasic.methods.bard.result import BardResult, estimate_regions
 from pybasic.methods.bard.start import quick_prior, vague_prior
-from pybasic.methods.baseline import on_baseline
+from pybasic.methods.baseline import in_data_units, on_baseline
 from pybasic.methods.running import progress_bar, thread_count
 
 
@@ -23,6 +23,7 @@ def fit_bard(
     learn_prior: bool | Literal["pass"] = True,
     standardize: bool | None = None,
     mask_outliers: bool | None = None,
+    correlated_noise: bool = True,
     prune: float = 1e-4,
     gamma: float = 1 / 3,
     draws: int = 1000,
@@ -42,6 +43,7 @@ def fit_bard(
         standardize: Put each sequence on its own baseline and noise scale; the default without a `prior`.
             Otherwise the baseline must be 0 and the noise sd 1.
         mask_outliers: Leave out isolated gross outliers; by default the same as `standardize`.
+        correlated_noise: Whether standardising allows for noise that neighbours share.
         prune: Rejection control's threshold. 0 is the exact filter, which takes quadratic time and memory.
         gamma: The loss of missing an abnormal position, where a false one costs 1. A position is called
             abnormal from a probability of 1 / (1 + gamma).
@@ -55,13 +57,14 @@ def fit_bard(
     learn_prior = _checked_learning(prior, learn_prior)
     standardize = _checks.switch("standardize", standardize, default=prior is None)
     mask_outliers = _checks.switch("mask_outliers", mask_outliers, default=standardize)
+    correlated_noise = _checks.switch("correlated_noise", correlated_noise) and standardize
     prune = _checks.real("prune", prune, 0, 0.1, "[]")
     gamma = _checks.real("gamma", gamma, 0)
     draws = _checks.whole("draws", draws, 0, 10**7)
     seed, threads, edges = _checks.seed(seed), thread_count(threads), panel.group_edges
     if prune == 0:  # two kinds of segment for each pair of positions, at 8 bytes each
         _memory.require_memory(8 * (np.diff(edges) ** 2.0).sum(), "with prune=0, the filter")
-    values, preparation = on_baseline(panel, standardize, mask_outliers)
+    values, preparation = on_baseline(panel, standardize, mask_outliers, correlated_noise)
 
     def infer(prior: BardPrior) -> engine.Posterior:
         process = prior.normal_length, prior.abnormal_length, prior.return_probability
@@ -88,6 +91,7 @@ def fit_bard(
             "learn_prior": learn_prior,
             "standardize": standardize,
             "mask_outliers": mask_outliers,
+            "correlated_noise": correlated_noise,
             "prune": prune,
             "gamma": gamma,
             "draws": draws,
@@ -101,7 +105,7 @@ def fit_bard(
         max_particles=posterior.most_particles,
         _regions=regions,
         _changes=regions.changes(panel),
-        _signal=preparation.centre + preparation.scale * posterior.signal(),
+        _signal=in_data_units(posterior.signal(), panel, preparation),
         _draw_sizes=draw_sizes,
         _drawn=drawn,
     )

@@ -40,7 +40,7 @@ class BardResult(RegionResult):
     _draw_sizes: Ints  # (draws,) the number of abnormal segments in each
     _drawn: Ints  # (segments, 2) their starts and ends
 
-    def draws(self) -> pd.DataFrame:
+    def region_draws(self) -> pd.DataFrame:
         """Draws from the posterior: a row for each abnormal segment [`start`, `end`) of each `draw`.
 
         They are independent. One without an abnormal segment has no row.

@@ -11,7 +11,7 @@ from pybasic import _checks
 from pybasic._saved import saved
 from pybasic._types import Floats
 from pybasic.data.panel import Panel, as_panel
-from pybasic.methods.baseline import on_baseline
+from pybasic.methods.baseline import in_data_units, on_baseline
 from pybasic.methods.pass_.scan import Scanner
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.results.regions import RegionResult
@@ -49,6 +49,7 @@ def fit_pass(
     min_carriers: int = 2,
     standardize: bool | None = None,
     mask_outliers: bool | None = None,
+    correlated_noise: bool = True,
     groups: object = None,
     seed: int = 0,
     threads: int | None = None,
@@ -67,6 +68,7 @@ def fit_pass(
         standardize: Put each sequence on its own baseline and noise scale; the default. With False the
             baseline must be 0 and the noise sd 1.
         mask_outliers: Leave out isolated gross outliers; by default the same as `standardize`.
+        correlated_noise: Whether standardising allows for noise that neighbours share.
         groups: A label for each position. No region spans two groups.
         seed: Of the simulated noise.
         threads: By default every core. The result does not depend on it.
@@ -79,13 +81,14 @@ def fit_pass(
     min_carriers = _checks.whole("min_carriers", min_carriers, 1)
     standardize = _checks.switch("standardize", standardize, default=True)
     mask_outliers = _checks.switch("mask_outliers", mask_outliers, default=standardize)
+    correlated_noise = _checks.switch("correlated_noise", correlated_noise) and standardize
     seed, threads = _checks.seed(seed), thread_count(threads)
 
-    values, preparation = on_baseline(panel, standardize, mask_outliers)
+    values, preparation = on_baseline(panel, standardize, mask_outliers, correlated_noise)
     simulations = math.ceil(_RANK / alpha) - 1 if given is None else 0
     with progress_bar(progress, "PASS", (simulations + 1) * len(values)) as advance:
         scanner = Scanner(panel.group_edges, max_length, min_carriers, threads, advance)
-        noises = _noises(values, standardize, simulations, seed)
+        noises = _noises(values, standardize, correlated_noise, simulations, seed)
         threshold = scanner.threshold(noises, _RANK) if given is None else given
         regions, means = scanner.regions(values, threshold)
 
@@ -107,17 +110,20 @@ def fit_pass(
             "min_carriers": min_carriers,
             "standardize": standardize,
             "mask_outliers": mask_outliers,
+            "correlated_noise": correlated_noise,
             "seed": seed,
         },
         notes=tuple(notes),
         threshold=threshold,
         _regions=regions,
         _changes=regions.changes(panel),
-        _signal=preparation.centre + preparation.scale * regions.paint(panel, means),
+        _signal=in_data_units(regions.paint(panel, means), panel, preparation),
     )
 
 
-def _noises(values: Floats, standardize: bool, count: int, seed: int) -> Iterator[Floats]:
+def _noises(
+    values: Floats, standardize: bool, correlated_noise: bool, count: int, seed: int
+) -> Iterator[Floats]:
     """Noise with the data's gaps. If short it is standardised too, as errors of scale raise the statistic."""
     rng = np.random.default_rng([2, seed])  # not the stream of a user's default_rng(seed)
     missing = np.isnan(values)
@@ -126,4 +132,4 @@ def _noises(values: Floats, standardize: bool, count: int, seed: int) -> Iterato
     for _ in range(count):
         noise = rng.standard_normal(values.shape[::-1]).T
         noise[missing] = np.nan
-        yield on_baseline(Panel(values=noise), True, False)[0] if short else noise
+        yield on_baseline(Panel(values=noise), True, False, correlated_noise)[0] if short else noise
