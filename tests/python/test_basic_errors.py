@@ -1,0 +1,109 @@
+"""Bad input to BASIC gets a message that names the cure, and cannot crash the engine."""
+
+import contextlib
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pybasic as pb
+from pybasic._engine import basic as engine
+
+DATA = np.arange(12.0).reshape(6, 2) % 5
+
+
+@pytest.mark.parametrize(
+    ("model", "value", "cure"),
+    [("poisson", -1, "whole number"), ("poisson", 2.5, "whole number"), ("bernoulli", 2, "0 or 1")],
+)
+def test_impossible_counts_are_named(model, value, cure):
+    frame = pd.DataFrame({"a": [0, 1, 0, np.nan], "b": [1, 0, value, 1]})
+    with pytest.raises(ValueError, match=f"sequence 'b', position 2 is {value}.*{cure}"):
+        pb.fit_basic(frame, model)
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "message"),
+    [
+        ({"model": "normal"}, ValueError, "one of 'normal_mean'"),
+        ({"model": ["poisson"] * 3}, ValueError, "3 models for 2 sequences"),
+        ({"model": pb.models.Poisson}, TypeError, "a name or an object"),
+        ({"frequency": [0.1]}, TypeError, "FrequencyPrior"),
+        ({"draws": 0}, ValueError, "draws must be at least 1"),
+        ({"burn_in": 0}, ValueError, "learn_prior=False"),
+        ({"chains": 1.5}, TypeError, "whole number"),
+        ({"block": 0}, ValueError, "block"),
+        ({"seed": -1}, ValueError, "seed"),
+        ({"threads": 0}, ValueError, "threads"),
+        ({"executor": "dask"}, TypeError, "executor"),
+        ({"standardize": "no"}, TypeError, "True or False"),
+    ],
+)
+def test_bad_arguments(options, error, message):
+    with pytest.raises(error, match=message):
+        pb.fit_basic(DATA, **options)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: pb.FrequencyPrior([0, 1.5], [0.5, 0.5]), r"support\[1\]"),
+        (lambda: pb.FrequencyPrior([0, 0.5], [0.5, 0.4]), "sum to 0.9"),
+        (lambda: pb.FrequencyPrior([0, 0.5], [1]), "one for each"),
+        (lambda: pb.FrequencyPrior([0, 1], [0.5, 0.5]), "between them"),
+        (lambda: pb.FrequencyPrior([], [1], [(1, 0)]), r"betas\[0\]\[1\]"),
+        (lambda: pb.models.NormalMean(0, 1, 0), "NormalMean's sigma2"),
+        (lambda: pb.models.NormalVar(np.nan, 1, 1), "mu0"),
+    ],
+)
+def test_bad_priors(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
+
+
+def test_a_jump_beyond_double_precision_is_refused():
+    data = pb.simulate.noise(100, 1)
+    data[40:] += 1e12
+    with pytest.raises(ValueError, match=r"sequence '0', position \d+ lies .* noise sd"):
+        pb.fit_basic(data)
+
+
+def test_the_engine_survives_any_numbers():
+    rng = np.random.default_rng(0)
+    wild = np.array([0, 1, 1, 2, 0.5, -1, 1e-320, 1e300, -1e300, np.inf, np.nan])
+    sizes = {
+        "normal_mean": 3,
+        "normal_var": 3,
+        "normal_mean_var": 4,
+        "laplace_scale": 2,
+        "poisson": 2,
+        "bernoulli": 2,
+    }
+    finished = 0
+    for _ in range(400):
+        length, count, name = rng.integers(1, 30), rng.integers(1, 5), rng.choice(list(sizes))
+        with contextlib.suppress(ValueError):
+            problem = engine.Problem(
+                rng.choice(wild, (length, count)),
+                sorted({0, length, rng.integers(length + 2)}),
+                [(name, rng.choice(wild[:-2], sizes[name]))],
+                [0] * count,
+                points=[(0.5, 0.3), tuple(rng.choice(wild[:7], 2))],
+                betas=[tuple(rng.choice(wild, 3))] if rng.random() < 0.2 else [],
+                block=rng.integers(0, 40),
+                single_precision=True,
+            )
+            state = engine.sample(
+                problem,
+                rng.integers(-1, 60, rng.integers(2)),
+                (0, 0, 0),
+                (0, 3),
+                True,
+                (True, True, 2),
+                2,
+                None,
+            )["state"]
+            mode, _ = engine.maximise(problem, state, np.full(length, count), 2, None)
+            assert ((mode >= 0) & (mode < length * count)).all()
+            finished += 1
+    assert finished > 100

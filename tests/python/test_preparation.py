@@ -1,0 +1,131 @@
+"""Preparation: what it measures, what it masks, and that awkward sequences leave the others alone."""
+
+import numpy as np
+import pytest
+
+import pybasic as pb
+from pybasic.data.panel import as_panel
+from pybasic.data.preparation import outliers, prepare
+
+pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning")
+
+QUICK = {"burn_in": 60, "draws": 40, "chains": 1}
+
+
+def prepared(data, groups=None, **options):
+    return prepare(as_panel(data, groups), **{"standardize": True, "mask_outliers": True} | options)
+
+
+def test_each_sequence_gets_its_own_centre_and_noise_whatever_its_changes():
+    scale = np.array([1e-150, 1, 1e150])
+    data = (pb.simulate.noise(4000, 3) + 20 * (np.arange(4000) % 400 < 40)[:, None] + 5) * scale
+    values, record = prepared(data)
+    np.testing.assert_allclose(record.scale, scale, rtol=0.05)
+    np.testing.assert_allclose(record.centre, 5.14 * scale, rtol=0.03)
+    np.testing.assert_allclose(
+        values, np.where(record.outliers, np.nan, (data - record.centre) / record.scale)
+    )
+
+
+def test_each_step_has_a_switch():
+    data = pb.simulate.noise(2000, 4, correlation=0.5)
+    data[7, 0] = 30
+    values, record = prepared(data, standardize=False, mask_outliers=False)
+    np.testing.assert_array_equal(values, data)
+    assert record.notes == ()
+    assert (prepared(data, correlated_noise=False)[1].inflation == 1).all()
+    assert not prepared(data, mask_outliers=False)[1].outliers.any()
+    assert len(prepared(data)[1].notes) == 3
+
+
+@pytest.mark.parametrize("correlation", [0, 0.25, 0.5])
+def test_the_scale_is_that_of_long_means(correlation):
+    scale = prepared(pb.simulate.noise(3000, 10, correlation=correlation))[1].scale
+    np.testing.assert_allclose(scale**2, (1 + correlation) / (1 - correlation), rtol=0.2)
+
+
+def test_correlated_noise_gives_no_flood_and_dense_changes_are_still_found():
+    noise = pb.simulate.noise(1000, 5, correlation=0.5)
+    assert pb.fit_basic(noise, **QUICK).changes.sum() <= 2
+    assert pb.fit_basic(noise, correlated_noise=False, **QUICK).changes.sum() > 100
+    dense = pb.simulate.noise(1000, 1)[:, 0] + 5 * (np.arange(1000) // 20 % 2)
+    assert pb.fit_basic(dense, **QUICK).changes.sum() == 49
+
+
+def test_running_median_mirrors_at_the_edges_of_groups():
+    x, edges = np.random.default_rng(0).normal(size=40), np.array([0, 3, 3, 4, 6, 21, 40])
+    expected = x.copy()
+    for start, end in [(0, 3), (6, 21), (21, 40)]:
+        windows = np.lib.stride_tricks.sliding_window_view(np.pad(x[start:end], 2, mode="reflect"), 5)
+        expected[start:end] = np.median(windows, axis=1)
+    np.testing.assert_array_equal(outliers._running_median(x, edges), expected)
+
+
+def test_isolated_outliers_are_masked_and_listed():
+    data = pb.simulate.noise(300, 4, seed=1)
+    cells = ([0, 100, 101, 299], [0, 1, 1, 3])
+    data[cells] += [12, -9, -9, 10]
+    result = pb.fit_basic(data, **QUICK)
+    assert result.outliers[cells].all()
+    assert list(result.outlier_table()["position"]) == cells[0]
+    assert not result.changes.any()
+
+
+@pytest.mark.parametrize("depth", [4, 6, 20])
+def test_a_two_probe_deletion_that_ten_tumours_carry_is_kept(depth):
+    data = pb.simulate.noise(1000, 40, seed=2)
+    data[500:502, :10] -= depth
+    result = pb.fit_basic(data, **QUICK)
+    assert not result.outliers[500:502].any()
+    assert result.changes[[500, 502], :10].sum() >= 18
+    assert list(result.changepoints()) == [500, 502]
+
+
+def test_one_faulty_probe_is_masked_in_every_sequence():
+    data = pb.simulate.noise(300, 20, seed=3)
+    data[150] += 10
+    assert prepared(data)[1].outliers[150].all()
+
+
+def test_a_split_is_masked_but_a_crash_and_a_turbulent_month_are_not():
+    returns = 0.01 * pb.simulate.noise(600, 20, seed=4)
+    returns[100, 3] = -0.5
+    returns[300, :12] = -0.2
+    returns[450:480, 5] *= 12
+    masked = prepared(returns, kind="spread")[1].outliers
+    assert np.argwhere(masked).tolist() == [[100, 3]]
+
+
+@pytest.mark.parametrize("where", [np.s_[::7], np.s_[200:230], np.s_[1::3], np.s_[:400]])
+def test_placeholders_do_not_hide_a_long_weak_change(where):
+    data = pb.simulate.noise(2000, 3, seed=5) + 0.6 * (np.arange(2000) >= 1200)[:, None]
+    data[where] = -9999
+    result = pb.fit_basic(data, **QUICK)
+    assert result.outliers[where].all()
+    assert result.changes.sum() == result.changes[1180:1220].sum() == 3
+
+
+@pytest.mark.parametrize("model", ["normal_mean", "normal_mean_var", "laplace_scale"])
+def test_constant_and_empty_sequences_leave_the_others_exactly_as_they_were(model):
+    data = (pb.simulate.noise(200, 3, seed=6) + 0.1) * np.where(np.arange(200) < 100, 1, 6)[:, None]
+    wider = np.column_stack([np.full(200, 3.5), data, np.full(200, np.nan)])
+    alone, together = (pb.fit_basic(values, model, **QUICK) for values in (data, wider))
+    np.testing.assert_array_equal(together.probability[:, 1:4], alone.probability)
+    assert not together.probability[:, [0, 4]].any()
+    assert not together.residuals[:, 0].any()
+
+
+@pytest.mark.parametrize("model", ["normal_mean", "normal_var", "normal_mean_var", "laplace_scale"])
+def test_a_suspended_stock_gives_no_flood(model):
+    returns = 0.01 * pb.simulate.noise(600, 6, seed=7)
+    returns[100:500, 0] = 0
+    result = pb.fit_basic(returns, model, **QUICK)
+    assert not result.changes.any()
+    assert np.isfinite(result.signal).all()
+    assert result.preparation.scale[0] == pytest.approx(0.01, rel=0.2)
+
+
+@pytest.mark.parametrize("sd", [0, 0.2, 0.35, 0.6, 1.5])
+def test_heavily_rounded_values_give_only_the_real_change(sd):
+    data = np.round(sd * pb.simulate.noise(600, 4, seed=8) + 3 * (np.arange(600) >= 250)[:, None])
+    assert list(pb.fit_basic(data, **QUICK).changepoints()) == [250]
