@@ -63,10 +63,10 @@ class Model(ABC):
 
     @classmethod
     @abstractmethod
-    def _matching(cls, blocks: _Moments) -> "Model":
-        """MCEM's start, from the moments of blocks of the data."""
+    def _matching(cls, blocks: _Moments, length: float) -> "Model":
+        """MCEM's start, from the moments of blocks of sequences with about `length` cells."""
 
-    def _ceilings(self) -> dict[str, float]:
+    def _ceilings(self, length: float) -> dict[str, float]:
         """Called on MCEM's start. Beyond these, all segments are alike and changes could not be seen."""
         return {}
 
@@ -100,12 +100,12 @@ class NormalMean(Model):
     sigma2: float
 
     @classmethod
-    def _matching(cls, blocks: _Moments) -> "NormalMean":
+    def _matching(cls, blocks: _Moments, length: float) -> "NormalMean":
         noise = blocks.within()
-        return cls(blocks.level(), noise / max(blocks.between(), noise), noise)
+        return cls(blocks.level(), noise / max(blocks.between(), noise / _largest_lam(length)), noise)
 
-    def _ceilings(self) -> dict[str, float]:
-        return {"lam": 1.0}
+    def _ceilings(self, length: float) -> dict[str, float]:
+        return {"lam": _largest_lam(length)}
 
     def _noise_sd(self) -> float:
         return self.sigma2**0.5
@@ -134,14 +134,14 @@ class NormalVar(Model):
     beta: float
 
     @classmethod
-    def _matching(cls, blocks: _Moments) -> "NormalVar":
+    def _matching(cls, blocks: _Moments, length: float) -> "NormalVar":
         return cls(
             blocks.level(),
-            *_inverse_gamma(blocks.scatter / blocks.size + (blocks.mean - blocks.level()) ** 2),
+            *_inverse_gamma(blocks.scatter / blocks.size + (blocks.mean - blocks.level()) ** 2, length),
         )
 
-    def _ceilings(self) -> dict[str, float]:
-        return {"alpha": _LARGEST_SHAPE}
+    def _ceilings(self, length: float) -> dict[str, float]:
+        return {"alpha": _largest_shape(length)}
 
     def _noise_sd(self) -> float:
         return (self.beta / (self.alpha + 1)) ** 0.5
@@ -178,13 +178,13 @@ class NormalMeanVar(Model):
     beta: float
 
     @classmethod
-    def _matching(cls, blocks: _Moments) -> "NormalMeanVar":
-        level = NormalMean._matching(blocks)
+    def _matching(cls, blocks: _Moments, length: float) -> "NormalMeanVar":
+        level = NormalMean._matching(blocks, length)
         variances = np.maximum(blocks.scatter / blocks.size, 1e-3 * level.sigma2)
-        return cls(level.mu0, level.lam, *_inverse_gamma(variances))
+        return cls(level.mu0, level.lam, *_inverse_gamma(variances, length))
 
-    def _ceilings(self) -> dict[str, float]:
-        return {"lam": 1.0, "alpha": _LARGEST_SHAPE}
+    def _ceilings(self, length: float) -> dict[str, float]:
+        return {"lam": _largest_lam(length), "alpha": _largest_shape(length)}
 
     def _noise_sd(self) -> float:
         return (self.beta / (self.alpha + 1)) ** 0.5
@@ -214,11 +214,11 @@ class LaplaceScale(Model):
         return np.abs(values)
 
     @classmethod
-    def _matching(cls, blocks: _Moments) -> "LaplaceScale":
-        return cls(*_inverse_gamma(blocks.mean))
+    def _matching(cls, blocks: _Moments, length: float) -> "LaplaceScale":
+        return cls(*_inverse_gamma(blocks.mean, length))
 
-    def _ceilings(self) -> dict[str, float]:
-        return {"alpha": _LARGEST_SHAPE}
+    def _ceilings(self, length: float) -> dict[str, float]:
+        return {"alpha": _largest_shape(length)}
 
     def _steady_mean(self) -> float:
         return 0.0
@@ -249,13 +249,13 @@ class Poisson(Model):
         return (values < 0) | (values > 1e10) | (np.floor(values) < values)
 
     @classmethod
-    def _matching(cls, blocks: _Moments) -> "Poisson":
+    def _matching(cls, blocks: _Moments, length: float) -> "Poisson":
         rate = max(blocks.level(), 0.5 / blocks.size.sum())
         shape = rate**2 / max(blocks.between(), min(rate, rate**2 / 2))
         return cls(shape, shape / rate)
 
-    def _ceilings(self) -> dict[str, float]:
-        return {"alpha": max(_LARGEST_SHAPE, self.alpha / self.beta)}
+    def _ceilings(self, length: float) -> dict[str, float]:
+        return {"alpha": max(_largest_shape(length), self.alpha / self.beta)}
 
     def _posterior_signal(self, x: _Moments) -> Floats:
         return (self.alpha + x.size * x.mean) / (self.beta + x.size)
@@ -282,14 +282,15 @@ class Bernoulli(Model):
         return (values != 0) & (values != 1) & ~np.isnan(values)
 
     @classmethod
-    def _matching(cls, blocks: _Moments) -> "Bernoulli":
+    def _matching(cls, blocks: _Moments, length: float) -> "Bernoulli":
         cells = blocks.size.sum()
         share = (blocks.level() * cells + 0.5) / (cells + 1)
-        total = 1 / min(share, 1 - share)  # the smaller parameter is 1
+        total = min(1 / min(share, 1 - share), length / 40)  # the smaller parameter is at most 1
         return cls(share * total, (1 - share) * total)
 
-    def _ceilings(self) -> dict[str, float]:
-        return {"alpha": 4 * self.alpha, "beta": 4 * self.beta}
+    def _ceilings(self, length: float) -> dict[str, float]:
+        room = min(4, length / 40 / (self.alpha + self.beta))
+        return {"alpha": room * self.alpha, "beta": room * self.beta}
 
     def _posterior_signal(self, x: _Moments) -> Floats:
         return (self.alpha + x.size * x.mean) / (self.alpha + self.beta + x.size)
@@ -303,15 +304,24 @@ _BY_NAME: dict[str, type[Model]] = {
     model.name: model for model in (NormalMean, NormalVar, NormalMeanVar, LaplaceScale, Poisson, Bernoulli)
 }
 
-_LARGEST_SHAPE = 10.0  # a gamma law of this shape still varies by a third
+
+# A prior must stay vaguer than the data. Otherwise segments are all alike, a change costs nothing, and MCEM can
+# explain pure noise by changes everywhere. With at most a fifth of the information in half a sequence, cutting
+# noise in two always loses on average.
+def _largest_shape(length: float) -> float:
+    return min(10.0, length / 20)
+
+
+def _largest_lam(length: float) -> float:
+    return min(1.0, length / 10)
 
 
 def _shrunk_mean(x: _Moments, mu0: float, lam: float) -> Floats:
     return x.mean + (mu0 - x.mean) * (lam / (lam + x.size))
 
 
-def _inverse_gamma(scales: Floats) -> tuple[float, float]:
+def _inverse_gamma(scales: Floats, length: float) -> tuple[float, float]:
     """The α and β under which log(scale) has about the variance and the mean of the positive `scales`."""
     logs = np.log(scales[scales > 0]) if (scales > 0).any() else np.zeros(1)
-    shape = 0.5 + 1 / max(float(logs.var()), 1 / (_LARGEST_SHAPE - 0.5))
-    return shape, (shape - 0.5) * float(np.exp(logs.mean()))
+    shape = min(0.5 + 1 / max(float(logs.var()), 1e-3), _largest_shape(length))
+    return shape, max(shape - 0.5, shape / 2) * float(np.exp(logs.mean()))

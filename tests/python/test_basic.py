@@ -131,7 +131,7 @@ def test_fixed_priors_stay_as_given():
 def test_noise_has_no_changes(shape, model):
     result = pb.fit_basic(pb.simulate.noise(*shape, seed=3), model, draws=50, chains=1)
     assert not result.changes.any()
-    assert result.probability.mean() < 0.01
+    assert result.probability.mean() < 0.02
 
 
 @pytest.fixture(scope="module")

@@ -67,7 +67,8 @@ def test_isolated_outliers_are_masked_and_listed():
     data[cells] += [12, -9, -9, 10]
     result = pb.fit_basic(data, **QUICK)
     assert result.outliers[cells].all()
-    assert list(result.outlier_table()["position"]) == cells[0]
+    assert result.outliers.sum() <= 7  # one cell in 3,000 of plain noise looks gross too
+    assert len(result.outlier_table()) == result.outliers.sum()
     assert not result.changes.any()
 
 

@@ -16,6 +16,11 @@ from pybasic.data.preparation import artefacts, noise, outliers
 Kind = Literal["level", "spread", "both", "count"]
 
 
+# From n cells the noise variance is uncertain, and too low a figure would show changes in noise. It is widened by
+# the factor 1 + this / n.
+_DOUBT = 10
+
+
 @saved("Preparation")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Preparation:
@@ -23,7 +28,7 @@ class Preparation:
 
     Attributes:
         centre: (J,) The value taken from each sequence.
-        scale: (J,) Its noise sd, times the square root of `inflation`.
+        scale: (J,) Its noise sd, widened a little if it is short, times the square root of `inflation`.
         inflation: (J,) The factor on the noise variance that allows for correlated noise; 1 is none.
         outliers: (T, J) The cells that were masked.
         notes: Each step that was taken, in words.
@@ -111,7 +116,7 @@ def _measure(values: Floats, j: int, kind: Kind, centre: Floats, scale: Floats) 
     if sd == 0:
         values[:, j] = np.nan
         return False
-    scale[j] = sd
+    scale[j] = sd * np.sqrt(1 + _DOUBT / x.size)
     return True
 
 

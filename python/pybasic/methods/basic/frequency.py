@@ -11,6 +11,7 @@ from pybasic._saved import saved
 from pybasic._types import Floats, Ints
 
 _LARGEST_GRID = 256
+_FEWEST_POSITIONS = 100
 
 
 @saved("FrequencyPrior")
@@ -90,17 +91,18 @@ def default_prior(sequences: int) -> FrequencyPrior:
 def learn_weights(start: FrequencyPrior, histogram: Floats) -> FrequencyPrior:
     """Maximises Σ_l N_l log Σ_k w_k f_k(l), where N_l positions have l changes in an average draw.
 
-    One imaginary position drawn from `start` keeps each weight above 0, from where MCEM could not return.
+    Imaginary positions drawn from `start` make up a hundred, since fewer cannot tell rare changes from changes
+    everywhere. There is always one, which keeps each weight above 0, from where MCEM could not return.
     """
     changes = np.flatnonzero(histogram)
     logs = _log_patterns(start, changes, len(histogram) - 1)
     first = np.array(start.weights)
     logs[:, first == 0] = -np.inf
     patterns, counts = np.exp(logs - logs.max(axis=1, keepdims=True)), histogram[changes]
-    weights = first
+    weights, imaginary = first, first * max(1, _FEWEST_POSITIONS - counts.sum())
     for _ in range(200):  # EM for a convex problem; f(l) settles long before the weights do
-        weights = (weights * ((counts / (patterns @ weights)) @ patterns) + first) / (
-            counts.sum() + first.sum()
+        weights = (weights * ((counts / (patterns @ weights)) @ patterns) + imaginary) / (
+            counts.sum() + imaginary.sum()
         )
     return replace(start, weights=tuple(np.minimum(weights, 1)))
 

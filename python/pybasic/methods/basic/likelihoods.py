@@ -9,10 +9,11 @@ from pybasic import _checks
 from pybasic._engine import basic as engine
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, cell_name
-from pybasic.models import _BY_NAME, Model, NormalMean, _Moments
+from pybasic.models import _BY_NAME, Model, NormalMean, _largest_lam, _Moments
 
 Choice = str | Model
 
+_SHORTEST = 8  # cells in a typical sequence; with fewer, the parameters stay at their start
 _BLOCK = 20  # cells in each block from which the start is matched
 _RANGE = np.log(1e4)  # how far a positive parameter may move from the start and from the data's own guess
 _FARTHEST = 1e7  # noise sd, in root sum of squares; rounding would outweigh the evidence beyond it
@@ -59,25 +60,28 @@ class Pool:
     members: Ints
     start: Model
     guess: Model  # matched to the data's moments
+    length: float  # observed cells in a typical sequence
     fixed: tuple[str, ...]  # parameters that are not learnt
 
     @classmethod
     def of(cls, choice: Choice, values: Floats, members: Ints, standardised: bool) -> "Pool":
         kind = family(choice)
         blocks = _block_moments(kind, values, members)
-        guess = kind._matching(blocks)
+        counts = [count for j in members if (count := np.count_nonzero(~np.isnan(values[:, j])))]
+        length = float(np.median(counts or [1]))
+        guess = kind._matching(blocks, length)
         if isinstance(choice, Model):
-            return cls(members, choice, guess, ())
+            return cls(members, choice, guess, length, ())
         if standardised and kind is NormalMean:  # learning σ² would undo the allowance for correlated noise
-            guess = NormalMean(blocks.level(), 1 / max(blocks.between(), 1), 1)
-            return cls(members, guess, guess, ("sigma2",))
-        return cls(members, guess, guess, ())
+            guess = NormalMean(blocks.level(), 1 / max(blocks.between(), 1 / _largest_lam(length)), 1)
+            return cls(members, guess, guess, length, ("sigma2",))
+        return cls(members, guess, guess, length, ())
 
     def learn(self, model: Model, moments: Floats, weights: Floats) -> Model:
         """Maximises the likelihood of segments with these (3, S) moments, starting from `model`."""
         from scipy.optimize import minimize
 
-        if not (moments[0] > 0).any():
+        if self.length < _SHORTEST:
             return model
         order = np.argsort(moments[0].astype(np.int32), kind="stable")
         moments, weights = np.asfortranarray(moments[:, order]), weights[order] / weights.sum()
@@ -109,7 +113,7 @@ class Pool:
             return None, None
         given = self.start._parameters()[name]
         anchors = np.log([given, self.guess._parameters()[name]])
-        ceiling = self.guess._ceilings().get(name)
+        ceiling = self.guess._ceilings(self.length).get(name)
         high = anchors.max() + _RANGE if ceiling is None else np.log(max(ceiling, given))
         return min(0, anchors.min() - _RANGE - np.log(value)), max(0, high - np.log(value))
 

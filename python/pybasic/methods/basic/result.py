@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+_FLOOD = "Changes are nearly everywhere: the sequences may be too short, or not made of steady segments."
+
+
 @saved("BasicResult")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BasicResult(SampledResult):
@@ -160,6 +163,7 @@ class BasicResult(SampledResult):
             f"{verb} {shown}, and a prior of {self.frequency.mean:.2g} for a change in a cell.",
             f"{summary.counted(chains, 'chain')} of {summary.counted(draws, 'draw')}{quality}.",
             *filter(None, [self._advice()]),
+            *([_FLOOD] if self.settings["learn_prior"] and self.frequency.mean > 0.2 else []),
         ]
 
 
