@@ -80,7 +80,7 @@ def compare_chains(seed, sequences=5):
     print_header("", "Blocks", "Positions with P > 0.9", "Their mean P, %", "Real changes among them, %")
     for slide in (True, False):
         result = pb.fit_bcp(data, slide=slide, seed=seed)
-        blocks = np.array([result.blocks(j).mean() for j in range(sequences)])
+        blocks = np.array([result.block_counts(j).mean() for j in range(sequences)])
         sure = result.probability > 0.9
         stated = f"{100 * result.probability[sure].mean():.1f}"
         print_row(f"`slide={slide}`", estimate(blocks, 1), sure.sum(), stated, estimate(real[sure], 100))

@@ -1,4 +1,4 @@
-"""The memory at hand, so that a file that cannot fit is refused before it is read."""
+"""The memory at hand, so that a file or a fit that is too large is refused before it starts."""
 
 from pathlib import Path
 
@@ -18,11 +18,10 @@ def available_bytes() -> int:
         return available
 
 
-def require_memory(size: float, what: str) -> None:
+def require_memory(size: float, what: str, cure: str = "split it, or use a larger machine") -> None:
     """Refuses `what` if it needs more bytes than there are."""
     available = available_bytes()
     if size > available:
         raise ValueError(
-            f"{what} needs about {size / 1e9:,.1f} GB of memory and {available / 1e9:,.1f} GB is free; "
-            "split it, or use a larger machine"
+            f"{what} needs about {size / 1e9:,.1f} GB of memory and {available / 1e9:,.1f} GB is free; {cure}"
         )

@@ -26,7 +26,7 @@ def test_every_partition_matches_brute_force(length, min_length, seed):
     data = np.random.default_rng(seed).normal(size=length)
     result = pb.fit_bai_perron(data, min_length=min_length)
     table = result.criteria()
-    assert table["changes"].tolist() == list(range(length // min_length))
+    assert table["n_changes"].tolist() == list(range(length // min_length))
     for changes, rss in enumerate(table["rss"]):
         least, cuts = brute_force(data, changes, min_length)
         assert rss == pytest.approx(least)

@@ -82,7 +82,7 @@ def test_bound_and_slides_keep_the_posterior_of_long_blocks():
 
 def test_finds_every_step_of_a_long_sequence():
     result = pb.fit_bcp(steps([0, 2] * 150, 400), burn_in=30, draws=60)
-    assert result.blocks().min() >= 300
+    assert result.block_counts().min() >= 300
     assert len(result.changepoints()) == pytest.approx(299, rel=0.05)
     distance = np.abs(result.changepoints()[:, None] - np.arange(400, 120_000, 400))
     assert distance.min(axis=0).max() < 15
@@ -102,7 +102,7 @@ def test_summaries_agree_with_the_draws():
     result = pb.fit_bcp(data, groups=np.repeat(["a", "b"], [45, 15]), draws=200)
     drawn, means = result.draws(1), result.mean_draws(1)
     np.testing.assert_allclose(drawn.mean(axis=0), result.probability[:, 1])
-    np.testing.assert_array_equal(drawn.sum(axis=1) + 2, result.blocks(1))
+    np.testing.assert_array_equal(drawn.sum(axis=1) + 2, result.block_counts(1))
     np.testing.assert_allclose(means.mean(axis=0), result.signal[:, 1])
     np.testing.assert_allclose(means.var(axis=0), result.variance_of_means[:, 1])
     assert (result.variance > result.variance_of_means).all()
@@ -164,7 +164,7 @@ def test_constant_data_has_no_change(data):
 def test_a_sequence_without_data_has_no_mean():
     result = pb.fit_bcp(pd.DataFrame({"empty": np.nan, "full": steps([0, 6], 10)}))
     assert np.isnan(result.signal[:, 0]).all()
-    assert (result.blocks("empty") == 1).all()
+    assert (result.block_counts("empty") == 1).all()
     assert 10 in result.changepoints("full")
 
 

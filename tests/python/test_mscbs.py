@@ -112,12 +112,12 @@ def test_weak_evidence_is_reported_only_on_request():
     assert f"scores {value:.1f}" in " ".join(result.summary().split())
 
 
-def test_regions_in_the_users_units():
+def test_a_shift_is_in_noise_sds_and_the_signal_in_the_users_units():
     result = pb.fit_mscbs(cohort() * 0.1 + 2, "baseline")
     regions = result.regions()
     assert regions[["start", "end"]].to_numpy().tolist() == [[60, 90], [200, 210]]
     assert regions["carriers"].tolist() == [("0", "1", "2"), ("2", "5")]
-    assert regions["shift"][1] == pytest.approx(-0.7, abs=0.07)
+    assert regions["shift"][1] == pytest.approx(-7, abs=0.7)
     assert result.signal[[0, 70], 1] == pytest.approx([2, 1.4], abs=0.05)
     assert result.abnormal.sum() == 40
 

@@ -21,6 +21,12 @@ def switch_option(name: str, help: str) -> _Decorator:
 
 seed_option: _Decorator = click.option("--seed", type=int, help="Seed of the random numbers.  [default: 0]")
 
+standardize_option = switch_option("standardize", "Put each sequence on its own centre and noise scale.")
+mask_option = switch_option("mask_outliers", "Leave out isolated gross outliers.")
+correlation_option = switch_option("correlated_noise", "Allow for noise that neighbours share.")
+
+_FILES = "FILES is a table with a column for each sequence, - for standard input, or a file for each sample."
+
 
 def _option(*flags: str, help: str, metavar: str | None = None, **settings: Any) -> click.Option:
     return click.Option(flags, help=help, metavar=metavar, **settings)
@@ -102,7 +108,8 @@ def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], clic
                 raise click.ClickException(_with_flags(str(error), context.command)) from error
 
         command = click.command(cls=_FitCommand, epilog=examples_text(examples))(callback)
-        command.short_help = (command.help or "").partition("\n")[0]  # click would cut it short
+        command.short_help = command.help  # click would cut it short
+        command.help = f"{command.help}\n\n{_FILES}"
         command.params += [click.Argument(["files"], nargs=-1, required=True), *_RUNNING, *_READING]
         return command
 

@@ -145,6 +145,12 @@ def cell_name(panel: Panel, position: int, sequence: int) -> str:
     return f"sequence {panel.names[sequence]!r}, position {position}"
 
 
+def sequences_name(panel: Panel, sequences: Ints) -> str:
+    """How a note names some sequences, which may repeat: the first, and how many more."""
+    first, *others = np.unique(sequences)
+    return f"sequence {panel.names[first]!r}" + (f" and {len(others):,} more" if others else "")
+
+
 def sequence_index(panel: Panel, sequence: int | str) -> int:
     """The column of a sequence given by name or by number."""
     if isinstance(sequence, str) and sequence in panel.names:

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from pybasic import _checks
 from pybasic._engine import bai_perron as engine
-from pybasic._memory import available_bytes
+from pybasic._memory import require_memory
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
-from pybasic.data.panel import Panel, as_panel, sequence_index
+from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
 from pybasic.data.preparation import prepare
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, thread_count
@@ -60,7 +60,7 @@ class BaiPerronResult(Result):
     _partitions: _Partitions
 
     def criteria(self) -> pd.DataFrame:
-        """A row for each sequence, group and number of `changes`.
+        """A row for each sequence, group and number of changes, `n_changes`.
 
         The columns `rss`, `log_likelihood`, `aic` and `bic` are of its best partition; `chosen` marks the
         lowest BIC. An exact fit has an infinite log likelihood.
@@ -71,7 +71,7 @@ class BaiPerronResult(Result):
             {
                 "sequence": np.array(panel.names, dtype=object)[sequence],
                 **({} if panel.groups is None else {"group": panel.groups[panel.group_edges[group]]}),
-                "changes": rows.changes,
+                "n_changes": rows.changes,
                 "rss": rows.rss,
                 "log_likelihood": rows.log_likelihood,
                 "aic": rows.criterion(2),
@@ -80,12 +80,12 @@ class BaiPerronResult(Result):
             }
         )
 
-    def partition(self, changes: int, sequence: int | str = 0, group: object = None) -> Ints:
+    def partition(self, n_changes: int, sequence: int | str = 0, group: object = None) -> Ints:
         """The positions of the best partition with this many changes. Name the group if there are several."""
         groups = len(self.panel.group_edges) - 1
         own = self._partitions.part == sequence_index(self.panel, sequence) * groups + self._group(group)
-        changes = _checks.whole("changes", changes, 0, int(own.sum()) - 1)
-        return self._partitions.changes_of(own & (self._partitions.changes == changes))[1]
+        n_changes = _checks.whole("n_changes", n_changes, 0, int(own.sum()) - 1)
+        return self._partitions.changes_of(own & (self._partitions.changes == n_changes))[1]
 
     def _group(self, group: object) -> int:
         panel = self.panel
@@ -199,11 +199,8 @@ def _check_memory(counts: Ints, most: Ints, workers: int) -> None:
     """Each thread holds two (m + 1, n) tables; the m² / 2 changes of each part are copied twice."""
     rows = most + 1.0
     size = 16 * workers * (counts * rows).max() + 12 * (rows * rows).sum()
-    if size > 1e8 and size > available_bytes():
-        raise ValueError(
-            f"trying up to {most.max():,} changes in {counts[most.argmax()]:,} observations needs "
-            f"{size / 1e9:,.1f} GB of memory, more than is free; lower max_changes or raise min_length"
-        )
+    search = f"trying up to {most.max():,} changes in {counts[most.argmax()]:,} observations"
+    require_memory(size, search, "lower max_changes or raise min_length")
 
 
 def _limit_notes(panel: Panel, partitions: _Partitions, room: Ints) -> tuple[str, ...]:
@@ -215,11 +212,9 @@ def _limit_notes(panel: Panel, partitions: _Partitions, room: Ints) -> tuple[str
         "BIC chose max_changes, and might choose more if it were raised,": (chosen == tried) & (tried < room),
     }
     groups = len(panel.group_edges) - 1
-    notes = []
-    for text, holds in cases.items():
-        if holds.any():
-            sequences = np.unique(np.flatnonzero(holds) // groups)
-            others = f" and {len(sequences) - 1:,} more" if len(sequences) > 1 else ""
-            where = "a group of " if groups > 1 else ""
-            notes.append(f"{text} in {where}sequence {panel.names[sequences[0]]!r}{others}.")
-    return tuple(notes)
+    where = "a group of " if groups > 1 else ""
+    return tuple(
+        f"{text} in {where}{sequences_name(panel, np.flatnonzero(holds) // groups)}."
+        for text, holds in cases.items()
+        if holds.any()
+    )

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from pybasic import _checks
 from pybasic._engine import bcp as engine
-from pybasic._memory import available_bytes
+from pybasic._memory import require_memory
 from pybasic._saved import saved
 from pybasic._types import Floats, Ints
-from pybasic.data.panel import Panel, as_panel, sequence_index
+from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
 from pybasic.data.preparation import prepare
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.results.draws import Draws, SampledResult
@@ -57,7 +57,7 @@ class BcpResult(SampledResult):
             }
         )
 
-    def blocks(self, sequence: int | str = 0) -> Ints:
+    def block_counts(self, sequence: int | str = 0) -> Ints:
         """The number of blocks of a sequence in each draw, over all its groups."""
         return self.change_counts(sequence) + len(self.panel.group_edges) - 1
 
@@ -138,7 +138,7 @@ def fit_bcp(
         panel=panel,
         preparation=preparation,
         settings={**chain, "mask_outliers": masking},
-        notes=_noiseless_notes(panel, np.unique(fit["noiseless"])),
+        notes=_noiseless_notes(panel, fit["noiseless"]),
         _changes=fit["changes"],
         _signal=fit["mean"],
         _probability=fit["probability"],
@@ -151,18 +151,13 @@ def fit_bcp(
 def _check_memory(panel: Panel, draws: int) -> None:
     """Each chain keeps an offset for each draw, before any of its changes."""
     size = 8 * draws * (panel.shape[1] * (len(panel.group_edges) - 1) + 2)
-    if size > 1e8 and size > available_bytes():
-        raise ValueError(
-            f"{draws:,} draws need at least {size / 1e9:,.1f} GB of memory, more than is free; "
-            "lower draws, or fit fewer sequences at a time"
-        )
+    require_memory(size, f"keeping {draws:,} draws", "lower draws, or fit fewer sequences at a time")
 
 
 def _noiseless_notes(panel: Panel, sequences: Ints) -> tuple[str, ...]:
     if len(sequences) == 0:
         return ()
-    others = f" and {len(sequences) - 1:,} more" if len(sequences) > 1 else ""
     return (
-        f"Some draws fit sequence {panel.names[sequences[0]]!r}{others} exactly, by runs of equal values. "
+        f"Some draws fit {sequences_name(panel, sequences)} exactly, by runs of equal values. "
         "The noise was then held at the size of rounding error. For counts or 0/1 data, use fit_basic.",
     )

@@ -12,6 +12,7 @@
 #include "pybasic/classic/cbs_statistic.hpp"
 #include "pybasic/classic/cbs_tails.hpp"
 #include "pybasic/classic/sequential_test.hpp"
+#include "pybasic/core/observed.hpp"
 #include "pybasic/core/random.hpp"
 #include "pybasic/core/team.hpp"
 #include "pybasic/core/view.hpp"
@@ -145,28 +146,21 @@ class Splitter {
   Permutation permutation_;
 };
 
-// Marks the changes of one group of one sequence. Missing cells are left out, so a change is at an observed
-// one.
-inline void segment_group(Span<const double> cells, Span<bool> changes, const Options& options, Team& team) {
-  std::vector<double> values;
-  std::vector<Index> positions;
-  for (Index t = 0; t < cells.size(); ++t) {
-    if (std::isnan(cells[t])) continue;
-    values.push_back(cells[t]);
-    positions.push_back(t);
-  }
-  team.advance(cells.size() - length(values));
+// Marks the changes of one group in its sequence's `changes`. A change is always at an observed cell.
+inline void segment_group(const ObservedCells& cells, Span<bool> changes, const Options& options,
+                          Team& team) {
+  const Span<const double> values = cells.values;
+  team.advance(cells.group.size() - cells.size());
   Splitter splitter(options, team);
-  std::vector<Interval> open{{0, length(values)}};
+  std::vector<Interval> open{{0, values.size()}};
   while (!open.empty()) {
     const auto [start, end] = open.back();
     open.pop_back();
-    const auto cuts =
-        splitter.cuts(Span<const double>(values).slice(start, end), Random(options.seed).stream(start, end));
+    const auto cuts = splitter.cuts(values.slice(start, end), Random(options.seed).stream(start, end));
     team.advance(cuts.empty() ? end - start : 0);
     Index from = start;
     for (const Index cut : cuts) {
-      changes[positions[start + cut]] = true;
+      changes[cells.positions[start + cut]] = true;
       open.push_back({from, start + cut});
       from = start + cut;
     }
@@ -185,11 +179,8 @@ inline void segment(Data data, const std::vector<Interval>& groups, const Option
   require(data.positions <= INT32_MAX, "a sequence is too long");
   team.for_each(data.sequences * length(groups), [&](Index task, Index) {
     const Index j = task / length(groups);
-    const auto [start, end] = groups[task % length(groups)];
-    const Span<const double> cells = data.sequence(j).slice(start, end);
-    require(std::none_of(cells.begin(), cells.end(), [](double x) { return std::isinf(x); }),
-            "a value is infinite");
-    segment_group(cells, changes.sequence(j).slice(start, end), options, team);
+    const ObservedCells cells(data.sequence(j), groups[task % length(groups)]);
+    segment_group(cells, changes.sequence(j), options, team);
   });
 }
 

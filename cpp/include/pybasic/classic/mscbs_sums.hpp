@@ -19,6 +19,7 @@ struct Jump {
   double gain() const { return size * size * weight / 2; }
 };
 
+// Unlike RowSums it is read a cell at a time, so its rows are not padded: one long sequence stays small.
 class CohortSums {
  public:
   // Squares of sums of such values stay within single precision's range.

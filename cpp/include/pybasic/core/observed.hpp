@@ -10,26 +10,33 @@
 
 namespace pybasic {
 
-// The cells that are not missing, as (x − centre) / scale. The values sum to 0 and their squares to 1,
-// whatever the data's units; if they are all equal, they and the scale are 0.
-struct Observed {
+// The cells that are not missing, and their positions in the whole sequence.
+struct ObservedCells {
   Interval group;
   std::vector<Index> positions;
   std::vector<double> values;
-  double centre = 0;
-  double scale = 0;
 
-  Observed(Span<const double> sequence, Interval within) : group(within) {
+  ObservedCells(Span<const double> sequence, Interval within) : group(within) {
     for (Index t = group.start; t < group.end; ++t) {
       if (std::isnan(sequence[t])) continue;
       require(std::isfinite(sequence[t]), "data must not be infinite");
       positions.push_back(t);
       values.push_back(sequence[t]);
     }
-    if (!values.empty()) normalise();
   }
 
   Index size() const { return length(values); }
+};
+
+// The same, as (x − centre) / scale. The values sum to 0 and their squares to 1, whatever the data's units;
+// if they are all equal, they and the scale are 0.
+struct Observed : ObservedCells {
+  double centre = 0;
+  double scale = 0;
+
+  Observed(Span<const double> sequence, Interval within) : ObservedCells(sequence, within) {
+    if (!values.empty()) normalise();
+  }
 
   // Writes value(i) at observation i and at the missing cells after it. Leading ones take value(0).
   template <class Value>

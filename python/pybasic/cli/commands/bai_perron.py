@@ -6,7 +6,7 @@ import click
 
 import pybasic
 from pybasic.cli.job import Job
-from pybasic.cli.options import fit_command, switch_option
+from pybasic.cli.options import fit_command, mask_option
 
 
 @fit_command(
@@ -19,10 +19,7 @@ from pybasic.cli.options import fit_command, switch_option
     help="The fewest observations in a segment: a count, or a share below 1.  [default: 0.15]",
 )
 @click.option("--max-changes", type=int, help="The most changes to try.  [default: as many as fit]")
-@switch_option("mask_outliers", "Leave out isolated gross outliers.")
+@mask_option
 def command(job: Job, **options: Any) -> None:
-    """Least-squares changes in each sequence on its own (Bai-Perron).
-
-    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
-    """
+    """Least-squares changes in each sequence on its own (Bai-Perron)."""
     job.run(pybasic.fit_bai_perron, options, tables=lambda result: {"criteria": result.criteria()})

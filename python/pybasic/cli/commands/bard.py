@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
+import pybasic
 from pybasic.cli.job import Job
-from pybasic.cli.options import fit_command, seed_option, switch_option
+from pybasic.cli.options import correlation_option, fit_command, mask_option, seed_option, standardize_option
 
 
 @fit_command(
@@ -23,15 +24,10 @@ from pybasic.cli.options import fit_command, seed_option, switch_option
 @click.option("--quick", is_flag=True, help="Estimate the prior from a PASS segmentation, without EM.")
 @click.option("--prune", type=float, help="Thin particles below this weight; 0 is exact.  [default: 0.0001]")
 @click.option("--draws", type=int, help="Posterior draws to keep in the saved result.  [default: 1000]")
-@switch_option("standardize", "Put each sequence on its own baseline and noise scale.")
-@switch_option("mask_outliers", "Leave out isolated gross outliers.")
-@switch_option("correlated_noise", "Allow for noise that neighbours share.")
+@standardize_option
+@mask_option
+@correlation_option
 @seed_option
 def command(job: Job, quick: bool, **options: Any) -> None:
-    """Regions where a few sequences leave their baseline, with probabilities (BARD).
-
-    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
-    """
-    from pybasic.methods.bard import fit_bard
-
-    job.run(fit_bard, {**options, "learn_prior": "pass" if quick else True})
+    """Regions where a few sequences leave their baseline, with probabilities (BARD)."""
+    job.run(pybasic.fit_bard, {**options, "learn_prior": "pass" if quick else True})

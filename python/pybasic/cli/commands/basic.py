@@ -4,8 +4,16 @@ from typing import Any
 
 import click
 
+import pybasic
 from pybasic.cli.job import Job
-from pybasic.cli.options import fit_command, seed_option, switch_option
+from pybasic.cli.options import (
+    correlation_option,
+    fit_command,
+    mask_option,
+    seed_option,
+    standardize_option,
+    switch_option,
+)
 from pybasic.cli.scheduler import cluster_executor
 
 
@@ -27,26 +35,21 @@ from pybasic.cli.scheduler import cluster_executor
 @click.option("--burn-in", type=int, help="Sweeps before those, in which the priors are learnt.")
 @click.option("--chains", type=int, help="Independent chains.")
 @click.option("--block", type=int, help="Positions sampled together; 0 is the whole sequence.")
-@switch_option("standardize", "Put each sequence on its own centre and noise scale.")
-@switch_option("mask_outliers", "Leave out isolated gross outliers.")
-@switch_option("correlated_noise", "Allow for noise that neighbours share.")
+@standardize_option
+@mask_option
+@correlation_option
 @switch_option("single_precision", "Sum blocks in 32-bit floats where the error stays small.")
 @switch_option("bounded_mode", "Keep the number of carriers near what the draws had.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 @seed_option
 def command(job: Job, scheduler: str | None, **options: Any) -> None:
-    """Changes that sequences share, with their probabilities (BASIC).
-
-    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
-    """
+    """Changes that sequences share, with their probabilities (BASIC)."""
 
     def fit(panel: object, **given: Any) -> Any:
-        from pybasic.methods.basic import fit_basic
-
         if given.get("block") == 0:
             given["block"] = None
         with cluster_executor(scheduler) as executor:
-            return fit_basic(panel, executor=executor, **given)
+            return pybasic.fit_basic(panel, executor=executor, **given)
 
     job.run(fit, options, tables=_focal)
 

@@ -6,7 +6,7 @@ import click
 
 import pybasic
 from pybasic.cli.job import Job
-from pybasic.cli.options import fit_command, seed_option, switch_option
+from pybasic.cli.options import fit_command, mask_option, seed_option, switch_option
 
 
 @fit_command(examples=["pybasic bcp rates.csv -o out", "pybasic bcp rates.csv --p0 0.1 --draws 5000 -o out"])
@@ -15,11 +15,8 @@ from pybasic.cli.options import fit_command, seed_option, switch_option
 @click.option("--burn-in", type=int, help="Sweeps to discard.  [default: 50]")
 @click.option("--draws", type=int, help="Sweeps to keep.  [default: 500]")
 @switch_option("slide", "Also try to move each change in each sweep.")
-@switch_option("mask_outliers", "Leave out isolated gross outliers.")
+@mask_option
 @seed_option
 def command(job: Job, **options: Any) -> None:
-    """Probabilities of changes in each sequence on its own (Barry-Hartigan).
-
-    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
-    """
+    """Probabilities of changes in each sequence on its own (Barry-Hartigan)."""
     job.run(pybasic.fit_bcp, options, tables=lambda result: {"posterior": result.posterior()})

@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
+import pybasic
 from pybasic.cli.job import Job
-from pybasic.cli.options import fit_command, seed_option, switch_option
+from pybasic.cli.options import fit_command, mask_option, seed_option, switch_option
 
 
 @fit_command(
@@ -19,20 +20,15 @@ from pybasic.cli.options import fit_command, seed_option, switch_option
 @click.option("--alpha", type=float, help="Level of each test.  [default: 0.01]")
 @click.option("--min-length", type=int, help="Fewest observed positions in a segment.  [default: 2]")
 @click.option("--undo-sd", type=float, help="Join segments less than this many noise sds apart.")
-@switch_option("mask_outliers", "Leave out isolated gross outliers.  [default: no]")
+@mask_option
 @click.option("--permutations", type=int, help="Most permutations for one test.  [default: 10000]")
 @switch_option("tail_approximation", "Judge long intervals without permutations.  [default: yes]")
 @click.option("--stopping-risk", type=float, help="Risk of stopping a test too early.  [default: 0.05]")
 @click.option("--certain-t", type=float, help="t statistic that needs no test; inf for none.  [default: 7]")
 @seed_option
 def command(job: Job, **options: Any) -> None:
-    """Segments of each sequence on its own, as DNAcopy finds them (CBS).
-
-    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
-    """
-    from pybasic.methods.cbs import fit_cbs
-
+    """Segments of each sequence on its own, as DNAcopy finds them (CBS)."""
     if options["certain_t"] == math.inf:
-        job.run(partial(fit_cbs, certain_t=None), options | {"certain_t": None})
+        job.run(partial(pybasic.fit_cbs, certain_t=None), options | {"certain_t": None})
     else:
-        job.run(fit_cbs, options)
+        job.run(pybasic.fit_cbs, options)

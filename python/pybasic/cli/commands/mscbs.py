@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
+import pybasic
 from pybasic.cli.job import Job
-from pybasic.cli.options import fit_command, switch_option
+from pybasic.cli.options import correlation_option, fit_command, mask_option, standardize_option
 
 
 @fit_command(
@@ -23,14 +24,9 @@ from pybasic.cli.options import fit_command, switch_option
     "--resolution", type=int, help="Scan on a grid of this many points an interval.  [default: exact]"
 )
 @click.option("--min-evidence", type=float, help="Log Bayes factor needed for any change.  [default: 3]")
-@switch_option("standardize", "Put each sequence on its own centre and noise scale.")
-@switch_option("mask_outliers", "Leave out isolated gross outliers.")
-@switch_option("correlated_noise", "Allow for noise that neighbours share.")
+@standardize_option
+@mask_option
+@correlation_option
 def command(job: Job, **options: Any) -> None:
-    """Shared changes and their carriers, chosen by the modified BIC (MSCBS).
-
-    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
-    """
-    from pybasic.methods.mscbs import fit_mscbs
-
-    job.run(fit_mscbs, options, tables=lambda result: {"path": result.path})
+    """Shared changes and their carriers, chosen by the modified BIC (MSCBS)."""
+    job.run(pybasic.fit_mscbs, options, tables=lambda result: {"path": result.path})

@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
+import pybasic
 from pybasic.cli.job import Job
-from pybasic.cli.options import fit_command, seed_option, switch_option
+from pybasic.cli.options import correlation_option, fit_command, mask_option, seed_option, standardize_option
 
 
 @fit_command(
@@ -20,15 +21,10 @@ from pybasic.cli.options import fit_command, seed_option, switch_option
     "--alpha", type=float, help="For calibration, the chance that noise gives a region.  [default: 0.05]"
 )
 @click.option("--min-carriers", type=int, help="The fewest sequences that make a region.  [default: 2]")
-@switch_option("standardize", "Put each sequence on its own baseline and noise scale.")
-@switch_option("mask_outliers", "Leave out isolated gross outliers.")
-@switch_option("correlated_noise", "Allow for noise that neighbours share.")
+@standardize_option
+@mask_option
+@correlation_option
 @seed_option
 def command(job: Job, **options: Any) -> None:
-    """Regions where a few sequences leave their baseline, by higher criticism (PASS).
-
-    FILES is a table with a column for each sequence, - for standard input, or one file for each sample.
-    """
-    from pybasic.methods.pass_ import fit_pass
-
-    job.run(fit_pass, options)
+    """Regions where a few sequences leave their baseline, by higher criticism (PASS)."""
+    job.run(pybasic.fit_pass, options)

@@ -40,9 +40,8 @@ def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], f
         ) from error
     finally:
         text.detach()
-    parted = (
-        "in one column" if separator == _ONE_COLUMN else f"parted by {_SEPARATORS.get(separator, separator)}"
-    )
+    mark = _SEPARATORS.get(separator, separator)
+    parted = "in one column" if separator == _ONE_COLUMN else f"separated by {mark}"
     table.notes.insert(
         0, f"Text {parted}" + ("." if found.encoding == "utf-8" else f", in {found.encoding}.")
     )

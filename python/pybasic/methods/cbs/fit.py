@@ -43,8 +43,8 @@ class CbsResult(Result):
 
 def fit_cbs(
     data: object,
-    alpha: float = 0.01,
     *,
+    alpha: float = 0.01,
     min_length: int = 2,
     undo_sd: float | None = None,
     mask_outliers: bool | None = None,

@@ -177,7 +177,7 @@ def _regions(panel: Panel, preparation: Preparation, model: Model, used: Bools) 
     carriers = np.zeros((len(model.places), panel.shape[1]), dtype=bool)
     shifts = np.zeros(carriers.shape)
     carriers[:, used], shifts[:, used] = model.carriers, model.shifts
-    mean_shift = np.where(carriers, shifts * preparation.scale, 0).sum(axis=1) / carriers.sum(axis=1)
+    mean_shift = np.where(carriers, shifts, 0).sum(axis=1) / carriers.sum(axis=1)
     start, end = model.places.T.copy()
     regions = Regions(start=start, end=end, carriers=carriers, columns={"shift": mean_shift})
     signal = preparation.centre + preparation.scale * regions.paint(panel, shifts)

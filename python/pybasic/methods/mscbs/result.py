@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 class MscbsResult(Result):
     """The shared changes and carriers that the modified BIC chooses. `signal` is the segments' means.
 
-    With the baseline model it also has `regions()` and `abnormal`.
+    With the baseline model it also has `abnormal` and `regions()`, whose `shift` is in noise sds.
 
     Attributes:
         path: A row for the best model found with each number `m` of shared changes or regions: its
@@ -76,7 +76,7 @@ class MscbsResult(Result):
             ),
             f"Chose {counted(int(chosen['m']), self._noun())} with "
             f"{counted(int(chosen['n_carriers']), 'carrier')} from {counted(self.candidates, 'candidate')}; "
-            f"the criterion is {self.criterion:,.1f}.",
+            f"the log Bayes factor is {self.criterion:,.1f}.",
             *([weak] if chosen["m"] == 0 and best > 0 else []),
         ]
 
