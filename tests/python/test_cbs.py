@@ -28,7 +28,7 @@ def test_finds_the_changes_that_dnacopy_finds_in_the_interest_rate():
 @pytest.mark.parametrize("skewed", [False, True])
 def test_false_alarms_come_at_the_rate_alpha(length, alpha, skewed):
     values = noise(length, 2000, seed=length)
-    result = pb.fit_cbs(np.exp(values / 2) if skewed else values, alpha, permutations=2000)
+    result = pb.fit_cbs(np.exp(values / 2) if skewed else values, alpha=alpha, permutations=2000)
     rate, error = result.changes.any(axis=0).mean(), np.sqrt(alpha / 2000)
     assert 0.7 * alpha - 3 * error < rate < alpha + 3 * error
 
