@@ -22,7 +22,9 @@ struct Case {
 double shifted(Random& random, bool high) { return random.normal() + (high ? 2 : 0); }
 double widened(Random& random, bool high) { return random.normal() * (high ? 3 : 1); }
 double flipped(Random& random, bool high) { return random.uniform() < (high ? 0.7 : 0.1) ? 1 : 0; }
-double counted(Random& random, bool high) { return std::round(std::abs((2 * random.normal()) + (high ? 9 : 4))); }
+double counted(Random& random, bool high) {
+  return std::round(std::abs((2 * random.normal()) + (high ? 9 : 4)));
+}
 
 std::vector<double> cells_of(const Case& model) {
   Random random(1);
@@ -54,8 +56,9 @@ struct Variant {
 void time_step(benchmark::State& state, const Case& model, const Variant& variant) {
   const std::vector<double> cells = cells_of(model);
   Team team;
-  const basic::Posterior posterior({cells.data(), kPositions, kSequences}, {models::named(model.name, model.parameters)},
-                                   std::vector<Index>(kSequences), prior(variant.with_beta), {50, variant.single_precision}, team);
+  const basic::Posterior posterior(
+      {cells.data(), kPositions, kSequences}, {models::named(model.name, model.parameters)},
+      std::vector<Index>(kSequences), prior(variant.with_beta), {50, variant.single_precision}, team);
   basic::Changes changes({0, kPositions}, kPositions, kSequences);
   basic::Chain warm_up(posterior, changes, Random(0), team);
   basic::Chain chain(posterior, changes, Random(0), team, variant.steps);
@@ -73,9 +76,12 @@ void time_step(benchmark::State& state, const Case& model, const Variant& varian
 }
 
 const bool kRegistered = [] {
-  const std::vector<Case> cases{{"normal_mean", {0, 0.5, 1}, shifted},        {"normal_var", {0, 2, 3}, widened},
-                                {"normal_mean_var", {0, 0.5, 3, 3}, shifted}, {"laplace_scale", {2, 2}, widened},
-                                {"poisson", {3, 0.5}, counted},               {"bernoulli", {1, 1}, flipped}};
+  const std::vector<Case> cases{{"normal_mean", {0, 0.5, 1}, shifted},
+                                {"normal_var", {0, 2, 3}, widened},
+                                {"normal_mean_var", {0, 0.5, 3, 3}, shifted},
+                                {"laplace_scale", {2, 2}, widened},
+                                {"poisson", {3, 0.5}, counted},
+                                {"bernoulli", {1, 1}, flipped}};
   const std::vector<Variant> variants{{"rows", {true, false, 0}},
                                       {"rows_double", {true, false, 0}, false},
                                       {"columns", {false, true, 0}},
@@ -84,7 +90,8 @@ const bool kRegistered = [] {
                                       {"row_maximiser", {}}};
   for (const Case& model : cases) {
     for (const Variant& variant : variants) {
-      benchmark::RegisterBenchmark(("basic/" + model.name + "/" + variant.name).c_str(), time_step, model, variant);
+      benchmark::RegisterBenchmark(("basic/" + model.name + "/" + variant.name).c_str(), time_step, model,
+                                   variant);
     }
   }
   return true;

@@ -39,12 +39,15 @@ class Model(ABC):
 
     name: ClassVar[str]
     _kind: ClassVar[Kind]
+    _farthest: ClassVar[float] = (
+        1e7  # noise sd, in root sum of squares; beyond it rounding outweighs evidence
+    )
     _needs: ClassVar[str] = ""  # what `_refuses` asks of a cell
 
     def __post_init__(self) -> None:
         for name, value in self._parameters().items():
-            low = -np.inf if name == "mu0" else 0
-            object.__setattr__(self, name, _checks.real(f"{type(self).__name__}'s {name}", value, low))
+            low, high = {"mu0": (-np.inf, np.inf), "alpha": (0, 1e11)}.get(name, (0, np.inf))
+            object.__setattr__(self, name, _checks.real(f"{type(self).__name__}'s {name}", value, low, high))
 
     def _parameters(self) -> dict[str, float]:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
@@ -135,9 +138,9 @@ class NormalVar(Model):
 
     @classmethod
     def _matching(cls, blocks: _Moments, length: float) -> "NormalVar":
+        centre = float(np.median(blocks.mean))
         return cls(
-            blocks.level(),
-            *_inverse_gamma(blocks.scatter / blocks.size + (blocks.mean - blocks.level()) ** 2, length),
+            centre, *_inverse_gamma(blocks.scatter / blocks.size + (blocks.mean - centre) ** 2, length)
         )
 
     def _ceilings(self, length: float) -> dict[str, float]:
@@ -205,6 +208,7 @@ class LaplaceScale(Model):
 
     name = "laplace_scale"
     _kind = "spread"
+    _farthest = 1e13
 
     alpha: float
     beta: float

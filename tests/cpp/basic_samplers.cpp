@@ -13,7 +13,7 @@ namespace {
 
 constexpr basic::Steps kRows{true, false, 0};
 constexpr basic::Steps kColumns{false, true, 0};
-constexpr basic::Steps kSwaps{false, false, 4};
+constexpr basic::Steps kSwaps{false, false, 2};
 constexpr Index kSweeps = 8000;
 constexpr double kTolerance = 0.035;  // about four standard errors of a correlated chain
 

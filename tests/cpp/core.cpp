@@ -59,6 +59,8 @@ TEST_CASE("streams with neighbouring keys are uniform and uncorrelated") {
     mean += u / 40000;
     product += u * (root.stream(0, i + 1).uniform() - 0.5) / 40000;
   }
+  CHECK(Random(0).stream(1).bits() != Random(1).stream(0).bits());
+  CHECK(Random(0).stream(0).bits() != Random(1).stream(1).bits());
   CHECK(std::abs(mean) < 0.005);
   CHECK(std::abs(product) < 0.0015);
 }

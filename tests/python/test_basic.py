@@ -176,7 +176,9 @@ def test_focal_finds_short_shared_gains_and_losses():
     located = pb.Panel(
         values=data, labels=result.panel.labels.assign(coordinate=400 * np.arange(400)), unit="kb"
     )
-    assert list(pb.fit_basic(located, **QUICK).focal()["start"]) == [50]  # 2.4 Mb, where the gain has 4
+    assert list(pb.fit_basic(located, **QUICK).focal(max_bases=3e6)["start"]) == [
+        50
+    ]  # 2.4 Mb, where the gain has 4
 
 
 def test_the_mode_does_not_sweep_in_sequences_that_the_draws_leave_out():
@@ -205,7 +207,7 @@ def test_single_precision_is_announced_and_alters_next_to_nothing():
     fits = [
         pb.fit_basic(data, MODELS[0], learn_prior=False, single_precision=on, **QUICK) for on in (True, False)
     ]
-    assert ["Single precision" in fit.summary() for fit in fits] == [True, False]
+    assert ["32-bit floats" in fit.summary() for fit in fits] == [True, False]
     np.testing.assert_allclose(fits[0].probability, fits[1].probability, atol=0.02)
 
 
@@ -226,6 +228,25 @@ def test_scale_models_report_the_scale_in_the_data_units():
 def test_short_chains_warn_and_say_what_to_raise():
     with pytest.warns(pb.ConvergenceWarning, match="raise .*draws"):
         pb.fit_basic(pb.simulate.tumours(400, 10).data, burn_in=5, draws=8, chains=1)
+
+
+def test_a_flood_of_changes_is_called_out():
+    with pytest.warns(pb.ConvergenceWarning, match="nearly everywhere"):
+        pb.fit_basic(100 * pb.simulate.noise(200, 2), NormalMean(0, 1, 1), **QUICK)
+
+
+@pytest.mark.parametrize("model", ["normal_var", "normal_mean_var", "laplace_scale"])
+def test_exact_zeros_are_not_segments(model):
+    data = pb.simulate.noise(600, 3) * (np.random.default_rng(1).random((600, 3)) > 0.45)
+    assert pb.fit_basic(data, model, draws=20, chains=1).changes.sum() <= 4
+
+
+def test_one_wild_cell_does_not_set_the_scale_of_the_rest():
+    data = pb.simulate.noise(600, 3)
+    data[100, 0] = 1e6
+    result = pb.fit_basic(data, "normal_var", mask_outliers=False, **QUICK)
+    assert list(result.changepoints()) == [100, 101]
+    np.testing.assert_allclose(result.signal[400], 1, rtol=0.1)
 
 
 def test_diagnostics_match_arviz(cohort):

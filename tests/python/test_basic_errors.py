@@ -61,11 +61,12 @@ def test_bad_priors(make, message):
         make()
 
 
-def test_a_jump_beyond_double_precision_is_refused():
+@pytest.mark.parametrize("model", ["normal_mean", "normal_var", "normal_mean_var", "laplace_scale"])
+def test_a_cell_beyond_double_precision_is_refused(model):
     data = pb.simulate.noise(100, 1)
-    data[40:] += 1e12
-    with pytest.raises(ValueError, match=r"sequence '0', position \d+ lies .* noise sd"):
-        pb.fit_basic(data)
+    data[40] = 1e20
+    with pytest.raises(ValueError, match=r"sequence '0', position 40 lies .* noise sd"):
+        pb.fit_basic(data, model, mask_outliers=False)
 
 
 def test_the_engine_survives_any_numbers():

@@ -37,8 +37,9 @@ def test_threads(local, threads):
     assert_same(pb.fit_basic(DATA, threads=threads, **OPTIONS), local)
 
 
-def test_another_seed_draws_otherwise(local):
-    assert not np.array_equal(pb.fit_basic(DATA, **OPTIONS | {"seed": 6}).probability, local.probability)
+def test_another_seed_draws_otherwise():
+    first, second = (pb.fit_basic(DATA[:300], **OPTIONS | {"seed": seed}) for seed in (0, 1))
+    assert not np.array_equal(first.probability, second.probability)
 
 
 def test_process_pool(local):

@@ -130,3 +130,13 @@ def test_a_suspended_stock_gives_no_flood(model):
 def test_heavily_rounded_values_give_only_the_real_change(sd):
     data = np.round(sd * pb.simulate.noise(600, 4, seed=8) + 3 * (np.arange(600) >= 250)[:, None])
     assert list(pb.fit_basic(data, **QUICK).changepoints()) == [250]
+
+
+def test_ties_without_rounding_do_not_shrink_the_scale():
+    noise = pb.simulate.noise(600, 3, seed=9)
+    filled = pb.fit_basic(np.repeat(noise, 2, axis=0), **QUICK)
+    assert filled.outliers.mean() < 0.02
+    assert not filled.changes.any()
+    censored = pb.fit_basic(np.maximum(noise, 0.7), **QUICK)
+    assert censored.preparation.scale.min() > 0.1
+    assert censored.changes.sum() <= 6

@@ -12,7 +12,7 @@ namespace pybasic::basic {
 struct Steps {
   bool rows = true;
   bool columns = true;
-  Index swaps = 2;  // attempts for each occupied column
+  Index swaps = 1;  // passes along the positions
 };
 
 class Chain {

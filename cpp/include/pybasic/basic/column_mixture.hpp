@@ -53,13 +53,17 @@ class ColumnMixture {
   // Stretches of sequences over which no product can leave a double's range.
   void split_into_runs(Span<const double> ratios) {
     run_ends_.clear();
-    double room = 1e300;
+    double highest = 1;
+    double lowest = 1;
     for (Index j = 0; j < ratios.size(); ++j) {
-      const double shrink = std::min(ratios[j], 1 / (1 + (largest_odds_ * ratios[j])));
-      room *= shrink;
-      if (room < 1) {
+      const double high = 1 + (largest_odds_ * ratios[j]);
+      const double low = std::min(1.0, ratios[j]);
+      highest *= high;
+      lowest *= low;
+      if (highest > 1e300 || lowest < 1e-300) {
         run_ends_.push_back(j);
-        room = 1e300 * shrink;
+        highest = high;
+        lowest = low;
       }
     }
     run_ends_.push_back(ratios.size());

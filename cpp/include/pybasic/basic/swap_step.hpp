@@ -15,15 +15,21 @@ class SwapStep {
   SwapStep(const Posterior& posterior, Changes& changes, Team& team)
       : posterior_(posterior), changes_(changes), team_(team), column_at_(changes.positions() + 1, kNone) {}
 
-  // Metropolis steps, `attempts` for each occupied column; swaps do not alter how many there are. A proposal
-  // across the edge of a group is refused rather than turned round, which keeps it symmetric.
-  void sample(Random random, Index attempts) {
+  // A Metropolis step for each pair of neighbours that holds a change, from one end to the other. Each swap
+  // is its own inverse and the pairs do not depend on the state, so no proposal needs a correction at the
+  // ends.
+  void sample(Random random, Index passes) {
     list_columns();
-    for (Index attempt = 0; attempt < attempts * length(columns_); ++attempt) {
-      const Index t = columns_[random.below(length(columns_))].position;
-      const Index s = (random.bits() & 1U) != 0 ? t + 1 : t - 1;
-      if (!changes_.is_edge(s) && random.uniform() < std::exp(gain(t, s))) swap(t, s);
-      if (attempt % 256 == 255) team_.advance();
+    const Index last = changes_.positions() - 1;
+    for (Index pass = 0; pass < passes; ++pass) {
+      const bool rightwards = (random.bits() & 1U) != 0;
+      for (Index step = 1; step < last; ++step) {
+        const Index t = rightwards ? step : last - step;
+        if (changes_.count(t) + changes_.count(t + 1) == 0 || changes_.is_edge(t) || changes_.is_edge(t + 1))
+          continue;
+        if (random.uniform() < std::exp(std::max(gain(t, t + 1), -100.0))) swap(t, t + 1);
+      }
+      team_.advance();
     }
   }
 

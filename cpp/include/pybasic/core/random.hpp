@@ -11,7 +11,8 @@ namespace pybasic {
 // SplitMix64 (Steele, Lea and Flood 2014): one word of state, so a stream is free to create.
 class Random {
  public:
-  explicit Random(std::uint64_t seed) : state_(mix(seed + kGolden)) {}
+  // Mixed twice, and a key once, so that a seed and a key cannot trade places.
+  explicit Random(std::uint64_t seed) : state_(mix(mix(seed + kGolden) + kGolden)) {}
 
   // The independent stream that these keys name, such as (sweep, sequence, block). This one is not advanced.
   template <class... Keys>

@@ -85,9 +85,9 @@ class Team {
   // Rounds follow each other within microseconds, far less than it takes to wake a sleeping thread.
   template <class Ready>
   static bool spin_until(const Ready& ready) {
-    for (int attempt = 0; attempt < 6000; ++attempt) {
+    for (int attempt = 0; attempt < 42000; ++attempt) {
       if (ready()) return true;
-      if (attempt >= 4000) std::this_thread::yield();
+      if (attempt >= 40000) std::this_thread::yield();
     }
     return false;
   }

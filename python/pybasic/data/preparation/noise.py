@@ -8,6 +8,7 @@ from pybasic._types import Floats
 from pybasic.data.preparation.artefacts import is_stuck
 
 _MEDIAN_ABS_NORMAL = 0.6744897501960817
+_QUARTILE_ABS_NORMAL = 0.3186
 _CUT = 3.5  # sd; a normal law keeps all but 0.6% of its variance within this
 _KEPT_VARIANCE = 0.9939
 _SLIGHT = 0.15  # the log inflation that weak changes can feign
@@ -24,32 +25,32 @@ def median(x: Floats) -> float:
 def step_sd(x: Floats) -> float:
     """The noise sd, from the steps between neighbours, which few changes disturb. It is 0 for a constant."""
     with np.errstate(over="ignore"):
-        steps = np.abs(np.diff(x[~is_stuck(x)]))
-    grain = _grain(steps)
-    return max(_trimmed_sd(steps, grain) / np.sqrt(2), grain / 3)
+        return _trimmed_sd(np.abs(np.diff(x[~is_stuck(x)])), terms=2)
 
 
 def spread_sd(x: Floats) -> float:
     """The typical sd about the median. It is 0 for a constant."""
     x = x[~is_stuck(x)]
-    sizes = np.abs(x - median(x)) if x.size else x
-    grain = _grain(sizes)
-    return max(_trimmed_sd(sizes, grain), grain / 3)
+    return _trimmed_sd(np.abs(x - median(x)), terms=1) if x.size else 0.0
 
 
-def _grain(sizes: Floats) -> float:
-    """The unit to which the values were rounded, if ties are common; otherwise 0."""
+def _trimmed_sd(sizes: Floats, terms: int) -> float:
+    """From the root mean square of the sizes that are not gross; each holds the noise of `terms` cells.
+
+    Where ties are common the median may be 0, so the other sizes say what is gross. The values may also be
+    rounded, and rounding alone is noise of about a third of its unit.
+    """
     positive = sizes[sizes > 0]
-    return float(positive.min()) if 0 < positive.size <= 0.9 * sizes.size else 0.0
-
-
-def _trimmed_sd(sizes: Floats, grain: float) -> float:
-    """The root mean square of the sizes that are not gross by the median's measure."""
-    cut = max(_CUT * median(sizes) / _MEDIAN_ABS_NORMAL, 1.5 * grain) if sizes.size else 0.0
-    if not 0 < cut < np.inf:
+    if not positive.size:
+        return 0.0
+    cut, least = _CUT * median(sizes) / _MEDIAN_ABS_NORMAL, 0.0
+    if positive.size <= 0.9 * sizes.size:
+        quartile = float(np.partition(positive, positive.size // 4)[positive.size // 4])
+        cut, least = max(cut, _CUT * quartile / _QUARTILE_ABS_NORMAL), float(positive.min()) / 3
+    if cut == np.inf:
         return cut
     kept = sizes[sizes <= cut] / cut
-    return cut * float(np.sqrt(np.square(kept).mean() / _KEPT_VARIANCE))
+    return max(cut * float(np.sqrt(np.square(kept).mean() / _KEPT_VARIANCE / terms)), least)
 
 
 def inflation(sequences: Sequence[Floats]) -> Floats:

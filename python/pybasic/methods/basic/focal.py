@@ -65,6 +65,11 @@ def _mean(panel: Panel, outliers: Bools, start: int, end: int) -> Floats:
         return np.where(used, values, 0).sum(axis=0) / used.sum(axis=0)
 
 
+def default_bases(panel: Panel) -> float:
+    gaps = np.abs(np.diff(panel.labels["coordinate"].to_numpy(float))) * BASES_PER_UNIT[panel.unit]
+    return max(3e6, 30 * float(np.median(gaps))) if gaps.size else 3e6
+
+
 def last_ends(panel: Panel, max_bases: float | None, max_positions: int) -> Ints:
     """(T,) The largest end of a focal region that starts at each position."""
     ends = np.arange(panel.shape[0]) + max_positions

@@ -9,14 +9,15 @@ from pybasic import _checks
 from pybasic._engine import basic as engine
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, cell_name
+from pybasic.data.preparation import noise
 from pybasic.models import _BY_NAME, Model, NormalMean, _largest_lam, _Moments
 
 Choice = str | Model
 
+_LEAST_SCALE = 5  # how many times smaller than the guess
 _SHORTEST = 8  # cells in a typical sequence; with fewer, the parameters stay at their start
 _BLOCK = 20  # cells in each block from which the start is matched
 _RANGE = np.log(1e4)  # how far a positive parameter may move from the start and from the data's own guess
-_FARTHEST = 1e7  # noise sd, in root sum of squares; rounding would outweigh the evidence beyond it
 
 
 def model_choices(model: object, sequences: int) -> list[Choice]:
@@ -115,7 +116,10 @@ class Pool:
         anchors = np.log([given, self.guess._parameters()[name]])
         ceiling = self.guess._ceilings(self.length).get(name)
         high = anchors.max() + _RANGE if ceiling is None else np.log(max(ceiling, given))
-        return min(0, anchors.min() - _RANGE - np.log(value)), max(0, high - np.log(value))
+        # A scale may not fall far below that of whole blocks, or each exact zero would become a segment.
+        is_scale = name == "beta" and self.start._kind != "count"
+        low = min(anchors[0], anchors[1] - np.log(_LEAST_SCALE)) if is_scale else anchors.min() - _RANGE
+        return min(0, low - np.log(value)), max(0, high - np.log(value))
 
 
 def make_pools(choices: list[Choice], values: Floats, standardised: list[bool]) -> list[Pool]:
@@ -128,14 +132,14 @@ def make_pools(choices: list[Choice], values: Floats, standardised: list[bool]) 
 
 def check_range(panel: Panel, values: Floats, j: int, model: Model) -> None:
     """Refuses a sequence whose evidence a double cannot resolve."""
-    sd, x = model._noise_sd(), values[:, j]
-    if sd is None:
+    if model._kind == "count":
         return
-    centre = model._steady_mean()
-    with np.errstate(over="ignore"):
+    x, centre = values[:, j], model._steady_mean()
+    sd = min(noise.step_sd(x[~np.isnan(x)]) or np.inf, model._noise_sd() or np.inf)
+    with np.errstate(over="ignore", invalid="ignore"):
         distances = np.abs(x - (np.nanmean(x) if centre is None else centre)) / sd
         total = np.sqrt(np.nansum(distances**2))
-    if total > (_FARTHEST if centre is None else 1e100):
+    if total > model._farthest:
         t = int(np.nanargmax(distances))
         raise ValueError(
             f"{cell_name(panel, t, j)} lies {distances[t]:.1e} noise sd from the rest, too far for double "

@@ -22,7 +22,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-_FLOOD = "Changes are nearly everywhere: the sequences may be too short, or not made of steady segments."
+_FLOOD = (
+    "Changes are nearly everywhere, so the model may not suit the data: the sequences may be too short or not "
+    "made of steady segments, or a given model's noise may be far too small."
+)
 
 
 @saved("BasicResult")
@@ -30,7 +33,7 @@ _FLOOD = "Changes are nearly everywhere: the sequences may be too short, or not 
 class BasicResult(SampledResult):
     """The posterior of the BASIC model. `changes` is its mode, and `signal` its mean.
 
-    `events()` also has `lower` and `upper`, the ends of a 95% interval for the position; `probability`, that
+    `events()` also has `lower` and `upper`, the first and last position of a 95% interval; `probability`, that
     at least one of the carriers changes in that interval, and `carrier_probabilities`, that each one does;
     and the `prevalence` at the position.
 
@@ -50,7 +53,7 @@ class BasicResult(SampledResult):
     def focal(
         self,
         *,
-        max_bases: float = 3e6,
+        max_bases: float | None = None,
         max_positions: int | None = None,
         min_positions: int = 3,
         min_carriers: int = 2,
@@ -62,7 +65,8 @@ class BasicResult(SampledResult):
         positions on either side. The amplitude is the carriers' mean difference from those.
 
         Args:
-            max_bases: The two changes are closer than this, if the data has coordinates.
+            max_bases: The two changes are closer than this, if the data has coordinates. By default the paper's
+                3 million, or 30 typical gaps between probes if that is more.
             max_positions: The longest region; by default 50 for data without coordinates.
             min_positions: The shortest region.
             min_carriers: The fewest carriers.
@@ -70,6 +74,8 @@ class BasicResult(SampledResult):
         """
         located = "coordinate" in self.panel.labels
         longest = (self.panel.shape[0] if located else 50) if max_positions is None else max_positions
+        if located and max_bases is None:
+            max_bases = focal.default_bases(self.panel)
         bases = _checks.real("max_bases", max_bases, 0) if located else None
         return focal.focal_table(
             self.panel,
@@ -128,6 +134,8 @@ class BasicResult(SampledResult):
         }
 
     def _advice(self) -> str | None:
+        if self.settings["learn_prior"] and self._draws.counts().mean() > max(20, 0.2 * self._changes.size):
+            return _FLOOD
         return convergence.advice(self.convergence(), self.settings["burn_in"], self.settings["draws"])
 
     @cached_property
@@ -163,7 +171,6 @@ class BasicResult(SampledResult):
             f"{verb} {shown}, and a prior of {self.frequency.mean:.2g} for a change in a cell.",
             f"{summary.counted(chains, 'chain')} of {summary.counted(draws, 'draw')}{quality}.",
             *filter(None, [self._advice()]),
-            *([_FLOOD] if self.settings["learn_prior"] and self.frequency.mean > 0.2 else []),
         ]
 
 

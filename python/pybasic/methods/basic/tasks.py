@@ -25,7 +25,7 @@ class Steps(NamedTuple):
 
     rows: bool = True
     columns: bool = True
-    swaps: int = 2  # attempts for each occupied column
+    swaps: int = 1  # passes along the positions
 
 
 SWEEP = Steps()
