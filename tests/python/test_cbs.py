@@ -42,7 +42,7 @@ def test_the_verdict_turns_at_the_exact_p_value():
     )
     exact = np.mean(scores >= scores[0] - 1e-12)
     for factor, expected in [(0.95, []), (1.05, [4])]:
-        result = pb.fit_cbs(values, factor * exact, permutations=200_000, stopping_risk=0)
+        result = pb.fit_cbs(values, alpha=factor * exact, permutations=200_000, stopping_risk=0)
         assert result.changepoints().tolist() == expected
 
 
