@@ -309,9 +309,9 @@ _BY_NAME: dict[str, type[Model]] = {
 }
 
 
-# A prior must stay vaguer than the data. Otherwise segments are all alike, a change costs nothing, and MCEM can
-# explain pure noise by changes everywhere. With at most a fifth of the information in half a sequence, cutting
-# noise in two always loses on average.
+# A prior must stay vaguer than the data. Otherwise segments are all alike, a change costs nothing, and MCEM
+# can explain pure noise by changes everywhere. With at most a fifth of the information in half a sequence,
+# cutting noise in two always loses on average.
 def _largest_shape(length: float) -> float:
     return min(10.0, length / 20)
 

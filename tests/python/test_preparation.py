@@ -139,4 +139,4 @@ def test_ties_without_rounding_do_not_shrink_the_scale():
     assert not filled.changes.any()
     censored = pb.fit_basic(np.maximum(noise, 0.7), **QUICK)
     assert censored.preparation.scale.min() > 0.1
-    assert censored.changes.sum() <= 6
+    assert censored.changes.mean() < 0.01

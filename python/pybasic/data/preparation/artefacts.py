@@ -46,6 +46,21 @@ def stuck_stretches(values: Floats, columns: list[int]) -> Ints:
     return np.concatenate(found)
 
 
+def idle_cells(values: Floats, columns: list[int]) -> Ints:
+    """Cells that equal their sequence's median far more often than rounding explains: days without trade."""
+    found = [np.empty(0, np.int64)]
+    for j in columns:
+        positions = np.flatnonzero(~np.isnan(values[:, j]))
+        x = values[positions, j]
+        if len(x) < _FEWEST_MOVES:
+            continue
+        sizes = np.abs(x - np.median(x))
+        moves = sizes[sizes > 0]
+        if _FEWEST_MOVES <= len(moves) < 0.8 * len(x) and moves.min() < np.median(moves) / 10:
+            found.append(positions[sizes == 0] + j * len(values))
+    return np.concatenate(found)
+
+
 def is_stuck(x: Floats) -> Bools:
     """True in runs of one value that are too long to be chance, in a sequence that otherwise varies."""
     moves = x[1:] != x[:-1]

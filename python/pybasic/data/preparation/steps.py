@@ -16,8 +16,8 @@ from pybasic.data.preparation import artefacts, noise, outliers
 Kind = Literal["level", "spread", "both", "count"]
 
 
-# From n cells the noise variance is uncertain, and too low a figure would show changes in noise. It is widened by
-# the factor 1 + this / n.
+# From n cells the noise variance is uncertain, and too low a figure would show changes in noise.
+# It is widened by the factor 1 + this / n.
 _DOUBT = 10
 
 
@@ -96,6 +96,7 @@ def _mask(values: Floats, masked: Bools, panel: Panel, columns: list[int], kinds
     steps: dict[str, Callable[[], Ints]] = {
         "placeholders far off the scale": lambda: artefacts.placeholders(values, columns),
         "constant stretches": lambda: artefacts.stuck_stretches(values, spreads),
+        "exact repeats of the centre": lambda: artefacts.idle_cells(values, spreads),
         "isolated outliers": lambda: outliers.isolated(values, columns, kinds, panel.group_edges),
     }
     notes = []

@@ -91,8 +91,8 @@ def default_prior(sequences: int) -> FrequencyPrior:
 def learn_weights(start: FrequencyPrior, histogram: Floats) -> FrequencyPrior:
     """Maximises Σ_l N_l log Σ_k w_k f_k(l), where N_l positions have l changes in an average draw.
 
-    Imaginary positions drawn from `start` make up a hundred, since fewer cannot tell rare changes from changes
-    everywhere. There is always one, which keeps each weight above 0, from where MCEM could not return.
+    Imaginary positions drawn from `start` make up a hundred, since fewer cannot tell rare changes from
+    changes everywhere. There is always one: MCEM could not bring back a weight of 0.
     """
     changes = np.flatnonzero(histogram)
     logs = _log_patterns(start, changes, len(histogram) - 1)

@@ -110,8 +110,8 @@ def _without_data(panel: Panel, priors: tasks.Priors, pool_of: Ints, settings: d
 
 def _notes(single: int, unused: int, held: int) -> tuple[str, ...]:
     notes = {
-        f"Sums in {counted(single, 'sequence')} used 32-bit floats; single_precision=False avoids that.": single,
+        f"Sums in {counted(single, 'sequence')} used 32-bit floats (single_precision=True).": single,
         f"Probability 0 throughout for {counted(unused, 'sequence')} with nothing to fit.": unused,
-        f"The mode is held near the draws at {counted(held, 'position')} ; bounded_mode=False frees it.": held,
+        f"The mode is held near the draws at {counted(held, 'position')} (bounded_mode=True).": held,
     }
     return tuple(note for note, count in notes.items() if count)

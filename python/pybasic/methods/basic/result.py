@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 
 
 _FLOOD = (
-    "Changes are nearly everywhere, so the model may not suit the data: the sequences may be too short or not "
-    "made of steady segments, or a given model's noise may be far too small."
+    "Changes are nearly everywhere, so the model may not suit the data: the sequences may be too short or "
+    "not made of steady segments, or a given model's noise may be far too small."
 )
 
 
@@ -33,8 +33,8 @@ _FLOOD = (
 class BasicResult(SampledResult):
     """The posterior of the BASIC model. `changes` is its mode, and `signal` its mean.
 
-    `events()` also has `lower` and `upper`, the first and last position of a 95% interval; `probability`, that
-    at least one of the carriers changes in that interval, and `carrier_probabilities`, that each one does;
+    `events()` also has `lower` and `upper`, the first and last position of a 95% interval; `probability`,
+    that at least one carrier changes in that interval, and `carrier_probabilities`, that each one does;
     and the `prevalence` at the position.
 
     Attributes:
@@ -65,8 +65,8 @@ class BasicResult(SampledResult):
         positions on either side. The amplitude is the carriers' mean difference from those.
 
         Args:
-            max_bases: The two changes are closer than this, if the data has coordinates. By default the paper's
-                3 million, or 30 typical gaps between probes if that is more.
+            max_bases: The two changes are closer than this, if the data has coordinates. By default the
+                paper's 3 million, or 30 typical gaps between probes if that is more.
             max_positions: The longest region; by default 50 for data without coordinates.
             min_positions: The shortest region.
             min_carriers: The fewest carriers.
