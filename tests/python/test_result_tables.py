@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from made_results import Regional, Sampled, make_draws, make_panel, make_result
 
+import pybasic as pb
 from pybasic.results.regions import Regions
 from pybasic.results.tables import gather_events
 
@@ -96,6 +97,21 @@ def test_summary_says_what_was_done_and_found():
     assert repr(text) == text
     for part in ("Read by hand.", "3 cells missing", "Scaled.", "Pruned.", "chrX", "123456789"):
         assert part in text
+
+
+def test_summary_lists_the_largest_findings_whatever_the_units():
+    steps = np.r_[0, np.full(10, 1.0), 9, 9].cumsum().repeat(10) + np.resize([0.1, -0.1], 130)
+    result = pb.fit_bai_perron(np.column_stack([steps, 1e6 * np.roll(steps, 5)]), min_length=5)
+    title, _, *rows = result.summary().rpartition("\n\n")[2].splitlines()
+    assert title == "The 8 largest of 25 events:"
+    assert {5, 110, 115, 120, 125} <= {int(row.split()[0]) for row in rows}
+
+
+@pytest.mark.parametrize(("end", "warned"), [(20, False), (50, True)])
+def test_summary_says_when_regions_cover_nearly_everything(end, warned):
+    data = np.zeros((100, 4))
+    data[:end, :2] = data[-end:, 2:] = 5
+    assert ("Regions cover 100%" in pb.fit_pass(data, threshold=100, standardize=False).summary()) == warned
 
 
 def test_tables_of_nothing_keep_their_columns():

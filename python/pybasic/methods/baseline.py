@@ -15,7 +15,7 @@ _BLOCK = 8
 def on_baseline(
     panel: Panel, standardize: bool, mask_outliers: bool, correlated_noise: bool
 ) -> tuple[Floats, Preparation]:
-    """`prepare`, with each centre moved to the quiet stretches and each scale widened for its error."""
+    """`prepare`, with each centre moved to the quiet stretches."""
     values, preparation = prepare(
         panel, standardize=standardize, mask_outliers=mask_outliers, correlated_noise=correlated_noise
     )
@@ -29,15 +29,9 @@ def on_baseline(
     if not standardize:
         return values, preparation
     level = _quiet_level(values) if len(values) >= 4 * _BLOCK else 0
-    # A scale from n cells makes z-scores Student's, with about 0.6 n degrees of freedom. This factor brings
-    # their tail at 5 sd back to the normal one; without it, the luckiest of many short sequences is a region.
-    caution = 1 + 10 / np.maximum(np.count_nonzero(~np.isnan(values), axis=0), 1)
-    note = "Each baseline is the level of its quiet stretches; a scale from n cells is widened by 1 + 10/n."
-    return np.clip((values - level) / caution, -LARGEST, LARGEST), replace(
-        preparation,
-        centre=preparation.centre + level * preparation.scale,
-        scale=preparation.scale * caution,
-        notes=(*preparation.notes, note),
+    note = "Each baseline is the level of its quiet stretches."
+    return np.clip(values - level, -LARGEST, LARGEST), replace(
+        preparation, centre=preparation.centre + level * preparation.scale, notes=(*preparation.notes, note)
     )
 
 

@@ -13,6 +13,8 @@ from pybasic.data.panel import Panel
 from pybasic.results import summary, tables
 from pybasic.results.result import Result
 
+_CROWDED = 0.8  # of the positions in regions
+
 
 @saved("Regions")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,8 +72,18 @@ class RegionResult(Result):
     def _found(self) -> str:
         return summary.counted(len(self._regions.start), "region")
 
-    def _findings(self) -> tuple[str, pd.DataFrame]:
-        return "region", self.regions()
+    def _cautions(self) -> list[str]:
+        share = self.abnormal.mean()
+        advice = (
+            f"Regions cover {share:.0%} of the positions, so their carriers say more than their places. "
+            "fit_basic and fit_mscbs need no baseline."
+        )
+        return [advice] if share > _CROWDED and len(self._regions.start) > 1 else []
+
+    def _findings(self) -> tuple[str, pd.DataFrame, Floats]:
+        start, end, carriers = self._spans()
+        shifts = np.abs(self._signal[(start + end) // 2] - self.preparation.centre) / self._noise()
+        return "region", self.regions(), shifts.sum(axis=1, where=carriers)
 
     def _bed_table(self) -> pd.DataFrame:
         return self.regions()

@@ -83,7 +83,6 @@ class Result:
 
     def summary(self) -> str:
         """A short text: how the data was read and prepared, how the fit went, and its main findings."""
-        noun, findings = self._findings()
         missing = int(np.isnan(self.panel.values).sum())
         gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
         lines = [
@@ -91,8 +90,8 @@ class Result:
             *summary.section("Data", [*self.panel.notes, *gaps]),
             *summary.section("Prepared", self.preparation.notes or ["Used as given."]),
             *summary.section("Fit", self._details()),
-            *summary.section("Notes", self.notes),
-            *summary.main_rows(findings, noun, self.panel.shape[1]),
+            *summary.section("Notes", [*self.notes, *self._cautions()]),
+            *summary.main_rows(*self._findings(), self.panel.shape[1]),
         ]
         return summary.Text("\n".join(lines))
 
@@ -192,9 +191,22 @@ class Result:
         """What the repr counts."""
         return summary.counted(int(np.count_nonzero(self._changes)), "change")
 
-    def _findings(self) -> tuple[str, pd.DataFrame]:
-        """The name of a finding, and the table from which the summary takes the main ones."""
-        return "event", self.events()
+    def _cautions(self) -> list[str]:
+        """Signs that the method does not suit the data."""
+        return []
+
+    def _findings(self) -> tuple[str, pd.DataFrame, Floats]:
+        """The name of a finding, their table, and the sizes by which the summary picks the main ones."""
+        events = self._events()
+        sizes = summary.event_sizes(self.panel, events, self._changes, self._signal, self._noise())
+        return "event", tables.event_table(self.panel, events), sizes
+
+    def _noise(self) -> Floats:
+        """(J,) The mean distance of each sequence from its fit; 1 if that is 0 or unknown."""
+        distance = np.abs(self.panel.values - self._fitted_mean())
+        used = ~(np.isnan(distance) | self.preparation.outliers)
+        noise = distance.sum(axis=0, where=used) / np.maximum(used.sum(axis=0), 1)
+        return np.where(noise > 0, noise, 1)
 
     def _is_scale(self) -> Bools:
         """(J,) Whether the signal is a spread about `_fitted_mean`."""

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel
+from pybasic.results import tables
 
 _WIDTH = 100
 _SHOWN_ROWS = 8
 _SHOWN_CARRIERS = 2
-_MERITS = ("n_carriers", "probability", "prevalence")
 _LEFT_OUT = ("coordinate_end", "probe", "first_probe", "last_probe", "carrier_probabilities")
 
 
@@ -46,19 +47,25 @@ def section(title: str, lines: Iterable[str]) -> list[str]:
     return [title + text[0][len(title) :], *text[1:]] if text else []
 
 
-def main_rows(table: pd.DataFrame, noun: str, sequences: int) -> list[str]:
-    """The most widely shared rows of an event or region table, then the most probable, in their own order."""
+def event_sizes(panel: Panel, events: tables.Events, changes: Bools, signal: Floats, noise: Floats) -> Floats:
+    """(E,) The sum of the carriers' jumps between their segments' signals, in units of their `noise`."""
+    sequence, start, _ = tables.segment_bounds(changes, panel.group_edges)
+    levels = tables.segment_means(signal, ~np.isnan(signal), sequence, start)[1]
+    jumps = np.abs(np.diff(levels, prepend=np.nan)) / noise[sequence]
+    # A carrier's change is its first from the event's first position on.
+    event, carrier = np.nonzero(events.carriers)
+    own = np.searchsorted(sequence * len(changes) + start, carrier * len(changes) + events.first[event])
+    return np.bincount(event, np.nan_to_num(jumps[own]), minlength=len(events.position))
+
+
+def main_rows(noun: str, table: pd.DataFrame, sizes: Floats, sequences: int) -> list[str]:
+    """The largest rows of an event or region table, in their own order."""
     if table.empty:
         return []
-    merits = [name for name in _MERITS if name in table and table[name].nunique() > 1]
-    shown = table.nlargest(_SHOWN_ROWS, merits).sort_index() if merits else table.head(_SHOWN_ROWS)
+    shown = table.iloc[np.sort(np.argsort(-sizes, kind="stable")[:_SHOWN_ROWS])]
+    title = f"The {len(shown)} largest of {counted(len(table), noun)}:"
     if len(shown) == len(table):
         title = f"{noun.capitalize()}s:"
-    elif merits:
-        merit = "with the most carriers" if merits[0] == "n_carriers" else f"with the highest {merits[0]}"
-        title = f"The {len(shown)} {noun}s {merit}:"
-    else:
-        title = f"The first {len(shown)} {noun}s:"
     shown = shown.assign(carriers=[_first_few(names) for names in shown["carriers"]])
     left_out = [*_LEFT_OUT, *(["n_carriers", "carriers"] if sequences == 1 else [])]
     shown = shown.drop(columns=left_out, errors="ignore")

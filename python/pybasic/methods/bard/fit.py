@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pybasic import _checks, _memory
 from pybasic._engine import bard as engine
@@ -27,7 +28,7 @@ def fit_bard(
     prune: float = 1e-4,
     gamma: float = 1 / 3,
     draws: int = 1000,
-    groups: object = None,
+    groups: ArrayLike | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: bool | None = None,
@@ -42,7 +43,7 @@ def fit_bard(
             times quicker. False needs a `prior`.
         standardize: Put each sequence on its own baseline and noise scale; the default without a `prior`.
             Otherwise the baseline must be 0 and the noise sd 1.
-        mask_outliers: Leave out isolated gross outliers; by default the same as `standardize`.
+        mask_outliers: Whether to leave out isolated gross outliers; by default the same as `standardize`.
         correlated_noise: Whether standardising allows for noise that neighbours share.
         prune: Rejection control's threshold. 0 is the exact filter, which takes quadratic time and memory.
         gamma: The loss of missing an abnormal position, where a false one costs 1. A position is called
@@ -51,7 +52,7 @@ def fit_bard(
         groups: A label for each position. No segment spans two groups.
         seed: Of rejection control and the draws.
         threads: By default every core. The result does not depend on it.
-        progress: Show a progress bar; by default on a terminal or in a notebook.
+        progress: Whether to show a bar; by default on a terminal or in a notebook.
     """
     panel = as_panel(data, groups)
     learn_prior = _checked_learning(prior, learn_prior)
@@ -63,7 +64,7 @@ def fit_bard(
     draws = _checks.whole("draws", draws, 0, 10**7)
     seed, threads, edges = _checks.seed(seed), thread_count(threads), panel.group_edges
     if prune == 0:  # two kinds of segment for each pair of positions, at 8 bytes each
-        _memory.require_memory(8 * (np.diff(edges) ** 2.0).sum(), "with prune=0, the filter")
+        _memory.require_memory(8 * (np.diff(edges) ** 2.0).sum(), "the filter with prune=0", "raise prune")
     values, preparation = on_baseline(panel, standardize, mask_outliers, correlated_noise)
 
     def infer(prior: BardPrior) -> engine.Posterior:

@@ -1,7 +1,6 @@
 """What BARD returns, and the point estimate in it."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -30,7 +29,7 @@ class BardResult(RegionResult):
         max_particles: The most that it kept.
     """
 
-    method: ClassVar[str] = "BARD"
+    method = "BARD"
 
     abnormal_probability: Floats
     prior: BardPrior

@@ -12,6 +12,7 @@ from pybasic._engine.mscbs import Cohort
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel, cell_name
 from pybasic.data.preparation import Preparation, prepare
+from pybasic.methods.baseline import in_data_units
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.modified_bic import CRITERIA, PRIORS, Criterion
 from pybasic.methods.mscbs.baseline import usual_levels
@@ -180,6 +181,5 @@ def _regions(panel: Panel, preparation: Preparation, model: Model, used: Bools) 
     mean_shift = np.where(carriers, shifts, 0).sum(axis=1) / carriers.sum(axis=1)
     start, end = model.places.T.copy()
     regions = Regions(start=start, end=end, carriers=carriers, columns={"shift": mean_shift})
-    signal = preparation.centre + preparation.scale * regions.paint(panel, shifts)
-    signal[:, np.isnan(panel.values).all(axis=0)] = np.nan
+    signal = in_data_units(regions.paint(panel, shifts), panel, preparation)
     return {"_regions": regions, "_changes": regions.changes(panel), "_signal": signal}

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pybasic import _checks
 from pybasic._saved import saved
@@ -32,7 +32,7 @@ class PassResult(RegionResult):
         threshold: The value, given or calibrated, that a region's statistic exceeds.
     """
 
-    method: ClassVar[str] = "PASS"
+    method = "PASS"
 
     threshold: float
 
@@ -50,7 +50,7 @@ def fit_pass(
     standardize: bool | None = None,
     mask_outliers: bool | None = None,
     correlated_noise: bool = True,
-    groups: object = None,
+    groups: ArrayLike | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: bool | None = None,
@@ -67,12 +67,12 @@ def fit_pass(
             that a single sequence carries.
         standardize: Put each sequence on its own baseline and noise scale; the default. With False the
             baseline must be 0 and the noise sd 1.
-        mask_outliers: Leave out isolated gross outliers; by default the same as `standardize`.
+        mask_outliers: Whether to leave out isolated gross outliers; by default the same as `standardize`.
         correlated_noise: Whether standardising allows for noise that neighbours share.
         groups: A label for each position. No region spans two groups.
         seed: Of the simulated noise.
         threads: By default every core. The result does not depend on it.
-        progress: Show a progress bar; by default on a terminal or in a notebook.
+        progress: Whether to show a bar; by default on a terminal or in a notebook.
     """
     panel = as_panel(data, groups)
     max_length = _checks.whole("max_length", max_length, 1)
