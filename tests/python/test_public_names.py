@@ -1,0 +1,145 @@
+"""What is public stays for good. A list here may grow, but nothing may leave one or change."""
+
+import ast
+import dataclasses
+import inspect
+from pathlib import Path
+
+import pytest
+
+import pybasic as pb
+from pybasic._saved import SAVED_TYPES
+
+NAMES = {
+    pb: """read load Panel Result ConvergenceWarning criteria datasets metrics models simulate
+        fit_basic BasicResult FrequencyPrior fit_bard BardResult BardPrior fit_pass PassResult
+        fit_bcp BcpResult fit_bai_perron BaiPerronResult fit_mscbs MscbsResult fit_cbs CbsResult""",
+    pb.criteria: "bic mbic bic1 bic2 mixture baseline",
+    pb.datasets: "coriell real_interest",
+    pb.metrics: """change_scores ChangeScores region_scores RegionScores calibration
+        squared_error zero_one_error""",
+    pb.models: "Model NormalMean NormalVar NormalMeanVar LaplaceScale Poisson Bernoulli",
+    pb.simulate: "Simulation tumours basic bard bardwell bardwell_cnv bardwell_misspecified noise",
+}
+
+PREPARING = "standardize=None mask_outliers=None correlated_noise=True"
+RUNNING = "groups=None threads=None progress=None"
+ARGUMENTS = {  # those that may be given by position, and then the rest in any order
+    pb.fit_basic: (
+        "data model='normal_mean'",
+        f"""frequency=None learn_prior=True burn_in=100 draws=250 chains=2 block=50 single_precision=True
+        bounded_mode=True executor=None seed=0 {PREPARING} {RUNNING}""",
+    ),
+    pb.fit_bard: (
+        "data prior=None",
+        f"learn_prior=True prune=0.0001 gamma={1 / 3} draws=1000 seed=0 {PREPARING} {RUNNING}",
+    ),
+    pb.fit_pass: (
+        "data",
+        f"max_length=100 threshold=None alpha=0.05 min_carriers=2 seed=0 {PREPARING} {RUNNING}",
+    ),
+    pb.fit_mscbs: (
+        "data model='mixture'",
+        f"criterion='bic1' prior='pooled' min_evidence=3.0 resolution=None {PREPARING} {RUNNING}",
+    ),
+    pb.fit_bcp: (
+        "data",
+        f"p0=0.2 w0=0.2 burn_in=50 draws=500 slide=True mask_outliers=None seed=0 {RUNNING}",
+    ),
+    pb.fit_cbs: (
+        "data",
+        f"""alpha=0.01 min_length=2 undo_sd=None permutations=10000 tail_approximation=True stopping_risk=0.05
+        certain_t=7.0 mask_outliers=None seed=0 {RUNNING}""",
+    ),
+    pb.fit_bai_perron: ("data", f"min_length=0.15 max_changes=None mask_outliers=None {RUNNING}"),
+}
+
+EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
+    segments events outlier_table summary plot plot_sequence save to_seg to_bed"""
+SAMPLED = "probability interval_probability change_counts draws"
+MEMBERS = {
+    pb.BasicResult: f"""{SAMPLED} prevalence frequency models focal convergence to_arviz
+        plot_prior plot_traces""",
+    pb.BcpResult: f"{SAMPLED} variance variance_of_means posterior block_counts mean_draws",
+    pb.BardResult: """abnormal regions abnormal_probability region_draws prior log_likelihood
+        mean_particles max_particles""",
+    pb.PassResult: "abnormal regions threshold",
+    pb.MscbsResult: "criterion path plot_path candidates",
+    pb.CbsResult: "undone",
+    pb.BaiPerronResult: "criteria partition",
+}
+
+# A field that is added needs a default, so that older files load.
+RESULT = "panel preparation settings notes _changes _signal"
+SAVED_FIELDS = {
+    "Panel": "values names labels groups unit zero_based one_dimensional notes",
+    "Preparation": "centre scale inflation outliers notes",
+    "Draws": "shape cells offsets",
+    "Regions": "start end carriers columns carrier_probability",
+    "NormalMean": "mu0 lam sigma2",
+    "NormalVar": "mu0 alpha beta",
+    "NormalMeanVar": "mu0 lam alpha beta",
+    "LaplaceScale": "alpha beta",
+    "Poisson": "alpha beta",
+    "Bernoulli": "alpha beta",
+    "FrequencyPrior": "support weights betas",
+    "BardPrior": "normal_length abnormal_length return_probability affected shift",
+    "BaiPerronPartitions": "part changes rss log_likelihood observations positions",
+    "BasicResult": f"{RESULT} _probability _draws prevalence frequency models _log_density",
+    "BcpResult": f"{RESULT} _probability _draws _variance _variance_of_means",
+    "BardResult": f"""{RESULT} _regions abnormal_probability prior log_likelihood mean_particles max_particles
+        _draw_sizes _drawn""",
+    "PassResult": f"{RESULT} _regions threshold",
+    "MscbsResult": f"{RESULT} path candidates",
+    "MscbsBaselineResult": f"{RESULT} path candidates _regions",
+    "CbsResult": f"{RESULT} undone",
+    "BaiPerronResult": f"{RESULT} _partitions",
+}
+
+
+def name_of(thing):
+    return thing.__name__
+
+
+def field_names(kind):
+    return [field.name for field in dataclasses.fields(kind)]
+
+
+@pytest.mark.parametrize("module", NAMES, ids=name_of)
+def test_the_names_of_each_module(module):
+    assert sorted(module.__all__) == sorted(NAMES[module].split())
+    assert all(getattr(module, name).__doc__ for name in module.__all__)
+
+
+def test_type_checkers_see_the_same_objects():
+    stub = Path(pb.__file__).with_suffix(".pyi").read_text("utf-8")
+    imports = [node for node in ast.parse(stub).body if isinstance(node, ast.ImportFrom)]
+    assert sorted(alias.asname for node in imports for alias in node.names) == pb.__all__
+    seen = {}
+    exec(stub, seen)
+    assert all(seen[name] is getattr(pb, name) for name in pb.__all__)
+
+
+@pytest.mark.parametrize("function", ARGUMENTS, ids=name_of)
+def test_the_arguments_and_defaults_of_each_fit(function):
+    parameters = inspect.signature(function).parameters.values()
+    positional, by_name = (
+        [str(p.replace(annotation=p.empty)) for p in parameters if p.kind == kind]
+        for kind in (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+    )
+    assert positional == ARGUMENTS[function][0].split()
+    assert set(by_name) == set(ARGUMENTS[function][1].split())
+    assert [p.name for p in parameters if f" {p.name}: " not in function.__doc__] == []
+
+
+@pytest.mark.parametrize("kind", MEMBERS, ids=name_of)
+def test_the_members_of_each_result(kind):
+    members = {name for name in [*dir(kind), *field_names(kind)] if not name.startswith("_")}
+    assert members == {*EVERY_RESULT.split(), *MEMBERS[kind].split()}
+
+
+def test_the_fields_in_saved_files():
+    ours = {name: kind for name, kind in SAVED_TYPES.items() if kind.__module__.startswith("pybasic.")}
+    assert {name: set(field_names(kind)) for name, kind in ours.items()} == {
+        name: set(fields.split()) for name, fields in SAVED_FIELDS.items()
+    }
