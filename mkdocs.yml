@@ -35,6 +35,9 @@ plugins:
 nav:
   - index.md
   - installation.md
+  - Tutorials:
+      - copy-number.md
+      - volatility.md
   - Data and results:
       - files.md
       - preparation.md
