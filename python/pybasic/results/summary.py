@@ -55,7 +55,7 @@ def event_sizes(panel: Panel, events: tables.Events, changes: Bools, signal: Flo
     # A carrier's change is its first from the event's first position on.
     event, carrier = np.nonzero(events.carriers)
     own = np.searchsorted(sequence * len(changes) + start, carrier * len(changes) + events.first[event])
-    return np.bincount(event, np.nan_to_num(jumps[own]), minlength=len(events.position))
+    return np.bincount(event, np.nan_to_num(jumps[own]), len(events.position)).astype(float)
 
 
 def main_rows(noun: str, table: pd.DataFrame, sizes: Floats, sequences: int) -> list[str]:
