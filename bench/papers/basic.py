@@ -35,12 +35,12 @@ NOISES = {
 # The block and the steps of each sampler.
 SAMPLERS = {
     "Full": (50, Steps()),
+    "Five passes of swaps": (50, Steps(swaps=5)),
     "No row step": (50, Steps(rows=False)),
     "No column step": (50, Steps(columns=False)),
     "No swaps": (50, Steps(swaps=0)),
     "Single-site Gibbs": (1, Steps(columns=False, swaps=0)),
 }
-SWAPS = {f"{swaps} a column": (50, Steps(swaps=swaps)) for swaps in (2, 1, 5, 20, 100)}
 
 
 def estimate(values, digits=1):
@@ -100,15 +100,15 @@ def run_chain(values, priors, sampler, seed, draws):
     return probability, drawn.joined("sizes"), seconds
 
 
-def compare_samplers(name, problem, samplers, seed, runs=8, draws=200):
+def compare_samplers(name, problem, seed, runs=8, draws=200):
     """So many independent draws would have the same error as a run: Σ p(1 − p) / Σ (estimate − p)²."""
     run = partial(run_chain, *problem)
-    long = np.array([run((50, Steps(swaps=20)), 1000 * seed + 500 + k, 2 * draws)[0] for k in range(runs)])
+    long = np.array([run((50, Steps(swaps=2)), 1000 * seed + 500 + k, 2 * draws)[0] for k in range(runs)])
     reference, own_error = long.mean(axis=0), long.var(axis=0, ddof=1).sum() / runs
     variance = (reference * (1 - reference)).sum() + own_error
     print_header(name, "Error", "Effective, % of sweeps", "Of the count", "A CPU second", "Relative")
     rates = []
-    for label, sampler in samplers.items():
+    for label, sampler in SAMPLERS.items():
         found, counts, seconds = zip(
             *(run(sampler, 1000 * seed + k, draws) for k in range(runs)), strict=True
         )
@@ -117,7 +117,7 @@ def compare_samplers(name, problem, samplers, seed, runs=8, draws=200):
         of_count = diagnose({"count": np.array(counts)})["effective_draws"].iloc[0] / runs
         rates.append(effective / np.mean(seconds))
         shares = (f"{100 * size / draws:.1f}" for size in (effective, of_count))
-        print_row(label, estimate(errors, 3), *shares, f"{rates[-1]:.3g}", f"{rates[-1] / rates[0]:.2g}")
+        print_row(label, estimate(errors, 3), *shares, f"{rates[-1]:,.1f}", f"{rates[-1] / rates[0]:.2g}")
 
 
 def simulated_problem(positions, sequences, priors, seed):
@@ -133,12 +133,12 @@ def learnt_problem(file):
     return values, tasks.Priors(fit.frequency, fit.models[:1], (0,) * len(fit.models))
 
 
-def mixing(options, samplers=SAMPLERS):
+def mixing(options):
     seed = options.seed
-    compare_samplers("100 × 9", simulated_problem(100, 9, TRUE, seed), samplers, seed, runs=40)
-    compare_samplers("1,000 × 50", simulated_problem(1000, 50, SHARED, seed), samplers, seed)
+    compare_samplers("100 × 9", simulated_problem(100, 9, TRUE, seed), seed, runs=40)
+    compare_samplers("1,000 × 50", simulated_problem(1000, 50, SHARED, seed), seed)
     if options.cohort:
-        compare_samplers("The cohort", learnt_problem(options.cohort), samplers, seed)
+        compare_samplers("The cohort", learnt_problem(options.cohort), seed)
 
 
 def draw_tumours(rng, noise, positions=500, sequences=50):
@@ -187,6 +187,7 @@ def stocks(options):
     for name, fit in fits.items():
         days = np.histogram(fit.changes.sum(axis=1), [1, 2, 11, np.inf])[0]
         print_row(name, fit.outliers.sum(), f"{fit.probability.sum():.0f}", fit.changes.sum(), *days)
+    print("\nLearnt:", *(fit.models[0] for fit in fits.values()))
     describe_days(panel.values, *fits.values())
 
 
@@ -211,7 +212,8 @@ def share_real(probability, real, low, high):
 def calibration(options, sets=30, shape=(400, 20)):
     priors = {"model": TRUE["model"], "frequency": pb.FrequencyPrior((0, 2 / 9), (0.97, 0.03))}
     raw = {"standardize": False, "mask_outliers": False}
-    cases = [("Normal", {}, "True", {**priors, "learn_prior": False})]
+    true = {**priors, "learn_prior": False}
+    cases = [("Normal", {}, "True, 1,500 draws", {**true, "draws": 1500}), ("Normal", {}, "True", true)]
     for name, noise in NOISES.items():
         cases += [(name, noise, "Learnt", raw), (name, noise, "Learnt, prepared", {})]
     seeds = range(1000 * options.seed, 1000 * options.seed + sets)
@@ -221,7 +223,7 @@ def calibration(options, sets=30, shape=(400, 20)):
     print_header("Noise", "Priors", *(f"{low} to {high}" for low, high in bins), "Expected / real")
     for name, noise, label, settings in cases:
         data = (t.signal + pb.simulate.noise(*shape, k, **noise) for k, t in zip(seeds, truths, strict=True))
-        fits = (fit_basic(x, **settings, draws=200, chains=1, seed=k) for k, x in enumerate(data))
+        fits = (fit_basic(x, **{"draws": 200, **settings}, chains=1, seed=k) for k, x in enumerate(data))
         probability = np.array([fit.probability for fit in fits])
         ratio = estimate(probability.sum(axis=(1, 2)) / real.sum(axis=(1, 2)), 2)
         print_row(name, label, *(share_real(probability, real, *ends) for ends in bins), ratio)
@@ -230,7 +232,6 @@ def calibration(options, sets=30, shape=(400, 20)):
 SECTIONS = {
     "table1": table1,
     "mixing": mixing,
-    "swaps": partial(mixing, samplers=SWAPS),
     "tumours": tumours,
     "stocks": stocks,
     "calibration": calibration,
