@@ -51,6 +51,7 @@ nav:
       - mscbs.md
       - cbs.md
   - Evidence:
+      - evidence/basic.md
       - evidence/bard.md
       - evidence/bcp.md
       - evidence/mscbs.md
