@@ -171,7 +171,7 @@ TEST_CASE("single precision moves a block's log weights by less than 0.01, up to
       const auto posterior = problem.posterior({50, single == 1}, team);
       const basic::Sequence& sequence = posterior.sequence(0);
       if (sequence.single_precision() != (single == 1)) return kInfinity;
-      sequence.log_tails(60, 110, 50, blocks[single].log_tail.data());
+      sequence.log_tails(60, 110, 50, 0, blocks[single].log_tail.data());
       basic::Workspace workspace;
       sequence.solve({&blocks[single], 1}, basic::Reduction::kSum, workspace, team);
     }

@@ -63,12 +63,15 @@ class ColumnStep {
   }
 
   // out[t − span.start] = r_j at t
-  void split_ratios(Index j, Interval span, double* out) const {
+  PYBASIC_KERNEL void split_ratios(Index j, Interval span, double* out) const {
     const PositionSet& row = changes_.row(j);
+    Index start = span.size() > 0 ? row.previous(span.start) : 0;
     for (Index t = span.start; t < span.end;) {
-      const Interval segment{row.previous(t), row.next(t)};
-      const Index end = row.contains(t) ? t + 1 : std::min(segment.end, span.end);
+      const Interval segment{start, row.next(t)};
+      const bool at_change = row.contains(t);
+      const Index end = at_change ? t + 1 : std::min(segment.end, span.end);
       log_ratios(posterior_.sequence(j), segment, {t, end}, out + (t - span.start));
+      if (at_change) start = t;
       t = end;
     }
     fill(out, span.size(), [out](auto lanes, Index i) {
@@ -77,13 +80,9 @@ class ColumnStep {
   }
 
   static void log_ratios(const Sequence& sequence, Interval segment, Interval span, double* out) {
-    const Index start = sequence.rank(segment.start);
-    const Index end = sequence.rank(segment.end);
     const Index first = sequence.rank(span.start);
     const Index cuts = sequence.rank(span.end - 1) - first + 1;
-    sequence.log_splits(start, first, end, cuts, out);
-    const Doubles whole = sequence.log_marginal(start, end);
-    for (Index i = 0; i < cuts; i += Doubles::kWidth) (Doubles::load(out + i) - whole).store(out + i);
+    sequence.log_ratios(sequence.rank(segment.start), first, sequence.rank(segment.end), cuts, out);
     if (cuts == span.size()) return;
     for (Index t = span.end - 1; t > span.start; --t) out[t - span.start] = out[sequence.rank(t) - first];
   }

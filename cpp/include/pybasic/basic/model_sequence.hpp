@@ -33,18 +33,21 @@ class ModelSequence final : public Sequence {
     return model().log_marginal(table_->at(end - start), sums, offsets_);
   }
 
-  void log_heads(Index start, Index cut, Index count, double* out) const override {
+  PYBASIC_KERNEL void log_heads(Index start, Index cut, Index count, const double* plus,
+                                double* out) const override {
     fill(out, count,
-         [this, start, cut](auto lanes, Index i) { return heads<decltype(lanes)>(start, cut + i); });
+         [&](auto lanes, Index i) { return heads<decltype(lanes)>(start, cut + i) + lanes.load(plus + i); });
   }
 
-  void log_tails(Index cut, Index end, Index count, double* out) const override {
-    fill(out, count, [this, cut, end](auto lanes, Index i) { return tails<decltype(lanes)>(cut + i, end); });
+  PYBASIC_KERNEL void log_tails(Index cut, Index end, Index count, double less, double* out) const override {
+    fill(out, count,
+         [&](auto lanes, Index i) { return max(tails<decltype(lanes)>(cut + i, end) - less, kLowest); });
   }
 
-  void log_splits(Index start, Index cut, Index end, Index count, double* out) const override {
-    fill(out, count, [this, start, cut, end](auto lanes, Index i) {
-      return heads<decltype(lanes)>(start, cut + i) + tails<decltype(lanes)>(cut + i, end);
+  PYBASIC_KERNEL void log_ratios(Index start, Index cut, Index end, Index count, double* out) const override {
+    const double whole = log_marginal(start, end);
+    fill(out, count, [&](auto lanes, Index i) {
+      return heads<decltype(lanes)>(start, cut + i) + tails<decltype(lanes)>(cut + i, end) - whole;
     });
   }
 

@@ -15,15 +15,16 @@ struct RowMaximiser {
   bool admits(Index t, Index count) const { return limits.admit(t, count); }
   RowMaximiser for_block(Index /*j*/, Index /*start*/) const { return *this; }
 
-  static Index pick(const double* weights, Index count) {
-    return std::max_element(weights, weights + count) - weights;
+  static Index pick(Span<double> weights, double none) {
+    const Index best = std::max_element(weights.begin(), weights.end()) - weights.begin();
+    return weights[best] > none ? best : weights.size();
   }
 
   static double merge(double a, double b) { return std::max({a, b, a + b}); }
 
   template <class Mark>
   static void spread(Span<double> log_odds, const Mark& mark) {
-    const Index best = pick(log_odds.data(), log_odds.size());
+    const Index best = pick(log_odds, -kInfinity);
     for (Index i = 0; i < log_odds.size(); ++i) {
       if (i == best || log_odds[i] > 0) mark(i);
     }

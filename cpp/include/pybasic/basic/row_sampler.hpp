@@ -14,22 +14,23 @@ class RowSampler {
   static bool admits(Index /*t*/, Index /*count*/) { return true; }
   RowSampler for_block(Index j, Index start) const { return RowSampler(random_.stream(j, start)); }
 
-  Index pick(double* weights, Index count) {
-    Doubles(-kInfinity).store(weights + count);
+  PYBASIC_KERNEL Index pick(Span<double> weights, double none) {
+    const Index count = weights.size();
     Doubles highest = -kInfinity;
-    for (Index i = 1; i < count; i += Doubles::kWidth) highest = max(highest, Doubles::load(weights + i));
+    for (Index i = 0; i < count; i += Doubles::kWidth) highest = max(highest, Doubles::load(&weights[i]));
     const double rival = highest.largest();
     const double u = random_.uniform();
+    const double lead = std::exp(-std::min(std::abs(rival - none), 650.0));
     // Most blocks hold no change, and a bound on the other weights settles that with one exponential.
-    if (u * (1 + (static_cast<double>(count) * std::exp(rival - weights[0]))) < 1) return 0;
-    const double top = std::max(rival, weights[0]);
+    if (rival < none && u * (1 + (static_cast<double>(count) * lead)) < 1) return count;
+    const double top = std::max(rival, none);
+    fill(weights.data(), count,
+         [&](auto lanes, Index i) { return quick_exp(lanes.load(&weights[i]) - top); });
     Doubles total = 0.0;
-    for (Index i = 0; i < count; i += Doubles::kWidth) {
-      const Doubles weight = quick_exp(Doubles::load(weights + i) - top);
-      weight.store(weights + i);
-      total += weight;
-    }
-    return Random::locate({weights, count}, u * total.sum());
+    for (Index i = 0; i < count; i += Doubles::kWidth) total += Doubles::load(&weights[i]);
+    const double empty = rival < none ? 1 : lead;
+    const double target = (u * (empty + total.sum())) - empty;
+    return target < 0 ? count : Random::locate(weights, target);
   }
 
   // log((1 + e^a)(1 + e^b) − 1)

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
+#include <utility>
 #include <vector>
 
 #include "pybasic/basic/posterior.hpp"
@@ -15,7 +17,7 @@ namespace pybasic::basic {
 //   reduction()                  what the recursion does with the segmentations that follow a cut
 //   admits(t, count)             whether so many sequences may change at t
 //   for_block(j, start)          the rule for one block, which has:
-//   pick(log_weights, count)     chooses an index; it may overwrite the weights, and a register beyond them
+//   pick(log_weights, log_none)  chooses an index, or their number for none; −∞ fills their last register
 //   merge(a, b)                  the log odds of at least one change at two positions with log odds a and b
 //   spread(log_odds, mark)       calls mark(i) for the changes among such positions, given at least one
 class RowStep {
@@ -32,14 +34,24 @@ class RowStep {
   void run(const Rule& rule, Index shift) {
     lay_out(shift);
     for (Passed& passed : passed_) passed.blocks.store(0, std::memory_order_relaxed);
-    const auto renew = [&](Index j, Index worker) { renew_row(j, rule, scratch_[worker]); };
-    if (length(spans_) > kBatch) return team_.for_each(changes_.sequences(), renew);
-    for (Index j = 0; j < changes_.sequences(); ++j) renew(j, 0);  // one batch leaves nothing to overlap
+    // A thread needs a batch to itself and one of slack.
+    const Index workers =
+        std::clamp<Index>((length(spans_) + kBatch - 1) / kBatch / 2, 1, alone_ > 0 ? 1 : team_.size());
+    std::atomic<Index> next{0};
+    const auto began = Clock::now();
+    team_.for_each(workers, [&](Index /*task*/, Index worker) {
+      for (Index j = next++; j < changes_.sequences(); j = next++) renew_row(j, rule, scratch_[worker]);
+    });
+    // On a busy machine a thread that is put to sleep holds up all the others, and one alone is then faster.
+    Clock::duration waited{};
+    for (Scratch& scratch : scratch_) waited += std::exchange(scratch.waited, {});
+    alone_ = 3 * waited > workers * (Clock::now() - began) ? kRunsAlone : alone_ - 1;
   }
 
  private:
+  using Clock = std::chrono::steady_clock;
   static constexpr Index kBatch = Floats::kWidth;
-  static constexpr double kLowest = -1e30;  // as good as impossible, and within a float's range
+  static constexpr Index kRunsAlone = 4;
 
   struct alignas(64) Passed {
     std::atomic<Index> blocks{0};
@@ -51,6 +63,7 @@ class RowStep {
     std::array<double, kBatch> references{};  // what was subtracted from each block's log_tail
     std::vector<double> weights, gap;
     Workspace workspace;
+    Clock::duration waited{};
   };
 
   void lay_out(Index shift) {
@@ -68,8 +81,7 @@ class RowStep {
   void renew_row(Index j, const Rule& rule, Scratch& scratch) {
     for (Index first = 0; first < length(spans_); first += kBatch) {
       const Index count = std::min(kBatch, length(spans_) - first);
-      if (j > 0)
-        team_.wait_until([&] { return passed_[j - 1].blocks.load(std::memory_order_acquire) > first; });
+      if (j > 0) wait_for(passed_[j - 1], first, scratch);
       for (Index b = 0; b < count; ++b) weigh_tails(j, spans_[first + b], b, scratch);
       for (Index b = 0; b < count; ++b) clear(j, spans_[first + b]);
       for (Index b = 0; b < count; ++b) weigh_cuts(j, spans_[first + b], rule, scratch.blocks[b]);
@@ -84,6 +96,14 @@ class RowStep {
     }
   }
 
+  void wait_for(const Passed& ahead, Index block, Scratch& scratch) {
+    const auto ready = [&] { return ahead.blocks.load(std::memory_order_acquire) > block; };
+    if (ready()) return;
+    const auto began = Clock::now();
+    team_.wait_until(ready);
+    scratch.waited += Clock::now() - began;
+  }
+
   // The last segment reaches out to the next change. Its far part may be long, and is taken out in doubles.
   void weigh_tails(Index j, Interval span, Index b, Scratch& scratch) const {
     const Sequence& sequence = posterior_.sequence(j);
@@ -94,13 +114,11 @@ class RowStep {
       for (auto* array : {&block.log_odds, &block.log_tail, &block.log_rest}) array->resize(room);
       if (length(scratch.weights) < room) scratch.weights.resize(room);
     }
-    double* const tail = block.log_tail.data();
     scratch.ends[b] = sequence.rank(changes_.row(j).next(span.end - 1));
-    sequence.log_tails(block.first, scratch.ends[b], block.size, tail);
-    const Doubles reference = scratch.references[b] = tail[block.size - 1];
-    for (Index i = 0; i < block.size; i += Doubles::kWidth) {
-      max(Doubles::load(tail + i) - reference, kLowest).store(tail + i);
-    }
+    scratch.references[b] = sequence.log_marginal(block.first + block.size - 1, scratch.ends[b]);
+    sequence.log_tails(block.first, scratch.ends[b], block.size, scratch.references[b],
+                       block.log_tail.data());
+    Doubles(-kInfinity).store(&block.log_rest[block.size]);
   }
 
   void clear(Index j, Interval span) {
@@ -129,7 +147,7 @@ class RowStep {
     }
   }
 
-  // Walks forwards from the last change before the block. Weight 0 stands for no further change in it.
+  // Walks forwards from the last change before the block.
   template <class Rule>
   void place(Index j, Interval span, Index b, Rule& rule, Scratch& scratch) {
     const Sequence& sequence = posterior_.sequence(j);
@@ -138,15 +156,11 @@ class RowStep {
     Index start = sequence.rank(changes_.row(j).previous(span.start));
     for (Index open = 0; open < block.size;) {
       const Index count = block.size - open;
-      weights[0] = sequence.log_marginal(start, scratch.ends[b]) - scratch.references[b];
-      sequence.log_heads(start, block.first + open, count, weights + 1);
-      const double* const rest = block.log_rest.data() + open;
-      for (Index i = 0; i < count; i += Doubles::kWidth) {
-        (Doubles::load(weights + 1 + i) + Doubles::load(rest + i)).store(weights + 1 + i);
-      }
-      const Index step = rule.pick(weights, count + 1);
-      if (step == 0) return;
-      open += step;
+      sequence.log_heads(start, block.first + open, count, &block.log_rest[open], weights);
+      const Index step =
+          rule.pick({weights, count}, sequence.log_marginal(start, scratch.ends[b]) - scratch.references[b]);
+      if (step == count) return;
+      open += step + 1;
       start = block.first + open - 1;
       span.start = cut(j, span, start, rule, scratch.gap);
     }
@@ -174,6 +188,7 @@ class RowStep {
   std::vector<Interval> spans_;  // the positions of each block
   std::vector<Scratch> scratch_;
   std::vector<Passed> passed_;
+  Index alone_ = 0;  // runs still to be made on one thread
 };
 
 }  // namespace pybasic::basic

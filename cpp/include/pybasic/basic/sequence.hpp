@@ -10,6 +10,8 @@
 
 namespace pybasic::basic {
 
+inline constexpr double kLowest = -1e30;  // a log weight as good as impossible, and within a float's range
+
 // One block of a row, with the places where it may be cut: the ranks first, ..., first + size − 1.
 // Arrays have an entry for each cut.
 struct Block {
@@ -53,14 +55,14 @@ class Sequence {
   // log P(start, end), less the terms that every segmentation shares.
   virtual double log_marginal(Index start, Index end) const = 0;
 
-  // out[i] = log P(start, cut + i)
-  virtual void log_heads(Index start, Index cut, Index count, double* out) const = 0;
+  // out[i] = log P(start, cut + i) + plus[i]
+  virtual void log_heads(Index start, Index cut, Index count, const double* plus, double* out) const = 0;
 
-  // out[i] = log P(cut + i, end)
-  virtual void log_tails(Index cut, Index end, Index count, double* out) const = 0;
+  // out[i] = log P(cut + i, end) − less, but at least kLowest
+  virtual void log_tails(Index cut, Index end, Index count, double less, double* out) const = 0;
 
-  // out[i] = log P(start, cut + i) + log P(cut + i, end)
-  virtual void log_splits(Index start, Index cut, Index end, Index count, double* out) const = 0;
+  // out[i] = log P(start, cut + i) + log P(cut + i, end) − log P(start, end)
+  virtual void log_ratios(Index start, Index cut, Index end, Index count, double* out) const = 0;
 
   // Fills each block's log_rest, one block a vector lane.
   virtual void solve(Span<Block> blocks, Reduction reduction, Workspace& workspace, Team& team) const = 0;

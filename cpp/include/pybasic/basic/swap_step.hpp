@@ -87,7 +87,7 @@ class SwapStep {
       const Sequence& sequence = posterior_.sequence(j);
       if (row.contains(to) || sequence.rank(from) == sequence.rank(to)) continue;
       std::array<double, 2 + Doubles::kWidth> splits;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-      sequence.log_splits(sequence.rank(row.previous(from)), sequence.rank(std::min(from, to)),
+      sequence.log_ratios(sequence.rank(row.previous(from)), sequence.rank(std::min(from, to)),
                           sequence.rank(row.next(from)), 2, splits.data());
       total += splits[1] - splits[0];
     }

@@ -109,7 +109,7 @@ class Interleaved {
 
 // Stores value(V(), i) at out + i until `count` values are written, and less than a register beyond them.
 template <class Value>
-PYBASIC_KERNEL void fill(double* out, Index count, Value value) {
+void fill(double* out, Index count, const Value& value) {
   using Pair = Interleaved<double, 2>;
   Index i = 0;
   for (; i + Doubles::kWidth < count; i += Pair::kWidth) value(Pair(0.0), i).store(out + i);

@@ -25,12 +25,14 @@ class PrefixSums {
       high_[i + 1] = total += term(i);
       largest = std::max(largest, std::abs(total));
     }
+    std::fill(high_.begin() + count, high_.end(), total);
     if (largest < kAccurateBelow) return;
     low_.resize(high_.size());
     for (Index i = 0; i < count; ++i) {  // Knuth's two-sum
       const double added = high_[i + 1] - high_[i];
       low_[i + 1] = low_[i] + ((high_[i] - (high_[i + 1] - added)) + (term(i) - added));
     }
+    std::fill(low_.begin() + count, low_.end(), low_[count]);
   }
 
   // The sum over [start, end).
@@ -39,7 +41,7 @@ class PrefixSums {
     return low_.empty() ? sum : sum + (low_[end] - low_[start]);
   }
 
-  // Lane i sums [start, end + i). Up to a register beyond the data may be read, and holds no meaning.
+  // Lane i sums [start, end + i). The terms are followed by a register of zeros.
   template <class V = Doubles>
   V with_ends(Index start, Index end) const {
     const V sum = V::load(&high_[end]) - high_[start];

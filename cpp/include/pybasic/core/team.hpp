@@ -85,9 +85,12 @@ class Team {
   // Rounds follow each other within microseconds, far less than it takes to wake a sleeping thread.
   template <class Ready>
   static bool spin_until(const Ready& ready) {
-    for (int attempt = 0; attempt < 42000; ++attempt) {
+    for (int attempt = 0; attempt < 1200; ++attempt) {
       if (ready()) return true;
-      if (attempt >= 40000) std::this_thread::yield();
+      if (attempt >= 1000) std::this_thread::yield();
+#if defined(__GNUC__) && defined(__x86_64__)
+      __builtin_ia32_pause();
+#endif
     }
     return false;
   }
