@@ -121,7 +121,9 @@ def _tick_labels(ax: Axes, panel: Panel, window: Window) -> None:
     labels = np.arange(panel.shape[0]) if kind is None else panel.labels[kind].array
 
     def label_at(x: float, _: int) -> str:
-        return _short(labels[round(x)]) if 0 <= round(x) < len(labels) else ""
+        if not 0 <= round(x) < len(labels):
+            return ""
+        return f"{labels[round(x)]:,.12g}" if kind == "coordinate" else _short(labels[round(x)])
 
     longest = max(len(label_at(x, 0)) for x in (window.start, window.end - 1))
     ax.xaxis.set_major_locator(
