@@ -52,8 +52,8 @@ if __name__ == "__main__":
     rows = np.fromfile(path).reshape(int(sequences), int(positions))
     version, fit = PEERS[name]()
     print(version, flush=True)
-    began = time.perf_counter()
+    began = time.process_time()
     with contextlib.redirect_stdout(sys.stderr):
         cells = fit(rows)
-    print(time.perf_counter() - began)
+    print(time.process_time() - began)
     print(*cells)

@@ -313,7 +313,7 @@ _BY_NAME: dict[str, type[Model]] = {
 # can explain pure noise by changes everywhere. With at most a fifth of the information in half a sequence,
 # cutting noise in two always loses on average.
 def _largest_shape(length: float) -> float:
-    return min(10.0, length / 20)
+    return min(4.0, length / 20)
 
 
 def _largest_lam(length: float) -> float:

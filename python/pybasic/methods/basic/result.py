@@ -134,7 +134,7 @@ class BasicResult(SampledResult):
         }
 
     def _advice(self) -> str | None:
-        if self.settings["learn_prior"] and self._draws.counts().mean() > max(20, 0.2 * self._changes.size):
+        if self.settings["learn_prior"] and self._draws.counts().mean() > max(20, 0.1 * self._changes.size):
             return _FLOOD
         return convergence.advice(self.convergence(), self.settings["burn_in"], self.settings["draws"])
 
