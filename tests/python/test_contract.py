@@ -63,6 +63,12 @@ def test_few_positions(fit, shape):
     assert result.changes.mean() < 0.1
 
 
+@pytest.mark.parametrize("function", [pb.fit_bard, pb.fit_mscbs])
+def test_a_noise_scale_from_few_positions_is_noted(function):
+    results = [function(FITS[0].noise((10, 4)), standardize=scaled) for scaled in (True, False)]
+    assert ["rough noise scale" in " ".join(result.notes) for result in results] == [True, False]
+
+
 def test_one_sequence_gives_the_same_as_a_row_or_a_column(fit):
     data = fit.planted()[:, 0]
     flat, column = fit(data), fit(data[:, None])

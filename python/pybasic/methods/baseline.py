@@ -1,4 +1,4 @@
-"""The data as BARD and PASS see it: in units of the noise, with a baseline of 0."""
+"""The data as the methods that find regions see it: in units of the noise, with a baseline of 0."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from pybasic.data.preparation import Preparation, prepare
 
 LARGEST = 1e6  # noise sds; beyond this the engine's cumulative sums would lose the noise to rounding
 _BLOCK = 8
+_SHORT = 50
 
 
 def on_baseline(
@@ -39,6 +40,16 @@ def in_data_units(shifts: Floats, panel: Panel, preparation: Preparation) -> Flo
     """(T, J) The signal for these shifts from the baseline. A sequence with no observed cell has none."""
     centre = np.where(np.isnan(panel.values).all(axis=0), np.nan, preparation.centre)
     return centre + preparation.scale * shifts
+
+
+def rough_scale_notes(panel: Panel, standardize: bool) -> tuple[str, ...]:
+    """Among many short sequences, one whose noise is small by luck can look like a finding."""
+    if not standardize or panel.shape[0] >= _SHORT:
+        return ()
+    return (
+        f"Under {_SHORT} positions give a rough noise scale, and so more false changes. If it is known, "
+        "divide by it and use standardize=False.",
+    )
 
 
 def _quiet_level(values: Floats) -> Floats:

@@ -13,7 +13,7 @@ from pybasic.methods.bard.learning import Fit, learn, unless_by_chance
 from pybasic.methods.bard.prior import BardPrior, affected_shares
 from pybasic.methods.bard.result import BardResult, estimate_regions
 from pybasic.methods.bard.start import quick_prior, vague_prior
-from pybasic.methods.baseline import in_data_units, on_baseline
+from pybasic.methods.baseline import in_data_units, on_baseline, rough_scale_notes
 from pybasic.methods.running import progress_bar, thread_count
 
 
@@ -98,7 +98,7 @@ def fit_bard(
             "draws": draws,
             "seed": seed,
         },
-        notes=(*fit.notes, thinning) if prune else fit.notes,
+        notes=(*fit.notes, *([thinning] if prune else []), *rough_scale_notes(panel, standardize)),
         abnormal_probability=posterior.abnormal(),
         prior=fit.prior,
         log_likelihood=posterior.log_ratio + _log_likelihood_of_baseline(values, preparation.scale),

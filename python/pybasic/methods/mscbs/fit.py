@@ -12,7 +12,7 @@ from pybasic._engine.mscbs import Cohort
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel, cell_name
 from pybasic.data.preparation import Preparation, prepare
-from pybasic.methods.baseline import in_data_units
+from pybasic.methods.baseline import in_data_units, rough_scale_notes
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.modified_bic import CRITERIA, PRIORS, Criterion
 from pybasic.methods.mscbs.baseline import usual_levels
@@ -24,7 +24,6 @@ from pybasic.methods.running import Advance, progress_bar, thread_count
 from pybasic.results.regions import Regions
 from pybasic.results.summary import counted
 
-_SHORT = 50
 _LARGEST = 1e5  # in noise sds; beyond it, sums of squares round away the evidence for ordinary changes
 
 
@@ -160,12 +159,7 @@ def _notes(panel: Panel, standardize: bool, resolution: int | None) -> tuple[str
             f"The scan tried intervals of over {2 * resolution} positions on a grid of at most "
             f"1/{resolution} of their length, and then refined the best (resolution=None tries them all)."
         )
-    if standardize and panel.shape[0] < _SHORT:
-        notes.append(
-            f"Under {_SHORT} positions give a rough noise scale, and so more false changes. If it is known, "
-            "divide by it and use standardize=False."
-        )
-    return tuple(notes)
+    return (*notes, *rough_scale_notes(panel, standardize))
 
 
 def _changes(panel: Panel, preparation: Preparation, model: Model, used: Bools) -> dict[str, Any]:
