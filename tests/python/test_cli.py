@@ -43,7 +43,7 @@ def files():
 
 def test_from_a_table_to_a_folder(run, monkeypatch):
     monkeypatch.setattr(job, "_write_plot", _write_plot)
-    status, summary, _ = run("cbs a.csv --unit kb --seed 3 -o runs/out")
+    status, summary, _ = run("cbs a.csv --unit kb --alpha 0.001 --seed 3 -o runs/out")
     out = Path("runs/out")
     assert status == 0 and summary == (out / "summary.txt").read_text("utf-8")
     seg = pd.read_csv(out / "segments.seg", sep="\t")
@@ -64,7 +64,7 @@ def test_every_command_finds_the_step_and_saves_what_it_printed(run, command):
 
 
 def test_without_a_folder_it_only_prints(run):
-    status, summary, remark = run("cbs a.csv")
+    status, summary, remark = run("cbs a.csv --alpha 0.001")
     assert status == 0 and "1 change" in summary and "-o FOLDER" in remark
     assert list(files()) == [Path("a.csv")]
 
