@@ -32,17 +32,18 @@ class ColumnMixture {
   }
 
   // The column is empty if and only if u < P(empty).
-  void draw(Span<const double> ratios, double u, Random& random, std::vector<Index>& carriers) {
+  PYBASIC_KERNEL void draw(Span<const double> ratios, double u, Random& random,
+                           std::vector<Index>& carriers) {
     split_into_runs(ratios);
     const auto [count, top] = weigh_points(ratios);
+    fill(weights_.data(), count,
+         [&, top = top](auto lanes, Index k) {  // less the weight of the empty pattern
+           const auto log_front = lanes.load(&log_weight_[k]) + lanes.load(&log_scale_[k]) - top;
+           const auto all = quick_exp(log_front + lanes.load(&log_product_[k]));
+           return max(all - (lanes.load(&base_[k]) * quick_exp(log_front)), 0.0);
+         });
     Doubles total = 0.0;
-    for (Index k = 0; k < count; k += Doubles::kWidth) {  // less each point's weight for the empty pattern
-      const Doubles log_front = Doubles::load(&log_weight_[k]) + Doubles::load(&log_scale_[k]) - top;
-      const Doubles all = quick_exp(log_front + Doubles::load(&log_product_[k]));
-      const Doubles weight = max(all - (Doubles::load(&base_[k]) * quick_exp(log_front)), 0.0);
-      weight.store(&weights_[k]);
-      total += weight;
-    }
+    for (Index k = 0; k < count; k += Doubles::kWidth) total += Doubles::load(&weights_[k]);
     const double empty = std::exp(log_empty_ - top);
     const double target = (u * (empty + total.sum())) - empty;
     if (target >= 0)

@@ -92,7 +92,11 @@ class ColumnStep {
     const Index offset = t - window_.start;
     carriers_.clear();
     if (!rule.stays_empty(t, totals_[offset])) {
-      for (Index j = 0; j < changes_.sequences(); ++j) column_[j] = ratios_[(j * stride_) + offset];
+      for (Index j = 0; j < changes_.sequences(); ++j) {
+        const double* const ratio = &ratios_[(j * stride_) + offset];
+        column_[j] = *ratio;
+        prefetch(ratio + 8);  // another thread may have written the row
+      }
       rule.choose(t, column_, carriers_);
       if (changes_.sequences() > 256) team_.advance();
     }

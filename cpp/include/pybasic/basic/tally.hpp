@@ -36,7 +36,10 @@ class Tally {
         prevalence_[t] += posterior_.prior().mean(changes_.count(t));
       }
     }
-    for (Index j = 0; j < changes_.sequences(); ++j) add_row(j);
+    const auto add_band = [&](Index band, Index /*worker*/) {
+      for (Index j = band * kBand; j < std::min((band + 1) * kBand, changes_.sequences()); ++j) add_row(j);
+    };
+    team_.for_each((changes_.sequences() + kBand - 1) / kBand, add_band);
   }
 
   // The paper's N_l: how often a position had l changes.
@@ -61,6 +64,8 @@ class Tally {
   }
 
  private:
+  static constexpr Index kBand = 16;  // sequences in one thread's task
+
   struct Run {
     std::int32_t start = 0;
     std::int32_t end = 0;
@@ -73,22 +78,22 @@ class Tally {
 
   // Most segments outlast a sweep, and cost one increment.
   struct Row {
-    std::vector<Run> current, past;
+    std::vector<Run> current, previous, past;
     std::size_t merged = 0;  // the size of `past` when it last had no repeats
   };
 
   void add_row(Index j) {
     Row& row = rows_[j];
-    row.current.swap(previous_);
+    row.current.swap(row.previous);
     row.current.clear();
-    auto old = previous_.begin();
+    auto old = row.previous.begin();
     changes_.for_each_segment(j, [&](Interval span) {
       Run run{static_cast<std::int32_t>(span.start), static_cast<std::int32_t>(span.end), 1};
-      while (old != previous_.end() && *old < run) row.past.push_back(*old++);
-      if (old != previous_.end() && !(run < *old)) run.draws += (old++)->draws;
+      while (old != row.previous.end() && *old < run) row.past.push_back(*old++);
+      if (old != row.previous.end() && !(run < *old)) run.draws += (old++)->draws;
       row.current.push_back(run);
     });
-    row.past.insert(row.past.end(), old, previous_.end());
+    row.past.insert(row.past.end(), old, row.previous.end());
     if (row.past.size() > (2 * row.merged) + 16384) merge_repeats(row);
   }
 
@@ -127,7 +132,7 @@ class Tally {
   const Changes& changes_;
   Team& team_;
   std::vector<Row> rows_;
-  std::vector<Run> previous_;
+
   std::vector<Index> histogram_, most_;
   std::vector<double> prevalence_;
 };

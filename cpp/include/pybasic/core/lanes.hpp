@@ -95,6 +95,8 @@ class Lanes {
 using Doubles = Lanes<double>;
 using Floats = Lanes<float>;
 
+inline void prefetch(const double* address) { Eigen::internal::prefetch(address); }
+
 // Memory whose registers never straddle two cache lines.
 template <class T>
 using AlignedVector = std::vector<T, Eigen::aligned_allocator<T>>;
