@@ -55,5 +55,7 @@ nav:
       - evidence/bard.md
       - evidence/bcp.md
       - evidence/mscbs.md
+  - performance.md
   - reference.md
+  - architecture.md
   - development.md

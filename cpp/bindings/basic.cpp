@@ -55,7 +55,7 @@ class Problem {
 };
 
 struct Sampled {
-  std::vector<Index> state, histogram, most, cells, sizes, single_precision;
+  std::vector<Index> state, histogram, counts, squares, cells, sizes, single_precision;
   std::vector<double> prevalence, log_density;
   std::vector<basic::DrawnSegment> segments;
 };
@@ -70,9 +70,9 @@ Array<T> column(const std::vector<basic::DrawnSegment>& segments, const Field& f
 py::dict to_dict(const Sampled& out) {
   const auto& all = out.segments;
   return py::dict("state"_a = to_array(out.state), "histogram"_a = to_array(out.histogram),
-                  "most"_a = to_array(out.most), "prevalence"_a = to_array(out.prevalence),
-                  "cells"_a = to_array(out.cells), "sizes"_a = to_array(out.sizes),
-                  "log_density"_a = to_array(out.log_density),
+                  "counts"_a = to_array(out.counts), "squares"_a = to_array(out.squares),
+                  "prevalence"_a = to_array(out.prevalence), "cells"_a = to_array(out.cells),
+                  "sizes"_a = to_array(out.sizes), "log_density"_a = to_array(out.log_density),
                   "single_precision"_a = to_array(out.single_precision),
                   "sequence"_a = column<Index>(all, [](const auto& s) { return s.sequence; }),
                   "start"_a = column<Index>(all, [](const auto& s) { return s.span.start; }),
@@ -110,7 +110,8 @@ py::dict sample(const Problem& problem, const Array<Index>& state, std::array<st
     }
     out.state = changes.cells();
     out.histogram = tally.histogram();
-    out.most = tally.most();
+    out.counts = tally.counts();
+    out.squares = tally.squares();
     out.prevalence = tally.prevalence();
     out.segments = tally.segments();
     return out;

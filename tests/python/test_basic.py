@@ -182,15 +182,18 @@ def test_focal_finds_short_shared_gains_and_losses():
 
 
 def test_the_mode_does_not_sweep_in_sequences_that_the_draws_leave_out():
-    data = pb.simulate.noise(8, 200, seed=6)
-    data[4:, :100] += 5
-    options = {"frequency": pb.FrequencyPrior([0, 0.5, 1], [0.9, 0.09, 0.01]), "learn_prior": False, **QUICK}
-    model = NormalMean(1, 0.5, 1)
-    bounded, plain = (pb.fit_basic(data, model, bounded_mode=on, **options) for on in (True, False))
-    assert bounded.changes[4].sum() <= bounded.draws()[:, 4].sum(axis=1).max() + 3
-    assert bounded.changes[4, :100].all()
-    assert plain.changes[4].sum() >= bounded.changes[4].sum()
-    assert any("held" in note for note in bounded.notes) == (plain.changes != bounded.changes).any()
+    data = pb.simulate.noise(100, 60, seed=6)
+    data[50:, :20] *= 4
+    prior = pb.FrequencyPrior([0, 0.4, 1], [0.98, 0.01, 0.01])
+    options = {"frequency": prior, "learn_prior": False, **QUICK}
+    bounded, plain = (
+        pb.fit_basic(data, NormalVar(0, 1, 1), bounded_mode=on, **options) for on in (True, False)
+    )
+    assert plain.prevalence[50] < 0.5
+    assert plain.changes[50].all()
+    assert bounded.changes[50, :20].all()
+    assert bounded.changes[50].sum() <= 23
+    assert ["held" in " ".join(fit.notes) for fit in (bounded, plain)] == [True, False]
 
 
 def test_a_large_offset_costs_no_accuracy():

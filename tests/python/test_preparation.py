@@ -140,3 +140,10 @@ def test_ties_without_rounding_do_not_shrink_the_scale():
     censored = pb.fit_basic(np.maximum(noise, 0.7), **QUICK)
     assert censored.preparation.scale.min() > 0.1
     assert censored.changes.mean() < 0.01
+
+
+@pytest.mark.parametrize("fit", ["fit_basic", "fit_bard", "fit_mscbs"])
+def test_many_short_sequences_of_noise_seldom_give_a_finding(fit):
+    options = QUICK if fit == "fit_basic" else {}
+    fits = (getattr(pb, fit)(pb.simulate.noise(10, 150, seed), **options) for seed in range(8))
+    assert sum(result.changes.any() for result in fits) <= 1

@@ -9,7 +9,8 @@ _Model = tuple[str, Sequence[float]]
 class Sampled(TypedDict):
     state: Ints  # the last draw's changes, as sequence × T + position
     histogram: Ints  # (J + 1,)
-    most: Ints  # (T,), the most changes that a draw had at each position
+    counts: Ints  # (T,), the number of changes at each position, summed over the draws
+    squares: Ints  # (T,), the same for its square
     prevalence: Floats  # (T,), summed over the draws
     cells: Ints  # the kept draws' changes, one draw after the other
     sizes: Ints  # (draws,)

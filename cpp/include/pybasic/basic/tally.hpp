@@ -24,7 +24,8 @@ class Tally {
         team_(team),
         rows_(changes.sequences()),
         histogram_(changes.sequences() + 1),
-        most_(changes.positions()),
+        counts_(changes.positions()),
+        squares_(changes.positions()),
         prevalence_(changes.positions()) {}
 
   // Counts the chain's present state.
@@ -32,7 +33,8 @@ class Tally {
     for (const Interval& group : changes_.groups()) {
       for (Index t = group.start + 1; t < group.end; ++t) {
         ++histogram_[changes_.count(t)];
-        most_[t] = std::max(most_[t], changes_.count(t));
+        counts_[t] += changes_.count(t);
+        squares_[t] += changes_.count(t) * changes_.count(t);
         prevalence_[t] += posterior_.prior().mean(changes_.count(t));
       }
     }
@@ -45,8 +47,9 @@ class Tally {
   // The paper's N_l: how often a position had l changes.
   const std::vector<Index>& histogram() const { return histogram_; }
 
-  // (T,): the most changes that a draw had at each position.
-  const std::vector<Index>& most() const { return most_; }
+  // (T,): the sums over draws of N_t and of its square.
+  const std::vector<Index>& counts() const { return counts_; }
+  const std::vector<Index>& squares() const { return squares_; }
 
   // (T,): the sum over draws of E[q_t | Z].
   const std::vector<double>& prevalence() const { return prevalence_; }
@@ -133,7 +136,7 @@ class Tally {
   Team& team_;
   std::vector<Row> rows_;
 
-  std::vector<Index> histogram_, most_;
+  std::vector<Index> histogram_, counts_, squares_;
   std::vector<double> prevalence_;
 };
 

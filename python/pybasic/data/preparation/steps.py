@@ -16,11 +16,6 @@ from pybasic.data.preparation import artefacts, noise, outliers
 Kind = Literal["level", "spread", "both", "count"]
 
 
-# From n cells the noise variance is uncertain, and too low a figure would show changes in noise.
-# It is widened by the factor 1 + this / n.
-_DOUBT = 10
-
-
 @saved("Preparation")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Preparation:
@@ -70,7 +65,9 @@ def prepare(
         constant = [
             j for j in np.flatnonzero(scaled).tolist() if not _measure(values, j, kinds[j], centre, scale)
         ]
+        varying = np.setdiff1d(np.flatnonzero(scaled), constant).astype(np.int64)
         notes += _scaling_notes(panel, int(scaled.sum()), constant)
+        scale[varying] *= _doubt(np.count_nonzero(~np.isnan(values), axis=0)[varying])
         _standardise(values, centre, scale, panel)
     if correlated_noise and (steady := np.flatnonzero(scaled & (kinds == "level"))).size:
         inflation[steady] = noise.inflation([_observed(values[:, j]) for j in steady])
@@ -117,8 +114,18 @@ def _measure(values: Floats, j: int, kind: Kind, centre: Floats, scale: Floats) 
     if sd == 0:
         values[:, j] = np.nan
         return False
-    scale[j] = sd * np.sqrt(1 + _DOUBT / x.size)
+    scale[j] = sd
     return True
+
+
+def _doubt(cells: Ints) -> Floats:
+    """The factor on noise sds that come from so many cells each.
+
+    One that is too low shows changes in noise, and among more sequences the lowest is lower. The constants
+    come from simulations of pure noise.
+    """
+    u = (20 + 3.3 * np.log(max(1, len(cells)))) / cells
+    return np.sqrt(np.expm1(u) / u)
 
 
 def _standardise(values: Floats, centre: Floats, scale: Floats, panel: Panel) -> None:

@@ -40,11 +40,14 @@ class Round:
         return np.sum([out["histogram"] for chain in self.outputs for out in chain], axis=0) / self.draws
 
     def prevalence(self) -> Floats:
-        return self.joined("prevalence").reshape(len(self.outputs), -1).sum(axis=0) / self.draws
+        return self._over_chains("prevalence") / self.draws
 
-    def most(self) -> Ints:
-        """(T,) The most changes that any draw had at each position."""
-        return self.joined("most").reshape(len(self.outputs), -1).max(axis=0)
+    def typical_count(self) -> Ints:
+        """(T,) How many sequences change together at each position, averaged over its drawn changes."""
+        return -(-self._over_chains("squares") // np.maximum(1, self._over_chains("counts")))
+
+    def _over_chains(self, key: str) -> NDArray[Any]:
+        return self.joined(key).reshape(len(self.outputs), -1).sum(axis=0)
 
     def log_density(self) -> Floats:
         """(chains, sweeps)"""

@@ -63,7 +63,7 @@ def fit_basic(
         block: Positions of a sequence that are drawn together; None is all of them. It alters the speed and
             the mixing, not the posterior.
         single_precision: Whether blocks may be summed in 32-bit floats where the error stays small.
-        bounded_mode: Whether `changes` may have at most three more carriers at a position than any draw had.
+        bounded_mode: Whether `changes` may have at most three more carriers than the draws typically have.
         groups: A label for each position. No segment spans two groups.
         seed: It gives the same result on any number of threads and on any executor.
         threads: By default all cores, or one for each task on an executor.

@@ -17,7 +17,7 @@ from pybasic.results.draws import Draws
 from pybasic.results.summary import counted
 
 # One pattern in which all sequences change can outweigh each of the many in which some do, although the
-# posterior gives it next to no mass. So the mode may exceed the draws by only so many changes a position.
+# posterior gives it next to no mass. So the mode may exceed the typical draw by only so many changes.
 _LEEWAY = 3
 
 
@@ -67,7 +67,7 @@ def infer(
     probability, signal = drawn.summaries(priors, used, panel.shape)
     changes = np.zeros(panel.shape, dtype=bool)
     rounded = (probability > 0.5)[:, used]
-    most = np.maximum(drawn.most(), rounded.sum(axis=1)) + (
+    most = np.maximum(drawn.typical_count(), rounded.sum(axis=1)) + (
         _LEEWAY if settings["bounded_mode"] else len(used)
     )
     changes[:, used], held = chains.mode(priors, rounded, most)

@@ -68,7 +68,7 @@ class Pool:
     def of(cls, choice: Choice, values: Floats, members: Ints, standardised: bool) -> "Pool":
         kind = family(choice)
         blocks = _block_moments(kind, values, members)
-        counts = [count for j in members if (count := np.count_nonzero(~np.isnan(values[:, j])))]
+        counts = [count for j in members if (count := int(np.count_nonzero(~np.isnan(values[:, j]))))]
         length = float(np.median(counts or [1]))
         guess = kind._matching(blocks, length)
         if isinstance(choice, Model):

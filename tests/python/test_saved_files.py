@@ -1,0 +1,47 @@
+"""Files that a release wrote must open in every later one. Never rewrite those in saved/."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import pybasic as pb
+
+FORMAT_1 = Path(__file__).parent / "saved" / "format_1"
+
+# file: its type, its number of segments and its mean signal
+EXPECTED = {
+    "basic": ["BasicResult", 18, 1.112812],
+    "basic_models": ["BasicResult", 12, 1.489599],
+    "bard": ["BardResult", 18, 1.125583],
+    "pass": ["PassResult", 18, 1.113775],
+    "bcp": ["BcpResult", 3, 1.818],
+    "bai_perron": ["BaiPerronResult", 15, 1.278892],
+    "cbs": ["CbsResult", 18, 1.278122],
+    "mscbs": ["MscbsResult", 18, 1.113491],
+    "mscbs_baseline": ["MscbsBaselineResult", 18, 1.113598],
+}
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_format_1_opens_whole(name):
+    kind, segments, mean = EXPECTED[name]
+    result = pb.load(FORMAT_1 / f"{name}.npz")
+    assert type(result).__name__ == kind
+    assert list(result.changepoints("a")) == [10, 20]
+    assert len(result.segments()) == segments
+    assert np.nanmean(result.signal) == pytest.approx(mean, abs=1e-6)
+    assert result.method in result.summary()
+    assert result.plot(figure=Figure()).axes
+
+
+def test_format_1_keeps_labels_priors_and_draws():
+    located, dated = (pb.load(FORMAT_1 / f"{name}.npz") for name in ("basic", "basic_models"))
+    assert located.panel.names == tuple("abcdeü")
+    assert list(located.events().loc[0, ["chromosome", "coordinate"]]) == ["chr1", 11000]
+    assert located.outliers[30, 4]
+    np.testing.assert_allclose(located.draws().mean(axis=0), located.probability)
+    assert str(dated.panel.labels["date"][39].date()) == "2024-02-09"
+    assert dated.frequency == pb.FrequencyPrior([0], [0.9, 0.1], [(1, 2)])
+    assert dated.models[4:] == (pb.models.Poisson(1, 1), pb.models.Bernoulli(1, 1))
