@@ -5,7 +5,7 @@
 
 A peer runs once, on one core, in a process of its own; its time leaves out starting up and reading the data.
 Ours is the best of --repeats. Agreement is the F1 of the two sets of changes, to within two positions, or
-for the region methods that of the abnormal positions.
+for the region methods that of the abnormal positions. Effective draws are of the number of changes.
 """
 
 import argparse
@@ -173,6 +173,10 @@ def compare(name, options):
         cells += [measuring.figure(seconds), ratio]
     margin = 0 if row.answer is abnormal else 2
     cells.append("" if peer.cells is None else f"{agreement(row.answer(result), peer.cells, margin):.2f}")
+    sampled = isinstance(result, pb.BasicResult)
+    cells.append(
+        measuring.figure(result.convergence().loc["changes", "effective_draws"] / seconds) if sampled else ""
+    )
     measuring.print_row(*cells)
 
 
@@ -190,7 +194,7 @@ def main():
     options = parser.parse_args()
     names = measuring.chosen(parser, options.names, ROWS)
     ours = [title for n in options.threads for title in (f"Ours on {n} thread{'s' * (n > 1)}, s", "Ratio")]
-    measuring.print_head("Row", "Data", "Peer", "Peer, s", *ours, "Agreement")
+    measuring.print_head("Row", "Data", "Peer", "Peer, s", *ours, "Agreement", "Effective draws a second")
     for name in names:
         compare(name, options)
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from tabulating import estimate, print_header, print_row
 
 import pybasic as pb
 from pybasic import metrics, simulate
@@ -48,23 +49,6 @@ TABLE_7 = {1 / 4: "0.64, 0.064, 0.20", 1: "0.68, 0.065, 0.48"}
 LOOSE = 21  # a threshold for PASS, below the calibrated one
 
 
-def print_row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def print_head(*cells):
-    print()
-    print_row(*cells)
-    print("|" + "---|" * len(cells))
-
-
-def estimate(values, digits=2):
-    """The mean, with its standard error in brackets."""
-    values = np.asarray(values, float)
-    values = values[~np.isnan(values)]
-    return f"{values.mean():.{digits}f} ({values.std(ddof=1) / np.sqrt(len(values)):.{digits}f})"
-
-
 class Study:
     def __init__(self, sets, seed, threads):
         self.sets, self.seed = sets, seed
@@ -94,17 +78,17 @@ class Study:
     def weak(self):
         """Tables 1 to 3."""
         threshold = self.fit_pass(np.zeros((1000, 200)), standardize=False).threshold
-        print_head("Shift, return", "Method", "Detected", "Dissimilarity", "False", "Paper")
+        print_header("Shift, return", "Method", "Detected", "Dissimilarity", "False", "Paper")
         for (shift, back), (for_pass, for_bard) in TABLE_1.items():
             name, sets = f"{shift}, {back}", self.draw(partial(simulate.bardwell, shift, back))
             self.pass_(name, sets, threshold, for_pass)
             self.pass_("", sets, LOOSE, "")
             self.bard("", sets, pb.BardPrior(shift=shift, return_probability=back), for_bard)
-        print_head("Assumed carriers of 200", "Method", "Detected", "Dissimilarity", "False", "Paper")
+        print_header("Assumed carriers of 200", "Method", "Detected", "Dissimilarity", "False", "Paper")
         sets = self.draw(simulate.bardwell)
         for carriers, paper in TABLE_2.items():
             self.bard(carriers, sets, pb.BardPrior(affected=carriers / 200), paper)
-        print_head("Mean shift", "Method", "Detected", "Dissimilarity", "False", "Paper")
+        print_header("Mean shift", "Method", "Detected", "Dissimilarity", "False", "Paper")
         for mean, (for_pass, for_bard) in TABLE_3.items():
             simulator = partial(simulate.bardwell_misspecified, mean)
             sets = self.draw(simulator)
@@ -118,7 +102,7 @@ class Study:
         options = {"max_length": 200, "alpha": 0.2, "standardize": False}
         threshold = self.fit_pass(np.zeros((20_000, 50)), **options).threshold
         start = self.lengths_learnt(pb.BardPrior((1, 0.0007), (2, 0.02), 0.99), simulate.bardwell_cnv)
-        print_head("Sequences, affected", "Method", "Detected", "Dissimilarity", "False", "Paper")
+        print_header("Sequences, affected", "Method", "Detected", "Dissimilarity", "False", "Paper")
         for (sequences, affected), (for_pass, by_shift) in TABLES_4_TO_6.items():
             sets = self.draw(partial(simulate.bardwell_cnv, sequences, affected), share=0.2)
             self.pass_(f"{sequences}, {affected:.0%}", sets, threshold, for_pass, max_length=200)
@@ -132,7 +116,7 @@ class Study:
 
     def untuned(self):
         """The defaults, on the paper's data."""
-        print_head("Shift", "Method", "Detected", "Dissimilarity", "False")
+        print_header("Shift", "Method", "Detected", "Dissimilarity", "False")
         for shift in ((0.3, 0.7), (0.5, 0.9), (3, 6)):
             sets = self.draw(partial(simulate.bardwell, shift), share=0.2)
             for learning in (True, "pass"):
@@ -140,7 +124,7 @@ class Study:
                 self.score(shift, f"`learn_prior={learning!r}`", found, sets)
 
     def noise(self):
-        print_head("Noise", "Data sets", "BARD finds a region", "PASS finds a region")
+        print_header("Noise", "Data sets", "BARD finds a region", "PASS finds a region")
         for shape in ((30, 20), (500, 1), (500, 20)):
             noises = self.draw(partial(simulate.noise, *shape), share=2)
             thresholds = [self.fit_pass(noises[0], seed=k).threshold for k in range(2)]
@@ -155,7 +139,7 @@ class Study:
         sets = self.draw(partial(simulate.bard, 1000, 20, prior))
         edges = [0, 0.05, 0.25, 0.5, 0.75, 0.95, 1]
         noises = {"normal": {}, "Student, 4 d.f.": {"degrees": 4}, "correlation 0.3": {"correlation": 0.3}}
-        print_head("Noise", "Prior", *(f"to {edge}" for edge in edges[1:]))
+        print_header("Noise", "Prior", *(f"to {edge}" for edge in edges[1:]))
         for name, options in noises.items():
             cells = [
                 s.signal + simulate.noise(1000, 20, self.seed + k, **options) for k, s in enumerate(sets)

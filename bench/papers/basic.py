@@ -10,6 +10,7 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from tabulating import estimate, print_header, print_row
 
 import pybasic as pb
 from pybasic.methods.basic import tasks
@@ -43,22 +44,6 @@ SAMPLERS = {
 }
 
 
-def estimate(values, digits=1):
-    """The mean, with its standard error in brackets."""
-    error = np.std(values, ddof=1) / np.sqrt(len(values))
-    return f"{np.mean(values):.{digits}f} ({error:.{digits}f})"
-
-
-def print_row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def print_header(*cells):
-    print()
-    print_row(*cells)
-    print("|---" * len(cells) + "|")
-
-
 def table1(options, sets=100):
     settings = {
         "True priors": ({**TRUE, "learn_prior": False}, (8.1, 50.3, 10.3)),
@@ -75,7 +60,7 @@ def table1(options, sets=100):
             table1_errors(fit_basic(truth.values, **priors, burn_in=50, draws=50, chains=1, seed=k), truth)
             for k, truth in enumerate(truths)
         ]
-        pairs = zip(map(estimate, np.transpose(errors)), paper, strict=True)
+        pairs = zip(map(partial(estimate, digits=1), np.transpose(errors)), paper, strict=True)
         print_row(name, *(cell for pair in pairs for cell in pair))
 
 
@@ -171,7 +156,7 @@ def tumours(options, sets=10):
         cohorts = [draw_tumours(np.random.default_rng([options.seed, k]), noise) for k in range(sets)]
         for name, fit in methods.items():
             scores = [tumour_scores(fit(values), signal) for values, signal in cohorts]
-            print_row(noise, name, *map(estimate, np.transpose(scores)))
+            print_row(noise, name, *map(partial(estimate, digits=1), np.transpose(scores)))
 
 
 def stocks(options):

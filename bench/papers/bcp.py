@@ -6,6 +6,7 @@ python bench/papers/bcp.py [--sets 1000] [--seed 0]
 import argparse
 
 import numpy as np
+from tabulating import estimate, print_header, print_row
 
 import pybasic as pb
 
@@ -40,19 +41,8 @@ def scene_means(scene):
     return np.repeat(np.array(means, dtype=float), np.array(lengths, dtype=int))
 
 
-def estimate(values, factor=1000):
-    """The mean, with its standard error in brackets."""
-    return f"{factor * values.mean():.1f} ({factor * values.std(ddof=1) / np.sqrt(len(values)):.1f})"
-
-
-def print_row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def print_header(*cells):
-    print()
-    print_row(*cells)
-    print("|---" * len(cells) + "|")
+def scaled(values, factor=1000):
+    return estimate(factor * values, 1)
 
 
 def compare_methods(sets, seed):
@@ -67,9 +57,7 @@ def compare_methods(sets, seed):
         )
         bh, cbs, bp = (((fit.signal - truth) ** 2).mean(axis=0) for fit in fits)
         printed = [f"{1000 * mean:.1f} ({error})" for mean, error in (paper[:2], paper[2:])]
-        print_row(
-            number, f"`{scene}`", estimate(bh), estimate(bh - cbs), printed[0], estimate(bh - bp), printed[1]
-        )
+        print_row(number, f"`{scene}`", scaled(bh), scaled(bh - cbs), printed[0], scaled(bh - bp), printed[1])
 
 
 def compare_chains(seed, sequences=5):
@@ -83,7 +71,7 @@ def compare_chains(seed, sequences=5):
         blocks = np.array([result.block_counts(j).mean() for j in range(sequences)])
         sure = result.probability > 0.9
         stated = f"{100 * result.probability[sure].mean():.1f}"
-        print_row(f"`slide={slide}`", estimate(blocks, 1), sure.sum(), stated, estimate(real[sure], 100))
+        print_row(f"`slide={slide}`", scaled(blocks, 1), sure.sum(), stated, scaled(real[sure], 100))
 
 
 def count_false_changes(sets, seed):
@@ -91,7 +79,7 @@ def count_false_changes(sets, seed):
     noise = np.random.default_rng(seed).normal(size=(60, sets))
     for p0 in (0.2, 0.01):
         found = pb.fit_bcp(noise, p0=p0, seed=seed).changes.sum(axis=0)
-        print_row(f"`p0={p0}`", estimate(found > 0, 100), f"{found.mean():.2f}")
+        print_row(f"`p0={p0}`", scaled(found > 0, 100), f"{found.mean():.2f}")
 
 
 def main():

@@ -6,6 +6,7 @@ python bench/papers/mscbs.py [--sets 30] [--seed 0]
 import argparse
 
 import numpy as np
+from tabulating import estimate, print_header, print_row
 
 import pybasic as pb
 
@@ -21,21 +22,6 @@ VARIANTS = [
     (1500, 1700, 21, 0.2),
     (1700, 2000, 3, -0.3),
 ]
-
-
-def estimate(values, digits=2):
-    """The mean, with its standard error in brackets."""
-    return f"{np.mean(values):.{digits}f} ({np.std(values, ddof=1) / np.sqrt(len(values)):.{digits}f})"
-
-
-def print_row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def print_header(*cells):
-    print()
-    print_row(*cells)
-    print("|---" * len(cells) + "|")
 
 
 def true_and_false(found, truth):
