@@ -1,3 +1,5 @@
+#include "pybasic/classic/cbs.hpp"
+
 #include <doctest/doctest.h>
 
 #include <algorithm>
@@ -6,8 +8,6 @@
 #include <map>
 #include <numeric>
 #include <vector>
-
-#include "pybasic/classic/cbs.hpp"
 
 using namespace pybasic;
 
