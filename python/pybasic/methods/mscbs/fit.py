@@ -54,7 +54,7 @@ def fit_mscbs(
             2007 criterion for few changes, and "bic" is Schwarz's. See `pybasic.criteria`.
         prior: On the carriers: "pooled" is one probability, "per_change" one for each change, or "poisson".
         min_evidence: No change is reported unless the criterion, a log Bayes factor, exceeds this. 3
-            asks for odds of 20 to 1. The paper's rule is 0, which finds a change in about 5% of pure noise.
+            asks for odds of 20 to 1. The paper's rule is 0, which finds a change in up to 4% of pure noise.
         resolution: Speeds up the scan of thousands of sequences, which then tries intervals of length k on
             a grid no coarser than k/resolution and refines the best; 8 loses little. By default it is exact.
         standardize: Whether to put each sequence on its own centre and noise scale; by default yes. With
