@@ -36,6 +36,7 @@ def tolerance(a, b):
 @pytest.mark.parametrize("a", SHAPES)
 @pytest.mark.parametrize("b", SHAPES)
 def test_matches_scipy(a, b):
+    pytest.importorskip("scipy", "1.12", reason="older ones underflow in these tails")
     for x in special.betaincinv(a, b, [1e-100, 1e-12, 0.01, 0.3, 0.5, 0.7, 0.99, 1 - 1e-9]):
         expected = np.log(special.betainc(a, b, x)) + special.betaln(a, b)
         assert log_incomplete_beta(a, b, x, 1 - x) == pytest.approx(expected, **tolerance(a, b))
