@@ -3,6 +3,8 @@
 Cells are returned as sequence × T + position.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
@@ -37,28 +39,23 @@ def _far_and_alone(cells: Floats) -> Floats:
     return distinct[far & (np.minimum(gaps[:-1], gaps[1:]) > span)]
 
 
-def stuck_stretches(values: Floats, columns: list[int]) -> Ints:
-    """The cells of `is_stuck` in each of the columns."""
+def cells_where(test: Callable[[Floats], Bools], values: Floats, columns: list[int]) -> Ints:
+    """The cells that `test` picks from the observed values of each of the columns."""
     found = [np.empty(0, np.int64)]
     for j in columns:
         positions = np.flatnonzero(~np.isnan(values[:, j]))
-        found.append(positions[is_stuck(values[positions, j])] + j * len(values))
+        found.append(positions[test(values[positions, j])] + j * len(values))
     return np.concatenate(found)
 
 
-def idle_cells(values: Floats, columns: list[int]) -> Ints:
-    """Cells that equal their sequence's median far more often than rounding explains: days without trade."""
-    found = [np.empty(0, np.int64)]
-    for j in columns:
-        positions = np.flatnonzero(~np.isnan(values[:, j]))
-        x = values[positions, j]
-        if len(x) < _FEWEST_MOVES:
-            continue
+def is_idle(x: Floats) -> Bools:
+    """True at the median, if it recurs far more often than rounding explains: days without trade."""
+    if len(x) >= _FEWEST_MOVES:
         sizes = np.abs(x - np.median(x))
         moves = sizes[sizes > 0]
         if _FEWEST_MOVES <= len(moves) < 0.8 * len(x) and moves.min() < np.median(moves) / 10:
-            found.append(positions[sizes == 0] + j * len(values))
-    return np.concatenate(found)
+            return sizes == 0
+    return np.zeros(len(x), dtype=bool)
 
 
 def is_stuck(x: Floats) -> Bools:

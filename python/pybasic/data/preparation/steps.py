@@ -92,8 +92,8 @@ def _mask(values: Floats, masked: Bools, panel: Panel, columns: list[int], kinds
     spreads = [j for j in columns if kinds[j] in ("spread", "both")]
     steps: dict[str, Callable[[], Ints]] = {
         "placeholders far off the scale": lambda: artefacts.placeholders(values, columns),
-        "constant stretches": lambda: artefacts.stuck_stretches(values, spreads),
-        "exact repeats of the centre": lambda: artefacts.idle_cells(values, spreads),
+        "constant stretches": lambda: artefacts.cells_where(artefacts.is_stuck, values, spreads),
+        "exact repeats of the centre": lambda: artefacts.cells_where(artefacts.is_idle, values, spreads),
         "isolated outliers": lambda: outliers.isolated(values, columns, kinds, panel.group_edges),
     }
     notes = []
