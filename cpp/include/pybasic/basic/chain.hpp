@@ -1,4 +1,4 @@
-// The sampler: one sweep is the paper's three steps.
+// The sampler: one sweep is the paper's three steps, over the candidates.
 #pragma once
 
 #include "pybasic/basic/column_sampler.hpp"
@@ -17,11 +17,15 @@ struct Steps {
 
 class Chain {
  public:
-  Chain(const Posterior& posterior, Changes& changes, Random random, Team& team, Steps steps = {})
-      : block_(posterior.block()),
+  // `block` positions of a row are drawn together.
+  Chain(const Posterior& posterior, Changes& changes, Candidates& candidates, Index block, Random random,
+        Team& team, Steps steps = {})
+      : changes_(changes),
+        candidates_(candidates),
+        block_(block),
         steps_(steps),
         random_(random),
-        rows_(posterior, changes, team),
+        rows_(posterior, changes, candidates, team),
         columns_(posterior, changes, team),
         column_sampler_(posterior.prior()),
         swaps_(posterior, changes, team) {}
@@ -29,12 +33,29 @@ class Chain {
   // A sweep's draws depend on its number alone, so a chain can be resumed from its state.
   void sweep(Index number) {
     const Random random = random_.stream(number);
-    if (steps_.rows) rows_.run(RowSampler(random.stream(0)), random.stream(1).below(block_));
-    if (steps_.columns) columns_.run(column_sampler_.drawing_from(random.stream(2)));
+    candidates_.start_sweep(most_halvings(number));
+    const Index block = candidates_.halvings().empty() ? block_ : std::min(block_, kCandidatesInBlock);
+    if (steps_.rows) rows_.run(RowSampler(random.stream(0)), block, random.stream(1).below(block));
+    if (steps_.columns) {
+      candidates_.draw_columns(changes_, random.stream(4), visited_);
+      columns_.run(column_sampler_.drawing_from(random.stream(2)), visited_);
+    }
     if (steps_.swaps > 0) swaps_.sample(random.stream(3), steps_.swaps);
   }
 
  private:
+  static constexpr Index kCandidatesInBlock = 16;
+
+  // Every 4th sweep looks at four times as many quiet cells, every 16th at 16 times, and every 64th at all.
+  // Blocks then span every scale, each scale at the same cost.
+  static int most_halvings(Index number) {
+    int most = Candidates::kRarest;
+    for (; most > 0 && number % 4 == 0; number /= 4) most -= 2;
+    return most;
+  }
+
+  const Changes& changes_;
+  Candidates& candidates_;
   Index block_;
   Steps steps_;
   Random random_;
@@ -42,6 +63,7 @@ class Chain {
   ColumnStep columns_;
   ColumnSampler column_sampler_;
   SwapStep swaps_;
+  std::vector<Index> visited_;
 };
 
 }  // namespace pybasic::basic

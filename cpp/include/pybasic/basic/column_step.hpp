@@ -29,15 +29,14 @@ class ColumnStep {
         fresh_(stride_),
         column_(changes.sequences()) {}
 
+  // `positions` increase, and hold no edge of a group.
   template <class Rule>
-  void run(Rule& rule) {
-    for (window_.start = 1; window_.start < changes_.positions(); window_.start = window_.end) {
-      window_.end = std::min(window_.start + width_, changes_.positions());
+  void run(Rule& rule, Span<const Index> positions) {
+    for (Index first = 0; first < positions.size(); first += width_) {
+      window_ = positions.slice(first, std::min(first + width_, positions.size()));
       team_.for_each(bands_, [&](Index band, Index /*worker*/) { fill_band(band); });
       for (Index band = 1; band < bands_; ++band) add(&totals_[band * stride_], totals_.data());
-      for (Index t = window_.start; t < window_.end; ++t) {
-        if (!changes_.is_edge(t)) renew(t, rule);
-      }
+      for (Index i = 0; i < window_.size(); ++i) renew(i, rule);
       team_.advance();
     }
   }
@@ -62,34 +61,29 @@ class ColumnStep {
     }
   }
 
-  // out[t − span.start] = r_j at t
-  PYBASIC_KERNEL void split_ratios(Index j, Interval span, double* out) const {
+  // How many of the positions lie before t.
+  static Index before(Span<const Index> positions, Index t) {
+    return std::lower_bound(positions.begin(), positions.end(), t) - positions.begin();
+  }
+
+  // out[i] = r_j at positions[i]
+  PYBASIC_KERNEL void split_ratios(Index j, Span<const Index> positions, double* out) const {
     const PositionSet& row = changes_.row(j);
-    Index start = span.size() > 0 ? row.previous(span.start) : 0;
-    for (Index t = span.start; t < span.end;) {
-      const Interval segment{start, row.next(t)};
-      const bool at_change = row.contains(t);
-      const Index end = at_change ? t + 1 : std::min(segment.end, span.end);
-      log_ratios(posterior_.sequence(j), segment, {t, end}, out + (t - span.start));
-      if (at_change) start = t;
-      t = end;
+    for (Index i = 0; i < positions.size();) {
+      const Index t = positions[i];
+      const Index end = row.next(t);
+      const Index count = row.contains(t) ? 1 : before(positions.slice(i, positions.size()), end);
+      posterior_.sequence(j).log_ratios(row.previous(t), positions.slice(i, i + count), end, out + i);
+      i += count;
     }
-    fill(out, span.size(), [out](auto lanes, Index i) {
+    fill(out, positions.size(), [out](auto lanes, Index i) {
       return quick_exp(min(max(lanes.load(out + i), -kLargestLogRatio), kLargestLogRatio));
     });
   }
 
-  static void log_ratios(const Sequence& sequence, Interval segment, Interval span, double* out) {
-    const Index first = sequence.rank(span.start);
-    const Index cuts = sequence.rank(span.end - 1) - first + 1;
-    sequence.log_ratios(sequence.rank(segment.start), first, sequence.rank(segment.end), cuts, out);
-    if (cuts == span.size()) return;
-    for (Index t = span.end - 1; t > span.start; --t) out[t - span.start] = out[sequence.rank(t) - first];
-  }
-
   template <class Rule>
-  void renew(Index t, Rule& rule) {
-    const Index offset = t - window_.start;
+  void renew(Index offset, Rule& rule) {
+    const Index t = window_[offset];
     carriers_.clear();
     if (!rule.stays_empty(t, totals_[offset])) {
       for (Index j = 0; j < changes_.sequences(); ++j) {
@@ -104,20 +98,20 @@ class ColumnStep {
     for (const Index j : carriers_) kept += changes_.row(j).contains(t) ? 1 : 0;
     for (Index j = 0; changes_.count(t) > kept; ++j) {
       if (changes_.row(j).contains(t) && !std::binary_search(carriers_.begin(), carriers_.end(), j))
-        flip(t, j);
+        flip(offset, j);
     }
     for (const Index j : carriers_) {
-      if (!changes_.row(j).contains(t)) flip(t, j);
+      if (!changes_.row(j).contains(t)) flip(offset, j);
     }
   }
 
   // The totals only ever grow, so they stay upper bounds without any cancellation.
-  void flip(Index t, Index j) {
-    changes_.flip(t, j);
-    const Interval stale{t + 1, std::min(changes_.row(j).next(t) + 1, window_.end)};
+  void flip(Index offset, Index j) {
+    changes_.flip(window_[offset], j);
+    const auto stale = window_.slice(offset + 1, before(window_, changes_.row(j).next(window_[offset]) + 1));
     split_ratios(j, stale, fresh_.data());
-    double* const ratios = &ratios_[(j * stride_) + stale.start - window_.start];
-    double* const totals = &totals_[stale.start - window_.start];
+    double* const ratios = &ratios_[(j * stride_) + offset + 1];
+    double* const totals = &totals_[offset + 1];
     for (Index i = 0; i < stale.size(); ++i) {
       totals[i] += std::max(0.0, fresh_[i] - ratios[i]);
       ratios[i] = fresh_[i];
@@ -128,7 +122,7 @@ class ColumnStep {
   Changes& changes_;
   Team& team_;
   Index width_, stride_, bands_;
-  Interval window_;
+  Span<const Index> window_;
   std::vector<double> ratios_;  // (J, stride)
   std::vector<double> totals_;  // (bands, stride); the first row ends up with the sum of all
   std::vector<double> fresh_, column_;

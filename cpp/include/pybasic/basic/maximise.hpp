@@ -10,18 +10,21 @@ namespace pybasic::basic {
 
 // Moves `changes`, which must be within the limits, to a local mode. The blocks alternate between two
 // layouts, and both must fail to improve. Returns the number of columns that the limits hold back at the end.
-inline Index maximise(const Posterior& posterior, Changes& changes, Team& team, Limits limits = {}) {
+inline Index maximise(const Posterior& posterior, Changes& changes, Index block, Team& team, Limits limits = {}) {
   require(limits.most.size() == 0 || limits.most.size() == changes.positions(),
           "each position needs a limit");
-  RowStep rows(posterior, changes, team);
+  Candidates everywhere(changes.positions(), changes.sequences());
+  std::vector<Index> positions;
+  everywhere.draw_columns(changes, Random(0), positions);
+  RowStep rows(posterior, changes, everywhere, team);
   ColumnStep columns(posterior, changes, team);
   ColumnMaximiser column_maximiser(posterior.prior(), limits);
   SwapStep swaps(posterior, changes, team);
   double best = posterior.log_density(changes);
   Index held = 0;
   for (Index round = 0, idle = 0; idle < 2; ++round) {
-    rows.run(RowMaximiser{limits}, round % 2 * (posterior.block() / 2));
-    columns.run(column_maximiser);
+    rows.run(RowMaximiser(limits), block, round % 2 * (block / 2));
+    columns.run(column_maximiser, positions);
     held = column_maximiser.take_held();
     swaps.maximise(limits);
     const double density = posterior.log_density(changes);

@@ -1,120 +1,102 @@
 // A Sequence for any likelihood. The steps are compiled once; only these loops are compiled for each model.
 #pragma once
 
+#include <cstring>
 #include <memory>
 #include <utility>
-#include <vector>
 
 #include "pybasic/basic/block_recursion.hpp"
 
 namespace pybasic::basic {
 
-// Floats are used only while the log weights in a block stay below this, where one rounding is under 0.002.
-inline constexpr double kLargestSingleWeight = 32768;
-
-template <class Model>
+template <class Model, class Sums>
 class ModelSequence final : public Sequence {
  public:
-  ModelSequence(Span<const double> cells, std::shared_ptr<const LengthTable<Model>> table, Index block,
-                bool allow_single)
-      : Sequence(cells), cells_(cells), table_(std::move(table)) {
-    const std::vector<double> values = observed();
-    const double centre = Moments::of(values).mean;
-    offsets_ = model().offsets(centre);
-    for (std::size_t s = 0; s < Model::kSums; ++s) {
-      sums_[s] =
-          PrefixSums(length(values), [&](Index i) { return model().sums({1, values[i], 0}, centre)[s]; });
-    }
-    single_ = allow_single && suits_floats(values, centre, block);
+  ModelSequence(const std::shared_ptr<const models::Model>& model, std::shared_ptr<const Sums> sums)
+      : model_(model, std::get_if<Model>(model.get())), sums_(std::move(sums)) {
+    require(model_ != nullptr, "a sequence must keep its likelihood");
   }
 
-  double log_marginal(Index start, Index end) const override {
-    const auto sums = array_of<Model::kSums>([&](std::size_t s) { return sums_[s].between(start, end); });
-    return model().log_marginal(table_->at(end - start), sums, offsets_);
+  std::unique_ptr<Sequence> under(const std::shared_ptr<const models::Model>& model) const override {
+    return std::make_unique<ModelSequence>(model, sums_);
   }
 
-  PYBASIC_KERNEL void log_heads(Index start, Index cut, Index count, const double* plus,
+  double log_marginal(Index start, Index end) const override { return marginal((*sums_)[start], (*sums_)[end]); }
+
+  PYBASIC_KERNEL void log_heads(Index start, Span<const Index> cuts, const double* plus,
                                 double* out) const override {
-    fill(out, count,
-         [&](auto lanes, Index i) { return heads<decltype(lanes)>(start, cut + i) + lanes.load(plus + i); });
+    const auto first = everywhere(start);
+    for_cuts(cuts, out, [&](const auto& cut, Index i) { return marginal(first, cut) + Doubles::load(plus + i); });
   }
 
-  PYBASIC_KERNEL void log_tails(Index cut, Index end, Index count, double less, double* out) const override {
-    fill(out, count,
-         [&](auto lanes, Index i) { return max(tails<decltype(lanes)>(cut + i, end) - less, kLowest); });
+  PYBASIC_KERNEL void log_ratios(Index start, Span<const Index> cuts, Index end, double* out) const override {
+    const auto first = everywhere(start);
+    const auto last = everywhere(end);
+    const Doubles whole = marginal(first, last);
+    for_cuts(cuts, out,
+             [&](const auto& cut, Index /*i*/) { return marginal(first, cut) + marginal(cut, last) - whole; });
   }
 
-  PYBASIC_KERNEL void log_ratios(Index start, Index cut, Index end, Index count, double* out) const override {
-    const double whole = log_marginal(start, end);
-    fill(out, count, [&](auto lanes, Index i) {
-      return heads<decltype(lanes)>(start, cut + i) + tails<decltype(lanes)>(cut + i, end) - whole;
-    });
-  }
-
-  void solve(Span<Block> blocks, Reduction reduction, Workspace& workspace, Team& team) const override {
-    if (reduction != Reduction::kSum) return solve_as<false>(blocks, reduction, workspace.doubles, team);
-    if constexpr (Model::kSinglePrecision) {
-      if (single_) return solve_as<true>(blocks, reduction, workspace.floats, team);
+  void solve(Span<Block> blocks, Reduction reduction, AlignedVector<double>& memory,
+             Team& team) const override {
+    for (Index first = 0; first < blocks.size(); first += kWidth) {
+      const auto batch = blocks.slice(first, std::min(blocks.size(), first + kWidth));
+      BlockRecursion<Model, Sums>(*model_, *sums_, batch, memory).run(reduction, team);
     }
-    return solve_as<true>(blocks, reduction, workspace.doubles, team);
   }
 
-  bool single_precision() const override { return single_; }
+  Index statistics() const override { return sizeof(typename Model::template Segment<double>) / sizeof(double); }
 
-  std::vector<double> observed() const override {
-    std::vector<double> values(rank(cells_.size()));
-    for (Index t = 0; t < cells_.size(); ++t) {
-      if (!std::isnan(cells_[t])) values[rank(t)] = Model::transform(cells_[t]);
-    }
-    return values;
+  void describe(Interval segment, double* out) const override {
+    const auto statistics = sums_->template between<double>((*sums_)[segment.start], (*sums_)[segment.end]);
+    std::memcpy(out, &statistics, sizeof statistics);
   }
 
  private:
-  const Model& model() const { return table_->model(); }
+  static constexpr Index kWidth = Doubles::kWidth;
+  static constexpr std::size_t kFields = Sums::kFields;
+  static constexpr Index kChunk = 32;  // cuts that are gathered before any is loaded, so that no load stalls
 
   template <class V>
-  V heads(Index start, Index cut) const {
-    const auto sums =
-        array_of<Model::kSums>([&](std::size_t s) { return sums_[s].template with_ends<V>(start, cut); });
-    return model().log_marginal(table_->template rising<V>(cut - start), sums, {offsets_[0], offsets_[1]});
+  V marginal(const std::array<V, kFields>& start, const std::array<V, kFields>& end) const {
+    return model_->log_marginal(sums_->template between<V>(start, end));
   }
 
-  template <class V>
-  V tails(Index cut, Index end) const {
-    const auto sums =
-        array_of<Model::kSums>([&](std::size_t s) { return sums_[s].template with_starts<V>(cut, end); });
-    return model().log_marginal(table_->template falling<V>(end - cut), sums, {offsets_[0], offsets_[1]});
+  std::array<Doubles, kFields> everywhere(Index t) const {
+    return array_of<kFields>([&](std::size_t f) { return Doubles((*sums_)[t][f]); });
   }
 
-  template <bool kSum, class T>
-  void solve_as(Span<Block> blocks, Reduction reduction, AlignedVector<T>& memory, Team& team) const {
-    for (Index first = 0; first < blocks.size(); first += Lanes<T>::kWidth) {
-      const auto batch = blocks.slice(first, std::min(blocks.size(), first + Lanes<T>::kWidth));
-      BlockRecursion<Model, T, kSum>(batch, memory)
-          .run(*table_, sums_, offsets_, reduction == Reduction::kMax, team);
-    }
-  }
-
-  // A block overlaps at most two of these windows.
-  bool suits_floats(Span<const double> values, [[maybe_unused]] double centre,
-                    [[maybe_unused]] Index block) const {
-    if constexpr (Model::kSinglePrecision) {
-      double before = 0;
-      for (Index start = 0; start < values.size(); start += block) {
-        const auto window = Moments::of(values.slice(start, std::min(values.size(), start + block)));
-        const double magnitude = model().magnitude(window, centre);
-        if (!(before + magnitude < kLargestSingleWeight)) return false;
-        before = magnitude;
+  // Stores value(cut, i) at out + i, where lane k of `cut` is cuts[i + k].
+  template <class Value>
+  void for_cuts(Span<const Index> cuts, double* out, const Value& value) const {
+    std::array<std::array<double, kChunk>, kFields> fields;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    for (Index first = 0; first < cuts.size(); first += kChunk) {
+      const Index count = padded<double>(std::min(kChunk, cuts.size() - first));
+      for (Index i = 0; i < count; ++i) {
+        const auto& cut = (*sums_)[cuts[std::min(first + i, cuts.size() - 1)]];
+        for (std::size_t f = 0; f < kFields; ++f) fields[f][i] = cut[f];
+      }
+      for (Index i = 0; i < count; i += kWidth) {
+        const auto cut = array_of<kFields>([&](std::size_t f) { return Doubles::load(&fields[f][i]); });
+        value(cut, first + i).store(out + first + i);
       }
     }
-    return Model::kSinglePrecision && values.size() > 0;
   }
 
-  Span<const double> cells_;
-  std::shared_ptr<const LengthTable<Model>> table_;
-  std::array<PrefixSums, Model::kSums> sums_;
-  models::Offsets<double> offsets_{};
-  bool single_ = false;
+  std::shared_ptr<const Model> model_;
+  std::shared_ptr<const Sums> sums_;
 };
+
+inline std::unique_ptr<Sequence> make_sequence(const sums::Cells& cells,
+                                               const std::shared_ptr<const models::Model>& any_model) {
+  const auto make = [&](const auto& model) {
+    using Model = std::decay_t<decltype(model)>;
+    return Model::with_sums(cells, [&](auto sums) -> std::unique_ptr<Sequence> {
+      using Sums = decltype(sums);
+      return std::make_unique<ModelSequence<Model, Sums>>(any_model, std::make_shared<const Sums>(std::move(sums)));
+    });
+  };
+  return std::visit(make, *any_model);
+}
 
 }  // namespace pybasic::basic

@@ -1,7 +1,6 @@
-// P(Z | X): the data, the likelihoods and the frequency prior. It never changes, and threads share it.
+// P(Z | X): the data's sums, the likelihoods and the frequency prior. It never changes, and threads share it.
 #pragma once
 
-#include <functional>
 #include <limits>
 #include <memory>
 #include <utility>
@@ -10,48 +9,41 @@
 #include "pybasic/basic/changes.hpp"
 #include "pybasic/basic/frequency_prior.hpp"
 #include "pybasic/basic/model_sequence.hpp"
-#include "pybasic/models/all.hpp"
 
 namespace pybasic::basic {
 
-struct Options {
-  Index block = 50;              // positions in a block of the row step; T or more is the whole row
-  bool single_precision = true;  // whether the row sampler may use floats where their error is small
+// Sequence j follows models[model_of[j]].
+struct Priors {
+  std::vector<models::Model> models;
+  std::vector<Index> model_of;
+  FrequencyPrior frequency;
 };
 
 class Posterior {
  public:
-  // Sequence j follows models[model_of[j]]. `data` must outlive this.
-  Posterior(Data data, const std::vector<models::Model>& models, const std::vector<Index>& model_of,
-            FrequencyPrior prior, Options options, Team& team)
-      : prior_(std::move(prior)),
-        block_(std::min(options.block, data.positions)),
-        sequences_(data.sequences) {
-    require(block_ >= 1, "a block needs at least one position");
-    require(data.positions < std::numeric_limits<std::int32_t>::max(), "too many positions");
-    require(length(model_of) == data.sequences && prior_.sequences() == data.sequences,
-            "wrong number of sequences");
-    for (const Index index : model_of) require(index >= 0 && index < length(models), "no such model");
-    std::vector<Maker> makers(models.size());
-    team.for_each(length(models), [&](Index m, Index /*worker*/) {
-      makers[m] =
-          std::visit([&](const auto& model) { return maker(model, data.positions, options); }, models[m]);
+  // Takes the sums of the data, which need not outlive this.
+  Posterior(const std::vector<sums::Cells>& data, const Priors& priors, Team& team)
+      : prior_(priors.frequency), sequences_(data.size()) {
+    const auto models = by_sequence(priors);
+    for (const sums::Cells& cells : data) {
+      require(cells.size() > 0 && cells.size() == data[0].size(), "sequences must be equally long");
+      require(cells.size() < std::numeric_limits<std::int32_t>::max(), "too many positions");
+    }
+    team.for_each(length(data), [&](Index j, Index /*worker*/) {
+      sequences_[j] = make_sequence(data[j], models[j]);
       team.advance();
     });
-    team.for_each(data.sequences, [&](Index j, Index /*worker*/) {
-      sequences_[j] = makers[model_of[j]](data.sequence(j));
-      team.advance();
-    });
+  }
+
+  // Shares the sums of `other`, so a round of MCEM does not take them again.
+  Posterior(const Posterior& other, const Priors& priors)
+      : prior_(priors.frequency), sequences_(other.sequences_.size()) {
+    const auto models = by_sequence(priors);
+    for (Index j = 0; j < length(sequences_); ++j) sequences_[j] = other.sequence(j).under(models[j]);
   }
 
   const FrequencyPrior& prior() const { return prior_; }
   const Sequence& sequence(Index j) const { return *sequences_[j]; }
-  Index block() const { return block_; }
-
-  double log_marginal(Index j, Interval segment) const {
-    const Sequence& x = sequence(j);
-    return x.log_marginal(x.rank(segment.start), x.rank(segment.end));
-  }
 
   // log P(Z | X), up to a constant.
   double log_density(const Changes& changes) const {
@@ -60,24 +52,27 @@ class Posterior {
       for (Index t = group.start + 1; t < group.end; ++t) total += prior_.log_pattern(changes.count(t));
     }
     for (Index j = 0; j < changes.sequences(); ++j) {
-      changes.for_each_segment(j, [&](Interval segment) { total += log_marginal(j, segment); });
+      changes.for_each_segment(j, [&](Interval span) { total += sequence(j).log_marginal(span.start, span.end); });
     }
     return total;
   }
 
  private:
-  using Maker = std::function<std::unique_ptr<Sequence>(Span<const double>)>;
+  using SharedModel = std::shared_ptr<const models::Model>;
 
-  template <class Model>
-  Maker maker(const Model& model, Index positions, Options options) const {
-    const auto table = std::make_shared<const LengthTable<Model>>(model, positions, block_);
-    return [table, block = block_, options](Span<const double> cells) -> std::unique_ptr<Sequence> {
-      return std::make_unique<ModelSequence<Model>>(cells, table, block, options.single_precision);
-    };
+  std::vector<SharedModel> by_sequence(const Priors& priors) const {
+    require(priors.model_of.size() == sequences_.size() && prior_.sequences() == length(sequences_),
+            "wrong number of sequences");
+    const auto all = std::make_shared<const std::vector<models::Model>>(priors.models);
+    std::vector<SharedModel> models;
+    for (const Index index : priors.model_of) {
+      require(index >= 0 && index < length(*all), "no such model");
+      models.emplace_back(all, &(*all)[index]);
+    }
+    return models;
   }
 
   FrequencyPrior prior_;
-  Index block_;
   std::vector<std::unique_ptr<Sequence>> sequences_;
 };
 

@@ -1,4 +1,4 @@
-// The rule with which RowStep puts each block at its conditional mode.
+// The rule with which RowStep puts each block at its conditional mode. Every cell must be a candidate.
 #pragma once
 
 #include <algorithm>
@@ -7,28 +7,24 @@
 
 namespace pybasic::basic {
 
-struct RowMaximiser {
-  Limits limits;
-  bool prune = true;  // exact either way
+class RowMaximiser {
+ public:
+  static constexpr Reduction kReduction = Reduction::kMax;
 
-  Reduction reduction() const { return prune ? Reduction::kMax : Reduction::kMaxUnpruned; }
-  bool admits(Index t, Index count) const { return limits.admit(t, count); }
-  RowMaximiser for_block(Index /*j*/, Index /*start*/) const { return *this; }
+  explicit RowMaximiser(Limits limits = {}) : limits_(limits) {}
+
+  bool admits(Index t, Index count) const { return limits_.admit(t, count); }
+  RowMaximiser for_row(Index /*j*/) const { return *this; }
+  Random& random() { return unused_; }
 
   static Index pick(Span<double> weights, double none) {
     const Index best = std::max_element(weights.begin(), weights.end()) - weights.begin();
     return weights[best] > none ? best : weights.size();
   }
 
-  static double merge(double a, double b) { return std::max({a, b, a + b}); }
-
-  template <class Mark>
-  static void spread(Span<double> log_odds, const Mark& mark) {
-    const Index best = pick(log_odds, -kInfinity);
-    for (Index i = 0; i < log_odds.size(); ++i) {
-      if (i == best || log_odds[i] > 0) mark(i);
-    }
-  }
+ private:
+  Limits limits_;
+  Random unused_{0};
 };
 
 }  // namespace pybasic::basic

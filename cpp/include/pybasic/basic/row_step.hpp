@@ -6,41 +6,46 @@
 #include <utility>
 #include <vector>
 
+#include "pybasic/basic/candidates.hpp"
 #include "pybasic/basic/posterior.hpp"
 
 namespace pybasic::basic {
 
-// Sequence j + 1 may enter a batch of blocks once sequence j has left it. This wavefront gives the result of
-// the paper's plain order, sequence by sequence and left to right, on any number of threads.
+// Sequence j + 1 may enter a stretch once sequence j has left it. This wavefront gives the result of the
+// paper's plain order, sequence by sequence and left to right, on any number of threads.
 //
 // A Rule has:
-//   reduction()                  what the recursion does with the segmentations that follow a cut
+//   kReduction                   what the recursion does with the segmentations that follow a cut
 //   admits(t, count)             whether so many sequences may change at t
-//   for_block(j, start)          the rule for one block, which has:
-//   pick(log_weights, log_none)  chooses an index, or their number for none; −∞ fills their last register
-//   merge(a, b)                  the log odds of at least one change at two positions with log odds a and b
-//   spread(log_odds, mark)       calls mark(i) for the changes among such positions, given at least one
+//   for_row(j)                   the rule for one row, which has:
+//   random()                     the stream from which its candidates are drawn
+//   pick(log_weights, log_none)  chooses an index, or their number for none; −∞ fills their last register.
+//                                A sampler leaves the probabilities in place of the weights
 class RowStep {
  public:
-  RowStep(const Posterior& posterior, Changes& changes, Team& team)
+  RowStep(const Posterior& posterior, Changes& changes, Candidates& candidates, Team& team)
       : posterior_(posterior),
         changes_(changes),
+        candidates_(candidates),
         team_(team),
         scratch_(team.size()),
         passed_(changes.sequences()) {}
 
-  // `shift`, below the block size, moves the edges of the blocks.
+  // A block holds `block` candidates. `shift`, which is less, moves the edges of the blocks.
   template <class Rule>
-  void run(const Rule& rule, Index shift) {
-    lay_out(shift);
-    for (Passed& passed : passed_) passed.blocks.store(0, std::memory_order_relaxed);
-    // A thread needs a batch to itself and one of slack.
-    const Index workers =
-        std::clamp<Index>((length(spans_) + kBatch - 1) / kBatch / 2, 1, alone_ > 0 ? 1 : team_.size());
+  void run(const Rule& rule, Index block, Index shift) {
+    require(block >= 1, "a block needs at least one position");
+    for (Passed& passed : passed_) passed.position.store(0, std::memory_order_relaxed);
+    const Index workers = std::clamp<Index>(changes_.positions() / kShortestShare, 1,
+                                            alone_ > 0 ? 1 : std::min(team_.size(), changes_.sequences()));
     std::atomic<Index> next{0};
     const auto began = Clock::now();
     team_.for_each(workers, [&](Index /*task*/, Index worker) {
-      for (Index j = next++; j < changes_.sequences(); j = next++) renew_row(j, rule, scratch_[worker]);
+      for (Index j = next++; j < changes_.sequences(); j = next++) {
+        auto own = rule.for_row(j);
+        lay_out(j, own.random(), block, shift, scratch_[worker]);
+        renew_row(j, own, scratch_[worker]);
+      }
     });
     // On a busy machine a thread that is put to sleep holds up all the others, and one alone is then faster.
     Clock::duration waited{};
@@ -50,142 +55,102 @@ class RowStep {
 
  private:
   using Clock = std::chrono::steady_clock;
-  static constexpr Index kBatch = Floats::kWidth;
+  static constexpr Index kBatch = Doubles::kWidth;
+  static constexpr Index kShortestShare = 500;  // positions for each thread; with fewer they mostly wait
   static constexpr Index kRunsAlone = 4;
 
   struct alignas(64) Passed {
-    std::atomic<Index> blocks{0};
+    std::atomic<Index> position{0};
   };
 
   struct alignas(64) Scratch {
+    std::vector<Index> cuts;      // the row's candidates
+    std::vector<Interval> spans;  // the stretch of them in each block
     std::array<Block, kBatch> blocks;
-    std::array<Index, kBatch> ends{};         // the rank of the first change after each block
-    std::array<double, kBatch> references{};  // what was subtracted from each block's log_tail
-    std::vector<double> weights, gap;
-    Workspace workspace;
+    std::vector<double> weights;
+    AlignedVector<double> memory;
     Clock::duration waited{};
   };
 
-  void lay_out(Index shift) {
-    const Index block = posterior_.block();
-    spans_.clear();
+  void lay_out(Index j, Random& random, Index block, Index shift, Scratch& scratch) const {
+    scratch.cuts.clear();
+    scratch.spans.clear();
     for (const Interval& group : changes_.groups()) {
-      Index size = group.size() - 1 <= block ? block : block - shift;
-      for (Index start = group.start + 1; start < group.end; start += std::exchange(size, block)) {
-        spans_.push_back({start, std::min(start + size, group.end)});
+      Index start = length(scratch.cuts);
+      candidates_.draw_row(j, changes_, group, random, scratch.cuts);
+      const Index end = length(scratch.cuts);
+      for (Index size = end - start <= block ? block : block - shift; start < end;
+           start += std::exchange(size, block)) {
+        scratch.spans.push_back({start, std::min(start + size, end)});
       }
     }
   }
 
   template <class Rule>
-  void renew_row(Index j, const Rule& rule, Scratch& scratch) {
-    for (Index first = 0; first < length(spans_); first += kBatch) {
-      const Index count = std::min(kBatch, length(spans_) - first);
-      if (j > 0) wait_for(passed_[j - 1], first, scratch);
-      for (Index b = 0; b < count; ++b) weigh_tails(j, spans_[first + b], b, scratch);
-      for (Index b = 0; b < count; ++b) clear(j, spans_[first + b]);
-      for (Index b = 0; b < count; ++b) weigh_cuts(j, spans_[first + b], rule, scratch.blocks[b]);
-      posterior_.sequence(j).solve({scratch.blocks.data(), count}, rule.reduction(), scratch.workspace,
-                                   team_);
-      for (Index b = 0; b < count; ++b) {
-        auto local = rule.for_block(j, spans_[first + b].start);
-        place(j, spans_[first + b], b, local, scratch);
-      }
-      passed_[j].blocks.store(first + count, std::memory_order_release);
-      if (first % (16 * kBatch) == 0) team_.advance();
+  void renew_row(Index j, Rule& rule, Scratch& scratch) {
+    for (Index first = 0; first < length(scratch.spans); first += kBatch) {
+      const Span<Block> blocks(scratch.blocks.data(), std::min(kBatch, length(scratch.spans) - first));
+      const Index reached = scratch.cuts[scratch.spans[first + blocks.size() - 1].end - 1] + 1;
+      wait_for(j, reached, scratch);
+      for (Index b = 0; b < blocks.size(); ++b) open(j, scratch.spans[first + b], rule, blocks[b], scratch);
+      posterior_.sequence(j).solve(blocks, Rule::kReduction, scratch.memory, team_);
+      for (const Block& block : blocks) place(j, block, rule, scratch.weights.data());
+      passed_[j].position.store(reached, std::memory_order_release);
+      if (first % (64 * kBatch) == 0) team_.advance();
     }
+    wait_for(j, changes_.positions(), scratch);
+    passed_[j].position.store(changes_.positions(), std::memory_order_release);
   }
 
-  void wait_for(const Passed& ahead, Index block, Scratch& scratch) {
-    const auto ready = [&] { return ahead.blocks.load(std::memory_order_acquire) > block; };
-    if (ready()) return;
+  void wait_for(Index j, Index position, Scratch& scratch) {
+    const auto ready = [&] { return passed_[j - 1].position.load(std::memory_order_acquire) >= position; };
+    if (j == 0 || ready()) return;
     const auto began = Clock::now();
     team_.wait_until(ready);
     scratch.waited += Clock::now() - began;
   }
 
-  // The last segment reaches out to the next change. Its far part may be long, and is taken out in doubles.
-  void weigh_tails(Index j, Interval span, Index b, Scratch& scratch) const {
-    const Sequence& sequence = posterior_.sequence(j);
-    Block& block = scratch.blocks[b];
-    block.first = sequence.rank(span.start);
-    block.size = sequence.rank(span.end - 1) - block.first + 1;
-    if (const Index room = block.size + (2 * Doubles::kWidth); length(block.log_rest) < room) {
-      for (auto* array : {&block.log_odds, &block.log_tail, &block.log_rest}) array->resize(room);
-      if (length(scratch.weights) < room) scratch.weights.resize(room);
-    }
-    scratch.ends[b] = sequence.rank(changes_.row(j).next(span.end - 1));
-    scratch.references[b] = sequence.log_marginal(block.first + block.size - 1, scratch.ends[b]);
-    sequence.log_tails(block.first, scratch.ends[b], block.size, scratch.references[b],
-                       block.log_tail.data());
-    Doubles(-kInfinity).store(&block.log_rest[block.size]);
-  }
-
-  void clear(Index j, Interval span) {
-    const PositionSet& row = changes_.row(j);
-    for (Index t = row.next(span.start - 1); t < span.end; t = row.next(t)) changes_.flip(t, j);
-  }
-
+  // Takes the row's changes out of a block, and weighs its cuts.
   template <class Rule>
-  double log_odds(Index t, const Rule& rule) const {
-    const Index others = changes_.count(t);
-    return rule.admits(t, others + 1) ? posterior_.prior().log_odds(others) : kLowest;
-  }
-
-  // Positions with only missing cells between them are one cut.
-  template <class Rule>
-  void weigh_cuts(Index j, Interval span, const Rule& rule, Block& block) const {
-    if (block.size == span.size()) {
-      for (Index i = 0; i < block.size; ++i) block.log_odds[i] = log_odds(span.start + i, rule);
-      return;
-    }
-    const Sequence& sequence = posterior_.sequence(j);
-    for (Index t = span.start; t < span.end; ++t) {
-      double& odds = block.log_odds[sequence.rank(t) - block.first];
-      odds = t > span.start && sequence.rank(t - 1) == sequence.rank(t) ? rule.merge(odds, log_odds(t, rule))
-                                                                        : log_odds(t, rule);
+  void open(Index j, Interval span, const Rule& rule, Block& block, Scratch& scratch) {
+    block.cuts = Span<const Index>(scratch.cuts).slice(span.start, span.end);
+    block.end = changes_.row(j).next(block.cuts[span.size() - 1]);
+    for (auto* array : {&block.log_odds, &block.log_rest, &scratch.weights})
+      array->resize(std::max(length(*array), span.size() + (2 * Doubles::kWidth)));
+    Doubles(-kInfinity).store(&block.log_rest[span.size()]);
+    for (Index i = 0; i < span.size(); ++i) {
+      const Index t = block.cuts[i];
+      if (changes_.row(j).contains(t)) changes_.flip(t, j);
+      const Index others = changes_.count(t);
+      block.log_odds[i] = rule.admits(t, others + 1)
+                              ? posterior_.prior().log_odds(others) + candidates_.log_rarity(t, j)
+                              : kLowest;
     }
   }
 
-  // Walks forwards from the last change before the block.
+  // Walks forwards from the last change before the block. The probabilities of being the next change add up
+  // to an unbiased estimate of a cut's probability of being one.
   template <class Rule>
-  void place(Index j, Interval span, Index b, Rule& rule, Scratch& scratch) {
+  void place(Index j, const Block& block, Rule& rule, double* weights) {
     const Sequence& sequence = posterior_.sequence(j);
-    const Block& block = scratch.blocks[b];
-    double* const weights = scratch.weights.data();
-    Index start = sequence.rank(changes_.row(j).previous(span.start));
-    for (Index open = 0; open < block.size;) {
-      const Index count = block.size - open;
-      sequence.log_heads(start, block.first + open, count, &block.log_rest[open], weights);
-      const Index step =
-          rule.pick({weights, count}, sequence.log_marginal(start, scratch.ends[b]) - scratch.references[b]);
-      if (step == count) return;
-      open += step + 1;
-      start = block.first + open - 1;
-      span.start = cut(j, span, start, rule, scratch.gap);
+    float* const sums = candidates_.sums(j);
+    Index start = changes_.row(j).previous(block.cuts[0]);
+    for (Index first = 0; first < block.cuts.size();) {
+      const auto cuts = block.cuts.slice(first, block.cuts.size());
+      sequence.log_heads(start, cuts, &block.log_rest[first], weights);
+      const Index step = rule.pick({weights, cuts.size()}, sequence.log_marginal(start, block.end));
+      for (Index i = 0; sums != nullptr && i < cuts.size(); ++i) sums[cuts[i]] += static_cast<float>(weights[i]);
+      if (step == cuts.size()) return;
+      start = cuts[step];
+      changes_.flip(start, j);
+      first += step + 1;
     }
-  }
-
-  // Puts the changes at the positions of one rank, and returns the position after them.
-  template <class Rule>
-  Index cut(Index j, Interval span, Index rank, Rule& rule, std::vector<double>& gap) {
-    const Sequence& sequence = posterior_.sequence(j);
-    Index first = span.start + (rank - sequence.rank(span.start));
-    while (sequence.rank(first) < rank) ++first;
-    gap.clear();
-    for (Index t = first; t < span.end && sequence.rank(t) == rank; ++t) gap.push_back(log_odds(t, rule));
-    if (gap.size() == 1) {
-      changes_.flip(first, j);
-    } else {
-      rule.spread(gap, [&](Index i) { changes_.flip(first + i, j); });
-    }
-    return first + length(gap);
   }
 
   const Posterior& posterior_;
   Changes& changes_;
+  Candidates& candidates_;
   Team& team_;
-  std::vector<Interval> spans_;  // the positions of each block
   std::vector<Scratch> scratch_;
   std::vector<Passed> passed_;
   Index alone_ = 0;  // runs still to be made on one thread

@@ -84,11 +84,10 @@ class SwapStep {
     double total = 0;
     for (const Index j : carriers(from)) {
       const PositionSet& row = changes_.row(j);
-      const Sequence& sequence = posterior_.sequence(j);
-      if (row.contains(to) || sequence.rank(from) == sequence.rank(to)) continue;
+      if (row.contains(to)) continue;
+      const std::array<Index, 2> cuts{std::min(from, to), std::max(from, to)};
       std::array<double, 2 + Doubles::kWidth> splits;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-      sequence.log_ratios(sequence.rank(row.previous(from)), sequence.rank(std::min(from, to)),
-                          sequence.rank(row.next(from)), 2, splits.data());
+      posterior_.sequence(j).log_ratios(row.previous(from), cuts, row.next(from), splits.data());
       total += splits[1] - splits[0];
     }
     return from < to ? total : -total;

@@ -13,7 +13,6 @@ struct DrawnSegment {
   Index sequence = 0;
   Interval span;
   Index draws = 0;
-  Moments moments;
 };
 
 class Tally {
@@ -56,13 +55,17 @@ class Tally {
 
   // In order of sequence, start and end.
   std::vector<DrawnSegment> segments() {
-    std::vector<std::vector<DrawnSegment>> by_row(rows_.size());
     team_.for_each(length(rows_), [&](Index j, Index /*worker*/) {
-      by_row[j] = describe(j);
+      Row& row = rows_[j];
+      row.past.insert(row.past.end(), row.current.begin(), row.current.end());
+      row.current.clear();
+      merge_repeats(row);
       team_.advance();
     });
     std::vector<DrawnSegment> all;
-    for (const auto& row : by_row) all.insert(all.end(), row.begin(), row.end());
+    for (Index j = 0; j < length(rows_); ++j) {
+      for (const Run& run : rows_[j].past) all.push_back({j, {run.start, run.end}, run.draws});
+    }
     return all;
   }
 
@@ -111,24 +114,6 @@ class Tally {
       }
     }
     row.past.resize(row.merged);
-  }
-
-  std::vector<DrawnSegment> describe(Index j) {
-    Row& row = rows_[j];
-    row.past.insert(row.past.end(), row.current.begin(), row.current.end());
-    row.current.clear();
-    merge_repeats(row);
-    const Sequence& sequence = posterior_.sequence(j);
-    const RangeMoments moments(sequence.observed());
-    std::vector<DrawnSegment> segments;
-    segments.reserve(row.past.size());
-    for (const Run& run : row.past) {
-      segments.push_back({j,
-                          {run.start, run.end},
-                          run.draws,
-                          moments.between(sequence.rank(run.start), sequence.rank(run.end))});
-    }
-    return segments;
   }
 
   const Posterior& posterior_;

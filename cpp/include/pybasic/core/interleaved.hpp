@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <utility>
 
 #include "pybasic/core/lanes.hpp"
 
@@ -14,6 +15,17 @@
 #endif
 
 namespace pybasic {
+
+template <class Make, std::size_t... kIndices>
+auto array_of(const Make& make, std::index_sequence<kIndices...> /*indices*/) {
+  return std::array{make(kIndices)...};
+}
+
+// {make(0), ..., make(N − 1)}
+template <std::size_t N, class Make>
+auto array_of(const Make& make) {
+  return array_of(make, std::make_index_sequence<N>());
+}
 
 // A polynomial is one long chain of dependent steps. Running a few chains step by step, side by side, keeps
 // the processor's arithmetic units full.

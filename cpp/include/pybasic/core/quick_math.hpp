@@ -81,6 +81,7 @@ V quick_log(const V& x) {
   }
 }
 
+inline double quick_exp(double x) { return std::exp(x); }
 inline double quick_log(double x) { return std::log(x); }
 
 }  // namespace pybasic

@@ -2,36 +2,37 @@
 #pragma once
 
 #include "pybasic/models/rising_factorial.hpp"
+#include "pybasic/sums/totals.hpp"
 
 namespace pybasic::models {
 
-class Bernoulli : public Likelihood {
+class Bernoulli {
  public:
   static constexpr const char* kName = "bernoulli";
-  static constexpr std::size_t kParameters = 2, kSums = 1, kTerms = 2;
+  static constexpr std::size_t kParameters = 2;
+  template <class V>
+  using Segment = sums::Total<V>;
 
-  Bernoulli(double alpha, double beta) : ones_(alpha), zeros_(beta), both_(alpha + beta) {}
+  Bernoulli(double alpha, double beta)
+      : alpha_(alpha), beta_(beta), ones_(alpha), zeros_(beta), both_(alpha + beta) {}
 
-  // S = Σ x
-  static std::array<double, 1> sums(const Moments& x, double /*centre*/) { return {x.count * x.mean}; }
-
-  std::array<double, 2> length_terms(double n) const { return {n, both_(n)}; }
+  template <class Use>
+  static auto with_sums(const sums::Cells& cells, const Use& use) {
+    return use(sums::Totals(cells, [](double x) { return x; }));
+  }
 
   // log B(α + S, β + n − S) − log B(α, β)
   template <class V>
-  V log_marginal(const std::array<V, 2>& terms, const std::array<V, 1>& sums,
-                 const Offsets<V>& /*none*/) const {
-    return ones_(sums[0]) + zeros_(terms[0] - sums[0]) - terms[1];
+  V log_marginal(const Segment<V>& x) const {
+    return ones_(x.total) + zeros_(x.count - x.total) - both_(x.count);
   }
 
-  static double log_shared(const Moments& /*x*/, double /*centre*/) { return 0; }
+  static double log_shared(const Segment<double>& /*x*/) { return 0; }
 
-  template <class V>
-  V log_best(double n, const std::array<V, 1>& sums) const {
-    return times_log_share(sums[0], n) + times_log_share(V(n) - sums[0], n);
-  }
+  Signal signal(const Segment<double>& x) const { return {(alpha_ + x.total) / (alpha_ + beta_ + x.count)}; }
 
  private:
+  double alpha_, beta_;
   LogRisingFactorial ones_, zeros_, both_;
 };
 

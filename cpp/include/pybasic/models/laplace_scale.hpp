@@ -2,30 +2,41 @@
 #pragma once
 
 #include "pybasic/models/inverse_gamma.hpp"
+#include "pybasic/sums/totals.hpp"
 
 namespace pybasic::models {
 
-class LaplaceScale : public InverseGamma {
+class LaplaceScale {
  public:
   static constexpr const char* kName = "laplace_scale";
   static constexpr std::size_t kParameters = 2;
+  template <class V>
+  using Segment = sums::Total<V>;
 
   LaplaceScale(double alpha, double beta)
-      : InverseGamma(alpha, 1), unit_(1 / beta), log_norm_(log(2 * beta)) {}
+      : scale_(alpha, 1), beta_(beta), unit_(1 / beta), log_norm_(log(2 * beta)) {}
 
-  static double transform(double x) { return std::abs(x); }
+  // A value that was rounded to 0 lies a quarter of the resolution from it, on average.
+  template <class Use>
+  static auto with_sums(const sums::Cells& cells, const Use& use) {
+    return use(sums::Totals(cells, [&](double x) { return max(std::abs(x), cells.background.resolution / 4); }));
+  }
 
-  // S = Σ |x| / β
-  std::array<double, 1> sums(const Moments& x, double /*centre*/) const { return {x.count * x.mean * unit_}; }
+  template <class V>
+  V log_marginal(const Segment<V>& x) const {
+    return scale_.log_marginal(x.count, x.total * unit_);
+  }
 
-  double log_shared(const Moments& x, double /*centre*/) const { return -x.count * log_norm_; }
+  double log_shared(const Segment<double>& x) const { return -x.count * log_norm_; }
 
-  double magnitude(const Moments& x, double centre) const {
-    return magnitude_of(x.count, sums(x, centre)[0]);
+  Signal signal(const Segment<double>& x) const {
+    const double shape = scale_.shape(x.count);
+    return {(beta_ + x.total) / (shape > 1 ? shape - 1 : shape + 1)};
   }
 
  private:
-  double unit_, log_norm_;
+  InverseGamma scale_;
+  double beta_, unit_, log_norm_;
 };
 
 }  // namespace pybasic::models

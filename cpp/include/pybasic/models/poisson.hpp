@@ -2,40 +2,37 @@
 #pragma once
 
 #include "pybasic/models/rising_factorial.hpp"
+#include "pybasic/sums/totals.hpp"
 
 namespace pybasic::models {
 
-class Poisson : public Likelihood {
+class Poisson {
  public:
   static constexpr const char* kName = "poisson";
-  static constexpr std::size_t kParameters = 2, kSums = 1, kTerms = 2;
+  static constexpr std::size_t kParameters = 2;
+  template <class V>
+  using Segment = sums::Total<V>;
 
-  Poisson(double alpha, double beta) : alpha_(alpha), beta_(beta), rising_(alpha) {}
+  Poisson(double alpha, double beta) : alpha_(alpha), beta_(beta), log_beta_(log(beta)), rising_(alpha) {}
 
-  // S = Σ x
-  static std::array<double, 1> sums(const Moments& x, double /*centre*/) { return {x.count * x.mean}; }
-
-  std::array<double, 2> length_terms(double n) const {
-    return {-log(beta_ + n), -alpha_ * std::log1p(n / beta_)};
+  template <class Use>
+  static auto with_sums(const sums::Cells& cells, const Use& use) {
+    return use(sums::Totals(cells, [](double x) { return x; }));
   }
 
-  // log Γ(α + S) − log Γ(α) − S log(β + n) − α log(1 + n/β)
+  // log Γ(α + S) − log Γ(α) − (α + S) log(β + n) + α log β
   template <class V>
-  V log_marginal(const std::array<V, 2>& terms, const std::array<V, 1>& sums,
-                 const Offsets<V>& /*none*/) const {
-    return rising_(sums[0]) + ((sums[0] * terms[0]) + terms[1]);
+  V log_marginal(const Segment<V>& x) const {
+    return rising_(x.total) - ((x.total + alpha_) * quick_log(x.count + beta_)) + (alpha_ * log_beta_);
   }
 
   // −Σ log x! is left out: it depends on neither the segmentation nor the parameters.
-  static double log_shared(const Moments& /*x*/, double /*centre*/) { return 0; }
+  static double log_shared(const Segment<double>& /*x*/) { return 0; }
 
-  template <class V>
-  V log_best(double n, const std::array<V, 1>& sums) const {
-    return times_log_share(sums[0], n) - sums[0];
-  }
+  Signal signal(const Segment<double>& x) const { return {(alpha_ + x.total) / (beta_ + x.count)}; }
 
  private:
-  double alpha_, beta_;
+  double alpha_, beta_, log_beta_;
   LogRisingFactorial rising_;
 };
 

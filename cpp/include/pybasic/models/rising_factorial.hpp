@@ -1,4 +1,4 @@
-// log Γ(α + k) − log Γ(α) for whole k, which the models of counts need in their inner loops.
+// log Γ(α + k × step) − log Γ(α) for whole k, which most models need in their inner loops.
 #pragma once
 
 #include <vector>
@@ -9,36 +9,27 @@ namespace pybasic::models {
 
 class LogRisingFactorial {
  public:
-  explicit LogRisingFactorial(double alpha)
-      : alpha_(alpha), log_gamma_(log_gamma(alpha)), table_(kTabulated) {
-    for (int k = 1; k < kTabulated; ++k) table_[k] = table_[k - 1] + log(alpha + (k - 1));
+  explicit LogRisingFactorial(double alpha, double step = 1)
+      : alpha_(alpha), step_(step), log_gamma_(log_gamma(alpha)), table_(kTabulated) {
+    for (int k = 1; k < kTabulated; ++k) table_[k] = log_gamma(alpha + (k * step)) - log_gamma_;
   }
 
   double operator()(double k) const {
-    if (k >= kTabulated - 1) return log_gamma_series(alpha_ + k) - log_gamma_;
+    if (k >= kTabulated - 1) return log_gamma_series(alpha_ + (k * step_)) - log_gamma_;
     return k > 0 ? table_[static_cast<Index>(k + 0.25)] : 0;  // k may be a rounding error short of whole
   }
 
   template <class V>
   V operator()(V k) const {
-    if ((V(0.0) - k).largest() <= 1 - kTabulated) return log_gamma_series(k + alpha_) - log_gamma_;
-    std::array<double, V::kWidth> values{};
-    k.store(values.data());
-    for (double& value : values) value = (*this)(value);
-    return V::load(values.data());
+    if ((V(0.0) - k).largest() <= 1 - kTabulated) return log_gamma_series((k * step_) + alpha_) - log_gamma_;
+    return lane_by_lane(k, [this](double value) { return (*this)(value); });
   }
 
  private:
   static constexpr int kTabulated = 1024;
 
-  double alpha_, log_gamma_;
+  double alpha_, step_, log_gamma_;
   std::vector<double> table_;
 };
-
-// k log(k / n), which is 0 at k = 0.
-template <class V>
-V times_log_share(V k, double n) {
-  return k * quick_log(max(k / n, V(kTiny)));
-}
 
 }  // namespace pybasic::models

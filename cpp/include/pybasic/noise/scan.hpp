@@ -1,0 +1,106 @@
+// The evidence for a noise model with the changes summed out, and the best segmentation under it.
+//
+// This is the forward recursion over the start of the last segment. It follows eight starts, one in each lane,
+// and each new start takes the place of the least probable one. So it is exact for up to eight cells, and
+// beyond that a lower bound.
+#pragma once
+
+#include <limits>
+#include <vector>
+
+#include "pybasic/noise/kalman.hpp"
+
+namespace pybasic::noise {
+
+class Scan {
+ public:
+  // Each cell starts a segment with probability `hazard`. `tails` is as in Filter::update.
+  Scan(const sums::Cells& cells, const Parameters<double>& p, double hazard, double tails)
+      : cells_(cells),
+        lanes_{p.phi, p.wander, p.white, p.level, p.slope, p.drift},
+        walk_(cells, p),
+        hazard_(hazard),
+        log_odds_(std::log(hazard / (1 - hazard))),
+        tails_(tails),
+        log_constant_(tails > 0 ? -log_beta(tails / 2, 0.5) - (std::log(tails) / 2) : -kLogTwoPi / 2),
+        last_start_(cells.size() + 1) {}
+
+  // Marks the starts of the best segments, the groups' too, and returns the log evidence.
+  double run(const std::vector<Interval>& groups, Span<bool> starts) {
+    double evidence = 0;
+    for (const Interval& group : groups) {
+      evidence += run_group(group);
+      for (Index t = last_start_[group.end]; t > group.start; t = last_start_[t]) starts[t] = true;
+      starts[group.start] = true;
+    }
+    return evidence;
+  }
+
+ private:
+  static constexpr Index kLanes = Eight::kWidth;
+  using Values = std::array<double, kLanes>;
+
+  PYBASIC_KERNEL double run_group(Interval group) {
+    Filter<Eight> filter = Filter<Eight>::fresh(lanes_, lanes_.wander);
+    Values shares{};  // the probability of each start
+    Values best{};    // the log probability of the best path to it
+    std::array<Index, kLanes> start{};
+    best.fill(-kInfinity);
+    start.fill(group.start);
+    double evidence = 0;
+    for (Index t = group.start, seen = 0; t < group.end; ++t) {
+      walk_.move_to(t);
+      filter.predict(lanes_, walk_.gap(), walk_.phi(), walk_.factor());
+      if (!cells_.observed(t)) continue;
+      const Index leader = std::max_element(best.begin(), best.end()) - best.begin();
+      const Index lane = std::min_element(shares.begin(), shares.end()) - shares.begin();
+      last_start_[t] = start[leader];
+      best[lane] = seen == 0 ? 0 : best[leader] + log_odds_;
+      shares[lane] = seen == 0 ? 1 : hazard_ / (1 - hazard_);
+      start[lane] = seen == 0 ? group.start : t;
+      restart(filter, lane);
+      evidence += weigh(filter, t, shares, best) + log_constant_ + (seen++ == 0 ? 0 : log_stay_);
+    }
+    last_start_[group.end] = start[std::max_element(best.begin(), best.end()) - best.begin()];
+    return evidence;
+  }
+
+  void restart(Filter<Eight>& filter, Index lane) const {
+    static const auto kOnes = [] {
+      std::array<double, 2 * kLanes> ones{};
+      ones[kLanes] = 1;
+      return ones;
+    }();
+    const Eight chosen = Eight::load(&kOnes[kLanes - lane]);
+    const Eight kept = Eight(1.0) - chosen;
+    const Filter<double> fresh = walk_.fresh();
+    for (Eight* value : {&filter.level, &filter.slope, &filter.wander, &filter.ls, &filter.lw, &filter.sw})
+      *value = *value * kept;
+    filter.ll = fma(filter.ll, kept, chosen * fresh.ll);
+    filter.ss = fma(filter.ss, kept, chosen * fresh.ss);
+    filter.ww = fma(filter.ww, kept, chosen * fresh.ww);
+  }
+
+  // Takes in cell t, and returns its log predictive density less the constants.
+  double weigh(Filter<Eight>& filter, Index t, Values& shares, Values& best) const {
+    const Innovation<Eight> seen = filter.update(lanes_, cells_.values[t], walk_.factor(), tails_);
+    const Eight log_density =
+        tails_ > 0 ? seen.log_density * 0.5
+                   : (quick_log(seen.variance) + (seen.error * seen.error / seen.variance)) * -0.5;
+    (Eight::load(best.data()) + log_density).store(best.data());
+    const double top = log_density.largest();
+    const Eight weights = Eight::load(shares.data()) * quick_exp(max(log_density - top, Eight(-300.0)));
+    const double total = weights.parts_sum().sum();
+    max(weights * (1 / total), Eight(1e-100)).store(shares.data());
+    return top + std::log(total);
+  }
+
+  const sums::Cells& cells_;
+  Parameters<Eight> lanes_;
+  Walk<double> walk_;
+  double hazard_, log_odds_, tails_, log_constant_;
+  double log_stay_ = std::log1p(-hazard_);
+  std::vector<Index> last_start_;  // of the best path that ends before each position
+};
+
+}  // namespace pybasic::noise
