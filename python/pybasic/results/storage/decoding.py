@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pybasic._notes import Note
+
 
 class UnknownTypeError(Exception):
     """The file holds a type that this release does not have."""
@@ -36,7 +38,7 @@ class Decoder:
             case "float":
                 return float(node["text"])
             case "tuple":
-                return tuple(self.decode(node["items"]))
+                return self._tuple(node)
             case "dict":
                 return dict(zip(self.decode(node["keys"]), self.decode(node["values"]), strict=True))
             case "array":
@@ -54,6 +56,13 @@ class Decoder:
             case "frame":
                 return self._frame(node)
         raise UnknownTypeError(f"value of the kind {node['kind']!r}")
+
+    def _tuple(self, node: dict[str, Any]) -> tuple[Any, ...]:
+        items = self.decode(node["items"])
+        for note in node.get("notes", ()):
+            k = note["item"]
+            items[k] = Note(items[k], note["topic"], note["option"], **self.decode(note["figures"]))
+        return tuple(items)
 
     def _array(self, member: str) -> NDArray[Any]:
         if member in self._members_read:  # the check of the archive's size counts each member once

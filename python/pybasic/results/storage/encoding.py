@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pybasic._notes import Note
 from pybasic._saved import SAVED_TYPES
 
 
@@ -33,7 +34,7 @@ class Encoder:
         if isinstance(value, list):
             return [self.encode(item) for item in value]
         if isinstance(value, tuple):
-            return {"kind": "tuple", "items": self.encode(list(value))}
+            return {"kind": "tuple", "items": self.encode(list(value)), **self._notes(value)}
         if isinstance(value, dict):
             return {"kind": "dict", "keys": self.encode([*value]), "values": self.encode([*value.values()])}
         if isinstance(value, np.ndarray):
@@ -44,6 +45,15 @@ class Encoder:
             }
             return {"kind": "record", "type": self._names[type(value)], "fields": fields}
         return os.fspath(value) if isinstance(value, os.PathLike) else self._pandas(value)
+
+    def _notes(self, items: tuple[Any, ...]) -> dict[str, Any]:
+        """The records go beside the sentences, so a reader that knows no records still gets the words."""
+        records = [
+            {"item": k, "topic": item.topic, "option": item.option, "figures": self.encode(item.figures)}
+            for k, item in enumerate(items)
+            if isinstance(item, Note)
+        ]
+        return {"notes": records} if records else {}
 
     def _array(self, array: NDArray[Any]) -> dict[str, Any]:
         if array.dtype == object:
