@@ -12,7 +12,8 @@ HEADERS = Path(__file__).parents[2] / "cpp/include/pybasic"
 
 # A part may import itself and the layers before its own.
 PYTHON_LAYERS = [
-    {"__init__", "_atomic", "_checks", "_engine", "_memory", "_saved", "_types"},
+    {"__init__", "_atomic", "_checks", "_engine", "_memory", "_notes", "_saved", "_types"},
+    {"_settings"},
     {"data", "metrics"},
     {"datasets", "models", "results"},
     {"methods"},

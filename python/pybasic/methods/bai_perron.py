@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,9 @@ from numpy.typing import ArrayLike
 from pybasic import _checks
 from pybasic._engine import bai_perron as engine
 from pybasic._memory import require_memory
+from pybasic._notes import Note
 from pybasic._saved import saved
+from pybasic._settings import Settings
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
 from pybasic.data.preparation import prepare
@@ -18,6 +21,21 @@ from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.results.result import Result
 from pybasic.results.summary import counted
+
+
+@dataclass(frozen=True, kw_only=True)
+class BaiPerronSettings(Settings):
+    min_length: int | float
+    max_changes: int | None
+    mask_outliers: bool
+
+    def _checked(self) -> dict[str, Any]:
+        most = self.max_changes
+        return {
+            "min_length": _checked_min_length(self.min_length),
+            "max_changes": None if most is None else _checks.whole("max_changes", most),
+            "mask_outliers": _checks.switch("mask_outliers", self.mask_outliers, default=False),
+        }
 
 
 @saved("BaiPerronPartitions")
@@ -128,20 +146,18 @@ def fit_bai_perron(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
     """
     panel = as_panel(data, groups)
-    min_length = _checked_min_length(min_length)
-    max_changes = None if max_changes is None else _checks.whole("max_changes", max_changes)
-    masking = _checks.switch("mask_outliers", mask_outliers, default=False)
-    values, preparation = prepare(panel, standardize=False, mask_outliers=masking)
+    settings = BaiPerronSettings.of(locals())
+    values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
     counts = np.add.reduceat(~np.isnan(values), panel.group_edges[:-1], dtype=np.int64).ravel(order="F")
-    lengths = _min_lengths(min_length, counts)
-    partitions = _search(values, panel.group_edges, counts, lengths, max_changes, threads, progress)
+    lengths = _min_lengths(settings.min_length, counts)
+    partitions = _search(values, panel.group_edges, counts, lengths, settings.max_changes, threads, progress)
     part, position = partitions.changes_of(partitions.chosen())
     changes = np.zeros(panel.shape, dtype=bool, order="F")
     changes[position, part // (len(panel.group_edges) - 1)] = True
     return BaiPerronResult(
         panel=panel,
         preparation=preparation,
-        settings={"min_length": min_length, "max_changes": max_changes, "mask_outliers": masking},
+        settings=settings.as_dict(),
         notes=_limit_notes(panel, partitions, counts // lengths - 1),
         _changes=changes,
         _signal=segment_levels(panel, changes, preparation.outliers),
@@ -203,18 +219,21 @@ def _check_memory(counts: Ints, most: Ints, workers: int) -> None:
     require_memory(size, search, "lower max_changes or raise min_length")
 
 
-def _limit_notes(panel: Panel, partitions: _Partitions, room: Ints) -> tuple[str, ...]:
+def _limit_notes(panel: Panel, partitions: _Partitions, room: Ints) -> tuple[Note, ...]:
     """Where a limit, and not the data, may have settled the number of changes. `room` is how many fit."""
     chosen = partitions.changes[partitions.chosen()]
     tried = np.bincount(partitions.part) - 1
     cases = {
-        "There are too few observations for two segments of min_length": room < 1,
-        "BIC chose max_changes, and might choose more if it were raised,": (chosen == tried) & (tried < room),
+        "min_length": ("There are too few observations for two segments of min_length", room < 1),
+        "max_changes": (
+            "BIC chose max_changes, and might choose more if it were raised,",
+            (chosen == tried) & (tried < room),
+        ),
     }
     groups = len(panel.group_edges) - 1
     where = "a group of " if groups > 1 else ""
     return tuple(
-        f"{text} in {where}{sequences_name(panel, np.flatnonzero(holds) // groups)}."
-        for text, holds in cases.items()
-        if holds.any()
+        Note(f"{text} in {where}{sequences_name(panel, sequences)}.", "limit", option, sequences=sequences)
+        for option, (text, holds) in cases.items()
+        if (sequences := np.unique(np.flatnonzero(holds) // groups)).size
     )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.data.panel import Panel, cell_name
 from pybasic.data.preparation import Preparation, prepare
@@ -30,7 +31,7 @@ def on_baseline(
     if not standardize:
         return values, preparation
     level = _quiet_level(values) if len(values) >= 4 * _BLOCK else 0
-    note = "Each baseline is the level of its quiet stretches."
+    note = Note("Each baseline is the level of its quiet stretches.", "baseline", "standardize")
     return np.clip(values - level, -LARGEST, LARGEST), replace(
         preparation, centre=preparation.centre + level * preparation.scale, notes=(*preparation.notes, note)
     )
@@ -42,14 +43,15 @@ def in_data_units(shifts: Floats, panel: Panel, preparation: Preparation) -> Flo
     return centre + preparation.scale * shifts
 
 
-def rough_scale_notes(panel: Panel, standardize: bool) -> tuple[str, ...]:
+def rough_scale_notes(panel: Panel, standardize: bool) -> tuple[Note, ...]:
     """Among many short sequences, one whose noise is small by luck can look like a finding."""
     if not standardize or panel.shape[0] >= _SHORT:
         return ()
-    return (
+    text = (
         f"Under {_SHORT} positions give a rough noise scale, and so more false changes. If it is known, "
-        "divide by it and use standardize=False.",
+        "divide by it and use standardize=False."
     )
+    return (Note(text, "noise scale", "standardize", positions=panel.shape[0]),)
 
 
 def _quiet_level(values: Floats) -> Floats:

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from pybasic import _checks
 from pybasic._engine import bcp as engine
 from pybasic._memory import require_memory
+from pybasic._notes import Note
 from pybasic._saved import saved
+from pybasic._settings import Settings
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
 from pybasic.data.preparation import prepare
@@ -18,6 +20,28 @@ from pybasic.methods.running import progress_bar, thread_count
 from pybasic.results.draws import Draws, SampledResult
 from pybasic.results.summary import counted
 from pybasic.results.tables import Events, point_labels
+
+
+@dataclass(frozen=True, kw_only=True)
+class BcpSettings(Settings):
+    p0: float
+    w0: float
+    burn_in: int
+    draws: int
+    slide: bool
+    seed: int
+    mask_outliers: bool
+
+    def _checked(self) -> dict[str, Any]:
+        return {
+            "p0": _checks.real("p0", self.p0, 0, 1, "(]"),
+            "w0": _checks.real("w0", self.w0, 0, 1, "(]"),
+            "burn_in": _checks.whole("burn_in", self.burn_in),
+            "draws": _checks.whole("draws", self.draws, 1),
+            "slide": _checks.switch("slide", self.slide),
+            "seed": _checks.seed(self.seed),
+            "mask_outliers": _checks.switch("mask_outliers", self.mask_outliers, default=False),
+        }
 
 
 @saved("BcpResult")
@@ -120,24 +144,27 @@ def fit_bcp(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
     """
     panel = as_panel(data, groups)
-    chain: dict[str, Any] = {
-        "p0": _checks.real("p0", p0, 0, 1, "(]"),
-        "w0": _checks.real("w0", w0, 0, 1, "(]"),
-        "burn_in": _checks.whole("burn_in", burn_in),
-        "draws": _checks.whole("draws", draws, 1),
-        "slide": _checks.switch("slide", slide),
-        "seed": _checks.seed(seed),
-    }
-    masking = _checks.switch("mask_outliers", mask_outliers, default=False)
-    values, preparation = prepare(panel, standardize=False, mask_outliers=masking)
-    _check_memory(panel, chain["draws"])
-    work = values.size * (chain["burn_in"] + chain["draws"])
+    settings = BcpSettings.of(locals())
+    values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
+    _check_memory(panel, settings.draws)
+    work = values.size * (settings.burn_in + settings.draws)
     with progress_bar(progress, BcpResult.method, work) as advance:
-        fit = engine.fit(values, panel.group_edges, **chain, threads=thread_count(threads), advance=advance)
+        fit = engine.fit(
+            values,
+            panel.group_edges,
+            p0=settings.p0,
+            w0=settings.w0,
+            burn_in=settings.burn_in,
+            draws=settings.draws,
+            slide=settings.slide,
+            seed=settings.seed,
+            threads=thread_count(threads),
+            advance=advance,
+        )
     return BcpResult(
         panel=panel,
         preparation=preparation,
-        settings={**chain, "mask_outliers": masking},
+        settings=settings.as_dict(),
         notes=_noiseless_notes(panel, fit["noiseless"]),
         _changes=fit["changes"],
         _signal=fit["mean"],
@@ -154,10 +181,11 @@ def _check_memory(panel: Panel, draws: int) -> None:
     require_memory(size, f"keeping {draws:,} draws", "lower draws, or fit fewer sequences at a time")
 
 
-def _noiseless_notes(panel: Panel, sequences: Ints) -> tuple[str, ...]:
+def _noiseless_notes(panel: Panel, sequences: Ints) -> tuple[Note, ...]:
     if len(sequences) == 0:
         return ()
-    return (
+    text = (
         f"Some draws fit {sequences_name(panel, sequences)} exactly, by runs of equal values. "
-        "The noise was then held at the size of rounding error. For counts or 0/1 data, use fit_basic.",
+        "The noise was then held at the size of rounding error. For counts or 0/1 data, use fit_basic."
     )
+    return (Note(text, "noise scale", sequences=np.unique(sequences)),)

@@ -5,13 +5,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybasic import _checks, _memory
+from pybasic import _memory
 from pybasic._engine import bard as engine
+from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.data.panel import as_panel
 from pybasic.methods.bard.learning import Fit, learn, unless_by_chance
 from pybasic.methods.bard.prior import BardPrior, affected_shares
 from pybasic.methods.bard.result import BardResult, estimate_regions
+from pybasic.methods.bard.settings import BardSettings
 from pybasic.methods.bard.start import quick_prior, vague_prior
 from pybasic.methods.baseline import in_data_units, on_baseline, rough_scale_notes
 from pybasic.methods.running import progress_bar, thread_count
@@ -55,50 +57,46 @@ def fit_bard(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
     """
     panel = as_panel(data, groups)
-    learn_prior = _checked_learning(prior, learn_prior)
-    standardize = _checks.switch("standardize", standardize, default=prior is None)
-    mask_outliers = _checks.switch("mask_outliers", mask_outliers, default=standardize)
-    correlated_noise = _checks.switch("correlated_noise", correlated_noise) and standardize
-    prune = _checks.real("prune", prune, 0, 0.1, "[]")
-    gamma = _checks.real("gamma", gamma, 0)
-    draws = _checks.whole("draws", draws, 0, 10**7)
-    seed, threads, edges = _checks.seed(seed), thread_count(threads), panel.group_edges
-    if prune == 0:  # two kinds of segment for each pair of positions, at 8 bytes each
+    settings = BardSettings.of(locals())
+    threads, edges = thread_count(threads), panel.group_edges
+    if settings.prune == 0:  # two kinds of segment for each pair of positions, at 8 bytes each
         _memory.require_memory(8 * (np.diff(edges) ** 2.0).sum(), "the filter with prune=0", "raise prune")
-    values, preparation = on_baseline(panel, standardize, mask_outliers, correlated_noise)
+    values, preparation = on_baseline(
+        panel, settings.standardize, settings.mask_outliers, settings.correlated_noise
+    )
 
     def infer(prior: BardPrior) -> engine.Posterior:
         process = prior.normal_length, prior.abnormal_length, prior.return_probability
         affected = affected_shares(prior, panel.shape[1])
         with progress_bar(progress, "BARD", len(values)) as advance:
-            return engine.infer(values, edges, *process, affected, prior.shift, prune, seed, threads, advance)
+            return engine.infer(
+                values,
+                edges,
+                *process,
+                affected,
+                prior.shift,
+                settings.prune,
+                settings.seed,
+                threads,
+                advance,
+            )
 
-    start, vague = prior or quick_prior(values, edges, threads), vague_prior(*panel.shape)
-    if learn_prior is True:
+    start, vague = settings.prior or quick_prior(values, edges, threads), vague_prior(*panel.shape)
+    if settings.learn_prior is True:
         fit = learn(infer, start, vague)
     else:
-        fit = Fit(start, infer(start), ("The prior was estimated by PASS.",) if learn_prior else ())
-    if prior is None:
+        estimated = Note("The prior was estimated by PASS.", "prior", "learn_prior")
+        fit = Fit(start, infer(start), (estimated,) if settings.learn_prior else ())
+    if settings.prior is None:
         fit = unless_by_chance(fit, infer, vague)
-    thinning = f"Particles below a weight of {prune:g} were thinned at random; prune=0 keeps them all."
     posterior = fit.posterior
-    regions = estimate_regions(posterior, edges, gamma)
-    draw_sizes, drawn = posterior.draws(draws)
+    regions = estimate_regions(posterior, edges, settings.gamma)
+    draw_sizes, drawn = posterior.draws(settings.draws)
     return BardResult(
         panel=panel,
         preparation=preparation,
-        settings={
-            "prior": prior,
-            "learn_prior": learn_prior,
-            "standardize": standardize,
-            "mask_outliers": mask_outliers,
-            "correlated_noise": correlated_noise,
-            "prune": prune,
-            "gamma": gamma,
-            "draws": draws,
-            "seed": seed,
-        },
-        notes=(*fit.notes, *([thinning] if prune else []), *rough_scale_notes(panel, standardize)),
+        settings=settings.as_dict(),
+        notes=(*fit.notes, *_thinning_notes(settings.prune), *rough_scale_notes(panel, settings.standardize)),
         abnormal_probability=posterior.abnormal(),
         prior=fit.prior,
         log_likelihood=posterior.log_ratio + _log_likelihood_of_baseline(values, preparation.scale),
@@ -112,21 +110,9 @@ def fit_bard(
     )
 
 
-def _checked_learning(prior: object, learn_prior: object) -> bool | Literal["pass"]:
-    if prior is not None and not isinstance(prior, BardPrior):
-        raise TypeError(f"prior must be a pybasic.BardPrior or None, not {type(prior).__name__}")
-    if isinstance(learn_prior, str):
-        if learn_prior != "pass":
-            raise ValueError(f"learn_prior must be True, False or 'pass', not {learn_prior!r}")
-        if prior is not None:
-            raise ValueError("learn_prior='pass' makes its own prior; leave out one of the two")
-        return "pass"
-    learning = _checks.switch("learn_prior", learn_prior)
-    if prior is None and not learning:
-        raise ValueError(
-            "learn_prior=False needs a prior; give a pybasic.BardPrior, or use learn_prior='pass'"
-        )
-    return learning
+def _thinning_notes(prune: float) -> tuple[Note, ...]:
+    text = f"Particles below a weight of {prune:g} were thinned at random; prune=0 keeps them all."
+    return (Note(text, "approximation", "prune", weight=prune),) if prune else ()
 
 
 def _log_likelihood_of_baseline(values: Floats, scale: Floats) -> float:

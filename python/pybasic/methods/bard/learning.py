@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pybasic._engine import bard as engine
+from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.methods.bard.prior import BardPrior, Pair, length_law, mean_length
 from pybasic.methods.bard.start import LEAST_SHIFT
@@ -25,14 +26,15 @@ _CHANCE_GAIN = 6.0
 class Fit(NamedTuple):
     prior: BardPrior
     posterior: engine.Posterior  # under that prior
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def unless_by_chance(fit: Fit, infer: Infer, vague: BardPrior) -> Fit:
     """The fit, or the vague prior's if noise could have taught this prior."""
     if fit.posterior.log_ratio > _CHANCE_GAIN:
         return fit
-    return Fit(vague, infer(vague), ("There was too little to learn a prior from, so a vague one was used.",))
+    text = "There was too little to learn a prior from, so a vague one was used."
+    return Fit(vague, infer(vague), (Note(text, "prior", "prior", log_ratio=fit.posterior.log_ratio),))
 
 
 def learn(infer: Infer, start: BardPrior, vague: BardPrior) -> Fit:
@@ -50,10 +52,13 @@ def learn(infer: Infer, start: BardPrior, vague: BardPrior) -> Fit:
         del posterior  # its filters are the bulk of the memory
         posterior = infer(prior)
         # The first round may lose likelihood, as it brings in the vague prior.
-        if rounds > 1 and posterior.log_ratio - before < 0.1 + 0.002 * weights.sum():
-            return Fit(prior, posterior, (f"The prior was learnt in {rounds} rounds of EM.",))
-    note = f"EM was still gaining after {_MOST_ROUNDS} rounds; give this result's prior to go on."
-    return Fit(prior, posterior, (note,))
+        converged = rounds > 1 and posterior.log_ratio - before < 0.1 + 0.002 * weights.sum()
+        if converged:
+            text = f"The prior was learnt in {rounds} rounds of EM."
+            break
+    else:
+        text = f"EM was still gaining after {_MOST_ROUNDS} rounds; give this result's prior to go on."
+    return Fit(prior, posterior, (Note(text, "prior", "learn_prior", rounds=rounds, converged=converged),))
 
 
 def _process_step(prior: BardPrior, vague: BardPrior, counts: Floats) -> tuple[Pair, Pair, float]:

@@ -1,17 +1,18 @@
 """`fit_cbs` and its result."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybasic import _checks
 from pybasic._engine import cbs
+from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic.data.panel import Panel, as_panel
 from pybasic.data.preparation import prepare
+from pybasic.methods.cbs.settings import CbsSettings
 from pybasic.methods.cbs.undo import undo_splits
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, thread_count
@@ -80,71 +81,59 @@ def fit_cbs(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
     """
     panel = as_panel(data, groups)
-    test: dict[str, Any] = {
-        "alpha": _checks.real("alpha", alpha, 0, 1),
-        "min_length": _checks.whole("min_length", min_length, 1),
-        "permutations": _checks.whole("permutations", permutations, 1),
-        "tail_approximation": _checks.switch("tail_approximation", tail_approximation),
-        "stopping_risk": _checks.real("stopping_risk", stopping_risk, 0, 0.5, "[]"),
-        "seed": _checks.seed(seed),
-    }
-    _check_enough(test["permutations"], test["alpha"])
-    undo_sd = None if undo_sd is None else _checks.real("undo_sd", undo_sd, 0, ends="[)")
-    certain_t = None if certain_t is None else _checks.real("certain_t", certain_t, 0)
-    mask_outliers = _checks.switch("mask_outliers", mask_outliers, default=False)
+    settings = CbsSettings.of(locals())
     threads = thread_count(threads)
 
-    values, preparation = prepare(panel, standardize=False, mask_outliers=mask_outliers)
+    values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
     with progress_bar(progress, "CBS", values.size) as advance:
         splits = cbs.segment(
             values,
             panel.group_edges,
-            **test,
-            certain_t=certain_t or math.inf,
+            alpha=settings.alpha,
+            min_length=settings.min_length,
+            permutations=settings.permutations,
+            tail_approximation=settings.tail_approximation,
+            stopping_risk=settings.stopping_risk,
+            seed=settings.seed,
+            certain_t=settings.certain_t or math.inf,
             threads=threads,
             advance=advance,
         )
-    changes = splits if undo_sd is None else undo_splits(values, splits, panel.group_edges, undo_sd)
-    settings = {**test, "certain_t": certain_t, "undo_sd": undo_sd, "mask_outliers": mask_outliers}
+    changes = splits
+    if settings.undo_sd is not None:
+        changes = undo_splits(values, splits, panel.group_edges, settings.undo_sd)
     return CbsResult(
         panel=panel,
         preparation=preparation,
-        settings=settings,
-        notes=_notes(panel, settings),
+        settings=settings.as_dict(),
+        notes=tuple(_notes(panel, settings)),
         undone=int(np.count_nonzero(splits) - np.count_nonzero(changes)),
         _changes=changes,
         _signal=segment_levels(panel, changes, preparation.outliers),
     )
 
 
-def _check_enough(permutations: int, alpha: float) -> None:
-    """With fewer, a test that no permutation matches would be wrong far more often than `alpha`."""
-    if permutations * alpha < 1 - 1e-9:
-        raise ValueError(
-            f"{permutations:,} permutations cannot show a p-value as small as {alpha:g}; "
-            f"raise alpha, or give permutations={math.ceil(min(1 / alpha, 1e18))} or more"
-        )
-
-
-def _notes(panel: Panel, test: dict[str, Any]) -> tuple[str, ...]:
-    longest, notes = int(np.diff(panel.group_edges).max()), []
-    if longest < 2 * test["min_length"]:
-        return (
-            f"No change is possible: two segments need {2 * test['min_length']:,} positions in one group.",
-        )
-    if test["tail_approximation"] and longest > 200:
-        notes.append(
+def _notes(panel: Panel, settings: CbsSettings) -> Iterator[Note]:
+    longest, needed = int(np.diff(panel.group_edges).max()), 2 * settings.min_length
+    if longest < needed:
+        text = f"No change is possible: two segments need {needed:,} positions in one group."
+        yield Note(text, "limit", "min_length", needed=needed, longest=longest)
+        return
+    if settings.tail_approximation and longest > 200:
+        text = (
             "In segments of over 200 positions, intervals of over 25 are judged by a normal approximation "
             "(tail_approximation=False permutes for them too)."
         )
-    if test["stopping_risk"] > 0:
-        notes.append(
+        yield Note(text, "approximation", "tail_approximation")
+    if settings.stopping_risk > 0:
+        text = (
             f"Tests stop early; a borderline one differs from its full run with probability at most "
-            f"{test['stopping_risk']:g} (stopping_risk=0 runs them out)."
+            f"{settings.stopping_risk:g} (stopping_risk=0 runs them out)."
         )
-    if test["certain_t"] is not None:
-        notes.append(
-            f"An interval of 10 or more with t > {test['certain_t']:g} counts as significant "
+        yield Note(text, "approximation", "stopping_risk", risk=settings.stopping_risk)
+    if settings.certain_t is not None:
+        text = (
+            f"An interval of 10 or more with t > {settings.certain_t:g} counts as significant "
             "(certain_t=None tests it too)."
         )
-    return tuple(notes)
+        yield Note(text, "approximation", "certain_t", t=settings.certain_t)

@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybasic import _checks
 from pybasic._engine.mscbs import Cohort
+from pybasic._notes import Note
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel, cell_name
 from pybasic.data.preparation import Preparation, prepare
 from pybasic.methods.baseline import in_data_units, rough_scale_notes
 from pybasic.methods.levels import segment_levels
-from pybasic.methods.modified_bic import CRITERIA, PRIORS, Criterion
+from pybasic.methods.modified_bic import Criterion
 from pybasic.methods.mscbs.baseline import usual_levels
 from pybasic.methods.mscbs.candidates import Candidates
 from pybasic.methods.mscbs.descent import Changes, Intervals, Model
 from pybasic.methods.mscbs.result import MscbsBaselineResult, MscbsResult
 from pybasic.methods.mscbs.search import WORK, Found, search
+from pybasic.methods.mscbs.settings import MscbsSettings
 from pybasic.methods.running import Advance, progress_bar, thread_count
 from pybasic.results.regions import Regions
 from pybasic.results.summary import counted
@@ -66,26 +67,20 @@ def fit_mscbs(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
     """
     panel = as_panel(data, groups)
-    standardize = _checks.switch("standardize", standardize, default=True)
-    steps: dict[str, Any] = {
-        "standardize": standardize,
-        "mask_outliers": _checks.switch("mask_outliers", mask_outliers, default=standardize),
-        "correlated_noise": _checks.switch("correlated_noise", correlated_noise) and standardize,
-    }
-    settings = {
-        "model": _checks.choice("model", model, ("mixture", "baseline")),
-        "criterion": _checks.choice("criterion", criterion, CRITERIA),
-        "prior": _checks.choice("prior", prior, PRIORS),
-        "min_evidence": _checks.real("min_evidence", min_evidence, 0, ends="[)"),
-        "resolution": None if resolution is None else _checks.whole("resolution", resolution, 2),
-        **steps,
-    }
+    settings = MscbsSettings.of(locals())
     threads = thread_count(threads)
 
-    values, preparation = _within_range(panel, *prepare(panel, **steps), standardize)
+    values, preparation = prepare(
+        panel,
+        standardize=settings.standardize,
+        mask_outliers=settings.mask_outliers,
+        correlated_noise=settings.correlated_noise,
+    )
+    values, preparation = _within_range(panel, values, preparation, settings.standardize)
     used = np.count_nonzero(~np.isnan(values), axis=0) > 0
     used[0] |= not used.any()  # the engine needs a sequence, even an empty one
-    with progress_bar(progress, "MSCBS", WORK * (2 if model == "baseline" and standardize else 1)) as advance:
+    baseline = settings.model == "baseline"
+    with progress_bar(progress, "MSCBS", WORK * (2 if baseline and settings.standardize else 1)) as advance:
         found, levels = _find(
             values if used.all() else values[:, used], panel.group_edges, settings, threads, advance
         )
@@ -93,12 +88,12 @@ def fit_mscbs(
     centre[used] += levels * preparation.scale[used]
     preparation = replace(preparation, centre=centre)
 
-    kind, fields = (MscbsBaselineResult, _regions) if model == "baseline" else (MscbsResult, _changes)
+    kind, fields = (MscbsBaselineResult, _regions) if baseline else (MscbsResult, _changes)
     return kind(
         panel=panel,
         preparation=preparation,
-        settings=settings,
-        notes=_notes(panel, standardize, resolution if used.sum() > 1 else None),
+        settings=settings.as_dict(),
+        notes=_notes(panel, settings.standardize, settings.resolution if used.sum() > 1 else None),
         path=found.path,
         candidates=found.candidates,
         **fields(panel, preparation, found.model, used),
@@ -106,23 +101,23 @@ def fit_mscbs(
 
 
 def _find(
-    values: Floats, edges: Ints, settings: dict[str, Any], threads: int, advance: Advance
+    values: Floats, edges: Ints, settings: MscbsSettings, threads: int, advance: Advance
 ) -> tuple[Found, Floats | float]:
     """The chosen model, and what was taken from each sequence to bring its baseline to 0."""
     cohort = Cohort(values, edges, threads)
-    candidates = Candidates(cohort, edges, settings["resolution"])
-    criterion = Criterion.on(~np.isnan(values), edges, settings["criterion"], settings["prior"], ends=1)
+    candidates = Candidates(cohort, edges, settings.resolution)
+    criterion = Criterion.on(~np.isnan(values), edges, settings.criterion, settings.prior, ends=1)
     find = partial(
         search,
         candidates=candidates,
         group_edges=edges,
-        min_evidence=settings["min_evidence"],
+        min_evidence=settings.min_evidence,
         advance=advance,
     )
-    if settings["model"] == "mixture":
+    if settings.model == "mixture":
         return find(Changes(cohort, criterion)), 0.0
     levels: Floats | float = 0.0
-    if settings["standardize"]:
+    if settings.standardize:
         model = find(Changes(cohort, criterion)).model
         changes = np.zeros(values.shape, dtype=bool)
         changes[model.places] = model.carriers
@@ -145,20 +140,22 @@ def _within_range(
             f"{cell_name(panel, t, j)}: {values[t, j]:g} is too large for noise of sd 1; "
             "rescale the data, or use standardize=True"
         )
-    raised = counted(int((excess > 1).sum()), "sequence")
-    note = f"Raised the noise scale of {raised} to 1e-5 of the largest value."
+    raised = np.flatnonzero(excess > 1)
+    text = f"Raised the noise scale of {counted(len(raised), 'sequence')} to 1e-5 of the largest value."
+    note = Note(text, "noise scale", "standardize", sequences=raised)
     return values / excess, replace(
         preparation, scale=preparation.scale * excess, notes=(*preparation.notes, note)
     )
 
 
-def _notes(panel: Panel, standardize: bool, resolution: int | None) -> tuple[str, ...]:
+def _notes(panel: Panel, standardize: bool, resolution: int | None) -> tuple[Note, ...]:
     notes = []
     if resolution is not None and np.diff(panel.group_edges).max() > 2 * resolution:
-        notes.append(
+        text = (
             f"The scan tried intervals of over {2 * resolution} positions on a grid of at most "
             f"1/{resolution} of their length, and then refined the best (resolution=None tries them all)."
         )
+        notes.append(Note(text, "approximation", "resolution", resolution=resolution))
     return (*notes, *rough_scale_notes(panel, standardize))
 
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybasic import _checks
+from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._types import Floats
 from pybasic.data.panel import Panel, as_panel
 from pybasic.methods.baseline import in_data_units, on_baseline
 from pybasic.methods.pass_.scan import Scanner
+from pybasic.methods.pass_.settings import PassSettings
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.results.regions import RegionResult
 
@@ -75,45 +76,22 @@ def fit_pass(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
     """
     panel = as_panel(data, groups)
-    max_length = _checks.whole("max_length", max_length, 1)
-    given = None if threshold is None else _checks.real("threshold", threshold, 0, 1e100)
-    alpha = _checks.real("alpha", alpha, 1e-4, 0.5, "[]")
-    min_carriers = _checks.whole("min_carriers", min_carriers, 1)
-    standardize = _checks.switch("standardize", standardize, default=True)
-    mask_outliers = _checks.switch("mask_outliers", mask_outliers, default=standardize)
-    correlated_noise = _checks.switch("correlated_noise", correlated_noise) and standardize
-    seed, threads = _checks.seed(seed), thread_count(threads)
+    settings = PassSettings.of(locals())
+    threads = thread_count(threads)
 
-    values, preparation = on_baseline(panel, standardize, mask_outliers, correlated_noise)
-    simulations = math.ceil(_RANK / alpha) - 1 if given is None else 0
+    values, preparation = on_baseline(
+        panel, settings.standardize, settings.mask_outliers, settings.correlated_noise
+    )
+    simulations = math.ceil(_RANK / settings.alpha) - 1 if settings.threshold is None else 0
     with progress_bar(progress, "PASS", (simulations + 1) * len(values)) as advance:
-        scanner = Scanner(panel.group_edges, max_length, min_carriers, threads, advance)
-        noises = _noises(values, standardize, correlated_noise, simulations, seed)
-        threshold = scanner.threshold(noises, _RANK) if given is None else given
+        scanner = Scanner(panel.group_edges, settings.max_length, settings.min_carriers, threads, advance)
+        threshold = settings.threshold or scanner.threshold(_noises(values, settings, simulations), _RANK)
         regions, means = scanner.regions(values, threshold)
-
-    notes = []
-    if simulations:
-        notes.append(
-            f"The threshold is for a false alarm in {100 * alpha:g}% of data sets of independent "
-            f"normal noise, from {simulations:,} of them."
-        )
-    if min_carriers > (most := max(panel.shape[1] // 2, 1)):
-        notes.append(f"min_carriers was lowered to {most}, the highest rank that so few sequences allow.")
     return PassResult(
         panel=panel,
         preparation=preparation,
-        settings={
-            "max_length": max_length,
-            "threshold": given,
-            "alpha": alpha,
-            "min_carriers": min_carriers,
-            "standardize": standardize,
-            "mask_outliers": mask_outliers,
-            "correlated_noise": correlated_noise,
-            "seed": seed,
-        },
-        notes=tuple(notes),
+        settings=settings.as_dict(),
+        notes=tuple(_notes(panel, settings, simulations)),
         threshold=threshold,
         _regions=regions,
         _changes=regions.changes(panel),
@@ -121,15 +99,25 @@ def fit_pass(
     )
 
 
-def _noises(
-    values: Floats, standardize: bool, correlated_noise: bool, count: int, seed: int
-) -> Iterator[Floats]:
+def _notes(panel: Panel, settings: PassSettings, simulations: int) -> Iterator[Note]:
+    if simulations:
+        text = (
+            f"The threshold is for a false alarm in {100 * settings.alpha:g}% of data sets of independent "
+            f"normal noise, from {simulations:,} of them."
+        )
+        yield Note(text, "threshold", "threshold", alpha=settings.alpha, simulations=simulations)
+    if settings.min_carriers > (most := max(panel.shape[1] // 2, 1)):
+        text = f"min_carriers was lowered to {most}, the highest rank that so few sequences allow."
+        yield Note(text, "limit", "min_carriers", min_carriers=most)
+
+
+def _noises(values: Floats, settings: PassSettings, count: int) -> Iterator[Floats]:
     """Noise with the data's gaps. If short it is standardised too, as errors of scale raise the statistic."""
-    rng = np.random.default_rng([2, seed])  # not the stream of a user's default_rng(seed)
+    rng = np.random.default_rng([2, settings.seed])  # not the stream of a user's default_rng(seed)
     missing = np.isnan(values)
     observed = np.count_nonzero(~missing, axis=0)
-    short = standardize and bool(((observed > 0) & (observed < _LONG)).any())
+    short = settings.standardize and bool(((observed > 0) & (observed < _LONG)).any())
     for _ in range(count):
         noise = rng.standard_normal(values.shape[::-1]).T
         noise[missing] = np.nan
-        yield on_baseline(Panel(values=noise), True, False, correlated_noise)[0] if short else noise
+        yield on_baseline(Panel(values=noise), True, False, settings.correlated_noise)[0] if short else noise

@@ -1,0 +1,48 @@
+"""The base of each method's configuration."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
+
+from pybasic import _checks
+
+_Kind = TypeVar("_Kind", bound="Settings")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(ABC):
+    """The arguments that decide a fit's result, checked and with their defaults filled in.
+
+    A subclass has a field for each, under the argument's name. The data, its groups and the arguments that
+    only say how to run are left out. `fit(data, **settings.as_dict())` repeats the fit.
+    """
+
+    def __post_init__(self) -> None:
+        for name, value in self._checked().items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def of(cls: type[_Kind], arguments: Mapping[str, Any]) -> _Kind:
+        """From a fit's arguments as its caller gave them. Names that are not fields are passed over."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `Result.settings` holds. Priors and models stay the objects that they are."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @abstractmethod
+    def _checked(self) -> dict[str, Any]:
+        """The final value of each field, from the one given. Raises if an argument is unfit."""
+
+
+def checked_preparation(
+    standardize: object, mask_outliers: object, correlated_noise: object, *, by_default: bool
+) -> dict[str, bool]:
+    """The switches of a method that standardises. The other two follow `standardize`."""
+    scaled = _checks.switch("standardize", standardize, default=by_default)
+    return {
+        "standardize": scaled,
+        "mask_outliers": _checks.switch("mask_outliers", mask_outliers, default=scaled),
+        "correlated_noise": _checks.switch("correlated_noise", correlated_noise) and scaled,
+    }

@@ -1,0 +1,33 @@
+"""The configuration of `fit_mscbs`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pybasic import _checks
+from pybasic._settings import Settings, checked_preparation
+from pybasic.methods.modified_bic import CRITERIA, PRIORS
+
+
+@dataclass(frozen=True, kw_only=True)
+class MscbsSettings(Settings):
+    model: str
+    criterion: str
+    prior: str
+    min_evidence: float
+    resolution: int | None
+    standardize: bool
+    mask_outliers: bool
+    correlated_noise: bool
+
+    def _checked(self) -> dict[str, Any]:
+        resolution = self.resolution
+        return {
+            "model": _checks.choice("model", self.model, ("mixture", "baseline")),
+            "criterion": _checks.choice("criterion", self.criterion, CRITERIA),
+            "prior": _checks.choice("prior", self.prior, PRIORS),
+            "min_evidence": _checks.real("min_evidence", self.min_evidence, 0, ends="[)"),
+            "resolution": None if resolution is None else _checks.whole("resolution", resolution, 2),
+            **checked_preparation(
+                self.standardize, self.mask_outliers, self.correlated_noise, by_default=True
+            ),
+        }
