@@ -1,12 +1,14 @@
 """BASIC's likelihoods, each with its conjugate prior. A segment draws its parameter anew from that prior."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from pybasic import _checks
+from pybasic._parameters import LOCATION, PRECISION, RATE, SCALE, SHAPE, VARIANCE, Domain, parameter
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import Kind
@@ -43,14 +45,24 @@ class Model(ABC):
         1e7  # noise sd, in root sum of squares; beyond it rounding outweighs evidence
     )
     _needs: ClassVar[str] = ""  # what `_refuses` asks of a cell
+    _may_stray: ClassVar[bool] = True  # whether a cell can be an outlier
 
     def __post_init__(self) -> None:
-        for name, value in self._parameters().items():
-            low, high = {"mu0": (-np.inf, np.inf), "alpha": (0, 1e11)}.get(name, (0, np.inf))
-            object.__setattr__(self, name, _checks.real(f"{type(self).__name__}'s {name}", value, low, high))
+        for name, domain in self._domains().items():
+            label = f"{type(self).__name__}'s {name}"
+            object.__setattr__(self, name, _checks.real(label, getattr(self, name), domain.low, domain.high))
+
+    @classmethod
+    def _domains(cls) -> dict[str, Domain]:
+        return {field.name: field.metadata["domain"] for field in fields(cls)}  # type: ignore[arg-type]
 
     def _parameters(self) -> dict[str, float]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+        return {name: getattr(self, name) for name in self._domains()}
+
+    def _with(self, domain: Domain, change: Callable[[float], float]) -> "Model":
+        """With the parameters of this domain changed."""
+        own = self._domains()
+        return type(self)(*(change(v) if own[name] is domain else v for name, v in self._parameters().items()))
 
     def _for_engine(self) -> tuple[str, list[float]]:
         return self.name, list(self._parameters().values())
@@ -69,6 +81,11 @@ class Model(ABC):
     def _matching(cls, blocks: _Moments, length: float) -> "Model":
         """MCEM's start, from the moments of blocks of sequences with about `length` cells."""
 
+    @classmethod
+    def _matching_unit_noise(cls, blocks: _Moments, length: float) -> "Model":
+        """The same, for data whose noise is known to have variance 1."""
+        return cls._matching(blocks, length)
+
     def _ceilings(self, length: float) -> dict[str, float]:
         """Called on MCEM's start. Beyond these, all segments are alike and changes could not be seen."""
         return {}
@@ -80,10 +97,6 @@ class Model(ABC):
     def _steady_mean(self) -> float | None:
         """The data's mean, if the signal is a spread about it."""
         return None
-
-    @abstractmethod
-    def _posterior_signal(self, x: _Moments) -> Floats:
-        """Each segment's posterior mean, or its mode where the mean is infinite."""
 
     @abstractmethod
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
@@ -98,23 +111,24 @@ class NormalMean(Model):
     name = "normal_mean"
     _kind = "level"
 
-    mu0: float
-    lam: float
-    sigma2: float
+    mu0: float = parameter(LOCATION)
+    lam: float = parameter(PRECISION)
+    sigma2: float = parameter(VARIANCE)
 
     @classmethod
     def _matching(cls, blocks: _Moments, length: float) -> "NormalMean":
         noise = blocks.within()
         return cls(blocks.level(), noise / max(blocks.between(), noise / _largest_lam(length)), noise)
 
+    @classmethod
+    def _matching_unit_noise(cls, blocks: _Moments, length: float) -> "NormalMean":
+        return cls(blocks.level(), 1 / max(blocks.between(), 1 / _largest_lam(length)), 1)
+
     def _ceilings(self, length: float) -> dict[str, float]:
         return {"lam": _largest_lam(length)}
 
     def _noise_sd(self) -> float:
         return self.sigma2**0.5
-
-    def _posterior_signal(self, x: _Moments) -> Floats:
-        return _shrunk_mean(x, self.mu0, self.lam)
 
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         mean = np.repeat(rng.normal(self.mu0, np.sqrt(self.sigma2 / self.lam), len(lengths)), lengths)
@@ -132,9 +146,9 @@ class NormalVar(Model):
     name = "normal_var"
     _kind = "spread"
 
-    mu0: float
-    alpha: float
-    beta: float
+    mu0: float = parameter(LOCATION)
+    alpha: float = parameter(SHAPE)
+    beta: float = parameter(SCALE)
 
     @classmethod
     def _matching(cls, blocks: _Moments, length: float) -> "NormalVar":
@@ -152,13 +166,6 @@ class NormalVar(Model):
     def _steady_mean(self) -> float:
         return self.mu0
 
-    def _posterior_signal(self, x: _Moments) -> Floats:
-        from scipy.special import poch
-
-        shape = self.alpha + x.size / 2
-        scale = self.beta + (x.scatter + x.size * (x.mean - self.mu0) ** 2) / 2
-        return np.sqrt(scale) * np.where(shape > 0.5, poch(shape, -0.5), (shape + 0.5) ** -0.5)
-
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         sd = np.repeat(np.sqrt(self.beta / rng.gamma(self.alpha, size=len(lengths))), lengths)
         return sd, rng.normal(self.mu0, sd)
@@ -175,10 +182,10 @@ class NormalMeanVar(Model):
     name = "normal_mean_var"
     _kind = "both"
 
-    mu0: float
-    lam: float
-    alpha: float
-    beta: float
+    mu0: float = parameter(LOCATION)
+    lam: float = parameter(PRECISION)
+    alpha: float = parameter(SHAPE)
+    beta: float = parameter(SCALE)
 
     @classmethod
     def _matching(cls, blocks: _Moments, length: float) -> "NormalMeanVar":
@@ -191,9 +198,6 @@ class NormalMeanVar(Model):
 
     def _noise_sd(self) -> float:
         return (self.beta / (self.alpha + 1)) ** 0.5
-
-    def _posterior_signal(self, x: _Moments) -> Floats:
-        return _shrunk_mean(x, self.mu0, self.lam)
 
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         sd = np.sqrt(self.beta / rng.gamma(self.alpha, size=len(lengths)))
@@ -210,8 +214,8 @@ class LaplaceScale(Model):
     _kind = "spread"
     _farthest = 1e13
 
-    alpha: float
-    beta: float
+    alpha: float = parameter(SHAPE)
+    beta: float = parameter(SCALE)
 
     @staticmethod
     def _transform(values: Floats) -> Floats:
@@ -227,10 +231,6 @@ class LaplaceScale(Model):
     def _steady_mean(self) -> float:
         return 0.0
 
-    def _posterior_signal(self, x: _Moments) -> Floats:
-        shape = self.alpha + x.size
-        return (self.beta + x.size * x.mean) / np.where(shape > 1, shape - 1, shape + 1)
-
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         scale = np.repeat(self.beta / rng.gamma(self.alpha, size=len(lengths)), lengths)
         return scale, rng.laplace(0, scale)
@@ -245,8 +245,8 @@ class Poisson(Model):
     _kind = "count"
     _needs = "a whole number from 0 to 1e10"
 
-    alpha: float
-    beta: float
+    alpha: float = parameter(SHAPE)
+    beta: float = parameter(RATE)
 
     @staticmethod
     def _refuses(values: Floats) -> Bools:
@@ -261,9 +261,6 @@ class Poisson(Model):
     def _ceilings(self, length: float) -> dict[str, float]:
         return {"alpha": max(_largest_shape(length), self.alpha / self.beta)}
 
-    def _posterior_signal(self, x: _Moments) -> Floats:
-        return (self.alpha + x.size * x.mean) / (self.beta + x.size)
-
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         rate = np.repeat(rng.gamma(self.alpha, 1 / self.beta, len(lengths)), lengths)
         return rate, rng.poisson(rate).astype(float)
@@ -277,9 +274,10 @@ class Bernoulli(Model):
     name = "bernoulli"
     _kind = "count"
     _needs = "0 or 1"
+    _may_stray = False
 
-    alpha: float
-    beta: float
+    alpha: float = parameter(SHAPE)
+    beta: float = parameter(RATE)
 
     @staticmethod
     def _refuses(values: Floats) -> Bools:
@@ -295,9 +293,6 @@ class Bernoulli(Model):
     def _ceilings(self, length: float) -> dict[str, float]:
         room = min(4, length / 40 / (self.alpha + self.beta))
         return {"alpha": room * self.alpha, "beta": room * self.beta}
-
-    def _posterior_signal(self, x: _Moments) -> Floats:
-        return (self.alpha + x.size * x.mean) / (self.alpha + self.beta + x.size)
 
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         probability = np.repeat(rng.beta(self.alpha, self.beta, len(lengths)), lengths)
@@ -318,10 +313,6 @@ def _largest_shape(length: float) -> float:
 
 def _largest_lam(length: float) -> float:
     return min(1.0, length / 10)
-
-
-def _shrunk_mean(x: _Moments, mu0: float, lam: float) -> Floats:
-    return x.mean + (mu0 - x.mean) * (lam / (lam + x.size))
 
 
 def _inverse_gamma(scales: Floats, length: float) -> tuple[float, float]:

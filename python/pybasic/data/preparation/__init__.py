@@ -1,5 +1,19 @@
-"""Preparation: masking outliers, and putting each sequence on its own centre and noise scale."""
+"""Preparation: what a sequence has besides its changes is learnt, and then taken out or allowed for."""
 
-from pybasic.data.preparation.steps import Kind, Preparation, prepare
+from pybasic.data.preparation.plan import Kind, Period, Periods, Plan, Trend, checked_period, checked_trend
+from pybasic.data.preparation.record import Preparation
+from pybasic.data.preparation.steps import is_timed, learn, prepare
 
-__all__ = ["Kind", "Preparation", "prepare"]
+__all__ = [
+    "Kind",
+    "Period",
+    "Periods",
+    "Plan",
+    "Preparation",
+    "Trend",
+    "checked_period",
+    "checked_trend",
+    "is_timed",
+    "learn",
+    "prepare",
+]

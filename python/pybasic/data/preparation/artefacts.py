@@ -1,4 +1,4 @@
-"""Values that are not measurements: placeholders, and the stretches of a stuck sensor or suspended stock.
+"""Values that are not measurements: placeholders, held values, and the stretches of a stuck sensor.
 
 Cells are returned as sequence × T + position.
 """
@@ -8,10 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
-
-_FAR = 10  # times the range of a sequence's ordinary values
-_FEWEST_MOVES = 20  # fewer moves than this may be a noise-free signal
-_SHORTEST_STRETCH = 5
+from pybasic.data.preparation import constants
 
 
 def placeholders(values: Floats, columns: list[int]) -> Ints:
@@ -29,13 +26,13 @@ def placeholders(values: Floats, columns: list[int]) -> Ints:
 def _far_and_alone(cells: Floats) -> Floats:
     x = cells[~np.isnan(cells)]
     distinct = np.unique(x)
-    if len(distinct) < 4 or np.count_nonzero(x[1:] != x[:-1]) < _FEWEST_MOVES:
+    if len(distinct) < 4 or np.count_nonzero(x[1:] != x[:-1]) < constants.FEWEST_MOVES:
         return x[:0]
     margin = max(1, len(distinct) // 20)
     low, high = distinct[margin], distinct[-1 - margin]
     with np.errstate(over="ignore"):
         span, gaps = high - low, np.diff(distinct, prepend=-np.inf, append=np.inf)
-        far = (distinct < low - _FAR * span) | (distinct > high + _FAR * span)
+        far = (distinct < low - constants.PLACEHOLDER_RANGES * span) | (distinct > high + constants.PLACEHOLDER_RANGES * span)
     return distinct[far & (np.minimum(gaps[:-1], gaps[1:]) > span)]
 
 
@@ -50,10 +47,10 @@ def cells_where(test: Callable[[Floats], Bools], values: Floats, columns: list[i
 
 def is_idle(x: Floats) -> Bools:
     """True at the median, if it recurs far more often than rounding explains: days without trade."""
-    if len(x) >= _FEWEST_MOVES:
+    if len(x) >= constants.FEWEST_MOVES:
         sizes = np.abs(x - np.median(x))
         moves = sizes[sizes > 0]
-        if _FEWEST_MOVES <= len(moves) < 0.8 * len(x) and moves.min() < np.median(moves) / 10:
+        if constants.FEWEST_MOVES <= len(moves) < 0.8 * len(x) and moves.min() < np.median(moves) / 10:
             return sizes == 0
     return np.zeros(len(x), dtype=bool)
 
@@ -61,9 +58,42 @@ def is_idle(x: Floats) -> Bools:
 def is_stuck(x: Floats) -> Bools:
     """True in runs of one value that are too long to be chance, in a sequence that otherwise varies."""
     moves = x[1:] != x[:-1]
-    if np.count_nonzero(~moves) < _SHORTEST_STRETCH - 1:
+    if np.count_nonzero(~moves) < constants.SHORTEST_STUCK - 1:
         return np.zeros(len(x), dtype=bool)
     lengths = np.diff(np.flatnonzero(moves), prepend=-1, append=len(x) - 1)
     tie_rate = (np.count_nonzero(lengths > 1) + 1) / (len(lengths) + 2)
     unlikely = np.log(len(lengths)) + (lengths - 1) * np.log(tie_rate) < np.log(1e-3)
-    return np.repeat(unlikely & (lengths >= _SHORTEST_STRETCH) & (tie_rate < 0.3), lengths)
+    return np.repeat(unlikely & (lengths >= constants.SHORTEST_STUCK) & (tie_rate < 0.3), lengths)
+
+
+def is_held(x: Floats) -> Bools:
+    """True where a value only repeats the last reading, as from a slow analyser or a gap filled forward.
+
+    Ties that rounding explains are readings. So is a run of zeros, and a long run that a jump leads into,
+    as when a machine stops.
+    """
+    with np.errstate(over="ignore"):
+        steps = np.abs(np.diff(x))
+    firsts = np.flatnonzero(steps) + 1
+    if not constants.FEWEST_MOVES <= len(firsts) < len(steps):
+        return np.zeros(len(x), dtype=bool)
+    moves, lengths = steps[firsts - 1], np.diff(firsts, prepend=0, append=len(x))
+    smallest = np.count_nonzero(moves < 1.5 * moves.min())
+    repeats = np.r_[False, steps == 0]
+    if smallest >= min(constants.COARSE * len(moves), len(steps) - len(moves)):
+        interval = np.gcd.reduce(lengths[1:-1])  # between the readings
+        repeats &= ((np.arange(len(x)) - firsts[0]) % interval != 0) | is_stuck(x)
+    jumps = np.r_[moves[0], moves] > 1.5 * constants.GROSS * np.median(moves)
+    stopped = jumps & (lengths >= constants.SHORTEST_STUCK * np.median(lengths))
+    return repeats & (x != 0) & ~np.repeat(stopped, lengths)
+
+
+def resolution(x: Floats) -> float:
+    """The unit of rounding, if it is coarse beside the noise; otherwise 0."""
+    with np.errstate(over="ignore"):
+        steps = np.abs(np.diff(x))
+    moves = steps[steps > 0]
+    if not 0 < len(moves) <= 0.9 * len(steps):
+        return 0.0
+    unit = float(moves.min())
+    return unit if np.mean(moves < 1.5 * unit) >= constants.COARSE or len(moves) < constants.FEWEST_MOVES else 0.0

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pybasic._types import Floats
+from pybasic._types import Floats, Ints
+from pybasic.data.preparation import constants
 from pybasic.data.preparation.artefacts import is_stuck
 
 _MEDIAN_ABS_NORMAL = 0.6744897501960817
 _QUARTILE_ABS_NORMAL = 0.3186
-_CUT = 3.5  # sd; a normal law keeps all but 0.6% of its variance within this
-_KEPT_VARIANCE = 0.9939
-_SLIGHT = 0.15  # the log inflation that weak changes can feign
-_WINDOW = 8  # positions over which correlation is measured
+_KEPT_VARIANCE = 0.9939  # of a normal law within constants.TRIM
 
 
 def median(x: Floats) -> float:
@@ -43,14 +41,24 @@ def _trimmed_sd(sizes: Floats, terms: int) -> float:
     positive = sizes[sizes > 0]
     if not positive.size:
         return 0.0
-    cut, least = _CUT * median(sizes) / _MEDIAN_ABS_NORMAL, 0.0
+    cut, least = constants.TRIM * median(sizes) / _MEDIAN_ABS_NORMAL, 0.0
     if positive.size <= 0.9 * sizes.size:
         quartile = float(np.partition(positive, positive.size // 4)[positive.size // 4])
-        cut, least = max(cut, _CUT * quartile / _QUARTILE_ABS_NORMAL), float(positive.min()) / 3
+        cut, least = max(cut, constants.TRIM * quartile / _QUARTILE_ABS_NORMAL), float(positive.min()) / 3
     if cut == np.inf:
         return cut
     kept = sizes[sizes <= cut] / cut
     return max(cut * float(np.sqrt(np.square(kept).mean() / _KEPT_VARIANCE / terms)), least)
+
+
+def small_sample_factor(cells: Ints) -> Floats:
+    """The factor on noise sds that come from so many cells each.
+
+    One that is too low shows changes in noise, and among more sequences the lowest is lower.
+    """
+    a, b = constants.SMALL_SAMPLE
+    u = (a + b * np.log(max(1, len(cells)))) / cells
+    return np.sqrt(np.expm1(u) / u)
 
 
 def inflation(sequences: Sequence[Floats]) -> Floats:
@@ -64,14 +72,14 @@ def inflation(sequences: Sequence[Floats]) -> Floats:
     if not known.any():
         return result
     logs = np.log(estimates[known])
-    error = 2.4 * _WINDOW / np.array([len(x) for x in sequences])[known]  # variances, found by simulation
+    error = 2.4 * constants.WINDOW / np.array([len(x) for x in sequences])[known]  # variances, found by simulation
     pooled, pooled_error = median(logs), 1.5 / (1 / error).sum()
     between = max(
         0.0, float(np.mean((logs - pooled) ** 2 - error)) - 2 * error.mean() * np.sqrt(2 / len(logs))
     )
-    shared = pooled * max(0.0, 1 - (4 * pooled_error + _SLIGHT**2) / pooled**2) if pooled > 0 else 0.0
+    shared = pooled * max(0.0, 1 - (4 * pooled_error + constants.SLIGHT**2) / pooled**2) if pooled > 0 else 0.0
     excess = np.expm1(np.maximum(0, shared + (logs - pooled) * between / (between + error)))
-    result[known] += excess / (1 - 1.5 / _WINDOW)  # windows of b cells miss at least 3/(2b) of the excess
+    result[known] += excess / (1 - 1.5 / constants.WINDOW)  # windows of b cells miss at least 3/(2b) of the excess
     return result
 
 
@@ -82,9 +90,9 @@ def _long_run_variance(x: Floats) -> float:
     narrow ones set a cap, which an autoregression of order one never reaches.
     """
     sums = np.cumsum(x[~is_stuck(x)])
-    if len(sums) < 8 * _WINDOW:
+    if len(sums) < 8 * constants.WINDOW:
         return 0.0
-    return min(_window_variance(sums, _WINDOW), 3 * max(1, _window_variance(sums, 2)) ** 3)
+    return min(_window_variance(sums, constants.WINDOW), 3 * max(1, _window_variance(sums, 2)) ** 3)
 
 
 def _window_variance(sums: Floats, b: int) -> float:
@@ -95,7 +103,7 @@ def _window_variance(sums: Floats, b: int) -> float:
     steps = np.abs(sums[2 * b :] - 2 * sums[b:-b] + sums[: -2 * b])
     sd = median(steps) / _MEDIAN_ABS_NORMAL
     for _ in range(3):
-        large = np.cumsum(np.r_[np.zeros(b + 1, bool), steps > _CUT * sd, np.zeros(b, bool)])
+        large = np.cumsum(np.r_[np.zeros(b + 1, bool), steps > constants.TRIM * sd, np.zeros(b, bool)])
         quiet = steps[large[2 * b + 1 :] == large[: -2 * b - 1]]
         if not 2 * b < quiet.size < steps.size:
             break

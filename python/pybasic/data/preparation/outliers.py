@@ -6,18 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
-from pybasic.data.preparation import noise
-
-_GROSS = 4.0  # sd from a running median of five
-_GROSS_SPREAD = 8.0  # sd from the centre, where the spread changes and the tails are heavy
-_SUSPECT = 0.625  # of those distances: enough to back up another sequence's outlier
-_REACH = 10  # cells on each side that give the local noise
-_FEWEST_SHARERS = 3
-_CHANCE = 0.01  # of finding any shared event among independent outliers
+from pybasic.data.preparation import constants, noise
 
 
-def isolated(values: Floats, columns: list[int], kinds: Sequence[str], edges: Ints) -> Ints:
-    """The outliers' cells, as sequence × T + position.
+def isolated(values: Floats, columns: list[int], kinds: Sequence[str], edges: Ints, weights: Floats | None = None) -> Ints:
+    """The outliers' cells, as sequence × T + position. A cell with a weight below 1 may lie farther out.
 
     Where more sequences stray together than chance allows, their cells stay. In a level that takes two
     positions in a row, since one alone looks just like a faulty probe. In a spread, one wild day counts.
@@ -28,7 +21,9 @@ def isolated(values: Floats, columns: list[int], kinds: Sequence[str], edges: In
     for j in columns:
         positions = np.flatnonzero(~np.isnan(values[:, j]))
         score = _scores(values[positions, j], np.searchsorted(positions, edges), kinds[j])
-        for side, strays in enumerate((score < -_SUSPECT, score > _SUSPECT)):
+        if weights is not None:
+            score *= np.sqrt(np.minimum(weights[positions, j], 1))
+        for side, strays in enumerate((score < -constants.SUSPECT, score > constants.SUSPECT)):
             pairs[side, positions[:-1][strays[:-1] & strays[1:]]] += 1
             if kinds[j] == "spread":
                 wild[side, positions[strays]] += 1
@@ -47,10 +42,10 @@ def _beyond_chance(counts: Ints) -> Bools:
 
 def _too_many(rate: float, tests: int) -> int:
     """The smallest count that a Poisson law is unlikely to reach in any of so many tests."""
-    count = max(_FEWEST_SHARERS, math.ceil(rate))
+    count = max(constants.FEWEST_SHARERS, math.ceil(rate))
     while rate > 0:
         log_tail = count * math.log(rate) - rate - math.lgamma(count + 1) - math.log1p(-rate / (count + 1))
-        if log_tail < math.log(_CHANCE / tests):
+        if log_tail < math.log(constants.SHARED_BY_CHANCE / tests):
             break
         count += 1
     return count
@@ -58,29 +53,39 @@ def _too_many(rate: float, tests: int) -> int:
 
 def _scores(x: Floats, edges: Ints, kind: str) -> Floats:
     """Each cell's signed distance from where it should be, in units in which 1 is gross."""
+    if len(x) < 5:
+        return np.zeros(len(x))
     sd = noise.spread_sd(x) if kind == "spread" else noise.step_sd(x)
-    if len(x) < 5 or not 0 < sd < np.inf:
+    if kind != "spread" and 0 < sd < np.inf and abs(climb := _climb(x)) > sd:  # it would pass for noise
+        x = x - climb * np.arange(len(x))
+        sd = max(noise.step_sd(x), 1e-6 * sd)
+    if not 0 < sd < np.inf:
         return np.zeros(len(x))
     with np.errstate(over="ignore"):
         if kind == "spread":
-            score = (x - noise.median(x)) / sd / _GROSS_SPREAD
+            score = (x - noise.median(x)) / sd / constants.GROSS_SPREAD
         else:
-            score = (x - _running_median(x, edges)) / sd / _GROSS
+            score = (x - _running_median(x, edges)) / sd / constants.GROSS
         if kind != "level":  # the noise may differ from place to place
             sizes = (
-                np.abs(score) * _GROSS_SPREAD
+                np.abs(score) * constants.GROSS_SPREAD
                 if kind == "spread"
                 else np.abs(np.diff(x, append=x[-2])) / sd / np.sqrt(2)
             )
-            where = np.flatnonzero(np.abs(score) > _SUSPECT)
+            where = np.flatnonzero(np.abs(score) > constants.SUSPECT)
             score[where] /= np.maximum(1, _local_sd(sizes, where))
     return score
 
 
+def _climb(x: Floats) -> float:
+    """The typical step, taken over two cells so that a zigzag has none."""
+    return noise.median(x[2:] / 2 - x[:-2] / 2)
+
+
 def _local_sd(sizes: Floats, where: Ints) -> Floats:
     """The sd on the noisier side of each cell, so that the start of a turbulent stretch is no outlier."""
-    padded = np.pad(sizes, _REACH, mode="reflect")
-    sides = padded[where[:, None] + np.delete(np.arange(2 * _REACH + 1), _REACH)].reshape(-1, 2, _REACH)
+    padded = np.pad(sizes, constants.LOCAL_CELLS, mode="reflect")
+    sides = padded[where[:, None] + np.delete(np.arange(2 * constants.LOCAL_CELLS + 1), constants.LOCAL_CELLS)].reshape(-1, 2, constants.LOCAL_CELLS)
     return np.median(sides, axis=2).max(axis=1) / 0.6745
 
 

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pybasic._engine import basic as engine
 from pybasic._types import Bools, Floats, Ints
 from pybasic.methods.basic.frequency import learn_weights
 from pybasic.methods.basic.likelihoods import Pool
-from pybasic.methods.basic.tasks import Climb, Part, Priors, Steps, Sweeps
+from pybasic.methods.basic.settings import BasicSettings
+from pybasic.methods.basic.tasks import Maximisation, Part, Priors, State, Steps, Sweeps
 from pybasic.methods.basic.workers import Workers
-from pybasic.models import _Moments
 from pybasic.results.draws import Draws
 
 if TYPE_CHECKING:
@@ -58,9 +59,9 @@ class Round:
         return np.concatenate([out[key] for chain in self.outputs for out in chain])  # type: ignore[literal-required]
 
     @cached_property
-    def moments(self) -> Floats:
-        """(3, S) Of each drawn segment."""
-        return np.array([self.joined(key) for key in ("count", "mean", "scatter")])
+    def statistics(self) -> Floats:
+        """(K, S) Of each drawn segment."""
+        return np.hstack([out["statistics"] for chain in self.outputs for out in chain])
 
     def by_model(self, priors: Priors) -> list[Ints]:
         """The indices of the drawn segments under each model."""
@@ -70,28 +71,33 @@ class Round:
 
     def summaries(self, priors: Priors, columns: Ints, shape: tuple[int, int]) -> tuple[Floats, Floats]:
         """P(change) and the posterior mean signal, with the engine's sequences put in these columns."""
-        shift = np.concatenate(
-            [
-                np.full(len(out["start"]), part.start)
-                for chain in self.outputs
-                for part, out in zip(self.parts, chain, strict=True)
-            ]
-        )
+        own = [(part, out) for chain in self.outputs for part, out in zip(self.parts, chain, strict=True)]
+        shift = np.concatenate([np.full(len(out["start"]), part.start) for part, out in own])
         start, end = self.joined("start") + shift, self.joined("end") + shift
-        column, draws = columns[self.joined("sequence")], self.joined("draws")
-        level = np.empty(len(draws))
-        for model, own in zip(priors.models, self.by_model(priors), strict=True):
-            level[own] = model._posterior_signal(_Moments(*self.moments[:, own]))
-        probability, signal = np.zeros(shape, order="F"), np.zeros(shape, order="F")
-        np.add.at(probability.ravel(order="F"), column * shape[0] + start, draws.astype(float))
-        probability /= self.draws
+        first, draws = columns[self.joined("sequence")] * shape[0], self.joined("draws")
+
+        def at_starts(amounts: Floats, ends: Ints | int = 0) -> Floats:
+            cells = np.bincount(first + start + ends, amounts, shape[0] * shape[1] + 1)
+            return cells[:-1].reshape(shape, order="F")
+
+        def painted(values: Floats) -> Floats:
+            """Each segment adds its value where it starts, and takes it away where it ends."""
+            amounts = values * (draws / self.draws)
+            steps = at_starts(amounts) - at_starts(amounts * (end < shape[0]), end - start)
+            return np.cumsum(steps, axis=0, out=steps)
+
+        probability = at_starts(draws) / self.draws
         for part in self.parts:
             probability[np.add(part.edges[:-1], part.start)] = 0
-        # Each segment adds its level where it starts and takes it away where it ends.
-        steps, inside = level * (draws / self.draws), end < shape[0]
-        np.add.at(signal.ravel(order="F"), column * shape[0] + start, steps)
-        np.add.at(signal.ravel(order="F"), (column * shape[0] + end)[inside], -steps[inside])
-        return probability, np.cumsum(signal, axis=0, out=signal)
+        level, slope = lines = np.empty((2, len(draws)))
+        for model, chosen in zip(priors.models, self.by_model(priors), strict=True):
+            if chosen.size:
+                lines[:, chosen] = engine.signals(model._for_engine(), self.statistics[:, chosen])
+        if not slope.any():
+            return probability, painted(level)
+        middle = np.concatenate([part.middles(out["start"], out["end"]) for part, out in own])
+        times = np.concatenate([part.data.clock() for part in self.parts])
+        return probability, painted(level - slope * middle) + painted(slope) * times[:, None]
 
     def sparse_draws(self, columns: Ints, shape: tuple[int, int]) -> Draws:
         """All draws, chain after chain, with the engine's sequences put in these columns."""
@@ -101,7 +107,7 @@ class Round:
         for c, chain in enumerate(self.outputs):
             keys = []
             for part, out in zip(self.parts, chain, strict=True):
-                sequence, position = np.divmod(out["cells"], len(part.values))
+                sequence, position = np.divmod(out["cells"], len(part))
                 draw = np.repeat(np.arange(self.sweeps), out["sizes"])
                 keys.append((draw * shape[1] + columns[sequence]) * shape[0] + position + part.start)
             ordered = np.sort(np.concatenate(keys), kind="stable")
@@ -112,21 +118,23 @@ class Round:
 class Chains:
     """Every chain's state on every part. Chains start without changes."""
 
-    def __init__(self, parts: list[Part], chains: int, seed: int, workers: Workers, steps: Steps) -> None:
-        self._parts, self._seed, self._workers, self._steps = parts, seed, workers, steps
-        self._states = [[np.empty(0, np.int64) for _ in parts] for _ in range(chains)]
+    def __init__(self, parts: list[Part], settings: BasicSettings, workers: Workers, steps: Steps) -> None:
+        self._parts, self._settings, self._workers, self._steps = parts, settings, workers, steps
+        self._states = [[State() for _ in parts] for _ in range(settings.chains)]
         self._done = 0
 
     def run(self, priors: Priors, sweeps: int, keep_draws: bool = False) -> Round:
-        numbers = (self._done, self._done + sweeps)
+        """The candidates' chances are learnt until draws are kept, and fixed from then on."""
+        numbers, seed = (self._done, self._done + sweeps), self._settings.seed
+        learning = not (keep_draws or self._settings.full_sweeps)
         jobs = [
-            (Sweeps(priors, state, self._seed, chain, numbers, keep_draws, self._steps), part)
+            (Sweeps(priors, state, seed, chain, numbers, learning, keep_draws, self._steps), part)
             for chain, states in enumerate(self._states)
             for state, part in zip(states, self._parts, strict=True)
         ]
         flat = iter(self._workers.run(jobs, sweeps))
         outputs = [[next(flat) for _ in states] for states in self._states]
-        self._states = [[out["state"] for out in chain] for chain in outputs]
+        self._states = [[State(out["state"], out["chances"]) for out in chain] for chain in outputs]
         self._done += sweeps
         return Round(self._parts, outputs, sweeps)
 
@@ -139,7 +147,7 @@ class Chains:
             if learn:
                 weights = drawn.joined("draws").astype(float)
                 models = [
-                    pool.learn(model, drawn.moments[:, own], weights[own])
+                    pool.learn(model, drawn.statistics[:, own], weights[own])
                     for pool, model, own in zip(pools, priors.models, drawn.by_model(priors), strict=True)
                 ]
                 priors = replace(
@@ -150,8 +158,8 @@ class Chains:
     def mode(self, priors: Priors, start: Bools, most: Ints) -> tuple[Bools, int]:
         """The local mode that the (T, J) `start` leads to, and how many positions `most` holds back."""
         changes = np.zeros_like(start)
-        rows = [slice(part.start, part.start + len(part.values)) for part in self._parts]
-        climbs = [Climb(priors, np.flatnonzero(start[own].T), most[own]) for own in rows]
+        rows = [slice(part.start, part.start + len(part)) for part in self._parts]
+        climbs = [Maximisation(priors, np.flatnonzero(start[own].T), most[own]) for own in rows]
         found = self._workers.run(list(zip(climbs, self._parts, strict=True)))
         for own, (cells, _) in zip(rows, found, strict=True):
             changes[own].T.flat[cells] = True

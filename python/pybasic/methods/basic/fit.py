@@ -3,24 +3,23 @@
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from typing import Any
 
 import numpy as np
 
-from pybasic import _checks
+from pybasic._parameters import PRECISION
+from pybasic._types import Bools
 from pybasic.data.panel import Panel, as_panel
-from pybasic.data.preparation import Preparation, prepare
+from pybasic.data.preparation import Period, Preparation, Trend, learn
 from pybasic.methods.basic import likelihoods
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.inference import Inference, infer
-from pybasic.methods.basic.likelihoods import Choice, family
+from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.result import BasicResult
+from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.workers import Workers
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.models import Model
 from pybasic.results.convergence import ConvergenceWarning
-
-_MOST_FOR_BETAS = 10_000  # sequences; the column recursion keeps J²/2 doubles
 
 
 def fit_basic(
@@ -31,11 +30,16 @@ def fit_basic(
     learn_prior: bool = True,
     standardize: bool | None = None,
     mask_outliers: bool | None = None,
-    correlated_noise: bool = True,
+    correlated_noise: bool | None = None,
+    varying_noise: bool | None = None,
+    trend: Trend = None,
+    period: Period = None,
+    preparation: Preparation | None = None,
     burn_in: int = 100,
     draws: int = 250,
     chains: int = 2,
     block: int | None = 50,
+    full_sweeps: bool = False,
     single_precision: bool = True,
     bounded_mode: bool = True,
     groups: object = None,
@@ -56,100 +60,96 @@ def fit_basic(
             named model, and no for a model object. Counts are never rescaled.
         mask_outliers: Whether to leave out isolated gross outliers. By default yes for a named model that is
             not of counts.
-        correlated_noise: Whether `standardize` widens the noise of "normal_mean" where neighbours share it.
+        correlated_noise: Whether a sequence's noise may be ARMA(1,1), from white to a random walk. This and
+            the next three are on by default for a named model of levels that is standardised, and each
+            sequence then gets what its evidence supports.
+        varying_noise: Whether the noise of "normal_mean" may vary in size, and have heavy tails.
+        trend: False allows no slope, "steady" asks for one slope in each sequence, "changing" for a new one
+            at each change, and True for the better of those two. Data with chromosomes has none by default.
+        period: The length of a cycle, as a number of rows or a duration such as "24h", or a list of them.
+            With dates, a number counts their typical steps. False allows no cycle, and True searches for
+            cycles even in data with chromosomes.
+        preparation: That of an earlier fit to the same sequences, in place of the six arguments above. With
+            that fit's `models` and `frequency`, and `learn_prior=False`, nothing is learnt anew.
         burn_in: Sweeps of each chain before the draws.
         draws: Sweeps to keep from each chain.
         chains: Independent chains. They learn the priors together.
         block: Positions of a sequence that are drawn together; None is all of them. It alters the speed and
             the mixing, not the posterior.
-        single_precision: Whether blocks may be summed in 32-bit floats where the error stays small.
+        full_sweeps: Whether every sweep visits every cell, as in the paper. By default quiet cells are visited
+            seldom. The posterior is exactly the same.
+        single_precision: Whether 32-bit floats may be used. The sampler uses none, so it has no effect.
         bounded_mode: Whether `changes` may have at most three more carriers than the draws typically have.
         groups: A label for each position. No segment spans two groups.
         seed: It gives the same result on any number of threads and on any executor.
         threads: By default all cores, or one for each task on an executor.
         executor: Where to run the chains and groups, such as a process pool or a Dask client's executor.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
+
+    Returns:
+        The posterior: `probability`, `changes`, `signal`, `events()` and more.
+
+    Warns:
+        ModelWarning: The data departs from the model by enough to make false changes.
+        ConvergenceWarning: The chains were too short.
     """
     panel = as_panel(data, groups)
-    choices = likelihoods.model_choices(model, panel.shape[1])
-    scaled = [
-        _checks.switch("standardize", standardize, isinstance(c, str)) and not _is_count(c) for c in choices
-    ]
-    masked = [
-        _checks.switch("mask_outliers", mask_outliers, isinstance(c, str) and not _is_count(c))
-        and family(c).name != "bernoulli"
-        for c in choices
-    ]
-    settings: dict[str, Any] = {
-        "model": [family(c).name for c in choices]
-        if len(set(map(family, choices))) > 1
-        else family(choices[0]).name,
-        "learn_prior": _checks.switch("learn_prior", learn_prior),
-        "standardize": any(scaled),
-        "mask_outliers": any(masked),
-        "correlated_noise": _checks.switch("correlated_noise", correlated_noise) and any(scaled),
-        "burn_in": _checks.whole("burn_in", burn_in, 0),
-        "draws": _checks.whole("draws", draws, 1),
-        "chains": _checks.whole("chains", chains, 1, 10_000),
-        "block": None if block is None else _checks.whole("block", block, 1),
-        "single_precision": _checks.switch("single_precision", single_precision),
-        "bounded_mode": _checks.switch("bounded_mode", bounded_mode),
-        "seed": _checks.seed(seed),
-    }
-    _check_options(frequency, executor, threads, panel.shape[1], learn_prior and burn_in == 0)
+    settings = BasicSettings.of(locals())
+    cores = thread_count(threads)
+    if not isinstance(executor, Executor | None):
+        raise TypeError(
+            f"executor must be a concurrent.futures one, as from Dask's get_executor(), not {executor!r}"
+        )
+    choices = settings.choices(panel.shape[1])
     likelihoods.check_cells(panel, choices)
-    kinds = [family(c)._kind for c in choices]
-    values, preparation = prepare(
-        panel, standardize=scaled, mask_outliers=masked, correlated_noise=correlated_noise, kind=kinds
-    )
+    plan = settings.plan(panel) if preparation is None else None
+    preparation = learn(panel, plan, cores) if plan else preparation._for(panel, cores)
 
-    pools = likelihoods.make_pools(choices, values, scaled)
-    with progress_bar(progress, "BASIC", (burn_in + draws) * chains * panel.shape[0]) as advance:
-        found = infer(panel, values, pools, frequency, settings, Workers(executor, threads, advance))
-    result = _result(panel, preparation, settings, found)
+    named = np.array([isinstance(choice, str) for choice in choices])
+    scaled = preparation.scale != 1 if preparation._plan is None else preparation._plan.scaled
+    observations = Observations.of(panel, preparation, named & scaled)
+    pools = likelihoods.make_pools(choices, observations, scaled)
+    work = (settings.burn_in + settings.draws) * settings.chains * panel.shape[0]
+    with progress_bar(progress, "BASIC", work) as advance:
+        found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))
+    result = _result(panel, preparation, settings.as_applied(plan), observations, found)
     if advice := result._advice():
         warnings.warn(advice, ConvergenceWarning, stacklevel=2)
     return result
 
 
-def _is_count(choice: Choice) -> bool:
-    return family(choice)._kind == "count"
-
-
-def _check_options(
-    frequency: object, executor: object, threads: int | None, sequences: int, no_time: bool
-) -> None:
-    thread_count(threads)
-    if not isinstance(frequency, FrequencyPrior | None):
-        raise TypeError(f"frequency must be a FrequencyPrior(support, weights), not {frequency!r}")
-    if frequency is not None and frequency.betas and sequences > _MOST_FOR_BETAS:
-        raise ValueError(f"Beta components allow at most {_MOST_FOR_BETAS:,} sequences; use point masses")
-    if not isinstance(executor, Executor | None):
-        raise TypeError(
-            f"executor must be a concurrent.futures one, as from Dask's get_executor(), not {executor!r}"
-        )
-    if no_time:
-        raise ValueError("the priors are learnt during the burn-in; raise burn_in, or pass learn_prior=False")
-
-
 def _result(
-    panel: Panel, preparation: Preparation, settings: dict[str, Any], found: Inference
+    panel: Panel, preparation: Preparation, settings: dict[str, object], data: Observations, found: Inference
 ) -> BasicResult:
     signal = found.signal
     signal *= preparation.scale
     signal += preparation.centre * [model._steady_mean() is None for model in found.models]
+    signal += preparation._trend()
     signal[:, np.isnan(panel.values).all(axis=0)] = np.nan
+    spreads = zip(found.models, data.spread.tolist(), strict=True)
     return BasicResult(
         panel=panel,
         preparation=preparation,
         settings=settings,
         notes=found.notes,
         frequency=found.frequency,
-        models=found.models,
+        models=tuple(model._with(PRECISION, lambda lam, s=spread: lam / s**2) for model, spread in spreads),
         prevalence=found.prevalence,
-        _changes=found.changes,
+        _changes=_at_fresh_readings(found.changes, preparation.held, panel),
         _signal=signal,
         _probability=found.probability,
         _draws=found.draws,
         _log_density=found.log_density,
     )
+
+
+def _at_fresh_readings(changes: Bools, held: Bools | None, panel: Panel) -> Bools:
+    """A change among held cells could lie at any of them. Unless others share it, it goes where it shows."""
+    if held is None:
+        return changes
+    alone = ~(changes & ~held).any(axis=1)
+    for t, j in np.argwhere(changes & held & alone[:, None]).tolist():
+        end = panel.group_edges[np.searchsorted(panel.group_edges, t, side="right")]
+        fresh = t + int(np.argmin(held[t:end, j]))
+        changes[t, j], changes[fresh, j] = False, True
+    return changes

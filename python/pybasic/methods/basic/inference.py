@@ -1,16 +1,18 @@
 """From prepared values to the fields of a result."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from pybasic._notes import Note
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.methods.basic import tasks
 from pybasic.methods.basic.chains import Chains
 from pybasic.methods.basic.frequency import FrequencyPrior, default_prior
 from pybasic.methods.basic.likelihoods import Pool, check_range
+from pybasic.methods.basic.observations import Observations
+from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.workers import Workers
 from pybasic.models import Model
 from pybasic.results.draws import Draws
@@ -38,37 +40,33 @@ class Inference:
 
 def infer(
     panel: Panel,
-    values: Floats,
+    data: Observations,
     pools: list[Pool],
-    frequency: FrequencyPrior | None,
-    settings: dict[str, Any],
+    settings: BasicSettings,
     workers: Workers,
     steps: tasks.Steps = tasks.SWEEP,
 ) -> Inference:
     # A sequence without data could only echo the prior, so the engine does not see it.
-    used = np.flatnonzero(~np.isnan(values).all(axis=0))
+    used = np.flatnonzero(~np.isnan(data.values).all(axis=0))
     pool_of = _pool_of(pools)
     for j in used.tolist():
-        check_range(panel, values, j, pools[pool_of[j]].start)
+        check_range(panel, data.values, j, pools[pool_of[j]].start)
     start = tasks.Priors(
-        frequency or default_prior(len(used)),
+        settings.frequency or default_prior(len(used)),
         tuple(pool.start for pool in pools),
         tuple(pool_of[used].tolist()),
     )
     if not used.size:
         return _without_data(panel, start, pool_of, settings)
-    seen = values if len(used) == panel.shape[1] else values[:, used]
-    parts = tasks.split(
-        seen, panel.group_edges, settings["block"] or len(values), settings["single_precision"]
-    )
-    chains = Chains(parts, settings["chains"], settings["seed"], workers, steps)
-    priors = chains.burn_in(start, pools, settings["burn_in"], settings["learn_prior"])
-    drawn = chains.run(priors, settings["draws"], keep_draws=True)
+    parts = tasks.split(data.columns(used), panel.group_edges, settings.block)
+    chains = Chains(parts, settings, workers, steps)
+    priors = chains.burn_in(start, pools, settings.burn_in, settings.learn_prior)
+    drawn = chains.run(priors, settings.draws, keep_draws=True)
     probability, signal = drawn.summaries(priors, used, panel.shape)
     changes = np.zeros(panel.shape, dtype=bool)
     rounded = (probability > 0.5)[:, used]
     most = np.maximum(drawn.typical_count(), rounded.sum(axis=1)) + (
-        _LEEWAY if settings["bounded_mode"] else len(used)
+        _LEEWAY if settings.bounded_mode else len(used)
     )
     changes[:, used], held = chains.mode(priors, rounded, most)
     return Inference(
@@ -80,7 +78,7 @@ def infer(
         changes=changes,
         draws=drawn.sparse_draws(used, panel.shape),
         log_density=drawn.log_density(),
-        notes=_notes(len(np.unique(drawn.joined("single_precision"))), panel.shape[1] - len(used), held),
+        notes=_notes(panel.shape[1] - len(used), held),
     )
 
 
@@ -91,8 +89,8 @@ def _pool_of(pools: list[Pool]) -> Ints:
     return index
 
 
-def _without_data(panel: Panel, priors: tasks.Priors, pool_of: Ints, settings: dict[str, Any]) -> Inference:
-    log_density = np.zeros((settings["chains"], settings["draws"]))
+def _without_data(panel: Panel, priors: tasks.Priors, pool_of: Ints, settings: BasicSettings) -> Inference:
+    log_density = np.zeros((settings.chains, settings.draws))
     return Inference(
         frequency=priors.frequency,
         models=tuple(priors.models[index] for index in pool_of),
@@ -104,14 +102,16 @@ def _without_data(panel: Panel, priors: tasks.Priors, pool_of: Ints, settings: d
             shape=panel.shape, cells=np.empty(0, np.int64), offsets=np.zeros(log_density.size + 1, np.int64)
         ),
         log_density=log_density,
-        notes=_notes(0, panel.shape[1], 0),
+        notes=_notes(panel.shape[1], 0),
     )
 
 
-def _notes(single: int, unused: int, held: int) -> tuple[str, ...]:
-    notes = {
-        f"Sums in {counted(single, 'sequence')} used 32-bit floats (single_precision=True).": single,
-        f"Probability 0 throughout for {counted(unused, 'sequence')} with nothing to fit.": unused,
-        f"The mode is held near the draws at {counted(held, 'position')} (bounded_mode=True).": held,
-    }
-    return tuple(note for note, count in notes.items() if count)
+def _notes(unused: int, held: int) -> tuple[Note, ...]:
+    notes = []
+    if unused:
+        text = f"Probability 0 throughout for {counted(unused, 'sequence')} with nothing to fit."
+        notes.append(Note(text, "constant", count=unused))
+    if held:
+        text = f"The mode is held near the draws at {counted(held, 'position')} (bounded_mode=True)."
+        notes.append(Note(text, "mode", "bounded_mode", positions=held))
+    return tuple(notes)

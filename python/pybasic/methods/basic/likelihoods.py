@@ -1,16 +1,16 @@
 """Which likelihood each sequence follows, where its parameters start, and their MCEM update."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from pybasic import _checks
 from pybasic._engine import basic as engine
-from pybasic._types import Floats, Ints
+from pybasic._parameters import LOCATION, PRECISION, SCALE, VARIANCE
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, cell_name
 from pybasic.data.preparation import noise
-from pybasic.models import _BY_NAME, Model, NormalMean, _largest_lam, _Moments
+from pybasic.methods.basic.observations import Observations
+from pybasic.models import _BY_NAME, Model, _Moments
 
 Choice = str | Model
 
@@ -18,24 +18,6 @@ _LEAST_SCALE = 5  # how many times smaller than the guess
 _SHORTEST = 8  # cells in a typical sequence; with fewer, the parameters stay at their start
 _BLOCK = 20  # cells in each block from which the start is matched
 _RANGE = np.log(1e4)  # how far a positive parameter may move from the start and from the data's own guess
-
-
-def model_choices(model: object, sequences: int) -> list[Choice]:
-    """The `model` argument, for each sequence."""
-    one = isinstance(model, str) or not isinstance(model, Iterable)
-    given = [model] * sequences if one else list(model)  # type: ignore[call-overload]
-    if len(given) != sequences:
-        raise ValueError(
-            f"there are {len(given)} models for {sequences} sequences; give one, or one for each"
-        )
-    for choice in given:
-        if not isinstance(choice, Choice):
-            raise TypeError(
-                f"a model must be a name or an object such as models.Poisson(2, 1), not {choice!r}"
-            )
-    return [
-        choice if isinstance(choice, Model) else _checks.choice("model", choice, _BY_NAME) for choice in given
-    ]
 
 
 def family(choice: Choice) -> type[Model]:
@@ -65,69 +47,64 @@ class Pool:
     fixed: tuple[str, ...]  # parameters that are not learnt
 
     @classmethod
-    def of(cls, choice: Choice, values: Floats, members: Ints, standardised: bool) -> "Pool":
+    def of(cls, choice: Choice, data: Observations, members: Ints, standardised: bool) -> "Pool":
         kind = family(choice)
-        blocks = _block_moments(kind, values, members)
-        counts = [count for j in members if (count := int(np.count_nonzero(~np.isnan(values[:, j]))))]
+        blocks = _block_moments(kind, data, members)
+        counts = [count for j in members if (count := int(np.count_nonzero(~np.isnan(data.values[:, j]))))]
         length = float(np.median(counts or [1]))
-        guess = kind._matching(blocks, length)
         if isinstance(choice, Model):
-            return cls(members, choice, guess, length, ())
-        if standardised and kind is NormalMean:  # learning σ² would undo the allowance for correlated noise
-            guess = NormalMean(blocks.level(), 1 / max(blocks.between(), 1 / _largest_lam(length)), 1)
-            return cls(members, guess, guess, length, ("sigma2",))
-        return cls(members, guess, guess, length, ())
+            return cls(members, choice, kind._matching(blocks, length), length, ())
+        guess = (kind._matching_unit_noise if standardised else kind._matching)(blocks, length)
+        fixed = [name for name, domain in kind._domains().items() if standardised and domain is VARIANCE]
+        return cls(members, guess, guess, length, tuple(fixed))
 
-    def learn(self, model: Model, moments: Floats, weights: Floats) -> Model:
-        """Maximises the likelihood of segments with these (3, S) moments, starting from `model`."""
+    def learn(self, model: Model, statistics: Floats, weights: Floats) -> Model:
+        """Maximises the likelihood of segments with these (K, S) statistics, starting from `model`."""
         from scipy.optimize import minimize
 
-        if self.length < _SHORTEST:
+        if self.length < _SHORTEST or not weights.size:
             return model
-        order = np.argsort(moments[0].astype(np.int32), kind="stable")
-        moments, weights = np.asfortranarray(moments[:, order]), weights[order] / weights.sum()
-        now = model._parameters()
+        statistics, weights = np.asfortranarray(statistics), weights / weights.sum()
+        now, domains = model._parameters(), model._domains()
         free = [name for name in now if name not in self.fixed]
-        unit = self._unit_of_mu0(model)
+        precision = min([1, *(value for name, value in now.items() if domains[name] is PRECISION)])
+        unit = (model._noise_sd() or 1) / precision**0.5
 
         def at(steps: Floats) -> list[float]:
-            moved = dict(zip(free, steps.tolist(), strict=True))
+            moved = dict.fromkeys(now, 0.0) | dict(zip(free, steps.tolist(), strict=True))
             return [
-                value + unit * moved.get(name, 0) if name == "mu0" else value * np.exp(moved.get(name, 0))
+                value + unit * moved[name] if domains[name] is LOCATION else value * np.exp(moved[name])
                 for name, value in now.items()
             ]
 
         def loss(steps: Floats) -> float:
-            return base - engine.log_evidence((model.name, at(steps)), moments, weights)
+            return base - engine.log_evidence((model.name, at(steps)), statistics, weights)
 
-        base = engine.log_evidence(model._for_engine(), moments, weights)
+        base = engine.log_evidence(model._for_engine(), statistics, weights)
         bounds = [self._bounds(name, now[name]) for name in free]
         options = {"eps": 1e-6, "ftol": 1e-6, "gtol": 1e-4, "maxiter": 50}
         best = minimize(loss, np.zeros(len(free)), method="L-BFGS-B", bounds=bounds, options=options)
         return type(model)(*at(best.x)) if best.fun < 0 else model
 
-    def _unit_of_mu0(self, model: Model) -> float:
-        return (model._noise_sd() or 1) / min(1, model._parameters().get("lam", 1)) ** 0.5
-
     def _bounds(self, name: str, value: float) -> tuple[float | None, float | None]:
-        if name == "mu0":
+        domain = self.start._domains()[name]
+        if domain is LOCATION:
             return None, None
         given = self.start._parameters()[name]
         anchors = np.log([given, self.guess._parameters()[name]])
         ceiling = self.guess._ceilings(self.length).get(name)
         high = anchors.max() + _RANGE if ceiling is None else np.log(max(ceiling, given))
         # A scale may not fall far below that of whole blocks, or each exact zero would become a segment.
-        is_scale = name == "beta" and self.start._kind != "count"
-        low = min(anchors[0], anchors[1] - np.log(_LEAST_SCALE)) if is_scale else anchors.min() - _RANGE
+        low = min(anchors[0], anchors[1] - np.log(_LEAST_SCALE)) if domain is SCALE else anchors.min() - _RANGE
         return min(0, low - np.log(value)), max(0, high - np.log(value))
 
 
-def make_pools(choices: list[Choice], values: Floats, standardised: list[bool]) -> list[Pool]:
+def make_pools(choices: list[Choice], data: Observations, standardised: Bools) -> list[Pool]:
     """Sequences with the same name, or with equal objects, learn their parameters together."""
     members: dict[Choice, list[int]] = {}
     for j, choice in enumerate(choices):
         members.setdefault(choice, []).append(j)
-    return [Pool.of(choice, values, np.array(js), standardised[js[0]]) for choice, js in members.items()]
+    return [Pool.of(choice, data, np.array(js), bool(standardised[js].all())) for choice, js in members.items()]
 
 
 def check_range(panel: Panel, values: Floats, j: int, model: Model) -> None:
@@ -147,17 +124,18 @@ def check_range(panel: Panel, values: Floats, j: int, model: Model) -> None:
         )
 
 
-def _block_moments(kind: type[Model], values: Floats, members: Ints) -> _Moments:
+def _block_moments(kind: type[Model], data: Observations, members: Ints) -> _Moments:
+    """As they would be under independent noise, and levels of spread 1."""
     found = []
-    for j in members:
-        x = kind._transform(values[~np.isnan(values[:, j]), j])
+    for j in members.tolist():
+        x = kind._transform(data.values[~np.isnan(data.values[:, j]), j])
         size = min(_BLOCK, len(x))
         if size:
             blocks = x[: len(x) // size * size].reshape(-1, size)
             with np.errstate(over="ignore", invalid="ignore"):
-                found.append(
-                    np.array([np.full(len(blocks), size), blocks.mean(axis=1), size * blocks.var(axis=1)])
-                )
+                variances = blocks.var(axis=1) / data.share_within(j, size) + data.resolution[j] ** 2 / 12
+                means = blocks.mean(axis=1) / data.spread[j]
+                found.append(np.array([np.full(len(blocks), size), means, size * variances]))
     moments = np.hstack(found or [np.array([[1.0], [0.0], [0.0]])])
     if not np.abs(moments[1]).max() < 1e152 or not moments[2].max() < 1e305:
         raise ValueError("the data is too large to square; divide it by a constant, or use standardize=True")

@@ -1,14 +1,17 @@
 """The units of work: one chain on one part of the data. They can run in another process."""
 
+import threading
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pybasic._engine import basic as engine
 from pybasic._types import Floats, Ints
 from pybasic.methods.basic.frequency import FrequencyPrior
+from pybasic.methods.basic.observations import Observations
 from pybasic.models import Model
 
 if TYPE_CHECKING:
@@ -39,43 +42,70 @@ class Priors:
     models: tuple[Model, ...]
     model_of: tuple[int, ...]
 
+    def for_engine(self) -> engine.Priors:
+        prior = self.frequency
+        betas = zip(prior.weights[len(prior.support) :], prior.betas, strict=True)
+        return engine.Priors(
+            [model._for_engine() for model in self.models],
+            self.model_of,
+            points=list(zip(prior.weights, prior.support, strict=False)),
+            betas=[(weight, a, b) for weight, (a, b) in betas],
+        )
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False)
 class Part:
     """Whole groups, which are independent of all other positions once the priors are given."""
 
     start: int
-    values: Floats  # (positions of the part, J)
+    data: Observations
     edges: list[int]
     block: int
-    single_precision: bool
+    _problem: engine.Problem | None = field(default=None, init=False)
+    _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
 
-    def problem(self, priors: Priors) -> engine.Problem:
-        prior = priors.frequency
-        betas = zip(prior.weights[len(prior.support) :], prior.betas, strict=True)
-        return engine.Problem(
-            self.values,
-            self.edges,
-            [model._for_engine() for model in priors.models],
-            priors.model_of,
-            points=list(zip(prior.weights, prior.support, strict=False)),
-            betas=[(weight, a, b) for weight, (a, b) in betas],
-            block=self.block,
-            single_precision=self.single_precision,
-        )
+    def __len__(self) -> int:
+        return self.edges[-1]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Part, (self.start, self.data, self.edges, self.block)
+
+    def problem(self, priors: engine.Priors, threads: int) -> engine.Problem:
+        """The data's sums. They are taken once, and serve every chain and round in this process."""
+        with self._lock:
+            if self._problem is None:
+                own = self.data
+                arrays = own.values, own.weights, own.times, own.backgrounds
+                self._problem = engine.Problem(*arrays, self.edges, priors, threads)
+            return self._problem
+
+    def middles(self, start: Ints, end: Ints) -> Floats:
+        """The time at which each segment's level applies."""
+        times = self.data.clock()
+        cuts = np.r_[times[0] - 0.5, (times[1:] + times[:-1]) / 2, times[-1] + 0.5]
+        return (cuts[start] + cuts[end]) / 2
 
 
-def split(values: Floats, edges: Ints, block: int, single_precision: bool) -> list[Part]:
+def split(data: Observations, edges: Ints, block: int | None) -> list[Part]:
     """The parts depend on the groups alone, so the result does not depend on where they run."""
     joined = [[0]]
     for edge in edges[1:].tolist():
         joined[-1].append(edge)
-        if min(edge - joined[-1][0], len(values) - edge) >= _SHORTEST_PART:
+        if min(edge - joined[-1][0], edges[-1] - edge) >= _SHORTEST_PART:
             joined.append([edge])
+    if len(joined) > 1 and data.times is None:
+        data = replace(data, times=data.clock())
     return [
-        Part(e[0], np.asfortranarray(values[e[0] : e[-1]]), [t - e[0] for t in e], block, single_precision)
+        Part(e[0], data.rows(e[0], e[-1]), [t - e[0] for t in e], min(block or e[-1], e[-1] - e[0]))
         for e in joined
     ]
+
+
+class State(NamedTuple):
+    """Where a chain is: its changes, and each cell's chance of being a candidate. Both start empty."""
+
+    changes: Ints = np.empty(0, np.int64)
+    chances: NDArray[np.uint8] = np.empty(0, np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,29 +113,33 @@ class Sweeps:
     """Runs a chain on from `state`."""
 
     priors: Priors
-    state: Ints
+    state: State
     seed: int
     chain: int
     numbers: tuple[int, int]  # [first, end)
+    learn_chances: bool
     keep_draws: bool
     steps: Steps
 
     def __call__(self, part: Part, threads: int, listener: Listener = None) -> "Sampled":
-        stream = (self.seed, self.chain, part.start)
+        priors = self.priors.for_engine()
         return engine.sample(
-            part.problem(self.priors),
-            self.state,
-            stream,
-            self.numbers,
-            self.keep_draws,
-            self.steps,
-            threads,
-            listener,
+            part.problem(priors, threads),
+            priors,
+            *self.state,
+            stream=(self.seed, self.chain, part.start),
+            sweeps=self.numbers,
+            block=part.block,
+            learn_chances=self.learn_chances,
+            keep_draws=self.keep_draws,
+            steps=self.steps,
+            threads=threads,
+            advance=listener,
         )
 
 
 @dataclass(frozen=True, eq=False)
-class Climb:
+class Maximisation:
     """Finds the mode that `state` leads to, and counts the positions that `most` holds back."""
 
     priors: Priors
@@ -113,4 +147,6 @@ class Climb:
     most: Ints  # changes at each position
 
     def __call__(self, part: Part, threads: int, listener: Listener = None) -> tuple[Ints, int]:
-        return engine.maximise(part.problem(self.priors), self.state, self.most, threads, listener)
+        priors = self.priors.for_engine()
+        problem = part.problem(priors, threads)
+        return engine.maximise(problem, priors, self.state, self.most, part.block, threads, listener)

@@ -48,7 +48,7 @@ class Workers:
         self, executor: Executor, jobs: Sequence[tuple[Task[_Output], Part]], sweeps: int
     ) -> list[_Output]:
         each = self.threads or 1
-        futures = {executor.submit(_call, task, part, each): sweeps * len(part.values) for task, part in jobs}
+        futures = {executor.submit(_call, task, part, each): sweeps * len(part) for task, part in jobs}
         return _gather(futures, self.advance)
 
 

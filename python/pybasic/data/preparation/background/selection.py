@@ -1,0 +1,135 @@
+"""Gives each sequence the background that its evidence supports.
+
+A wander fitted from white noise stays a staircase, and a staircase fitted from no changes may stay a wander.
+So each kind of background is fitted from both sides, and the evidence with the changes summed out decides.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.preparation import constants
+from pybasic.data.preparation.background import search
+from pybasic.data.preparation.background.hypothesis import (
+    CHANGING,
+    DECAY,
+    DRIFTING,
+    NO_SLOPE,
+    RATIO,
+    SLOPE,
+    STEADY,
+    WHITE,
+    Hypothesis,
+    Series,
+)
+
+_ROUNDS = 6  # at most; nearly all fits settle in two or three
+
+
+@dataclass(frozen=True)
+class Allowed:
+    dependent: bool
+    trends: tuple[int, ...]
+    tails: bool
+
+
+def select(series: Series, allowed: Allowed) -> Hypothesis:
+    white = improve(series, _white(series, allowed.trends[0]).scanned(series))
+    if not allowed.dependent and len(allowed.trends) == 1:
+        return white
+    doubtful = np.flatnonzero(~_is_settled(series, white))
+    if not doubtful.size:
+        return white
+    return white.with_columns(doubtful, _compare(series.take(doubtful), white.take(doubtful), allowed))
+
+
+def improve(series: Series, fit: Hypothesis) -> Hypothesis:
+    """Alternates between the parameters and the segmentation, for as long as the evidence rises."""
+    fit, active = replace(fit, evidence=np.full(len(fit.evidence), -np.inf)), np.arange(len(fit.evidence))
+    for turn in range(_ROUNDS):
+        own, before = series.take(active), fit.take(active)
+        after = search.refit(own, before, step=0.5 if turn else 2).scanned(own)
+        fit = fit.or_better(after, active)
+        active = active[(after.evidence > before.evidence + 0.5) & (after.starts != before.starts).any(axis=0)]
+        if not active.size:
+            break
+    return fit
+
+
+def _white(series: Series, trend: int) -> Hypothesis:
+    count = series.values.shape[1]
+    level = np.nanmean(series.values**2, axis=0)
+    fit = Hypothesis(
+        point=np.array([np.full(count, WHITE), np.zeros(count), np.log(100 * np.maximum(level, 1) / series.span**2)]),
+        variance=np.ones(count),
+        level=level,
+        trend=np.full(count, trend),
+        slope=np.zeros(count),
+        tails=np.zeros(count),
+        starts=series.without_changes(),
+        evidence=np.zeros(count),
+    )
+    return replace(search.refit(series, fit, 2), variance=fit.variance) if trend == STEADY else fit
+
+
+def _grid(series: Series, fit: Hypothesis) -> tuple[Floats, Floats]:
+    """Eight kinds of dependent noise from a faint wander to a walk, and their (8, J) log likelihoods."""
+    slowest = -np.log(series.span)
+    ratios = [-1.5, -3.5, -6, 2 * slowest + 3, 3, 3, 3, -1.5]
+    decays = [-0.7, -2.3, -4, slowest, -0.7, -2.3, slowest, slowest]
+    trials = fit.point[:, None].repeat(8, axis=1)
+    trials[RATIO], trials[DECAY] = np.array([ratios, np.maximum(decays, slowest)])[..., None]
+    flat = replace(series, values=series.detrended(fit.slope))
+    return trials, search.log_likelihoods(flat, fit, trials, np.arange(len(fit.evidence)))[0]
+
+
+def _is_settled(series: Series, white: Hypothesis) -> Bools:
+    """Whether nothing hints at more than white noise: neither within the segments, nor without them."""
+    everyone = np.arange(len(white.evidence))
+    flat = replace(series, values=series.detrended(white.slope))
+    own = search.log_likelihoods(flat, white, white.point[:, None].repeat(8, axis=1), everyone)[0][0]
+    within = _grid(series, white)[1].max(axis=0)
+    without = _grid(series, replace(white, starts=series.without_changes()))[1].max(axis=0)
+    return (within < own + 1) & (without < white.evidence + 1)
+
+
+def _dependent(series: Series, fit: Hypothesis) -> Hypothesis:
+    """Dependent noise, starting from the segmentation of `fit`."""
+    trials, values = _grid(series, fit)
+    return improve(series, replace(fit, point=trials[:, values.argmax(axis=0), np.arange(values.shape[1])]))
+
+
+def _compare(series: Series, white: Hypothesis, allowed: Allowed) -> Hypothesis:
+    fits: list[Hypothesis] = []
+    for trend in allowed.trends:
+        fit = improve(series, _white(series, trend).scanned(series)) if fits else white
+        if allowed.dependent:
+            calm = replace(fit, starts=fits[0].starts if fits else series.without_changes())
+            rough = _dependent(series, fit).or_better(_dependent(series, calm))
+            if allowed.tails:
+                heavy = replace(rough, tails=np.full(len(rough.tails), constants.TAILS))
+                rough = rough.or_better(improve(series, replace(heavy, starts=series.without_changes()).scanned(series)))
+            fit = fit.or_better(rough)
+        fits.append(fit)
+    best = fits[0]
+    for fit in fits[1:]:
+        best = best.or_better(fit) if fit.trend[0] != CHANGING else _unless_smooth(series, best, fit, allowed)
+    return best
+
+
+def _unless_smooth(series: Series, straight: Hypothesis, bent: Hypothesis, allowed: Allowed) -> Hypothesis:
+    """A smooth curve is not a row of bends. Bends must beat a slope that drifts all the time."""
+    columns = np.flatnonzero(bent.evidence > straight.evidence)
+    if not columns.size or not allowed.dependent or not SMOOTH:
+        return straight.or_better(bent)
+    own, rival = series.take(columns), bent.take(columns)
+    point = rival.point.copy()
+    point[SLOPE] -= np.log(series.span / rival.starts.sum(axis=0))
+    start = replace(rival, point=point, trend=np.full(len(columns), DRIFTING), starts=own.without_changes())
+    drifting = improve(own, start).or_better(improve(own, replace(start, starts=straight.starts[:, columns])))
+    wins = np.flatnonzero(rival.evidence > drifting.evidence)
+    return straight.with_columns(columns[wins], rival.take(wins))
+
+
+SMOOTH = True

@@ -1,0 +1,34 @@
+"""Every chosen number in the preparation, with its reason. docs/evidence/series.md shows what each part buys."""
+
+# Masking
+PLACEHOLDER_RANGES = 10  # a placeholder lies this many times the ordinary range away; real levels seldom do
+FEWEST_MOVES = 20  # a sequence with fewer moves may be a noise-free signal, whose repeats are real
+SHORTEST_STUCK = 5  # shorter runs of one value are common after rounding
+COARSE = 0.25  # values are rounded, not held, if this share of their moves is of one unit
+GROSS = 4.0  # sds from a running median of five: one cell in 3,000 of normal noise
+GROSS_SPREAD = 8.0  # sds from the centre where the spread changes, since such data has heavy tails
+SUSPECT = 0.625  # of those distances is enough to back up another sequence's outlier
+LOCAL_CELLS = 10  # on each side give the local noise
+FEWEST_SHARERS = 3  # two sequences stray together too often by chance
+SHARED_BY_CHANCE = 0.01  # the chance of finding any shared event among independent outliers
+
+# Scale
+TRIM = 3.5  # sds; a normal law keeps all but 0.6% of its variance within this
+SMALL_SAMPLE = (20, 3.3)  # a and b of the widening for short sequences, from simulations of pure noise
+
+# The inflation factor of MSCBS, BARD and PASS
+WINDOW = 8  # positions over which correlation is measured; wider windows hold too many real changes
+SLIGHT = 0.15  # the log inflation that weak changes can feign
+
+# The background
+FEWEST_CELLS = 20  # fewer cannot tell changes from dependent noise or a slope
+TAILS = 4.0  # degrees of freedom of heavy tails, the usual choice for a robust fit
+VOLATILITY_HAZARDS = (0.003, 0.02)  # stretches of a few hundred cells, and of a few dozen
+STRAY = 0.01  # the share of second differences that jumps and outliers may spoil
+
+# Cycles
+FEWEST_REPEATS = 3  # two repeats are as well described by a few changes
+CYCLE_BY_CHANCE = 1e-3  # the chance of finding a cycle in data that has none
+NEIGHBOURS = 20  # frequencies on each side give the noise's spectrum
+MOST_CYCLES = 4  # such as a day, a week, a year and one of the machine's own
+LONGEST_PLATEAU = 15  # rows; a switch between two levels that stays longer at each is a change

@@ -1,0 +1,152 @@
+"""Finds periods: peaks of the periodogram of the differences, which steps and trends hardly disturb."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybasic._types import Floats, Ints
+from pybasic.data.preparation import constants, noise
+
+_PADDING = 2  # ordinates for each Fourier frequency
+_SPARSEST = 50  # steps of time for each row, beyond which no grid is laid
+_HARMONIC_BY_CHANCE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """`surprise` is −log of the chance that noise gives so much power, in any one sequence or in all."""
+
+    differences: Floats  # (grid, J)
+    surprise: Floats  # (F,)
+    ratio: Floats  # (F, J) the power over the noise's
+    background: Floats  # (F, J)
+    size: int  # ordinate k is the frequency k / size
+
+    @classmethod
+    def of(cls, values: Floats, times: Floats, edges: Ints) -> "Spectrum | None":
+        from scipy import fft, special
+
+        grid = np.round(times - times.min()).astype(np.int64)
+        if not 4 * constants.FEWEST_REPEATS <= grid.max() <= _SPARSEST * len(grid):
+            return None
+        differences = _on_grid(values, grid, edges)
+        size = 2 * fft.next_fast_len(_PADDING * len(differences) // 2, real=True)
+        power = np.abs(fft.rfft(differences, size, axis=0)) ** 2
+        background, cells = _running_median(power[::_PADDING], len(power))
+        ratio = power / np.maximum(background, 1e-12 * power.max(axis=0) + 1e-300)
+        ratio[-1] /= 2  # the last ordinate has one degree of freedom, not two
+        # A median of n ordinates is as good as a mean of n/2, which makes this about exponential.
+        each = cells[:, None] / 2 * np.log1p(ratio / (cells[:, None] / 2))
+        pooled = each.mean(axis=1)
+        # Sequences that share their noise count as fewer. A gamma law's cube root has variance 1 / 9k.
+        roots = np.cbrt(pooled)
+        spread = noise.median(np.abs(roots - noise.median(roots))) / 0.6745
+        shape = np.clip(1 / (9 * spread**2 + 1e-9), 1, values.shape[1])
+        together = -np.log(np.maximum(special.gammaincc(shape, shape * pooled / _LEEWAY), 1e-300))
+        alone = each.max(axis=1) - np.log(values.shape[1])
+        return cls(differences, np.maximum(alone, together), ratio, background, size)
+
+    def at(self, frequencies: Floats) -> Floats:
+        return self.surprise[np.minimum(np.round(frequencies * self.size).astype(int), len(self.surprise) - 1)]
+
+    def harmonics(self, period: float) -> Ints:
+        """Those of a period that stand out, and the first."""
+        orders = np.arange(1, int(period / 2 + 1e-6) + 1)
+        return orders[(orders == 1) | (self.at(orders / period) > -np.log(10 * _HARMONIC_BY_CHANCE))]
+
+    def strongest(self, calendar: list[float]) -> list[float]:
+        """The period behind the highest peak, if any is beyond chance, and a longer one that it divides."""
+        lowest = constants.FEWEST_REPEATS / len(self.differences)
+        ordinates = np.arange(len(self.surprise))
+        beyond = self.surprise > np.log(len(ordinates) / constants.CYCLE_BY_CHANCE)
+        for period in calendar:  # few periods are named in advance, so less evidence is needed
+            if (k := round(self.size / period)) < len(beyond):
+                beyond[k] |= self.surprise[k] > np.log(len(calendar) / constants.CYCLE_BY_CHANCE)
+        peaks = ordinates[beyond & (ordinates >= lowest * self.size)]
+        if not peaks.size:
+            return []
+        peak = peaks[self.ratio[peaks].sum(axis=1).argmax()]
+        frequency = self._refined(peak)
+        orders = np.arange(1, min(int(frequency / lowest), 60) + 1)
+        # The next ordinates belong to the same peak, and the more orders are tried, the more one needs.
+        present = self.at(frequency / orders) > np.log(len(orders) / _HARMONIC_BY_CHANCE)
+        present &= [self._is_peak(frequency / order) for order in orders]
+        order = int(orders[present].max(initial=1))
+        error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.05) / len(self.differences)  # three sds
+        period = _snapped(order / frequency, error / order, calendar)
+        if order > 3 and self._size(frequency) > self._size(frequency / order):
+            return [period / order, period]
+        return [period]
+
+    def _is_peak(self, frequency: float) -> bool:
+        k, total = round(frequency * self.size), self.ratio.sum(axis=1)
+        near = total[max(k - 3, 0) : k + 4]
+        return bool(near.max() <= total[max(k - 1, 0) : k + 2].max() and total[k] > 0.6 * near.max())
+
+    def _size(self, frequency: float) -> float:
+        """The power of the values themselves."""
+        k = min(round(frequency * self.size), len(self.ratio) - 1)
+        return float(self.ratio[k] @ self.background[k] / np.sin(np.pi * frequency) ** 2)
+
+    def _refined(self, peak: int) -> float:
+        frequency, time = peak / self.size, np.arange(len(self.differences))
+        weights = 1 / np.maximum(self.background[peak], 1e-12 * self.background.max() + 1e-300)
+        for reach in (1, 1 / 5, 1 / 25):
+            trials = np.minimum(frequency + reach * np.linspace(-1, 1, 11) / self.size, 0.5)
+            angles = 2 * np.pi * np.outer(trials, time)
+            power = (np.cos(angles) @ self.differences) ** 2 + (np.sin(angles) @ self.differences) ** 2
+            frequency = trials[(power @ weights).argmax()]
+        return float(frequency)
+
+
+_LEEWAY = 1.15  # how far the running medians of many sequences may lie below their spectra
+
+
+def clipped_differences(x: Floats) -> Floats:
+    """Less their median. Jumps and outliers are cut back, unless they are as common as a cycle's own."""
+    steps = np.diff(x)
+    steps -= noise.median(steps)
+    sizes = np.abs(steps)
+    rank = int(0.98 * len(sizes))
+    limit = max(np.partition(sizes, rank)[rank], 2 * constants.GROSS * noise.median(sizes))
+    return np.clip(steps, -limit, limit)
+
+
+def _on_grid(values: Floats, grid: Ints, edges: Ints) -> Floats:
+    differences = np.zeros((grid.max() + 1, values.shape[1]), order="F")
+    for j in range(values.shape[1]):
+        at = np.flatnonzero(~np.isnan(values[:, j]))
+        steps = clipped_differences(values[at, j])
+        crossings = np.searchsorted(at, edges[1:-1]) - 1
+        steps[crossings[(crossings >= 0) & (crossings < len(steps))]] = 0
+        differences[:, j] = np.bincount(grid[at[1:]], steps, len(differences))
+    return differences
+
+
+def _running_median(power: Floats, ordinates: int) -> tuple[Floats, Floats]:
+    """The noise's spectrum at the padded ordinates, and how many ordinates each value rests on.
+
+    Windows are centred, so that a spectrum that rises or falls does not bias them. They narrow towards 0.
+    """
+    last, reach = len(power) - 1, constants.NEIGHBOURS
+    near = [k for k in (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 28) if 2 * k <= last + 1]
+    widths = [min(k - 1, reach) for k in near]
+    medians = [np.median(power[k - w : k + w + 1], axis=0) for k, w in zip(near, widths, strict=True)]
+    blocks = max(last - reach, 0) // (2 * reach)
+    rest = power[reach + 1 : reach + 1 + blocks * 2 * reach].reshape(blocks, 2 * reach, power.shape[1])
+    medians += list(np.partition(rest, reach, axis=1)[:, reach] / 1.04)  # the upper of two middle values
+    centres = np.r_[near, 2 * reach + 0.5 + 2 * reach * np.arange(blocks)]
+    cells = np.r_[2 * np.array(widths) + 1, np.full(blocks, 2 * reach)]
+    if last - centres[-1] > reach / 2 or not blocks:
+        width = min(reach, last // 2)
+        medians.append(np.median(power[-width:], axis=0))
+        centres, cells = np.r_[centres, max(last - width / 2, centres[-1] + 0.5)], np.r_[cells, width]
+    at, logs = np.arange(ordinates) / _PADDING, np.log(np.array(medians) / np.log(2) + 1e-300)
+    spectrum = np.array([np.interp(at, centres, own) for own in logs.T]).T
+    return np.exp(spectrum), np.interp(at, centres, cells)
+
+
+def _snapped(period: float, error: float, calendar: list[float]) -> float:
+    """A calendar's period or a whole number, if its frequency is within the error."""
+    near = [p for p in (*calendar, round(period)) if p >= 2 and abs(1 / p - 1 / period) <= error]
+    return float(near[0]) if near else period

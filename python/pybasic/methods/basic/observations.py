@@ -1,0 +1,53 @@
+"""The prepared data as the engine's likelihoods take it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.panel import Panel
+from pybasic.data.preparation import Preparation
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    values: Floats  # (T, J)
+    weights: Floats | None  # (T, J)
+    times: Floats | None  # (T,); None is the positions
+    backgrounds: Floats  # (5, J) φ, the autoregression's share, the slopes' variance, spread and resolution
+
+    @classmethod
+    def of(cls, panel: Panel, preparation: Preparation, named: Bools) -> "Observations":
+        """Under a named model, the prior on a sequence's levels is as wide as that sequence is."""
+        own = preparation._learnt
+        sd = np.where(own.sd > 0, own.sd, 1)
+        spread = np.where(named, np.maximum(own.level_sd / sd, 1), 1)
+        backgrounds = [own.phi, own.share, (own.slope_sd / sd) ** 2, spread, own.resolution / preparation.scale]
+        return cls(preparation._values(panel), preparation.weights, preparation._running_times(), np.array(backgrounds))
+
+    @property
+    def spread(self) -> Floats:
+        return self.backgrounds[3]
+
+    @property
+    def resolution(self) -> Floats:
+        return self.backgrounds[4]
+
+    def clock(self) -> Floats:
+        return np.arange(float(len(self.values))) if self.times is None else self.times
+
+    def share_within(self, j: int, cells: int) -> float:
+        """The share of the noise's variance that shows within a block of so many cells."""
+        phi, share = self.backgrounds[:2, j]
+        lags = np.arange(1, max(cells, 2))
+        return float(1 - share * np.average(phi**lags, weights=lags[::-1]))
+
+    def columns(self, used: Ints) -> "Observations":
+        if len(used) == self.values.shape[1]:
+            return self
+        weights = None if self.weights is None else self.weights[:, used]
+        return replace(self, values=self.values[:, used], weights=weights, backgrounds=self.backgrounds[:, used])
+
+    def rows(self, start: int, end: int) -> "Observations":
+        weights, times = (None if own is None else own[start:end] for own in (self.weights, self.times))
+        return Observations(self.values[start:end], weights, times, self.backgrounds)

@@ -1,0 +1,127 @@
+"""The configuration of `fit_basic`, and the preparation that it asks for."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pybasic import _checks
+from pybasic._settings import Settings
+from pybasic._types import Bools
+from pybasic.data.panel import Panel
+from pybasic.data.preparation import Periods, Plan, Preparation, Trend, checked_period, checked_trend, is_timed
+from pybasic.methods.basic.frequency import FrequencyPrior
+from pybasic.methods.basic.likelihoods import Choice, family
+from pybasic.models import _BY_NAME, Model
+
+_MOST_FOR_BETAS = 10_000  # sequences; the column recursion keeps J²/2 doubles
+_SWITCHES = ("standardize", "mask_outliers", "correlated_noise", "varying_noise")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BasicSettings(Settings):
+    """None leaves a step of the preparation to each sequence's model and data."""
+
+    model: Choice | list[Choice]
+    frequency: FrequencyPrior | None
+    learn_prior: bool
+    standardize: bool | None
+    mask_outliers: bool | None
+    correlated_noise: bool | None
+    varying_noise: bool | None
+    trend: Trend
+    period: Periods | bool | None
+    preparation: Preparation | None
+    burn_in: int
+    draws: int
+    chains: int
+    block: int | None
+    full_sweeps: bool
+    single_precision: bool
+    bounded_mode: bool
+    seed: int
+
+    def _checked(self) -> dict[str, Any]:
+        if not isinstance(self.frequency, FrequencyPrior | None):
+            raise TypeError(f"frequency must be a FrequencyPrior(support, weights), not {self.frequency!r}")
+        if not isinstance(self.preparation, Preparation | None):
+            raise TypeError(f"preparation must be that of an earlier result, not {self.preparation!r}")
+        several = isinstance(self.model, Iterable) and not isinstance(self.model, str)
+        steps = {
+            **{n: None if getattr(self, n) is None else _checks.switch(n, getattr(self, n)) for n in _SWITCHES},
+            "trend": checked_trend(self.trend),
+            "period": checked_period(self.period),
+        }
+        if self.preparation is not None and (given := [n for n, value in steps.items() if value is not None]):
+            raise ValueError(f"preparation already settles {given[0]}; leave out one of the two")
+        checked = {
+            "model": list(map(_checked_model, self.model)) if several else _checked_model(self.model),  # type: ignore[arg-type]
+            "burn_in": _checks.whole("burn_in", self.burn_in, 0),
+            "draws": _checks.whole("draws", self.draws, 1),
+            "chains": _checks.whole("chains", self.chains, 1, 10_000),
+            "block": None if self.block is None else _checks.whole("block", self.block, 1),
+            "seed": _checks.seed(self.seed),
+            **steps,
+        }
+        for name in ("learn_prior", "full_sweeps", "single_precision", "bounded_mode"):
+            checked[name] = _checks.switch(name, getattr(self, name))
+        if checked["learn_prior"] and checked["burn_in"] == 0:
+            raise ValueError("the priors are learnt during the burn-in; raise burn_in, or pass learn_prior=False")
+        return checked
+
+    def choices(self, sequences: int) -> list[Choice]:
+        """The model of each sequence."""
+        given = self.model if isinstance(self.model, list) else [self.model] * sequences
+        if len(given) != sequences:
+            raise ValueError(f"there are {len(given)} models for {sequences} sequences; give one, or one for each")
+        if self.frequency is not None and self.frequency.betas and sequences > _MOST_FOR_BETAS:
+            raise ValueError(f"Beta components allow at most {_MOST_FOR_BETAS:,} sequences; use point masses")
+        return given
+
+    def plan(self, panel: Panel) -> Plan:
+        """By default a named model of real values gets every step, and a model object none."""
+        choices = self.choices(panel.shape[1])
+        kinds = np.array([family(choice)._kind for choice in choices])
+        named, real = np.array([isinstance(choice, str) for choice in choices]), kinds != "count"
+        levels = real & (kinds != "spread")
+        for name, able in (("trend", levels), ("period", real)):
+            if getattr(self, name) and not able.any():
+                raise ValueError(
+                    f"the {family(choices[0]).name} model cannot have a {name}; use normal_mean, "
+                    "for counts after taking their square roots"
+                )
+        scaled = _either(self.standardize, named) & real
+        free = named & scaled
+        timed = free & levels & is_timed(panel)
+        masked = _either(self.mask_outliers, named & real)
+        return Plan(
+            kinds=tuple(kinds.tolist()),
+            scaled=scaled,
+            masked=masked & np.array([family(choice)._may_stray for choice in choices]),
+            holds=free,
+            cyclic=_either(self.period, timed) & real,
+            periods=self.period if isinstance(self.period, tuple) else (),
+            inflated=np.zeros(len(kinds), dtype=bool),
+            dependent=_either(self.correlated_noise, free) & levels,
+            varying=_either(self.varying_noise, free) & (kinds == "level"),
+            sloped=_either(self.trend, timed) & levels,
+            trend=self.trend,
+        )
+
+    def as_applied(self, plan: Plan | None) -> dict[str, Any]:
+        """With True or False for a switch that came out the same in every sequence."""
+        if plan is None:
+            return self.as_dict()
+        applied = {"standardize": plan.scaled, "mask_outliers": plan.masked, "correlated_noise": plan.dependent}
+        return self.as_dict() | {name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()}
+
+
+def _either(option: object, default: Bools) -> Bools:
+    return default if option is None else np.full(len(default), bool(option))
+
+
+def _checked_model(choice: object) -> Choice:
+    if not isinstance(choice, Choice):
+        raise TypeError(f"a model must be a name or an object such as models.Poisson(2, 1), not {choice!r}")
+    return choice if isinstance(choice, Model) else _checks.choice("model", choice, _BY_NAME)
