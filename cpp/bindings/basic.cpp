@@ -4,6 +4,7 @@
 #include "cells.hpp"
 #include "pybasic/basic/chain.hpp"
 #include "pybasic/basic/maximise.hpp"
+#include "pybasic/basic/seeding.hpp"
 #include "pybasic/basic/tally.hpp"
 #include "pybasic/models/statistics.hpp"
 
@@ -40,15 +41,15 @@ struct Problem {
   }
 };
 
-// `backgrounds` is (5, J), in the order of sums::Background.
+// `backgrounds` is (4, J), in the order of sums::Background.
 std::unique_ptr<Problem> make_problem(const Array<double>& values, const Optional& weights, const Optional& times,
                                       const Array<double>& backgrounds, const std::vector<Index>& edges,
                                       const basic::Priors& priors, Index threads) {
   auto cells = as_cells(values, weights, times);
   const Data table = as_data(backgrounds);
-  require(table.positions == 5 && table.sequences == length(cells), "each sequence needs a background");
+  require(table.positions == 4 && table.sequences == length(cells), "each sequence needs a background");
   for (Index j = 0; j < length(cells); ++j)
-    cells[j].background = {table(0, j), table(1, j), table(2, j), table(3, j), table(4, j)};
+    cells[j].background = {table(0, j), table(1, j), table(2, j), table(3, j)};
   return run(threads, py::none(), [&](Team& team) {
     return std::make_unique<Problem>(Problem{{cells, priors, team}, {edges, cells[0].size(), length(cells)}});
   });
@@ -108,6 +109,7 @@ py::dict sample(const Problem& problem, const basic::Priors& priors, const Array
     Sampled out;
     if (learn_chances) candidates.start_learning();
     for (Index sweep = sweeps.first; sweep < sweeps.second; ++sweep) {
+      if (sweep == 1 && !keep_draws) basic::Seeding(posterior, changes).run(team);
       chain.sweep(sweep);
       tally.add();
       if (keep_draws) {

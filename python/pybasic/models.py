@@ -1,7 +1,6 @@
 """BASIC's likelihoods, each with its conjugate prior. A segment draws its parameter anew from that prior."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import ClassVar, NamedTuple
 
@@ -58,11 +57,6 @@ class Model(ABC):
 
     def _parameters(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in self._domains()}
-
-    def _with(self, domain: Domain, change: Callable[[float], float]) -> "Model":
-        """With the parameters of this domain changed."""
-        own = self._domains()
-        return type(self)(*(change(v) if own[name] is domain else v for name, v in self._parameters().items()))
 
     def _for_engine(self) -> tuple[str, list[float]]:
         return self.name, list(self._parameters().values())

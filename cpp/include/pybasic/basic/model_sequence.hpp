@@ -26,15 +26,25 @@ class ModelSequence final : public Sequence {
   PYBASIC_KERNEL void log_heads(Index start, Span<const Index> cuts, const double* plus,
                                 double* out) const override {
     const auto first = everywhere(start);
-    for_cuts(cuts, out, [&](const auto& cut, Index i) { return marginal(first, cut) + Doubles::load(plus + i); });
+    for_cuts<1>(cuts, 0, out, [&](const auto& cut, Index i) { return marginal(first, cut[0]) + Doubles::load(plus + i); });
   }
 
   PYBASIC_KERNEL void log_ratios(Index start, Span<const Index> cuts, Index end, double* out) const override {
     const auto first = everywhere(start);
     const auto last = everywhere(end);
     const Doubles whole = marginal(first, last);
-    for_cuts(cuts, out,
-             [&](const auto& cut, Index /*i*/) { return marginal(first, cut) + marginal(cut, last) - whole; });
+    for_cuts<1>(cuts, 0, out,
+             [&](const auto& cut, Index /*i*/) { return marginal(first, cut[0]) + marginal(cut[0], last) - whole; });
+  }
+
+  PYBASIC_KERNEL void log_insertions(Index start, Span<const Index> cuts, Index size, Index end,
+                                     double* out) const override {
+    const auto first = everywhere(start);
+    const auto last = everywhere(end);
+    const Doubles whole = marginal(first, last);
+    for_cuts<2>(cuts, size, out, [&](const auto& cut, Index /*i*/) {
+      return marginal(first, cut[0]) + marginal(cut[0], cut[1]) + marginal(cut[1], last) - whole;
+    });
   }
 
   void solve(Span<Block> blocks, Reduction reduction, AlignedVector<double>& memory,
@@ -66,18 +76,23 @@ class ModelSequence final : public Sequence {
     return array_of<kFields>([&](std::size_t f) { return Doubles((*sums_)[t][f]); });
   }
 
-  // Stores value(cut, i) at out + i, where lane k of `cut` is cuts[i + k].
-  template <class Value>
-  void for_cuts(Span<const Index> cuts, double* out, const Value& value) const {
-    std::array<std::array<double, kChunk>, kFields> fields;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  // Stores value(cut, i) at out + i, where lane k of cut[n] is at cuts[i + k] + n × step.
+  template <std::size_t kCount, class Value>
+  void for_cuts(Span<const Index> cuts, Index step, double* out, const Value& value) const {
+    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init)
+    std::array<std::array<std::array<double, kChunk>, kFields>, kCount> fields;
     for (Index first = 0; first < cuts.size(); first += kChunk) {
       const Index count = padded<double>(std::min(kChunk, cuts.size() - first));
       for (Index i = 0; i < count; ++i) {
-        const auto& cut = (*sums_)[cuts[std::min(first + i, cuts.size() - 1)]];
-        for (std::size_t f = 0; f < kFields; ++f) fields[f][i] = cut[f];
+        for (Index n = 0; n < length(fields); ++n) {
+          const auto& cut = (*sums_)[cuts[std::min(first + i, cuts.size() - 1)] + (n * step)];
+          for (std::size_t f = 0; f < kFields; ++f) fields[n][f][i] = cut[f];
+        }
       }
       for (Index i = 0; i < count; i += kWidth) {
-        const auto cut = array_of<kFields>([&](std::size_t f) { return Doubles::load(&fields[f][i]); });
+        const auto cut = array_of<kCount>([&](std::size_t n) {
+          return array_of<kFields>([&](std::size_t f) { return Doubles::load(&fields[n][f][i]); });
+        });
         value(cut, first + i).store(out + first + i);
       }
     }

@@ -47,6 +47,10 @@ class Sequence {
   // out[i] = log P(start, cuts[i]) + log P(cuts[i], end) − log P(start, end)
   virtual void log_ratios(Index start, Span<const Index> cuts, Index end, double* out) const = 0;
 
+  // out[i] = log P(start, cuts[i]) + log P(cuts[i], cuts[i] + size) + log P(cuts[i] + size, end)
+  //          − log P(start, end)
+  virtual void log_insertions(Index start, Span<const Index> cuts, Index size, Index end, double* out) const = 0;
+
   // Fills each block's log_rest, one block a vector lane.
   virtual void solve(Span<Block> blocks, Reduction reduction, AlignedVector<double>& memory,
                      Team& team) const = 0;

@@ -18,7 +18,7 @@ namespace pybasic {
 
 template <class Make, std::size_t... kIndices>
 auto array_of(const Make& make, std::index_sequence<kIndices...> /*indices*/) {
-  return std::array{make(kIndices)...};
+  return std::array<decltype(make(std::size_t{0})), sizeof...(kIndices)>{make(kIndices)...};
 }
 
 // {make(0), ..., make(N − 1)}

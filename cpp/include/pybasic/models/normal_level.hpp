@@ -6,7 +6,7 @@
 
 namespace pybasic::models {
 
-// level ~ N(μ0, spread² × the noise variance / λ)
+// level ~ N(μ0, the noise variance / λ)
 class NormalLevel {
  public:
   template <class V>
@@ -20,7 +20,7 @@ class NormalLevel {
   }
 
   Signal signal(const Segment<double>& x) const {
-    const double lambda = 1 / (per_lambda_ * x.spread * x.spread);
+    const double lambda = 1 / per_lambda_;
     const double level = (x.sum + (lambda * (mu0_ - x.centre))) / (x.precision + lambda);
     return {x.centre + level, x.slope + (level * x.slope_per_level)};
   }
@@ -38,7 +38,7 @@ class NormalLevel {
 
   template <class V>
   Integral<V> integrate(const Segment<V>& x) const {
-    const V prior = x.spread * x.spread * per_lambda_;
+    const V prior = per_lambda_;
     const V m = (V(mu0_) - x.centre) * per_root_;
     const V sum = x.sum * per_root_;
     const V determinant = (x.precision * prior) + 1.0;

@@ -54,7 +54,7 @@ class Arma : public CutTable<kSloped ? 20 : 11> {
     const Column<V> x = column(kStateX, kDecayedX);
     Normal<V> segment{sum(kObserved), sum(kCC) + restart(c, c), sum(kCX) + restart(c, x),
                       sum(kXX),       restart(x, x),            determinant,
-                      centre_,        background_.spread,       0.0,
+                      centre_,        0.0,
                       0.0};
     if constexpr (kSloped) {  // the level is the value at the segment's middle
       const V middle = (start[kTime] + end[kTime]) * 0.5;

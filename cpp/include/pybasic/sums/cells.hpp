@@ -15,7 +15,6 @@ struct Background {
   double phi = 0;             // the autoregression's correlation over one unit of time
   double share = 0;           // its share of the variance
   double slope_variance = 0;  // of each segment's slope, in units of the noise variance
-  double spread = 1;          // a factor on the prior sd of the levels
   double resolution = 0;      // the unit to which the values were rounded
 };
 

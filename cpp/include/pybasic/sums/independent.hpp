@@ -12,7 +12,7 @@ struct Normal {
   V count, precision, sum;
   V squares;     // adds over the cells, so it is the same for every segmentation
   V adjustment;  // the part that does not
-  V determinant, centre, spread;
+  V determinant, centre;
   V slope, slope_per_level;  // the slope's posterior mean is slope + l × slope_per_level
 };
 
@@ -22,7 +22,7 @@ class Independent : public CutTable<4> {
   using Segment = Normal<V>;
 
   explicit Independent(const Cells& cells)
-      : CutTable(cells.size()), centre_(cells.mean()), spread_(cells.background.spread) {
+      : CutTable(cells.size()), centre_(cells.mean()) {
     for (Index t = 0; t < cells.size(); ++t) {
       Cut<double>& next = cut(t + 1) = cut(t);
       if (!cells.observed(t)) continue;
@@ -38,13 +38,13 @@ class Independent : public CutTable<4> {
   template <class V>
   Normal<V> between(const Cut<V>& start, const Cut<V>& end) const {
     const auto sum = [&](Field field) { return end[field] - start[field]; };
-    return {sum(kObserved), sum(kPrecision), sum(kSum), sum(kSquares), 0.0, 1.0, centre_, spread_, 0.0, 0.0};
+    return {sum(kObserved), sum(kPrecision), sum(kSum), sum(kSquares), 0.0, 1.0, centre_, 0.0, 0.0};
   }
 
  private:
   enum Field : std::size_t { kPrecision, kSum, kSquares, kObserved };
 
-  double centre_, spread_;
+  double centre_;
 };
 
 }  // namespace pybasic::sums

@@ -10,6 +10,8 @@ import numpy as np
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import constants
 
+_PROBED = 1000  # steps at the start, in which a regular hold is looked for
+
 
 def placeholders(values: Floats, columns: list[int]) -> Ints:
     """The cells with a value, such as −9999, that recurs exactly and lies alone, far off the scale."""
@@ -73,19 +75,31 @@ def is_held(x: Floats) -> Bools:
     as when a machine stops.
     """
     with np.errstate(over="ignore"):
-        steps = np.abs(np.diff(x))
+        signed = np.diff(x)
+    steps, between = np.abs(signed), _between_readings(signed)
     firsts = np.flatnonzero(steps) + 1
     if not constants.FEWEST_MOVES <= len(firsts) < len(steps):
-        return np.zeros(len(x), dtype=bool)
+        return between
     moves, lengths = steps[firsts - 1], np.diff(firsts, prepend=0, append=len(x))
     smallest = np.count_nonzero(moves < 1.5 * moves.min())
     repeats = np.r_[False, steps == 0]
     if smallest >= min(constants.COARSE * len(moves), len(steps) - len(moves)):
-        interval = np.gcd.reduce(lengths[1:-1])  # between the readings
-        repeats &= ((np.arange(len(x)) - firsts[0]) % interval != 0) | is_stuck(x)
+        repeats &= is_stuck(x)
     jumps = np.r_[moves[0], moves] > 1.5 * constants.GROSS * np.median(moves)
     stopped = jumps & (lengths >= constants.SHORTEST_STUCK * np.median(lengths))
-    return repeats & (x != 0) & ~np.repeat(stopped, lengths)
+    return between | (repeats & (x != 0) & ~np.repeat(stopped, lengths))
+
+
+def _between_readings(steps: Floats) -> Bools:
+    """True except at every k-th cell, if the large steps, up and down, all come there. Jitter does not hide it."""
+    sizes, count = np.abs(steps[:_PROBED]), min(len(steps), _PROBED)
+    order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    for interval in range(min(constants.LONGEST_HOLD, count // constants.FEWEST_MOVES), 1, -1):
+        large = order[: 3 * count // (4 * interval)]
+        phases = np.bincount(large % interval, minlength=1)
+        if phases.max() >= max(0.9 * len(large), constants.FEWEST_MOVES) and 0.2 < np.mean(steps[large] > 0) < 0.8:
+            return (np.arange(len(steps) + 1) - 1) % interval != phases.argmax()
+    return np.zeros(len(steps) + 1, dtype=bool)
 
 
 def resolution(x: Floats) -> float:

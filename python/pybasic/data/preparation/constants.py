@@ -4,6 +4,7 @@
 PLACEHOLDER_RANGES = 10  # a placeholder lies this many times the ordinary range away; real levels seldom do
 FEWEST_MOVES = 20  # a sequence with fewer moves may be a noise-free signal, whose repeats are real
 SHORTEST_STUCK = 5  # shorter runs of one value are common after rounding
+LONGEST_HOLD = 10  # rows between readings, where the copies are not exact; longer plateaus are segments
 COARSE = 0.25  # values are rounded, not held, if this share of their moves is of one unit
 GROSS = 4.0  # sds from a running median of five: one cell in 3,000 of normal noise
 GROSS_SPREAD = 8.0  # sds from the centre where the spread changes, since such data has heavy tails
@@ -24,6 +25,7 @@ SLIGHT = 0.15  # the log inflation that weak changes can feign
 FEWEST_CELLS = 20  # fewer cannot tell changes from dependent noise or a slope
 TAILS = 4.0  # degrees of freedom of heavy tails, the usual choice for a robust fit
 VOLATILITY_HAZARDS = (0.003, 0.02)  # stretches of a few hundred cells, and of a few dozen
+LASTING = 0.25  # of a surprise is left five steps later in noise that is like a walk; φ = 0.75 is the border
 STRAY = 0.01  # the share of second differences that jumps and outliers may spoil
 
 # Cycles

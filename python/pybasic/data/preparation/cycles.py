@@ -77,11 +77,13 @@ def find(values: Floats, times: Floats, edges: Ints, given: Sequence[float], cal
         rest = values - switches.at(times) if len(switches.order) else values
         spectrum = Spectrum.of(rest, times, edges)
         periods = sorted(given) or (spectrum.strongest(calendar) if spectrum else [])
-        if not periods:
-            break
+        known = len(switches.periods)
+        before = len(switches.order)
         for period in periods:
-            orders = spectrum.harmonics(period) if spectrum else np.array([1])
-            switches = switches.adding(_same(period, switches.periods, np.ptp(times)), orders)
+            if given or not _is_sideband(period, switches.periods[: known], np.ptp(times)):
+                switches = switches.adding(period, spectrum.harmonics(period) if spectrum else np.array([1]))
+        if len(switches.order) == before:
+            break
         switches = _fit_differences(switches, values, times)
     kept = [
         c
@@ -93,10 +95,10 @@ def find(values: Floats, times: Floats, edges: Ints, given: Sequence[float], cal
     return switches if len(kept) == len(switches.periods) else _fit_differences(cycles, values, times)
 
 
-def _same(period: float, known: Floats, span: float) -> float:
-    """A known period that the data cannot tell from this one, or else this one."""
-    near = known[np.abs(1 / known - 1 / period) * span < 0.25]
-    return float(near[0]) if near.size else period
+def _is_sideband(period: float, known: Floats, span: float) -> bool:
+    """Whether it lies just beside a harmonic of a known period, as when that cycle changes in size or shape."""
+    orders = np.maximum(np.round(known / period), 1)
+    return bool((np.abs(orders / known - 1 / period) * span < constants.FEWEST_REPEATS / 1.5).any())
 
 
 def _is_switch(cycles: Cycles, c: int, times: Floats) -> bool:
@@ -176,7 +178,9 @@ def _regress(cycles: Cycles, series: Series, fit: Hypothesis, values: Floats, ti
 
 
 def _period_shifts(cycles: Cycles, series: Series, fit: Hypothesis, values: Floats, times: Floats) -> Floats:
-    """(C,) One Gauss-Newton step on the log of each frequency; 0 where it is under three sds."""
+    """(C,) One Gauss-Newton step on the log of each frequency; 0 where it is under three sds, or where
+    the misfit in each repeat is less than the noise of one cell.
+    """
     count, basis = len(cycles.periods), cycles.basis(times)
     rates = [(cycles.at(times + 1e-3, c) - cycles.at(times - 1e-3, c)) * 500 * times[:, None] for c in range(count)]
     total = np.zeros((count + 1, count + 1))
@@ -186,5 +190,5 @@ def _period_shifts(cycles: Cycles, series: Series, fit: Hypothesis, values: Floa
         total += gram[:own, :own] - gram[:own, own:] @ _solve(gram[own:, own:], gram[own:, :own])
     information = np.maximum(total.diagonal()[:-1], 1e-300)
     shifts = total[:-1, -1] / information
-    sound = (shifts**2 * information > 9) & (np.abs(shifts) * np.ptp(times) < cycles.periods / 4)
+    sound = (shifts**2 * information > np.maximum(9, cycles.carriers() @ series.counts / cycles.periods)) & (np.abs(shifts) * np.ptp(times) < cycles.periods / 4)
     return np.where(sound, shifts, 0)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pybasic._types import Floats, Ints
 from pybasic.data.preparation import constants, noise
@@ -24,27 +25,25 @@ class Spectrum:
 
     @classmethod
     def of(cls, values: Floats, times: Floats, edges: Ints) -> "Spectrum | None":
-        from scipy import fft, special
+        from scipy import fft
 
         grid = np.round(times - times.min()).astype(np.int64)
         if not 4 * constants.FEWEST_REPEATS <= grid.max() <= _SPARSEST * len(grid):
             return None
         differences = _on_grid(values, grid, edges)
         size = 2 * fft.next_fast_len(_PADDING * len(differences) // 2, real=True)
-        power = np.abs(fft.rfft(differences, size, axis=0)) ** 2
+        transform = fft.rfft(differences, size, axis=0)
+        power = transform.real**2 + transform.imag**2
         background, cells = _running_median(power[::_PADDING], len(power))
         ratio = power / np.maximum(background, 1e-12 * power.max(axis=0) + 1e-300)
         ratio[-1] /= 2  # the last ordinate has one degree of freedom, not two
         # A median of n ordinates is as good as a mean of n/2, which makes this about exponential.
         each = cells[:, None] / 2 * np.log1p(ratio / (cells[:, None] / 2))
-        pooled = each.mean(axis=1)
-        # Sequences that share their noise count as fewer. A gamma law's cube root has variance 1 / 9k.
-        roots = np.cbrt(pooled)
-        spread = noise.median(np.abs(roots - noise.median(roots))) / 0.6745
-        shape = np.clip(1 / (9 * spread**2 + 1e-9), 1, values.shape[1])
-        together = -np.log(np.maximum(special.gammaincc(shape, shape * pooled / _LEEWAY), 1e-300))
-        alone = each.max(axis=1) - np.log(values.shape[1])
-        return cls(differences, np.maximum(alone, together), ratio, background, size)
+        alone, pooled = each.max(axis=1) - np.log(values.shape[1]), each.mean(axis=1)
+        surprise = np.maximum(alone, _gamma_surprise(pooled, values.shape[1]))
+        for k in np.flatnonzero(surprise > np.maximum(alone, -np.log(10 * _HARMONIC_BY_CHANCE))).tolist():
+            surprise[k] = max(alone[k], _gamma_surprise(pooled[k], _independent(transform, background, k)))
+        return cls(differences, surprise, ratio, background, size)
 
     def at(self, frequencies: Floats) -> Floats:
         return self.surprise[np.minimum(np.round(frequencies * self.size).astype(int), len(self.surprise) - 1)]
@@ -72,7 +71,7 @@ class Spectrum:
         present = self.at(frequency / orders) > np.log(len(orders) / _HARMONIC_BY_CHANCE)
         present &= [self._is_peak(frequency / order) for order in orders]
         order = int(orders[present].max(initial=1))
-        error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.05) / len(self.differences)  # three sds
+        error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.2) / len(self.differences)  # three sds, or more
         period = _snapped(order / frequency, error / order, calendar)
         if order > 3 and self._size(frequency) > self._size(frequency / order):
             return [period / order, period]
@@ -100,6 +99,24 @@ class Spectrum:
 
 
 _LEEWAY = 1.15  # how far the running medians of many sequences may lie below their spectra
+
+
+def _gamma_surprise(mean: Floats, count: float) -> Floats:
+    """Of the mean of so many exponential values."""
+    from scipy.special import gammaincc
+
+    return -np.log(np.maximum(gammaincc(count, count * mean / _LEEWAY), 1e-300))
+
+
+def _independent(transform: NDArray[np.complex128], background: Floats, k: int) -> float:
+    """How many independent sequences these are worth near ordinate k. Noise that they share makes it fewer."""
+    near = k + _PADDING * np.r_[-constants.NEIGHBOURS // 2 : -1, 2 : constants.NEIGHBOURS // 2 + 1]
+    near = near[(near > 0) & (near < len(transform))]
+    vectors = transform[near] / np.sqrt(background[near])
+    products = np.abs(vectors @ vectors.conj().T)
+    own, others = products.diagonal(), ~np.eye(len(near), dtype=bool)
+    shared = (products[others] ** 2).sum() / max(np.outer(own, own)[others].sum(), 1e-300)
+    return float(np.clip(1 / max(shared, 1e-9), 1, transform.shape[1]))
 
 
 def clipped_differences(x: Floats) -> Floats:

@@ -90,7 +90,11 @@ def learn(panel: Panel, plan: Plan, threads: int) -> Preparation:
     for columns in _alike(enough & (modelled | with_cycles), plan):
         series = _series(screened[:, columns], centre[columns], unit[columns], columns, plan, background, times, edges, threads)
         allowed = _allowed(plan, int(columns[0]))
-        fit = selection.select(series, allowed)
+        if series.weights is None:
+            fit = selection.select(series, allowed)
+        else:
+            series, fit, kept = selection.select_weighted(replace(series, weights=None), series.weights, allowed)
+            background.volatility[columns] *= kept
         if with_cycles[columns].any():
             found, series, fit = _polish(found, columns, unit[columns], series, fit, allowed, plan, clock)
         if modelled[columns[0]]:

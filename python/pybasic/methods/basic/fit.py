@@ -6,7 +6,6 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from pybasic._parameters import PRECISION
 from pybasic._types import Bools
 from pybasic.data.panel import Panel, as_panel
 from pybasic.data.preparation import Period, Preparation, Trend, learn
@@ -105,35 +104,33 @@ def fit_basic(
     plan = settings.plan(panel) if preparation is None else None
     preparation = learn(panel, plan, cores) if plan else preparation._for(panel, cores)
 
-    named = np.array([isinstance(choice, str) for choice in choices])
     scaled = preparation.scale != 1 if preparation._plan is None else preparation._plan.scaled
-    observations = Observations.of(panel, preparation, named & scaled)
+    observations = Observations.of(panel, preparation)
     pools = likelihoods.make_pools(choices, observations, scaled)
     work = (settings.burn_in + settings.draws) * settings.chains * panel.shape[0]
     with progress_bar(progress, "BASIC", work) as advance:
         found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))
-    result = _result(panel, preparation, settings.as_applied(plan), observations, found)
+    result = _result(panel, preparation, settings.as_applied(plan), found)
     if advice := result._advice():
         warnings.warn(advice, ConvergenceWarning, stacklevel=2)
     return result
 
 
 def _result(
-    panel: Panel, preparation: Preparation, settings: dict[str, object], data: Observations, found: Inference
+    panel: Panel, preparation: Preparation, settings: dict[str, object], found: Inference
 ) -> BasicResult:
     signal = found.signal
     signal *= preparation.scale
     signal += preparation.centre * [model._steady_mean() is None for model in found.models]
     signal += preparation._trend()
     signal[:, np.isnan(panel.values).all(axis=0)] = np.nan
-    spreads = zip(found.models, data.spread.tolist(), strict=True)
     return BasicResult(
         panel=panel,
         preparation=preparation,
         settings=settings,
         notes=found.notes,
         frequency=found.frequency,
-        models=tuple(model._with(PRECISION, lambda lam, s=spread: lam / s**2) for model, spread in spreads),
+        models=found.models,
         prevalence=found.prevalence,
         _changes=_at_fresh_readings(found.changes, preparation.held, panel),
         _signal=signal,

@@ -125,7 +125,7 @@ def check_range(panel: Panel, values: Floats, j: int, model: Model) -> None:
 
 
 def _block_moments(kind: type[Model], data: Observations, members: Ints) -> _Moments:
-    """As they would be under independent noise, and levels of spread 1."""
+    """As they would be under independent noise."""
     found = []
     for j in members.tolist():
         x = kind._transform(data.values[~np.isnan(data.values[:, j]), j])
@@ -134,8 +134,7 @@ def _block_moments(kind: type[Model], data: Observations, members: Ints) -> _Mom
             blocks = x[: len(x) // size * size].reshape(-1, size)
             with np.errstate(over="ignore", invalid="ignore"):
                 variances = blocks.var(axis=1) / data.share_within(j, size) + data.resolution[j] ** 2 / 12
-                means = blocks.mean(axis=1) / data.spread[j]
-                found.append(np.array([np.full(len(blocks), size), means, size * variances]))
+                found.append(np.array([np.full(len(blocks), size), blocks.mean(axis=1), size * variances]))
     moments = np.hstack(found or [np.array([[1.0], [0.0], [0.0]])])
     if not np.abs(moments[1]).max() < 1e152 or not moments[2].max() < 1e305:
         raise ValueError("the data is too large to square; divide it by a constant, or use standardize=True")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pybasic._types import Bools, Floats, Ints
+from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import Preparation
 
@@ -14,24 +14,18 @@ class Observations:
     values: Floats  # (T, J)
     weights: Floats | None  # (T, J)
     times: Floats | None  # (T,); None is the positions
-    backgrounds: Floats  # (5, J) φ, the autoregression's share, the slopes' variance, spread and resolution
+    backgrounds: Floats  # (4, J) φ, the autoregression's share, the slopes' variance, and the resolution
 
     @classmethod
-    def of(cls, panel: Panel, preparation: Preparation, named: Bools) -> "Observations":
-        """Under a named model, the prior on a sequence's levels is as wide as that sequence is."""
+    def of(cls, panel: Panel, preparation: Preparation) -> "Observations":
         own = preparation._learnt
         sd = np.where(own.sd > 0, own.sd, 1)
-        spread = np.where(named, np.maximum(own.level_sd / sd, 1), 1)
-        backgrounds = [own.phi, own.share, (own.slope_sd / sd) ** 2, spread, own.resolution / preparation.scale]
+        backgrounds = [own.phi, own.share, (own.slope_sd / sd) ** 2, own.resolution / preparation.scale]
         return cls(preparation._values(panel), preparation.weights, preparation._running_times(), np.array(backgrounds))
 
     @property
-    def spread(self) -> Floats:
-        return self.backgrounds[3]
-
-    @property
     def resolution(self) -> Floats:
-        return self.backgrounds[4]
+        return self.backgrounds[3]
 
     def clock(self) -> Floats:
         return np.arange(float(len(self.values))) if self.times is None else self.times

@@ -57,6 +57,12 @@ class Series:
         return starts
 
 
+def moving_average(phi: Floats, share: Floats) -> Floats:
+    """θ in n_t = φ n_(t−1) + e_t − θ e_(t−1), for white noise plus an autoregression with this share."""
+    lagged = phi * (1 - share) / (share * (1 - phi**2) + (1 - share) * (1 + phi**2))
+    return 2 * lagged / (1 + np.sqrt(np.maximum(1 - 4 * lagged**2, 0)))
+
+
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
     """The last axis of every array runs over the sequences.
@@ -108,6 +114,11 @@ class Hypothesis:
             )
         )
 
+    def persistence(self, least: Floats) -> Floats:
+        """The share of an innovation that is left after five steps."""
+        phi, wander, white = self.parameters(least)[:3]
+        return (phi - moving_average(phi, wander / (wander + white))) * phi**4
+
     def whiten(self, series: Series, values: Floats | None = None) -> tuple[Floats, Floats]:
         """The innovations, of sd 1, and the weights with the heavy tails' factors in them."""
         values = series.detrended(self.slope) if values is None else values
@@ -123,11 +134,11 @@ class Hypothesis:
         return replace(self, tails=0 * self.tails), replace(series, weights=self.whiten(series)[1])
 
     def hazard(self, series: Series) -> Floats:
-        """The chance of a change in a cell."""
+        """The chance of a change in a cell: its posterior mean, if one change is expected beforehand."""
         changes = self.starts.sum(axis=0) - (len(series.edges) - 1)
-        return np.minimum((changes + 1) / (HAZARD * series.counts), 0.5)
+        return np.minimum((changes + 1) / (2 * series.counts), 0.5)
 
-    def scanned(self, series: Series) -> "Hypothesis":
+    def scanned(self, series: Series, penalised: bool = True) -> "Hypothesis":
         """With its evidence and its best segmentation."""
         cells, hazard = series.counts, self.hazard(series)
         evidence, starts = engine.scan(
@@ -141,7 +152,4 @@ class Hypothesis:
             series.threads,
         )
         learnt = 2 * self.dependent + (self.trend != NO_SLOPE) + (self.tails > 0)
-        return replace(self, starts=starts, evidence=evidence - learnt * np.log(cells) / 2 - (HAZARD - 1) * hazard * cells)
-
-
-HAZARD = 1.0
+        return replace(self, starts=starts, evidence=evidence - penalised * learnt * np.log(cells) / 2 - hazard * cells)

@@ -7,7 +7,7 @@ import numpy as np
 from pybasic._engine import noise as engine
 from pybasic._saved import saved
 from pybasic._types import Floats, Ints
-from pybasic.data.preparation.background.hypothesis import Hypothesis, Series
+from pybasic.data.preparation.background.hypothesis import Hypothesis, Series, moving_average
 
 
 @saved("Background")
@@ -48,10 +48,7 @@ class Background:
 
     @property
     def theta(self) -> Floats:
-        """The moving average's coefficient, in n_t = φ n_(t−1) + e_t − θ e_(t−1)."""
-        white = 1 - self.share
-        lagged = self.phi * white / (self.share * (1 - self.phi**2) + white * (1 + self.phi**2))
-        return 2 * lagged / (1 + np.sqrt(np.maximum(1 - 4 * lagged**2, 0)))
+        return moving_average(self.phi, self.share)
 
     def in_noise_units(self, columns: Ints) -> Floats:
         """(6, n) The filter's parameters, for sequences divided by their `sd`."""

@@ -34,6 +34,20 @@ class Allowed:
     tails: bool
 
 
+def select_weighted(series: Series, volatility: Floats, allowed: Allowed) -> tuple[Series, Hypothesis, Bools]:
+    """With the weights of varying noise, except where noise has a lasting effect; also which are kept.
+
+    In a walk a turbulent spell moves the level for good. That is a finding, and must not be weighed down.
+    """
+    weighted = replace(series, weights=volatility)
+    fit, kept = select(weighted, allowed), (volatility != 1).any(axis=0)
+    lasting = np.flatnonzero(kept & (fit.persistence(series.least) > constants.LASTING))
+    if lasting.size:
+        fit = fit.with_columns(lasting, select(series.take(lasting), allowed))
+        volatility[:, lasting], kept[lasting] = 1, False
+    return weighted, fit, kept
+
+
 def select(series: Series, allowed: Allowed) -> Hypothesis:
     white = improve(series, _white(series, allowed.trends[0]).scanned(series))
     if not allowed.dependent and len(allowed.trends) == 1:
@@ -85,13 +99,20 @@ def _grid(series: Series, fit: Hypothesis) -> tuple[Floats, Floats]:
 
 
 def _is_settled(series: Series, white: Hypothesis) -> Bools:
-    """Whether nothing hints at more than white noise: neither within the segments, nor without them."""
+    """Whether nothing hints at more than white noise. That saves most of the work on clean data.
+
+    The stairs of a staircase are placed so as to hide what it stands for, so the residuals alone will not do.
+    """
     everyone = np.arange(len(white.evidence))
     flat = replace(series, values=series.detrended(white.slope))
     own = search.log_likelihoods(flat, white, white.point[:, None].repeat(8, axis=1), everyone)[0][0]
     within = _grid(series, white)[1].max(axis=0)
     without = _grid(series, replace(white, starts=series.without_changes()))[1].max(axis=0)
-    return (within < own + 1) & (without < white.evidence + 1)
+    point = white.point.copy()
+    point[RATIO], point[DECAY] = -5, max(-5, -np.log(series.span))
+    rivals = replace(white, point=point), replace(white, trend=np.full(len(own), CHANGING))
+    best = np.max([rival.scanned(series, penalised=False).evidence for rival in rivals], axis=0)
+    return (within < own + 1) & (np.maximum(without, best) < white.evidence + 1)
 
 
 def _dependent(series: Series, fit: Hypothesis) -> Hypothesis:
@@ -121,15 +142,17 @@ def _compare(series: Series, white: Hypothesis, allowed: Allowed) -> Hypothesis:
 def _unless_smooth(series: Series, straight: Hypothesis, bent: Hypothesis, allowed: Allowed) -> Hypothesis:
     """A smooth curve is not a row of bends. Bends must beat a slope that drifts all the time."""
     columns = np.flatnonzero(bent.evidence > straight.evidence)
-    if not columns.size or not allowed.dependent or not SMOOTH:
+    if not columns.size or not allowed.dependent:
         return straight.or_better(bent)
     own, rival = series.take(columns), bent.take(columns)
     point = rival.point.copy()
     point[SLOPE] -= np.log(series.span / rival.starts.sum(axis=0))
     start = replace(rival, point=point, trend=np.full(len(columns), DRIFTING), starts=own.without_changes())
     drifting = improve(own, start).or_better(improve(own, replace(start, starts=straight.starts[:, columns])))
-    wins = np.flatnonzero(rival.evidence > drifting.evidence)
+    # A bend is charged for a new level too, although it needs none.
+    bends = np.maximum(rival.starts.sum(axis=0) - drifting.starts.sum(axis=0), 0)
+    credit = bends * np.log(np.maximum(rival.level / rival.variance, 1)) / 2
+    wins = np.flatnonzero(rival.evidence + credit > drifting.evidence)
     return straight.with_columns(columns[wins], rival.take(wins))
 
 
-SMOOTH = True
