@@ -14,6 +14,7 @@ _HOMES = {
     "Result": "results.result",
     "load": "loading",
     "ConvergenceWarning": "results.convergence",
+    "ModelWarning": "results.check",
     "fit_basic": "methods.basic",
     "BasicResult": "methods.basic",
     "FrequencyPrior": "methods.basic",

@@ -8,8 +8,10 @@ import pytest
 
 import pybasic as pb
 
-# Any warning fails a test, except that the runs are short.
-STRICT = pytest.mark.filterwarnings("error", "ignore::pybasic.ConvergenceWarning")
+# Any warning fails a test, except that the runs are short, and that awkward data does not suit the model.
+STRICT = pytest.mark.filterwarnings(
+    "error", "ignore::pybasic.ConvergenceWarning", "ignore::pybasic.ModelWarning"
+)
 
 LENGTH, SEQUENCES, CARRIERS = 120, 10, 3
 START, END = 40, 70  # the carriers differ from the rest in [START, END)

@@ -4,6 +4,7 @@ import functools
 import inspect
 import multiprocessing
 import pickle
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -23,7 +24,7 @@ from fits import (
 
 import pybasic as pb
 
-pytestmark = STRICT
+pytestmark = [STRICT, pytest.mark.filterwarnings("error::pybasic.ModelWarning")]
 
 
 @pytest.fixture(params=range(len(FITS)), ids=[fit.name for fit in FITS])
@@ -94,6 +95,7 @@ def test_missing_and_constant_sequences_do_not_disturb_the_others(fit):
 
 
 def test_boolean_columns_are_zeros_and_ones(fit):
+    warnings.simplefilter("ignore", pb.ModelWarning)  # they are not normal noise
     data = fit.planted()[30:60] > 0.5
     result = fit(pd.DataFrame(data))
     assert_sound(result)

@@ -11,7 +11,7 @@ import pybasic as pb
 from pybasic._saved import SAVED_TYPES
 
 NAMES = {
-    pb: """read load Panel Result ConvergenceWarning criteria datasets metrics models simulate
+    pb: """read load Panel Result ConvergenceWarning ModelWarning criteria datasets metrics models simulate
         fit_basic BasicResult FrequencyPrior fit_bard BardResult BardPrior fit_pass PassResult
         fit_bcp BcpResult fit_bai_perron BaiPerronResult fit_mscbs MscbsResult fit_cbs CbsResult""",
     pb.criteria: "bic mbic bic1 bic2 mixture baseline",
@@ -55,7 +55,7 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
 }
 
 EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
-    segments events outlier_table summary plot plot_sequence save to_seg to_bed"""
+    segments events outlier_table check summary plot plot_sequence save to_seg to_bed"""
 SAMPLED = "probability interval_probability change_counts draws"
 MEMBERS = {
     pb.BasicResult: f"""{SAMPLED} prevalence frequency models focal convergence to_arviz

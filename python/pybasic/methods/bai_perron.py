@@ -144,6 +144,12 @@ def fit_bai_perron(
         groups: A label for each position. No segment spans two groups.
         threads: By default every core. Each takes a sequence's group at a time.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
+
+    Returns:
+        The best partition for each number of changes, and the one that BIC chooses.
+
+    Warns:
+        ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
     settings = BaiPerronSettings.of(locals())
@@ -154,7 +160,7 @@ def fit_bai_perron(
     part, position = partitions.changes_of(partitions.chosen())
     changes = np.zeros(panel.shape, dtype=bool, order="F")
     changes[position, part // (len(panel.group_edges) - 1)] = True
-    return BaiPerronResult(
+    result = BaiPerronResult(
         panel=panel,
         preparation=preparation,
         settings=settings.as_dict(),
@@ -163,6 +169,8 @@ def fit_bai_perron(
         _signal=segment_levels(panel, changes, preparation.outliers),
         _partitions=partitions,
     )
+    result._warn_of_misfit()
+    return result
 
 
 def _checked_min_length(value: object) -> int | float:

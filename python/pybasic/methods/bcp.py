@@ -142,6 +142,12 @@ def fit_bcp(
         seed: The same seed gives the same result on any number of threads.
         threads: By default every core. Each takes a sequence's group at a time.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
+
+    Returns:
+        The probability of a change in each cell, the posterior mean, and the draws.
+
+    Warns:
+        ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
     settings = BcpSettings.of(locals())
@@ -161,7 +167,7 @@ def fit_bcp(
             threads=thread_count(threads),
             advance=advance,
         )
-    return BcpResult(
+    result = BcpResult(
         panel=panel,
         preparation=preparation,
         settings=settings.as_dict(),
@@ -173,6 +179,8 @@ def fit_bcp(
         _variance=fit["variance"],
         _variance_of_means=fit["variance_of_means"],
     )
+    result._warn_of_misfit()
+    return result
 
 
 def _check_memory(panel: Panel, draws: int) -> None:

@@ -1,6 +1,8 @@
 """The result that every method returns."""
 
+import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -12,6 +14,7 @@ from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
 from pybasic.results import export, storage, summary, tables
+from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examine, wording
 from pybasic.results.plots.scene import Scene
 
 if TYPE_CHECKING:
@@ -81,6 +84,17 @@ class Result:
         """A row for each masked cell: its `sequence`, `position`, labels, `value` and the fitted `signal`."""
         return tables.outlier_table(self.panel, self.preparation.outliers, self._signal)
 
+    def check(self) -> pd.DataFrame:
+        """Holds the residuals against the model. A fit with a misfit has warned with `ModelWarning`.
+
+        Returns:
+            A row for each `test`. Its `figure`, which `reading` puts in words, is the median over the
+            affected `sequences`, or over all if none is affected. `n_changes` counts the changes in the
+            affected ones. `misfit` says whether the changes are in doubt, and `cure` what to do then.
+            `examined` says which cells were used: all, or a sample of a large data set.
+        """
+        return self._report.table(self.panel)
+
     def summary(self) -> str:
         """A short text: how the data was read and prepared, how the fit went, and its main findings."""
         missing = int(np.isnan(self.panel.values).sum())
@@ -91,6 +105,7 @@ class Result:
             *summary.section("Prepared", self.preparation.notes or ["Used as given."]),
             *summary.section("Fit", self._details()),
             *summary.section("Notes", [*self.notes, *self._cautions()]),
+            *summary.section("Misfit", self._report.notes(self.panel)),
             *summary.main_rows(*self._findings(), self.panel.shape[1]),
         ]
         return summary.Text("\n".join(lines))
@@ -174,6 +189,31 @@ class Result:
     def _fitted_mean(self) -> Floats:
         """(T, J); differs from the signal where that is a scale."""
         return self._signal
+
+    def _evidence(self, sample: Sample) -> Evidence:
+        """What the model claims of the sample's cells. By default: flat segments under steady noise."""
+        mean = sample.cells(self._fitted_mean())
+        residuals = sample.cells(self.panel.values) - mean
+        residuals[sample.cells(self.preparation.outliers)] = np.nan
+        return Evidence(
+            residuals=residuals,
+            mean=mean,
+            steps=mean,
+            allowance=self.preparation.inflation[sample.sequences],
+            cures={wording.TAILS: wording.STILL_HEAVY} if self.settings.get("mask_outliers") else {},
+        )
+
+    @cached_property
+    def _report(self) -> Report:
+        sample = Sample.of(self.panel.shape)
+        with np.errstate(all="ignore"):  # NaN marks a residual or a figure that a sequence cannot give
+            return examine(self._evidence(sample), sample, self.panel, self._changes)
+
+    def _warn_of_misfit(self) -> None:
+        """Each fit calls this once, itself, so that the warning points at its caller."""
+        if notes := self._report.notes(self.panel):
+            opening = f"The data does not suit this {self.method} fit, so its changes are in doubt."
+            warnings.warn(" ".join([opening, *notes, "See result.check()."]), ModelWarning, stacklevel=3)
 
     def _change_probability(self) -> Floats | None:
         """(T, J) P(change), if the method has it."""

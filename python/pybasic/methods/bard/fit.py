@@ -55,6 +55,12 @@ def fit_bard(
         seed: Of rejection control and the draws.
         threads: By default every core. The result does not depend on it.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
+
+    Returns:
+        The regions and their carriers, and the probability that each position is abnormal.
+
+    Warns:
+        ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
     settings = BardSettings.of(locals())
@@ -92,7 +98,7 @@ def fit_bard(
     posterior = fit.posterior
     regions = estimate_regions(posterior, edges, settings.gamma)
     draw_sizes, drawn = posterior.draws(settings.draws)
-    return BardResult(
+    result = BardResult(
         panel=panel,
         preparation=preparation,
         settings=settings.as_dict(),
@@ -108,6 +114,8 @@ def fit_bard(
         _draw_sizes=draw_sizes,
         _drawn=drawn,
     )
+    result._warn_of_misfit()
+    return result
 
 
 def _thinning_notes(prune: float) -> tuple[Note, ...]:

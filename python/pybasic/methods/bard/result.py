@@ -9,6 +9,8 @@ from pybasic._engine import bard as engine
 from pybasic._saved import saved
 from pybasic._types import Floats, Ints
 from pybasic.methods.bard.prior import BardPrior, mean_length
+from pybasic.methods.pooled_evidence import pooled_evidence
+from pybasic.results.check import Evidence, Sample
 from pybasic.results.regions import RegionResult, Regions
 
 
@@ -49,6 +51,9 @@ class BardResult(RegionResult):
 
     def _track(self) -> tuple[str, Floats]:
         return "P(abnormal)", self.abnormal_probability
+
+    def _evidence(self, sample: Sample) -> Evidence:
+        return pooled_evidence(super()._evidence(sample), self.settings)
 
     def _details(self) -> list[str]:
         prior = self.prior

@@ -79,6 +79,12 @@ def fit_cbs(
         seed: Of the permutations.
         threads: By default every core. They share out the sequences and groups.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
+
+    Returns:
+        Each sequence's changes, and the means of its segments.
+
+    Warns:
+        ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
     settings = CbsSettings.of(locals())
@@ -102,7 +108,7 @@ def fit_cbs(
     changes = splits
     if settings.undo_sd is not None:
         changes = undo_splits(values, splits, panel.group_edges, settings.undo_sd)
-    return CbsResult(
+    result = CbsResult(
         panel=panel,
         preparation=preparation,
         settings=settings.as_dict(),
@@ -111,6 +117,8 @@ def fit_cbs(
         _changes=changes,
         _signal=segment_levels(panel, changes, preparation.outliers),
     )
+    result._warn_of_misfit()
+    return result
 
 
 def _notes(panel: Panel, settings: CbsSettings) -> Iterator[Note]:

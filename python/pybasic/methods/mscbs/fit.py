@@ -65,6 +65,12 @@ def fit_mscbs(
         groups: A label for each position, such as its chromosome. No segment spans two groups.
         threads: By default every core.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
+
+    Returns:
+        The shared changes or regions with their carriers, and the criterion of each model tried.
+
+    Warns:
+        ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
     settings = MscbsSettings.of(locals())
@@ -89,7 +95,7 @@ def fit_mscbs(
     preparation = replace(preparation, centre=centre)
 
     kind, fields = (MscbsBaselineResult, _regions) if baseline else (MscbsResult, _changes)
-    return kind(
+    result = kind(
         panel=panel,
         preparation=preparation,
         settings=settings.as_dict(),
@@ -98,6 +104,8 @@ def fit_mscbs(
         candidates=found.candidates,
         **fields(panel, preparation, found.model, used),
     )
+    result._warn_of_misfit()
+    return result
 
 
 def _find(

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pybasic._saved import saved
+from pybasic.methods.pooled_evidence import pooled_evidence
+from pybasic.results.check import Evidence, Sample
 from pybasic.results.regions import RegionResult
 from pybasic.results.result import Result
 from pybasic.results.summary import counted
@@ -65,6 +67,9 @@ class MscbsResult(Result):
 
     def _noun(self) -> str:
         return "region" if self.settings["model"] == "baseline" else "shared change"
+
+    def _evidence(self, sample: Sample) -> Evidence:
+        return pooled_evidence(super()._evidence(sample), self.settings)
 
     def _details(self) -> list[str]:
         chosen = self._chosen()

@@ -14,7 +14,9 @@ from pybasic.data.panel import Panel, as_panel
 from pybasic.methods.baseline import in_data_units, on_baseline
 from pybasic.methods.pass_.scan import Scanner
 from pybasic.methods.pass_.settings import PassSettings
+from pybasic.methods.pooled_evidence import pooled_evidence
 from pybasic.methods.running import progress_bar, thread_count
+from pybasic.results.check import Evidence, Sample
 from pybasic.results.regions import RegionResult
 
 _RANK = 10  # the threshold is this largest of the simulated maxima
@@ -36,6 +38,9 @@ class PassResult(RegionResult):
     method = "PASS"
 
     threshold: float
+
+    def _evidence(self, sample: Sample) -> Evidence:
+        return pooled_evidence(super()._evidence(sample), self.settings)
 
     def _details(self) -> list[str]:
         return [f"Threshold {self.threshold:.3g}, for lengths up to {self.settings['max_length']:,}."]
@@ -74,6 +79,12 @@ def fit_pass(
         seed: Of the simulated noise.
         threads: By default every core. The result does not depend on it.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
+
+    Returns:
+        The regions and their carriers, and the threshold that they passed.
+
+    Warns:
+        ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
     settings = PassSettings.of(locals())
@@ -87,7 +98,7 @@ def fit_pass(
         scanner = Scanner(panel.group_edges, settings.max_length, settings.min_carriers, threads, advance)
         threshold = settings.threshold or scanner.threshold(_noises(values, settings, simulations), _RANK)
         regions, means = scanner.regions(values, threshold)
-    return PassResult(
+    result = PassResult(
         panel=panel,
         preparation=preparation,
         settings=settings.as_dict(),
@@ -97,6 +108,8 @@ def fit_pass(
         _changes=regions.changes(panel),
         _signal=in_data_units(regions.paint(panel, means), panel, preparation),
     )
+    result._warn_of_misfit()
+    return result
 
 
 def _notes(panel: Panel, settings: PassSettings, simulations: int) -> Iterator[Note]:

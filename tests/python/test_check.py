@@ -1,0 +1,247 @@
+"""The check of a fit: it names what is wrong, and is silent when nothing is."""
+
+import dataclasses
+import pickle
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import pybasic as pb
+from pybasic.results.check import Evidence, Sample, examine, limits, wording
+from pybasic.results.check.cycles import _log_tail
+from pybasic.results.check.dependence import contrasts
+from pybasic.results.check.residuals import Residuals
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+SHAPE = (600, 6)
+TIME = np.arange(SHAPE[0])[:, None]
+REGION = 4.0 * ((TIME >= 200) & (TIME < 300) & (np.arange(SHAPE[1]) < 4))
+METHODS = {
+    "bard": lambda data, **options: pb.fit_bard(data, learn_prior="pass", draws=0, threads=1, **options),
+    "pass": lambda data, **options: pb.fit_pass(data, threshold=100, threads=1, **options),
+    "mscbs": lambda data, **options: pb.fit_mscbs(data, threads=1, **options),
+    "baseline": lambda data, **options: pb.fit_mscbs(data, "baseline", threads=1, **options),
+    "bcp": lambda data, **options: pb.fit_bcp(data, burn_in=20, draws=50, threads=1, **options),
+    "cbs": lambda data, **options: pb.fit_cbs(data, permutations=500, threads=1, **options),
+    "bai_perron": lambda data, **options: pb.fit_bai_perron(data, threads=1, **options),
+}
+every_method = pytest.mark.parametrize("method", METHODS)
+
+
+def noise(shape=SHAPE, seed=0):
+    return np.random.default_rng(seed).normal(size=shape)
+
+
+def warned(method, data, **options):
+    """The result, and the text of its one warning."""
+    with pytest.warns(pb.ModelWarning) as caught:
+        result = METHODS[method](data, **options)
+    assert [warning.filename for warning in caught] == [__file__]
+    return result, str(caught[0].message)
+
+
+def row(result, test):
+    return result.check().set_index("test").loc[test]
+
+
+def table_for(data, mean=0.0, **claims):
+    """The check of a fit with this mean, and a change at position 200 in each sequence."""
+    panel, changes = pb.Panel(values=data), np.zeros(data.shape, dtype=bool)
+    changes[200] = True
+    evidence = Evidence(**{"residuals": data - mean, "mean": np.broadcast_to(mean, data.shape), **claims})
+    with np.errstate(all="ignore"):
+        return examine(evidence, Sample.of(data.shape), panel, changes).table(panel).set_index("test")
+
+
+@every_method
+def test_a_walk_is_called_out_once_and_in_the_summary(method):
+    result, text = warned(method, noise().cumsum(axis=0))
+    assert "Dependence in time" in text and "fit_basic with its defaults" in text
+    assert "\nMisfit " in result.summary()
+    assert row(result, wording.IN_TIME).misfit
+
+
+@every_method
+@pytest.mark.parametrize(
+    "alter",
+    [
+        lambda x: x,
+        lambda x: 1e-150 * x,
+        lambda x: 1e150 * x,
+        lambda x: x.round() + 1e9,
+        lambda x: np.where(noise(seed=1) > 0.3, np.nan, x),
+        lambda x: np.where(TIME % 2, np.nan, x),
+        lambda x: x * 10.0 ** np.arange(6),
+        lambda x: REGION,
+        lambda x: x[190:210, 0],
+    ],
+    ids=["plain", "tiny", "huge", "rounded", "gaps", "every other", "units", "noise-free", "short"],
+)
+def test_sound_data_passes(method, alter):
+    result = METHODS[method](alter(REGION + noise()))
+    table = result.check()
+    assert table.test.tolist() == list(wording.TESTS)
+    assert not table.misfit.any() and set(table.cure) == {""} and set(table.examined) == {"all cells"}
+    assert "Misfit" not in result.summary()
+
+
+@pytest.mark.parametrize("method", ["mscbs", "bcp", "cbs"])
+@pytest.mark.parametrize("regular", [False, True])
+def test_clean_dense_steps_are_no_walk_and_no_cycle(method, regular):
+    levels = 4.0 * (TIME[:50] % 2) * np.ones(6) if regular else 5 * noise((50, 6), seed=1)
+    result = METHODS[method](np.repeat(levels, 12, axis=0) + noise())
+    assert not result.check().misfit.any()
+
+
+@every_method
+def test_levels_that_differ_between_groups_are_no_trend(method):
+    offsets = 0 if method in ("bard", "pass", "baseline") else TIME // 50
+    result = METHODS[method](offsets + REGION + noise(), groups=TIME[:, 0] // 50)
+    assert not result.check().misfit.any()
+
+
+@pytest.mark.parametrize(
+    ("method", "data", "test", "figure", "cure"),
+    [
+        ("cbs", TIME / 20 * [1, -1, 1, -1, 1, 1] + noise(), wording.TREND, (10, 33), "trend=True"),
+        ("bcp", 3 * np.sin(2 * np.pi * TIME / 37) + noise(), wording.CYCLE, (36.5, 37.5), "fit_basic"),
+        ("mscbs", 5 * REGION + 2 * np.sin(TIME) + noise(), wording.CYCLE, (6.2, 6.4), "Pass period="),
+        ("bcp", np.repeat(noise((200, 6)), 3, axis=0), wording.HELD, (2.9, 3.1), "one row for each"),
+        ("cbs", np.exp(REGION / 4 + noise() / 10), wording.WITH_LEVEL, (4, 10), "logarithm"),
+        ("bcp", noise() * np.where(TIME < 480, 1, 3), wording.VARYING, (4, 12), "normal_mean_var"),
+        ("bcp", noise() + 12 * (TIME % 100 == 50), wording.TAILS, (80, 100), "mask_outliers=True"),
+        ("mscbs", REGION + noise() + noise((600, 1), 1) * 2, wording.BETWEEN, (3, 5), "on its own"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_cause_is_named_first_with_its_figure_and_cure(method, data, test, figure, cure):
+    result, text = warned(method, data)
+    assert text.split("in doubt. ")[1].startswith(test.capitalize()) and cure in text
+    assert figure[0] <= row(result, test).figure <= figure[1]
+
+
+def test_the_cures_work():
+    assert not METHODS["bcp"](noise() + 12 * (TIME % 100 == 50), mask_outliers=True).check().misfit.any()
+    assert not METHODS["cbs"](np.log(np.exp(REGION / 4 + noise() / 10))).check().misfit.any()
+
+
+@pytest.mark.parametrize("method", ["bard", "pass", "mscbs"])
+@pytest.mark.parametrize("sd", [0.01, 2, 50])
+def test_noise_of_another_size_than_assumed(method, sd):
+    result, text = warned(method, sd * noise((150, 4)), standardize=False)
+    assert "standardize=True" in text
+    assert row(result, wording.NOISE_SIZE).figure == pytest.approx(sd, rel=0.25)
+
+
+def test_only_the_affected_sequences_are_named():
+    data = pd.DataFrame(REGION + noise(), columns=list("abcdef"))
+    data["e"] = data["e"].cumsum()
+    result, text = warned("cbs", data)
+    found = row(result, wording.IN_TIME)
+    assert (found.sequences, found.n_sequences, found.n_changes) == (("e",), 1, result.changes[:, 4].sum())
+    assert "in sequence 'e':" in text
+
+
+def test_a_misfit_that_the_fit_allowed_for_or_that_made_no_change_is_not_reported():
+    data = REGION * 2 + lfilter([1], [1, -0.5], noise(), axis=0)
+    assert not METHODS["mscbs"](data).check().misfit.any()
+    assert "Dependence in time" in warned("mscbs", data, correlated_noise=False)[1]
+    unchanged = row(METHODS["bai_perron"](noise().cumsum(axis=0), max_changes=0), wording.IN_TIME)
+    assert unchanged.n_sequences > 0 and not unchanged.misfit
+
+
+def test_shared_noise_is_no_misfit_where_sequences_are_fitted_apart():
+    found = row(METHODS["cbs"](REGION * 2 + noise() + noise((600, 1), 1) * 2), wording.BETWEEN)
+    assert found.n_sequences == 6 and not found.misfit
+
+
+def test_a_significant_but_slight_misfit_is_not_reported():
+    table = table_for(lfilter([1], [1, -0.08], noise((200_000, 1)), axis=0))
+    assert table.figure[wording.IN_TIME] > 1.1 and not table.misfit.any()
+
+
+@pytest.mark.parametrize("rate", [0.05, 3, 500])
+def test_overdispersion_is_the_variance_of_pearson_residuals(rate):
+    rng = np.random.default_rng(0)
+    sound, wide = rng.poisson(rate, (3000, 6)), rng.negative_binomial(rate / 2, 1 / 3, (3000, 6))
+    sound, wide = (
+        table_for(x, rate, residuals=(x - rate) / rate**0.5, scale=rate**0.5, kinds="count", variance=1.0)
+        for x in (sound, wide)
+    )
+    assert not sound.misfit.any()
+    assert wide.index[wide.misfit].tolist() == [wording.OVERDISPERSION]
+    assert wide.figure[wording.OVERDISPERSION] == pytest.approx(3, rel=0.25)
+
+
+def test_the_innovations_of_a_walk_pass():
+    walk = noise().cumsum(axis=0)
+    assert not table_for(walk, residuals=noise(), pooled=True).misfit.any()
+    assert table_for(walk).misfit[wording.IN_TIME]
+
+
+def test_contrasts_match_the_dense_covariance_and_their_errors_cover_their_spread():
+    data, phi = lfilter([1], [1, -0.4], noise((1000, 300)), axis=0), 0.4
+    evidence = Evidence(residuals=data, mean=0 * data)
+    with np.errstate(all="ignore"):
+        ratio, error = contrasts(
+            Residuals(evidence, Sample.of(data.shape), pb.Panel(values=data), data > np.inf)
+        )
+    for k, width in enumerate([2, 4, 8, 16]):
+        weights, lags = np.repeat([1, -1], width), np.arange(2 * width)
+        exact = weights @ phi ** np.abs(lags[:, None] - lags) @ weights / (2 * width) / (1 - phi)
+        assert ratio[k].mean() == pytest.approx(exact, rel=0.04)
+        assert 0.6 < np.log(ratio[k]).std() / error[k].mean() < 1.1
+
+
+@pytest.mark.parametrize("peak", [5, 40])
+def test_the_chance_of_a_peak_is_uniform_on_noise(peak):
+    power = np.random.default_rng(0).exponential(size=(20_000, 80))
+    with np.errstate(all="ignore"):
+        chance = np.exp(_log_tail(power, np.full(len(power), peak)))
+    assert [np.mean(chance < p) for p in (0.01, 0.5)] == pytest.approx([0.01, 0.5], rel=0.2)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (500_001, 1), (40_000, 125), (30, 9000), (10**7, 10**4)])
+def test_the_sample_is_bounded_and_reaches_every_end(shape):
+    sample = Sample.of(shape)
+    assert len(sample.positions) * len(sample.sequences) <= limits.MOST_CELLS
+    for chosen, size in zip((sample.positions, sample.sequences), shape, strict=True):
+        assert (chosen[0], chosen[-1]) == (0, size - 1) and (np.diff(chosen) > 0).all()
+
+
+def test_a_sample_is_stated_and_keeps_the_names(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_CELLS", 1200)
+    monkeypatch.setattr(limits, "LEAST_POSITIONS", 400)
+    data = noise()
+    data[:, 5] = data[:, 5].cumsum()
+    found = row(warned("cbs", data)[0], wording.IN_TIME)
+    assert (found.sequences, found.examined) == (("5",), "400 of 600 positions in 3 of 6 sequences")
+
+
+def test_copies_and_saved_files_give_the_same_check_and_do_not_warn_again(tmp_path):
+    result = warned("mscbs", noise().cumsum(axis=0))[0]
+    result.save(tmp_path / "fit.npz")
+    for copy in (
+        pb.load(tmp_path / "fit.npz"),
+        pickle.loads(pickle.dumps(result)),
+        dataclasses.replace(result),
+    ):
+        pd.testing.assert_frame_equal(copy.check(), result.check())
+
+
+@pytest.mark.parametrize(
+    "path", sorted((Path(__file__).parent / "saved/format_1").glob("*.npz")), ids=lambda path: path.stem
+)
+def test_files_of_the_first_release_can_be_checked(path):
+    assert not pb.load(path).check().misfit.any()
+
+
+def test_the_warning_can_be_silenced_by_its_class():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pb.ModelWarning)
+        assert METHODS["cbs"](noise().cumsum(axis=0)).check().misfit.any()
