@@ -155,6 +155,12 @@ def test_a_misfit_that_the_fit_allowed_for_or_that_made_no_change_is_not_reporte
     assert unchanged.n_sequences > 0 and not unchanged.misfit
 
 
+def test_steps_that_were_undone_are_no_misfit_but_a_walk_still_is():
+    result = METHODS["cbs"](2 * REGION + 2 * (TIME > 450) + noise(), undo_sd=3)
+    assert result.undone >= 6 and not result.check().misfit.any()
+    assert "Dependence in time" in warned("cbs", noise().cumsum(axis=0), undo_sd=3)[1]
+
+
 def test_shared_noise_is_no_misfit_where_sequences_are_fitted_apart():
     found = row(METHODS["cbs"](REGION * 2 + noise() + noise((600, 1), 1) * 2), wording.BETWEEN)
     assert found.n_sequences == 6 and not found.misfit

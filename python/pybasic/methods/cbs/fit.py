@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from pybasic.methods.cbs.settings import CbsSettings
 from pybasic.methods.cbs.undo import undo_splits
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, thread_count
+from pybasic.results.check import Evidence, Sample
 from pybasic.results.result import Result
 from pybasic.results.summary import counted
 
@@ -32,6 +33,9 @@ class CbsResult(Result):
     method = "CBS"
 
     undone: int
+
+    def _evidence(self, sample: Sample) -> Evidence:
+        return replace(super()._evidence(sample), steps_left=self.undone > 0)
 
     def _details(self) -> list[str]:
         lines = ["Each split is significant at {alpha:g}, from up to {permutations:,} permutations."]

@@ -55,13 +55,15 @@ def _clipped_mean(squares: Floats, used: Bools) -> Floats:
 
 def in_time(data: Residuals, measured: Contrasts) -> Measure:
     """The long-run variance over what the fit allowed for, at the width where it is surest."""
+    walk = _soaked_up(data)
+    if data.steps_left:
+        return walk
     ratios, errors = map(np.concatenate, zip(measured, _hidden(data, measured), strict=True))
     ratios /= data.allowance
     affected = beyond(np.log(ratios), errors, np.log(limits.VARIANCE_FACTOR))
     sureness = np.nan_to_num(np.log(ratios) - critical(1) * errors, nan=-np.inf)
     best = np.where(affected | ~affected.any(axis=0), sureness, -np.inf).argmax(axis=0)
     figure = ratios[best, np.arange(len(best))]
-    walk = _soaked_up(data)
     figure = np.where(walk.affected, np.fmax(figure, walk.figure), figure)
     return Measure(figure, affected.any(axis=0) | walk.affected)
 
@@ -83,7 +85,9 @@ def _soaked_up(data: Residuals) -> Measure:
 
     Consecutive moves of an autoregression correlate by (φ − 1)/2: −1/2 for white noise and 0 for a walk.
     """
-    dense = data.noisy & ~data.discrete & (data.changes * limits.SHORT_SEGMENT > data.pairs)
+    dense = (
+        data.noisy & ~data.discrete & ((data.changes * limits.SHORT_SEGMENT > data.pairs) | data.steps_left)
+    )
     phi, error = np.full((2, len(dense)), np.nan)
     if dense.any():
         moves, paired = data.moves[dense], data.paired[dense]
@@ -107,7 +111,7 @@ def trend(data: Residuals, measured: Contrasts) -> Measure:
     """
     error = data.slope_error * data.group_length
     error *= np.sqrt(np.fmax(np.fmax.reduce(measured.ratio / np.exp(measured.error)), 1))
-    rise = np.where(data.readable, data.slope * data.group_length, np.nan)
+    rise = np.where(data.readable & (not data.steps_left), data.slope * data.group_length, np.nan)
     direction = np.sign(rows.clip(data.jumps, 1).sum(axis=1))
     # A size is not 0 on sound data, so it is first reduced by its error.
     either_way = beyond(np.abs(rise) - error, error, limits.RISE)

@@ -22,6 +22,8 @@ class Evidence:
         variance: (J,) The residuals' variance where the model assumes one, and otherwise NaN. It is 1 for
             the Pearson residuals of counts.
         allowance: (J,) The long-run variance that the fit allowed for, over that of independent noise.
+        steps_left: Whether the fit left steps in the residuals on purpose. They would pass for a trend or
+            for dependence, so only dependence between neighbours is tested.
         pooled: Whether the method adds up the evidence of the sequences, as if they were independent.
         cures: Advice that suits this fit better than that in `wording.TESTS`, by the name of the test.
     """
@@ -33,5 +35,6 @@ class Evidence:
     kinds: Kind | Sequence[Kind] = "level"
     variance: Floats | float = float("nan")
     allowance: Floats | float = 1.0
+    steps_left: bool = False
     pooled: bool = False
     cures: Mapping[str, str] = field(default_factory=dict)

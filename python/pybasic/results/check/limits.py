@@ -32,13 +32,13 @@ VARIANCE_FACTOR = 2.0
 SURE_VARIANCE_FACTOR = 1.5
 # Noise under a third of the assumed sd hides changes of 10 true sds in a few cells.
 SMALL_VARIANCE_FACTOR = 9.0
-# A model of spread sees squares. Under an autoregression their figure is 2 when that of the values is 9.
+# A model of spread sees squares. Those of an autoregression reach 2 when its values pass 4 × 2.
 SPREAD_ALLOWANCE = 4.0
 # In noise sds over a group. The two halves then differ by 4.5 standard errors from about 300 positions.
 RISE = 1.0
-# Of a cycle's shape within segments. Regular steps leave none, and steps fitted to a sinusoid about half.
+# Of a cycle's shape within segments. True steps leave none; steps fitted to a wave leave more than this.
 CYCLE_LEFT = 0.2
-# Between neighbours, from the steps. Clean steps every 5 positions feign up to 0.5.
+# Between neighbours, from the moves. Clean steps of 3 sds every 6 positions feign about 0.4.
 WALK_CORRELATION = 0.7
 FEIGNED_CORRELATION = 0.4
 # One outlier that is fitted as a segment may be a true short change. Several are a pattern.
@@ -46,7 +46,7 @@ FEWEST_SPIKES = 2
 
 # --- How figures are measured
 
-# In noise sds. Normal noise is this far from both neighbours in about 1 cell of 50,000.
+# In noise sds. Normal noise is this far from both neighbours in under 1 cell of 50,000.
 SPIKE = 5.0
 # The neighbours of an outlier agree to within this many noise sds: 2 sds of their difference.
 SPIKE_RETURN = 3.0

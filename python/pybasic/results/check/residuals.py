@@ -48,6 +48,7 @@ class Residuals:
         self.kinds = np.broadcast_to(evidence.kinds, count)
         self.variance = np.broadcast_to(evidence.variance, count)
         self.allowance = evidence.allowance * np.where(self.kinds == "spread", limits.SPREAD_ALLOWANCE, 1)
+        self.steps_left = evidence.steps_left
         self.group_length = panel.shape[0] / (len(panel.group_edges) - 1)
         self.observed = np.isfinite(_rows(evidence.residuals))
         self.cells = rows.count(self.observed)
@@ -147,7 +148,9 @@ class Residuals:
         leverage = np.maximum(rows.dot(time, time), 1e-9)
         self.slope = rows.dot(z, time) / leverage
         self.z = z - self.slope[:, None] * time
-        self.slope_error = np.sqrt(rows.dot(self.z, self.z) / (self.pairs - self.changes - 1) / leverage)
+        freedom = rows.count(self.segment[:, 1:] == self.segment[:, :-1]) - 1
+        student = 1 + 3 / freedom  # Student's t over the normal, at 3 to 4 standard errors
+        self.slope_error = student * np.sqrt(rows.dot(self.z, self.z) / freedom / leverage)
 
 
 def _rows(cells: NDArray[Any]) -> NDArray[Any]:

@@ -70,7 +70,7 @@ def noise_with_level(data: Residuals, squares: Floats, used: Bools) -> Measure:
 def _contrast(squares: Floats, used: Bools, high: Bools, applies: Bools) -> Measure:
     parts = [used & high, used & ~high]
     (upper, upper_error), (lower, lower_error) = (rows.mean_and_error(squares, part) for part in parts)
-    enough = np.minimum(*map(rows.count, parts)) >= limits.FEWEST_TERMS
+    enough = np.minimum(*map(rows.count, parts)) >= limits.FEWEST_CELLS
     return factor(upper / lower, np.hypot(upper_error, lower_error), applies & enough, limits.VARIANCE_FACTOR)
 
 
