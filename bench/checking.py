@@ -53,6 +53,7 @@ SOUND = {
     "a region, rounded to 1 sd": lambda rng, shape: region(rng, shape).round() + 100,
     "steps every 100": lambda rng, shape: steps(rng, shape, 100, 2) + rng.normal(size=shape),
     "faint steps every 100": lambda rng, shape: steps(rng, shape, 100, 0.4) + rng.normal(size=shape),
+    "faint steps every 30": lambda rng, shape: steps(rng, shape, 30, 0.6) + rng.normal(size=shape),
     "steps every 15": lambda rng, shape: steps(rng, shape, 15, 3) + rng.normal(size=shape),
     "large steps every 8": lambda rng, shape: steps(rng, shape, 8, 20) + rng.normal(size=shape),
 }
