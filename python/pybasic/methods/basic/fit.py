@@ -109,6 +109,7 @@ def fit_basic(
     result = _result(panel, preparation, settings, found)
     if advice := result._advice():
         warnings.warn(advice, ConvergenceWarning, stacklevel=2)
+    result._warn_of_misfit()
     return result
 
 
