@@ -113,6 +113,7 @@ def fit_basic(
     result = _result(panel, preparation, settings.as_applied(plan), found)
     if advice := result._advice():
         warnings.warn(advice, ConvergenceWarning, stacklevel=2)
+    result._warn_of_misfit()
     return result
 
 

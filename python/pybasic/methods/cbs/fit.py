@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from pybasic.methods.cbs.settings import CbsSettings
 from pybasic.methods.cbs.undo import undo_splits
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, thread_count
+from pybasic.results.check import Evidence, Sample
 from pybasic.results.result import Result
 from pybasic.results.summary import counted
 
@@ -32,6 +33,9 @@ class CbsResult(Result):
     method = "CBS"
 
     undone: int
+
+    def _evidence(self, sample: Sample) -> Evidence:
+        return replace(super()._evidence(sample), steps_left=self.undone > 0)
 
     def _details(self) -> list[str]:
         lines = ["Each split is significant at {alpha:g}, from up to {permutations:,} permutations."]
@@ -79,6 +83,12 @@ def fit_cbs(
         seed: Of the permutations.
         threads: By default every core. They share out the sequences and groups.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
+
+    Returns:
+        Each sequence's changes, and the means of its segments.
+
+    Warns:
+        ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
     settings = CbsSettings.of(locals())
@@ -102,7 +112,7 @@ def fit_cbs(
     changes = splits
     if settings.undo_sd is not None:
         changes = undo_splits(values, splits, panel.group_edges, settings.undo_sd)
-    return CbsResult(
+    result = CbsResult(
         panel=panel,
         preparation=preparation,
         settings=settings.as_dict(),
@@ -111,6 +121,8 @@ def fit_cbs(
         _changes=changes,
         _signal=segment_levels(panel, changes, preparation.outliers),
     )
+    result._warn_of_misfit()
+    return result
 
 
 def _notes(panel: Panel, settings: CbsSettings) -> Iterator[Note]:
