@@ -44,6 +44,7 @@ class Model(ABC):
         1e7  # noise sd, in root sum of squares; beyond it rounding outweighs evidence
     )
     _needs: ClassVar[str] = ""  # what `_refuses` asks of a cell
+    _sd_is_assumed: ClassVar[bool] = False  # whether `_sd` could be far from the data's
     _may_stray: ClassVar[bool] = True  # whether a cell can be an outlier
 
     def __post_init__(self) -> None:
@@ -88,6 +89,13 @@ class Model(ABC):
         """The smallest noise that the prior expects, where a cell's distance is measured in it."""
         return None
 
+    def _sd(self, signal: Floats, unit: float) -> Floats | float | None:
+        """The noise of cells with this signal, up to a factor; None if each segment has its own.
+
+        The prepared data was in this `unit`.
+        """
+        return signal if self._kind == "spread" else None
+
     def _steady_mean(self) -> float | None:
         """The data's mean, if the signal is a spread about it."""
         return None
@@ -104,6 +112,7 @@ class NormalMean(Model):
 
     name = "normal_mean"
     _kind = "level"
+    _sd_is_assumed = True
 
     mu0: float = parameter(LOCATION)
     lam: float = parameter(PRECISION)
@@ -123,6 +132,9 @@ class NormalMean(Model):
 
     def _noise_sd(self) -> float:
         return self.sigma2**0.5
+
+    def _sd(self, signal: Floats, unit: float) -> float:
+        return unit * self.sigma2**0.5
 
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         mean = np.repeat(rng.normal(self.mu0, np.sqrt(self.sigma2 / self.lam), len(lengths)), lengths)
@@ -237,6 +249,7 @@ class Poisson(Model):
 
     name = "poisson"
     _kind = "count"
+    _sd_is_assumed = True
     _needs = "a whole number from 0 to 1e10"
 
     alpha: float = parameter(SHAPE)
@@ -254,6 +267,9 @@ class Poisson(Model):
 
     def _ceilings(self, length: float) -> dict[str, float]:
         return {"alpha": max(_largest_shape(length), self.alpha / self.beta)}
+
+    def _sd(self, signal: Floats, unit: float) -> Floats:
+        return np.sqrt(signal)
 
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         rate = np.repeat(rng.gamma(self.alpha, 1 / self.beta, len(lengths)), lengths)
@@ -287,6 +303,9 @@ class Bernoulli(Model):
     def _ceilings(self, length: float) -> dict[str, float]:
         room = min(4, length / 40 / (self.alpha + self.beta))
         return {"alpha": room * self.alpha, "beta": room * self.beta}
+
+    def _sd(self, signal: Floats, unit: float) -> Floats:
+        return np.sqrt(signal * (1 - signal))
 
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         probability = np.repeat(rng.beta(self.alpha, self.beta, len(lengths)), lengths)

@@ -12,7 +12,7 @@ HEADERS = Path(__file__).parents[2] / "cpp/include/pybasic"
 
 # A part may import itself and the layers before its own.
 PYTHON_LAYERS = [
-    {"__init__", "_atomic", "_checks", "_engine", "_memory", "_notes", "_saved", "_types"},
+    {"__init__", "_atomic", "_checks", "_engine", "_memory", "_parameters", "_notes", "_saved", "_types"},
     {"_settings"},
     {"data", "metrics"},
     {"datasets", "models", "results"},
@@ -21,7 +21,7 @@ PYTHON_LAYERS = [
     {"cli"},
     {"__main__"},
 ]
-CPP_LAYERS = [{"core"}, {"models"}, {"bard", "basic", "bcp", "classic"}]
+CPP_LAYERS = [{"core"}, {"sums"}, {"models", "noise"}, {"bard", "basic", "bcp", "classic"}]
 
 
 def python_imports():

@@ -41,7 +41,7 @@ class Result:
     settings: dict[str, Any]
     notes: tuple[str, ...] = ()
     _changes: Bools  # (T, J)
-    _signal: Floats  # (T, J)
+    _signal: Floats  # (T, J), without the cycles
 
     @property
     def changes(self) -> Bools:
@@ -50,8 +50,14 @@ class Result:
 
     @property
     def signal(self) -> Floats:
-        """The fitted mean, rate, probability or scale, in the data's units."""
-        return self._like_input(self._signal)
+        """The fitted mean, rate, probability or scale, in the data's units. A mean includes any cycle."""
+        return self._like_input(self._whole_signal())
+
+    @property
+    def cycle(self) -> Floats:
+        """The cycles that were taken out before the fit; 0 if there were none. The rest is `signal - cycle`."""
+        cycle = self.preparation.cycle
+        return self._like_input(np.zeros(self.panel.shape) if cycle is None else cycle)
 
     @property
     def residuals(self) -> Floats:
@@ -73,8 +79,18 @@ class Result:
         """A row for each segment [`start`, `end`) of each sequence, with the labels of its two ends.
 
         `n_observed` and `mean` are of the data, less missing and masked cells; `signal` averages the fit.
+        Both leave out any cycle. If any sequence has a trend, `slope` is the fit's rise in one row, or in one
+        typical step between the dates.
         """
-        return tables.segment_table(self.panel, self._changes, self._signal, self.preparation.outliers)
+        preparation = self.preparation
+        values = preparation._corrected(self.panel.values)
+        table = tables.segment_table(self.panel, values, self._changes, self._signal, preparation.outliers)
+        sloped = (preparation._learnt.slope != 0) | (preparation._learnt.slope_sd > 0)
+        if preparation._times is not None and sloped.any():
+            table["slope"] = tables.segment_slopes(
+                self.panel, self._changes, self._signal, preparation._times, sloped
+            )
+        return table
 
     def events(self) -> pd.DataFrame:
         """A row for each shared change: its `position`, its labels and the names of its `carriers`."""
@@ -82,7 +98,7 @@ class Result:
 
     def outlier_table(self) -> pd.DataFrame:
         """A row for each masked cell: its `sequence`, `position`, labels, `value` and the fitted `signal`."""
-        return tables.outlier_table(self.panel, self.preparation.outliers, self._signal)
+        return tables.outlier_table(self.panel, self.preparation.outliers, self._whole_signal())
 
     def check(self) -> pd.DataFrame:
         """Holds the residuals against the model. A fit with a misfit has warned with `ModelWarning`.
@@ -176,6 +192,7 @@ class Result:
             changes=self._changes,
             signal=self._signal,
             mean=self._fitted_mean(),
+            cycle=self.preparation.cycle,
             is_scale=self._is_scale(),
             signal_sd=self._signal_sd(),
             probability=self._change_probability(),
@@ -186,8 +203,17 @@ class Result:
     def _like_input(self, cells: NDArray[Any]) -> NDArray[Any]:
         return cells[:, 0] if self.panel.one_dimensional else cells
 
+    def _whole_signal(self) -> Floats:
+        cycle = self.preparation.cycle
+        return self._signal if cycle is None else self._signal + cycle * ~self._is_scale()
+
     def _fitted_mean(self) -> Floats:
-        """(T, J); differs from the signal where that is a scale."""
+        """(T, J) What the residuals are taken about."""
+        cycle = self.preparation.cycle
+        return self._level() if cycle is None else self._level() + cycle
+
+    def _level(self) -> Floats:
+        """(T, J) The fitted mean without the cycles. It differs from the signal where that is a scale."""
         return self._signal
 
     def _evidence(self, sample: Sample) -> Evidence:
@@ -198,7 +224,7 @@ class Result:
         return Evidence(
             residuals=residuals,
             mean=mean,
-            steps=mean,
+            steps=sample.cells(self._level()),
             allowance=self.preparation.inflation[sample.sequences],
             cures={wording.TAILS: wording.STILL_HEAVY} if self.settings.get("mask_outliers") else {},
         )

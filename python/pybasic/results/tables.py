@@ -110,9 +110,11 @@ def by_carrier(values: NDArray[Any], carriers: Bools) -> "pd.Series[Any]":
     return pd.Series([tuple(picked[a:b]) for a, b in zip([0, *ends], ends, strict=False)], dtype=object)
 
 
-def segment_table(panel: Panel, changes: Bools, signal: Floats, outliers: Bools) -> pd.DataFrame:
+def segment_table(
+    panel: Panel, values: Floats, changes: Bools, signal: Floats, outliers: Bools
+) -> pd.DataFrame:
     sequence, start, end = segment_bounds(changes, panel.group_edges)
-    counts, means = segment_means(panel.values, ~(np.isnan(panel.values) | outliers), sequence, start)
+    counts, means = segment_means(values, ~(np.isnan(values) | outliers), sequence, start)
     return pd.DataFrame(
         {
             "sequence": _names(panel)[sequence],
@@ -124,6 +126,15 @@ def segment_table(panel: Panel, changes: Bools, signal: Floats, outliers: Bools)
             "signal": segment_means(signal, ~np.isnan(signal), sequence, start)[1],
         }
     )
+
+
+def segment_slopes(panel: Panel, changes: Bools, signal: Floats, times: Floats, sloped: Bools) -> Floats:
+    """Between each segment's quartiles, since an unsure change blurs the signal at its ends."""
+    sequence, start, end = segment_bounds(changes, panel.group_edges)
+    first, last = start + (end - start) // 4, end - 1 - (end - start) // 4
+    with np.errstate(invalid="ignore"):
+        slopes = (signal[last, sequence] - signal[first, sequence]) / (times[last] - times[first])
+    return np.where(sloped[sequence], slopes, 0)
 
 
 def event_table(panel: Panel, events: Events) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import pybasic
+from pybasic.cli.background import period_option, trend_option
 from pybasic.cli.job import Job
 from pybasic.cli.options import (
     correlation_option,
@@ -17,6 +18,14 @@ from pybasic.cli.options import (
 from pybasic.cli.scheduler import cluster_executor
 
 
+class _ModelOption(click.Option):
+    """Lists the likelihoods only when help is asked for, since importing them takes a while."""
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        self.help = f"What changes: {', '.join(pybasic.models._BY_NAME)}.  [default: normal_mean]"
+        return super().get_help_record(ctx)
+
+
 @fit_command(
     examples=[
         "pybasic basic cohort.csv -o out",
@@ -25,12 +34,7 @@ from pybasic.cli.scheduler import cluster_executor
         "pybasic basic prices.csv --transform returns --model laplace_scale -o out",
     ]
 )
-@click.option(
-    "--model",
-    metavar="NAME",
-    help="What changes: normal_mean, normal_var, normal_mean_var, laplace_scale, poisson or bernoulli."
-    "  [default: normal_mean]",
-)
+@click.option("--model", cls=_ModelOption, metavar="NAME")
 @click.option("--draws", type=int, help="Sweeps to keep from each chain.")
 @click.option("--burn-in", type=int, help="Sweeps before those, in which the priors are learnt.")
 @click.option("--chains", type=int, help="Independent chains.")
@@ -38,7 +42,11 @@ from pybasic.cli.scheduler import cluster_executor
 @standardize_option
 @mask_option
 @correlation_option
-@switch_option("single_precision", "Sum blocks in 32-bit floats where the error stays small.")
+@switch_option("varying_noise", "Allow for noise that varies in size, and for heavy tails.")
+@trend_option
+@period_option
+@switch_option("full_sweeps", "Visit every cell in every sweep, as in the paper; the posterior is the same.")
+@click.option("--single-precision/--no-single-precision", default=None, hidden=True)
 @switch_option("bounded_mode", "Keep the number of carriers near what the draws had.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 @seed_option

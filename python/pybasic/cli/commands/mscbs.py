@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import pybasic
+from pybasic.cli.background import period_option
 from pybasic.cli.job import Job
 from pybasic.cli.options import correlation_option, fit_command, mask_option, standardize_option
 
@@ -27,6 +28,7 @@ from pybasic.cli.options import correlation_option, fit_command, mask_option, st
 @standardize_option
 @mask_option
 @correlation_option
+@period_option
 def command(job: Job, **options: Any) -> None:
     """Shared changes and their carriers, chosen by the modified BIC (MSCBS)."""
     job.run(pybasic.fit_mscbs, options, tables=lambda result: {"path": result.path})

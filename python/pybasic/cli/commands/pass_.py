@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import pybasic
+from pybasic.cli.background import period_option
 from pybasic.cli.job import Job
 from pybasic.cli.options import correlation_option, fit_command, mask_option, seed_option, standardize_option
 
@@ -24,6 +25,7 @@ from pybasic.cli.options import correlation_option, fit_command, mask_option, se
 @standardize_option
 @mask_option
 @correlation_option
+@period_option
 @seed_option
 def command(job: Job, **options: Any) -> None:
     """Regions where a few sequences leave their baseline, by higher criticism (PASS)."""

@@ -34,7 +34,9 @@ def _far_and_alone(cells: Floats) -> Floats:
     low, high = distinct[margin], distinct[-1 - margin]
     with np.errstate(over="ignore"):
         span, gaps = high - low, np.diff(distinct, prepend=-np.inf, append=np.inf)
-        far = (distinct < low - constants.PLACEHOLDER_RANGES * span) | (distinct > high + constants.PLACEHOLDER_RANGES * span)
+        far = (distinct < low - constants.PLACEHOLDER_RANGES * span) | (
+            distinct > high + constants.PLACEHOLDER_RANGES * span
+        )
     return distinct[far & (np.minimum(gaps[:-1], gaps[1:]) > span)]
 
 
@@ -97,7 +99,10 @@ def _between_readings(steps: Floats) -> Bools:
     for interval in range(min(constants.LONGEST_HOLD, count // constants.FEWEST_MOVES), 1, -1):
         large = order[: 3 * count // (4 * interval)]
         phases = np.bincount(large % interval, minlength=1)
-        if phases.max() >= max(0.9 * len(large), constants.FEWEST_MOVES) and 0.2 < np.mean(steps[large] > 0) < 0.8:
+        if (
+            phases.max() >= max(0.9 * len(large), constants.FEWEST_MOVES)
+            and 0.2 < np.mean(steps[large] > 0) < 0.8
+        ):
             return (np.arange(len(steps) + 1) - 1) % interval != phases.argmax()
     return np.zeros(len(steps) + 1, dtype=bool)
 
@@ -110,4 +115,8 @@ def resolution(x: Floats) -> float:
     if not 0 < len(moves) <= 0.9 * len(steps):
         return 0.0
     unit = float(moves.min())
-    return unit if np.mean(moves < 1.5 * unit) >= constants.COARSE or len(moves) < constants.FEWEST_MOVES else 0.0
+    return (
+        unit
+        if np.mean(moves < 1.5 * unit) >= constants.COARSE or len(moves) < constants.FEWEST_MOVES
+        else 0.0
+    )

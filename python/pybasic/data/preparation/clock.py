@@ -35,7 +35,11 @@ class Clock:
             return cls()
         step = float(np.quantile(gaps, 0.5, method="lower"))
         months = np.round(gaps / _MONTH)
-        if months.min() >= 1 and np.abs(gaps - months * _MONTH).max() < 5 * _DAY and np.ptp(gaps % (7 * _DAY)):
+        if (
+            months.min() >= 1
+            and np.abs(gaps - months * _MONTH).max() < 5 * _DAY
+            and np.ptp(gaps % (7 * _DAY))
+        ):
             return cls("months", seconds[0], round(step / _MONTH) * _MONTH)
         if step == _DAY and np.ptp(seconds) > 7 * _DAY and (panel.labels["date"].dt.dayofweek < 5).all():
             return cls("weekdays", seconds[0], 7 * _DAY / 5)
@@ -46,7 +50,7 @@ class Clock:
         if self.kind == "rows":
             return np.arange(float(panel.shape[0])) - self.origin
         seconds = _seconds(panel)
-        if seconds is None or Clock.of(panel).kind == "rows" and panel.shape[0] > len(panel.group_edges) - 1:
+        if seconds is None or (Clock.of(panel).kind == "rows" and panel.shape[0] > len(panel.group_edges) - 1):
             raise ValueError("the preparation was learnt on dates, so the data needs dates that rise too")
         if self.kind == "weekdays":
             days = np.round((seconds - self.origin) / _DAY) + (first := (self.origin / _DAY + 3.5) // 1 % 7)

@@ -66,7 +66,9 @@ class Cycles:
         known = self.order / self.periods[self.cycle]
         new = orders[~np.isclose(orders[:, None] / period, known, rtol=1e-9).any(axis=1)]
         cycle = np.r_[self.cycle, np.full(len(new), np.flatnonzero(periods == period)[0])]
-        return Cycles(periods, cycle, np.r_[self.order, new], np.zeros((2 * len(cycle), self.amplitudes.shape[1])))
+        return Cycles(
+            periods, cycle, np.r_[self.order, new], np.zeros((2 * len(cycle), self.amplitudes.shape[1]))
+        )
 
 
 def find(values: Floats, times: Floats, edges: Ints, given: Sequence[float], calendar: list[float]) -> Cycles:
@@ -80,7 +82,7 @@ def find(values: Floats, times: Floats, edges: Ints, given: Sequence[float], cal
         known = len(switches.periods)
         before = len(switches.order)
         for period in periods:
-            if given or not _is_sideband(period, switches.periods[: known], np.ptp(times)):
+            if given or not _is_sideband(period, switches.periods[:known], np.ptp(times)):
                 switches = switches.adding(period, spectrum.harmonics(period) if spectrum else np.array([1]))
         if len(switches.order) == before:
             break
@@ -182,7 +184,9 @@ def _period_shifts(cycles: Cycles, series: Series, fit: Hypothesis, values: Floa
     the misfit in each repeat is less than the noise of one cell.
     """
     count, basis = len(cycles.periods), cycles.basis(times)
-    rates = [(cycles.at(times + 1e-3, c) - cycles.at(times - 1e-3, c)) * 500 * times[:, None] for c in range(count)]
+    rates = [
+        (cycles.at(times + 1e-3, c) - cycles.at(times - 1e-3, c)) * 500 * times[:, None] for c in range(count)
+    ]
     total = np.zeros((count + 1, count + 1))
     for j in range(values.shape[1]):
         columns = np.column_stack([*(rate[:, j] for rate in rates), values[:, j], basis])
@@ -190,5 +194,7 @@ def _period_shifts(cycles: Cycles, series: Series, fit: Hypothesis, values: Floa
         total += gram[:own, :own] - gram[:own, own:] @ _solve(gram[own:, own:], gram[own:, :own])
     information = np.maximum(total.diagonal()[:-1], 1e-300)
     shifts = total[:-1, -1] / information
-    sound = (shifts**2 * information > np.maximum(9, cycles.carriers() @ series.counts / cycles.periods)) & (np.abs(shifts) * np.ptp(times) < cycles.periods / 4)
+    sound = (shifts**2 * information > np.maximum(9, cycles.carriers() @ series.counts / cycles.periods)) & (
+        np.abs(shifts) * np.ptp(times) < cycles.periods / 4
+    )
     return np.where(sound, shifts, 0)

@@ -32,21 +32,31 @@ class Masks:
         holds = np.flatnonzero(plan.masked & plan.holds).tolist()
         return cls(faults, blank(values, artefacts.cells_where(artefacts.is_held, values, holds)))
 
-    def with_outliers(self, values: Floats, plan: Plan, edges: Ints, weights: Floats | None = None) -> "Masks":
+    def with_outliers(
+        self, values: Floats, plan: Plan, edges: Ints, weights: Floats | None = None
+    ) -> "Masks":
         """Blanks those too."""
         found = outliers.isolated(values, np.flatnonzero(plan.masked).tolist(), plan.kinds, edges, weights)
         return Masks(self.faults | {"isolated outliers": blank(values, found)}, self.held)
 
     def notes(self, length: int) -> list[Note]:
         notes = [
-            Note(f"Masked {_cells(cells)} as {name}.", "masking", "mask_outliers", reason=name, cells=cells.size)
+            Note(
+                f"Masked {_cells(cells)} as {name}.",
+                "masking",
+                "mask_outliers",
+                reason=name,
+                cells=cells.size,
+            )
             for name, cells in self.faults.items()
             if cells.size
         ]
         if self.held.size:
             text = f"Left out {_cells(self.held)} that only repeat a held value."
             sequences = np.unique(self.held // length)
-            notes.append(Note(text, "held values", "mask_outliers", cells=self.held.size, sequences=sequences))
+            notes.append(
+                Note(text, "held values", "mask_outliers", cells=self.held.size, sequences=sequences)
+            )
         return notes
 
 

@@ -9,7 +9,9 @@ from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import constants, noise
 
 
-def isolated(values: Floats, columns: list[int], kinds: Sequence[str], edges: Ints, weights: Floats | None = None) -> Ints:
+def isolated(
+    values: Floats, columns: list[int], kinds: Sequence[str], edges: Ints, weights: Floats | None = None
+) -> Ints:
     """The outliers' cells, as sequence × T + position. A cell with a weight below 1 may lie farther out.
 
     Where more sequences stray together than chance allows, their cells stay. In a level that takes two
@@ -85,7 +87,9 @@ def _climb(x: Floats) -> float:
 def _local_sd(sizes: Floats, where: Ints) -> Floats:
     """The sd on the noisier side of each cell, so that the start of a turbulent stretch is no outlier."""
     padded = np.pad(sizes, constants.LOCAL_CELLS, mode="reflect")
-    sides = padded[where[:, None] + np.delete(np.arange(2 * constants.LOCAL_CELLS + 1), constants.LOCAL_CELLS)].reshape(-1, 2, constants.LOCAL_CELLS)
+    sides = padded[
+        where[:, None] + np.delete(np.arange(2 * constants.LOCAL_CELLS + 1), constants.LOCAL_CELLS)
+    ].reshape(-1, 2, constants.LOCAL_CELLS)
     return np.median(sides, axis=2).max(axis=1) / 0.6745
 
 

@@ -37,6 +37,11 @@ class Plan:
     sloped: Bools
     trend: Trend
 
+    @property
+    def modelled(self) -> Bools:
+        """Which sequences have a background of their own."""
+        return self.dependent | self.varying | self.sloped
+
     def of_kind(self, *kinds: Kind) -> Bools:
         return np.isin(self.kinds, kinds)
 
@@ -66,5 +71,7 @@ def _one_period(period: object) -> float | str:
     except ValueError:
         duration = None
     if duration is None or not duration > pd.Timedelta(0):
-        raise ValueError(f"period must be a number of rows or a duration such as '24h' or '7D', not {period!r}")
+        raise ValueError(
+            f"period must be a number of rows or a duration such as '24h' or '7D', not {period!r}"
+        )
     return str(duration)

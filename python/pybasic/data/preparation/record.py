@@ -48,6 +48,7 @@ class Preparation:
     notes: tuple[str, ...]
     held: Bools | None = None
     weights: Floats | None = None
+    _constant: Bools | None = None  # (J,) left out
     _plan: Plan | None = None
     _background: Background | None = None
     _cycles: Cycles | None = None
@@ -106,28 +107,30 @@ class Preparation:
     def _learnt(self) -> Background:
         return self._background or Background.none(len(self.scale))
 
-    def _without_cycle(self, values: Floats) -> Floats:
+    def _corrected(self, values: Floats) -> Floats:
         return values if self.cycle is None else values - self.cycle
 
     def _trend(self) -> Floats | float:
         slope = self._learnt.slope
-        return np.outer(slope, self._times - self._middle).T if self._times is not None and slope.any() else 0.0
+        return (
+            np.outer(slope, self._times - self._middle).T if self._times is not None and slope.any() else 0.0
+        )
 
     def _running_times(self) -> Floats | None:
         return None if self._times is None else clock.running(self._times)
 
     def _values(self, panel: Panel) -> Floats:
         """What the method sees of the data for which this was made, in Fortran order."""
-        if not self.notes:
+        if not self.notes and self._plan is None:
             return panel.values
         with np.errstate(over="ignore", invalid="ignore"):
-            values = np.asfortranarray(self._without_cycle(panel.values) - (self.centre + self._trend()))
+            values = np.asfortranarray(self._corrected(panel.values) - (self.centre + self._trend()))
             values /= self.scale
         values[self.outliers] = np.nan
         if self.held is not None:
             values[self.held] = np.nan
-        if self._plan is not None:
-            values[:, self._plan.scaled & (self._learnt.bend < 0)] = np.nan
+        if self._constant is not None:
+            values[:, self._constant] = np.nan
         if np.isinf(values).any():
             raise too_large(panel, int(np.isinf(values).any(axis=0).argmax()))
         return values
@@ -144,18 +147,22 @@ class Preparation:
             return moved._with_masks(panel, Masks({}, np.empty(0, np.int64)))
         values = panel.values.copy(order="F")
         masks = Masks.of_artefacts(values, self._plan)
-        values = np.asfortranarray(moved._without_cycle(values))
+        values = np.asfortranarray(moved._corrected(values))
         screened = values.copy(order="F")
         first = masks.with_outliers(screened, self._plan, panel.group_edges)
         return moved._finished(panel, values, masks, first, threads)
 
-    def _finished(self, panel: Panel, values: Floats, masks: Masks, first: Masks, threads: int) -> "Preparation":
+    def _finished(
+        self, panel: Panel, values: Floats, masks: Masks, first: Masks, threads: int
+    ) -> "Preparation":
         """`values` is free of cycles and of the artefacts `masks`; `first` has the outliers of steady noise too."""
         assert self._plan is not None
         done = self._with_masks(panel, first)
         weights = done._volatility_weights(panel, threads)
         if weights is not None:  # what is gross depends on the noise nearby
-            done = self._with_masks(panel, masks.with_outliers(values, self._plan, panel.group_edges, weights))
+            done = self._with_masks(
+                panel, masks.with_outliers(values, self._plan, panel.group_edges, weights)
+            )
             weights = done._volatility_weights(panel, threads)
         return replace(done, weights=done._with_tail_weights(panel, weights, threads))
 
@@ -173,7 +180,9 @@ class Preparation:
         own = self._learnt
         if not own.volatility.any():
             return None
-        squares = volatility.squared_bends(self._values(panel), panel.group_edges, own.resolution / self.scale)
+        squares = volatility.squared_bends(
+            self._values(panel), panel.group_edges, own.resolution / self.scale
+        )
         return volatility.precisions(squares, (own.bend / self.scale) ** 2, own.volatility, threads)
 
     def _with_tail_weights(self, panel: Panel, weights: Floats | None, threads: int) -> Floats | None:

@@ -46,7 +46,9 @@ class Spectrum:
         return cls(differences, surprise, ratio, background, size)
 
     def at(self, frequencies: Floats) -> Floats:
-        return self.surprise[np.minimum(np.round(frequencies * self.size).astype(int), len(self.surprise) - 1)]
+        return self.surprise[
+            np.minimum(np.round(frequencies * self.size).astype(int), len(self.surprise) - 1)
+        ]
 
     def harmonics(self, period: float) -> Ints:
         """Those of a period that stand out, and the first."""

@@ -25,7 +25,9 @@ def learn(squares: Floats, threads: int) -> tuple[Floats, Floats]:
     typical = np.array([_typical(own[seen]) for own, seen in zip(squares.T, observed.T, strict=True)])
     hazards, count = np.array([0, *constants.VOLATILITY_HAZARDS]), squares.shape[1]
     scaled = squares / typical
-    evidence = np.array([engine.volatility(scaled, [h] * count, constants.STRAY, False, threads)[0] for h in hazards])
+    evidence = np.array(
+        [engine.volatility(scaled, [h] * count, constants.STRAY, False, threads)[0] for h in hazards]
+    )
     evidence[1:] -= np.log(np.maximum(observed.sum(axis=0), constants.FEWEST_CELLS)) / 2
     return typical, hazards[evidence.argmax(axis=0)]
 
@@ -37,7 +39,9 @@ def precisions(squares: Floats, typical: Floats, hazards: Floats, threads: int) 
         return None
     weights = np.ones(squares.shape, order="F")
     scaled = squares[:, varying] / typical[varying]
-    weights[:, varying] = np.exp(-engine.volatility(scaled, hazards[varying], constants.STRAY, True, threads)[1])
+    weights[:, varying] = np.exp(
+        -engine.volatility(scaled, hazards[varying], constants.STRAY, True, threads)[1]
+    )
     return weights
 
 

@@ -21,12 +21,27 @@ def notes(panel: Panel, preparation: Preparation) -> Iterator[Note]:
     findings = [
         (own.slope != 0, "A steady drift{}.", "trend", "trend"),
         (own.slope_sd > 0, "A slope that may change{}.", "trend", "trend"),
-        ((own.share > 0) & ~walk & ~wander, "Noise that neighbouring rows share{}.", "noise", "correlated_noise"),
+        (
+            (own.share > 0) & ~walk & ~wander,
+            "Noise that neighbouring rows share{}.",
+            "noise",
+            "correlated_noise",
+        ),
         (wander, "A slow wander under the noise{}.", "noise", "correlated_noise"),
         (walk, "Noise that moves like a random walk{}.", "noise", "correlated_noise"),
-        (own.volatility > 0, "Noise that varies in size{}; quiet cells count for more.", "noise", "varying_noise"),
+        (
+            own.volatility > 0,
+            "Noise that varies in size{}; quiet cells count for more.",
+            "noise",
+            "varying_noise",
+        ),
         (own.tails > 0, "Noise with heavy tails{}; a jump must be large to count.", "noise", "varying_noise"),
-        (own.resolution > 0, "Coarsely rounded values{}; the rounding counts as noise.", "rounding", "standardize"),
+        (
+            own.resolution > 0,
+            "Coarsely rounded values{}; the rounding counts as noise.",
+            "rounding",
+            "standardize",
+        ),
     ]
     for which, text, topic, option in findings:
         if which.any():
@@ -46,7 +61,7 @@ def _scaling(panel: Panel, preparation: Preparation) -> Iterator[Note]:
         return
     which = "Each sequence was" if scaled == panel.shape[1] else f"{scaled:,} of the sequences were each"
     yield Note(f"{which} put on its own centre and noise scale.", "scaling", "standardize")
-    if (constant := np.flatnonzero(preparation._learnt.bend < 0)).size:
+    if preparation._constant is not None and (constant := np.flatnonzero(preparation._constant)).size:
         names = ", ".join(panel.names[j] for j in constant[:5]) + (", ..." if len(constant) > 5 else "")
         text = f"Left out as constant or empty ({len(constant):,}): {names}."
         yield Note(text, "constant", "standardize", sequences=constant)

@@ -10,6 +10,7 @@ from pybasic._engine import bard as engine
 from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.data.panel import as_panel
+from pybasic.data.preparation import Period
 from pybasic.methods.bard.learning import Fit, learn, unless_by_chance
 from pybasic.methods.bard.prior import BardPrior, affected_shares
 from pybasic.methods.bard.result import BardResult, estimate_regions
@@ -27,6 +28,7 @@ def fit_bard(
     standardize: bool | None = None,
     mask_outliers: bool | None = None,
     correlated_noise: bool = True,
+    period: Period = None,
     prune: float = 1e-4,
     gamma: float = 1 / 3,
     draws: int = 1000,
@@ -47,6 +49,8 @@ def fit_bard(
             Otherwise the baseline must be 0 and the noise sd 1.
         mask_outliers: Whether to leave out isolated gross outliers; by default the same as `standardize`.
         correlated_noise: Whether standardising allows for noise that neighbours share.
+        period: The length of a cycle to take out, as for `fit_basic`. By default standardising searches for
+            cycles, except in data with chromosomes.
         prune: Rejection control's threshold. 0 is the exact filter, which takes quadratic time and memory.
         gamma: The loss of missing an abnormal position, where a false one costs 1. A position is called
             abnormal from a probability of 1 / (1 + gamma).
@@ -68,7 +72,12 @@ def fit_bard(
     if settings.prune == 0:  # two kinds of segment for each pair of positions, at 8 bytes each
         _memory.require_memory(8 * (np.diff(edges) ** 2.0).sum(), "the filter with prune=0", "raise prune")
     values, preparation = on_baseline(
-        panel, settings.standardize, settings.mask_outliers, settings.correlated_noise
+        panel,
+        settings.standardize,
+        settings.mask_outliers,
+        settings.correlated_noise,
+        settings.period,
+        threads,
     )
 
     def infer(prior: BardPrior) -> engine.Posterior:

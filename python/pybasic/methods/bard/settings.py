@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pybasic import _checks
 from pybasic._settings import Settings, checked_preparation
+from pybasic.data.preparation import Periods, checked_period
 from pybasic.methods.bard.prior import BardPrior
 
 
@@ -15,6 +16,7 @@ class BardSettings(Settings):
     standardize: bool
     mask_outliers: bool
     correlated_noise: bool
+    period: Periods | bool | None
     prune: float
     gamma: float
     draws: int
@@ -23,6 +25,7 @@ class BardSettings(Settings):
     def _checked(self) -> dict[str, Any]:
         return {
             "learn_prior": _checked_learning(self.prior, self.learn_prior),
+            "period": checked_period(self.period),
             **checked_preparation(
                 self.standardize, self.mask_outliers, self.correlated_noise, by_default=self.prior is None
             ),

@@ -95,7 +95,9 @@ class Pool:
         ceiling = self.guess._ceilings(self.length).get(name)
         high = anchors.max() + _RANGE if ceiling is None else np.log(max(ceiling, given))
         # A scale may not fall far below that of whole blocks, or each exact zero would become a segment.
-        low = min(anchors[0], anchors[1] - np.log(_LEAST_SCALE)) if domain is SCALE else anchors.min() - _RANGE
+        low = (
+            min(anchors[0], anchors[1] - np.log(_LEAST_SCALE)) if domain is SCALE else anchors.min() - _RANGE
+        )
         return min(0, low - np.log(value)), max(0, high - np.log(value))
 
 
@@ -104,7 +106,9 @@ def make_pools(choices: list[Choice], data: Observations, standardised: Bools) -
     members: dict[Choice, list[int]] = {}
     for j, choice in enumerate(choices):
         members.setdefault(choice, []).append(j)
-    return [Pool.of(choice, data, np.array(js), bool(standardised[js].all())) for choice, js in members.items()]
+    return [
+        Pool.of(choice, data, np.array(js), bool(standardised[js].all())) for choice, js in members.items()
+    ]
 
 
 def check_range(panel: Panel, values: Floats, j: int, model: Model) -> None:

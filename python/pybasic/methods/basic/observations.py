@@ -21,7 +21,12 @@ class Observations:
         own = preparation._learnt
         sd = np.where(own.sd > 0, own.sd, 1)
         backgrounds = [own.phi, own.share, (own.slope_sd / sd) ** 2, own.resolution / preparation.scale]
-        return cls(preparation._values(panel), preparation.weights, preparation._running_times(), np.array(backgrounds))
+        return cls(
+            preparation._values(panel),
+            preparation.weights,
+            preparation._running_times(),
+            np.array(backgrounds),
+        )
 
     @property
     def resolution(self) -> Floats:
@@ -40,7 +45,9 @@ class Observations:
         if len(used) == self.values.shape[1]:
             return self
         weights = None if self.weights is None else self.weights[:, used]
-        return replace(self, values=self.values[:, used], weights=weights, backgrounds=self.backgrounds[:, used])
+        return replace(
+            self, values=self.values[:, used], weights=weights, backgrounds=self.backgrounds[:, used]
+        )
 
     def rows(self, start: int, end: int) -> "Observations":
         weights, times = (None if own is None else own[start:end] for own in (self.weights, self.times))

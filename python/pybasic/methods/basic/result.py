@@ -1,6 +1,6 @@
 """What `fit_basic` returns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +12,11 @@ from pybasic._saved import saved
 from pybasic._types import Bools, Floats
 from pybasic.methods.basic import focal
 from pybasic.methods.basic.events import describe_events
+from pybasic.methods.basic.evidence import evidence
 from pybasic.methods.basic.frequency import FrequencyPrior
-from pybasic.models import Bernoulli, Model, NormalMean, Poisson
+from pybasic.models import Model
 from pybasic.results import convergence, summary
-from pybasic.results.check import Evidence, Sample, wording
+from pybasic.results.check import Evidence, Sample
 from pybasic.results.draws import SampledResult
 from pybasic.results.tables import Events
 
@@ -151,7 +152,7 @@ class BasicResult(SampledResult):
     def _is_scale(self) -> Bools:
         return np.array([model._steady_mean() is not None for model in self.models])
 
-    def _fitted_mean(self) -> Floats:
+    def _level(self) -> Floats:
         is_scale = self._is_scale()
         if not is_scale.any():
             return self._signal
@@ -159,32 +160,9 @@ class BasicResult(SampledResult):
         return np.where(is_scale, self.preparation.centre + self.preparation.scale * steady, self._signal)
 
     def _evidence(self, sample: Sample) -> Evidence:
-        plain = super()._evidence(sample)
-        signal, units = sample.cells(self._signal), self.preparation.scale[sample.sequences]
         models = [self.models[j] for j in sample.sequences]
-        scale, variance = np.ones(signal.shape, order="F"), np.full(len(models), np.nan)
-        for j, model in enumerate(models):
-            if isinstance(model, NormalMean):
-                scale[:, j], variance[j] = units[j], np.nan if self.settings["standardize"] else model.sigma2
-            elif isinstance(model, Poisson):
-                scale[:, j], variance[j] = np.sqrt(signal[:, j]), 1
-            elif isinstance(model, Bernoulli):
-                scale[:, j] = np.sqrt(signal[:, j] * (1 - signal[:, j]))
-            elif model._kind == "spread":
-                scale[:, j] = signal[:, j]
-            else:
-                segment = np.cumsum(sample.cells(self._changes)[:, j])
-                scale[:, j] = pd.Series(plain.residuals[:, j]).groupby(segment).transform("std")
-        size = "name the model, or pass preparation=result.preparation if it came from an earlier fit"
-        return replace(
-            plain,
-            residuals=plain.residuals / scale,
-            scale=scale,
-            kinds=[model._kind for model in models],
-            variance=variance,
-            pooled=True,
-            cures={**plain.cures, wording.NOISE_SIZE: size},
-        )
+        cells = sample.cells(self._signal), sample.cells(self._changes)
+        return evidence(super()._evidence(sample), sample, self.panel, self.preparation, models, *cells)
 
     def _track(self) -> tuple[str, Floats]:
         return "Prevalence", self.prevalence

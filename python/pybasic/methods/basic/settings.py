@@ -10,7 +10,15 @@ from pybasic import _checks
 from pybasic._settings import Settings
 from pybasic._types import Bools
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Periods, Plan, Preparation, Trend, checked_period, checked_trend, is_timed
+from pybasic.data.preparation import (
+    Periods,
+    Plan,
+    Preparation,
+    Trend,
+    checked_period,
+    checked_trend,
+    is_timed,
+)
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.likelihoods import Choice, family
 from pybasic.models import _BY_NAME, Model
@@ -49,7 +57,10 @@ class BasicSettings(Settings):
             raise TypeError(f"preparation must be that of an earlier result, not {self.preparation!r}")
         several = isinstance(self.model, Iterable) and not isinstance(self.model, str)
         steps = {
-            **{n: None if getattr(self, n) is None else _checks.switch(n, getattr(self, n)) for n in _SWITCHES},
+            **{
+                n: None if getattr(self, n) is None else _checks.switch(n, getattr(self, n))
+                for n in _SWITCHES
+            },
             "trend": checked_trend(self.trend),
             "period": checked_period(self.period),
         }
@@ -67,14 +78,18 @@ class BasicSettings(Settings):
         for name in ("learn_prior", "full_sweeps", "single_precision", "bounded_mode"):
             checked[name] = _checks.switch(name, getattr(self, name))
         if checked["learn_prior"] and checked["burn_in"] == 0:
-            raise ValueError("the priors are learnt during the burn-in; raise burn_in, or pass learn_prior=False")
+            raise ValueError(
+                "the priors are learnt during the burn-in; raise burn_in, or pass learn_prior=False"
+            )
         return checked
 
     def choices(self, sequences: int) -> list[Choice]:
         """The model of each sequence."""
         given = self.model if isinstance(self.model, list) else [self.model] * sequences
         if len(given) != sequences:
-            raise ValueError(f"there are {len(given)} models for {sequences} sequences; give one, or one for each")
+            raise ValueError(
+                f"there are {len(given)} models for {sequences} sequences; give one, or one for each"
+            )
         if self.frequency is not None and self.frequency.betas and sequences > _MOST_FOR_BETAS:
             raise ValueError(f"Beta components allow at most {_MOST_FOR_BETAS:,} sequences; use point masses")
         return given
@@ -113,8 +128,14 @@ class BasicSettings(Settings):
         """With True or False for a switch that came out the same in every sequence."""
         if plan is None:
             return self.as_dict()
-        applied = {"standardize": plan.scaled, "mask_outliers": plan.masked, "correlated_noise": plan.dependent}
-        return self.as_dict() | {name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()}
+        applied = {
+            "standardize": plan.scaled,
+            "mask_outliers": plan.masked,
+            "correlated_noise": plan.dependent,
+        }
+        return self.as_dict() | {
+            name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()
+        }
 
 
 def _either(option: object, default: Bools) -> Bools:

@@ -11,7 +11,7 @@ from pybasic._engine.mscbs import Cohort
 from pybasic._notes import Note
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel, cell_name
-from pybasic.data.preparation import Preparation, prepare
+from pybasic.data.preparation import Period, Preparation, prepare
 from pybasic.methods.baseline import in_data_units, rough_scale_notes
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.modified_bic import Criterion
@@ -39,6 +39,7 @@ def fit_mscbs(
     standardize: bool | None = None,
     mask_outliers: bool | None = None,
     correlated_noise: bool = True,
+    period: Period = None,
     groups: ArrayLike | None = None,
     threads: int | None = None,
     progress: bool | None = None,
@@ -62,6 +63,8 @@ def fit_mscbs(
             False the noise must have sd 1, and the baseline is 0.
         mask_outliers: Whether to leave out isolated gross outliers; by default as `standardize`.
         correlated_noise: Whether standardising allows for noise that neighbours share.
+        period: The length of a cycle to take out, as for `fit_basic`. By default standardising searches for
+            cycles, except in data with chromosomes.
         groups: A label for each position, such as its chromosome. No segment spans two groups.
         threads: By default every core.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
@@ -81,6 +84,8 @@ def fit_mscbs(
         standardize=settings.standardize,
         mask_outliers=settings.mask_outliers,
         correlated_noise=settings.correlated_noise,
+        period=settings.period,
+        threads=threads,
     )
     values, preparation = _within_range(panel, values, preparation, settings.standardize)
     used = np.count_nonzero(~np.isnan(values), axis=0) > 0
@@ -170,7 +175,10 @@ def _notes(panel: Panel, standardize: bool, resolution: int | None) -> tuple[Not
 def _changes(panel: Panel, preparation: Preparation, model: Model, used: Bools) -> dict[str, Any]:
     changes = np.zeros(panel.shape, dtype=bool, order="F")
     changes[np.ix_(model.places, used)] = model.carriers
-    return {"_changes": changes, "_signal": segment_levels(panel, changes, preparation.outliers)}
+    return {
+        "_changes": changes,
+        "_signal": segment_levels(panel, changes, preparation.outliers, preparation._corrected(panel.values)),
+    }
 
 
 def _regions(panel: Panel, preparation: Preparation, model: Model, used: Bools) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from pybasic import _checks
 from pybasic._settings import Settings, checked_preparation
+from pybasic.data.preparation import Periods, checked_period
 from pybasic.methods.modified_bic import CRITERIA, PRIORS
 
 
@@ -18,6 +19,7 @@ class MscbsSettings(Settings):
     standardize: bool
     mask_outliers: bool
     correlated_noise: bool
+    period: Periods | bool | None
 
     def _checked(self) -> dict[str, Any]:
         resolution = self.resolution
@@ -27,6 +29,7 @@ class MscbsSettings(Settings):
             "prior": _checks.choice("prior", self.prior, PRIORS),
             "min_evidence": _checks.real("min_evidence", self.min_evidence, 0, ends="[)"),
             "resolution": None if resolution is None else _checks.whole("resolution", resolution, 2),
+            "period": checked_period(self.period),
             **checked_preparation(
                 self.standardize, self.mask_outliers, self.correlated_noise, by_default=True
             ),

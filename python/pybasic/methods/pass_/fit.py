@@ -11,6 +11,7 @@ from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._types import Floats
 from pybasic.data.panel import Panel, as_panel
+from pybasic.data.preparation import Period
 from pybasic.methods.baseline import in_data_units, on_baseline
 from pybasic.methods.pass_.scan import Scanner
 from pybasic.methods.pass_.settings import PassSettings
@@ -56,6 +57,7 @@ def fit_pass(
     standardize: bool | None = None,
     mask_outliers: bool | None = None,
     correlated_noise: bool = True,
+    period: Period = None,
     groups: ArrayLike | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -75,6 +77,8 @@ def fit_pass(
             baseline must be 0 and the noise sd 1.
         mask_outliers: Whether to leave out isolated gross outliers; by default the same as `standardize`.
         correlated_noise: Whether standardising allows for noise that neighbours share.
+        period: The length of a cycle to take out, as for `fit_basic`. By default standardising searches for
+            cycles, except in data with chromosomes.
         groups: A label for each position. No region spans two groups.
         seed: Of the simulated noise.
         threads: By default every core. The result does not depend on it.
@@ -91,7 +95,12 @@ def fit_pass(
     threads = thread_count(threads)
 
     values, preparation = on_baseline(
-        panel, settings.standardize, settings.mask_outliers, settings.correlated_noise
+        panel,
+        settings.standardize,
+        settings.mask_outliers,
+        settings.correlated_noise,
+        settings.period,
+        threads,
     )
     simulations = math.ceil(_RANK / settings.alpha) - 1 if settings.threshold is None else 0
     with progress_bar(progress, "PASS", (simulations + 1) * len(values)) as advance:

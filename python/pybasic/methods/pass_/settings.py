@@ -5,6 +5,7 @@ from typing import Any
 
 from pybasic import _checks
 from pybasic._settings import Settings, checked_preparation
+from pybasic.data.preparation import Periods, checked_period
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +17,7 @@ class PassSettings(Settings):
     standardize: bool
     mask_outliers: bool
     correlated_noise: bool
+    period: Periods | bool | None
     seed: int
 
     def _checked(self) -> dict[str, Any]:
@@ -25,6 +27,7 @@ class PassSettings(Settings):
             "threshold": None if threshold is None else _checks.real("threshold", threshold, 0, 1e100),
             "alpha": _checks.real("alpha", self.alpha, 1e-4, 0.5, "[]"),
             "min_carriers": _checks.whole("min_carriers", self.min_carriers, 1),
+            "period": checked_period(self.period),
             **checked_preparation(
                 self.standardize, self.mask_outliers, self.correlated_noise, by_default=True
             ),

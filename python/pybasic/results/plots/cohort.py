@@ -44,6 +44,8 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window) -> None:
         cells = cells / np.where(noise > 0, noise, 1)[:, None]
     else:
         title = "Value less the sequence's median"
+    if scene.cycle is not None and not scene.is_scale.all():
+        title += ", without cycles"
     sizes = np.abs(cells[np.isfinite(cells)])
     limit = (min(1.3 * np.quantile(sizes, 0.995), sizes.max()) or sizes.max() or 1) if len(sizes) else 1
     image = ax.imshow(
@@ -69,6 +71,8 @@ def _departures(scene: Scene, sequence: int, window: Window) -> tuple[Floats, fl
         return np.full(len(window.bin_edges) - 1, np.nan), 0
     distance = np.abs(values - scene.mean[:, sequence])
     noise = float(np.mean(distance[seen]))
+    if scene.cycle is not None:
+        values = values - scene.cycle[:, sequence]
     if not scene.is_scale[sequence]:
         return _bin_means(values - np.median(values[seen]), window), noise
     # One value says little about a spread, so the colour is the fitted one.

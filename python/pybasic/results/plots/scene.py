@@ -15,6 +15,7 @@ class Scene:
     changes: Bools
     signal: Floats
     mean: Floats
+    cycle: Floats | None  # part of `mean`, but not of `signal`
     is_scale: Bools  # (J,)
     signal_sd: Floats | None
     probability: Floats | None

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
 from pybasic.results.plots.axis import Window, draw_track, label_positions
 from pybasic.results.plots.figures import BLUE, FONT_SIZE, GREY, ORANGE, RED, literal, new_figure
 from pybasic.results.plots.scene import Scene
@@ -95,7 +95,11 @@ def _draw_fit(ax: Axes, scene: Scene, sequence: int, window: Window) -> None:
             bound = scene.mean[cells] + 2 * sign * signal
             ax.plot(x, _as_steps(bound, groups), color=RED, linewidth=1, label=label)
         return
-    ax.plot(x, _as_steps(signal, groups), color=RED, linewidth=1.1, label="Fit")
+    if scene.cycle is not None and scene.cycle[cells].any():
+        whole = np.insert(signal + scene.cycle[cells], groups, np.nan)
+        at = np.insert(np.arange(window.start, window.end, dtype=float), groups, np.nan)
+        ax.plot(at, whole, color=ORANGE, linewidth=0.6, zorder=1.5, label="Fit with the cycle")
+    ax.plot(x, _as_line(signal, scene.changes[cells], groups), color=RED, linewidth=1.1, label="Fit")
     if scene.signal_sd is not None:
         reach = 2 * scene.signal_sd[cells]
         low, high = window.reduce(np.fmin, signal - reach), window.reduce(np.fmax, signal + reach)
@@ -103,6 +107,14 @@ def _draw_fit(ax: Axes, scene: Scene, sequence: int, window: Window) -> None:
             high, window.bin_edges - 0.5, baseline=low, fill=True, color=RED, alpha=0.2, lw=0, label="± 2 sd"
         )
         ax.use_sticky_edges = False
+
+
+def _as_line(values: Floats, changes: Bools, breaks: Ints) -> Floats:
+    """As `_as_steps`, but each position leans as its neighbours do, so that a slope is no staircase."""
+    steps = np.where(changes[1:], np.nan, np.diff(values))
+    before, after = np.r_[np.nan, steps], np.r_[steps, np.nan]
+    lean = np.nan_to_num(np.where(np.isnan(after) | (np.abs(before) < np.abs(after)), before, after))
+    return np.insert((values[:, None] + lean[:, None] * [-0.5, 0.5]).ravel(), 2 * breaks, np.nan)
 
 
 def _as_steps(values: Floats, breaks: Ints, half_width: float = 0) -> Floats:

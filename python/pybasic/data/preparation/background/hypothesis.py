@@ -99,7 +99,9 @@ class Hypothesis:
     def dependent(self) -> Bools:
         return self.point[RATIO] > WHITE
 
-    def parameters(self, least: Floats, point: Floats | None = None, own: Ints | slice = slice(None)) -> Floats:
+    def parameters(
+        self, least: Floats, point: Floats | None = None, own: Ints | slice = slice(None)
+    ) -> Floats:
         """(6, ..., J) As the engine takes them: φ, wander, white, level, slope and drift."""
         ratio, decay, slope = np.exp(self.point if point is None else point)
         variance, trend = self.variance[own], self.trend[own]
@@ -123,7 +125,13 @@ class Hypothesis:
         """The innovations, of sd 1, and the weights with the heavy tails' factors in them."""
         values = series.detrended(self.slope) if values is None else values
         innovations, factors = engine.whiten(
-            values, series.weights, series.times, self.starts, self.parameters(series.least), self.tails, series.threads
+            values,
+            series.weights,
+            series.times,
+            self.starts,
+            self.parameters(series.least),
+            self.tails,
+            series.threads,
         )
         return innovations, factors if series.weights is None else factors * series.weights
 
@@ -152,4 +160,6 @@ class Hypothesis:
             series.threads,
         )
         learnt = 2 * self.dependent + (self.trend != NO_SLOPE) + (self.tails > 0)
-        return replace(self, starts=starts, evidence=evidence - penalised * learnt * np.log(cells) / 2 - hazard * cells)
+        return replace(
+            self, starts=starts, evidence=evidence - penalised * learnt * np.log(cells) / 2 - hazard * cells
+        )

@@ -6,8 +6,9 @@ import numpy as np
 
 from pybasic._engine import noise as engine
 from pybasic._saved import saved
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation.background.hypothesis import Hypothesis, Series, moving_average
+from pybasic.data.preparation.clock import running
 
 
 @saved("Background")
@@ -32,14 +33,19 @@ class Background:
     def none(cls, sequences: int) -> "Background":
         return cls(**{field.name: np.zeros(sequences) for field in fields(cls)})
 
-    def record(self, columns: Ints, series: Series, fit: Hypothesis, unit: Floats) -> None:
-        """Fills in these sequences, which `series` holds in this `unit`."""
+    def record(self, columns: Ints, series: Series, fit: Hypothesis, centre: Floats, unit: Floats) -> None:
+        """Fills in these sequences, which `series` holds about this `centre` and in this `unit`."""
         phi, wander, white, level, slope, _ = fit.parameters(series.least)
         self.sd[columns] = np.sqrt(wander + white) * unit
         self.phi[columns], self.share[columns] = phi * fit.dependent, wander / (wander + white)
         self.slope[columns], self.slope_sd[columns] = fit.slope * unit, np.sqrt(slope) * unit
         self.level_sd[columns], self.tails[columns] = np.sqrt(level) * unit, fit.tails
-        self.hazard[columns] = fit.hazard(series)
+        self.hazard[columns], self.median[columns] = fit.hazard(series), centre
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether the spacing of the rows matters."""
+        return bool(self.slope.any() or self.slope_sd.any() or self.share.any())
 
     @property
     def inflation(self) -> Floats:
@@ -56,9 +62,20 @@ class Background:
         variances = [(own[columns] / sd) ** 2 for own in (self.level_sd, self.slope_sd)]
         return np.array([self.phi[columns], share, 1 - share, *variances, 0 * sd])
 
+    def innovations(
+        self, columns: Ints, residuals: Floats, weights: Floats | None, times: Floats | None, starts: Bools
+    ) -> Floats:
+        """What is new in each residual, scaled to the noise's `sd`. The segments' slopes are gone already."""
+        parameters, sd = self.in_noise_units(columns), self.sd[columns]
+        parameters[4] = 0
+        clock = None if times is None else running(times)
+        return sd * engine.whiten(residuals / sd, weights, clock, starts, parameters, 0 * sd, 1)[0]
+
     def tail_weights(self, columns: Ints, series: Series) -> Floats:
         """(T, n) The factors that heavy tails put on the weights of `series`, which is in units of `sd`."""
         data = series.values, series.weights, series.times
         parameters, tails = self.in_noise_units(columns), self.tails[columns]
-        starts = engine.scan(*data, series.edges.tolist(), parameters, self.hazard[columns], tails, series.threads)[1]
+        starts = engine.scan(
+            *data, series.edges.tolist(), parameters, self.hazard[columns], tails, series.threads
+        )[1]
         return engine.whiten(*data, starts, parameters, tails, series.threads)[1]

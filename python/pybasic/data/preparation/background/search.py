@@ -33,7 +33,9 @@ def refit(series: Series, fit: Hypothesis, step: float) -> Hypothesis:
     fit = _with_slope(weighted, normal, fit)
     weighted = replace(weighted, values=weighted.detrended(fit.slope))
     point, active = fit.point.copy(), np.arange(len(fit.variance))
-    best, factor = (own[0] for own in log_likelihoods(weighted, fit, point[:, None].repeat(8, axis=1), active))
+    best, factor = (
+        own[0] for own in log_likelihoods(weighted, fit, point[:, None].repeat(8, axis=1), active)
+    )
     steps, sloped = np.full(len(active), float(step)), fit.trend >= CHANGING
     moves = np.where(sloped, _AROUND_WITH_SLOPE[..., None], _AROUND[..., None])
     low = np.array([-16, -np.log(series.span), -2 * np.log(series.span) - 2])[:, None, None]
@@ -46,7 +48,11 @@ def refit(series: Series, fit: Hypothesis, step: float) -> Hypothesis:
         top, each = values.argmax(axis=0), np.arange(len(active))
         better = values[top, each] > best[active] + 0.02
         moved, chosen = active[better], (top[better], each[better])
-        point[:, moved], best[moved], factor[moved] = trials[:, chosen[0], chosen[1]], values[chosen], factors[chosen]
+        point[:, moved], best[moved], factor[moved] = (
+            trials[:, chosen[0], chosen[1]],
+            values[chosen],
+            factors[chosen],
+        )
         steps[active[~better]] /= 2
         active = active[steps[active] >= _FINEST]
     return replace(fit, point=point, variance=fit.variance * factor)
@@ -56,6 +62,8 @@ def _with_slope(series: Series, normal: Hypothesis, fit: Hypothesis) -> Hypothes
     if not (fit.trend == STEADY).any():
         return fit
     ramps = normal.whiten(series, series.ramp[:, None] + 0 * series.values)[0]
-    step = np.nansum(ramps * normal.whiten(series)[0], axis=0) / np.maximum(np.nansum(ramps**2, axis=0), 1e-300)
+    step = np.nansum(ramps * normal.whiten(series)[0], axis=0) / np.maximum(
+        np.nansum(ramps**2, axis=0), 1e-300
+    )
     slope = fit.slope + np.where(fit.trend == STEADY, step, 0)
     return replace(fit, slope=slope, level=np.nanmean(series.detrended(slope) ** 2, axis=0))

@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pybasic._types import Bools, Floats, Ints
+from pybasic._types import Bools, Floats
 from pybasic.data.preparation import constants
 from pybasic.data.preparation.background import search
 from pybasic.data.preparation.background.hypothesis import (
     CHANGING,
     DECAY,
     DRIFTING,
-    NO_SLOPE,
     RATIO,
     SLOPE,
     STEADY,
@@ -65,7 +64,9 @@ def improve(series: Series, fit: Hypothesis) -> Hypothesis:
         own, before = series.take(active), fit.take(active)
         after = search.refit(own, before, step=0.5 if turn else 2).scanned(own)
         fit = fit.or_better(after, active)
-        active = active[(after.evidence > before.evidence + 0.5) & (after.starts != before.starts).any(axis=0)]
+        active = active[
+            (after.evidence > before.evidence + 0.5) & (after.starts != before.starts).any(axis=0)
+        ]
         if not active.size:
             break
     return fit
@@ -75,7 +76,9 @@ def _white(series: Series, trend: int) -> Hypothesis:
     count = series.values.shape[1]
     level = np.nanmean(series.values**2, axis=0)
     fit = Hypothesis(
-        point=np.array([np.full(count, WHITE), np.zeros(count), np.log(100 * np.maximum(level, 1) / series.span**2)]),
+        point=np.array(
+            [np.full(count, WHITE), np.zeros(count), np.log(100 * np.maximum(level, 1) / series.span**2)]
+        ),
         variance=np.ones(count),
         level=level,
         trend=np.full(count, trend),
@@ -130,7 +133,9 @@ def _compare(series: Series, white: Hypothesis, allowed: Allowed) -> Hypothesis:
             rough = _dependent(series, fit).or_better(_dependent(series, calm))
             if allowed.tails:
                 heavy = replace(rough, tails=np.full(len(rough.tails), constants.TAILS))
-                rough = rough.or_better(improve(series, replace(heavy, starts=series.without_changes()).scanned(series)))
+                rough = rough.or_better(
+                    improve(series, replace(heavy, starts=series.without_changes()).scanned(series))
+                )
             fit = fit.or_better(rough)
         fits.append(fit)
     best = fits[0]
@@ -154,5 +159,3 @@ def _unless_smooth(series: Series, straight: Hypothesis, bent: Hypothesis, allow
     credit = bends * np.log(np.maximum(rival.level / rival.variance, 1)) / 2
     wins = np.flatnonzero(rival.evidence + credit > drifting.evidence)
     return straight.with_columns(columns[wins], rival.take(wins))
-
-

@@ -1,0 +1,36 @@
+"""The options that say what the data has besides its changes."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+_SWITCHES = {"none": False, "auto": True}
+
+
+def _periods(context: click.Context, option: click.Parameter, words: tuple[str, ...]) -> Any:
+    if len(words) == 1 and words[0].lower() in _SWITCHES:
+        return _SWITCHES[words[0].lower()]
+    return [float(word) if word.replace(".", "", 1).isdigit() else word for word in words] or None
+
+
+def _trend(context: click.Context, option: click.Parameter, word: str | None) -> Any:
+    return _SWITCHES.get(word or "", word)
+
+
+period_option: _Decorator = click.option(
+    "--period",
+    multiple=True,
+    metavar="LENGTH",
+    callback=_periods,
+    help="A cycle's length, in rows or as 24h or 7D; repeat for more. 'none' allows no cycle, and 'auto' searches "
+    "even in data with chromosomes.  [default: found from the data]",
+)
+trend_option: _Decorator = click.option(
+    "--trend",
+    type=click.Choice(["none", "steady", "changing", "auto"], case_sensitive=False),
+    callback=_trend,
+    help="No slope, one for each sequence, a new one at each change, or the better of those two."
+    "  [default: found from the data]",
+)
