@@ -8,6 +8,7 @@ import numpy as np
 
 from pybasic import _checks
 from pybasic._parameters import LOCATION, PRECISION, RATE, SCALE, SHAPE, VARIANCE, Domain, parameter
+from pybasic._registry import LIKELIHOODS
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import Kind
@@ -312,9 +313,7 @@ class Bernoulli(Model):
         return probability, (rng.random(len(probability)) < probability).astype(float)
 
 
-_BY_NAME: dict[str, type[Model]] = {
-    model.name: model for model in (NormalMean, NormalVar, NormalMeanVar, LaplaceScale, Poisson, Bernoulli)
-}
+_BY_NAME: dict[str, type[Model]] = {name: globals()[kind] for name, kind in LIKELIHOODS.items()}
 
 
 # A prior must stay vaguer than the data. Otherwise segments are all alike, a change costs nothing, and MCEM

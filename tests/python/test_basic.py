@@ -205,13 +205,20 @@ def test_a_large_offset_costs_no_accuracy():
     assert list(far.changepoints()) == [4900]
 
 
-def test_single_precision_is_announced_and_alters_next_to_nothing():
-    data = pb.simulate.basic(200, 4, MODELS[0], SPARSE, seed=8).data
-    fits = [
-        pb.fit_basic(data, MODELS[0], learn_prior=False, single_precision=on, **QUICK) for on in (True, False)
-    ]
-    assert ["32-bit floats" in fit.summary() for fit in fits] == [True, False]
-    np.testing.assert_allclose(fits[0].probability, fits[1].probability, atol=0.02)
+def test_skipping_quiet_cells_leaves_the_posterior_as_it_is():
+    data = pb.simulate.basic(200, 6, MODELS[0], SPARSE, seed=8).data
+    options = {"frequency": SPARSE, "learn_prior": False, "draws": 2000, "block": 20}
+    full, skipping = (pb.fit_basic(data, MODELS[0], full_sweeps=on, **options) for on in (True, False))
+    np.testing.assert_allclose(skipping.probability, full.probability, atol=0.06)
+    assert skipping.probability.sum() == pytest.approx(full.probability.sum(), rel=0.02)
+
+
+def test_a_faint_short_segment_that_many_share_is_found_at_once():
+    data = pb.simulate.noise(1000, 60, seed=8)
+    data[503:509, :24] += 1.5
+    for seed in range(3):
+        result = pb.fit_basic(data, burn_in=10, draws=10, chains=1, seed=seed)
+        assert result.probability[502:505].sum() > 12
 
 
 def test_whole_rows_give_the_same_mode_as_blocks():

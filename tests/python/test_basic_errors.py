@@ -36,6 +36,13 @@ def test_impossible_counts_are_named(model, value, cure):
         ({"seed": -1}, ValueError, "seed"),
         ({"threads": 0}, ValueError, "threads"),
         ({"executor": "dask"}, TypeError, "executor"),
+        ({"trend": "linear"}, ValueError, "'steady' or 'changing'"),
+        ({"trend": True, "model": "poisson"}, ValueError, "cannot have a trend"),
+        ({"period": 1}, ValueError, "period must be"),
+        ({"period": 4}, ValueError, "half of the data"),
+        ({"period": "soon"}, ValueError, "a duration such as"),
+        ({"period": "2D"}, ValueError, "needs dates"),
+        ({"preparation": "default"}, TypeError, "an earlier result"),
         ({"standardize": "no"}, TypeError, "True or False"),
     ],
 )
@@ -72,39 +79,26 @@ def test_a_cell_beyond_double_precision_is_refused(model):
 def test_the_engine_survives_any_numbers():
     rng = np.random.default_rng(0)
     wild = np.array([0, 1, 1, 2, 0.5, -1, 1e-320, 1e300, -1e300, np.inf, np.nan])
-    sizes = {
-        "normal_mean": 3,
-        "normal_var": 3,
-        "normal_mean_var": 4,
-        "laplace_scale": 2,
-        "poisson": 2,
-        "bernoulli": 2,
-    }
+    sizes = {name: len(kind._domains()) for name, kind in pb.models._BY_NAME.items()}
     finished = 0
     for _ in range(400):
         length, count, name = rng.integers(1, 30), rng.integers(1, 5), rng.choice(list(sizes))
         with contextlib.suppress(ValueError):
-            problem = engine.Problem(
-                rng.choice(wild, (length, count)),
-                sorted({0, length, rng.integers(length + 2)}),
+            priors = engine.Priors(
                 [(name, rng.choice(wild[:-2], sizes[name]))],
                 [0] * count,
                 points=[(0.5, 0.3), tuple(rng.choice(wild[:7], 2))],
                 betas=[tuple(rng.choice(wild, 3))] if rng.random() < 0.2 else [],
-                block=rng.integers(0, 40),
-                single_precision=True,
             )
-            state = engine.sample(
-                problem,
-                rng.integers(-1, 60, rng.integers(2)),
-                (0, 0, 0),
-                (0, 3),
-                True,
-                (True, True, 2),
-                2,
-                None,
-            )["state"]
-            mode, _ = engine.maximise(problem, state, np.full(length, count), 2, None)
+            values, weights, times, backgrounds = (
+                rng.choice(wild, shape) for shape in ((length, count), (length, count), length, (4, count))
+            )
+            edges, block = sorted({0, length, rng.integers(length + 2)}), rng.integers(0, 40)
+            problem = engine.Problem(values, weights, times, backgrounds, edges, priors, 2)
+            start = rng.integers(-1, 60, rng.integers(2)), np.empty(0, np.uint8)
+            options = (0, 0, 0), (0, 4), block, True, False, (True, True, 2), 2, None
+            state = engine.sample(problem, priors, *start, *options)["state"]
+            mode, _ = engine.maximise(problem, priors, state, np.full(length, count), block, 2, None)
             assert ((mode >= 0) & (mode < length * count)).all()
             finished += 1
     assert finished > 100

@@ -25,12 +25,13 @@ METHODS = {
     "bard": lambda data, **options: pb.fit_bard(data, learn_prior="pass", draws=0, threads=1, **options),
     "pass": lambda data, **options: pb.fit_pass(data, threshold=100, threads=1, **options),
     "mscbs": lambda data, **options: pb.fit_mscbs(data, threads=1, **options),
+    "mscbs, no cycle": lambda data: pb.fit_mscbs(data, period=False, threads=1),
     "baseline": lambda data, **options: pb.fit_mscbs(data, "baseline", threads=1, **options),
     "bcp": lambda data, **options: pb.fit_bcp(data, burn_in=20, draws=50, threads=1, **options),
     "cbs": lambda data, **options: pb.fit_cbs(data, permutations=500, threads=1, **options),
     "bai_perron": lambda data, **options: pb.fit_bai_perron(data, threads=1, **options),
 }
-every_method = pytest.mark.parametrize("method", METHODS)
+every_method = pytest.mark.parametrize("method", [name for name in METHODS if "," not in name])
 
 
 def noise(shape=SHAPE, seed=0):
@@ -110,7 +111,7 @@ def test_levels_that_differ_between_groups_are_no_trend(method):
     [
         ("cbs", TIME / 20 * [1, -1, 1, -1, 1, 1] + noise(), wording.TREND, (10, 33), "trend=True"),
         ("bcp", 3 * np.sin(2 * np.pi * TIME / 37) + noise(), wording.CYCLE, (36.5, 37.5), "fit_basic"),
-        ("mscbs", 5 * REGION + 2 * np.sin(TIME) + noise(), wording.CYCLE, (6.2, 6.4), "Pass period="),
+        ("mscbs, no cycle", 5 * REGION + 2 * np.sin(TIME) + noise(), wording.CYCLE, (6.2, 6.4), "Pass period="),
         ("bcp", np.repeat(noise((200, 6)), 3, axis=0), wording.HELD, (2.9, 3.1), "one row for each"),
         ("cbs", np.exp(REGION / 4 + noise() / 10), wording.WITH_LEVEL, (4, 10), "logarithm"),
         ("bcp", noise() * np.where(TIME < 480, 1, 3), wording.VARYING, (4, 12), "normal_mean_var"),

@@ -24,8 +24,8 @@ period_option: _Decorator = click.option(
     multiple=True,
     metavar="LENGTH",
     callback=_periods,
-    help="A cycle's length, in rows or as 24h or 7D; repeat for more. 'none' allows no cycle, and 'auto' searches "
-    "even in data with chromosomes.  [default: found from the data]",
+    help="A cycle's length, in rows or as 24h or 7D; repeat for more. 'none' allows no cycle, and 'auto' "
+    "searches even in data with chromosomes.  [default: found from the data]",
 )
 trend_option: _Decorator = click.option(
     "--trend",

@@ -55,7 +55,7 @@ class Result:
 
     @property
     def cycle(self) -> Floats:
-        """The cycles that were taken out before the fit; 0 if there were none. The rest is `signal - cycle`."""
+        """The cycles that were taken out before the fit, or 0. The rest of the fit is `signal - cycle`."""
         cycle = self.preparation.cycle
         return self._like_input(np.zeros(self.panel.shape) if cycle is None else cycle)
 

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import pybasic
+from pybasic._registry import LIKELIHOODS
 from pybasic.cli.background import period_option, trend_option
 from pybasic.cli.job import Job
 from pybasic.cli.options import (
@@ -18,14 +19,6 @@ from pybasic.cli.options import (
 from pybasic.cli.scheduler import cluster_executor
 
 
-class _ModelOption(click.Option):
-    """Lists the likelihoods only when help is asked for, since importing them takes a while."""
-
-    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
-        self.help = f"What changes: {', '.join(pybasic.models._BY_NAME)}.  [default: normal_mean]"
-        return super().get_help_record(ctx)
-
-
 @fit_command(
     examples=[
         "pybasic basic cohort.csv -o out",
@@ -34,7 +27,7 @@ class _ModelOption(click.Option):
         "pybasic basic prices.csv --transform returns --model laplace_scale -o out",
     ]
 )
-@click.option("--model", cls=_ModelOption, metavar="NAME")
+@click.option("--model", metavar="NAME", help=f"What changes: {', '.join(LIKELIHOODS)}.  [default: normal_mean]")
 @click.option("--draws", type=int, help="Sweeps to keep from each chain.")
 @click.option("--burn-in", type=int, help="Sweeps before those, in which the priors are learnt.")
 @click.option("--chains", type=int, help="Independent chains.")

@@ -73,9 +73,11 @@ def is_stuck(x: Floats) -> Bools:
 def is_held(x: Floats) -> Bools:
     """True where a value only repeats the last reading, as from a slow analyser or a gap filled forward.
 
-    Ties that rounding explains are readings. So is a run of zeros, and a long run that a jump leads into,
-    as when a machine stops.
+    Ties that rounding explains are readings. So are zeros that keep coming back, as in rainfall, and a long
+    run that a jump leads into, as when a machine stops.
     """
+    if len(x) <= constants.FEWEST_MOVES:
+        return np.zeros(len(x), dtype=bool)
     with np.errstate(over="ignore"):
         signed = np.diff(x)
     steps, between = np.abs(signed), _between_readings(signed)
@@ -89,11 +91,12 @@ def is_held(x: Floats) -> Bools:
         repeats &= is_stuck(x)
     jumps = np.r_[moves[0], moves] > 1.5 * constants.GROSS * np.median(moves)
     stopped = jumps & (lengths >= constants.SHORTEST_STUCK * np.median(lengths))
-    return between | (repeats & (x != 0) & ~np.repeat(stopped, lengths))
+    zeros = x[np.r_[0, firsts]] == 0
+    return between | (repeats & ~np.repeat(stopped | (zeros & (zeros.sum() > 2)), lengths))
 
 
 def _between_readings(steps: Floats) -> Bools:
-    """True except at every k-th cell, if the large steps, up and down, all come there. Jitter does not hide it."""
+    """True except at every k-th cell, if the large steps all come there. Copies need not be exact."""
     sizes, count = np.abs(steps[:_PROBED]), min(len(steps), _PROBED)
     order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
     for interval in range(min(constants.LONGEST_HOLD, count // constants.FEWEST_MOVES), 1, -1):

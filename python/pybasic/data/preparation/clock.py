@@ -30,7 +30,7 @@ class Clock:
         seconds = _seconds(panel)
         if seconds is None:
             return cls()
-        gaps = np.delete(np.diff(seconds), panel.group_edges[1:-1] - 1)
+        gaps = _gaps(seconds, panel)
         if not gaps.size or not (gaps > 0).all():
             return cls()
         step = float(np.quantile(gaps, 0.5, method="lower"))
@@ -50,7 +50,7 @@ class Clock:
         if self.kind == "rows":
             return np.arange(float(panel.shape[0])) - self.origin
         seconds = _seconds(panel)
-        if seconds is None or (Clock.of(panel).kind == "rows" and panel.shape[0] > len(panel.group_edges) - 1):
+        if seconds is None or (_gaps(seconds, panel) <= 0).any():
             raise ValueError("the preparation was learnt on dates, so the data needs dates that rise too")
         if self.kind == "weekdays":
             days = np.round((seconds - self.origin) / _DAY) + (first := (self.origin / _DAY + 3.5) // 1 % 7)
@@ -77,8 +77,12 @@ def running(times: Floats) -> Floats | None:
     return None if (np.abs(gaps - 1) < 1e-9).all() else np.r_[0, np.cumsum(gaps)]
 
 
+def _gaps(seconds: Floats, panel: Panel) -> Floats:
+    return np.delete(np.diff(seconds), panel.group_edges[1:-1] - 1)
+
+
 def _seconds(panel: Panel) -> Floats | None:
     dates = panel.labels.get("date")
     if dates is None or not pd.api.types.is_datetime64_any_dtype(dates) or dates.isna().any():
         return None
-    return (dates - pd.Timestamp(0, tz=dates.dt.tz)).dt.total_seconds().to_numpy(float)
+    return (dates - pd.Timestamp(0, tz=dates.dt.tz)).dt.total_seconds().to_numpy(np.float64)

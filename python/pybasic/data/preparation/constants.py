@@ -1,4 +1,4 @@
-"""Every chosen number in the preparation, with its reason. docs/evidence/series.md shows what each part buys."""
+"""Every chosen number in the preparation, with its reason."""
 
 # Masking
 PLACEHOLDER_RANGES = 10  # a placeholder lies this many times the ordinary range away; real levels seldom do

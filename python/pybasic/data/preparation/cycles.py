@@ -48,9 +48,9 @@ class Cycles:
 
     def with_columns(self, columns: Ints, other: "Cycles", unit: Floats) -> "Cycles":
         """Undoes `take`. The harmonics of `other` must begin with these."""
-        amplitudes = np.zeros((2, len(other.order), self.amplitudes.shape[1]))
-        amplitudes[:, : len(self.order)] = self.amplitudes.reshape(2, len(self.order), amplitudes.shape[2])
-        amplitudes = amplitudes.reshape(-1, amplitudes.shape[2])
+        both = np.zeros((2, len(other.order), self.amplitudes.shape[1]))
+        both[:, : len(self.order)] = self.amplitudes.reshape(2, len(self.order), both.shape[2])
+        amplitudes = both.reshape(-1, both.shape[2])
         amplitudes[:, columns] = other.amplitudes * unit
         return replace(other, amplitudes=amplitudes)
 
@@ -98,9 +98,9 @@ def find(values: Floats, times: Floats, edges: Ints, given: Sequence[float], cal
 
 
 def _is_sideband(period: float, known: Floats, span: float) -> bool:
-    """Whether it lies just beside a harmonic of a known period, as when that cycle changes in size or shape."""
+    """Whether it lies just beside a harmonic of a known period, as when that cycle grows."""
     orders = np.maximum(np.round(known / period), 1)
-    return bool((np.abs(orders / known - 1 / period) * span < constants.FEWEST_REPEATS / 1.5).any())
+    return bool((np.abs(orders / known - 1 / period) * span < 2).any())
 
 
 def _is_switch(cycles: Cycles, c: int, times: Floats) -> bool:

@@ -60,7 +60,7 @@ def checked_period(period: object) -> Periods | bool | None:
     if period is None or isinstance(period, bool | np.bool_):
         return None if period is None else bool(period)
     several = isinstance(period, Iterable) and not isinstance(period, str)
-    return tuple(map(_one_period, period if several else [period])) or False  # type: ignore[arg-type]
+    return tuple(map(_one_period, period if several else [period])) or False  # type: ignore[call-overload]
 
 
 def _one_period(period: object) -> float | str:

@@ -89,7 +89,7 @@ class Preparation:
         )
 
     def apply(self, data: object, groups: object = None) -> Floats:
-        """Other data of the same sequences as the method would see it: (T, J), with NaN where it is masked."""
+        """Other data of the same sequences as the method would see it: (T, J), NaN where masked."""
         panel = as_panel(data, groups)
         return self._for(panel, threads=1)._values(panel)
 
@@ -155,7 +155,7 @@ class Preparation:
     def _finished(
         self, panel: Panel, values: Floats, masks: Masks, first: Masks, threads: int
     ) -> "Preparation":
-        """`values` is free of cycles and of the artefacts `masks`; `first` has the outliers of steady noise too."""
+        """`values` is corrected and lacks the artefacts, `masks`. `first` adds the outliers of steady noise."""
         assert self._plan is not None
         done = self._with_masks(panel, first)
         weights = done._volatility_weights(panel, threads)

@@ -111,7 +111,7 @@ def _gamma_surprise(mean: Floats, count: float) -> Floats:
 
 
 def _independent(transform: NDArray[np.complex128], background: Floats, k: int) -> float:
-    """How many independent sequences these are worth near ordinate k. Noise that they share makes it fewer."""
+    """How many independent sequences these are worth near ordinate k. Shared noise makes it fewer."""
     near = k + _PADDING * np.r_[-constants.NEIGHBOURS // 2 : -1, 2 : constants.NEIGHBOURS // 2 + 1]
     near = near[(near > 0) & (near < len(transform))]
     vectors = transform[near] / np.sqrt(background[near])

@@ -10,7 +10,7 @@ from pybasic.data.preparation import artefacts, noise, wording
 from pybasic.data.preparation.background.learning import Learner
 from pybasic.data.preparation.clock import Clock
 from pybasic.data.preparation.masks import Masks
-from pybasic.data.preparation.plan import Periods, Plan
+from pybasic.data.preparation.plan import Kind, Periods, Plan
 from pybasic.data.preparation.record import Preparation, too_large
 
 
@@ -28,8 +28,9 @@ def prepare(
     Standardised values have median 0 and noise of sd 1; a constant sequence becomes all missing.
     """
     every = np.ones(panel.shape[1], dtype=bool)
+    kind: Kind = "level"
     plan = Plan(
-        kinds=("level",) * len(every),
+        kinds=(kind,) * len(every),
         scaled=every & standardize,
         masked=every & mask_outliers,
         cyclic=every & (standardize and is_timed(panel) if period is None else bool(period)),

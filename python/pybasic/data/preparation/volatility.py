@@ -26,7 +26,7 @@ def learn(squares: Floats, threads: int) -> tuple[Floats, Floats]:
     hazards, count = np.array([0, *constants.VOLATILITY_HAZARDS]), squares.shape[1]
     scaled = squares / typical
     evidence = np.array(
-        [engine.volatility(scaled, [h] * count, constants.STRAY, False, threads)[0] for h in hazards]
+        [engine.volatility(scaled, np.full(count, h), constants.STRAY, False, threads)[0] for h in hazards]
     )
     evidence[1:] -= np.log(np.maximum(observed.sum(axis=0), constants.FEWEST_CELLS)) / 2
     return typical, hazards[evidence.argmax(axis=0)]

@@ -78,7 +78,7 @@ class Round:
 
         def at_starts(amounts: Floats, ends: Ints | int = 0) -> Floats:
             cells = np.bincount(first + start + ends, amounts, shape[0] * shape[1] + 1)
-            return cells[:-1].reshape(shape, order="F")
+            return cells[:-1].astype(float, copy=False).reshape(shape, order="F")
 
         def painted(values: Floats) -> Floats:
             """Each segment adds its value where it starts, and takes it away where it ends."""

@@ -14,7 +14,7 @@ from pybasic.results.check import Evidence, Sample, wording
 
 _SMOOTH = "take differences of the data, or thin it out, since its noise is smoother than the model's"
 _CURES = {
-    wording.NOISE_SIZE: "name the model, or pass preparation=result.preparation if it came from an earlier fit",
+    wording.NOISE_SIZE: "name the model, or pass preparation=result.preparation if it is from an earlier fit",
     wording.HELD: "keep one row for each reading, or make the copies NaN",
 }
 # For a fit that had every freedom already.

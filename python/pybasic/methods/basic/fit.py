@@ -75,8 +75,8 @@ def fit_basic(
         chains: Independent chains. They learn the priors together.
         block: Positions of a sequence that are drawn together; None is all of them. It alters the speed and
             the mixing, not the posterior.
-        full_sweeps: Whether every sweep visits every cell, as in the paper. By default quiet cells are visited
-            seldom. The posterior is exactly the same.
+        full_sweeps: Whether every sweep visits every cell, as in the paper. By default quiet cells are
+            visited seldom. The posterior is exactly the same.
         single_precision: Whether 32-bit floats may be used. The sampler uses none, so it has no effect.
         bounded_mode: Whether `changes` may have at most three more carriers than the draws typically have.
         groups: A label for each position. No segment spans two groups.
@@ -101,8 +101,11 @@ def fit_basic(
         )
     choices = settings.choices(panel.shape[1])
     likelihoods.check_cells(panel, choices)
-    plan = settings.plan(panel) if preparation is None else None
-    preparation = learn(panel, plan, cores) if plan else preparation._for(panel, cores)
+    plan = None
+    if preparation is None:
+        preparation = learn(panel, plan := settings.plan(panel), cores)
+    else:
+        preparation = preparation._for(panel, cores)
 
     scaled = preparation.scale != 1 if preparation._plan is None else preparation._plan.scaled
     observations = Observations.of(panel, preparation)
@@ -145,7 +148,7 @@ def _at_fresh_readings(changes: Bools, held: Bools | None, panel: Panel) -> Bool
     """A change among held cells could lie at any of them. Unless others share it, it goes where it shows."""
     if held is None:
         return changes
-    alone = ~(changes & ~held).any(axis=1)
+    alone = np.count_nonzero(changes & ~held, axis=1) == 0
     for t, j in np.argwhere(changes & held & alone[:, None]).tolist():
         end = panel.group_edges[np.searchsorted(panel.group_edges, t, side="right")]
         fresh = t + int(np.argmin(held[t:end, j]))

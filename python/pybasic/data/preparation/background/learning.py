@@ -52,7 +52,7 @@ class Learner:
     def learn(self, values: Floats, centre: Floats, unit: Floats) -> None:
         """`values` is without the first cycles and the outliers."""
         plan, own = self._plan, self.background
-        cyclic = self.cycles.amplitudes.any(axis=0)
+        cyclic = np.count_nonzero(self.cycles.amplitudes, axis=0) > 0
         enough = (unit > 0) & (_counts(values) >= (4 if plan.trend else constants.FEWEST_CELLS))
         wanted = enough & (plan.modelled | cyclic)
         freedoms = np.packbits([plan.dependent, plan.varying, plan.sloped, plan.of_kind("both")], axis=0)[0]

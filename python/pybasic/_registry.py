@@ -1,0 +1,10 @@
+"""The likelihoods: each one's name, and its class in `pybasic.models`. Importing this costs nothing."""
+
+LIKELIHOODS = {
+    "normal_mean": "NormalMean",
+    "normal_var": "NormalVar",
+    "normal_mean_var": "NormalMeanVar",
+    "laplace_scale": "LaplaceScale",
+    "poisson": "Poisson",
+    "bernoulli": "Bernoulli",
+}
