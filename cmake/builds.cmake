@@ -66,6 +66,10 @@ function(pybasic_compile_for target build)
   else()
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-ignored-attributes -fno-math-errno ${flags_${build}})
   endif()
+  # GCC 12 takes the undefined registers of its own AVX-512 intrinsics for mistakes.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND build STREQUAL "avx512")
+    target_compile_options(${target} PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
+  endif()
 endfunction()
 
 # Parses the given headers, and Eigen's, once for the whole target. Compiler caches cannot hold such objects.

@@ -42,9 +42,10 @@ struct Problem {
 };
 
 // `backgrounds` is (4, J), in the order of sums::Background.
-std::unique_ptr<Problem> make_problem(const Array<double>& values, const Optional& weights, const Optional& times,
-                                      const Array<double>& backgrounds, const std::vector<Index>& edges,
-                                      const basic::Priors& priors, Index threads) {
+std::unique_ptr<Problem> make_problem(const Array<double>& values, const Optional& weights,
+                                      const Optional& times, const Array<double>& backgrounds,
+                                      const std::vector<Index>& edges, const basic::Priors& priors,
+                                      Index threads) {
   auto cells = as_cells(values, weights, times);
   const Data table = as_data(backgrounds);
   require(table.positions == 4 && table.sequences == length(cells), "each sequence needs a background");
@@ -100,37 +101,38 @@ py::dict sample(const Problem& problem, const basic::Priors& priors, const Array
   const auto start = as_span(state);
   const auto halvings = as_span(chances);
   return to_dict(problem, run(threads, advance, [&](Team& team) {
-    const basic::Posterior posterior(problem.posterior, priors);
-    auto changes = problem.changes(start);
-    basic::Candidates candidates(changes.positions(), changes.sequences(), halvings);
-    basic::Chain chain(posterior, changes, candidates, block, Random(stream[0]).stream(stream[1], stream[2]),
-                       team, {std::get<0>(steps), std::get<1>(steps), std::get<2>(steps)});
-    basic::Tally tally(posterior, changes, team);
-    Sampled out;
-    if (learn_chances) candidates.start_learning();
-    for (Index sweep = sweeps.first; sweep < sweeps.second; ++sweep) {
-      if (sweep == 1 && !keep_draws) basic::Seeding(posterior, changes).run(team);
-      chain.sweep(sweep);
-      tally.add();
-      if (keep_draws) {
-        const auto cells = changes.cells();
-        out.cells.insert(out.cells.end(), cells.begin(), cells.end());
-        out.sizes.push_back(length(cells));
-        out.log_density.push_back(posterior.log_density(changes));
-      }
-      // Full sweeps are dear, so the first chances come from two of them.
-      if (learn_chances && (sweep == 1 || sweep + 1 == sweeps.second)) candidates.learn();
-      team.advance(changes.positions());
-    }
-    out.state = changes.cells();
-    out.chances = candidates.halvings();
-    out.histogram = tally.histogram();
-    out.counts = tally.counts();
-    out.squares = tally.squares();
-    out.prevalence = tally.prevalence();
-    out.segments = tally.segments();
-    return out;
-  }));
+                   const basic::Posterior posterior(problem.posterior, priors);
+                   auto changes = problem.changes(start);
+                   basic::Candidates candidates(changes.positions(), changes.sequences(), halvings);
+                   basic::Chain chain(posterior, changes, candidates, block,
+                                      Random(stream[0]).stream(stream[1], stream[2]), team,
+                                      {std::get<0>(steps), std::get<1>(steps), std::get<2>(steps)});
+                   basic::Tally tally(posterior, changes, team);
+                   Sampled out;
+                   if (learn_chances) candidates.start_learning();
+                   for (Index sweep = sweeps.first; sweep < sweeps.second; ++sweep) {
+                     if (sweep == 1 && !keep_draws) basic::Seeding(posterior, changes).run(team);
+                     chain.sweep(sweep);
+                     tally.add();
+                     if (keep_draws) {
+                       const auto cells = changes.cells();
+                       out.cells.insert(out.cells.end(), cells.begin(), cells.end());
+                       out.sizes.push_back(length(cells));
+                       out.log_density.push_back(posterior.log_density(changes));
+                     }
+                     // Full sweeps are dear, so the first chances come from two of them.
+                     if (learn_chances && (sweep == 1 || sweep + 1 == sweeps.second)) candidates.learn();
+                     team.advance(changes.positions());
+                   }
+                   out.state = changes.cells();
+                   out.chances = candidates.halvings();
+                   out.histogram = tally.histogram();
+                   out.counts = tally.counts();
+                   out.squares = tally.squares();
+                   out.prevalence = tally.prevalence();
+                   out.segments = tally.segments();
+                   return out;
+                 }));
 }
 
 std::pair<Array<Index>, Index> maximise(const Problem& problem, const basic::Priors& priors,
@@ -157,7 +159,8 @@ double log_evidence(const NamedModel& model, const Array<double>& statistics, co
 Array<double> signals(const NamedModel& model, const Array<double>& statistics) {
   const auto found = models::signals(models::named(model.first, model.second), as_data(statistics));
   const auto [array, out] = new_matrix<double>(2, length(found));
-  for (Index i = 0; i < length(found); ++i) std::tie(out(0, i), out(1, i)) = std::pair(found[i].level, found[i].slope);
+  for (Index i = 0; i < length(found); ++i)
+    std::tie(out(0, i), out(1, i)) = std::pair(found[i].level, found[i].slope);
   return array;
 }
 
@@ -165,8 +168,8 @@ void bind(py::module_& module) {
   py::class_<basic::Priors>(module, "Priors", py::module_local())
       .def(py::init(&make_priors), "models"_a, "model_of"_a, "points"_a, "betas"_a);
   py::class_<Problem>(module, "Problem", py::module_local())
-      .def(py::init(&make_problem), "values"_a, "weights"_a, "times"_a, "backgrounds"_a, "edges"_a, "priors"_a,
-           "threads"_a);
+      .def(py::init(&make_problem), "values"_a, "weights"_a, "times"_a, "backgrounds"_a, "edges"_a,
+           "priors"_a, "threads"_a);
   module.def("sample", &sample, "problem"_a, "priors"_a, "state"_a, "chances"_a, "stream"_a, "sweeps"_a,
              "block"_a, "learn_chances"_a, "keep_draws"_a, "steps"_a, "threads"_a, "advance"_a);
   module.def("maximise", &maximise, "problem"_a, "priors"_a, "state"_a, "most"_a, "block"_a, "threads"_a,

@@ -39,13 +39,14 @@ py::tuple scan(const Array<double>& values, const Optional& weights, const Optio
                const std::vector<double>& hazards, const std::vector<double>& tails, Index threads) {
   const auto cells = as_cells(values, weights, times);
   const Data table = as_parameters(parameters, length(cells));
-  require(hazards.size() == cells.size() && tails.size() == cells.size(), "each sequence needs its parameters");
+  require(hazards.size() == cells.size() && tails.size() == cells.size(),
+          "each sequence needs its parameters");
   const auto groups = groups_between(edges, values.shape(0));
   const auto starts = new_matrix<bool>(values.shape(0), values.shape(1));
   std::vector<double> evidence(cells.size());
   for_each_sequence(length(cells), threads, [&](Index j) {
-    evidence[j] =
-        noise::Scan(cells[j], parameters_of(table, j), hazards[j], tails[j]).run(groups, starts.second.sequence(j));
+    evidence[j] = noise::Scan(cells[j], parameters_of(table, j), hazards[j], tails[j])
+                      .run(groups, starts.second.sequence(j));
   });
   return py::make_tuple(to_array(evidence), starts.first);
 }
@@ -83,14 +84,14 @@ py::tuple whiten(const Array<double>& values, const Optional& weights, const Opt
   const auto innovations = new_matrix<double>(values.shape(0), values.shape(1));
   const auto factors = new_matrix<double>(values.shape(0), values.shape(1));
   for_each_sequence(length(cells), threads, [&](Index j) {
-    noise::whiten(cells[j], marks.sequence(j), parameters_of(table, j), tails[j], innovations.second.sequence(j),
-                  factors.second.sequence(j));
+    noise::whiten(cells[j], marks.sequence(j), parameters_of(table, j), tails[j],
+                  innovations.second.sequence(j), factors.second.sequence(j));
   });
   return py::make_tuple(innovations.first, factors.first);
 }
 
-py::tuple volatility(const Array<double>& squares, const std::vector<double>& hazards, double stray, bool smooth,
-                     Index threads) {
+py::tuple volatility(const Array<double>& squares, const std::vector<double>& hazards, double stray,
+                     bool smooth, Index threads) {
   const Data data = as_data(squares);
   require(length(hazards) == data.sequences, "each sequence needs a hazard");
   const auto logs = new_matrix<double>(smooth ? data.positions : 0, data.sequences);

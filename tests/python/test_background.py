@@ -29,7 +29,9 @@ def test_the_noise_is_recovered_beside_steps(phi, theta):
     assert learnt.phi.median() == pytest.approx(phi, abs=0.25 * (1 - phi))
     assert learnt.theta.median() == pytest.approx(theta, abs=0.06)
     assert learnt.noise_sd.median() == pytest.approx(3 * variance**0.5, rel=0.07)
-    assert np.median(preparation.inflation) == pytest.approx(((1 - theta) / (1 - phi)) ** 2 / variance, rel=0.3)
+    assert np.median(preparation.inflation) == pytest.approx(
+        ((1 - theta) / (1 - phi)) ** 2 / variance, rel=0.3
+    )
 
 
 def test_clean_steps_get_no_background():
@@ -58,14 +60,18 @@ def test_with_gaps_outliers_and_groups(noise):
 @every_noise
 def test_with_uneven_dates(noise):
     kept = (np.random.default_rng(1).random(600) < 0.7) & ((TIME < 400) | (TIME > 480))
-    frame = pd.DataFrame(NOISES[noise](3) + step(600, 200, 15)[:, None], pd.date_range("2020-01-01", periods=600))
+    frame = pd.DataFrame(
+        NOISES[noise](3) + step(600, 200, 15)[:, None], pd.date_range("2020-01-01", periods=600)
+    )
     assert_changes(pb.fit_basic(frame[kept], **QUICK), [kept[:200].sum()])
 
 
 @every_noise
 @pytest.mark.parametrize("jitter", [0, 0.01])
 def test_with_values_held_for_four_rows(noise, jitter):
-    data = np.repeat(NOISES[noise](4)[:200] + step(200, 90, 12)[:, None], 4, axis=0) + jitter * white((800, 4))
+    data = np.repeat(NOISES[noise](4)[:200] + step(200, 90, 12)[:, None], 4, axis=0) + jitter * white(
+        (800, 4)
+    )
     result = pb.fit_basic(data, **QUICK)
     assert_changes(result, [360])
     assert result.preparation.held.sum() == 600 * 4 and "held value" in result.summary()
@@ -120,7 +126,10 @@ def test_lines_without_noise(data):
 
 
 def test_a_noisy_stretch_is_no_change():
-    data = white((1000, 3)) * np.where(np.arange(1000) % 400 > 300, 4, 1)[:, None] + step(1000, 500, 1.5)[:, None]
+    data = (
+        white((1000, 3)) * np.where(np.arange(1000) % 400 > 300, 4, 1)[:, None]
+        + step(1000, 500, 1.5)[:, None]
+    )
     result = pb.fit_basic(data, **QUICK)
     assert_changes(result, [500], margin=2)
     weights = result.preparation.weights
@@ -153,7 +162,9 @@ def test_each_freedom_has_a_switch():
 
 def whole_series(length):
     time = np.arange(length)[:, None]
-    noise = np.random.default_rng(3).standard_t(4, (length, 3)).cumsum(axis=0) * [0, 0, 1] + arma((length, 3), 0.6)
+    noise = np.random.default_rng(3).standard_t(4, (length, 3)).cumsum(axis=0) * [0, 0, 1] + arma(
+        (length, 3), 0.6
+    )
     return 1e3 * (noise + 0.05 * time + 4 * np.sin(time * np.pi / 6)) + 7e5
 
 
@@ -175,7 +186,9 @@ def test_what_was_learnt_carries_over_to_later_data(dated, tmp_path):
 def test_a_preparation_gives_its_own_data_the_same_fit():
     data = whole_series(500)
     first = pb.fit_basic(data, **QUICK)
-    np.testing.assert_array_equal(pb.fit_basic(data, preparation=first.preparation, **QUICK).signal, first.signal)
+    np.testing.assert_array_equal(
+        pb.fit_basic(data, preparation=first.preparation, **QUICK).signal, first.signal
+    )
     with pytest.raises(ValueError, match="of 3 sequences and the data has 2"):
         first.preparation.apply(data[:, :2])
     with pytest.raises(ValueError, match="already settles trend"):
@@ -190,7 +203,9 @@ def test_the_probabilities_are_calibrated(noise):
     for seed in range(5):
         jumps = np.zeros((600, 4))
         jumps[rng.integers(5, 595, 4)] = (rng.random((4, 4)) < 0.6) * rng.normal(0, 6, (4, 4))
-        base = white((600, 4), seed) + 3 * np.sin(TIME / 3)[:, None] if noise == "cycle" else NOISES[noise](seed)
+        base = (
+            white((600, 4), seed) + 3 * np.sin(TIME / 3)[:, None] if noise == "cycle" else NOISES[noise](seed)
+        )
         draws = pb.fit_basic(base + jumps.cumsum(axis=0), **QUICK).draws()
         found.append(draws.reshape(-1, 120, 5, 4).any(axis=2).mean(axis=0))
         true.append((jumps != 0).reshape(120, 5, 4).any(axis=1))

@@ -111,7 +111,13 @@ def test_levels_that_differ_between_groups_are_no_trend(method):
     [
         ("cbs", TIME / 20 * [1, -1, 1, -1, 1, 1] + noise(), wording.TREND, (10, 33), "trend=True"),
         ("bcp", 3 * np.sin(2 * np.pi * TIME / 37) + noise(), wording.CYCLE, (36.5, 37.5), "fit_basic"),
-        ("mscbs, no cycle", 5 * REGION + 2 * np.sin(TIME) + noise(), wording.CYCLE, (6.2, 6.4), "Pass period="),
+        (
+            "mscbs, no cycle",
+            5 * REGION + 2 * np.sin(TIME) + noise(),
+            wording.CYCLE,
+            (6.2, 6.4),
+            "Pass period=",
+        ),
         ("bcp", np.repeat(noise((200, 6)), 3, axis=0), wording.HELD, (2.9, 3.1), "one row for each"),
         ("cbs", np.exp(REGION / 4 + noise() / 10), wording.WITH_LEVEL, (4, 10), "logarithm"),
         ("bcp", noise() * np.where(TIME < 480, 1, 3), wording.VARYING, (4, 12), "normal_mean_var"),

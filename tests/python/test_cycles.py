@@ -60,7 +60,9 @@ def test_noise_has_no_cycle(length, count):
     for seed in range(6):
         shared = arma((length, 1), 0.9, seed=seed + 9)
         walk = white(shape, seed).cumsum(axis=0)
-        found += [periods(x) for x in (white(shape, seed), walk, walk.cumsum(axis=0), white(shape, seed) + shared)]
+        found += [
+            periods(x) for x in (white(shape, seed), walk, walk.cumsum(axis=0), white(shape, seed) + shared)
+        ]
     assert not any(found)
 
 
@@ -89,7 +91,9 @@ def test_the_dates_name_the_cycle_and_keep_its_phase_over_gaps(frequency, phase,
 
 
 def test_periods_can_be_given_and_switched_off():
-    data = pd.Series(SHAPES["two"][0] + white(1200), pd.date_range("2021", periods=1200, freq="h", tz="Europe/Paris"))
+    data = pd.Series(
+        SHAPES["two"][0] + white(1200), pd.date_range("2021", periods=1200, freq="h", tz="Europe/Paris")
+    )
     result = pb.fit_basic(data, period=["1D", 61], **QUICK)
     assert result.preparation.periods == (24, 61) and not result.changes.any()
     assert pb.fit_basic(data, **result.settings).preparation.periods == (24, 61)
@@ -100,7 +104,11 @@ def test_periods_can_be_given_and_switched_off():
 
 @pytest.mark.parametrize(
     "fit",
-    [pb.fit_mscbs, lambda x: pb.fit_bard(x, learn_prior="pass", draws=0), lambda x: pb.fit_pass(x, threshold=100)],
+    [
+        pb.fit_mscbs,
+        lambda x: pb.fit_bard(x, learn_prior="pass", draws=0),
+        lambda x: pb.fit_pass(x, threshold=100),
+    ],
 )
 def test_the_other_methods_remove_cycles_too(fit):
     data = white((600, 8)) + SHAPES["sine"][0][:600, None]

@@ -1,8 +1,9 @@
 // Which cells a sweep looks at.
 //
 // Each cell is a candidate with a fixed chance a, and a cell that holds a change always is. Given the
-// candidates, the usual recursion over them alone, with each one's odds divided by its a, is a Gibbs step on a
-// larger space. So the posterior is exactly the same for any chances; they only set the speed and the mixing.
+// candidates, the usual recursion over them alone, with each one's odds divided by its a, is a Gibbs step on
+// a larger space. So the posterior is exactly the same for any chances; they only set the speed and the
+// mixing.
 #pragma once
 
 #include <algorithm>
@@ -25,7 +26,8 @@ class Candidates {
   // Without `halvings`, every cell is a candidate.
   Candidates(Index positions, Index sequences, Span<const std::uint8_t> halvings = {})
       : positions_(positions), sequences_(sequences), halvings_(halvings.begin(), halvings.end()) {
-    require(halvings_.empty() || length(halvings_) == positions * (sequences + 1), "each cell needs a chance");
+    require(halvings_.empty() || length(halvings_) == positions * (sequences + 1),
+            "each cell needs a chance");
     for (const int k : halvings_) require(k <= kRarest, "a chance is too small");
   }
 
@@ -45,7 +47,8 @@ class Candidates {
   }
 
   // The candidates of row j within a group, in increasing order.
-  void draw_row(Index j, const Changes& changes, Interval group, Random& random, std::vector<Index>& out) const {
+  void draw_row(Index j, const Changes& changes, Interval group, Random& random,
+                std::vector<Index>& out) const {
     const PositionSet& row = changes.row(j);
     for (Index start = group.start; start < group.end;) {
       const Index end = row.next(start);
@@ -64,8 +67,9 @@ class Candidates {
 
   // From now on, the row step reports each cell's probability of a change.
   void start_learning() {
- sums_.assign(positions_ * (sequences_ + 1), 0);
- sweeps_ = 0; }
+    sums_.assign(positions_ * (sequences_ + 1), 0);
+    sweeps_ = 0;
+  }
   float* sums(Index j) { return sums_.empty() ? nullptr : &sums_[j * positions_]; }
 
   // Sets each chance to at least eight times the probability that was reported since the last call.
@@ -109,7 +113,7 @@ class Candidates {
   Index positions_, sequences_;
   std::vector<std::uint8_t> halvings_;  // (J + 1, T)
   std::vector<float> sums_;             // the same, while learning
-  Index sweeps_ = 0;  // that have added to sums_
+  Index sweeps_ = 0;                    // that have added to sums_
   int most_ = 0;
 };
 

@@ -10,7 +10,8 @@ namespace pybasic::basic {
 
 // Moves `changes`, which must be within the limits, to a local mode. The blocks alternate between two
 // layouts, and both must fail to improve. Returns the number of columns that the limits hold back at the end.
-inline Index maximise(const Posterior& posterior, Changes& changes, Index block, Team& team, Limits limits = {}) {
+inline Index maximise(const Posterior& posterior, Changes& changes, Index block, Team& team,
+                      Limits limits = {}) {
   require(limits.most.size() == 0 || limits.most.size() == changes.positions(),
           "each position needs a limit");
   Candidates everywhere(changes.positions(), changes.sequences());

@@ -21,20 +21,24 @@ class ModelSequence final : public Sequence {
     return std::make_unique<ModelSequence>(model, sums_);
   }
 
-  double log_marginal(Index start, Index end) const override { return marginal((*sums_)[start], (*sums_)[end]); }
+  double log_marginal(Index start, Index end) const override {
+    return marginal((*sums_)[start], (*sums_)[end]);
+  }
 
   PYBASIC_KERNEL void log_heads(Index start, Span<const Index> cuts, const double* plus,
                                 double* out) const override {
     const auto first = everywhere(start);
-    for_cuts<1>(cuts, 0, out, [&](const auto& cut, Index i) { return marginal(first, cut[0]) + Doubles::load(plus + i); });
+    for_cuts<1>(cuts, 0, out,
+                [&](const auto& cut, Index i) { return marginal(first, cut[0]) + Doubles::load(plus + i); });
   }
 
   PYBASIC_KERNEL void log_ratios(Index start, Span<const Index> cuts, Index end, double* out) const override {
     const auto first = everywhere(start);
     const auto last = everywhere(end);
     const Doubles whole = marginal(first, last);
-    for_cuts<1>(cuts, 0, out,
-             [&](const auto& cut, Index /*i*/) { return marginal(first, cut[0]) + marginal(cut[0], last) - whole; });
+    for_cuts<1>(cuts, 0, out, [&](const auto& cut, Index /*i*/) {
+      return marginal(first, cut[0]) + marginal(cut[0], last) - whole;
+    });
   }
 
   PYBASIC_KERNEL void log_insertions(Index start, Span<const Index> cuts, Index size, Index end,
@@ -55,7 +59,9 @@ class ModelSequence final : public Sequence {
     }
   }
 
-  Index statistics() const override { return sizeof(typename Model::template Segment<double>) / sizeof(double); }
+  Index statistics() const override {
+    return sizeof(typename Model::template Segment<double>) / sizeof(double);
+  }
 
   void describe(Interval segment, double* out) const override {
     const auto statistics = sums_->template between<double>((*sums_)[segment.start], (*sums_)[segment.end]);
@@ -108,7 +114,8 @@ inline std::unique_ptr<Sequence> make_sequence(const sums::Cells& cells,
     using Model = std::decay_t<decltype(model)>;
     return Model::with_sums(cells, [&](auto sums) -> std::unique_ptr<Sequence> {
       using Sums = decltype(sums);
-      return std::make_unique<ModelSequence<Model, Sums>>(any_model, std::make_shared<const Sums>(std::move(sums)));
+      return std::make_unique<ModelSequence<Model, Sums>>(any_model,
+                                                          std::make_shared<const Sums>(std::move(sums)));
     });
   };
   return std::visit(make, *any_model);

@@ -52,7 +52,8 @@ class Posterior {
       for (Index t = group.start + 1; t < group.end; ++t) total += prior_.log_pattern(changes.count(t));
     }
     for (Index j = 0; j < changes.sequences(); ++j) {
-      changes.for_each_segment(j, [&](Interval span) { total += sequence(j).log_marginal(span.start, span.end); });
+      changes.for_each_segment(
+          j, [&](Interval span) { total += sequence(j).log_marginal(span.start, span.end); });
     }
     return total;
   }

@@ -21,7 +21,8 @@ class RowSampler {
     Doubles highest = none;
     for (Index i = 0; i < count; i += Doubles::kWidth) highest = max(highest, Doubles::load(&weights[i]));
     const double top = highest.largest();
-    fill(weights.data(), count, [&](auto lanes, Index i) { return quick_exp(lanes.load(&weights[i]) - top); });
+    fill(weights.data(), count,
+         [&](auto lanes, Index i) { return quick_exp(lanes.load(&weights[i]) - top); });
     Doubles total = 0.0;
     for (Index i = 0; i < count; i += Doubles::kWidth) total += Doubles::load(&weights[i]);
     const double empty = none == top ? 1 : std::exp(std::max(none - top, -650.0));

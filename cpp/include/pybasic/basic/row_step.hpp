@@ -139,7 +139,8 @@ class RowStep {
       const auto cuts = block.cuts.slice(first, block.cuts.size());
       sequence.log_heads(start, cuts, &block.log_rest[first], weights);
       const Index step = rule.pick({weights, cuts.size()}, sequence.log_marginal(start, block.end));
-      for (Index i = 0; sums != nullptr && i < cuts.size(); ++i) sums[cuts[i]] += static_cast<float>(weights[i]);
+      for (Index i = 0; sums != nullptr && i < cuts.size(); ++i)
+        sums[cuts[i]] += static_cast<float>(weights[i]);
       if (step == cuts.size()) return;
       start = cuts[step];
       changes_.flip(start, j);

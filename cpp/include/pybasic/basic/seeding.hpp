@@ -1,7 +1,8 @@
 // Part of a chain's start: the short, faint segments that many sequences share.
 //
-// No single row or column shows such a segment, so a sampler can take hundreds of sweeps to come upon it. This
-// search adds those that are plausible. It only chooses where the burn-in starts, and sweeps remove the false ones.
+// No single row or column shows such a segment, so a sampler can take hundreds of sweeps to come upon it.
+// This search adds those that are plausible. It only chooses where the burn-in starts, and sweeps remove the
+// false ones.
 #pragma once
 
 #include <algorithm>
@@ -19,8 +20,9 @@ class Seeding {
     for (std::size_t i = 0; i < kShares.size(); ++i) {
       const double k = std::ceil(kShares[i] * sequences);
       // Twice the log of the prior's weight near this share, over that of an empty position.
-      costs_[i] = 2 * (posterior.prior().log_pattern(static_cast<Index>(k)) - posterior.prior().log_pattern(0) -
-                       PointMass{1, kShares[i]}.log_pattern(k, sequences - k));
+      costs_[i] =
+          2 * (posterior.prior().log_pattern(static_cast<Index>(k)) - posterior.prior().log_pattern(0) -
+               PointMass{1, kShares[i]}.log_pattern(k, sequences - k));
     }
   }
 
@@ -42,7 +44,8 @@ class Seeding {
     });
     std::vector<Seed> seeds;
     for (const Search& done : searches) seeds.insert(seeds.end(), done.seeds.begin(), done.seeds.end());
-    std::stable_sort(seeds.begin(), seeds.end(), [](const Seed& a, const Seed& b) { return a.score > b.score; });
+    std::stable_sort(seeds.begin(), seeds.end(),
+                     [](const Seed& a, const Seed& b) { return a.score > b.score; });
     std::vector<bool> taken(changes_.positions());
     for (const Seed& seed : seeds) {
       const auto first = taken.begin() + seed.span.start;
@@ -78,7 +81,8 @@ class Seeding {
     for (Index i = 0; i < starts.size();) {
       const Index end = row.next(starts[i] - 1);
       const Index inside = std::lower_bound(starts.begin() + i, starts.end(), end - size) - starts.begin();
-      posterior_.sequence(j).log_insertions(row.previous(starts[i]), starts.slice(i, inside), size, end, out + i);
+      posterior_.sequence(j).log_insertions(row.previous(starts[i]), starts.slice(i, inside), size, end,
+                                            out + i);
       for (i = inside; i < starts.size() && starts[i] <= end; ++i) out[i] = 0;
     }
   }
@@ -114,7 +118,8 @@ class Seeding {
     for (double before = -kInfinity; seed.score > before;) {
       before = seed.score;
       const auto [start, end] = seed.span;
-      for (const Interval span : {Interval{start - 1, end}, {start + 1, end}, {start, end - 1}, {start, end + 1}}) {
+      for (const Interval span :
+           {Interval{start - 1, end}, {start + 1, end}, {start, end - 1}, {start, end + 1}}) {
         if (span.size() < 2 || changes_.is_edge(span.start) || changes_.is_edge(span.end)) continue;
         Search trial{span.size(), {span.start}, {}};
         search(trial);

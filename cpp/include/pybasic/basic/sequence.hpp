@@ -25,7 +25,8 @@ struct Block {
 enum class Reduction : std::uint8_t { kSum, kMax };
 
 // P(start, end) is a segment's marginal likelihood, less the terms that every segmentation shares.
-// Functions with an `out` array write a value for each cut, and may scribble on a register's worth beyond them.
+// Functions with an `out` array write a value for each cut, and may scribble on a register's worth beyond
+// them.
 class Sequence {
  public:
   Sequence() = default;
@@ -49,7 +50,8 @@ class Sequence {
 
   // out[i] = log P(start, cuts[i]) + log P(cuts[i], cuts[i] + size) + log P(cuts[i] + size, end)
   //          − log P(start, end)
-  virtual void log_insertions(Index start, Span<const Index> cuts, Index size, Index end, double* out) const = 0;
+  virtual void log_insertions(Index start, Span<const Index> cuts, Index size, Index end,
+                              double* out) const = 0;
 
   // Fills each block's log_rest, one block a vector lane.
   virtual void solve(Span<Block> blocks, Reduction reduction, AlignedVector<double>& memory,

@@ -17,7 +17,8 @@ class NormalMeanVar : public NormalLevel {
   template <class V>
   V log_marginal(const Segment<V>& x) const {
     const Integral<V> integral = integrate(x);
-    return variance_.log_marginal(x.count, squares(x) - integral.explained) - (integral.log_determinant * 0.5);
+    return variance_.log_marginal(x.count, squares(x) - integral.explained) -
+           (integral.log_determinant * 0.5);
   }
 
   double log_shared(const Segment<double>& x) const { return -x.count * log_norm_; }

@@ -37,8 +37,9 @@ inline double log_evidence(const Model& any_model, Statistics statistics, Span<c
 
 inline std::vector<Signal> signals(const Model& any_model, Statistics statistics) {
   std::vector<Signal> found(statistics.sequences);
-  for_each_segment(any_model, statistics,
-                   [&](const auto& model, const auto& segment, Index i) { found[i] = model.signal(segment); });
+  for_each_segment(any_model, statistics, [&](const auto& model, const auto& segment, Index i) {
+    found[i] = model.signal(segment);
+  });
   return found;
 }
 

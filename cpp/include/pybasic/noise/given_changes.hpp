@@ -42,8 +42,8 @@ PYBASIC_KERNEL Fit<V> fit_given(const sums::Cells& cells, Span<const bool> start
 // Writes each cell's innovation in units of its sd, and the factor on its precision that heavy tails imply.
 // At a change that factor is the one that the old segment would have needed, so a jump counts as a change
 // only as far as the tails cannot explain it.
-inline void whiten(const sums::Cells& cells, Span<const bool> starts, const Parameters<double>& p, double tails,
-                   Span<double> innovations, Span<double> weights) {
+inline void whiten(const sums::Cells& cells, Span<const bool> starts, const Parameters<double>& p,
+                   double tails, Span<double> innovations, Span<double> weights) {
   Walk<double> walk(cells, p);
   Filter<double> filter = walk.fresh();
   Filter<double> old = filter;

@@ -1,8 +1,8 @@
 // The evidence for a noise model with the changes summed out, and the best segmentation under it.
 //
-// This is the forward recursion over the start of the last segment. It follows eight starts, one in each lane,
-// and each new start takes the place of the least probable one. So it is exact for up to eight cells, and
-// beyond that a lower bound.
+// This is the forward recursion over the start of the last segment. It follows eight starts, one in each
+// lane, and each new start takes the place of the least probable one. So it is exact for up to eight cells,
+// and beyond that a lower bound.
 #pragma once
 
 #include <limits>

@@ -3,8 +3,9 @@
 // One Kalman filter runs along the whole sequence and ignores the changes. It is applied to the data (x), to
 // the level's column of ones (c) and to the slope's column of times (d), and gives innovations of variance F.
 // A segment's noise starts afresh at s, where the filter predicted the state a with variance P. That adds
-// ρ(s, t) × (u − a) to the innovation at t. Here ρ is the product of the filter's decay factors, and u has the
-// noise's own variance less P. With D_y = Σ ρ y / F and R = Σ ρ² / F, integrating u out leaves the products
+// ρ(s, t) × (u − a) to the innovation at t. Here ρ is the product of the filter's decay factors, and u has
+// the noise's own variance less P. With D_y = Σ ρ y / F and R = Σ ρ² / F, integrating u out leaves the
+// products
 //
 //   <y, z> = Σ y z / F + (a_y D_z + a_z D_y + a_y a_z R − var(u) D_y D_z) / (1 + var(u) R)
 //
@@ -47,14 +48,20 @@ class Arma : public CutTable<kSloped ? 20 : 11> {
     const V determinant = (start[kFresh] * r) + 1.0;
     const V inverse = V(1.0) / determinant;
     const auto restart = [&](const Column<V>& y, const Column<V>& z) {
-      return ((y.state * (z.decayed + (z.state * r))) + (y.decayed * (z.state - (start[kFresh] * z.decayed)))) *
+      return ((y.state * (z.decayed + (z.state * r))) +
+              (y.decayed * (z.state - (start[kFresh] * z.decayed)))) *
              inverse;
     };
     const Column<V> c = column(kStateC, kDecayedC);
     const Column<V> x = column(kStateX, kDecayedX);
-    Normal<V> segment{sum(kObserved), sum(kCC) + restart(c, c), sum(kCX) + restart(c, x),
-                      sum(kXX),       restart(x, x),            determinant,
-                      centre_,        0.0,
+    Normal<V> segment{sum(kObserved),
+                      sum(kCC) + restart(c, c),
+                      sum(kCX) + restart(c, x),
+                      sum(kXX),
+                      restart(x, x),
+                      determinant,
+                      centre_,
+                      0.0,
                       0.0};
     if constexpr (kSloped) {  // the level is the value at the segment's middle
       const V middle = (start[kTime] + end[kTime]) * 0.5;

@@ -21,8 +21,7 @@ class Independent : public CutTable<4> {
   template <class V>
   using Segment = Normal<V>;
 
-  explicit Independent(const Cells& cells)
-      : CutTable(cells.size()), centre_(cells.mean()) {
+  explicit Independent(const Cells& cells) : CutTable(cells.size()), centre_(cells.mean()) {
     for (Index t = 0; t < cells.size(); ++t) {
       Cut<double>& next = cut(t + 1) = cut(t);
       if (!cells.observed(t)) continue;

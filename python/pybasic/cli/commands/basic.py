@@ -27,7 +27,9 @@ from pybasic.cli.scheduler import cluster_executor
         "pybasic basic prices.csv --transform returns --model laplace_scale -o out",
     ]
 )
-@click.option("--model", metavar="NAME", help=f"What changes: {', '.join(LIKELIHOODS)}.  [default: normal_mean]")
+@click.option(
+    "--model", metavar="NAME", help=f"What changes: {', '.join(LIKELIHOODS)}.  [default: normal_mean]"
+)
 @click.option("--draws", type=int, help="Sweeps to keep from each chain.")
 @click.option("--burn-in", type=int, help="Sweeps before those, in which the priors are learnt.")
 @click.option("--chains", type=int, help="Independent chains.")
