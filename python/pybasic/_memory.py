@@ -1,21 +1,50 @@
-"""The memory at hand, so that a file or a fit that is too large is refused before it starts."""
+"""The memory and the cores at hand, so that what is too large is refused before it starts.
 
+On Linux both may be limited by a control group or by any group above it, as in containers, Slurm and systemd.
+"""
+
+import contextlib
+import math
+import os
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 
-_CONTROL_GROUP = Path("/sys/fs/cgroup")
+_PROCESS = Path("/proc/self")
+# A group's limit, and the entry of memory.stat that counts against it. Cached files give way, so they do not.
+_MEMORY_FILES = {"memory.max": "anon", "memory.limit_in_bytes": "total_rss"}  # versions 2 and 1
+_ABSENT = (OSError, ValueError, LookupError, ZeroDivisionError)  # not Linux, or no limit
 
 
 def available_bytes() -> int:
-    """The machine's available memory, or what a container's limit leaves if that is less."""
+    """The machine's available memory, or what a control group or `ulimit` leaves if that is less."""
     import psutil
 
-    available = int(psutil.virtual_memory().available)
-    try:
-        limit = int((_CONTROL_GROUP / "memory.max").read_text())
-        usage = dict(line.split() for line in (_CONTROL_GROUP / "memory.stat").read_text().splitlines())
-        return min(available, limit - int(usage["anon"]))  # cached files give way, so they do not count
-    except (OSError, ValueError, KeyError):  # not Linux, or no limit
-        return available
+    room = [int(psutil.virtual_memory().available)]
+    for folder in _control_groups("memory"):
+        for name, used in _MEMORY_FILES.items():
+            with contextlib.suppress(*_ABSENT):
+                limit = int((folder / name).read_text())
+                usage = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+                room.append(limit - int(usage[used]))
+    if sys.platform == "linux":
+        import resource
+
+        for kind, used in [(resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")]:
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                room.append(limit - getattr(psutil.Process().memory_info(), used))
+    return max(min(room), 0)
+
+
+def available_cores() -> int:
+    """The cores that this process may run on, or a control group's quota, rounded up, if that is less."""
+    cores = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    for folder in _control_groups("cpu"):
+        for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+            with contextlib.suppress(*_ABSENT):
+                quota, period = (int(word) for name in names for word in (folder / name).read_text().split())
+                cores += [math.ceil(quota / period)] if quota > 0 else []
+    return min(cores)
 
 
 def require_memory(size: float, what: str, cure: str = "split it, or use a larger machine") -> None:
@@ -23,5 +52,24 @@ def require_memory(size: float, what: str, cure: str = "split it, or use a large
     available = available_bytes()
     if size > available:
         raise ValueError(
-            f"{what} needs about {size / 1e9:,.1f} GB of memory and {available / 1e9:,.1f} GB is free; {cure}"
+            f"{what} needs about {_in_gb(size)} of memory and {_in_gb(available)} is free; {cure}"
         )
+
+
+def _in_gb(size: float) -> str:
+    return f"{size / 1e9:,.{1 if size >= 1e9 else 3}f} GB"
+
+
+def _control_groups(controller: str) -> Iterator[Path]:
+    """The folders of this process's group and of those above it, as far up as they are mounted."""
+    with contextlib.suppress(*_ABSENT):
+        entries = [line.split(":", 2) for line in (_PROCESS / "cgroup").read_text().splitlines()]
+        groups = {name: Path(path) for _, names, path in entries for name in names.split(",")}
+        for line in (_PROCESS / "mountinfo").read_text().splitlines():
+            if " - cgroup" not in line:
+                continue
+            (root, mount), (kind, *_, options) = line.split()[3:5], line.partition(" - ")[2].split()
+            group = groups.get("" if kind == "cgroup2" else controller)
+            if group is not None and (kind == "cgroup2" or controller in options.split(",")):
+                inside = group.relative_to(root) if group.is_relative_to(root) else Path()
+                yield from (Path(mount, part) for part in (inside, *inside.parents))

@@ -42,12 +42,15 @@ def as_array(data: Any) -> NDArray[Any]:
     return cells
 
 
-def as_values(cells: NDArray[Any] | pd.DataFrame, names: Sequence[str]) -> Floats:
-    """(T, J) read-only floats in Fortran order: one copy, or none if `cells` is such an array already."""
+def as_values(cells: NDArray[Any] | pd.DataFrame, names: Sequence[str], log_zero: bool = False) -> Floats:
+    """(T, J) read-only floats in Fortran order: one copy, or none if `cells` is such an array already.
+
+    With `log_zero`, −∞ is let through as the logarithm of no reads.
+    """
     with np.errstate(over="ignore"):  # a long double out of range is reported as infinite
         values = _from_frame(cells, names) if isinstance(cells, pd.DataFrame) else _from_array(cells, names)
     values.flags.writeable = False
-    infinite = np.isinf(values)
+    infinite = values == np.inf if log_zero else np.isinf(values)
     if infinite.any():
         position, sequence = divmod(int(infinite.argmax()), len(names))
         raise ValueError(

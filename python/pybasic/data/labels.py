@@ -9,7 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pybasic._types import Ints
-from pybasic.data.roles import ROLES, find_roles, holds_dates
+from pybasic.data.roles import LABELS, find_roles, holds_dates
+
+_NO_GENE = ["", "-", ".", "Antitarget", "Background"]  # CNVkit's words for a bin outside genes
 
 
 def checked_names(names: Any, count: int) -> tuple[str, ...]:
@@ -25,20 +27,20 @@ def checked_names(names: Any, count: int) -> tuple[str, ...]:
 
 
 def checked_labels(labels: Any, length: int) -> pd.DataFrame:
-    """A copy of `labels` with `length` rows numbered from 0, and columns in the order and types of ROLES."""
+    """A copy of `labels` with `length` rows numbered from 0, and columns in the order and types of LABELS."""
     if not isinstance(labels, pd.DataFrame | Mapping | None):
         raise TypeError(f"labels must be a DataFrame or a dictionary of columns, not {type(labels).__name__}")
     columns = {} if labels is None else {role: pd.Series(cells) for role, cells in labels.items()}
     for role, column in columns.items():
-        if role not in ROLES:
-            raise ValueError(f"labels has a column {role!r}; its columns may be {', '.join(ROLES)}")
+        if role not in LABELS:
+            raise ValueError(f"labels has a column {role!r}; its columns may be {', '.join(LABELS)}")
         if len(column) != length:
             raise ValueError(f"labels has {len(column)} rows for {length} positions; give one row for each")
     if "coordinate_end" in columns and "coordinate" not in columns:
         raise ValueError("labels has a coordinate_end but no coordinate; give both")
     if "date" in columns and isinstance(columns["date"].dtype, pd.PeriodDtype):
         columns.setdefault("label", columns["date"].astype(str))
-    checked = {role: _label(role, columns[role].reset_index(drop=True)) for role in ROLES if role in columns}
+    checked = {role: _label(role, columns[role].reset_index(drop=True)) for role in LABELS if role in columns}
     return pd.DataFrame(checked, index=pd.RangeIndex(length))
 
 
@@ -87,7 +89,7 @@ def from_index(index: "pd.Index[Any]") -> pd.DataFrame:
 
 def describe_roles(columns: Mapping[str, object]) -> str:
     """The note that says which column was taken for what."""
-    taken = [f"{role.replace('_', ' ')} from {str(columns[role])!r}" for role in ROLES if role in columns]
+    taken = [f"{role.replace('_', ' ')} from {str(columns[role])!r}" for role in LABELS if role in columns]
     return f"Labels: {', '.join(taken)}."
 
 
@@ -111,6 +113,8 @@ def looks_zero_based(labels: pd.DataFrame) -> bool:
 
 
 def _label(role: str, column: "pd.Series[Any]") -> "pd.Series[Any]":
+    if role == "gene":
+        return _plain(column.where(~column.isin(_NO_GENE)))
     if role in ("probe", "label"):
         return _plain(column)
     if column.isna().any():

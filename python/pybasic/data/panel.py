@@ -10,12 +10,20 @@ from numpy.typing import NDArray
 
 from pybasic import _checks
 from pybasic._saved import saved
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data import companions, layers
 from pybasic.data import labels as _labels
 from pybasic.data.cells import as_array, as_values
+from pybasic.data.empty_bins import settle
+from pybasic.data.foreign import as_pandas
 from pybasic.data.roles import find_roles, spare_labels, unit_in_name
 
 BASES_PER_UNIT = {"bp": 1, "kb": 1_000, "Mb": 1_000_000}
+_LAYERS = {
+    "weights": layers.checked_weights,
+    "allele_frequencies": layers.checked_frequencies,
+    "empty_bins": layers.checked_marks,
+}
 
 
 @saved("Panel")
@@ -29,12 +37,16 @@ class Panel:
         values: (positions, sequences) floats, as a read-only copy in Fortran order; NaN is a missing cell.
         names: The name of each sequence; by default its number.
         labels: A row for each position, with any of the columns `chromosome`, `coordinate`,
-            `coordinate_end`, `probe`, `date` and `label`.
+            `coordinate_end`, `probe`, `date`, `label` and `gene`.
         groups: A label for each position, by default its chromosome, or None. No segment spans two groups.
         unit: The unit of the coordinates: "bp", "kb" or "Mb".
         zero_based: Whether coordinates count from 0 and leave out their end, as in BED and CNVkit files.
         one_dimensional: Whether the input was a single sequence without a second axis.
         notes: How the data was read.
+        weights: (positions,) or (positions, sequences) precisions, or None. A weight of 0 leaves a cell out.
+        allele_frequencies: (positions, sequences) B-allele frequencies, NaN where there is none; or None.
+        empty_bins: (positions, sequences) True where a deleted bin without reads holds the floor of −8; or
+            None. `pybasic.read` and the fits find these bins; a panel built by hand keeps its finite values.
     """
 
     values: Floats
@@ -45,20 +57,24 @@ class Panel:
     zero_based: bool = False
     one_dimensional: bool = False
     notes: tuple[str, ...] = ()
+    weights: Floats | None = None
+    allele_frequencies: Floats | None = None
+    empty_bins: Bools | None = None
 
     def __post_init__(self) -> None:
-        cells = self.values if isinstance(self.values, pd.DataFrame) else as_array(self.values)
+        given = as_pandas(self.values)
+        cells = given if isinstance(given, pd.DataFrame) else as_array(given)
         length, count = len(cells), 1 if cells.ndim == 1 else cells.shape[1]
         if length == 0 or count == 0:
             raise ValueError(
                 f"the data is empty ({length} positions × {count} sequences); give at least one of each"
             )
         names = _labels.checked_names(self.names, count)
-        labels = _labels.checked_labels(self.labels, length)
+        labels = _labels.checked_labels(as_pandas(self.labels), length)
         groups = labels.get("chromosome") if self.groups is None else self.groups
         flat = _checks.switch("one_dimensional", self.one_dimensional) or cells.ndim == 1
-        checked = {
-            "values": as_values(cells, names),
+        checked: dict[str, Any] = {
+            "values": as_values(cells, names, log_zero="chromosome" in labels),
             "names": names,
             "labels": labels,
             "groups": None if groups is None else _labels.checked_groups(groups, length),
@@ -67,8 +83,12 @@ class Panel:
             "one_dimensional": flat and count == 1,
             "notes": (self.notes,) if isinstance(self.notes, str) else tuple(map(str, self.notes)),
         }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        for name, check in _LAYERS.items():
+            if getattr(self, name) is not None:
+                checked[name] = check(as_pandas(getattr(self, name)), (length, count))
+        vars(self).update(checked)
+        if "chromosome" in labels and (self.values == -np.inf).any():
+            vars(self).update(_settled_fields(self))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -91,19 +111,49 @@ class Panel:
 
 
 def as_panel(data: object, groups: object = None) -> Panel:
-    """Validates an array, Series, DataFrame or Panel. Rows keep their order; `groups` replaces the data's."""
-    fields: dict[str, Any] = {} if groups is None else {"groups": groups}
+    """Validates an array, Series, table or Panel. Rows keep their order; `groups` replaces the data's."""
+    fields: dict[str, Any] = {} if groups is None else {"groups": as_pandas(groups)}
+    data, no_reads = as_pandas(data), None
     if isinstance(data, Panel):
-        return replace(data, **fields)
+        return with_empty_bins(replace(data, **fields))
     if isinstance(data, pd.Series):
         names = () if data.name is None else (data.name,)
         fields |= {"values": data.to_frame(), "names": names, "one_dimensional": True}
         fields["labels"] = _labels.from_index(data.index)
     elif isinstance(data, pd.DataFrame):
+        if companions.is_cnvkit(list(data.columns)):
+            data, weights, no_reads = _cnvkit_parts(data)
+            fields["weights"] = weights
         fields |= _frame_fields(data)
     else:
         fields["values"] = data
-    return Panel(**fields)
+    return with_empty_bins(Panel(**fields), no_reads)
+
+
+def with_empty_bins(panel: Panel, no_reads: Bools | None = None) -> Panel:
+    """The panel with its bins without reads as deletions or as missing, if it has chromosomes."""
+    firsts = [] if panel.groups is None else panel.groups[panel.group_edges[:-1]]
+    is_genomic = "chromosome" in panel.labels or any(str(name).startswith("chr") for name in firsts)
+    fields = _settled_fields(panel, no_reads) if is_genomic else {}
+    return replace(panel, **fields) if fields else panel
+
+
+def _settled_fields(panel: Panel, no_reads: Bools | None = None) -> dict[str, Any]:
+    settled = settle(panel.values, panel.group_edges, no_reads)
+    if settled is None:
+        return {}
+    deleted = settled.deleted if panel.empty_bins is None else settled.deleted | panel.empty_bins
+    marks = layers.checked_marks(deleted, panel.shape) if deleted.any() else None
+    return {"values": settled.values, "empty_bins": marks, "notes": (*panel.notes, *settled.notes)}
+
+
+def _cnvkit_parts(frame: pd.DataFrame) -> tuple[pd.DataFrame, Floats | None, Bools | None]:
+    """The labels with the log ratios, their weights, and the bins of depth 0."""
+    weights = (
+        companions.filled_weights(as_values(frame[["weight"]], ["weight"])) if "weight" in frame else None
+    )
+    no_reads = as_values(frame[["depth"]], ["depth"]) == 0 if "depth" in frame else None
+    return frame.filter(["chromosome", "start", "end", "gene", "log2"]), weights, no_reads
 
 
 def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:

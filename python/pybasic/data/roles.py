@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 ROLES = ("chromosome", "coordinate", "coordinate_end", "probe", "date", "label")
+LABELS = (*ROLES, "gene")
 
 # Patterns for a name in lower case, without spaces or punctuation.
 _CHROMOSOME = r"(chromosome|chromosom|chrom|chrm|chro|chr)"
@@ -28,6 +29,7 @@ _NAMES = {
 _BESIDE_A_CHROMOSOME = {
     "coordinate": rf"(location|loc|locus|bp|kb|mb|basepairs?){_SUFFIX}",
     "probe": r"name|id|",
+    "gene": r"genes?(name|symbol)?",
 }
 _ANY_NAME = re.compile("|".join([*_NAMES.values(), *_BESIDE_A_CHROMOSOME.values()]))
 _CALENDAR = r"year|quarter|month|week|weekday|day|hour|minute|index|unnamed0"
@@ -84,6 +86,7 @@ def find_roles(frame: pd.DataFrame, known: Collection[str] = (), alone: bool = F
             "coordinate_end", lambda column: _is_numeric(column) and (has("chromosome") or _is_axis(column))
         )
     assign("probe", lambda column: not _is_numeric(column) or (column.name != "" and _is_key(column)))
+    assign("gene", lambda column: not _is_numeric(column))
     if not alone:
         assign("label", _may_be_label)
     return roles
