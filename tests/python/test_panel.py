@@ -131,7 +131,7 @@ def test_bad_input_is_named(data, groups, message):
     [
         ({"names": ["a"]}, "1 names for 2 sequences"),
         ({"labels": {"probe": ["a"]}}, "1 rows for 3 positions"),
-        ({"labels": {"gene": list("abc")}}, "its columns may be"),
+        ({"labels": {"band": list("abc")}}, "its columns may be"),
         ({"labels": {"coordinate": list("abc")}}, "finite number"),
         ({"labels": {"date": ["2021-01-01", "soon", "2021-01-03"]}}, "position 1 has the date 'soon'"),
         ({"unit": "miles"}, "unit must be"),

@@ -1,7 +1,9 @@
 """One run of a subcommand: read, fit, write the folder and print the summary."""
 
+import contextlib
 import dataclasses
 import json
+import os
 import sys
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -32,6 +34,7 @@ class Job:
     output: Path | None
     overwrite: bool
     quiet: bool
+    seg_for: str | None
 
     def run(self, fit: Any, options: Mapping[str, Any], tables: Tables = lambda result: {}) -> None:
         """Calls `fit(panel, **options)`, less those that are None. `tables` names more tables to write."""
@@ -39,11 +42,11 @@ class Job:
             summary = self._fit(fit, options).summary()
             closing = "Nothing was written; add -o FOLDER for the tables and the plot."
         else:
-            with staged_folder(self.output, self.overwrite) as folder:
+            with staged_folder(self.output, self.overwrite, self._inputs(options)) as folder:
                 result = self._fit(fit, options)
                 summary = result.summary()
                 (folder / "summary.txt").write_text(f"{summary}\n", encoding="utf-8")
-                _write_results(result, tables(result), folder)
+                _write_results(result, tables(result), folder, self.seg_for)
                 written = sorted([SETTINGS, *(path.name for path in folder.iterdir())])
                 (folder / SETTINGS).write_text(self._record(result, written), encoding="utf-8")
             closing = f"Wrote {self.output}: {', '.join(written)}"
@@ -51,6 +54,18 @@ class Job:
             encoding = sys.stdout.encoding or "utf-8"
             click.echo(summary.encode(encoding, "replace").decode(encoding))
             click.echo(closing, err=True)
+
+    def _inputs(self, options: Mapping[str, Any]) -> dict[str, os.stat_result]:
+        """Each file that is read: the data, a file behind standard input, and any path among the options."""
+        from pybasic.data.reading.source import expanded
+
+        given = [item for value in options.values() for item in (value if type(value) is tuple else [value])]
+        found = {}
+        for name in [*self.files, *(item for item in given if isinstance(item, Path))]:
+            with contextlib.suppress(OSError, ValueError):  # reading it will say what is wrong
+                for path in expanded(name):
+                    found[str(path)] = os.fstat(0) if path == "-" else path.stat()
+        return found
 
     def _fit(self, fit: Any, options: Mapping[str, Any]) -> "Result":
         from pybasic.data.reading import read
@@ -81,7 +96,9 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
-def _write_results(result: Any, more: Mapping[str, "pd.DataFrame"], folder: Path) -> None:
+def _write_results(
+    result: Any, more: Mapping[str, "pd.DataFrame"], folder: Path, seg_for: str | None
+) -> None:
     from pybasic.results import export
 
     tables = {"events": result.events(), "segments": result.segments(), **more}
@@ -93,7 +110,8 @@ def _write_results(result: Any, more: Mapping[str, "pd.DataFrame"], folder: Path
         export.write_table(table, folder / f"{name}.csv")
     if "chromosome" in result.panel.labels:
         try:
-            export.write_seg(result, folder / "segments.seg")
+            markers = folder / "markers.tsv" if seg_for == "gistic" else None
+            export.write_seg(result, folder / "segments.seg", widen=seg_for == "cbioportal", markers=markers)
             export.write_bed(result, folder / "segments.bed")
             if "regions" in tables:
                 export.write_bed(result, folder / "regions.bed", table=tables["regions"])

@@ -2,7 +2,9 @@
 
 import functools
 import re
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -37,9 +39,12 @@ def _one_of(*words: str) -> Any:
 
 
 _RUNNING = [
-    _option("--threads", type=int, help="Threads to use.  [default: every core]"),
+    _option("--threads", type=int, help="Threads to use.  [default: every core on offer]"),
     _option("-o", "--output", type=click.Path(path_type=Path), metavar="FOLDER", help="Write results here."),
     _option("--overwrite", is_flag=True, help="Replace earlier results in that folder."),
+    _option(
+        "--seg-for", type=_one_of("cbioportal", "gistic"), help="Write the SEG file as that tool needs it."
+    ),
     _option("-q", "--quiet", is_flag=True, help="Print no summary and no progress bar."),
 ]
 _READING = [
@@ -75,6 +80,7 @@ _READING = [
     _option(
         "--keep-empty-rows", is_flag=True, default=None, help="Take an empty row for a missing position."
     ),
+    _option("--allele-frequencies", is_flag=True, default=None, help="Also read B-allele frequencies."),
 ]
 
 
@@ -103,7 +109,8 @@ def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], clic
             reading = {str(option.name): options.pop(str(option.name)) for option in _READING}
             running = {str(option.name): options.pop(str(option.name)) for option in _RUNNING}
             try:
-                function(Job(arguments=context.obj, files=files, reading=reading, **running), **options)
+                with _warnings_with_flags(context.command):
+                    function(Job(arguments=context.obj, files=files, reading=reading, **running), **options)
             except (ValueError, TypeError, ImportError) as error:
                 raise click.ClickException(_with_flags(str(error), context.command)) from error
 
@@ -114,6 +121,14 @@ def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], clic
         return command
 
     return decorate
+
+
+@contextmanager
+def _warnings_with_flags(command: click.Command) -> Iterator[None]:
+    show = warnings.showwarning
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *rest: show(_with_flags(str(message), command), *rest)
+        yield
 
 
 def _with_flags(message: str, command: click.Command) -> str:

@@ -24,7 +24,7 @@ def ratio_sample(name: str) -> str | None:
 
 def frequency_sample(name: str) -> str | None:
     """The same for "T1.B Allele Freq", "baf_T1" and "BAF"."""
-    return _sample(_FREQUENCY, name)
+    return _sample(_FREQUENCY, name) if re.search("baf|allele", name.lower()) else None
 
 
 def filled_weights(weights: Floats) -> Floats | None:

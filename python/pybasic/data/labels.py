@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pybasic._types import Ints
-from pybasic.data.roles import LABELS, find_roles, holds_dates
+from pybasic.data.naming import LABELS
+from pybasic.data.roles import Roles, holds_dates
 
 _NO_GENE = ["", "-", ".", "Antitarget", "Background"]  # CNVkit's words for a bin outside genes
 
@@ -78,7 +79,7 @@ def from_index(index: "pd.Index[Any]") -> pd.DataFrame:
         return labels
     levels = pd.DataFrame({k: index.get_level_values(k) for k in range(index.nlevels)})
     levels.columns = pd.Index([str(name) for name in index.names])
-    roles = {role: k for role, k in find_roles(levels).items() if role != "label"}
+    roles = Roles(levels, alone=True).found
     for role, k in roles.items():
         labels[role] = levels.iloc[:, k]
     rest = [levels.iloc[:, k] for k in range(index.nlevels) if k not in roles.values()]

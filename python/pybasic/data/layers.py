@@ -50,7 +50,7 @@ def _floats(name: str, given: Any) -> Floats:
             given = given.astype(float)
         if np.asarray(given).dtype.kind not in "biufO":
             raise TypeError
-        cells = np.array(np.ma.filled(np.ma.asarray(given, dtype=float), np.nan), order="F")
+        cells: Floats = np.array(np.ma.filled(np.ma.asarray(given, dtype=float), np.nan), order="F")
     except (TypeError, ValueError, OverflowError):
         raise TypeError(f"{name} must be an array of numbers, with a row for each position") from None
     cells.flags.writeable = False

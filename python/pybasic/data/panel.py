@@ -1,5 +1,6 @@
 """The validated input of every method."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -16,7 +17,8 @@ from pybasic.data import labels as _labels
 from pybasic.data.cells import as_array, as_values
 from pybasic.data.empty_bins import settle
 from pybasic.data.foreign import as_pandas
-from pybasic.data.roles import find_roles, spare_labels, unit_in_name
+from pybasic.data.naming import unit_in_name
+from pybasic.data.roles import Roles
 
 BASES_PER_UNIT = {"bp": 1, "kb": 1_000, "Mb": 1_000_000}
 _LAYERS = {
@@ -132,7 +134,7 @@ def as_panel(data: object, groups: object = None) -> Panel:
 
 def with_empty_bins(panel: Panel, no_reads: Bools | None = None) -> Panel:
     """The panel with its bins without reads as deletions or as missing, if it has chromosomes."""
-    firsts = [] if panel.groups is None else panel.groups[panel.group_edges[:-1]]
+    firsts: Any = [] if panel.groups is None else panel.groups[panel.group_edges[:-1]]
     is_genomic = "chromosome" in panel.labels or any(str(name).startswith("chr") for name in firsts)
     fields = _settled_fields(panel, no_reads) if is_genomic else {}
     return replace(panel, **fields) if fields else panel
@@ -144,7 +146,11 @@ def _settled_fields(panel: Panel, no_reads: Bools | None = None) -> dict[str, An
         return {}
     deleted = settled.deleted if panel.empty_bins is None else settled.deleted | panel.empty_bins
     marks = layers.checked_marks(deleted, panel.shape) if deleted.any() else None
-    return {"values": settled.values, "empty_bins": marks, "notes": (*panel.notes, *settled.notes)}
+    return {
+        "values": settled.values,
+        "empty_bins": marks,
+        "notes": tuple(dict.fromkeys([*panel.notes, *settled.notes])),
+    }
 
 
 def _cnvkit_parts(frame: pd.DataFrame) -> tuple[pd.DataFrame, Floats | None, Bools | None]:
@@ -159,15 +165,16 @@ def _cnvkit_parts(frame: pd.DataFrame) -> tuple[pd.DataFrame, Floats | None, Boo
 def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:
     """Parts a DataFrame's sequences from its labels, which are its index and the columns with a role."""
     labels = _labels.from_index(frame.index)
-    roles = find_roles(
-        frame, known=[role for role in labels.columns if role != "label"], alone=frame.shape[1] == 1
-    )
+    known = ["index" if role == "label" else role for role in labels.columns]
+    is_numbered = all(isinstance(name, int | np.integer) for name in frame.columns)  # as an array is all data
+    guess = Roles(frame, known, alone=frame.shape[1] == 1 or is_numbered)
+    roles, spare = guess.found, sorted(guess.spare)
     for role, column in roles.items():
         labels[role] = frame.iloc[:, column].array
-    kept = [column for column in range(frame.shape[1]) if column not in roles.values()]
-    spare = [column for column in spare_labels(frame, labels.columns) if column in kept] if roles else []
-    kept = [column for column in kept if column not in spare]
-    if roles and not kept:
+    kept = [column for column in range(frame.shape[1]) if column not in {*roles.values(), *spare}]
+    for doubt in guess.doubts:
+        warnings.warn(f"{doubt} These are options of pybasic.read(frame).", stacklevel=4)
+    if len(frame.columns) and not kept:
         raise ValueError(
             f"the columns {list(frame.columns)} are all labels, so there is no sequence; "
             "rename those that hold data, or pass an array"
@@ -181,12 +188,12 @@ def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:
             "pybasic.read(frame) sorts them."
         )
     return {
-        "values": frame.iloc[:, kept] if roles else frame,
+        "values": frame.iloc[:, kept] if roles or spare else frame,
         "names": list(frame.columns[kept]),
         "labels": labels,
         "unit": ("coordinate" in roles and unit_in_name(frame.columns[roles["coordinate"]])) or "bp",
         "zero_based": _labels.looks_zero_based(labels),
-        "notes": notes,
+        "notes": notes + guess.doubts,
     }
 
 

@@ -1,6 +1,6 @@
 """Which columns of a table are labels and not sequences.
 
-A name alone does not decide: END, POS and BP may be stocks, so the content must suit the role too.
+A name alone does not decide: END, POS and BP may be stocks, so the content and the place must suit too.
 """
 
 import datetime
@@ -8,133 +8,187 @@ import re
 from collections.abc import Callable, Collection
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-ROLES = ("chromosome", "coordinate", "coordinate_end", "probe", "date", "label")
-LABELS = (*ROLES, "gene")
+from pybasic.data import axes, companions
+from pybasic.data.axes import is_numeric, is_whole
+from pybasic.data.naming import ROLES, is_named, may_be_label, plain_name
 
-# Patterns for a name in lower case, without spaces or punctuation.
-_CHROMOSOME = r"(chromosome|chromosom|chrom|chrm|chro|chr)"
-_PREFIX = rf"({_CHROMOSOME}|genomic|genome|physical|phys|map|loc|bin|probe|kb|mb|bp)?"
-_SUFFIX = r"(in)?(bp|kb|kbp|mb|mbp)?(hg\d\d|grch\d\d)?"
-_PLACE = r"(position|posn|pos|coordinate|coord)"
-_NAMES = {
-    "chromosome": rf"{_CHROMOSOME}(name|id|no|nr|num|number)?|seqnames?|seqid|contig",
-    "coordinate": rf"{_PREFIX}({_PLACE}|(start|begin){_PLACE}?|{_PLACE}start){_SUFFIX}|maploc|mapinfo",
-    "coordinate_end": rf"{_PREFIX}((end|stop){_PLACE}?|{_PLACE}end){_SUFFIX}",
-    "probe": r"(probe|probeset|clone|marker|snp|reporter|feature|bac)s?(id|name)?|rsid|idref",
-    "label": r"(unnamed0|index|idx|row|rowid|label|time|timestamp|t|step|year|quarter|month|week|day|date)?",
-}
-_BESIDE_A_CHROMOSOME = {
-    "coordinate": rf"(location|loc|locus|bp|kb|mb|basepairs?){_SUFFIX}",
-    "probe": r"name|id|",
-    "gene": r"genes?(name|symbol)?",
-}
-_ANY_NAME = re.compile("|".join([*_NAMES.values(), *_BESIDE_A_CHROMOSOME.values()]))
-_CALENDAR = r"year|quarter|month|week|weekday|day|hour|minute|index|unnamed0"
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
-
-
-def plain_name(name: object) -> str:
-    """A column's name in lower case, without spaces or punctuation."""
-    return re.sub(r"[\W_]", "", str(name).casefold())
-
-
-def is_named(role: str, name: object, genomic: bool = False) -> bool:
-    """Whether `name` is a common one for `role`; some count only in a table with chromosomes."""
-    patterns = [_NAMES.get(role), _BESIDE_A_CHROMOSOME.get(role) if genomic else None]
-    return any(re.fullmatch(pattern, plain_name(name)) for pattern in patterns if pattern)
+_CHROMOSOME = re.compile(r"(chr)?([1-9]\d?|X|Y|XY|MT?)|chr\w+|NC_\d+\.\d+", re.IGNORECASE)
+_LARGEST_COUNT = 10_000  # an unordered column called pos is taken for counts up to this size
 
 
 def holds_dates(column: "pd.Series[Any]") -> bool:
     """Whether a column holds dates or periods, as such or as ISO text."""
     if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
         return True
-    cells = column.dropna().iloc[:100] if column.dtype.kind == "O" else ()
+    cells = column.iloc[:10_000].dropna().iloc[:100] if column.dtype.kind == "O" else ()
     return len(cells) > 0 and all(
         isinstance(cell, datetime.date) or (isinstance(cell, str) and _ISO_DATE.fullmatch(cell))
         for cell in cells
     )
 
 
-def find_roles(frame: pd.DataFrame, known: Collection[str] = (), alone: bool = False) -> dict[str, int]:
-    """The number of the column that has each role, but for the roles `known` already.
+class Roles:
+    """The roles of a frame's columns, but for those `known` already. A column that is `alone` is data.
 
-    A column that is `alone` in its table is data, even if it is called time.
+    Attributes:
+        found: The number of the column that has each role.
+        spare: Columns that are no data either, though their role is taken: a midpoint, or a month.
+        doubts: The guesses that may be wrong, each with the option that settles it.
     """
-    roles: dict[str, int] = {}
-    named = [(j, name) for j, name in enumerate(frame.columns) if _ANY_NAME.fullmatch(plain_name(name))]
 
-    def has(role: str) -> bool:
-        return role in roles or role in known
+    def __init__(self, frame: pd.DataFrame, known: Collection[str] = (), alone: bool = False) -> None:
+        self.found: dict[str, int] = {}
+        self.spare: set[int] = set()
+        self.doubts: list[str] = []
+        self._frame, self._known, self._names = frame, known, [str(name) for name in frame.columns]
+        self._named = [j for j, name in enumerate(self._names) if may_be_label(name)]
+        kinds = [dtype.kind for dtype in frame.dtypes]
+        self._numeric = [j for j, kind in enumerate(kinds) if kind in "biuf"]
+        for j, kind in enumerate(kinds):
+            if not self._has("date") and kind in "MO" and holds_dates(self._column(j)):
+                self.found["date"] = j
+        self._find_chromosome()
+        if not alone:
+            self._assign("label", _is_time, "time")
+        self._find_coordinates()
+        self._assign("probe", lambda c: not is_numeric(c) or (c.name != "" and is_whole(c) and c.is_unique))
+        self._assign("gene", lambda column: not is_numeric(column))
+        if not alone:
+            self._assign("label", lambda c: not is_numeric(c) or (is_whole(c) and axes.is_ordered(c)))
+            self._find_spare()
+            self._find_counters()
 
-    def assign(role: str, suits: Callable[["pd.Series[Any]"], bool]) -> None:
-        for genomic in () if has(role) else (False, has("chromosome")):
-            for j, name in named:
-                if j not in roles.values() and is_named(role, name, genomic) and suits(frame.iloc[:, j]):
-                    roles[role] = j
-                    return
+    def _has(self, role: str) -> bool:
+        return role in self.found or role in self._known
 
-    for j, dtype in enumerate(frame.dtypes):
-        if not has("date") and dtype.kind in "MO" and holds_dates(frame.iloc[:, j]):
-            roles["date"] = j
-    assign("chromosome", lambda column: not _is_numeric(column) or _is_whole(column))
-    assign("coordinate", lambda column: _is_numeric(column) and (has("chromosome") or _is_axis(column)))
-    if has("coordinate"):
-        assign(
-            "coordinate_end", lambda column: _is_numeric(column) and (has("chromosome") or _is_axis(column))
+    def _column(self, j: int) -> "pd.Series[Any]":
+        return self._frame.iloc[:, j]
+
+    def _open(self, among: list[int]) -> list[int]:
+        taken = {*self.found.values(), *self.spare}
+        return [j for j in among if j not in taken]
+
+    def _called(self, kind: str, genomic: bool = False) -> list[int]:
+        return [j for j in self._open(self._named) if is_named(kind, self._names[j], genomic)]
+
+    def _assign(self, role: str, suits: Callable[["pd.Series[Any]"], bool], kind: str | None = None) -> None:
+        for j in self._called(kind or role) + self._called(kind or role, self._has("chromosome")):
+            if not self._has(role) and suits(self._column(j)):
+                self.found[role] = j
+
+    def _take(self, j: int) -> None:
+        if self._has("label"):
+            self.spare.add(j)
+        else:
+            self.found["label"] = j
+
+    def _doubt(self, j: int, what: str, role: str = "label") -> None:
+        name = self._names[j]
+        self.doubts.append(
+            f"Column {name!r} {what}, but was taken for a sequence. "
+            f"Say {role}={name!r} if it is not one, or list the sequences with columns=NAME."
         )
-    assign("probe", lambda column: not _is_numeric(column) or (column.name != "" and _is_key(column)))
-    assign("gene", lambda column: not _is_numeric(column))
-    if not alone:
-        assign("label", _may_be_label)
-    return roles
 
+    def _find_chromosome(self) -> None:
+        """By its name, or else by its content and the coordinates that follow it."""
+        places = [j for j in self._called("coordinate", True) if j in self._numeric]
+        is_placed = bool(places) or self._has("coordinate")
+        self._assign(
+            "chromosome", lambda c: not is_numeric(c) or (is_whole(c) and (is_placed or axes.is_in_runs(c)))
+        )
+        for j in self._open([*range(places[0])][:-4:-1]) if places and not self._has("date") else ():
+            column, place = self._column(j), self._column(places[0])
+            if not self._has("chromosome") and not is_named("sequence", self._names[j]) and is_whole(place):
+                names = [str(name).removesuffix(".0") for name in column.iloc[:1000].dropna().unique()]
+                is_spelled = all(map(_CHROMOSOME.fullmatch, names)) and not is_numeric(column)
+                if is_spelled or axes.restarts_with(place, column):
+                    self.found["chromosome"] = j
+        for j in self._called("chromosome") if not self._has("chromosome") else ():
+            if is_whole(self._column(j)):
+                self._doubt(j, "is named like chromosomes", "chromosome")
 
-def spare_labels(frame: pd.DataFrame, roles: Collection[str]) -> list[int]:
-    """Columns that are no data either, though their role is taken: a midpoint beside a start, or a month."""
-    genomic = "chromosome" in roles
+    def _find_coordinates(self) -> None:
+        """Without chromosomes only a column that is in order is a coordinate, and none beside times."""
+        genomic = self._has("chromosome")
+        if not genomic and (self._has("date") or "label" in self.found):
+            return
 
-    def is_spare(name: object) -> bool:
-        is_place = genomic and any(is_named(role, name, genomic) for role in ROLES[:4])
-        return is_place or bool(re.fullmatch(_CALENDAR, plain_name(name)))
+        def suits(column: "pd.Series[Any]") -> bool:
+            return is_numeric(column) and (genomic or _is_axis(column))
 
-    named = [j for j, name in enumerate(frame.columns) if is_spare(name)]
-    return [j for j in named if _is_numeric(frame.iloc[:, j]) and _is_whole(frame.iloc[:, j])]
+        self._assign("coordinate", suits)
+        if self._has("coordinate"):
+            self._assign("coordinate_end", suits)
+        for j in self._called("coordinate") if not self._has("coordinate") else ():
+            column, name = self._column(j), self._names[j]
+            if is_whole(column) and (column.max() > _LARGEST_COUNT or axes.is_ordered(column, 0.8)):
+                self._take(j)
+                self.spare.update(k for k in self._called("coordinate_end") if is_whole(self._column(k)))
+                self.doubts.append(
+                    f"Column {name!r} is not in order, and the rows were left as they are. Name the "
+                    f"chromosomes with chromosome=NAME, sort with coordinate={name!r}, "
+                    "or list the sequences with columns=NAME."
+                )
+            elif is_whole(column) and len(self._numeric) > 1:
+                self._doubt(j, "is named like coordinates", "coordinate")
 
+    def _find_spare(self) -> None:
+        genomic = self._has("chromosome")
+        places = [j for role in ROLES[:4] for j in self._called(role, True)] if genomic else []
+        self.spare.update(j for j in places if is_whole(self._column(j)))
+        for j in self._called("calendar"):
+            if is_whole(column := self._column(j)):
+                self.spare.add(j)
+                if not axes.is_even(column, fewest=0) and axes.run_changes(column).sum() > 8:
+                    self.doubts.append(
+                        f"Column {self._names[j]!r} was left out as a part of the date. "
+                        f"Say drop={self._names[j]!r} if it is, or list the sequences with columns=NAME."
+                    )
+        shares = [j for j in self._numeric if companions.frequency_sample(self._names[j]) is not None]
+        has_ratios = shares and any(companions.ratio_sample(name) is not None for name in self._names)
+        if (genomic or has_ratios) and len(shares) < len(self._open(self._numeric)):
+            self.spare.update(shares)
 
-def unit_in_name(name: object) -> str | None:
-    """The unit that a name such as "Position (kb)" states."""
-    stated = re.search(r"^(kb|mb)|(kb|mb|bp)p?(hg\d\d|grch\d\d)?$", plain_name(name))
-    return {"kb": "kb", "mb": "Mb", "bp": "bp"}[stated[1] or stated[2]] if stated else None
-
-
-def _is_numeric(column: "pd.Series[Any]") -> bool:
-    return column.dtype.kind in "iuf"
-
-
-def _is_whole(column: "pd.Series[Any]") -> bool:
-    numbers = column.dropna().to_numpy(dtype=float)
-    return len(numbers) > 0 and bool((numbers == np.floor(numbers)).all())
-
-
-def _may_be_label(column: "pd.Series[Any]") -> bool:
-    return not _is_numeric(column) or plain_name(column.name) == "timestamp" or _is_monotonic(column)
-
-
-def _is_key(column: "pd.Series[Any]") -> bool:
-    return _is_whole(column) and column.is_unique
-
-
-def _is_monotonic(column: "pd.Series[Any]") -> bool:
-    """Whether it only rises or only falls; measurements do that by chance when there are few of them."""
-    ordered = column.is_monotonic_increasing or column.is_monotonic_decreasing
-    return ordered and column.nunique() > 0.8 * len(column) and (_is_whole(column) or len(column) >= 8)
+    def _find_counters(self) -> None:
+        """Counters under any name in front of the data, and those elsewhere that are named so."""
+        is_leading, numeric = True, self._open(self._numeric)
+        left = len(numeric)
+        for j in numeric:
+            name = self._names[j]
+            is_called = j in self._named and (is_named("clock", name) or is_named("counter", name))
+            if not (is_leading or is_called or j == numeric[-1]) or not is_numeric(column := self._column(j)):
+                continue
+            is_first = not any(map(self._has, ("label", "date", "coordinate", "index")))
+            in_front = is_leading and (is_first or j < max(self.found.values(), default=0))
+            is_label = axes.is_counter(column) and (is_called or in_front)
+            if left > 1 and (is_label or (is_leading and is_called and _is_as_named(column))):
+                self._take(j)
+                left -= 1
+                continue
+            if left > 1 and axes.is_even(column, 0.2 if in_front else 0.04):
+                self._doubt(j, "moves in even steps, as a counter does")
+            is_leading = False
 
 
 def _is_axis(column: "pd.Series[Any]") -> bool:
-    """Whether it could be places along one chromosome: ordered, or whole numbers that seldom repeat."""
-    varied = column.nunique() > 0.8 * len(column)
-    ordered = column.is_monotonic_increasing or column.is_monotonic_decreasing
-    return (_is_whole(column) and (varied or ordered)) or _is_monotonic(column)
+    """Whether it is in order; measurements are so by chance when there are few of them."""
+    return (is_whole(column) or len(column) >= 8) and (len(column) == 1 or axes.is_ordered(column))
+
+
+def _is_time(column: "pd.Series[Any]") -> bool:
+    return not is_numeric(column) or plain_name(column.name) == "timestamp" or _is_axis(column)
+
+
+def _is_as_named(column: "pd.Series[Any]") -> bool:
+    """Whether a first column that is named like a counter or a clock can be one."""
+    name, ordered = plain_name(column.name), column.sort_values()
+    if name == "" or re.fullmatch(r"unnamed0\d*|level0|indexlevel0", name):
+        return True
+    is_grid = axes.is_even(ordered) and (column.is_unique or not is_whole(column) or axes.is_even(column))
+    if is_named("clock", name):
+        return (axes.is_ordered(column, 0.9) and (len(column) >= 8 or len(name) > 3)) or is_grid
+    is_key = column.is_unique and bool(re.search("id$|^index$", name))
+    return is_whole(column) and (is_key or is_grid or (axes.is_ordered(column) and column.is_unique))

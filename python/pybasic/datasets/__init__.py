@@ -19,7 +19,7 @@ __all__ = ["coriell", "real_interest"]
 def coriell() -> Panel:
     """Array-CGH log2 ratios of the cell lines `Coriell.05296` and `Coriell.13330` at 2,271 clones.
 
-    Clones are grouped by chromosome (23 is X), in the source's order, with coordinates in kb. Some cells
+    Clones are grouped by chromosome (23 is X), in order of their coordinates in kb. Some cells
     are missing. The data is from Snijders et al. (2001), Nature Genetics 29, by way of the R package
     DNAcopy (Seshan and Olshen; GPL version 2 or later).
 
@@ -27,6 +27,7 @@ def coriell() -> Panel:
         FileNotFoundError: If R or DNAcopy is not installed.
     """
     table = read_r_data("coriell", "DNAcopy", debian="r-bioc-dnacopy")
+    table = table.sort_values(["Chromosome", "Position"])  # the source has three clones out of place
     roles = {"Chromosome": "chromosome", "Position": "coordinate", "Clone": "probe"}
     lines = table.drop(columns=list(roles))
     return Panel(

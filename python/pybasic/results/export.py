@@ -3,7 +3,9 @@
 import csv
 import re
 import unicodedata
+import urllib.parse
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,9 +23,29 @@ if TYPE_CHECKING:
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 
 
-def write_seg(result: "Result", path: AnyPath, *, unit: str | None = None) -> None:
-    """Writes each sequence's segments as SEG, whose coordinates are 1-based and inclusive."""
-    table = _segments(result, _Places(result.panel, unit))
+def write_seg(
+    result: "Result",
+    path: AnyPath,
+    *,
+    unit: str | None = None,
+    widen: bool = False,
+    markers: AnyPath | None = None,
+) -> None:
+    """Writes each sequence's segments as SEG, whose coordinates are 1-based and inclusive.
+
+    Args:
+        widen: Give a segment of one base a second one, since cBioPortal skips it otherwise.
+        markers: Write GISTIC's markers file there too, and start and end each segment at a marker.
+    """
+    places, least = _Places(result.panel, unit), 2 if _checks.switch("widen", widen) else 1
+    if markers is not None:
+        if widen:
+            raise ValueError("a widened segment does not end at a marker; write one file with each option")
+        if Path(markers).expanduser().resolve() == Path(path).expanduser().resolve():
+            raise ValueError(f"the segments and the markers would both go to {path}; give each its own file")
+        places.as_markers()
+        _write_tabs(_marker_table(result.panel, places), markers, header=True)
+    table = _segments(result, places, least)
     table["ID"] = table["ID"].map(_distinct(result.panel.names, _seg_name))
     _write_tabs(table, path, header=True)
 
@@ -41,7 +63,7 @@ def write_bed(
         names = rows["ID"].map(_distinct(result.panel.names, _bed_name))
         rows = rows.assign(name=names, score=np.rint(1000 * rows["seg.mean"].abs().clip(upper=1)).astype(int))
     else:
-        rows = _intervals(table, places)
+        rows = _intervals(table, places, result.panel.names)
     order = np.lexsort((rows["loc.end"], rows["loc.start"], rows["chrom"].map(places.rank)))
     rows["loc.start"] -= 1
     _write_tabs(rows.iloc[order][["chrom", "loc.start", "loc.end", "name", "score"]], path, header=False)
@@ -79,11 +101,27 @@ class _Places:
         if len(self.starts) > len(names) or out_of_order(labels[["coordinate"]].assign(chromosome=codes)):
             raise ValueError(
                 "SEG and BED need rows in order of chromosome and coordinate; "
-                "read the data with pybasic.read, and let it sort them"
+                "sort them with pybasic.read(data), and fit that"
             )
         self.first = np.maximum(_in_bases(labels["coordinate"], bases) + panel.zero_based, 1)
         ends = _in_bases(labels["coordinate_end"], bases) if "coordinate_end" in labels else self.first
         self.last = np.maximum(ends, self.first)
+
+    def as_markers(self) -> None:
+        """Shrinks each position to its first base, moved up where it would share that with the last."""
+        runs = np.split(self.first, self.starts[1:])
+        self.first = self.last = np.concatenate([_without_overlap(run, run)[0] for run in runs])
+
+
+def _marker_table(panel: Panel, places: _Places) -> pd.DataFrame:
+    """Markers have their probes' names if those are all there and distinct, and else that of their place."""
+    probes = panel.labels.get("probe")
+    names = [] if probes is None or probes.hasnans else [_seg_name(str(probe)) for probe in probes]
+    if len(set(names)) < panel.shape[0]:
+        names = [f"{name}:{base}" for name, base in zip(places.chromosome, places.first, strict=True)]
+    return pd.DataFrame(
+        {"Marker Name": names, "Chromosome": places.chromosome, "Marker Position": places.first}
+    )
 
 
 def _in_bases(coordinates: "pd.Series[Any]", bases: int) -> Ints:
@@ -97,7 +135,7 @@ def _in_bases(coordinates: "pd.Series[Any]", bases: int) -> Ints:
     return scaled.astype(np.int64)
 
 
-def _segments(result: "Result", places: _Places) -> pd.DataFrame:
+def _segments(result: "Result", places: _Places, least: int = 1) -> pd.DataFrame:
     """The rows of a SEG file. A segment runs from its first to its last observed, unmasked probe."""
     panel, parts = result.panel, []
     edges = np.zeros(panel.shape[0], bool)
@@ -111,7 +149,7 @@ def _segments(result: "Result", places: _Places) -> pd.DataFrame:
         chromosome = places.chromosome[probes[starts]]
         first, last = places.first[probes[starts]], np.maximum.reduceat(places.last[probes], starts)
         for run in np.split(np.arange(len(starts)), run_starts(chromosome)[1:]):
-            first[run], last[run] = _without_overlap(first[run], last[run])
+            first[run], last[run] = _without_overlap(first[run], last[run], least)
         mean = np.add.reduceat(panel.values[probes, j], starts) / counts
         parts.append((np.full(len(starts), name, dtype=object), chromosome, first, last, counts, mean))
     columns = [np.concatenate([part[k] for part in parts] or [np.empty(0, int)]) for k in range(6)]
@@ -119,23 +157,27 @@ def _segments(result: "Result", places: _Places) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(names, columns, strict=True)))
 
 
-def _without_overlap(first: Ints, last: Ints) -> tuple[Ints, Ints]:
-    """Starts each segment at least a base after the one before, and ends it before the next starts."""
-    steps = np.arange(len(first))
+def _without_overlap(first: Ints, last: Ints, least: int = 1) -> tuple[Ints, Ints]:
+    """Gives each segment at least `least` bases, and ends it before the next starts."""
+    steps = least * np.arange(len(first))
     first = np.maximum.accumulate(first - steps) + steps
-    return first, np.maximum(first, np.minimum(last, np.append(first[1:] - 1, last[-1])))
+    return first, np.maximum(first + least - 1, np.minimum(last, np.append(first[1:] - 1, last[-1])))
 
 
-def _intervals(table: pd.DataFrame, places: _Places) -> pd.DataFrame:
+def _intervals(table: pd.DataFrame, places: _Places, sequences: Iterable[str]) -> pd.DataFrame:
     """A table's rows by their bases, each cut where it crosses into another chromosome."""
     if not isinstance(table, pd.DataFrame) or not {"start", "end"} <= set(table.columns):
         raise TypeError("table must be a DataFrame with the columns start and end, as segments() is")
-    rows = []
+    rows, names = [], _distinct([*sequences, *map(str, table.get("sequence", ()))], _bed_name)
     for k, row in enumerate(table.to_dict("records")):
         start, end = int(row["start"]), int(row["end"])
         if not 0 <= start < end <= len(places.first):
             raise ValueError(f"row {k} of the table is [{start}, {end}), which is not within the data")
-        name = _bed_name(str(row.get("sequence", f"{row.get('kind', 'region')}_{k + 1}")))
+        name = (
+            names[str(row["sequence"])]
+            if "sequence" in row
+            else _bed_name(f"{row.get('kind', 'region')}_{k + 1}")
+        )
         score = round(1000 * np.clip(np.nan_to_num(row.get("probability", 0)), 0, 1))
         cuts = [int(cut) for cut in places.starts if start < cut < end]
         for a, b in zip([start, *cuts], [*cuts, end], strict=True):
@@ -175,9 +217,15 @@ def _seg_name(name: str) -> str:
 
 
 def _bed_name(name: str) -> str:
-    """Printable ASCII without spaces, within BED's 255 characters."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return re.sub(r'[^\x21-\x7e]|"', "_", letters)[:245] or "_"
+    """Printable ASCII without spaces, within BED's 255 characters. Other scripts are percent-encoded."""
+    letters = (_without_accent(letter) for letter in unicodedata.normalize("NFC", name))
+    text = re.sub(r'[\s\x00-\x1f\x7f"]', "_", "".join(letters))
+    return re.sub(r"[^!-~]+", lambda run: urllib.parse.quote(run[0], errors="replace"), text)[:245] or "_"
+
+
+def _without_accent(letter: str) -> str:
+    bare = "".join(c for c in unicodedata.normalize("NFKD", letter) if not unicodedata.combining(c))
+    return bare if bare.isascii() else letter
 
 
 def _chromosome_name(name: str) -> str:
@@ -187,5 +235,6 @@ def _chromosome_name(name: str) -> str:
 
 def _spreadsheet_cell(cell: Any) -> Any:
     if isinstance(cell, list | tuple | np.ndarray):
-        return ";".join(str(_spreadsheet_cell(item)) for item in cell)
+        items = (re.sub("%(?=3B|25)", "%25", str(_spreadsheet_cell(item))) for item in cell)
+        return ";".join(item.replace(";", "%3B") for item in items)
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell

@@ -11,23 +11,19 @@ from pybasic._memory import require_memory
 from pybasic.data.cells import as_array
 from pybasic.data.labels import name_text
 from pybasic.data.reading import limits
+from pybasic.data.reading.footer import drop_footer
 from pybasic.data.reading.grid import table_from_rows
-from pybasic.data.reading.numbers import NumberReader
+from pybasic.data.reading.numbers import NumberReader, cell_text
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Table
-from pybasic.data.reading.workbook import cell_text
 
 
 def read_npy(file: IO[bytes], options: Options) -> Table:
     """The array in a .npy file. Its header is checked first, since NumPy allocates what that asks for."""
-    try:
-        first_version = np.lib.format.read_magic(file) == (1, 0)
-        read_header = (
-            np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
-        )
-        shape, _, dtype = read_header(file)
-    except Exception as error:  # the header is Python text, and its parser's errors come through
-        raise ValueError(f"the .npy file is truncated or damaged ({error}); copy it again") from error
+    with limits.damage_reported(".npy file"):
+        npy = np.lib.format
+        is_first = npy.read_magic(file) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(file)
     if dtype.hasobject:
         raise ValueError("it holds pickled objects, which could run code; save an array of numbers instead")
     if not 1 <= len(shape) <= 2 or min(shape) < 1 or dtype.itemsize == 0:
@@ -48,22 +44,17 @@ def read_parquet(file: IO[bytes], options: Options) -> Table:
         import pyarrow.parquet
     except ImportError:
         raise ImportError("reading Parquet needs pyarrow: pip install 'pybasic-changepoint[files]'") from None
-    damaged = "the Parquet file is truncated or damaged ({}); copy it again"
-    try:
+    with limits.damage_reported("Parquet file"):
         parquet = pyarrow.parquet.ParquetFile(file)
         facts = parquet.metadata
         size = sum(facts.row_group(k).total_byte_size for k in range(facts.num_row_groups))
-    except Exception as error:  # Arrow has errors of many kinds, and so have the pandas notes in the file
-        raise ValueError(damaged.format(error)) from error
     limits.check_unpacked(size)
     limits.check_cells(facts.num_rows, facts.num_columns, limits.PARQUET_BYTES)
     require_memory(2 * size, "the Parquet file")
-    try:
+    with limits.damage_reported("Parquet file"):
         cells = parquet.read(use_threads=False)
         cells.validate(full=True)
-        frame = cells.to_pandas()
-    except Exception as error:
-        raise ValueError(damaged.format(error)) from error
+        frame = cells.to_pandas(use_threads=False)
     table = from_memory(frame, options)
     table.notes.insert(0, "A Parquet file.")
     return table
@@ -84,25 +75,23 @@ def from_memory(data: Any, options: Options) -> Table:
     names += [name_text(name) for name in frame.columns]
     columns = [_typed(column.reset_index(drop=True)) for column in [*levels, *(c for _, c in frame.items())]]
     if must_turn:  # names stand beside the numbers, so it is turned as text
-        cells = zip(*(column.astype(object).map(_text) for column in columns), strict=True)
+        cells = zip(*(column.astype(object).map(cell_text) for column in columns), strict=True)
         rows = enumerate([names, *map(list, cells)])
         return table_from_rows(rows, len(frame), numbers, options, "row")
     numbers.learn(list(column) for column in columns if column.dtype == object)
     frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
     frame.columns = pd.Index(names, dtype=object)
-    return Table(
-        frame=frame,
-        numbers=numbers,
-        row_word="row",
-        has_header=has_header,
-        is_typed=True,
-        one_dimensional=np.ndim(data) == 1,
-    )
+    table = Table(frame, numbers, "row", has_header, is_typed=True, one_dimensional=np.ndim(data) == 1)
+    drop_footer(table)
+    return table
 
 
 def _as_frame(data: Any) -> tuple[pd.DataFrame, bool]:
     if isinstance(data, pd.Series | pd.DataFrame):
-        return pd.DataFrame(data), True
+        frame = pd.DataFrame(data)
+        return frame, not isinstance(frame.columns, pd.RangeIndex) or not isinstance(
+            frame.index, pd.RangeIndex
+        )
     if isinstance(data, np.ndarray) and not data.dtype.isnative:
         data = data.astype(data.dtype.newbyteorder("="))
     if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
@@ -120,10 +109,4 @@ def _typed(column: "pd.Series[Any]") -> "pd.Series[Any]":
             return pd.Series(column.to_numpy(dtype=float, na_value=np.nan), copy=False)
     if column.dtype.kind == "M" and not isinstance(column.dtype, pd.ArrowDtype):
         return column
-    return pd.Series([_text(cell) for cell in column.astype(object)], dtype=object)
-
-
-def _text(cell: Any) -> str:
-    if pd.api.types.is_scalar(cell) and pd.isna(cell):
-        return ""
-    return cell.decode(errors="replace") if isinstance(cell, bytes) else cell_text(cell)
+    return pd.Series([cell_text(cell) for cell in column.astype(object)], dtype=object)

@@ -1,104 +1,153 @@
-"""The rows under the header: which of them are data, and whether they have the table's width."""
+"""The rows under the header, as columns of numbers or text. pandas splits and parses the regular ones."""
 
+import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from pybasic.data.reading.dates import is_date
-from pybasic.data.reading.header import filled
-from pybasic.data.reading.numbers import NumberReader
-from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Row, counted
+import numpy as np
+import pandas as pd
 
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
-_USUAL = re.compile(r"(?!#).*\d").match  # a first cell that is no comment and no total
+from pybasic._types import Floats, Ints
+from pybasic.data.naming import is_named
+from pybasic.data.reading.footer import drop_footer
+from pybasic.data.reading.header import Header
+from pybasic.data.reading.numbers import NumberReader, cell_text
+from pybasic.data.reading.options import Options
+from pybasic.data.reading.table import Row, Table, counted, filled
+
+_COMMENT = re.compile(r"# |#(group|datatype|default)$")
+_ROUNDS_RIGHTLY = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_AS_ZEROS = str.maketrans("123456789.,E", "00000000000e")
 
 
 class Body:
-    """Passes on rows of data at the table's width, and keeps count of everything else."""
+    """Gathers the rows a chunk at a time, so that text never piles up, and counts what is not data."""
 
-    def __init__(
-        self, names: list[str], header: list[str] | None, numbers: NumberReader, options: Options, word: str
-    ) -> None:
-        self._width, self._header, self._numbers, self._word = len(names), header, numbers, word
+    def __init__(self, header: Header, numbers: NumberReader, options: Options, word: str) -> None:
+        self._header, self._numbers, self._word, self._width = header, numbers, word, len(header.names)
         self._keep_empty = options.keep_empty_rows
         self._skipped: Counter[str] = Counter()
         self._short: list[int] = []
+        self._empty: list[Row] = []  # held back until data follows
+        self._chunks: list[tuple[Ints, Floats, dict[int, Iterable[str]]]] = []
+        sample = list(zip(*(cells for cells in header.sample if len(cells) == self._width), strict=True))
+        reserved = [*options.drop, *(name for role, name in options.named.items() if role != "value")]
+        folded = {name.casefold() for name in reserved}
+        self._text = {
+            j
+            for j, (name, cells) in enumerate(zip(header.names, sample or [()] * self._width, strict=True))
+            if name.casefold() in folded
+            or is_named("chromosome", name)
+            or is_named("probe", name, genomic=any(re.match(r"0\d", cell) for cell in cells))
+            or numbers.starts_as_text(cells)
+        }
+        numbers.learn(sample, may_wait=True)
 
-    def rows(self, rows: Iterable[Row]) -> Iterator[Row]:
-        """Rows that may be a footer, or empty ones at the end, are held back until data follows them."""
-        held: list[Row] = []
-        last = None
-        for row in rows:
-            cells = row[1]
-            if cells == self._header:
-                self._skipped["repeated header"] += 1
-            elif last and not held and len(cells) == self._width and cells[-1].strip() and _USUAL(cells[0]):
-                yield row
-                last = row[0]
-            elif cells and cells[0].startswith("#") and self._is_comment(cells):
-                self._skipped["comment"] += 1
-            elif last is None and self._header and self._is_units(cells):
-                self._skipped["row of units"] = 1
-            elif self._is_empty(cells) or self._may_be_footer(cells, after_gap=bool(held)):
-                held.append(row)
-            else:
-                yield from self._release(held)
-                yield self._fitted(row)
-                last = row[0]
-        self._skipped["footer " + self._word] += sum(1 for _, cells in held if filled(cells))
-        if self._short == [last]:
+    def add_text(self, block: str, first: int, separator: str) -> bool:
+        """Adds the lines from number `first` on, if each is a row of data at the table's width."""
+        if self._empty or ("#" in block and re.search(r'(?m)^"?#(?!N|DIV|VALUE)', block)):
+            return False
+        # Older versions of pandas are exact only up to 15 digits and for small exponents, unless asked.
+        shape = "" if _ROUNDS_RIGHTLY else block.translate(_AS_ZEROS)
+        exact = {"float_precision": "round_trip"} if "0" * 16 in shape or "0e" in shape else {}
+        try:
+            frame = pd.read_csv(  # type: ignore[call-overload]
+                io.BytesIO(block.encode()),
+                sep=r"\s+" if separator == " " else separator,
+                header=None,
+                dtype=dict.fromkeys(self._text, object),
+                na_values={j: self._numbers.missing_words for j in range(self._width) if j not in self._text},
+                keep_default_na=False,
+                decimal=self._numbers.decimal or "\x1e",  # while it is unknown, fractions stay text
+                skipinitialspace=True,
+                low_memory=False,
+                **exact,
+            )
+        except (ValueError, OverflowError):
+            return False
+        if frame.shape != (block.count("\n") + 1, self._width):
+            return False
+        last = frame[self._width - 1]
+        if (last.to_numpy() == "").any() if self._width - 1 in self._text else last.hasnans:
+            is_full = separator != " " and block.count(separator) == len(frame) * (self._width - 1)
+            if not is_full or re.search(rf'\n[{re.escape(separator)}" ]*\n', f"\n{block}\n"):
+                return False
+        others = [j for j, kind in enumerate(frame.dtypes) if kind.kind not in "biuf"]
+        texts = {j: frame[j].to_numpy() if j in self._text else [*map(cell_text, frame[j])] for j in others}
+        if any(
+            self._header.names[j] in texts[j] for j in others if j not in self._text and self._header.rows
+        ):
+            return False
+        values = np.zeros(frame.shape, order="F")
+        values[:, frame.columns.difference(others)] = frame.drop(columns=others).to_numpy(float)
+        self._add(first + np.arange(len(frame)), values, texts)
+        return True
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        """Adds any rows, less comments, repeated headers and empty ones."""
+        if kept := list(self._data(rows)):
+            places, cells = zip(*kept, strict=True)
+            texts: dict[int, Iterable[str]] = dict(enumerate(zip(*cells, strict=True)))
+            self._add(np.array(places), np.zeros((len(kept), self._width), order="F"), texts)
+
+    def table(self) -> Table:
+        """The rows so far, indexed by their places in the file."""
+        if not self._chunks:
+            raise ValueError("there are no rows of data under the header")
+        index = pd.Index(np.concatenate([places for places, _, _ in self._chunks]))
+        values = np.empty((len(index), self._width), order="F")
+        np.concatenate([block for _, block, _ in self._chunks], out=values)
+        frame = pd.DataFrame(values, index, pd.Index(self._header.names, dtype=object), copy=False)
+        for j in self._text:
+            parts = [own[j] if j in own else [*map(cell_text, block[:, j])] for _, block, own in self._chunks]
+            cells = np.concatenate([np.asarray(part, dtype=object) for part in parts])
+            frame.isetitem(j, pd.Series(cells, index, dtype=object, copy=False))  # type: ignore[arg-type]
+        self._chunks.clear()
+        skipped = ", ".join(counted(count, what) for what, count in self._skipped.items())
+        notes = self._header.notes + [f"Skipped {skipped}."] * bool(skipped)
+        table = Table(frame, self._numbers, self._word, has_header=bool(self._header.rows), notes=notes)
+        drop_footer(table)
+        short = [line for line in self._short if line <= table.frame.index[-1]]
+        if short == [table.frame.index[-1]]:
             raise ValueError(
-                f"the last {self._word} ({last}) has fewer cells than the others, "
+                f"the last line ({short[0]}) has fewer cells than the others, "
                 "so the file may be cut short; copy it again, or fill the row up with NA"
             )
-
-    def notes(self) -> list[str]:
-        """What was skipped or filled up."""
-        skipped = [counted(count, what) for what, count in self._skipped.items() if count]
-        notes = [f"Skipped {', '.join(skipped)}."] if skipped else []
-        if self._short:
-            short = counted(len(self._short), "short line")
+        if short:
             notes.append(
-                f"Filled up {short} with missing cells at the end; the first is line {self._short[0]}."
+                f"Filled up {counted(len(short), 'short line')} with missing cells, from line {short[0]}."
             )
-        return notes
+        return table
 
-    def _release(self, held: list[Row]) -> Iterator[Row]:
-        for row in held:
-            if filled(row[1]) or self._keep_empty:
-                yield self._fitted(row)
+    def _add(self, places: Ints, values: Floats, texts: dict[int, Iterable[str]]) -> None:
+        unknown = {j: list(cells) for j, cells in texts.items() if j not in self._text}
+        self._numbers.learn(unknown.values())
+        for j, cells in unknown.items():
+            values[:, j], is_text = self._numbers.parse(cells)
+            if is_text.any():
+                self._text.add(j)
+        self._chunks.append((places, values, {j: texts[j] for j in self._text}))
+
+    def _data(self, rows: Iterable[Row]) -> Iterator[Row]:
+        for number, cells in rows:
+            is_lone_missing = self._width == 1 and cells == [""] and self._word == "line"  # written as ""
+            if not is_lone_missing and not any(map(str.strip, cells)):
+                self._empty.append((number, [""] * self._width))
+            elif cells in self._header.rows:
+                self._skipped["repeated header"] += 1
+            elif cells[0].startswith("#") and (
+                _COMMENT.match(cells[0]) or (filled(cells) == 1 and not self._numbers.is_missing(cells[0]))
+            ):
+                self._skipped["comment"] += 1
             else:
-                self._skipped["empty " + self._word] += 1
-        held.clear()
+                if self._empty and not self._keep_empty:
+                    self._skipped["empty " + self._word] += len(self._empty)
+                yield from self._empty if self._keep_empty else ()
+                self._empty.clear()
+                yield number, cells if len(cells) == self._width else self._fitted(number, cells)
 
-    def _is_empty(self, cells: list[str]) -> bool:
-        if self._width == 1 and cells == [""] and self._word == "line":
-            return False  # "" is how a lone missing cell is written
-        return not cells or not (cells[0].strip() or "".join(cells).strip())
-
-    def _is_comment(self, cells: list[str]) -> bool:
-        return cells[0].startswith("# ") or (filled(cells) == 1 and not self._numbers.is_missing(cells[0]))
-
-    def _is_units(self, cells: list[str]) -> bool:
-        """Under the header, a row without numbers or a label, as `,-,kg`, or in brackets, as `[s],[kg]`."""
-        words = [cell.strip() for cell in cells if cell.strip() not in ("", "-")]
-        if any(not self._numbers.is_text(word) or is_date(word) for word in words) or not filled(cells):
-            return False
-        in_brackets = bool(words) and all(word[0] + word[-1] in ("()", "[]") for word in words)
-        return in_brackets or (cells[0].strip() in ("", "-") and len(set(cells)) > 1)
-
-    def _may_be_footer(self, cells: list[str], after_gap: bool) -> bool:
-        first = cells[0].strip()
-        if _TOTAL.fullmatch(first):
-            return True
-        is_prose = after_gap or (self._width > 1 and (": " in first or first.count(" ") >= 2))
-        return is_prose and filled(cells) == 1 and self._numbers.is_text(first) and not is_date(first)
-
-    def _fitted(self, row: Row) -> Row:
-        number, cells = row
-        if len(cells) == self._width:
-            return row
+    def _fitted(self, number: int, cells: list[str]) -> list[str]:
         if filled(cells[self._width :]):
             raise ValueError(
                 f"{self._word} {number} has {len(cells)} cells and the table has {self._width} columns; "
@@ -106,4 +155,4 @@ class Body:
             )
         if 1 < len(cells) < self._width and self._word == "line":
             self._short.append(number)
-        return number, (cells + [""] * self._width)[: self._width]
+        return (cells + [""] * self._width)[: self._width]

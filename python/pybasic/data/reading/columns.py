@@ -1,21 +1,27 @@
 """What each column of a table is: a label, a sequence, or neither."""
 
-import unicodedata
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybasic._types import Floats
+from pybasic._types import Floats, Ints
+from pybasic.data import axes
 from pybasic.data.labels import describe_roles
-from pybasic.data.reading import guesses
-from pybasic.data.reading.conversion import not_a_number
-from pybasic.data.reading.dates import is_date, is_period, parse_dates
+from pybasic.data.naming import ROLES, plain_name, unit_in_name
+from pybasic.data.reading import calendar, guesses
+from pybasic.data.reading.dates import is_date, is_period, parse_dates, with_months_in_full
+from pybasic.data.reading.numbers import cell_text
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Sequences, Table, listed
-from pybasic.data.roles import ROLES, find_roles, plain_name, spare_labels, unit_in_name
+from pybasic.data.reading.table import Sequences, Table, listed, tidy
+from pybasic.data.roles import Roles
 
-_CNVKIT = {"chromosome", "start", "end", "gene", "log2"}
+_CURRENCY = r"[^\w\s#]{1,2} ?|[A-Z]{0,2}[^\w\s#.-] ?|([A-Z]{3}|kr|Rs|Rp|RM|R|Fr|zł|Kč)\.? "
+_WITH_UNIT = re.compile(  # but not W1, 2L or 1st, which are names
+    rf"\D{{0,4}}\d+[.,]\d+\D{{0,6}}|({_CURRENCY})-?\d[\d., ]*"
+    rf"|({_CURRENCY})?-?\d[\d., ]*(?!(st|nd|rd|th|[A-Za-z])$)[^\d:/_-]\D{{0,9}}[23]?"
+)
 
 
 class Columns:
@@ -25,21 +31,23 @@ class Columns:
         typed: The table, with text turned into numbers or dates wherever a whole column allows.
         kinds: Each of its columns' kind in NumPy's letters: "f", "M" or "O".
         roles: The column that has each role.
-        free: The columns that have none, and that the caller has not dropped.
+        derived: The labels that are put together from several columns.
+        free: The columns that have no role, and that the caller has not dropped.
+        spare: Those of them that are no data either.
     """
 
     def __init__(self, table: Table, options: Options) -> None:
         self.table, self.options = table, options
         self.names: list[str] = list(table.frame.columns)
-        self.notes = list(table.notes)
-        self.is_cnvkit = set(self.names) >= _CNVKIT
+        self.notes, self.doubts = list(table.notes), list(table.doubts)
         self.named = {role: self.find(name) for role, name in options.named.items()}
         self.chosen = [] if options.layout == "long" else [self.find(name) for name in options.columns]
-        dropped = {self.find(name) for name in options.drop}
         self.typed = table.frame.copy(deep=False)
         self.roles = {role: j for role, j in self.named.items() if role in ROLES}
-        self.free = [j for j in range(len(self.names)) if j not in dropped and not self._is_margin(j)]
-        self.free = [j for j in self.free if j not in self.roles.values()]
+        self.derived: dict[str, pd.Series[Any]] = {}
+        self.spare: set[int] = set()
+        taken = {*map(self.find, options.drop), *self.roles.values()}
+        self.free = [j for j in range(len(self.names)) if j not in taken and not self._is_margin(j)]
         is_raw = [dtype.kind == "O" for dtype in table.frame.dtypes]
         for j in [*map(self.roles.get, ("date", "coordinate", "coordinate_end")), *self.free]:
             if j is not None and is_raw[j]:
@@ -49,146 +57,214 @@ class Columns:
 
     def find(self, name: str) -> int:
         """The column with this name, in any letter case if it is not there as given."""
-        for same in (str, str.casefold):
+        for same in (str, lambda text: tidy(text).casefold()):
             for j, own in enumerate(self.names):
                 if same(own) == same(name):
                     return j
         raise ValueError(f"there is no column {name!r}; the columns are {listed(self.names)}")
 
+    def title(self, j: int) -> str:
+        """A column's name, or its number if it has none."""
+        return self.names[j] or f"column {j}"
+
     def is_text(self, j: int) -> bool:
         """Whether a column is neither numbers nor dates."""
         return self.kinds[j] == "O"
 
-    def texts(self, j: int) -> "pd.Series[Any]":
-        """A column as the file spells it, less the spaces around its cells, with accents in one form."""
-        column = self.table.frame.iloc[:, j]
-        if column.dtype.kind == "f":
-            return column.map(lambda x: "" if np.isnan(x) else f"{x:.15g}").astype(object)
-        return pd.Series(
-            [unicodedata.normalize("NFC", str(cell)).strip() for cell in column.tolist()],
-            column.index,
-            dtype=object,
-        )
+    def open(self) -> list[int]:
+        """The columns whose role is still to be guessed."""
+        taken = {*self.roles.values(), *self.named.values(), *self.chosen, *self.spare}
+        return [j for j in self.free if j not in taken]
+
+    def coded(self, j: int) -> tuple[Ints, list[str]]:
+        """A column's distinct cells as the file spells them, but tidied, and which of them each row has."""
+        codes, cells = pd.factorize(self.table.frame.iloc[:, j].to_numpy(), use_na_sentinel=False)
+        texts = list(cells) if cells.dtype == object else [*map(cell_text, cells)]
+        if re.fullmatch(r"[!-~]*", "".join(texts)):  # nothing to tidy
+            return codes, texts
+        merged, distinct = pd.factorize(np.array([*map(tidy, texts)], dtype=object))
+        return merged[codes], list(distinct)
 
     def numbers(self, j: int, placeholders: bool = True) -> Floats:
         """A column that must be finite numbers or missing cells."""
-        column = self.typed.iloc[:, j]
-        if column.dtype.kind != "f":
-            cells = list(self.texts(j))
+        if self.kinds[j] != "f":
+            cells = [*map(cell_text, self.table.frame.iloc[:, j])]
             row = int(self.table.numbers.parse(cells)[1].argmax())
-            raise not_a_number(
-                self.table.cell(row, j), cells[row], self.names[j], row == 0 and not self.table.is_typed
+            text = cells[row].strip()[:40]
+            raise ValueError(
+                f"{self.table.cell(row, j)}: {text!r} is not a number like the others; correct it, or use "
+                f"missing={text!r} if it is a missing cell, or drop={self.names[j]!r} to leave the column out"
+                + "; if the table starts here, give the lines above it with skip=N"
+                * (row == 0)
             )
-        values = column.to_numpy()
+        values = self.typed.iloc[:, j].to_numpy()
         if placeholders and self.table.numbers.placeholders:
             values = np.where(np.isin(values, self.table.numbers.placeholders), np.nan, values)
-        if np.isinf(values).any():
-            row = int(np.isinf(values).argmax())
+        infinite = values == np.inf if placeholders and "chromosome" in self.roles else np.isinf(values)
+        if infinite.any():
+            row = int(infinite.argmax())
             raise ValueError(
                 f"{self.table.cell(row, j)} is infinite; correct it, or use missing='{values[row]}'"
             )
         return values
 
+    def measured(self) -> list[int]:
+        """The free columns of numbers, also those with a slip or a unit among them, but not plain text."""
+        return [j for j in self.free if j not in self.spare and not self._is_remark(j)]
+
+    def take_side_label(self) -> None:
+        """A first column of text, or one without a name, labels the rows."""
+        j = self.free[0] if len(self.free) > 1 else None
+        if j is None or j not in self.open():
+            return
+        if (not self.names[j] and j == 0) or (self.is_text(j) and self._is_remark(j, is_first=True)):
+            role = "probe" if "chromosome" in self.roles and self.is_text(j) else "label"
+            self.spare.add(j)
+            if role not in self.roles:
+                self.roles[role] = self.free.pop(0)
+
     def labelled(self, sequences: list[int]) -> Sequences:
         """These columns as sequences, beside the labels. Free columns that are not among them are noted."""
-        columns = [self.numbers(j) for j in sequences]
-        labels = pd.DataFrame({role: self._label(role, j).array for role, j in self.roles.items()})
-        labels = guesses.completed(labels.reindex(range(len(self.typed))), self)
+        layers = [{"values": j, **self.table.companions.get(j, {})} for j in sequences]
+        columns = [{layer: self.numbers(j) for layer, j in own.items()} for own in layers]
+        labels = {
+            role: self._label(role, j) for role, j in self.roles.items() if role != "gene"
+        } | self.derived
+        if (j := self.roles.get("gene")) is not None:
+            labels["gene"] = labels["probe"] if j == self.roles["probe"] else self._label("gene", j)
+        frame = pd.DataFrame({role: cells.set_axis(range(len(cells))) for role, cells in labels.items()})
+        frame = guesses.with_loci(frame.reindex(range(len(self.typed))), self.notes)
         notes = [*self.notes, *self.table.numbers.notes()]
-        notes += (
-            [describe_roles({role: self.title(j) for role, j in self.roles.items()})] if self.roles else []
-        )
-        if unused := sorted(set(self.free) - set(sequences)):
+        notes += [describe_roles({role: self.title(j) for role, j in self.roles.items()})] * bool(self.roles)
+        if unused := sorted(set(self.free) - {j for own in layers for j in own.values()}):
             notes.append(f"Left out: {listed([self.title(j) for j in unused])}.")
-        coordinate = self.names[self.roles["coordinate"]] if "coordinate" in self.roles else ""
+        coordinate, label = (
+            self.names[self.roles[r]] if r in self.roles else "" for r in ("coordinate", "label")
+        )
         return Sequences(
-            names=[self.title(j) for j in sequences],
+            names=[self.table.titles.get(j) or self.title(j) for j in sequences],
             columns=columns,
-            labels=labels,
+            labels=frame,
             places=self.typed.index.to_numpy(),
             row_word=self.table.row_word,
-            label_is_axis="label" in self.roles
-            and plain_name(self.names[self.roles["label"]]) == "timestamp",
+            label_name=label,
+            label_is_axis=plain_name(label) == "timestamp",
             unit=unit_in_name(coordinate),
-            zero_based=True if self.is_cnvkit or coordinate == "chromStart" else None,
+            zero_based=True if coordinate == "chromStart" else self.table.zero_based,
             one_dimensional=self.table.one_dimensional,
             notes=notes,
+            doubts=self.doubts,
         )
-
-    def title(self, j: int) -> str:
-        """A column's name, or its number if it has none."""
-        return self.names[j] or f"column {j}"
 
     def _is_margin(self, j: int) -> bool:
         """An empty column without a name, as a trailing separator or a spreadsheet's margin makes."""
         if self.names[j] and (self.table.has_header or 0 < j < len(self.names) - 1 or self.table.is_typed):
             return False
-        return len(self.names) > 1 and bool((self.texts(j) == "").all())
+        return len(self.names) > 1 and not any(
+            cell_text(cell).strip() for cell in self.table.frame.iloc[:, j]
+        )
+
+    def _is_remark(self, j: int, is_first: bool = False) -> bool:
+        """Whether a column is plain text or dates. In front, so are ordered numbers with a unit."""
+        if not self.is_text(j):
+            return self.kinds[j] == "M"
+        numbers, column, name = self.table.numbers, self.table.frame.iloc[:, j], self.names[j]
+        cells = [
+            tidy(cell) for cell in column.iloc[:: 1 + len(column) // 1000] if not numbers.is_missing(cell)
+        ]
+        plain, with_unit = (
+            sum(map(bool, map(test, cells))) for test in (numbers.is_number, _WITH_UNIT.fullmatch)
+        )
+        leading = pd.Series([float(m[0]) for cell in cells if (m := re.match(r"-?\d+(\.\d+)?", cell))])
+        if is_first and not plain and len(leading) == len(cells) > 4 and axes.is_ordered(leading):
+            return True
+        is_remark = 4 * (plain + with_unit) < len(cells)
+        has_letter = sum(bool(re.fullmatch(r"-?\d+[A-Za-z]", cell)) for cell in cells)
+        if is_remark and (plain > 1 or 2 * has_letter > len(cells)):
+            self.doubts.append(
+                f"Column {name!r} has numbers among its text, and is no sequence. Say drop={name!r} if that "
+                "is right. If not, take its units off, or name its words for a missing cell with missing=TEXT."
+            )
+        return is_remark
 
     def _set_type(self, j: int) -> None:
         """Turns a column of text into the dates, or into numbers, if a sample of it suggests so."""
-        numbers, cells = self.table.numbers, self.typed.iloc[:, j].tolist()
-        sample = [cell for cell in cells[:: 1 + len(cells) // 100] if not numbers.is_missing(cell)]
+        numbers, cells = self.table.numbers, self.typed.iloc[:, j].to_numpy()
         is_open = j in self.free and j not in self.named.values() and j not in self.chosen
         may_be_dates = self.roles["date"] == j if "date" in self.roles else is_open
+        cells = with_months_in_full(cells) if may_be_dates else cells
+        sample = [cell for cell in cells[:: 1 + len(cells) // 40] if not numbers.is_missing(cell)]
         if may_be_dates and 2 * sum(is_date(cell) and not cell.strip().isdigit() for cell in sample) > len(
             sample
         ):
-            cells = ["" if numbers.is_missing(cell) else cell.strip() for cell in cells]
-            dates, notes = parse_dates(cells, self.options.date_order, lambda row: self.table.cell(row, j))
+            where = lambda row: self.table.cell(row, j)  # noqa: E731
+            dates, notes = parse_dates(cells, numbers.is_missing, self.options.date_order, where)
             self.typed.isetitem(j, dates.array)
             self.notes += notes
             self.roles["date"] = j
-            if is_period(sample[0]):
+            if is_period(sample[0]) or cells[0] != self.table.frame.iat[0, j]:
                 self.roles.setdefault("label", j)
         elif 2 * sum(map(numbers.is_number, sample)) >= len(sample):
-            values, text = numbers.parse(cells)
+            codes, distinct = (None, cells) if len(set(sample)) > 30 else pd.factorize(cells)
+            numbers.learn([list(distinct)])
+            values, text = numbers.parse(list(distinct))
             if not text.any():
-                self.typed.isetitem(j, values)
+                self.typed.isetitem(j, values if codes is None else values[codes])
 
     def _assign_roles(self) -> None:
-        taken = {*self.roles.values(), *self.named.values(), *self.chosen}
-        open_ = [j for j in self.free if j not in taken]
-        if self.is_cnvkit:
-            self.roles.setdefault("probe", self.find("gene"))
-        if self.table.has_header:
-            guesses.numeric_dates(self, open_)
-            open_ = [j for j in open_ if j not in self.roles.values()]
-            found = find_roles(self.typed.iloc[:, open_], known=self.roles, alone=len(self.names) == 1)
-            self.roles |= {role: open_[k] for role, k in found.items()}
-        else:
-            guesses.unnamed_columns(self, open_)
-        open_ = [j for j in open_ if j not in self.roles.values()]
+        if self.table.has_header or not self.table.is_typed or "date" in self.roles:  # an array is all data
+            guesses.numeric_dates(self)
+            if not self.table.has_header:
+                guesses.unnamed_places(self)
+            calendar.join_parts(self)
+            open_, alone = self.open(), len(self.names) == 1
+            frame = self.typed.iloc[:, open_]
+            if self.chosen or "value" in self.named:  # they stand in for the data, which may then be all
+                frame = frame.assign(**{"\0data": 0.0})
+            guess = Roles(frame, [*self.roles, *self.derived], alone)
+            self.roles |= {role: open_[k] for role, k in guess.found.items()}
+            self.spare |= {open_[k] for k in guess.spare}
+            self.doubts += [] if self.chosen or "value" in self.named else guess.doubts
+        if "gene" in self.roles:
+            self.roles.setdefault("probe", self.roles["gene"])
         if "coordinate_end" in self.roles and "coordinate" not in self.roles:
             raise ValueError("there is a column of ends but none of starts; name it with coordinate=NAME")
-        self.spare = {open_[k] for k in spare_labels(self.typed.iloc[:, open_], self.roles)}
         self.free = [j for j in self.free if j not in self.roles.values()]
 
     def _label(self, role: str, j: int) -> "pd.Series[Any]":
-        column = self.typed.iloc[:, j]
+        column, numbers = self.typed.iloc[:, j], self.table.numbers
         if role in ("coordinate", "coordinate_end"):
             return pd.Series(self.numbers(j, placeholders=False))
         if role == "date":
-            return column if column.dtype.kind == "M" else guesses.dates_from_numbers(self, j)
+            return column
         if self.table.frame.iloc[:, j].dtype.kind != "O":
             return _whole_if_possible(column)
-        texts = self.texts(j)
-        missing = texts.map(self.table.numbers.is_missing) if role == "chromosome" else texts == ""
-        cells = texts[~missing].tolist()
-        if self.table.numbers.starts_as_text(cells):
-            return texts.where(~missing, None)
-        numbers, text = self.table.numbers.parse(cells)
-        is_padded = texts.str.match(r"0\d").any()  # 007 is a name
-        if (
-            text.any()
-            or is_padded
-            or not (np.abs(numbers) < 2**53).all()
-            or (role != "label" and (numbers % 1).any())
-        ):
-            return texts.where(~missing, None)
-        return _whole_if_possible(pd.Series(numbers, texts.index[~missing]).reindex(texts.index))
+        codes, texts = self.coded(j)
+        cells = [
+            None if not text or (role == "chromosome" and numbers.is_missing(text)) else text
+            for text in texts
+        ]
+        if not numbers.starts_as_text([cell for cell in cells[:20] if cell]):
+            values, is_text = numbers.parse([cell or "" for cell in cells])
+            is_name = any(re.match(r"0\d", text) for text in texts) or (
+                role != "label" and (values % 1 > 0).any()
+            )
+            is_lost = (~(np.abs(values) < 2**53) & pd.notna(np.array(cells))).any()
+            if not (is_text.any() or is_name or is_lost):  # 007 is a name
+                return _whole_if_possible(pd.Series(values[codes]))
+            if (
+                role == "label"
+                and role not in self.named
+                and is_text[codes[-1]]
+                and is_text.sum() <= len(texts) / 5
+            ):
+                self.doubts.append(
+                    f"The last row, {texts[codes[-1]]!r}, is not labelled like the others. "
+                    f"Delete it if it is no position, or else say label={self.names[j]!r}."
+                )
+        return pd.Series(np.array(cells, dtype=object)[codes], dtype=object)
 
 
 def _whole_if_possible(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    is_whole = column.dtype.kind == "f" and (column.abs() < 2**53).all() and (column % 1 == 0).all()
+    is_whole = column.dtype.kind == "f" and (column.abs() < 2**53).all() and axes.is_whole(column)
     return column.astype(np.int64) if is_whole else column

@@ -8,16 +8,22 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import IO
 
+from pybasic.data.reading import limits
+from pybasic.data.reading.body import Body
 from pybasic.data.reading.encoding import survey
+from pybasic.data.reading.formats.openings import find_opening
+from pybasic.data.reading.formats.wig import read_wig
 from pybasic.data.reading.grid import table_from_rows
+from pybasic.data.reading.header import find_header, first_rows
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Row, Table
+from pybasic.data.reading.table import Row, Table, counted
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x1f"  # a separator that no table holds
 _SAMPLE_CHARACTERS = 1 << 16
 _SAMPLE_LINES = 200
+_BLOCK_CHARACTERS = 1 << 22
 
 
 def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], float]) -> Table:
@@ -25,21 +31,22 @@ def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], f
     found = survey(file, options.encoding, share_read)
     text = io.TextIOWrapper(file, "utf-8-sig" if found.encoding == "utf-8" else found.encoding)
     try:
-        lines = itertools.islice(text, options.skip, None)
-        sample = _sample(lines)
+        opening = find_opening(text)
+        if opening.format == "WIG":
+            return read_wig(_after(text, 0), options)
+        skip = opening.lines if options.skip is None else options.skip
+        sample = _sample(_after(text, skip))
         declared = re.fullmatch(r'"?sep=([^"\n])"?\s*', sample[0]) if sample else None
-        if declared:
-            sample[0] = "\n"
         separator = options.separator or (declared[1] if declared else _find_separator(sample))
-        rows = _rows(itertools.chain(sample, lines), separator, options.skip or 0)
-        numbers = NumberReader(options.decimal, options.missing, separator)
-        table = table_from_rows(rows, found.lines, numbers, options, "line")
+        table = _table(text, skip + bool(declared), separator, found.lines, options)
     except UnicodeError as error:
         raise ValueError(
             f"the text is not valid {found.encoding}; name its encoding, as in encoding='cp1252'"
         ) from error
     finally:
         text.detach()
+    table.format = opening.format
+    table.notes[:0] = [f"Skipped {counted(skip, 'opening line')}."] if skip else []
     mark = _SEPARATORS.get(separator, separator)
     parted = "in one column" if separator == _ONE_COLUMN else f"separated by {mark}"
     table.notes.insert(
@@ -50,7 +57,40 @@ def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], f
     return table
 
 
-def _sample(lines: Iterator[str]) -> list[str]:
+def _table(text: IO[str], skip: int, separator: str, count: int, options: Options) -> Table:
+    numbers = NumberReader(options.decimal, options.missing, separator)
+    rows = _rows(_after(text, skip), separator, skip)
+    if options.layout == "rows":
+        return table_from_rows(rows, count, numbers, options, "line")
+    header = find_header(first_rows(rows), numbers, options, "line")
+    limits.check_cells(count, len(header.names))
+    body, line = Body(header, numbers, options, "line"), header.end
+    for block in _blocks(_after(text, line - 1), max(_BLOCK_CHARACTERS, 2000 * len(header.names))):
+        if not body.add_text(block if options.keep_empty_rows else block.rstrip("\n"), line, separator):
+            body.add_rows(_rows(io.StringIO(block + "\n"), separator, line - 1))
+        line += block.count("\n") + 1
+    return body.table()
+
+
+def _after(text: IO[str], lines: int) -> IO[str]:
+    text.seek(0)
+    for _ in itertools.islice(text, lines):
+        pass
+    return text
+
+
+def _blocks(text: IO[str], size: int) -> Iterator[str]:
+    """Whole lines, less the last line break. A block does not end inside quotes that close soon."""
+    while block := text.read(size):
+        lines = [text.readline()]
+        quotes = lines[0].count('"') + (block.count('"') if '"' in block else 0)
+        while quotes % 2 and lines[-1] and len(lines) < 1000:
+            lines.append(text.readline())
+            quotes += lines[-1].count('"')
+        yield "".join([block, *lines]).rstrip("\x1a").removesuffix("\n")
+
+
+def _sample(lines: Iterable[str]) -> list[str]:
     sample, size = [], 0
     for line in lines:
         sample.append(line)
@@ -62,14 +102,20 @@ def _sample(lines: Iterator[str]) -> list[str]:
 
 def _rows(lines: Iterable[str], separator: str, skipped: int) -> Iterator[Row]:
     """Each row with the number of its first line."""
-    lines = (line.strip(" \n") if separator == " " else line.rstrip("\x1a") for line in lines)
-    reader = csv.reader(
-        ("" if line.isspace() else line for line in lines), delimiter=separator, skipinitialspace=True
-    )
+    lines = (line.replace("\t", " ").strip(" \n") + "\n" if separator == " " else line for line in lines)
+    is_over = False
+
+    def ended(lines: Iterable[str]) -> Iterator[str]:
+        nonlocal is_over
+        yield from ("\n" if line.isspace() else line for line in lines)
+        is_over = True
+
+    reader = csv.reader(ended(lines), delimiter=separator, skipinitialspace=True)
     number = skipped + 1
     try:
         for cells in reader:
-            if skipped + reader.line_num > number + 3:
+            is_broken = skipped + reader.line_num > number
+            if is_over or (is_broken and any(_has_rows(cell, separator, len(cells)) for cell in cells)):
                 raise csv.Error("a quote is not closed")
             yield number, cells
             number = skipped + reader.line_num + 1
@@ -77,13 +123,23 @@ def _rows(lines: Iterable[str], separator: str, skipped: int) -> Iterator[Row]:
         raise ValueError(f"line {number} cannot be read ({error}); check its quotes") from error
 
 
+def _has_rows(cell: str, separator: str, width: int) -> bool:
+    """Whether a cell of several lines has swallowed rows, between two stray quotes."""
+    rows = [line.split(separator) for line in cell.split("\n")[1:]]
+    return any(len(row) >= width and re.fullmatch(r"[-\d.,:/ T]*\d", row[0]) for row in rows)
+
+
 def _find_separator(sample: list[str]) -> str:
     """The separator that gives the most lines the same width. Spaces count only if nothing else does."""
-    lines = [line for line in sample if line.strip()]
+    joined = re.sub(
+        r'(?<![^\n\t,;| ])"[^"]*(""[^"]*)*"', lambda cell: cell[0].replace("\n", " "), "".join(sample)
+    )
+    lines = [line for line in joined.split("\n") if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
     if not lines or _is_one_column(lines):
         return _ONE_COLUMN
-    support = {separator: _support(lines, separator) for separator in _SEPARATORS}
+    unquoted = [re.sub(r'"[^"]*"', "_", line) if '"' in line else line for line in lines]
+    support = {separator: _support(unquoted, separator) for separator in _SEPARATORS}
     spaces = support.pop(" ")
     best = max(support, key=lambda separator: support[separator])
     if best == ",":  # decimal commas are as regular as separators, but never stand beside another separator
@@ -97,8 +153,7 @@ def _find_separator(sample: list[str]) -> str:
 
 def _support(lines: list[str], separator: str) -> int:
     """How many lines have the commonest width, if most lines are parted at all."""
-    unquoted = [re.sub(r'"[^"]*"', "_", line) for line in lines]
-    widths = [len(line.split(None if separator == " " else separator)) for line in unquoted]
+    widths = [len(line.split(None if separator == " " else separator)) for line in lines]
     parted = Counter(width for width in widths if width > 1)
     late = widths[len(widths) // 2 :]  # below any title
     return max(parted.values()) if 2 * sum(width > 1 for width in late) >= len(late) else 0
@@ -107,7 +162,7 @@ def _support(lines: list[str], separator: str) -> int:
 def _is_one_column(lines: list[str]) -> bool:
     """Whether lines such as 0,25 are single numbers: under one name, or with 0,05 or -0,5 among them."""
     numbers = NumberReader(None, ())
-    body = list(itertools.dropwhile(numbers.is_text, lines))
+    body = [] if numbers.is_text(lines[-1]) else list(itertools.dropwhile(numbers.is_text, lines))
     if not body or any(numbers.is_text(line) for line in body):
         return False
     if len(body) == len(lines):

@@ -17,18 +17,7 @@ _MARKS = {  # the mark of UTF-32 starts with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "big5",
-    "mac_roman",
-]
+_CODE_PAGES = [*(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 932, 949)), "gb18030", "big5", "mac_roman"]
 
 
 @dataclass(frozen=True)
@@ -51,9 +40,11 @@ def survey(file: IO[bytes], encoding: str | None, share_read: Callable[[], float
             raise ValueError(
                 "this is not text, .xlsx, Parquet or .npy; save the table in one of those formats"
             )
-        breaks = max(block.count(b"\n"), block.count(b"\r"))
-        size, lines, unbroken = size + len(block), lines + breaks, 0 if breaks else unbroken + len(block)
-        cells += breaks + max(block.count(separator) for separator in b",;\t|")
+        sample = block[:_SAMPLE_BYTES]  # it stands for the block
+        scale, breaks = len(block) / len(sample), max(sample.count(b"\n"), sample.count(b"\r"))
+        size, lines = size + len(block), lines + int(scale * breaks)
+        cells += int(scale * (breaks + max(sample.count(separator) for separator in b",;\t|")))
+        unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
         if unbroken > limits.MAX_LINE_BYTES:
             raise ValueError(
                 f"a line is over the limit of {limits.MAX_LINE_BYTES / 1e6:.0f} MB; is it a table?"

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pybasic.data.roles import plain_name
+from pybasic.data import axes
+from pybasic.data.naming import plain_name
 
 if TYPE_CHECKING:
     from pybasic.data.reading.columns import Columns
@@ -16,20 +17,18 @@ _LOCUS = r"^(chr\w+|\d\d?|[XY]):(\d{1,12})(?:-(\d{1,12}))?$"
 _SPREADSHEET_DAYS = (10_000, 80_000)  # 1927 to 2119
 
 
-def numeric_dates(columns: "Columns", candidates: list[int]) -> None:
+def numeric_dates(columns: "Columns") -> None:
     """Finds dates like 20210403 in the first column, or a spreadsheet's day counts under the name date."""
-    for j in candidates if "date" not in columns.roles else []:
+    for j in columns.open() if "date" not in columns.roles and len(columns.names) > 1 else []:
         is_named = bool(re.fullmatch(_DATE_NAMES, plain_name(columns.names[j])))
-        if (
-            (is_named or j == 0)
-            and len(columns.names) > 1
-            and _as_dates(columns.typed.iloc[:, j], is_named) is not None
-        ):
+        if (is_named or j == 0) and _as_dates(columns.typed.iloc[:, j], is_named) is not None:
             columns.roles["date"] = j
-            return
+            break
+    if "date" in columns.roles and columns.kinds[j := columns.roles["date"]] != "M":
+        columns.typed.isetitem(j, _dates_from_numbers(columns, j).array)
 
 
-def dates_from_numbers(columns: "Columns", j: int) -> "pd.Series[Any]":
+def _dates_from_numbers(columns: "Columns", j: int) -> "pd.Series[Any]":
     """The column of dates, which the file holds as numbers."""
     column = columns.typed.iloc[:, j]
     dates = _as_dates(column, is_named=True)
@@ -44,8 +43,7 @@ def dates_from_numbers(columns: "Columns", j: int) -> "pd.Series[Any]":
 
 
 def _as_dates(column: "pd.Series[Any]", is_named: bool) -> "pd.Series[Any] | None":
-    known = column.dropna()
-    if column.dtype.kind != "f" or known.empty:
+    if column.dtype.kind != "f" or (known := column.dropna()).empty:
         return None
     if known.between(18000101, 21001231).all() and (known % 1 == 0).all():
         dates = pd.to_datetime(column.map("{:.0f}".format), format="%Y%m%d", errors="coerce")
@@ -55,51 +53,35 @@ def _as_dates(column: "pd.Series[Any]", is_named: bool) -> "pd.Series[Any] | Non
     return None
 
 
-def unnamed_columns(columns: "Columns", candidates: list[int]) -> None:
+def unnamed_places(columns: "Columns") -> None:
     """In a table without a header, finds a chromosome with its coordinates, as in a bedGraph file."""
-    if columns.table.is_typed:  # an array is all data
-        return
-    numeric_dates(columns, candidates)
+    candidates = columns.open()
     for j in candidates[:2] if "chromosome" not in columns.roles else []:
         if j + 1 in candidates and _is_place(columns, j):
             columns.roles |= {"chromosome": j, "coordinate": j + 1}
-            start = columns.typed.iloc[:, j + 1]
-            if (
-                j + 2 in candidates[:-1]
-                and _is_whole(end := columns.typed.iloc[:, j + 2])
-                and (end >= start).all()
-            ):
+            start, end = columns.typed.iloc[:, j + 1], columns.typed.iloc[:, j + 2]
+            if j + 2 in candidates[:-1] and axes.is_whole(end) and (end >= start).all():
                 columns.roles["coordinate_end"] = j + 2
+                is_closed = (end == start).any() or (start == end.shift() + 1).mean() > 0.3
+                columns.table.zero_based = not is_closed and not (start % 10 == 1).all()
             return
-
-
-def _is_whole(column: "pd.Series[Any]") -> bool:
-    return column.dtype.kind == "f" and bool(np.isfinite(column).all() and (column % 1 == 0).all())
 
 
 def _is_place(columns: "Columns", j: int) -> bool:
     """Chromosomes named chr1 speak for themselves. Bare numbers must be in runs, with rising coordinates."""
     coordinate = columns.typed.iloc[:, j + 1]
-    if not _is_whole(coordinate) or j + 2 >= len(columns.names):
+    if not axes.is_whole(coordinate) or j + 2 >= len(columns.names):
         return False
-    names = columns.texts(j)
-    distinct = names.unique()
-    if all(re.fullmatch(r"chr\w+", name, re.IGNORECASE) for name in distinct):
+    codes, names = columns.coded(j)
+    if all(re.fullmatch(r"chr\w+", name, re.IGNORECASE) for name in names):
         return True
-    same = names == names.shift()
-    steps = coordinate.diff()[same]
-    in_runs = (~same).sum() == len(distinct) and all(
-        re.fullmatch(r"[1-9]\d?|X|Y|MT?", name) for name in distinct
-    )
-    return bool(in_runs and len(steps) >= 8 and (steps >= 0).all() and (steps > 0).mean() > 0.7)
+    steps = np.diff(coordinate)[np.diff(codes) == 0]
+    is_bare = all(re.fullmatch(r"[1-9]\d?|X|Y|MT?", name) for name in names) and (np.diff(codes) >= 0).all()
+    return bool(is_bare and len(steps) >= 8 and (steps >= 0).all() and (steps > 0).mean() > 0.7)
 
 
-def completed(labels: pd.DataFrame, columns: "Columns") -> pd.DataFrame:
-    """Adds the labels that others spell out: a place written as chr1:100-200, or a time beside its date."""
-    if {"date", "label"} <= set(labels) and labels["label"].dtype.kind == "O":
-        times = labels["label"].astype(str)
-        if times.str.fullmatch(r"\d\d?:[0-5]\d(:[0-5]\d(\.\d+)?)?").all():
-            labels["date"] += pd.to_timedelta(times.where(times.str.count(":") == 2, times + ":00"))
+def with_loci(labels: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Adds the places that the rows' names spell out, as chr1:100-200."""
     for role in ("label", "probe") if "chromosome" not in labels and "coordinate" not in labels else ():
         if (
             role in labels
@@ -108,6 +90,6 @@ def completed(labels: pd.DataFrame, columns: "Columns") -> pd.DataFrame:
         ):
             parts = labels[role].astype(str).str.extract(_LOCUS)
             labels = labels.assign(chromosome=parts[0], coordinate=parts[1].astype(float))
-            columns.notes.append("Chromosomes and coordinates are from the rows' names.")
+            notes.append("Chromosomes and coordinates are from the rows' names.")
             return labels.assign(coordinate_end=parts[2].astype(float)) if parts[2].notna().all() else labels
     return labels

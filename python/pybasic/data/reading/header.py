@@ -1,23 +1,111 @@
-"""Where a table starts, below any title, and whether its first row is a header."""
+"""Where a table starts, below any title, and what the rows of its header call the columns."""
 
+import itertools
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
+from pybasic.data.naming import ROLES, is_named, plain_name
 from pybasic.data.reading.dates import is_date
 from pybasic.data.reading.numbers import NumberReader
-from pybasic.data.reading.table import Row
-from pybasic.data.roles import ROLES, is_named, plain_name
+from pybasic.data.reading.options import Options
+from pybasic.data.reading.table import Row, counted, filled, tidy
 
 _JUDGED_COLUMNS = 60
+_HEAD_ROWS = 100
+_HEAD_CELLS = 500_000
 
 
-def filled(cells: Sequence[str]) -> int:
-    """The number of cells that are not empty."""
-    return sum(1 for cell in cells if cell.strip())
+@dataclass(frozen=True)
+class Header:
+    """The columns' names, the `rows` that they come from, the place after those, and some rows of data."""
+
+    names: list[str]
+    rows: list[list[str]]
+    end: int
+    sample: list[list[str]]
+    notes: list[str]
 
 
-def find_start(rows: Sequence[Row], numbers: NumberReader, header: bool | None) -> tuple[int, bool]:
+def first_rows(rows: Iterator[Row]) -> list[Row]:
+    """Enough rows to judge a table by."""
+    head, written, cells = [], 0, 0
+    for row in itertools.dropwhile(lambda row: not filled(row[1]), rows):
+        head.append(row)
+        written, cells = written + any(row[1]), cells + len(row[1])
+        if written >= _HEAD_ROWS or (written >= 10 and cells > _HEAD_CELLS):
+            break
+    return head
+
+
+def find_header(head: list[Row], numbers: NumberReader, options: Options, word: str) -> Header:
+    """An empty name stands for a column that the header does not name."""
+    rows = [row for row in head if filled(row[1])]
+    if not rows:
+        raise ValueError("there is no table in it")
+    start, has_header = _find_start(rows, numbers, options.header)
+    if options.skip is not None and start:
+        start, has_header = 0, options.header is not False
+    notes = [f"Skipped {counted(start, word)} above the table."] if start else []
+    cells = [row for _, row in rows]
+    if not has_header:
+        names = [str(j) for j in range(Counter(map(len, cells[start:])).most_common(1)[0][0])]
+        notes.append("There is no header, so columns are named by number from 0.")
+        return Header(names, [], rows[start][0], cells[start:], notes)
+    more = itertools.takewhile(lambda row: _is_heading(row, cells[-1], numbers), cells[start + 1 : -1][:5])
+    end = start + 1 + len(list(more))
+    notes += [f"The header goes on for {counted(end - start - 1, 'more ' + word)}."] * (end > start + 1)
+    above = [row for place, row in rows[:start] if rows[start][0] - place <= 3 and filled(row[1:])]
+    names = _names(cells[start], above[::-1], cells[start + 1 : end])
+    one_more = all(len(row) == len(names) + 1 and row[-1].strip() for row in cells[end:])
+    if one_more and len({row[0] for row in cells[end:]}) == len(cells[end:]) > 0:  # as R writes row names
+        names.insert(0, "")
+    return Header(names, cells[start:end], rows[end - 1][0] + 1, cells[end:], notes)
+
+
+def _is_heading(row: list[str], data: list[str], numbers: NumberReader) -> bool:
+    """Whether a row under the names is units or more names: words where the `data` has numbers or dates."""
+    words = [cell.strip() for cell in row if cell.strip() not in ("", "-")]
+    if any(numbers.is_number(word) or is_date(word) for word in words) or not any(
+        map(numbers.is_text, words)
+    ):
+        return False
+    if not row[0].strip(" -") or all(word[0] + word[-1] in ("()", "[]") for word in words):
+        return True
+    if is_date(data[0]) or numbers.is_number(data[0]):
+        return len(row) > 1 and (len(words) > 1 or not re.search(r"\d", row[0]))
+    above_numbers = [cell for cell, below in zip(row, data, strict=False) if numbers.is_number(below)]
+    is_named_row = len({*filter(numbers.is_text, above_numbers)}) > 1 or "unit" in row[0].casefold()
+    return is_named_row and not re.search(r"\d", row[0])
+
+
+def _names(main: list[str], above: list[list[str]], below: list[list[str]]) -> list[str]:
+    """The names in the main row, joined with those below and above it for as long as some are alike."""
+    names = [tidy(re.sub(r"^#+ ?(?=[^\W\d])", "", main[0])), *map(tidy, main[1:])]
+    for row, is_above in [*((row, False) for row in below), *((row, True) for row in above)]:
+        words = [*map(tidy, row), *[""] * len(names)][: len(names)]
+        if not is_above and len(words) > 1 and not any(words[1:]):  # pandas names its index so
+            names[0] = words[0]
+            continue
+        if not is_above and len(set(filter(None, words[1:]))) < filled(words[1:]) == len(names) - 1 > filled(
+            names[1:]
+        ):
+            names = _carried(names)
+        counts, words = Counter(names), _carried(words) if is_above else words
+        is_alike = any(count > 1 for name, count in counts.items() if name)
+        for j, (name, word) in enumerate(zip(names, words, strict=True)):
+            if (is_alike and (j or counts[name] > 1)) or (not name and is_above and row[j : j + 1] == [word]):
+                names[j] = (f"{word} {name}" if is_above else f"{name} {word}").strip()
+    return names
+
+
+def _carried(words: list[str]) -> list[str]:
+    """A merged cell is saved in its first column only."""
+    return words[:1] + list(itertools.accumulate(words[1:], lambda last, word: word or last))
+
+
+def _find_start(rows: Sequence[Row], numbers: NumberReader, header: bool | None) -> tuple[int, bool]:
     """The index of the table's first row among the first rows of a file, and whether it is a header."""
     cells = [row[:_JUDGED_COLUMNS] for _, row in rows]
     numeric = _numeric_columns(cells, numbers)
@@ -48,7 +136,7 @@ def find_start(rows: Sequence[Row], numbers: NumberReader, header: bool | None) 
 
 def _numeric_columns(cells: list[list[str]], numbers: NumberReader) -> list[int]:
     """The columns in which, low enough to be below any title, numbers outnumber text."""
-    late = cells[len(cells) // 2 :]
+    late = cells[len(cells) // 2 :][-20:]
     balance: Counter[int] = Counter()
     for row in late:
         for j, cell in enumerate(row):
@@ -66,7 +154,7 @@ def _rank(rows: Sequence[Row], k: int, width: int) -> tuple[int, ...]:
         not any(re.search(r"\b\d+[.,]\d", cell) for cell in cells),
         any(is_named(role, cell) for role in ROLES for cell in cells if plain_name(cell)),
         not cells[0].startswith("#"),
-        k if after_gap or width == 1 or cells[0].startswith("#") else -k,
+        k if after_gap or width == 1 or (cells[0].startswith("#") and len(cells) != width) else -k,
     )
 
 
@@ -88,8 +176,10 @@ def _is_header_of_numbers(rows: Sequence[Row], numbers: NumberReader, numeric: l
         or not all(re.fullmatch(r"\d{1,18}", name) for name in names)
     ):
         return False
-    counts_up = [int(name) - int(names[0]) for name in names] == list(range(len(names)))
+    counts_up = [abs(int(name) - int(names[0])) for name in names] == list(range(len(names)))
     if not corner and all(cell.strip() for cell in side) and (0 not in numeric or names[0] == "0"):
+        return True
+    if counts_up and len(names) > 2 and 1800 <= int(names[0]) <= 2100 and not numbers.is_number(corner):
         return True
     values = [row[j] for row in below for j in numeric if j < len(row) and numbers.is_number(row[j])]
     if len(names) < 2 or sum("." in cell or "," in cell for cell in values) < max(0.9 * len(values), 6):

@@ -1,5 +1,9 @@
 """How large a file may be. Each reader checks before it allocates."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pybasic._memory import require_memory
 
 MAX_CELLS = 20_000_000_000
@@ -11,6 +15,17 @@ PARQUET_BYTES = 56  # Arrow keeps its own copies for a while
 TEXT_BYTES = 80  # a cell that is held as a Python string
 _ROW_BYTES = 60
 _COLUMN_BYTES = 2_000
+
+
+@contextmanager
+def damage_reported(what: str) -> Iterator[None]:
+    """Libraries raise errors of many kinds on a damaged file. A lack of memory or threads is not damage."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, MemoryError) or re.search("(?i)out of memory|alloc|launch worker", str(error)):
+            raise MemoryError(str(error)) from error
+        raise ValueError(f"the {what} is truncated or damaged ({error}); copy it again") from error
 
 
 def check_unpacked(size: float) -> None:

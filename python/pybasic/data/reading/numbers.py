@@ -1,12 +1,16 @@
 """Numbers as people write them: decimal commas, thousands separators, currency, and words for missing."""
 
+import contextlib
+import datetime
 import math
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pybasic._types import Bools, Floats
 
@@ -19,8 +23,9 @@ _INFINITE = re.compile(r"[+-]?(inf|infinity|∞)")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None, "\u200e": None})
 _CURRENCY = re.compile(r"^([(+-]?) ?(?:US|R)?[$€£¥₹] ?| ?(?:[$€£¥₹]|USD|EUR|GBP|CHF)$|^(?:USD|EUR|GBP|CHF) ?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?").fullmatch
 _WHOLE = re.compile(r"[+-]?\d{2,3}")
-_EVIDENCE_CELLS = 2_000
+_EVIDENCE_CELLS = 50
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:
@@ -38,6 +43,17 @@ class Stored(str):
     __slots__ = ()
 
 
+def cell_text(cell: Any) -> str:
+    """A typed cell as the text that stands for it."""
+    if isinstance(cell, str | bytes):
+        return cell if isinstance(cell, str) else cell.decode(errors="replace")
+    if pd.api.types.is_scalar(cell) and pd.isna(cell):
+        return ""
+    if isinstance(cell, float):
+        return Stored(int(cell) if cell.is_integer() and abs(cell) < 1e15 else float(cell))
+    return cell.isoformat().removesuffix("T00:00:00") if isinstance(cell, datetime.date) else str(cell)
+
+
 class NumberReader:
     """Reads one table's numbers. The decimal mark is settled by the first cells that show it."""
 
@@ -52,6 +68,7 @@ class NumberReader:
                 self.placeholders.append(float(word))
             except ValueError:
                 self._missing |= dict.fromkeys([word, word.strip().casefold()], "nan")
+        self.missing_words = list(self._missing)
 
     def notes(self) -> list[str]:
         """How the numbers were spelled, if not in the plain way."""
@@ -64,6 +81,8 @@ class NumberReader:
 
     def is_number(self, cell: str) -> bool:
         """Whether a cell is a number under either decimal mark."""
+        if _PLAIN(cell):
+            return True
         text = _bare(cell)[0]
         plain = any(grammar.fullmatch(text) for grammar in _GRAMMARS.values())
         return plain or text.casefold() in _WORDS or bool(_INFINITE.fullmatch(text.casefold()))
@@ -74,10 +93,11 @@ class NumberReader:
 
     def starts_as_text(self, column: Sequence[str]) -> bool:
         """Whether a column is plainly not numbers, which spares trying each of its cells."""
-        return all(self.is_text(cell) for cell in column[:3])
+        cells = [cell for cell in column[:20] if not self.is_missing(cell)][:3]
+        return bool(cells) and not any(map(self.is_number, cells))
 
-    def learn(self, columns: Iterable[Sequence[str]]) -> None:
-        """Settles the decimal mark if these columns show it, and refuses them if it could be either."""
+    def learn(self, columns: Iterable[Sequence[str]], may_wait: bool = False) -> None:
+        """Settles the decimal mark if these columns show it. If it could be either, waits or refuses them."""
         if self.decimal:
             return
         votes: Counter[str] = Counter()
@@ -86,15 +106,18 @@ class NumberReader:
             if not re.search("[.,]", "".join(column)) or self.starts_as_text(column):
                 continue
             marked = [cell for cell in column if ("." in cell or "," in cell) and type(cell) is not Stored]
-            for text in (_bare(cell)[0] for cell in marked[:: 1 + len(marked) // _EVIDENCE_CELLS]):
+            for text in (_bare(cell)[0] for cell in marked):
                 if doubt := _EITHER_WAY.fullmatch(text):
                     if doubt[1] not in doubts:
                         doubts[doubt[1]] = text, any(_WHOLE.fullmatch(cell.strip()) for cell in column)
                 else:
                     votes.update(mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(text))
-            if votes.total() > _EVIDENCE_CELLS:
+                    if votes.total() % _EVIDENCE_CELLS == 0 < votes.total():
+                        break
+            if votes.total() >= 3 * _EVIDENCE_CELLS:
                 break
-        self.decimal = votes.most_common(1)[0][0] if votes else self._customary(doubts)
+        if votes or not may_wait or (self._separator == "," and set(doubts) == {"."}):
+            self.decimal = votes.most_common(1)[0][0] if votes else self._customary(doubts)
 
     def _customary(self, doubts: dict[str, tuple[str, bool]]) -> str | None:
         """The mark when every number with one is like 1.234, which may be a thousand times itself."""
@@ -111,22 +134,14 @@ class NumberReader:
             f"{example} may be a fraction or be in thousands; say which with decimal='.' or decimal=','"
         )
 
-    def parse_plain(self, cells: Sequence[str]) -> Floats | None:
-        """The cells' values if all are missing or in the plainest form, which is quick; otherwise None."""
-        joined = "\0".join(cells)
-        if "_" in joined or (self.decimal == "," and "." in joined):  # float() would take 1_2, and 1.234
-            return None
-        texts = joined.replace(",", ".").split("\0") if self.decimal == "," else cells
-        try:
-            values = map(float, map(self._missing.get, texts, texts))
-            return np.fromiter(values, float, len(cells)) if len(texts) == len(cells) else None
-        except ValueError:
-            return None
-
     def parse(self, cells: Sequence[str]) -> tuple[Floats, Bools]:
         """The cells' values, with NaN where missing, and which of the cells are text instead."""
-        if (plain := self.parse_plain(cells)) is not None:
-            return plain, np.zeros(len(cells), bool)
+        joined = "\0".join(cells)
+        if "_" not in joined and not (self.decimal == "," and "." in joined):  # float() takes 1_2, and 1.234
+            texts = [cell.replace(",", ".") for cell in cells] if self.decimal == "," else cells
+            with contextlib.suppress(ValueError):
+                plain = np.fromiter(map(float, map(self._missing.get, texts, texts)), float, len(cells))
+                return plain, np.zeros(len(cells), bool)
         values = [self._value(cell) for cell in cells]
         return np.array(values, dtype=float), np.array([value is None for value in values], dtype=bool)
 
@@ -150,7 +165,7 @@ class NumberReader:
 
 def _bare(cell: str) -> tuple[str, bool]:
     """A cell without its currency and with its minus in front, and whether it was a percentage."""
-    if len(cell) > 400:
+    if len(cell) > 400 or (not cell.isascii() and re.search("[¹²³⁰-₉①-⑳]", cell)):  # 10² is not 102
         return "text", False
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell.translate(_SIGNS))
     text = _CURRENCY.sub(r"\1", text.strip().removeprefix("'"))

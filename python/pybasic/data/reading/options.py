@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from pybasic import _checks
+from pybasic.data.naming import ROLES
 from pybasic.data.panel import BASES_PER_UNIT
-from pybasic.data.roles import ROLES
 
 _CHOICES = {
     "layout": ("wide", "long", "rows"),
@@ -23,7 +23,7 @@ _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " "}
 class Options:
     """See `read`. `named` has the column that the caller gave for a role, for "sequence" or for "value"."""
 
-    layout: str
+    layout: str | None
     transform: str | None
     unit: str | None
     zero_based: bool | None
@@ -41,21 +41,22 @@ class Options:
     sort: bool
     drop_unplaced: bool
     keep_empty_rows: bool
+    allele_frequencies: bool
 
 
 def checked_options(**given: Any) -> Options:
     """The arguments of `read` as `Options`."""
     for name, choices in _CHOICES.items():
-        if given[name] is not None or name == "layout":
+        if given[name] is not None:
             _checks.choice(name, given[name], choices)
-    for name in ("zero_based", "header", "sort", "drop_unplaced", "keep_empty_rows"):
+    for name in ("zero_based", "header", "sort", "drop_unplaced", "keep_empty_rows", "allele_frequencies"):
         given[name] = None if given[name] is None else _checks.switch(name, given[name])
     for name in ("columns", "drop", "missing"):
         given[name] = _texts(given[name])
     named = {
         role: str(name) for role in (*ROLES, "sequence", "value") if (name := given.pop(role)) is not None
     }
-    if "sequence" in named and given["layout"] == "wide":
+    if "sequence" in named and given["layout"] in (None, "wide"):
         given["layout"] = "long"
     given["skip"] = None if given["skip"] is None else _checks.whole("skip", given["skip"])
     given["sheet"] = None if given["sheet"] is None else str(given["sheet"])

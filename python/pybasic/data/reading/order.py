@@ -1,46 +1,112 @@
 """The order of rows: chromosomes in their natural order, then coordinates, or dates from the oldest."""
 
+import operator
 import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybasic._types import Ints
+from pybasic._types import Bools, Ints
+from pybasic.data.naming import is_named
+from pybasic.data.reading.dates import month_number
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Sequences, counted
 
 _AFTER_THE_NUMBERS = {"x": 0, "y": 1, "z": 2, "w": 3, "xy": 4, "m": 5, "mt": 5}
 _UNITS = ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]
 _ROMAN = {"x" * (n // 10) + _UNITS[n % 10]: n for n in range(1, 40)}
+_TIMES = r"\d\d?:\d\d[:.\d]*|\d{4}\W?[WHS]\d\d?|FY ?\d+|\d{4}[/-]\d\d"
 _PLACES = ("chromosome", "coordinate", "coordinate_end", "date")
 
 
-def ordered_rows(found: Sequences, options: Options) -> tuple[Ints, list[str]]:
-    """The rows to keep, in order, and notes. Rows that tie stay as the file has them."""
-    rows, notes = _placed_rows(found, options)
+def ordered_rows(found: Sequences, options: Options) -> Ints:
+    """The rows to keep, in order. Rows that tie stay as the file has them, read from its oldest end."""
+    rows = _placed_rows(found, options)
     labels = found.labels.iloc[rows]
-    keys = {role: labels[role] for role in ("chromosome", "coordinate", "date") if role in labels}
-    label = labels.get("label")
-    is_numbered = label is not None and label.dtype.kind in "if"
-    if not keys and is_numbered and (found.label_is_axis or labels["label"].is_monotonic_decreasing):
-        keys["label"] = labels["label"]
-    if options.sort and keys:
-        ranks = [_chromosome_ranks(key) if role == "chromosome" else key.rank() for role, key in keys.items()]
-        order = np.lexsort(ranks[::-1])
-        if (np.diff(order) < 0).any():
-            notes.append(f"Rows were put in order of {' and '.join(keys)}; positions count in that order.")
-        rows = rows[order]
-    if "date" in keys and (repeats := int(pd.DataFrame(keys).duplicated().sum())):
-        notes.append(f"The date of an earlier row comes again in {counted(repeats, 'row')}.")
-    return rows, notes
+    roles = [role for role in ("chromosome", "coordinate", "date") if role in labels]
+    if not roles and "label" in labels and options.sort:
+        is_axis = found.label_is_axis and labels["label"].dtype.kind in "if"
+        roles = ["label"] if is_axis else []
+        rows = rows[::-1] if not is_axis and _runs_backwards(found, "label" in options.named) else rows
+    if options.sort and roles:
+        keys = [
+            _chromosome_ranks(labels[role]) if role == "chromosome" else labels[role].array for role in roles
+        ]
+        if roles[-1] == "date":
+            keys[-1:] = _date_keys(labels, keys[0] if roles[0] == "chromosome" else np.zeros(len(rows), int))
+        rows = rows[np.lexsort(keys[::-1])]
+    if (np.diff(rows) < 0).any():
+        found.notes.append(
+            f"Rows were put in order of {' and '.join(roles or ['label'])}; positions count in that order."
+        )
+    if "date" in roles and (repeats := int(labels.duplicated(roles).sum())):
+        found.notes.append(f"The date of an earlier row comes again in {counted(repeats, 'row')}.")
+    return rows
 
 
-def _placed_rows(found: Sequences, options: Options) -> tuple[Ints, list[str]]:
+def clock_passes(dates: "pd.Series[Any]", owner: Ints, ties: bool = False) -> Bools:
+    """The rows in the second pass of the hour that an autumn night repeats; with `ties`, equal times too."""
+    second = np.zeros(len(dates), bool)
+    order = np.argsort(owner, kind="stable")[:: -1 if _is_newest_first(dates) else 1]
+    times, owner = dates.array[order], owner[order]
+    steps = np.where(np.diff(owner) == 0, (times[1:] - times[:-1]) / pd.Timedelta(hours=1), np.nan)
+    if dates.dt.tz is not None or not (steps <= 0).any() or (times == times.normalize()).all():
+        return second
+    night = np.flatnonzero(np.isin(times.hour, [23, 0, 1, 2, 3]))
+    night = night[np.isin(times[night].month, [3, 4, 9, 10, 11]) & (times[night].day_of_week >= 5)]
+    rows = pd.DataFrame({"owner": owner[night], "hour": times[night].floor("h"), "time": times[night]})
+    falls = (rows["time"] < rows["time"].shift()) & rows.duplicated(["owner", "hour"])
+    if falls.sum() == (steps < 0).sum():  # the file is otherwise in order
+        second[order[night]] = falls.groupby([rows["owner"], rows["hour"]]).cummax()
+    second[order[night]] |= ties & rows.duplicated().to_numpy()
+    return second
+
+
+def _is_newest_first(dates: "pd.Series[Any]") -> bool:
+    later, earlier = dates.array[1:], dates.array[:-1]
+    return bool((later < earlier).sum() > (later > earlier).sum() and dates.iloc[0] > dates.iloc[-1])
+
+
+def _date_keys(labels: pd.DataFrame, owner: Ints) -> list[Any]:
+    dates = labels["date"]
+    second = labels["clock_pass"].to_numpy() if "clock_pass" in labels else clock_passes(dates, owner)
+    times = (dates if dates.dt.tz is None else dates.dt.tz_convert(None)).to_numpy()
+    keys = [times.astype("M8[h]"), second, times] if second.any() else [times]
+    return [*keys, -np.arange(len(dates))] if _is_newest_first(dates) else keys
+
+
+def _runs_backwards(found: Sequences, is_given: bool) -> bool:
+    """Whether the labels are times or row numbers that fall. Other numbers that do so raise a doubt."""
+    label, name = found.labels["label"], found.label_name
+    is_time = is_named("clock", name)
+    if label.dtype.kind in "if":
+        keys = [(cell,) for cell in label.iloc[:500]]
+        is_time |= is_given or is_named("label", name)
+    else:
+        words = [re.findall(r"[^\W\d]+|\d{1,18}", str(cell)) for cell in label.iloc[:500]]
+        keys = [
+            (*filter(None, map(month_number, own)), *map(int, filter(str.isdecimal, own))) for own in words
+        ]
+        is_time |= all(
+            re.fullmatch(_TIMES, str(cell)) or month_number(str(cell)) for cell in label.iloc[:500]
+        )
+    falls, rises = (sum(map(test, keys[1:], keys)) for test in (operator.lt, operator.gt))
+    is_numeric, is_clock = label.dtype.kind in "if", is_named("clock", name)
+    is_falling = falls > 3 * rises and (is_clock or not is_numeric or label.is_monotonic_decreasing)
+    if is_numeric and (is_falling > is_time or (is_clock and not is_falling and 3 * falls > rises)):
+        found.doubts.append(
+            f"Column {name!r} does not rise, and the rows were left as they are. "
+            f"Say coordinate={name!r} to sort them by it, or sort=False."
+        )
+    return bool(is_falling and is_time)
+
+
+def _placed_rows(found: Sequences, options: Options) -> Ints:
     lacks = found.labels[[role for role in _PLACES if role in found.labels]].isna()
     unplaced = lacks.to_numpy().any(axis=1)
     if not unplaced.any():
-        return np.arange(len(lacks)), []
+        return np.arange(len(lacks))
     row = int(unplaced.argmax())
     if not options.drop_unplaced or unplaced.all():
         where = "a row" if found.places is None else f"{found.row_word} {found.places[row]}"
@@ -48,9 +114,8 @@ def _placed_rows(found: Sequences, options: Options) -> tuple[Ints, list[str]]:
             f"{where} has no {lacks.iloc[row].idxmax()}; "
             "fill it in, or leave out such rows with drop_unplaced=True"
         )
-    return np.flatnonzero(~unplaced), [
-        f"Left out {counted(int(unplaced.sum()), 'row')} without a place or date."
-    ]
+    found.notes.append(f"Left out {counted(int(unplaced.sum()), 'row')} without a place or date.")
+    return np.flatnonzero(~unplaced)
 
 
 def _chromosome_ranks(column: "pd.Series[Any]") -> Any:

@@ -1,5 +1,6 @@
 """Opens a path, a stream or standard input, and tells its format by its first bytes."""
 
+import glob
 import gzip
 import io
 import re
@@ -32,6 +33,22 @@ _REFUSED = {
     b"%PDF": "a PDF document; give the table as CSV, TSV or .xlsx",
 }
 _REFUSED |= {bytes([0x80, protocol]): _REFUSED[b"\x80\x02"] for protocol in (3, 4, 5)}
+
+
+def expanded(name: Any) -> list[Any]:
+    """The paths that a name, a pattern or a folder stands for."""
+    path = Path(name).expanduser()
+    if name == "-":
+        return [name]
+    if re.match(r"\w\w+://", str(name)):
+        raise ValueError(f"{name} is an address; download the file and give its path")
+    if path.is_dir():
+        matches = [*path.glob("*.cnr"), *path.glob("*.cnr.gz")]
+        if not matches:
+            raise ValueError(f"{path} is a folder without .cnr files; name a file in it")
+    else:
+        matches = [] if path.exists() else [Path(match) for match in glob.glob(str(path))]  # noqa: PTH207
+    return sorted(matches) or [path]
 
 
 def read_table(source: Any, options: Options) -> Table:

@@ -1,5 +1,7 @@
 """What each format is read into, and what a table is made into."""
 
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -10,7 +12,7 @@ from pybasic.data.reading.numbers import NumberReader
 Row = tuple[int, list[str]]  # its place in the file, from 1, and its cells
 
 
-@dataclass(kw_only=True)
+@dataclass
 class Table:
     """Named columns of numbers, dates or text. The frame's index is each row's place in the file.
 
@@ -19,6 +21,10 @@ class Table:
         row_word: What a message calls a row: "line", "row" or "column".
         has_header: Whether the names are the file's own, and not the columns' numbers.
         is_typed: Whether the source had types of its own, as an array has, and was not text.
+        format: What the lines above the table, or the file's name, show it to be.
+        companions: For a column of values, the columns of its "weights", "depth" and so on.
+        titles: The sequences' names, where they are not those of their columns.
+        doubts: The guesses that may be wrong, for `read` to warn of.
     """
 
     frame: pd.DataFrame
@@ -27,11 +33,17 @@ class Table:
     has_header: bool = True
     is_typed: bool = False
     one_dimensional: bool = False
+    format: str | None = None
+    zero_based: bool | None = None
+    companions: dict[int, dict[str, int]] = field(default_factory=dict)
+    titles: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     def cell(self, row: int, column: int) -> str:
-        """How a message names a cell."""
-        return cell_words(self.row_word, self.frame.index[row], self.frame.columns[column])
+        """As in "line 7, column 'a'", or "column 7, row 'a'" for a table that was turned."""
+        across = "row" if self.row_word == "column" else "column"
+        return f"{self.row_word} {self.frame.index[row]}, {across} {self.frame.columns[column]!r}"
 
 
 @dataclass(kw_only=True)
@@ -39,26 +51,33 @@ class Sequences:
     """A table's sequences and labels, still in the file's order.
 
     Attributes:
-        columns: (T,) values for each name.
+        columns: For each name its (T,) "values", and any companions of those.
         places: (T,) Each row's place in the file, if there is one file.
         label_is_axis: Whether a `label` of numbers gives the rows' order, and does not just name them.
     """
 
     names: list[str]
-    columns: list[Floats]
+    columns: list[dict[str, Floats]]
     labels: pd.DataFrame
     places: Ints | None = None
     row_word: str = "row"
+    label_name: str = ""
     label_is_axis: bool = False
     unit: str | None = None
     zero_based: bool | None = None
     one_dimensional: bool = False
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
 
-def cell_words(row_word: str, place: int, name: str) -> str:
-    """As in "line 7, column 'a'", or "column 7, row 'a'" for a table that was turned."""
-    return f"{row_word} {place}, {'row' if row_word == 'column' else 'column'} {name!r}"
+def tidy(text: str) -> str:
+    """A name with single, plain spaces, none around it, and its accents in one form."""
+    return " ".join(unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\u200b", "").split())
+
+
+def filled(cells: Sequence[str]) -> int:
+    """The number of cells that are not empty."""
+    return sum(map(bool, map(str.strip, cells)))
 
 
 def counted(count: int, noun: str) -> str:

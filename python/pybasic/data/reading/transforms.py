@@ -17,7 +17,8 @@ def transformed(panel: Panel, transform: str) -> Panel:
 
     A return is missing at the start of a group, at a missing price and after one.
     """
-    wrong = panel.values <= 0
+    has_bins = transform == "log2" and "chromosome" in panel.labels  # there a ratio of 0 means no reads
+    wrong = panel.values < 0 if has_bins else panel.values <= 0
     if wrong.any():
         position, sequence = divmod(int(wrong.argmax()), panel.shape[1])
         value = panel.values[position, sequence]
@@ -26,7 +27,8 @@ def transformed(panel: Panel, transform: str) -> Panel:
             f"{cell_name(panel, position, sequence)} is {value:g}, and transform={transform!r} "
             f"needs numbers above 0; {cure}"
         )
-    values = np.log2(panel.values) if transform == "log2" else np.log(panel.values)
+    with np.errstate(divide="ignore"):
+        values = np.log2(panel.values) if transform == "log2" else np.log(panel.values)
     if transform == "returns":
         for column in values.T:
             column[1:] = np.diff(column)

@@ -1,6 +1,5 @@
 """Excel workbooks."""
 
-import datetime
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from typing import IO, Any
 from pybasic._memory import require_memory
 from pybasic.data.reading import limits
 from pybasic.data.reading.grid import table_from_rows
-from pybasic.data.reading.numbers import NumberReader, Stored
+from pybasic.data.reading.numbers import NumberReader, cell_text
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Row, Table, listed
 
@@ -19,7 +18,7 @@ _CHECK_EVERY_CELLS = 1_000_000
 
 def read_workbook(file: IO[bytes], options: Options) -> Table:
     """The table on the sheet that is named, or else on the first visible sheet that has one."""
-    with _damage_reported(), zipfile.ZipFile(file) as archive:
+    with limits.damage_reported("workbook"), zipfile.ZipFile(file) as archive:
         sizes = {member.filename: member.file_size for member in archive.infolist()}
     if "[Content_Types].xml" not in sizes:
         what = (
@@ -47,23 +46,6 @@ def read_workbook(file: IO[bytes], options: Options) -> Table:
     return table
 
 
-def cell_text(cell: Any) -> str:
-    """A typed cell as the text that stands for it."""
-    if isinstance(cell, float):
-        return Stored(int(cell) if cell.is_integer() and abs(cell) < 1e15 else float(cell))
-    if isinstance(cell, datetime.date):
-        return cell.isoformat().removesuffix("T00:00:00")
-    return "" if cell is None else str(cell)
-
-
-@contextmanager
-def _damage_reported() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # openpyxl passes on whatever zipfile, zlib and the XML parser raise
-        raise ValueError(f"the workbook is truncated or damaged ({error}); save it again") from error
-
-
 @contextmanager
 def _opened(file: IO[bytes], formulas: bool) -> Iterator[Any]:
     try:
@@ -74,14 +56,14 @@ def _opened(file: IO[bytes], formulas: bool) -> Iterator[Any]:
         warnings.filterwarnings(
             "ignore", module="openpyxl"
         )  # about styles and extensions, which we do not use
-        with _damage_reported():
+        with limits.damage_reported("workbook"):
             book = openpyxl.load_workbook(file, read_only=True, data_only=not formulas, keep_links=False)
         with closing(book):
             yield book
 
 
 def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    with _damage_reported():
+    with limits.damage_reported("workbook"):
         sheet.reset_dimensions()  # the stated ones are often wrong
         for number, cells in enumerate(sheet.iter_rows(values_only=True)):
             if number > 2**20:

@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from pybasic.results.plots.fonts import LegibleLayout, drawable
+
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
 GREY = "#8c8c8c"
@@ -30,7 +32,7 @@ def new_figure(
         figure = pyplot.figure(figsize=(width, sum(heights) + 0.6), dpi=170)
     elif not isinstance(figure, Figure):
         raise TypeError(f"figure must be a matplotlib Figure, not {figure!r}")
-    figure.set_layout_engine("constrained")
+    figure.set_layout_engine(LegibleLayout())
     axes = list(figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0])
     for ax in axes:
         ax.spines[["top", "right"]].set_visible(False)
@@ -43,7 +45,7 @@ def new_figure(
 def literal(label: object) -> str:
     """A user's label as matplotlib text: at most 24 characters, and dollar signs do not start a formula."""
     text = str(label)
-    return (text if len(text) <= 24 else f"{text[:11]}…{text[-12:]}").replace("$", r"\$")
+    return drawable(text if len(text) <= 24 else f"{text[:11]}…{text[-12:]}").replace("$", r"\$")
 
 
 def plot_prior(ax: Axes, support: ArrayLike, weights: ArrayLike) -> None:
