@@ -290,7 +290,7 @@ def test_an_odd_last_label_is_warned_of():
             ("a", "b"),
         ),
         ("time,Site,Site\n,a,b\n", ("Site a", "Site b")),
-        ("time,Site,\n,a,b\n", ("Site a", "Site b")),
+        ("time,Site,\n,a,b\n", ("a", "b")),
         (",North,South\ntime,temp,temp\ns,K,K\n", ("North temp", "South temp")),
         ("Price,Close,Close\nTicker,A,B\nDate,,\n", ("Close A", "Close B")),
         ("Price,Close,Volume\nTicker,A,A\nDate,,\n", ("Close", "Volume")),
@@ -301,6 +301,11 @@ def test_an_odd_last_label_is_warned_of():
 @pytest.mark.parametrize("labels", [K, DAYS.date], ids=["numbers", "dates"])
 def test_headers_of_several_rows(header, names, labels):
     assert_a_and_b(read(header + rows(labels)), names)
+
+
+def test_merged_cells_above_the_names():
+    panel = read("date,North,,South,\n,temp,rh,temp,rh\n2021-04-01,1,2,3,4\n2021-04-02,5,6,7,8\n")
+    assert panel.names == ("North temp", "North rh", "South temp", "South rh")
 
 
 def test_a_first_row_of_words_for_missing_is_not_taken_for_units():

@@ -22,7 +22,7 @@ _NAMES = {
     "probe": r"(probe|probeset|clone|marker|snp|reporter|feature|bac)s?(id|name)?|rsid|idref",
     "label": r"(unnamed0|index|idx|row|rowid|label|time|timestamp|t|step|year|quarter|month|week|day|date)?",
     "time": r"time|timestamp|t|year|quarter|month|week|day|date",
-    "calendar": r"year|quarter|month|week|weekday|day|hour|minute|index|unnamed0",
+    "calendar": r"year|quarter|month|week|weekday|day|hour|minute",
     "clock": rf"(elapsed|rel|relative|unix|epoch|test|system|date)?({_CLOCK}|ts?|mjd|jd)(in)?({_SPAN}|utc)?"
     r"|(milli)?seconds?|secs?|ms|millis|minutes?|hours?|days?|weeks?|months?|quarter|years?|date|period",
     "counter": rf"(row|record|sample|obs|observation|frame|scan|step|cycle|seq|trial|point|event)?{_NUMBER}?"

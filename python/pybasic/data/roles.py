@@ -33,13 +33,17 @@ def holds_dates(column: "pd.Series[Any]") -> bool:
 class Roles:
     """The roles of a frame's columns, but for those `known` already. A column that is `alone` is data.
 
+    The first `front` columns stand before a label that is known.
+
     Attributes:
         found: The number of the column that has each role.
         spare: Columns that are no data either, though their role is taken: a midpoint, or a month.
         doubts: The guesses that may be wrong, each with the option that settles it.
     """
 
-    def __init__(self, frame: pd.DataFrame, known: Collection[str] = (), alone: bool = False) -> None:
+    def __init__(
+        self, frame: pd.DataFrame, known: Collection[str] = (), alone: bool = False, front: int = 0
+    ) -> None:
         self.found: dict[str, int] = {}
         self.spare: set[int] = set()
         self.doubts: list[str] = []
@@ -59,7 +63,7 @@ class Roles:
         if not alone:
             self._assign("label", lambda c: not is_numeric(c) or (is_whole(c) and axes.is_ordered(c)))
             self._find_spare()
-            self._find_counters()
+            self._find_counters(max([front, *self.found.values()]))
 
     def _has(self, role: str) -> bool:
         return role in self.found or role in self._known
@@ -113,7 +117,8 @@ class Roles:
     def _find_coordinates(self) -> None:
         """Without chromosomes only a column that is in order is a coordinate, and none beside times."""
         genomic = self._has("chromosome")
-        if not genomic and (self._has("date") or "label" in self.found):
+        clocks = (self._column(j) for j in self._called("clock"))
+        if not genomic and (self._has("date") or "label" in self.found or any(map(_is_time, clocks))):
             return
 
         def suits(column: "pd.Series[Any]") -> bool:
@@ -152,7 +157,7 @@ class Roles:
         if (genomic or has_ratios) and len(shares) < len(self._open(self._numeric)):
             self.spare.update(shares)
 
-    def _find_counters(self) -> None:
+    def _find_counters(self, front: int) -> None:
         """Counters under any name in front of the data, and those elsewhere that are named so."""
         is_leading, numeric = True, self._open(self._numeric)
         left = len(numeric)
@@ -162,13 +167,13 @@ class Roles:
             if not (is_leading or is_called or j == numeric[-1]) or not is_numeric(column := self._column(j)):
                 continue
             is_first = not any(map(self._has, ("label", "date", "coordinate", "index")))
-            in_front = is_leading and (is_first or j < max(self.found.values(), default=0))
+            in_front = is_leading and (is_first or j < front)
             is_label = axes.is_counter(column) and (is_called or in_front)
             if left > 1 and (is_label or (is_leading and is_called and _is_as_named(column))):
                 self._take(j)
                 left -= 1
                 continue
-            if left > 1 and axes.is_even(column, 0.2 if in_front else 0.04):
+            if left > 1 and axes.is_even(column, 0.1 if in_front else 0.04):
                 self._doubt(j, "moves in even steps, as a counter does")
             is_leading = False
 

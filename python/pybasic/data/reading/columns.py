@@ -134,6 +134,13 @@ class Columns:
             labels["gene"] = labels["probe"] if j == self.roles["probe"] else self._label("gene", j)
         frame = pd.DataFrame({role: cells.set_axis(range(len(cells))) for role, cells in labels.items()})
         frame = guesses.with_loci(frame.reindex(range(len(self.typed))), self.notes)
+        if "label" in frame and "label" not in self.named and len(frame) > 4:
+            *above, last = map(cell_text, frame["label"].iloc[-20:])
+            if all(re.search(r"\d", cell) for cell in above) and not re.search(r"\d", last):
+                self.doubts.append(
+                    f"The last row is labelled {last!r}, unlike those above it. Delete it if it is no "
+                    f"position, or else say label={self.names[self.roles['label']]!r}."
+                )
         notes = [*self.notes, *self.table.numbers.notes()]
         notes += [describe_roles({role: self.title(j) for role, j in self.roles.items()})] * bool(self.roles)
         if unused := sorted(set(self.free) - {j for own in layers for j in own.values()}):
@@ -221,7 +228,8 @@ class Columns:
             frame = self.typed.iloc[:, open_]
             if self.chosen or "value" in self.named:  # they stand in for the data, which may then be all
                 frame = frame.assign(**{"\0data": 0.0})
-            guess = Roles(frame, [*self.roles, *self.derived], alone)
+            front = sum(j < max(self.roles.values(), default=0) for j in open_)
+            guess = Roles(frame, [*self.roles, *self.derived], alone, front)
             self.roles |= {role: open_[k] for role, k in guess.found.items()}
             self.spare |= {open_[k] for k in guess.spare}
             self.doubts += [] if self.chosen or "value" in self.named else guess.doubts
@@ -252,16 +260,6 @@ class Columns:
             is_lost = (~(np.abs(values) < 2**53) & pd.notna(np.array(cells))).any()
             if not (is_text.any() or is_name or is_lost):  # 007 is a name
                 return _whole_if_possible(pd.Series(values[codes]))
-            if (
-                role == "label"
-                and role not in self.named
-                and is_text[codes[-1]]
-                and is_text.sum() <= len(texts) / 5
-            ):
-                self.doubts.append(
-                    f"The last row, {texts[codes[-1]]!r}, is not labelled like the others. "
-                    f"Delete it if it is no position, or else say label={self.names[j]!r}."
-                )
         return pd.Series(np.array(cells, dtype=object)[codes], dtype=object)
 
 

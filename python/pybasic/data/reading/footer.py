@@ -31,6 +31,8 @@ def drop_footer(table: Table) -> None:
             _SUMMARY.fullmatch(first) and not any(map(is_date, cells.values())) and _is_rare(table, j, first)
         ):
             end, words[k] = k, (j, first)
+        elif end == k + 1 and not re.search(r"\d", cell_text(frame.iat[k, 0])) and _is_sum(table, k):
+            end = k
         elif len(cells) > 1 or not numbers.is_text(first) or is_date(first):
             break
         elif frame.index[k] - frame.index[k - 1] > 1 or (frame.shape[1] > 1 and re.search(": | .* ", first)):
@@ -46,6 +48,14 @@ def drop_footer(table: Table) -> None:
     if kept.any() and not kept.all():
         table.notes.append(f"Skipped totals or remarks: {listed([*map(cell_text, column[~kept])])}.")
         table.frame = frame[kept]
+
+
+def _is_sum(table: Table, row: int) -> bool:
+    """Whether a row holds the sum of those above it in each column of numbers."""
+    cells = table.frame.iloc[: row + 1, 1:60].select_dtypes(float).to_numpy()
+    with np.errstate(all="ignore"):
+        is_equal = np.isclose(np.nansum(cells[:-1], axis=0), cells[-1], rtol=1e-3, atol=0)
+    return bool(is_equal.all() and (np.count_nonzero(cells, axis=0) > 4).any())
 
 
 def _is_rare(table: Table, j: int, word: str) -> bool:

@@ -81,19 +81,17 @@ def _is_heading(row: list[str], data: list[str], numbers: NumberReader) -> bool:
 
 
 def _names(main: list[str], above: list[list[str]], below: list[list[str]]) -> list[str]:
-    """The names in the main row, joined with those below and above it for as long as some are alike."""
+    """The names in the main row, joined with those below and above it where that tells equal names apart."""
     names = [tidy(re.sub(r"^#+ ?(?=[^\W\d])", "", main[0])), *map(tidy, main[1:])]
     for row, is_above in [*((row, False) for row in below), *((row, True) for row in above)]:
         words = [*map(tidy, row), *[""] * len(names)][: len(names)]
         if not is_above and len(words) > 1 and not any(words[1:]):  # pandas names its index so
             names[0] = words[0]
             continue
-        if not is_above and len(set(filter(None, words[1:]))) < filled(words[1:]) == len(names) - 1 > filled(
-            names[1:]
-        ):
-            names = _carried(names)
         counts, words = Counter(names), _carried(words) if is_above else words
-        is_alike = any(count > 1 for name, count in counts.items() if name)
+        is_alike = len({pair for pair in zip(names, words, strict=True) if pair[0]}) > len(
+            counts.keys() - {""}
+        )
         for j, (name, word) in enumerate(zip(names, words, strict=True)):
             if (is_alike and (j or counts[name] > 1)) or (not name and is_above and row[j : j + 1] == [word]):
                 names[j] = (f"{word} {name}" if is_above else f"{name} {word}").strip()
@@ -102,7 +100,10 @@ def _names(main: list[str], above: list[list[str]], below: list[list[str]]) -> l
 
 def _carried(words: list[str]) -> list[str]:
     """A merged cell is saved in its first column only."""
-    return words[:1] + list(itertools.accumulate(words[1:], lambda last, word: word or last))
+    carried = words[:2]
+    for word in words[2:]:
+        carried.append(word or carried[-1])
+    return carried
 
 
 def _find_start(rows: Sequence[Row], numbers: NumberReader, header: bool | None) -> tuple[int, bool]:

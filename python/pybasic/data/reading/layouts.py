@@ -98,7 +98,7 @@ def from_long(columns: Columns) -> Sequences:
                 columns.free += [] if any(map(columns.is_text, columns.free)) else [columns.roles.pop(role)]
     texts = [j for j in columns.free if columns.is_text(j)]
     key = _only(
-        columns, "sequence", [j for j in columns.free if is_named("sequence", columns.names[j])], texts
+        columns, "sequence", [j for j in columns.open() if is_named("sequence", columns.names[j])], texts
     )
     columns.free = [j for j in columns.free if j != key]
     called = [j for j in columns.free if re.fullmatch(_VALUE_NAMES, plain_name(columns.names[j]))]
