@@ -4,10 +4,10 @@ On Linux both may be limited by a control group or by any group above it, as in 
 """
 
 import contextlib
+import functools
 import math
 import os
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 
 _PROCESS = Path("/proc/self")
@@ -25,8 +25,9 @@ def available_bytes() -> int:
         for name, used in _MEMORY_FILES.items():
             with contextlib.suppress(*_ABSENT):
                 limit = int((folder / name).read_text())
-                usage = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
-                room.append(limit - int(usage[used]))
+                if limit < 2**62:  # version 1 writes a huge number for none
+                    usage = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+                    room.append(limit - int(usage[used]))
     if sys.platform == "linux":
         import resource
 
@@ -60,8 +61,10 @@ def _in_gb(size: float) -> str:
     return f"{size / 1e9:,.{1 if size >= 1e9 else 3}f} GB"
 
 
-def _control_groups(controller: str) -> Iterator[Path]:
+@functools.cache
+def _control_groups(controller: str) -> list[Path]:
     """The folders of this process's group and of those above it, as far up as they are mounted."""
+    folders = []
     with contextlib.suppress(*_ABSENT):
         entries = [line.split(":", 2) for line in (_PROCESS / "cgroup").read_text().splitlines()]
         groups = {name: Path(path) for _, names, path in entries for name in names.split(",")}
@@ -72,4 +75,5 @@ def _control_groups(controller: str) -> Iterator[Path]:
             group = groups.get("" if kind == "cgroup2" else controller)
             if group is not None and (kind == "cgroup2" or controller in options.split(",")):
                 inside = group.relative_to(root) if group.is_relative_to(root) else Path()
-                yield from (Path(mount, part) for part in (inside, *inside.parents))
+                folders += [Path(mount, part) for part in (inside, *inside.parents)]
+    return folders

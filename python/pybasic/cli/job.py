@@ -70,7 +70,8 @@ class Job:
     def _fit(self, fit: Any, options: Mapping[str, Any]) -> "Result":
         from pybasic.data.reading import read
 
-        panel = read(self.files[0] if len(self.files) == 1 else self.files, **_given(self.reading))
+        source = self.files[0] if len(self.files) == 1 else self.files
+        panel = read(source, threads=self.threads, **_given(self.reading))
         return fit(panel, threads=self.threads, progress=False if self.quiet else None, **_given(options))
 
     def _record(self, result: "Result", written: list[str]) -> str:

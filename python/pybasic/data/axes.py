@@ -39,7 +39,7 @@ def is_even(column: "pd.Series[Any]", tolerance: float = 0.04, fewest: int = _FE
 def is_counter(column: "pd.Series[Any]") -> bool:
     """Whether its content alone shows a counter or a clock. A tally of rare events rests unevenly."""
     numbers = _known(column.iloc[:_JUDGED_ROWS])
-    if len(numbers) <= _FEWEST_STEPS or not is_ordered(column):
+    if len(numbers) <= _FEWEST_STEPS or not is_ordered(column.iloc[:_JUDGED_ROWS]):
         return False
     seconds = numbers[0] / 1000.0 ** np.arange(4)
     if ((_EPOCH[0] < seconds) & (seconds < _EPOCH[1])).any() and np.ptp(numbers) < 0.02 * numbers[0]:

@@ -43,13 +43,15 @@ def plain_name(name: object) -> str:
     return re.sub(r"[\W_]", "", str(name).casefold())
 
 
-@functools.lru_cache(maxsize=4096)
 def is_named(kind: str, name: str, genomic: bool = False) -> bool:
     """Whether `name` is a common one for a role or kind; some count only in a table with chromosomes."""
+    if not may_be_label(name):
+        return False
     patterns = [_NAMES.get(kind), _BESIDE_A_CHROMOSOME.get(kind) if genomic else None]
     return any(re.fullmatch(pattern, plain_name(name)) for pattern in patterns if pattern)
 
 
+@functools.lru_cache(maxsize=4096)
 def may_be_label(name: str) -> bool:
     """Whether `name` is a common one for any of them."""
     return bool(_ANY_NAME.fullmatch(plain_name(name)))

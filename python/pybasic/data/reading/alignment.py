@@ -24,7 +24,7 @@ def aligned(parts: list[Sequences]) -> Sequences:
         raise ValueError(f"{names[0]!r} and {odd[0].names[0]!r} cannot be aligned; give them the same labels")
     stacked = pd.concat([part.labels for part in distinct.values()], ignore_index=True)
     if "chromosome" in stacked and stacked["chromosome"].dtype.kind == "O":  # 1 here, "1" beside X there
-        stacked["chromosome"] = stacked["chromosome"].map(str, na_action="ignore")
+        stacked["chromosome"] = stacked["chromosome"].astype(object).map(str, na_action="ignore")
     lengths = [len(part.labels) for part in distinct.values()]
     owner = np.repeat(np.arange(len(lengths)), lengths)
     labels, rows, _ = matched(stacked, owner, [part.names[0] for part in distinct.values()])
@@ -47,20 +47,23 @@ def matched(labels: pd.DataFrame, owner: Ints, names: list[str]) -> tuple[pd.Dat
             f"{names[sizes.argmax()]!r} and {names[sizes.argmin()]!r} cannot be aligned; "
             "give them the same number of rows, or labels to match, as with label=NAME"
         )
-    if "date" in labels:
-        labels = labels.assign(clock_pass=clock_passes(labels["date"], owner, ties=True))
+    if "date" in labels and (second := clock_passes(labels["date"], owner, ties=True)).any():
+        labels = labels.assign(clock_pass=second)
     same = np.zeros(len(labels), np.int64)
     for role in labels:
         if role != "gene" and (role != "probe" or "coordinate_end" not in labels):
             codes, distinct = pd.factorize(labels[role], use_na_sentinel=False)
             same = pd.factorize(same * len(distinct) + codes)[0] if same.any() else codes
-    cell = pd.Series(same * len(sizes) + owner)
-    if (again := cell.duplicated().to_numpy()).any():
-        same = same + (same.max() + 1) * cell.groupby(cell).cumcount().to_numpy()
-    order, rows = np.argsort(-sizes[owner], kind="stable"), np.empty_like(same)
-    rows[order] = pd.factorize(same[order])[0]
+    limits.check_cells(same.max() + 1, len(names))
+    cell, again = same * len(sizes) + owner, np.zeros(len(labels), bool)
+    if np.bincount(cell).max() > 1:
+        turn = pd.Series(cell).groupby(cell).cumcount().to_numpy()
+        same, again = pd.factorize(same + (same.max() + 1) * turn)[0], turn > 0
+    order, rows = np.arange(len(same)), same
+    if np.ptp(sizes):
+        order, rows = np.argsort(-sizes[owner], kind="stable"), np.empty_like(same)
+        rows[order] = pd.factorize(same[order])[0]
     firsts = order[np.diff(np.maximum.accumulate(rows[order]), prepend=-1) > 0]
-    limits.check_cells(len(firsts), len(names))
     return labels.iloc[firsts].reset_index(drop=True), rows, again
 
 

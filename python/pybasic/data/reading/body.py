@@ -1,15 +1,16 @@
-"""The rows under the header, as columns of numbers or text. pandas splits and parses the regular ones."""
+"""The rows under the header, as columns of numbers, dates or text."""
 
-import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pybasic._types import Floats, Ints
+from pybasic._types import Ints
 from pybasic.data.naming import is_named
+from pybasic.data.reading.blocks import Plan
 from pybasic.data.reading.footer import drop_footer
 from pybasic.data.reading.header import Header
 from pybasic.data.reading.numbers import NumberReader, cell_text
@@ -17,8 +18,7 @@ from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Row, Table, counted, filled
 
 _COMMENT = re.compile(r"# |#(group|datatype|default)$")
-_ROUNDS_RIGHTLY = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
-_AS_ZEROS = str.maketrans("123456789.,E", "00000000000e")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
 
 
 class Body:
@@ -30,79 +30,69 @@ class Body:
         self._skipped: Counter[str] = Counter()
         self._short: list[int] = []
         self._empty: list[Row] = []  # held back until data follows
-        self._chunks: list[tuple[Ints, Floats, dict[int, Iterable[str]]]] = []
+        self._places: list[Ints] = []
+        self._chunks: list[list[Any]] = [[] for _ in header.names]  # of each column
+        self._texts: dict[int, str] = {}  # the type that pandas is to give each column of text
+        self._dates: list[int] = []
+        self._missing = {""}  # the words for missing that have turned up
         sample = list(zip(*(cells for cells in header.sample if len(cells) == self._width), strict=True))
-        reserved = [*options.drop, *(name for role, name in options.named.items() if role != "value")]
-        folded = {name.casefold() for name in reserved}
-        self._text = {
-            j
-            for j, (name, cells) in enumerate(zip(header.names, sample or [()] * self._width, strict=True))
-            if name.casefold() in folded
-            or is_named("chromosome", name)
-            or is_named("probe", name, genomic=any(re.match(r"0\d", cell) for cell in cells))
-            or numbers.starts_as_text(cells)
-        }
-        numbers.learn(sample, may_wait=True)
+        named = [name for role, name in options.named.items() if role not in ("value", "date")]
+        reserved = {name.casefold() for name in [*options.drop, *named]}
+        for j, (name, cells) in enumerate(zip(header.names, sample or [()] * self._width, strict=True)):
+            is_name = is_named("probe", name, True) and any(re.match(r"0\d", cell) for cell in cells)
+            is_name |= name.casefold() in reserved or is_named("chromosome", name) or is_named("probe", name)
+            if (
+                not is_name
+                and cells
+                and all(map(_ISO.fullmatch, cells))
+                and ":00:00Z" not in cells[1 % len(cells)]
+            ):
+                self._dates.append(j)
+            elif is_name or numbers.starts_as_text(cells):
+                self._texts[j] = "category" if 2 * len(set(cells)) < len(cells) else "object"
+            elif j < 100:
+                self._missing.update(filter(numbers.is_missing, cells))
+        numbers.learn((cells for j, cells in enumerate(sample) if j not in self._texts), may_wait=True)
 
-    def add_text(self, block: str, first: int, separator: str) -> bool:
-        """Adds the lines from number `first` on, if each is a row of data at the table's width."""
-        if self._empty or ("#" in block and re.search(r'(?m)^"?#(?!N|DIV|VALUE)', block)):
+    def plan(self) -> Plan:
+        """How to parse the next block."""
+        dates = [j for j in self._dates if j not in self._texts]
+        return Plan(self._width, dict(self._texts), dates, self._numbers.decimal, list(self._missing))
+
+    def add_frame(self, frame: pd.DataFrame, first: int, lines: int) -> bool:
+        """Adds the parsed `lines` from number `first` on, unless they have to be looked at one by one."""
+        columns: list[Any] = [column.array for _, column in frame.items()]
+        for j, kind in enumerate(frame.dtypes):
+            if kind.kind == "O" and j not in self._texts:
+                columns[j] = [*map(cell_text, columns[j])]
+                if any(row[j : j + 1] == [cell] for row in self._header.rows[:1] for cell in columns[j]):
+                    return False
+        if self._empty:
             return False
-        # Older versions of pandas are exact only up to 15 digits and for small exponents, unless asked.
-        shape = "" if _ROUNDS_RIGHTLY else block.translate(_AS_ZEROS)
-        exact = {"float_precision": "round_trip"} if "0" * 16 in shape or "0e" in shape else {}
-        try:
-            frame = pd.read_csv(  # type: ignore[call-overload]
-                io.BytesIO(block.encode()),
-                sep=r"\s+" if separator == " " else separator,
-                header=None,
-                dtype=dict.fromkeys(self._text, object),
-                na_values={j: self._numbers.missing_words for j in range(self._width) if j not in self._text},
-                keep_default_na=False,
-                decimal=self._numbers.decimal or "\x1e",  # while it is unknown, fractions stay text
-                skipinitialspace=True,
-                low_memory=False,
-                **exact,
-            )
-        except (ValueError, OverflowError):
-            return False
-        if frame.shape != (block.count("\n") + 1, self._width):
-            return False
-        last = frame[self._width - 1]
-        if (last.to_numpy() == "").any() if self._width - 1 in self._text else last.hasnans:
-            is_full = separator != " " and block.count(separator) == len(frame) * (self._width - 1)
-            if not is_full or re.search(rf'\n[{re.escape(separator)}" ]*\n', f"\n{block}\n"):
-                return False
-        others = [j for j, kind in enumerate(frame.dtypes) if kind.kind not in "biuf"]
-        texts = {j: frame[j].to_numpy() if j in self._text else [*map(cell_text, frame[j])] for j in others}
-        if any(
-            self._header.names[j] in texts[j] for j in others if j not in self._text and self._header.rows
-        ):
-            return False
-        values = np.zeros(frame.shape, order="F")
-        values[:, frame.columns.difference(others)] = frame.drop(columns=others).to_numpy(float)
-        self._add(first + np.arange(len(frame)), values, texts)
+        self._empty = [(first + k, [""] * self._width) for k in range(len(frame), lines)]
+        self._add(first + np.arange(len(frame)), columns)
         return True
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         """Adds any rows, less comments, repeated headers and empty ones."""
         if kept := list(self._data(rows)):
             places, cells = zip(*kept, strict=True)
-            texts: dict[int, Iterable[str]] = dict(enumerate(zip(*cells, strict=True)))
-            self._add(np.array(places), np.zeros((len(kept), self._width), order="F"), texts)
+            self._add(np.array(places), [*map(list, zip(*cells, strict=True))])
 
     def table(self) -> Table:
         """The rows so far, indexed by their places in the file."""
-        if not self._chunks:
+        if not self._places:
             raise ValueError("there are no rows of data under the header")
-        index = pd.Index(np.concatenate([places for places, _, _ in self._chunks]))
-        values = np.empty((len(index), self._width), order="F")
-        np.concatenate([block for _, block, _ in self._chunks], out=values)
+        index = pd.Index(np.concatenate(self._places))
+        values, others = np.empty((len(index), self._width), order="F"), {}
+        for j, chunks in enumerate(self._chunks):
+            if j in self._texts or j in self._dates:
+                others[j] = _joined(chunks)
+            else:
+                np.concatenate(chunks, out=values[:, j])
         frame = pd.DataFrame(values, index, pd.Index(self._header.names, dtype=object), copy=False)
-        for j in self._text:
-            parts = [own[j] if j in own else [*map(cell_text, block[:, j])] for _, block, own in self._chunks]
-            cells = np.concatenate([np.asarray(part, dtype=object) for part in parts])
-            frame.isetitem(j, pd.Series(cells, index, dtype=object, copy=False))  # type: ignore[arg-type]
+        for j, column in others.items():
+            frame.isetitem(j, column.set_axis(index))  # type: ignore[arg-type]
         self._chunks.clear()
         skipped = ", ".join(counted(count, what) for what, count in self._skipped.items())
         notes = self._header.notes + [f"Skipped {skipped}."] * bool(skipped)
@@ -120,14 +110,19 @@ class Body:
             )
         return table
 
-    def _add(self, places: Ints, values: Floats, texts: dict[int, Iterable[str]]) -> None:
-        unknown = {j: list(cells) for j, cells in texts.items() if j not in self._text}
-        self._numbers.learn(unknown.values())
-        for j, cells in unknown.items():
-            values[:, j], is_text = self._numbers.parse(cells)
-            if is_text.any():
-                self._text.add(j)
-        self._chunks.append((places, values, {j: texts[j] for j in self._text}))
+    def _add(self, places: Ints, columns: list[Any]) -> None:
+        unknown = [j for j, cells in enumerate(columns) if type(cells) is list and j not in self._texts]
+        self._numbers.learn(columns[j] for j in unknown)
+        for j in unknown:
+            values, is_text = self._numbers.parse(columns[j][: 1 if j in self._dates else None])
+            if is_text.any() or j in self._dates:
+                self._texts[j] = "object"
+            else:
+                self._missing.update(columns[j][k] for k in np.flatnonzero(np.isnan(values))[:50])
+                columns[j] = values
+        self._places.append(places)
+        for chunks, cells in zip(self._chunks, columns, strict=True):
+            chunks.append(cells)
 
     def _data(self, rows: Iterable[Row]) -> Iterator[Row]:
         for number, cells in rows:
@@ -156,3 +151,17 @@ class Body:
         if 1 < len(cells) < self._width and self._word == "line":
             self._short.append(number)
         return (cells + [""] * self._width)[: self._width]
+
+
+def _joined(chunks: list[Any]) -> "pd.Series[Any]":
+    """A column's chunks as dates or categories if all of them are, and otherwise as text."""
+    kinds = {str(getattr(chunk, "dtype", "")) for chunk in chunks}
+    if kinds == {"category"}:
+        return pd.Series(pd.api.types.union_categoricals(chunks))
+    if len(kinds) == 1 and "datetime" in kinds.pop():
+        return pd.concat(map(pd.Series, chunks), ignore_index=True)
+    texts = [
+        chunk if pd.api.types.infer_dtype(chunk, skipna=False) == "string" else [*map(cell_text, chunk)]
+        for chunk in (np.asarray(chunk, dtype=object) for chunk in chunks)
+    ]
+    return pd.Series(np.concatenate([np.asarray(text, dtype=object) for text in texts]), dtype=object)

@@ -37,8 +37,10 @@ def join_parts(columns: "Columns") -> None:
             if j not in used and re.fullmatch(names, plain_name(columns.names[j])):
                 cells = columns.typed.iloc[:, j]
                 if columns.is_text(j):
-                    cells = cells.map({x: month_number(x) or _digits(x) for x in cells.unique()}).astype(
-                        float
+                    cells = (
+                        cells.astype(object)
+                        .map({x: month_number(x) or _digits(x) for x in cells.unique()})
+                        .astype(float)
                     )
                 is_needed = so_far is None or not so_far.is_unique or cells.nunique() == 1
                 if is_needed and is_whole(cells) and cells.between(least, most).all():
@@ -63,8 +65,8 @@ def join_parts(columns: "Columns") -> None:
             dates += pd.to_timedelta(day - 1, unit="D")
         else:
             return
-    if (dates.iloc[:1000].dt.normalize() != dates.iloc[:1000]).sum() > dates.iloc[:1000].isna().sum():
-        return
+    if (dates.iloc[:1000].dt.normalize() < dates.iloc[:1000]).any():
+        return  # they have their times already
     for j in filter(columns.is_text, [*columns.open()[:12], *filter(None, [columns.named.get("label")])]):
         if (times := time_of_day(columns.typed.iloc[:, j])) is not None:
             dates = dates + times

@@ -1,6 +1,7 @@
 """What each column of a table is: a label, a sequence, or neither."""
 
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,11 +49,14 @@ class Columns:
         self.spare: set[int] = set()
         taken = {*map(self.find, options.drop), *self.roles.values()}
         self.free = [j for j in range(len(self.names)) if j not in taken and not self._is_margin(j)]
-        is_raw = [dtype.kind == "O" for dtype in table.frame.dtypes]
+        kinds = [dtype.kind for dtype in table.frame.dtypes]
         for j in [*map(self.roles.get, ("date", "coordinate", "coordinate_end")), *self.free]:
-            if j is not None and is_raw[j]:
+            if j is not None and kinds[j] == "O":
                 self._set_type(j)
+            elif j is not None and kinds[j] == "M" and j in self.open():
+                self.roles.setdefault("date", j)
         self.kinds = [dtype.kind for dtype in self.typed.dtypes]
+        self._cells = [column for _, column in self.typed.items()]
         self._assign_roles()
 
     def find(self, name: str) -> int:
@@ -78,10 +82,10 @@ class Columns:
 
     def coded(self, j: int) -> tuple[Ints, list[str]]:
         """A column's distinct cells as the file spells them, but tidied, and which of them each row has."""
-        codes, cells = pd.factorize(self.table.frame.iloc[:, j].to_numpy(), use_na_sentinel=False)
-        texts = list(cells) if cells.dtype == object else [*map(cell_text, cells)]
-        if re.fullmatch(r"[!-~]*", "".join(texts)):  # nothing to tidy
-            return codes, texts
+        codes, cells = pd.factorize(self.table.frame.iloc[:, j], use_na_sentinel=False)
+        texts = cells.tolist() if cells.dtype.kind == "O" else [*map(cell_text, cells)]
+        if (joined := "".join(texts)).isprintable() and joined.isascii() and " " not in joined:
+            return codes, texts  # there is nothing to tidy
         merged, distinct = pd.factorize(np.array([*map(tidy, texts)], dtype=object))
         return merged[codes], list(distinct)
 
@@ -97,7 +101,7 @@ class Columns:
                 + "; if the table starts here, give the lines above it with skip=N"
                 * (row == 0)
             )
-        values = self.typed.iloc[:, j].to_numpy()
+        values = self._cells[j].to_numpy()
         if placeholders and self.table.numbers.placeholders:
             values = np.where(np.isin(values, self.table.numbers.placeholders), np.nan, values)
         infinite = values == np.inf if placeholders and "chromosome" in self.roles else np.isinf(values)
@@ -133,7 +137,7 @@ class Columns:
         if (j := self.roles.get("gene")) is not None:
             labels["gene"] = labels["probe"] if j == self.roles["probe"] else self._label("gene", j)
         frame = pd.DataFrame({role: cells.set_axis(range(len(cells))) for role, cells in labels.items()})
-        frame = guesses.with_loci(frame.reindex(range(len(self.typed))), self.notes)
+        frame = guesses.with_loci(frame, self.notes) if labels else frame.reindex(range(len(self.typed)))
         if "label" in frame and "label" not in self.named and len(frame) > 4:
             *above, last = map(cell_text, frame["label"].iloc[-20:])
             if all(re.search(r"\d", cell) for cell in above) and not re.search(r"\d", last):
@@ -172,7 +176,7 @@ class Columns:
         )
 
     def _is_remark(self, j: int, is_first: bool = False) -> bool:
-        """Whether a column is plain text or dates. In front, so are ordered numbers with a unit."""
+        """Whether a column is plain text or dates. In front, so are ordered amounts."""
         if not self.is_text(j):
             return self.kinds[j] == "M"
         numbers, column, name = self.table.numbers, self.table.frame.iloc[:, j], self.names[j]
@@ -196,27 +200,25 @@ class Columns:
 
     def _set_type(self, j: int) -> None:
         """Turns a column of text into the dates, or into numbers, if a sample of it suggests so."""
-        numbers, cells = self.table.numbers, self.typed.iloc[:, j].to_numpy()
-        is_open = j in self.free and j not in self.named.values() and j not in self.chosen
-        may_be_dates = self.roles["date"] == j if "date" in self.roles else is_open
-        cells = with_months_in_full(cells) if may_be_dates else cells
-        sample = [cell for cell in cells[:: 1 + len(cells) // 40] if not numbers.is_missing(cell)]
-        if may_be_dates and 2 * sum(is_date(cell) and not cell.strip().isdigit() for cell in sample) > len(
-            sample
-        ):
-            where = lambda row: self.table.cell(row, j)  # noqa: E731
+        numbers, column = self.table.numbers, self.typed.iloc[:, j]
+        may_be_dates = self.roles["date"] == j if "date" in self.roles else j in self.open()
+        sample = [x for x in column.array[:: 1 + len(column) // 20].tolist() if not numbers.is_missing(x)]
+        months = with_months_in_full(column) if may_be_dates else None
+        dated = sum(is_date(cell) and not cell.strip().isdigit() for cell in sample) if may_be_dates else 0
+        if months is not None or 2 * dated > len(sample):
+            cells, where = column.to_numpy() if months is None else months, partial(self.table.cell, column=j)
             dates, notes = parse_dates(cells, numbers.is_missing, self.options.date_order, where)
             self.typed.isetitem(j, dates.array)
             self.notes += notes
             self.roles["date"] = j
-            if is_period(sample[0]) or cells[0] != self.table.frame.iat[0, j]:
+            if months is not None or is_period(sample[0]):
                 self.roles.setdefault("label", j)
         elif 2 * sum(map(numbers.is_number, sample)) >= len(sample):
-            codes, distinct = (None, cells) if len(set(sample)) > 30 else pd.factorize(cells)
-            numbers.learn([list(distinct)])
-            values, text = numbers.parse(list(distinct))
+            codes, distinct = pd.factorize(column)
+            numbers.learn([distinct.tolist()])
+            values, text = numbers.parse(distinct.tolist())
             if not text.any():
-                self.typed.isetitem(j, values if codes is None else values[codes])
+                self.typed.isetitem(j, values[codes])
 
     def _assign_roles(self) -> None:
         if self.table.has_header or not self.table.is_typed or "date" in self.roles:  # an array is all data
@@ -227,7 +229,7 @@ class Columns:
             open_, alone = self.open(), len(self.names) == 1
             frame = self.typed.iloc[:, open_]
             if self.chosen or "value" in self.named:  # they stand in for the data, which may then be all
-                frame = frame.assign(**{"\0data": 0.0})
+                frame = pd.concat([frame, pd.Series(0.0, frame.index, name="data")], axis=1)
             front = sum(j < max(self.roles.values(), default=0) for j in open_)
             guess = Roles(frame, [*self.roles, *self.derived], alone, front)
             self.roles |= {role: open_[k] for role, k in guess.found.items()}
@@ -260,7 +262,10 @@ class Columns:
             is_lost = (~(np.abs(values) < 2**53) & pd.notna(np.array(cells))).any()
             if not (is_text.any() or is_name or is_lost):  # 007 is a name
                 return _whole_if_possible(pd.Series(values[codes]))
-        return pd.Series(np.array(cells, dtype=object)[codes], dtype=object)
+        names = np.array(cells, dtype=object)
+        if 2 * len(names) > len(codes) or None in cells:
+            return pd.Series(names[codes], dtype=object)
+        return pd.Series(pd.Categorical.from_codes(codes, pd.Index(names, dtype=object)))  # quicker to match
 
 
 def _whole_if_possible(column: "pd.Series[Any]") -> "pd.Series[Any]":

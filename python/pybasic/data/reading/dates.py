@@ -64,25 +64,25 @@ def time_of_day(cells: "pd.Series[Any]") -> "pd.Series[Any] | None":
         return None
     codes, distinct = pd.factorize(cells)
     split = [_split_time(f" {cell.strip().casefold()}") for cell in distinct]
-    if any(day or not re.fullmatch(r" [\d:.]+", time) for day, time in split):
+    if any(day or not re.fullmatch(r" ([01]\d|2[0-4])(:[0-5]\d){2}(\.\d+)?", time) for day, time in split):
         return None
     return pd.Series(pd.to_timedelta([time for _, time in split])[codes], cells.index)
 
 
-def with_months_in_full(cells: NDArray[Any]) -> NDArray[Any]:
-    """Writes Dec-21 as 2021-12, if the column goes from month to month and not from day to day."""
-    found = (
-        [_SHORT_MONTH.fullmatch(cell) for cell in pd.unique(cells)]
-        if _SHORT_MONTH.fullmatch(cells[0])
-        else []
-    )
-    months = {m[0]: (int(m[1] or m[3]), month_number(m[2])) for m in found if m and bool(m[1]) != bool(m[3])}
-    if len(months) < max(len(found), 3) or not all(month for _, month in months.values()):
-        return cells
-    steps = np.diff([12 * _full_year(year) + (month or 0) for year, month in months.values()])
-    if np.median(np.abs(steps)) > 6 or abs(np.sign(steps).sum()) < len(steps):
-        return cells
-    return np.array([f"{_full_year(months[cell][0])}-{months[cell][1]:02}" for cell in cells], dtype=object)
+def with_months_in_full(column: "pd.Series[Any]") -> NDArray[Any] | None:
+    """Dec-21 as 2021-12, if the column goes from month to month and not from day to day."""
+    if not (first := _SHORT_MONTH.fullmatch(column.iat[0])) or not month_number(first[2]):
+        return None
+    months = {}
+    for cell in column.unique():
+        match = _SHORT_MONTH.fullmatch(cell)
+        if not match or bool(match[1]) == bool(match[3]) or not (month := month_number(match[2])):
+            return None
+        months[cell] = 12 * _full_year(int(match[1] or match[3])) + month - 1
+    steps = np.diff(list(months.values()))
+    if len(steps) < 2 or np.median(np.abs(steps)) > 6 or abs(np.sign(steps).sum()) < len(steps):
+        return None
+    return np.array([f"{months[cell] // 12}-{months[cell] % 12 + 1}" for cell in column], dtype=object)
 
 
 def parse_dates(
@@ -93,6 +93,12 @@ def parse_dates(
     is_iso = all(re.fullmatch(_ISO, cell) for cell in sample) and min(map(len, cells)) >= 10
     if is_iso and not (dates := _from_iso(cells, sample)).hasnans:
         return dates, []
+    if all(re.fullmatch(r"[\d./-]+ \d\d?:[\d:.]+( [AP]M)?", cell) for cell in sample):  # each part repeats
+        days = np.array([cell.partition(" ")[0] for cell in cells], dtype=object)
+        clocks = pd.Series([cell.partition(" ")[2] for cell in cells], dtype=object)
+        if (times := time_of_day(clocks)) is not None:
+            dates, notes = parse_dates(days, is_missing, order, where)
+            return dates + times.to_numpy(), notes
     codes, distinct = pd.factorize(cells)
     texts = ["" if is_missing(cell) else cell.strip() for cell in distinct]
     dates, notes = _parsed(texts, order, lambda k: where(int((codes == k).argmax())))

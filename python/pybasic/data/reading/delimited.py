@@ -4,11 +4,14 @@ import csv
 import io
 import itertools
 import re
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from typing import IO
 
 from pybasic.data.reading import limits
+from pybasic.data.reading.blocks import parsed_blocks
 from pybasic.data.reading.body import Body
 from pybasic.data.reading.encoding import survey
 from pybasic.data.reading.formats.openings import find_opening
@@ -65,10 +68,13 @@ def _table(text: IO[str], skip: int, separator: str, count: int, options: Option
     header = find_header(first_rows(rows), numbers, options, "line")
     limits.check_cells(count, len(header.names))
     body, line = Body(header, numbers, options, "line"), header.end
-    for block in _blocks(_after(text, line - 1), max(_BLOCK_CHARACTERS, 2000 * len(header.names))):
-        if not body.add_text(block if options.keep_empty_rows else block.rstrip("\n"), line, separator):
-            body.add_rows(_rows(io.StringIO(block + "\n"), separator, line - 1))
-        line += block.count("\n") + 1
+    size = max(_BLOCK_CHARACTERS, min(20_000 * len(header.names), 16 * _BLOCK_CHARACTERS))
+    blocks = parsed_blocks(_after(text, line - 1), size, separator, body.plan, options.threads)
+    with warnings.catch_warnings(), closing(blocks):  # pandas changes the filters, which is unsafe in threads
+        for block, lines, frame in blocks:
+            if frame is None or not body.add_frame(frame, line, lines):
+                body.add_rows(_rows(io.StringIO(block), separator, line - 1))
+            line += lines
     return body.table()
 
 
@@ -77,17 +83,6 @@ def _after(text: IO[str], lines: int) -> IO[str]:
     for _ in itertools.islice(text, lines):
         pass
     return text
-
-
-def _blocks(text: IO[str], size: int) -> Iterator[str]:
-    """Whole lines, less the last line break. A block does not end inside quotes that close soon."""
-    while block := text.read(size):
-        lines = [text.readline()]
-        quotes = lines[0].count('"') + (block.count('"') if '"' in block else 0)
-        while quotes % 2 and lines[-1] and len(lines) < 1000:
-            lines.append(text.readline())
-            quotes += lines[-1].count('"')
-        yield "".join([block, *lines]).rstrip("\x1a").removesuffix("\n")
 
 
 def _sample(lines: Iterable[str]) -> list[str]:

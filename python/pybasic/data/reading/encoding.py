@@ -50,7 +50,8 @@ def survey(file: IO[bytes], encoding: str | None, share_read: Callable[[], float
                 f"a line is over the limit of {limits.MAX_LINE_BYTES / 1e6:.0f} MB; is it a table?"
             )
         limits.check_unpacked(size / share_read())
-        limits.check_cells((lines + 1) / share_read(), cells / (lines + 1))
+        if size & (size - 1) == 0 or size == len(block):  # at the start, and whenever the size has doubled
+            limits.check_cells((lines + 1) / share_read(), cells / (lines + 1))
         if not encoding and not block.isascii():
             is_utf8 = is_utf8 and _decodes(utf8, block)
             if len(foreign) < _SAMPLE_BYTES:

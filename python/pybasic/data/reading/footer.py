@@ -23,7 +23,7 @@ def drop_footer(table: Table) -> None:
     frame, numbers, end = table.frame, table.numbers, len(table.frame)
     words: dict[int, tuple[int, str]] = {}  # of the summaries: by row, the column and the text
     for k in range(len(frame) - 1, max(len(frame) - 100, 0), -1):
-        cells = {j: text for j, cell in enumerate(frame.iloc[k, :60]) if (text := cell_text(cell).strip())}
+        cells = {j: text for j in range(frame.shape[1])[:60] if (text := cell_text(frame.iat[k, j]).strip())}
         j, first = next(iter(cells.items()), (0, ""))
         if not cells and end == k + 1 < len(frame) and frame.iat[k, 0] == "":  # the gap above a footer
             end = k
@@ -42,7 +42,7 @@ def drop_footer(table: Table) -> None:
         above = cell_text(frame.iloc[max(words) - 1, j])
         end = max(words) + 1 if above.isupper() and not is_date(above) else end
     kept, column = np.arange(len(frame)) < end, frame.iloc[:, j]
-    if column.dtype == object and (words or len(frame) <= _SEARCHED_ROWS):
+    if column.dtype.kind == "O" and (words or len(frame) <= _SEARCHED_ROWS):
         totals = [x for x in column.unique() if re.match(rf"(?i)({_TOTAL})\b", x) and _is_rare(table, j, x)]
         kept &= ~column.isin(totals).to_numpy() if totals else True
     if kept.any() and not kept.all():

@@ -49,9 +49,11 @@ def _check_not_long(columns: Columns, found: Sequences) -> None:
     """In a long table the names in one column take turns, or the times start again with each name."""
     axis = [role for role in ("chromosome", "coordinate", "date") if role in found.labels]
     axis = axis if set(axis) - {"chromosome"} else list(found.labels.columns)
+    if "coordinate_end" in found.labels and columns.chosen:
+        return
     for j in [*columns.free, *(j for role, j in columns.roles.items() if role in ("label", "probe"))]:
         is_called = is_named("sequence", columns.names[j])
-        if not (is_called or columns.is_text(j)) or (j not in columns.free and "coordinate_end" in axis):
+        if not (is_called or columns.is_text(j)) or columns.roles.get("gene") == j:
             continue
         names = pd.Series(pd.factorize(columns.typed.iloc[:, j])[0])
         if not 0 < names.max() < len(names) / 2:
@@ -108,22 +110,21 @@ def from_long(columns: Columns) -> Sequences:
     if "" in names:
         row = int((owner == names.index("")).argmax())
         raise ValueError(f"{columns.table.cell(row, key)} is empty; name the sequence")
-    wanted = list(columns.options.columns) or names
+    wanted = list(dict.fromkeys(columns.options.columns)) or names
     if unknown := [name for name in wanted if name not in names]:
         raise ValueError(f"there is no sequence {unknown[0]!r}; the sequences are {listed(names)}")
-    owner = pd.Index(dict.fromkeys(wanted)).get_indexer(pd.Index(names))[owner]
-    kept = np.flatnonzero(owner >= 0)
+    owner = pd.Index(wanted).get_indexer(pd.Index(names))[owner]
+    kept = np.flatnonzero(owner >= 0) if len(wanted) < len(names) else slice(None)
     labels, rows, again = matched(found.labels.iloc[kept], owner[kept], wanted)
     if "date" in labels and (again := again & labels["date"].notna().to_numpy()[rows]).any():
-        row = kept[again.argmax()]
+        row = np.arange(len(owner))[kept][again.argmax()]
         raise ValueError(
             f"{found.row_word} {columns.typed.index[row]} gives {wanted[owner[row]]!r} a second value "
             f"for {found.labels['date'].iloc[row]}; keep one of them"
         )
-    own = np.split(np.argsort(owner[kept], kind="stable"), np.bincount(owner[kept]).cumsum()[:-1])
-    cells = [
-        spread({k: v[kept[at]] for k, v in found.columns[0].items()}, rows[at], len(labels)) for at in own
-    ]
+    given = {layer: column[kept] for layer, column in found.columns[0].items()}
+    grids = spread(given, owner[kept] * len(labels) + rows, len(wanted) * len(labels))
+    cells = [{k: grid.reshape(len(wanted), -1)[j] for k, grid in grids.items()} for j in range(len(wanted))]
     found.notes.append(
         f"A long table: sequences from {columns.title(key)!r}, values from {columns.title(value)!r}."
     )

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import itertools
 import math
 import re
 import unicodedata
@@ -25,7 +26,7 @@ _CURRENCY = re.compile(r"^([(+-]?) ?(?:US|R)?[$€£¥₹] ?| ?(?:[$€£¥₹]|
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?").fullmatch
 _WHOLE = re.compile(r"[+-]?\d{2,3}")
-_EVIDENCE_CELLS = 50
+_EVIDENCE_CELLS = 10
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:
@@ -68,7 +69,6 @@ class NumberReader:
                 self.placeholders.append(float(word))
             except ValueError:
                 self._missing |= dict.fromkeys([word, word.strip().casefold()], "nan")
-        self.missing_words = list(self._missing)
 
     def notes(self) -> list[str]:
         """How the numbers were spelled, if not in the plain way."""
@@ -93,7 +93,7 @@ class NumberReader:
 
     def starts_as_text(self, column: Sequence[str]) -> bool:
         """Whether a column is plainly not numbers, which spares trying each of its cells."""
-        cells = [cell for cell in column[:20] if not self.is_missing(cell)][:3]
+        cells = list(itertools.islice(itertools.filterfalse(self.is_missing, column[:20]), 3))
         return bool(cells) and not any(map(self.is_number, cells))
 
     def learn(self, columns: Iterable[Sequence[str]], may_wait: bool = False) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pybasic import _checks
+from pybasic._memory import available_cores
 from pybasic.data.naming import ROLES
 from pybasic.data.panel import BASES_PER_UNIT
 
@@ -42,6 +43,7 @@ class Options:
     drop_unplaced: bool
     keep_empty_rows: bool
     allele_frequencies: bool
+    threads: int
 
 
 def checked_options(**given: Any) -> Options:
@@ -59,6 +61,8 @@ def checked_options(**given: Any) -> Options:
     if "sequence" in named and given["layout"] in (None, "wide"):
         given["layout"] = "long"
     given["skip"] = None if given["skip"] is None else _checks.whole("skip", given["skip"])
+    threads = given["threads"]
+    given["threads"] = min(available_cores(), 8) if threads is None else _checks.whole("threads", threads, 1)
     given["sheet"] = None if given["sheet"] is None else str(given["sheet"])
     given["separator"] = _separator(given["separator"])
     given["encoding"] = _encoding(given["encoding"])

@@ -23,13 +23,15 @@ _PLACES = ("chromosome", "coordinate", "coordinate_end", "date")
 def ordered_rows(found: Sequences, options: Options) -> Ints:
     """The rows to keep, in order. Rows that tie stay as the file has them, read from its oldest end."""
     rows = _placed_rows(found, options)
-    labels = found.labels.iloc[rows]
+    labels = found.labels if len(rows) == len(found.labels) else found.labels.iloc[rows]
     roles = [role for role in ("chromosome", "coordinate", "date") if role in labels]
     if not roles and "label" in labels and options.sort:
         is_axis = found.label_is_axis and labels["label"].dtype.kind in "if"
         roles = ["label"] if is_axis else []
         rows = rows[::-1] if not is_axis and _runs_backwards(found, "label" in options.named) else rows
-    if options.sort and roles:
+    is_rising = roles == ["date"] and labels["date"].is_monotonic_increasing
+    is_rising = is_rising and bool(labels["date"].diff().min() != pd.Timedelta(0))
+    if options.sort and roles and not is_rising:
         keys = [
             _chromosome_ranks(labels[role]) if role == "chromosome" else labels[role].array for role in roles
         ]
@@ -40,7 +42,7 @@ def ordered_rows(found: Sequences, options: Options) -> Ints:
         found.notes.append(
             f"Rows were put in order of {' and '.join(roles or ['label'])}; positions count in that order."
         )
-    if "date" in roles and (repeats := int(labels.duplicated(roles).sum())):
+    if "date" in roles and not is_rising and (repeats := int(labels.duplicated(roles).sum())):
         found.notes.append(f"The date of an earlier row comes again in {counted(repeats, 'row')}.")
     return rows
 
@@ -48,16 +50,19 @@ def ordered_rows(found: Sequences, options: Options) -> Ints:
 def clock_passes(dates: "pd.Series[Any]", owner: Ints, ties: bool = False) -> Bools:
     """The rows in the second pass of the hour that an autumn night repeats; with `ties`, equal times too."""
     second = np.zeros(len(dates), bool)
-    order = np.argsort(owner, kind="stable")[:: -1 if _is_newest_first(dates) else 1]
-    times, owner = dates.array[order], owner[order]
-    steps = np.where(np.diff(owner) == 0, (times[1:] - times[:-1]) / pd.Timedelta(hours=1), np.nan)
-    if dates.dt.tz is not None or not (steps <= 0).any() or (times == times.normalize()).all():
+    if dates.dt.tz is not None:
+        return second
+    order = np.argsort(owner.astype(np.min_scalar_type(owner.max())), kind="stable")
+    order = order[::-1] if _is_newest_first(dates) else order
+    times, owner = pd.DatetimeIndex(dates.to_numpy()[order]), owner[order]
+    is_own, later, earlier = owner[1:] == owner[:-1], times[1:], times[:-1]
+    if not (is_own & (later <= earlier)).any() or (times == times.normalize()).all():
         return second
     night = np.flatnonzero(np.isin(times.hour, [23, 0, 1, 2, 3]))
     night = night[np.isin(times[night].month, [3, 4, 9, 10, 11]) & (times[night].day_of_week >= 5)]
     rows = pd.DataFrame({"owner": owner[night], "hour": times[night].floor("h"), "time": times[night]})
     falls = (rows["time"] < rows["time"].shift()) & rows.duplicated(["owner", "hour"])
-    if falls.sum() == (steps < 0).sum():  # the file is otherwise in order
+    if falls.sum() == (is_own & (later < earlier)).sum():  # the file is otherwise in order
         second[order[night]] = falls.groupby([rows["owner"], rows["hour"]]).cummax()
     second[order[night]] |= ties & rows.duplicated().to_numpy()
     return second
@@ -65,7 +70,7 @@ def clock_passes(dates: "pd.Series[Any]", owner: Ints, ties: bool = False) -> Bo
 
 def _is_newest_first(dates: "pd.Series[Any]") -> bool:
     later, earlier = dates.array[1:], dates.array[:-1]
-    return bool((later < earlier).sum() > (later > earlier).sum() and dates.iloc[0] > dates.iloc[-1])
+    return bool(dates.iloc[0] > dates.iloc[-1] and (later < earlier).sum() > (later > earlier).sum())
 
 
 def _date_keys(labels: pd.DataFrame, owner: Ints) -> list[Any]:

@@ -51,6 +51,7 @@ def read(
     drop_unplaced: bool = False,
     keep_empty_rows: bool = False,
     allele_frequencies: bool = False,
+    threads: int | None = None,
 ) -> Panel:
     """Reads a table, puts its rows in order and tells its labels from its sequences.
 
@@ -87,6 +88,7 @@ def read(
         drop_unplaced: Leave out rows that lack their chromosome, coordinate or date, and do not refuse them.
         keep_empty_rows: Take an empty row for a position at which every sequence is missing.
         allele_frequencies: Also read B-allele frequencies, into the panel's field of that name.
+        threads: The threads that parse a large text file; by default one for each core, up to 8.
 
     Warns:
         UserWarning: A guess may be wrong. The message names the option that settles it.

@@ -21,7 +21,7 @@ def adapt(table: Table, options: Options) -> Options:
     if "sequence" not in options.named:
         others = [name for name in frame if name not in (*drop, "_time", "_value")]
         keys = [name for name in others if name == "_field" or frame[name].nunique() > 1]
-        parts = [frame[key].map(cell_text) for key in keys]
+        parts = [frame[key].astype(object).map(cell_text) for key in keys]
         names = [" ".join(words) for words in zip(*parts, strict=True)] if keys else "_value"
         table.frame = frame.assign(_series=names).astype({"_series": object})
     named = {"sequence": "_series", "value": "_value"} | options.named

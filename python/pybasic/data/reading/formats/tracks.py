@@ -16,7 +16,7 @@ def adapt(table: Table, options: Options) -> Options:
         return options
     table.zero_based = True
     first = table.frame.iloc[:, 0]
-    if first.dtype == object and (again := [x for x in first.unique() if x.split()[:1] == ["track"]]):
+    if first.dtype.kind == "O" and (again := [x for x in first.unique() if x.split()[:1] == ["track"]]):
         raise ValueError(
             f"line {(first == again[0]).idxmax()} starts a second track; "
             "save each track as a file, and read the files together"
