@@ -23,7 +23,7 @@ def holds_dates(column: "pd.Series[Any]") -> bool:
     """Whether a column holds dates or periods, as such or as ISO text."""
     if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
         return True
-    cells = column.iloc[:10_000].dropna().iloc[:100] if column.dtype.kind == "O" else ()
+    cells = column.iloc[:100].dropna() if column.dtype.kind == "O" else ()
     return len(cells) > 0 and all(
         isinstance(cell, datetime.date) or (isinstance(cell, str) and _ISO_DATE.fullmatch(cell))
         for cell in cells

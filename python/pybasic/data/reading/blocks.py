@@ -63,7 +63,7 @@ def _parsed(block: str, separator: str, plan: Plan) -> _Parsed:
     if "#" in block and re.search(r'(?m)^"?#(?!N|DIV|VALUE)', block):
         return block, lines, None
     common: dict[str, Any] = {"sep": r"\s+" if separator == " " else separator, "header": None}
-    common |= {"keep_default_na": False, "skipinitialspace": True, "low_memory": False}
+    common |= {"keep_default_na": False, "skipinitialspace": '"' in block, "low_memory": False}
     if not _ROUNDS_RIGHTLY and ("0" * 16 in (shape := block.translate(_AS_ZEROS)) or "0e" in shape):
         common["float_precision"] = "round_trip"  # the default is exact only for short numbers
     try:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pybasic._types import Ints
 from pybasic.data.naming import is_named
@@ -18,6 +19,7 @@ from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Row, Table, counted, filled
 
 _COMMENT = re.compile(r"# |#(group|datatype|default)$")
+_WHOLE = re.compile(r"0|[1-9]\d{0,11}")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
 
 
@@ -39,17 +41,13 @@ class Body:
         named = [name for role, name in options.named.items() if role not in ("value", "date")]
         reserved = {name.casefold() for name in [*options.drop, *named]}
         for j, (name, cells) in enumerate(zip(header.names, sample or [()] * self._width, strict=True)):
-            is_name = is_named("probe", name, True) and any(re.match(r"0\d", cell) for cell in cells)
-            is_name |= name.casefold() in reserved or is_named("chromosome", name) or is_named("probe", name)
-            if (
-                not is_name
-                and cells
-                and all(map(_ISO.fullmatch, cells))
-                and ":00:00Z" not in cells[1 % len(cells)]
-            ):
+            is_name = is_named("probe", name, True) or is_named("chromosome", name)
+            is_name = (is_name and not all(map(_WHOLE.fullmatch, cells))) or name.casefold() in reserved
+            if not is_name and all(map(_ISO.fullmatch, cells)) and not all("00:00:00Z" in x for x in cells):
                 self._dates.append(j)
-            elif is_name or numbers.starts_as_text(cells):
-                self._texts[j] = "category" if 2 * len(set(cells)) < len(cells) else "object"
+            elif (is_text := numbers.starts_as_text(cells)) or is_name:
+                take_turns = is_text and 2 * len(set(cells)) < sum(map(str.__ne__, cells, cells[1:]))
+                self._texts[j] = "category" if take_turns else "object"
             elif j < 100:
                 self._missing.update(filter(numbers.is_missing, cells))
         numbers.learn((cells for j, cells in enumerate(sample) if j not in self._texts), may_wait=True)
@@ -160,8 +158,13 @@ def _joined(chunks: list[Any]) -> "pd.Series[Any]":
         return pd.Series(pd.api.types.union_categoricals(chunks))
     if len(kinds) == 1 and "datetime" in kinds.pop():
         return pd.concat(map(pd.Series, chunks), ignore_index=True)
-    texts = [
-        chunk if pd.api.types.infer_dtype(chunk, skipna=False) == "string" else [*map(cell_text, chunk)]
-        for chunk in (np.asarray(chunk, dtype=object) for chunk in chunks)
-    ]
-    return pd.Series(np.concatenate([np.asarray(text, dtype=object) for text in texts]), dtype=object)
+    return pd.Series(np.concatenate([*map(_as_text, chunks)]), dtype=object)
+
+
+def _as_text(chunk: Any) -> NDArray[Any]:
+    if not isinstance(chunk, list) and chunk.dtype.kind != "O":
+        codes, distinct = pd.factorize(pd.Series(chunk), use_na_sentinel=False)
+        return np.array([*map(cell_text, distinct)], dtype=object)[codes]
+    cells = np.asarray(chunk, dtype=object)
+    is_text = pd.api.types.infer_dtype(cells, skipna=False) == "string"
+    return cells if is_text else np.array([*map(cell_text, cells)], dtype=object)

@@ -194,7 +194,7 @@ class Columns:
         if is_remark and (plain > 1 or 2 * has_letter > len(cells)):
             self.doubts.append(
                 f"Column {name!r} has numbers among its text, and is no sequence. Say drop={name!r} if that "
-                "is right. If not, take its units off, or name its words for a missing cell with missing=TEXT."
+                "is right. If not, take its units off, or name its words for missing with missing=TEXT."
             )
         return is_remark
 

@@ -53,7 +53,9 @@ def _check_not_long(columns: Columns, found: Sequences) -> None:
         return
     for j in [*columns.free, *(j for role, j in columns.roles.items() if role in ("label", "probe"))]:
         is_called = is_named("sequence", columns.names[j])
-        if not (is_called or columns.is_text(j)) or columns.roles.get("gene") == j:
+        if not (is_called or columns.is_text(j)) or (
+            j not in columns.free and "coordinate" in axis and not is_called
+        ):
             continue
         names = pd.Series(pd.factorize(columns.typed.iloc[:, j])[0])
         if not 0 < names.max() < len(names) / 2:
