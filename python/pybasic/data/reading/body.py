@@ -1,104 +1,146 @@
-"""The rows under the header: which of them are data, and whether they have the table's width."""
+"""The rows under the header, as columns of numbers, dates or text."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import Any
 
-from pybasic.data.reading.dates import is_date
-from pybasic.data.reading.header import filled
-from pybasic.data.reading.numbers import NumberReader
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pybasic._types import Ints
+from pybasic.data.naming import is_named
+from pybasic.data.reading.blocks import Plan
+from pybasic.data.reading.footer import drop_footer
+from pybasic.data.reading.header import Header
+from pybasic.data.reading.numbers import NumberReader, cell_text
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Row, counted
+from pybasic.data.reading.table import Row, Table, counted, filled
 
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
-_USUAL = re.compile(r"(?!#).*\d").match  # a first cell that is no comment and no total
+_COMMENT = re.compile(r"# |#(group|datatype|default)$")
+_WHOLE = re.compile(r"0|[1-9]\d{0,11}")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
 
 
 class Body:
-    """Passes on rows of data at the table's width, and keeps count of everything else."""
+    """Gathers the rows a chunk at a time, so that text never piles up, and counts what is not data."""
 
-    def __init__(
-        self, names: list[str], header: list[str] | None, numbers: NumberReader, options: Options, word: str
-    ) -> None:
-        self._width, self._header, self._numbers, self._word = len(names), header, numbers, word
+    def __init__(self, header: Header, numbers: NumberReader, options: Options, word: str) -> None:
+        self._header, self._numbers, self._word, self._width = header, numbers, word, len(header.names)
         self._keep_empty = options.keep_empty_rows
         self._skipped: Counter[str] = Counter()
         self._short: list[int] = []
+        self._empty: list[Row] = []  # held back until data follows
+        self._places: list[Ints] = []
+        self._chunks: list[list[Any]] = [[] for _ in header.names]  # of each column
+        self._texts: dict[int, str] = {}  # the type that pandas is to give each column of text
+        self._dates: list[int] = []
+        self._missing = {""}  # the words for missing that have turned up
+        sample = list(zip(*(cells for cells in header.sample if len(cells) == self._width), strict=True))
+        named = [name for role, name in options.named.items() if role not in ("value", "date")]
+        reserved = {name.casefold() for name in [*options.drop, *named]}
+        for j, (name, cells) in enumerate(zip(header.names, sample or [()] * self._width, strict=True)):
+            is_name = is_named("probe", name, True) or is_named("chromosome", name)
+            is_name = (is_name and not all(map(_WHOLE.fullmatch, cells))) or name.casefold() in reserved
+            if not is_name and all(map(_ISO.fullmatch, cells)) and not all("00:00:00Z" in x for x in cells):
+                self._dates.append(j)
+            elif (is_text := numbers.starts_as_text(cells)) or is_name:
+                take_turns = is_text and 2 * len(set(cells)) < sum(map(str.__ne__, cells, cells[1:]))
+                self._texts[j] = "category" if take_turns else "object"
+            elif j < 100:
+                self._missing.update(filter(numbers.is_missing, cells))
+        numbers.learn((cells for j, cells in enumerate(sample) if j not in self._texts), may_wait=True)
 
-    def rows(self, rows: Iterable[Row]) -> Iterator[Row]:
-        """Rows that may be a footer, or empty ones at the end, are held back until data follows them."""
-        held: list[Row] = []
-        last = None
-        for row in rows:
-            cells = row[1]
-            if cells == self._header:
-                self._skipped["repeated header"] += 1
-            elif last and not held and len(cells) == self._width and cells[-1].strip() and _USUAL(cells[0]):
-                yield row
-                last = row[0]
-            elif cells and cells[0].startswith("#") and self._is_comment(cells):
-                self._skipped["comment"] += 1
-            elif last is None and self._header and self._is_units(cells):
-                self._skipped["row of units"] = 1
-            elif self._is_empty(cells) or self._may_be_footer(cells, after_gap=bool(held)):
-                held.append(row)
+    def plan(self) -> Plan:
+        """How to parse the next block."""
+        dates = [j for j in self._dates if j not in self._texts]
+        return Plan(self._width, dict(self._texts), dates, self._numbers.decimal, list(self._missing))
+
+    def add_frame(self, frame: pd.DataFrame, first: int, lines: int) -> bool:
+        """Adds the parsed `lines` from number `first` on, unless they have to be looked at one by one."""
+        columns: list[Any] = [column.array for _, column in frame.items()]
+        for j, kind in enumerate(frame.dtypes):
+            if kind.kind == "O" and j not in self._texts:
+                columns[j] = [*map(cell_text, columns[j])]
+                if any(row[j : j + 1] == [cell] for row in self._header.rows[:1] for cell in columns[j]):
+                    return False
+        if self._empty:
+            return False
+        self._empty = [(first + k, [""] * self._width) for k in range(len(frame), lines)]
+        self._add(first + np.arange(len(frame)), columns)
+        return True
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        """Adds any rows, less comments, repeated headers and empty ones."""
+        if kept := list(self._data(rows)):
+            places, cells = zip(*kept, strict=True)
+            self._add(np.array(places), [*map(list, zip(*cells, strict=True))])
+
+    def table(self) -> Table:
+        """The rows so far, indexed by their places in the file."""
+        if not self._places:
+            raise ValueError("there are no rows of data under the header")
+        index = pd.Index(np.concatenate(self._places))
+        values, others = np.empty((len(index), self._width), order="F"), {}
+        for j, chunks in enumerate(self._chunks):
+            if j in self._texts or j in self._dates:
+                others[j] = _joined(chunks)
             else:
-                yield from self._release(held)
-                yield self._fitted(row)
-                last = row[0]
-        self._skipped["footer " + self._word] += sum(1 for _, cells in held if filled(cells))
-        if self._short == [last]:
+                np.concatenate(chunks, out=values[:, j])
+        frame = pd.DataFrame(values, index, pd.Index(self._header.names, dtype=object), copy=False)
+        for j, column in others.items():
+            frame.isetitem(j, column.set_axis(index))  # type: ignore[arg-type]
+        self._chunks.clear()
+        skipped = ", ".join(counted(count, what) for what, count in self._skipped.items())
+        notes = self._header.notes + [f"Skipped {skipped}."] * bool(skipped)
+        table = Table(frame, self._numbers, self._word, has_header=bool(self._header.rows), notes=notes)
+        drop_footer(table)
+        short = [line for line in self._short if line <= table.frame.index[-1]]
+        if short == [table.frame.index[-1]]:
             raise ValueError(
-                f"the last {self._word} ({last}) has fewer cells than the others, "
+                f"the last line ({short[0]}) has fewer cells than the others, "
                 "so the file may be cut short; copy it again, or fill the row up with NA"
             )
-
-    def notes(self) -> list[str]:
-        """What was skipped or filled up."""
-        skipped = [counted(count, what) for what, count in self._skipped.items() if count]
-        notes = [f"Skipped {', '.join(skipped)}."] if skipped else []
-        if self._short:
-            short = counted(len(self._short), "short line")
+        if short:
             notes.append(
-                f"Filled up {short} with missing cells at the end; the first is line {self._short[0]}."
+                f"Filled up {counted(len(short), 'short line')} with missing cells, from line {short[0]}."
             )
-        return notes
+        return table
 
-    def _release(self, held: list[Row]) -> Iterator[Row]:
-        for row in held:
-            if filled(row[1]) or self._keep_empty:
-                yield self._fitted(row)
+    def _add(self, places: Ints, columns: list[Any]) -> None:
+        unknown = [j for j, cells in enumerate(columns) if type(cells) is list and j not in self._texts]
+        self._numbers.learn(columns[j] for j in unknown)
+        for j in unknown:
+            values, is_text = self._numbers.parse(columns[j][: 1 if j in self._dates else None])
+            if is_text.any() or j in self._dates:
+                self._texts[j] = "object"
             else:
-                self._skipped["empty " + self._word] += 1
-        held.clear()
+                self._missing.update(columns[j][k] for k in np.flatnonzero(np.isnan(values))[:50])
+                columns[j] = values
+        self._places.append(places)
+        for chunks, cells in zip(self._chunks, columns, strict=True):
+            chunks.append(cells)
 
-    def _is_empty(self, cells: list[str]) -> bool:
-        if self._width == 1 and cells == [""] and self._word == "line":
-            return False  # "" is how a lone missing cell is written
-        return not cells or not (cells[0].strip() or "".join(cells).strip())
+    def _data(self, rows: Iterable[Row]) -> Iterator[Row]:
+        for number, cells in rows:
+            is_lone_missing = self._width == 1 and cells == [""] and self._word == "line"  # written as ""
+            if not is_lone_missing and not any(map(str.strip, cells)):
+                self._empty.append((number, [""] * self._width))
+            elif cells in self._header.rows:
+                self._skipped["repeated header"] += 1
+            elif cells[0].startswith("#") and (
+                _COMMENT.match(cells[0]) or (filled(cells) == 1 and not self._numbers.is_missing(cells[0]))
+            ):
+                self._skipped["comment"] += 1
+            else:
+                if self._empty and not self._keep_empty:
+                    self._skipped["empty " + self._word] += len(self._empty)
+                yield from self._empty if self._keep_empty else ()
+                self._empty.clear()
+                yield number, cells if len(cells) == self._width else self._fitted(number, cells)
 
-    def _is_comment(self, cells: list[str]) -> bool:
-        return cells[0].startswith("# ") or (filled(cells) == 1 and not self._numbers.is_missing(cells[0]))
-
-    def _is_units(self, cells: list[str]) -> bool:
-        """Under the header, a row without numbers or a label, as `,-,kg`, or in brackets, as `[s],[kg]`."""
-        words = [cell.strip() for cell in cells if cell.strip() not in ("", "-")]
-        if any(not self._numbers.is_text(word) or is_date(word) for word in words) or not filled(cells):
-            return False
-        in_brackets = bool(words) and all(word[0] + word[-1] in ("()", "[]") for word in words)
-        return in_brackets or (cells[0].strip() in ("", "-") and len(set(cells)) > 1)
-
-    def _may_be_footer(self, cells: list[str], after_gap: bool) -> bool:
-        first = cells[0].strip()
-        if _TOTAL.fullmatch(first):
-            return True
-        is_prose = after_gap or (self._width > 1 and (": " in first or first.count(" ") >= 2))
-        return is_prose and filled(cells) == 1 and self._numbers.is_text(first) and not is_date(first)
-
-    def _fitted(self, row: Row) -> Row:
-        number, cells = row
-        if len(cells) == self._width:
-            return row
+    def _fitted(self, number: int, cells: list[str]) -> list[str]:
         if filled(cells[self._width :]):
             raise ValueError(
                 f"{self._word} {number} has {len(cells)} cells and the table has {self._width} columns; "
@@ -106,4 +148,23 @@ class Body:
             )
         if 1 < len(cells) < self._width and self._word == "line":
             self._short.append(number)
-        return number, (cells + [""] * self._width)[: self._width]
+        return (cells + [""] * self._width)[: self._width]
+
+
+def _joined(chunks: list[Any]) -> "pd.Series[Any]":
+    """A column's chunks as dates or categories if all of them are, and otherwise as text."""
+    kinds = {str(getattr(chunk, "dtype", "")) for chunk in chunks}
+    if kinds == {"category"}:
+        return pd.Series(pd.api.types.union_categoricals(chunks))
+    if len(kinds) == 1 and "datetime" in kinds.pop():
+        return pd.concat(map(pd.Series, chunks), ignore_index=True)
+    return pd.Series(np.concatenate([*map(_as_text, chunks)]), dtype=object)
+
+
+def _as_text(chunk: Any) -> NDArray[Any]:
+    if not isinstance(chunk, list) and chunk.dtype.kind != "O":
+        codes, distinct = pd.factorize(pd.Series(chunk), use_na_sentinel=False)
+        return np.array([*map(cell_text, distinct)], dtype=object)[codes]
+    cells = np.asarray(chunk, dtype=object)
+    is_text = pd.api.types.infer_dtype(cells, skipna=False) == "string"
+    return cells if is_text else np.array([*map(cell_text, cells)], dtype=object)
