@@ -41,16 +41,16 @@ struct Problem {
   }
 };
 
-// `backgrounds` is (4, J), in the order of sums::Background.
+// `backgrounds` is (5, J), in the order of sums::Background.
 std::unique_ptr<Problem> make_problem(const Array<double>& values, const Optional& weights,
                                       const Optional& times, const Array<double>& backgrounds,
                                       const std::vector<Index>& edges, const basic::Priors& priors,
                                       Index threads) {
   auto cells = as_cells(values, weights, times);
   const Data table = as_data(backgrounds);
-  require(table.positions == 4 && table.sequences == length(cells), "each sequence needs a background");
+  require(table.positions == 5 && table.sequences == length(cells), "each sequence needs a background");
   for (Index j = 0; j < length(cells); ++j)
-    cells[j].background = {table(0, j), table(1, j), table(2, j), table(3, j)};
+    cells[j].background = {table(0, j), table(1, j), table(2, j), table(3, j), table(4, j)};
   return run(threads, py::none(), [&](Team& team) {
     return std::make_unique<Problem>(Problem{{cells, priors, team}, {edges, cells[0].size(), length(cells)}});
   });

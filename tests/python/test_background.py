@@ -1,5 +1,7 @@
 """Dependent noise, slopes, holds and rounding: they are learnt, and make no false changes."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -142,8 +144,8 @@ def test_a_walk_with_heavy_tails_is_not_cut_at_its_large_moves():
     assert result.preparation.background().heavy_tails.all() and result.changes.sum() <= 2
 
 
-@pytest.mark.filterwarnings("ignore::pybasic.ModelWarning")
 def test_each_freedom_has_a_switch():
+    warnings.simplefilter("ignore", pb.ModelWarning)
     data = NOISES["walk"](0)[:200] + NOISES["trend"](0)[:200]
 
     def learnt(data, *model, **options):

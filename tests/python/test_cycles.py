@@ -77,8 +77,8 @@ def test_a_slow_switch_between_two_levels_is_changes_unless_its_period_is_given(
     ("frequency", "phase", "words"),
     [
         ("h", lambda dates: dates.hour / 24, "24 steps (a day)"),
-        ("B", lambda dates: dates.dayofweek / 5, "5 steps (a week)"),
-        ("D", lambda dates: dates.dayofweek / 7, "7 steps (a week)"),
+        ("B", lambda dates: dates.day_of_week / 5, "5 steps (a week)"),
+        ("D", lambda dates: dates.day_of_week / 7, "7 steps (a week)"),
         ("MS", lambda dates: dates.month / 12, "12 steps (a year)"),
     ],
 )

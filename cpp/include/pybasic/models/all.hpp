@@ -8,6 +8,7 @@
 
 #include "pybasic/models/bernoulli.hpp"
 #include "pybasic/models/laplace_scale.hpp"
+#include "pybasic/models/negative_binomial.hpp"
 #include "pybasic/models/normal_mean.hpp"
 #include "pybasic/models/normal_mean_var.hpp"
 #include "pybasic/models/normal_var.hpp"
@@ -15,7 +16,8 @@
 
 namespace pybasic::models {
 
-using Model = std::variant<NormalMean, NormalVar, NormalMeanVar, Poisson, Bernoulli, LaplaceScale>;
+using Model =
+    std::variant<NormalMean, NormalVar, NormalMeanVar, Poisson, Bernoulli, LaplaceScale, NegativeBinomial>;
 
 // The model of this name. `parameters` are its constructor's arguments.
 template <std::size_t kIndex = 0>

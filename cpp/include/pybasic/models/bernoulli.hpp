@@ -18,7 +18,7 @@ class Bernoulli {
 
   template <class Use>
   static auto with_sums(const sums::Cells& cells, const Use& use) {
-    return use(sums::Totals(cells, [](double x) { return x; }));
+    return use(sums::Totals(cells, sums::repeated));
   }
 
   // log B(α + S, β + n − S) − log B(α, β)

@@ -19,8 +19,9 @@ class LaplaceScale {
   // A value that was rounded to 0 lies a quarter of the resolution from it, on average.
   template <class Use>
   static auto with_sums(const sums::Cells& cells, const Use& use) {
-    return use(
-        sums::Totals(cells, [&](double x) { return max(std::abs(x), cells.background.resolution / 4); }));
+    return use(sums::Totals(cells, [&](double x, double precision) {
+      return Segment<double>{1, std::sqrt(precision) * max(std::abs(x), cells.background.resolution / 4)};
+    }));
   }
 
   template <class V>

@@ -17,7 +17,7 @@ class Poisson {
 
   template <class Use>
   static auto with_sums(const sums::Cells& cells, const Use& use) {
-    return use(sums::Totals(cells, [](double x) { return x; }));
+    return use(sums::Totals(cells, sums::repeated));
   }
 
   // log Γ(α + S) − log Γ(α) − (α + S) log(β + n) + α log β

@@ -1,35 +1,35 @@
-// log Γ(α + k × step) − log Γ(α) for whole k, which most models need in their inner loops.
+// log Γ(α + k × step) − log Γ(α) for any k ≥ 0, which most models need in their inner loops.
 #pragma once
-
-#include <vector>
 
 #include "pybasic/models/likelihood.hpp"
 
 namespace pybasic::models {
 
+// log Γ(x) for 0 < x < 1e50, without a branch: Stirling's series at x + 6, whose error is below 1e-12.
+template <class V>
+V quick_log_gamma(const V& x) {
+  const V ends = x * (x + 5.0);  // (x + 1)(x + 4) and (x + 2)(x + 3) are 4 and 6 more
+  const V shifted = x + 6.0;
+  const V r = V(1.0) / shifted;
+  const V s = r * r;
+  const V tail = ((((((s * (-691.0 / 360360)) + (1.0 / 1188)) * s) - (1.0 / 1680)) * s) + (1.0 / 1260)) * s;
+  return ((x + 5.5) * quick_log(shifted)) - quick_log(ends * (ends + 4.0) * (ends + 6.0)) - shifted +
+         (r * (((tail - (1.0 / 360)) * s) + (1.0 / 12))) + (kLogTwoPi / 2);
+}
+
 class LogRisingFactorial {
  public:
   explicit LogRisingFactorial(double alpha, double step = 1)
-      : alpha_(alpha), step_(step), log_gamma_(log_gamma(alpha)), table_(kTabulated) {
-    for (int k = 1; k < kTabulated; ++k) table_[k] = log_gamma(alpha + (k * step)) - log_gamma_;
-  }
+      : alpha_(alpha), step_(step), log_gamma_(quick_log_gamma(alpha)) {}
 
-  double operator()(double k) const {
-    if (k >= kTabulated - 1) return log_gamma_series(alpha_ + (k * step_)) - log_gamma_;
-    return k > 0 ? table_[static_cast<Index>(k + 0.25)] : 0;  // k may be a rounding error short of whole
-  }
-
+  // k is a difference of running sums, so it may be a rounding error below 0.
   template <class V>
-  V operator()(V k) const {
-    if ((V(0.0) - k).largest() <= 1 - kTabulated) return log_gamma_series((k * step_) + alpha_) - log_gamma_;
-    return lane_by_lane(k, [this](double value) { return (*this)(value); });
+  V operator()(const V& k) const {
+    return quick_log_gamma((max(k, V(0.0)) * step_) + alpha_) - log_gamma_;
   }
 
  private:
-  static constexpr int kTabulated = 1024;
-
   double alpha_, step_, log_gamma_;
-  std::vector<double> table_;
 };
 
 }  // namespace pybasic::models

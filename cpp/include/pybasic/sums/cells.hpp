@@ -16,6 +16,7 @@ struct Background {
   double share = 0;           // its share of the variance
   double slope_variance = 0;  // of each segment's slope, in units of the noise variance
   double resolution = 0;      // the unit to which the values were rounded
+  double dispersion = 0;      // of counts, whose variance is mean + dispersion × mean²
 };
 
 struct Cells {

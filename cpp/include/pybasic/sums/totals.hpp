@@ -10,19 +10,23 @@ struct Total {
   V count, total;
 };
 
+// A cell counts as often as its weight says. So a rate takes its exposure as weight, and a share its trials.
+inline Total<double> repeated(double value, double weight) { return {weight, weight * value}; }
+
 class Totals : public CutTable<2> {
  public:
   template <class V>
   using Segment = Total<V>;
 
-  // A cell counts as often as its weight says.
+  // term(value, weight) is what a cell adds.
   template <class Term>
   Totals(const Cells& cells, const Term& term) : CutTable(cells.size()) {
     for (Index t = 0; t < cells.size(); ++t) {
       cut(t + 1) = cut(t);
       if (!cells.observed(t)) continue;
-      cut(t + 1)[0] += cells.precision(t);
-      cut(t + 1)[1] += cells.precision(t) * term(cells.values[t]);
+      const Total<double> own = term(cells.values[t], cells.precision(t));
+      cut(t + 1)[0] += own.count;
+      cut(t + 1)[1] += own.total;
     }
   }
 

@@ -102,10 +102,9 @@ def _between_readings(steps: Floats) -> Bools:
     for interval in range(min(constants.LONGEST_HOLD, count // constants.FEWEST_MOVES), 1, -1):
         large = order[: 3 * count // (4 * interval)]
         phases = np.bincount(large % interval, minlength=1)
-        if (
-            phases.max() >= max(0.9 * len(large), constants.FEWEST_MOVES)
-            and 0.2 < np.mean(steps[large] > 0) < 0.8
-        ):
+        # In a sawtooth the small steps undo the large ones.
+        undone = abs(steps[:count].sum()) < np.abs(steps[large].sum()) / 2 > sizes[large].sum() / 4
+        if phases.max() >= max(0.9 * len(large), constants.FEWEST_MOVES) and not undone:
             return (np.arange(len(steps) + 1) - 1) % interval != phases.argmax()
     return np.zeros(len(steps) + 1, dtype=bool)
 

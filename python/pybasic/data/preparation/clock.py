@@ -41,7 +41,7 @@ class Clock:
             and np.ptp(gaps % (7 * _DAY))
         ):
             return cls("months", seconds[0], round(step / _MONTH) * _MONTH)
-        if step == _DAY and np.ptp(seconds) > 7 * _DAY and (panel.labels["date"].dt.dayofweek < 5).all():
+        if step == _DAY and np.ptp(seconds) > 7 * _DAY and (panel.labels["date"].dt.day_of_week < 5).all():
             return cls("weekdays", seconds[0], 7 * _DAY / 5)
         return cls("dates", seconds[0], step)
 
@@ -75,6 +75,12 @@ def running(times: Floats) -> Floats | None:
     gaps = np.diff(times)
     gaps[gaps <= 0] = 1
     return None if (np.abs(gaps - 1) < 1e-9).all() else np.r_[0, np.cumsum(gaps)]
+
+
+def rising(times: Floats) -> Floats:
+    """The same, and the rows' numbers where it is None."""
+    own = running(times)
+    return np.arange(float(len(times))) if own is None else own
 
 
 def _gaps(seconds: Floats, panel: Panel) -> Floats:

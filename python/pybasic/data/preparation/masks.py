@@ -33,10 +33,11 @@ class Masks:
         return cls(faults, blank(values, artefacts.cells_where(artefacts.is_held, values, holds)))
 
     def with_outliers(
-        self, values: Floats, plan: Plan, edges: Ints, weights: Floats | None = None
+        self, values: Floats, plan: Plan, edges: Ints, times: Floats, weights: Floats | None = None
     ) -> "Masks":
         """Blanks those too."""
-        found = outliers.isolated(values, np.flatnonzero(plan.masked).tolist(), plan.kinds, edges, weights)
+        screened = np.flatnonzero(plan.masked).tolist()
+        found = outliers.isolated(values, screened, plan.kinds, edges, times, weights)
         return Masks(self.faults | {"isolated outliers": blank(values, found)}, self.held)
 
     def notes(self, length: int) -> list[Note]:

@@ -10,7 +10,12 @@ from pybasic.data.preparation import constants, noise
 
 
 def isolated(
-    values: Floats, columns: list[int], kinds: Sequence[str], edges: Ints, weights: Floats | None = None
+    values: Floats,
+    columns: list[int],
+    kinds: Sequence[str],
+    edges: Ints,
+    times: Floats,
+    weights: Floats | None = None,
 ) -> Ints:
     """The outliers' cells, as sequence × T + position. A cell with a weight below 1 may lie farther out.
 
@@ -22,7 +27,7 @@ def isolated(
     cells, sides = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     for j in columns:
         positions = np.flatnonzero(~np.isnan(values[:, j]))
-        score = _scores(values[positions, j], np.searchsorted(positions, edges), kinds[j])
+        score = _scores(values[positions, j], times[positions], np.searchsorted(positions, edges), kinds[j])
         if weights is not None:
             score *= np.sqrt(np.minimum(weights[positions, j], 1))
         for side, strays in enumerate((score < -constants.SUSPECT, score > constants.SUSPECT)):
@@ -53,13 +58,15 @@ def _too_many(rate: float, tests: int) -> int:
     return count
 
 
-def _scores(x: Floats, edges: Ints, kind: str) -> Floats:
+def _scores(x: Floats, times: Floats, edges: Ints, kind: str) -> Floats:
     """Each cell's signed distance from where it should be, in units in which 1 is gross."""
     if len(x) < 5:
         return np.zeros(len(x))
     sd = noise.spread_sd(x) if kind == "spread" else noise.step_sd(x)
-    if kind != "spread" and 0 < sd < np.inf and abs(climb := _climb(x)) > sd:  # it would pass for noise
-        x = x - climb * np.arange(len(x))
+    if (
+        kind != "spread" and 0 < sd < np.inf and abs(climb := _climb(x, times)) > sd
+    ):  # it would pass for noise
+        x = x - climb * times
         sd = max(noise.step_sd(x), 1e-6 * sd)
     if not 0 < sd < np.inf:
         return np.zeros(len(x))
@@ -79,9 +86,9 @@ def _scores(x: Floats, edges: Ints, kind: str) -> Floats:
     return score
 
 
-def _climb(x: Floats) -> float:
+def _climb(x: Floats, times: Floats) -> float:
     """The typical step, taken over two cells so that a zigzag has none."""
-    return noise.median(x[2:] / 2 - x[:-2] / 2)
+    return noise.median((x[2:] / 2 - x[:-2] / 2) / (times[2:] - times[:-2]) * 2)
 
 
 def _local_sd(sizes: Floats, where: Ints) -> Floats:

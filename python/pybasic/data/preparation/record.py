@@ -119,6 +119,9 @@ class Preparation:
     def _running_times(self) -> Floats | None:
         return None if self._times is None else clock.running(self._times)
 
+    def _rising_times(self) -> Floats:
+        return clock.rising(np.arange(float(len(self.outliers))) if self._times is None else self._times)
+
     def _values(self, panel: Panel) -> Floats:
         """What the method sees of the data for which this was made, in Fortran order."""
         if not self.notes and self._plan is None:
@@ -143,13 +146,14 @@ class Preparation:
                 "give the same sequences, in the same order"
             )
         moved = replace(self, _times=None if self._clock is None else self._clock.times(panel))
+        moved = moved._with_masks(panel, Masks({}, np.empty(0, np.int64)))
         if self._plan is None:
-            return moved._with_masks(panel, Masks({}, np.empty(0, np.int64)))
+            return moved
         values = panel.values.copy(order="F")
         masks = Masks.of_artefacts(values, self._plan)
         values = np.asfortranarray(moved._corrected(values))
         screened = values.copy(order="F")
-        first = masks.with_outliers(screened, self._plan, panel.group_edges)
+        first = masks.with_outliers(screened, self._plan, panel.group_edges, moved._rising_times())
         return moved._finished(panel, values, masks, first, threads)
 
     def _finished(
@@ -161,7 +165,8 @@ class Preparation:
         weights = done._volatility_weights(panel, threads)
         if weights is not None:  # what is gross depends on the noise nearby
             done = self._with_masks(
-                panel, masks.with_outliers(values, self._plan, panel.group_edges, weights)
+                panel,
+                masks.with_outliers(values, self._plan, panel.group_edges, self._rising_times(), weights),
             )
             weights = done._volatility_weights(panel, threads)
         return replace(done, weights=done._with_tail_weights(panel, weights, threads))
@@ -181,7 +186,7 @@ class Preparation:
         if not own.volatility.any():
             return None
         squares = volatility.squared_bends(
-            self._values(panel), panel.group_edges, own.resolution / self.scale
+            self._values(panel), panel.group_edges, self._rising_times(), own.resolution / self.scale
         )
         return volatility.precisions(squares, (own.bend / self.scale) ** 2, own.volatility, threads)
 

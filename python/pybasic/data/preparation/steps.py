@@ -8,7 +8,7 @@ from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import artefacts, noise, wording
 from pybasic.data.preparation.background.learning import Learner
-from pybasic.data.preparation.clock import Clock
+from pybasic.data.preparation.clock import Clock, rising
 from pybasic.data.preparation.masks import Masks
 from pybasic.data.preparation.plan import Kind, Periods, Plan
 from pybasic.data.preparation.record import Preparation, too_large
@@ -73,7 +73,7 @@ def learn(panel: Panel, plan: Plan, threads: int) -> Preparation:
     # Cycles come first, since a sharp one would pass for outliers and swell the noise.
     learner.find_cycles(values, *_centres_and_sds(panel, values, plan, plan.cyclic))
     screened = learner.without_cycles(values)
-    first = masks.with_outliers(screened, plan, panel.group_edges)
+    first = masks.with_outliers(screened, plan, panel.group_edges, rising(learner.times))
     centre, unit = _centres_and_sds(panel, screened, plan, measured)
     learner.learn(screened, centre, unit)
 

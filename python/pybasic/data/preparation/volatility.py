@@ -7,14 +7,16 @@ from pybasic._types import Floats, Ints
 from pybasic.data.preparation import constants, noise
 
 
-def squared_bends(values: Floats, edges: Ints, resolution: Floats) -> Floats:
-    """(T, J) The square of each cell's distance from the mean of its observed neighbours."""
+def squared_bends(values: Floats, edges: Ints, times: Floats, resolution: Floats) -> Floats:
+    """(T, J) The square of each cell's distance from the line through its observed neighbours."""
     squares = np.full(values.shape, np.nan, order="F")
     group = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
     for j in range(values.shape[1]):
         at = np.flatnonzero(~np.isnan(values[:, j]))
-        x = values[at, j]
-        bends = (x[1:-1] - (x[:-2] + x[2:]) / 2) ** 2 + resolution[j] ** 2 / 8
+        steps, gaps = np.diff(values[at, j]), np.diff(times[at])
+        share = gaps[:-1] / (gaps[:-1] + gaps[1:])
+        distance = steps[:-1] - share * (steps[:-1] + steps[1:])
+        bends = distance**2 * 0.75 / (1 - share * (1 - share)) + resolution[j] ** 2 / 8
         squares[at[1:-1], j] = np.where(group[at[:-2]] == group[at[2:]], bends, np.nan)
     return squares
 

@@ -107,9 +107,8 @@ def fit_basic(
     else:
         preparation = preparation._for(panel, cores)
 
-    scaled = preparation.scale != 1 if preparation._plan is None else preparation._plan.scaled
     observations = Observations.of(panel, preparation)
-    pools = likelihoods.make_pools(choices, observations, scaled)
+    pools = likelihoods.make_pools(choices, observations)
     work = (settings.burn_in + settings.draws) * settings.chains * panel.shape[0]
     with progress_bar(progress, "BASIC", work) as advance:
         found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))

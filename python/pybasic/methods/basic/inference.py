@@ -50,7 +50,7 @@ def infer(
     used = np.flatnonzero(~np.isnan(data.values).all(axis=0))
     pool_of = _pool_of(pools)
     for j in used.tolist():
-        check_range(panel, data.values, j, pools[pool_of[j]].start)
+        check_range(panel, data, j, pools[pool_of[j]].start)
     start = tasks.Priors(
         settings.frequency or default_prior(len(used)),
         tuple(pool.start for pool in pools),

@@ -6,7 +6,7 @@ import numpy as np
 
 from pybasic._engine import basic as engine
 from pybasic._parameters import LOCATION, PRECISION, SCALE, VARIANCE
-from pybasic._types import Bools, Floats, Ints
+from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, cell_name
 from pybasic.data.preparation import noise
 from pybasic.methods.basic.observations import Observations
@@ -101,22 +101,23 @@ class Pool:
         return min(0, low - np.log(value)), max(0, high - np.log(value))
 
 
-def make_pools(choices: list[Choice], data: Observations, standardised: Bools) -> list[Pool]:
+def make_pools(choices: list[Choice], data: Observations) -> list[Pool]:
     """Sequences with the same name, or with equal objects, learn their parameters together."""
     members: dict[Choice, list[int]] = {}
     for j, choice in enumerate(choices):
         members.setdefault(choice, []).append(j)
     return [
-        Pool.of(choice, data, np.array(js), bool(standardised[js].all())) for choice, js in members.items()
+        Pool.of(choice, data, np.array(js), bool(data.unit_noise[js].all())) for choice, js in members.items()
     ]
 
 
-def check_range(panel: Panel, values: Floats, j: int, model: Model) -> None:
+def check_range(panel: Panel, data: Observations, j: int, model: Model) -> None:
     """Refuses a sequence whose evidence a double cannot resolve."""
     if model._kind == "count":
         return
-    x, centre = values[:, j], model._steady_mean()
-    sd = min(noise.step_sd(x[~np.isnan(x)]) or np.inf, model._noise_sd() or np.inf)
+    x, centre = data.values[:, j], model._steady_mean()
+    own = 1.0 if data.unit_noise[j] else noise.step_sd(x[~np.isnan(x)])
+    sd = min(own or np.inf, model._noise_sd() or np.inf)
     with np.errstate(over="ignore", invalid="ignore"):
         distances = np.abs(x - (np.nanmean(x) if centre is None else centre)) / sd
         total = np.sqrt(np.nansum(distances**2))

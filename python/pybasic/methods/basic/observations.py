@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import Preparation
 
@@ -14,18 +14,26 @@ class Observations:
     values: Floats  # (T, J)
     weights: Floats | None  # (T, J)
     times: Floats | None  # (T,); None is the positions
-    backgrounds: Floats  # (4, J) φ, the autoregression's share, the slopes' variance, and the resolution
+    backgrounds: Floats  # (5, J) φ, the autoregression's share, the slopes' variance, resolution, dispersion
+    unit_noise: Bools  # (J,) whether the values are in units of their noise
 
     @classmethod
     def of(cls, panel: Panel, preparation: Preparation) -> "Observations":
         own = preparation._learnt
         sd = np.where(own.sd > 0, own.sd, 1)
-        backgrounds = [own.phi, own.share, (own.slope_sd / sd) ** 2, own.resolution / preparation.scale]
+        backgrounds = [
+            own.phi,
+            own.share,
+            (own.slope_sd / sd) ** 2,
+            own.resolution / preparation.scale,
+            0 * sd,
+        ]
         return cls(
             preparation._values(panel),
             preparation.weights,
             preparation._running_times(),
             np.array(backgrounds),
+            preparation.scale != 1 if preparation._plan is None else preparation._plan.scaled,
         )
 
     @property
@@ -46,9 +54,13 @@ class Observations:
             return self
         weights = None if self.weights is None else self.weights[:, used]
         return replace(
-            self, values=self.values[:, used], weights=weights, backgrounds=self.backgrounds[:, used]
+            self,
+            values=self.values[:, used],
+            weights=weights,
+            backgrounds=self.backgrounds[:, used],
+            unit_noise=self.unit_noise[used],
         )
 
     def rows(self, start: int, end: int) -> "Observations":
         weights, times = (None if own is None else own[start:end] for own in (self.weights, self.times))
-        return Observations(self.values[start:end], weights, times, self.backgrounds)
+        return replace(self, values=self.values[start:end], weights=weights, times=times)

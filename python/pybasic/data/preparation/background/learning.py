@@ -10,7 +10,7 @@ from pybasic.data.preparation import constants, cycles, volatility
 from pybasic.data.preparation.background import selection
 from pybasic.data.preparation.background.hypothesis import CHANGING, NO_SLOPE, STEADY, Hypothesis, Series
 from pybasic.data.preparation.background.learnt import Background
-from pybasic.data.preparation.clock import Clock
+from pybasic.data.preparation.clock import Clock, rising
 from pybasic.data.preparation.cycles import Cycles
 from pybasic.data.preparation.plan import Plan, Trend
 
@@ -93,7 +93,7 @@ class Learner:
         least = np.maximum(resolution**2 / 12, np.maximum(1e-8, 1e-12 * np.nanmean(standard**2, axis=0)))
         series, weights = Series(standard, None, self.times, self._edges, least, self._threads), None
         if self._plan.varying[columns[0]] or both:
-            squares = volatility.squared_bends(standard, self._edges, resolution)
+            squares = volatility.squared_bends(standard, self._edges, rising(self.times), resolution)
             typical, hazards = volatility.learn(squares, self._threads)
             own.bend[columns], own.volatility[columns] = np.sqrt(typical) * unit, hazards
             weights = volatility.precisions(squares, typical, hazards, self._threads)
