@@ -36,8 +36,10 @@ Data as_parameters(const Array<double>& parameters, Index columns) {
 
 py::tuple scan(const Array<double>& values, const Optional& weights, const Optional& times,
                const std::vector<Index>& edges, const Array<double>& parameters,
-               const std::vector<double>& hazards, const std::vector<double>& tails, Index threads) {
+               const std::vector<double>& hazards, const std::vector<double>& tails, const Optional& hints, Index threads) {
   const auto cells = as_cells(values, weights, times);
+  require(!hints || hints->size() == values.shape(0), "each position needs a hint");
+  const Span<const double> added = hints ? as_span(*hints) : Span<const double>();
   const Data table = as_parameters(parameters, length(cells));
   require(hazards.size() == cells.size() && tails.size() == cells.size(),
           "each sequence needs its parameters");
@@ -45,7 +47,7 @@ py::tuple scan(const Array<double>& values, const Optional& weights, const Optio
   const auto starts = new_matrix<bool>(values.shape(0), values.shape(1));
   std::vector<double> evidence(cells.size());
   for_each_sequence(length(cells), threads, [&](Index j) {
-    evidence[j] = noise::Scan(cells[j], parameters_of(table, j), hazards[j], tails[j])
+    evidence[j] = noise::Scan(cells[j], parameters_of(table, j), hazards[j], tails[j], added)
                       .run(groups, starts.second.sequence(j));
   });
   return py::make_tuple(to_array(evidence), starts.first);
@@ -104,7 +106,7 @@ py::tuple volatility(const Array<double>& squares, const std::vector<double>& ha
 
 void bind(py::module_& module) {
   module.def("scan", &scan, "values"_a, "weights"_a, "times"_a, "edges"_a, "parameters"_a, "hazards"_a,
-             "tails"_a, "threads"_a);
+             "tails"_a, "hints"_a, "threads"_a);
   module.def("fit_given", &fit_given, "values"_a, "weights"_a, "times"_a, "starts"_a, "columns"_a,
              "parameters"_a, "threads"_a);
   module.def("whiten", &whiten, "values"_a, "weights"_a, "times"_a, "starts"_a, "parameters"_a, "tails"_a,

@@ -6,5 +6,7 @@ LIKELIHOODS = {
     "normal_mean_var": "NormalMeanVar",
     "laplace_scale": "LaplaceScale",
     "poisson": "Poisson",
+    "negative_binomial": "NegativeBinomial",
     "bernoulli": "Bernoulli",
+    "binomial": "Binomial",
 }

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
-from pybasic import _checks
-
 _Kind = TypeVar("_Kind", bound="Settings")
 
 
@@ -34,15 +32,3 @@ class Settings(ABC):
     @abstractmethod
     def _checked(self) -> dict[str, Any]:
         """The final value of each field, from the one given. Raises if an argument is unfit."""
-
-
-def checked_preparation(
-    standardize: object, mask_outliers: object, correlated_noise: object, *, by_default: bool
-) -> dict[str, bool]:
-    """The switches of a method that standardises. The other two follow `standardize`."""
-    scaled = _checks.switch("standardize", standardize, default=by_default)
-    return {
-        "standardize": scaled,
-        "mask_outliers": _checks.switch("mask_outliers", mask_outliers, default=scaled),
-        "correlated_noise": _checks.switch("correlated_noise", correlated_noise) and scaled,
-    }

@@ -7,13 +7,33 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from pybasic import _checks
-from pybasic._parameters import LOCATION, PRECISION, RATE, SCALE, SHAPE, VARIANCE, Domain, parameter
+from pybasic._parameters import (
+    DISPERSION,
+    LOCATION,
+    PRECISION,
+    RATE,
+    SCALE,
+    SHAPE,
+    VARIANCE,
+    Domain,
+    parameter,
+)
 from pybasic._registry import LIKELIHOODS
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import Kind
 
-__all__ = ["Bernoulli", "LaplaceScale", "Model", "NormalMean", "NormalMeanVar", "NormalVar", "Poisson"]
+__all__ = [
+    "Bernoulli",
+    "Binomial",
+    "LaplaceScale",
+    "Model",
+    "NegativeBinomial",
+    "NormalMean",
+    "NormalMeanVar",
+    "NormalVar",
+    "Poisson",
+]
 
 
 class _Moments(NamedTuple):
@@ -22,6 +42,7 @@ class _Moments(NamedTuple):
     size: Floats
     mean: Floats
     scatter: Floats  # Σ (x − mean)²
+    exposure: float = 1.0  # of a typical cell, in counts
 
     def level(self) -> float:
         return float(np.average(self.mean, weights=self.size))
@@ -47,6 +68,7 @@ class Model(ABC):
     _needs: ClassVar[str] = ""  # what `_refuses` asks of a cell
     _sd_is_assumed: ClassVar[bool] = False  # whether `_sd` could be far from the data's
     _may_stray: ClassVar[bool] = True  # whether a cell can be an outlier
+    _amount: ClassVar[str] = ""  # the argument that says how much each cell was exposed
 
     def __post_init__(self) -> None:
         for name, domain in self._domains().items():
@@ -61,7 +83,17 @@ class Model(ABC):
         return {name: getattr(self, name) for name in self._domains()}
 
     def _for_engine(self) -> tuple[str, list[float]]:
-        return self.name, list(self._parameters().values())
+        domains = self._domains()
+        return self.name, [
+            value for name, value in self._parameters().items() if domains[name] is not DISPERSION
+        ]
+
+    def _dispersion(self) -> float:
+        return sum(getattr(self, name) for name, domain in self._domains().items() if domain is DISPERSION)
+
+    def _with_dispersion(self, value: float) -> "Model":
+        own = {name: value for name, domain in self._domains().items() if domain is DISPERSION}
+        return type(self)(**self._parameters() | own) if own and value else self
 
     @staticmethod
     def _transform(values: Floats) -> Floats:
@@ -82,7 +114,7 @@ class Model(ABC):
         """The same, for data whose noise is known to have variance 1."""
         return cls._matching(blocks, length)
 
-    def _ceilings(self, length: float) -> dict[str, float]:
+    def _ceilings(self, length: float, exposure: float) -> dict[str, float]:
         """Called on MCEM's start. Beyond these, all segments are alike and changes could not be seen."""
         return {}
 
@@ -128,7 +160,7 @@ class NormalMean(Model):
     def _matching_unit_noise(cls, blocks: _Moments, length: float) -> "NormalMean":
         return cls(blocks.level(), 1 / max(blocks.between(), 1 / _largest_lam(length)), 1)
 
-    def _ceilings(self, length: float) -> dict[str, float]:
+    def _ceilings(self, length: float, exposure: float) -> dict[str, float]:
         return {"lam": _largest_lam(length)}
 
     def _noise_sd(self) -> float:
@@ -164,7 +196,7 @@ class NormalVar(Model):
             centre, *_inverse_gamma(blocks.scatter / blocks.size + (blocks.mean - centre) ** 2, length)
         )
 
-    def _ceilings(self, length: float) -> dict[str, float]:
+    def _ceilings(self, length: float, exposure: float) -> dict[str, float]:
         return {"alpha": _largest_shape(length)}
 
     def _noise_sd(self) -> float:
@@ -200,7 +232,7 @@ class NormalMeanVar(Model):
         variances = np.maximum(blocks.scatter / blocks.size, 1e-3 * level.sigma2)
         return cls(level.mu0, level.lam, *_inverse_gamma(variances, length))
 
-    def _ceilings(self, length: float) -> dict[str, float]:
+    def _ceilings(self, length: float, exposure: float) -> dict[str, float]:
         return {"lam": _largest_lam(length), "alpha": _largest_shape(length)}
 
     def _noise_sd(self) -> float:
@@ -232,7 +264,7 @@ class LaplaceScale(Model):
     def _matching(cls, blocks: _Moments, length: float) -> "LaplaceScale":
         return cls(*_inverse_gamma(blocks.mean, length))
 
-    def _ceilings(self, length: float) -> dict[str, float]:
+    def _ceilings(self, length: float, exposure: float) -> dict[str, float]:
         return {"alpha": _largest_shape(length)}
 
     def _steady_mean(self) -> float:
@@ -252,6 +284,7 @@ class Poisson(Model):
     _kind = "count"
     _sd_is_assumed = True
     _needs = "a whole number from 0 to 1e10"
+    _amount = "exposure"
 
     alpha: float = parameter(SHAPE)
     beta: float = parameter(RATE)
@@ -262,12 +295,10 @@ class Poisson(Model):
 
     @classmethod
     def _matching(cls, blocks: _Moments, length: float) -> "Poisson":
-        rate = max(blocks.level(), 0.5 / blocks.size.sum())
-        shape = rate**2 / max(blocks.between(), min(rate, rate**2 / 2))
-        return cls(shape, shape / rate)
+        return cls(*_gamma(blocks))
 
-    def _ceilings(self, length: float) -> dict[str, float]:
-        return {"alpha": max(_largest_shape(length), self.alpha / self.beta)}
+    def _ceilings(self, length: float, exposure: float) -> dict[str, float]:
+        return {"alpha": max(_largest_shape(length), exposure * self.alpha / self.beta)}
 
     def _sd(self, signal: Floats, unit: float) -> Floats:
         return np.sqrt(signal)
@@ -275,6 +306,42 @@ class Poisson(Model):
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         rate = np.repeat(rng.gamma(self.alpha, 1 / self.beta, len(lengths)), lengths)
         return rate, rng.poisson(rate).astype(float)
+
+
+@saved("NegativeBinomial")
+@dataclass(frozen=True)
+class NegativeBinomial(Model):
+    """Counts with the variance mean + `dispersion` × mean². The rate changes.
+
+    Its prior is the conjugate one with the mean `alpha` / `beta`. That tends to Gamma(`alpha`, `beta`) as the
+    dispersion falls. Under the name "negative_binomial", each sequence's dispersion is learnt.
+    """
+
+    name = "negative_binomial"
+    _kind, _sd_is_assumed, _needs, _amount = "count", True, Poisson._needs, "exposure"
+    _refuses = staticmethod(Poisson._refuses)
+
+    alpha: float = parameter(SHAPE)
+    beta: float = parameter(RATE)
+    dispersion: float = parameter(DISPERSION)
+
+    @classmethod
+    def _matching(cls, blocks: _Moments, length: float) -> "NegativeBinomial":
+        shape, rate = _gamma(blocks)
+        vaguer = min(1, _largest_shape(length) / shape)
+        return cls(shape * vaguer, rate * vaguer, 1)  # the preparation has the dispersions
+
+    def _ceilings(self, length: float, exposure: float) -> dict[str, float]:
+        return {"alpha": _largest_shape(length)}
+
+    def _sd(self, signal: Floats, unit: float) -> Floats:
+        return np.sqrt(signal * (1 + self.dispersion * signal))
+
+    def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
+        size = 1 / self.dispersion
+        odds = rng.gamma(self.alpha, size=len(lengths)) / rng.gamma(self.beta * size + 1, size=len(lengths))
+        rate = np.repeat(size * odds, lengths)
+        return rate, rng.negative_binomial(size, size / (size + rate)).astype(float)
 
 
 @saved("Bernoulli")
@@ -296,13 +363,15 @@ class Bernoulli(Model):
 
     @classmethod
     def _matching(cls, blocks: _Moments, length: float) -> "Bernoulli":
-        cells = blocks.size.sum()
+        cells = blocks.size.sum() * blocks.exposure
         share = (blocks.level() * cells + 0.5) / (cells + 1)
-        total = min(1 / min(share, 1 - share), length / 40)  # the smaller parameter is at most 1
+        total = min(
+            1 / min(share, 1 - share), length * blocks.exposure / 40
+        )  # the smaller parameter is at most 1
         return cls(share * total, (1 - share) * total)
 
-    def _ceilings(self, length: float) -> dict[str, float]:
-        room = min(4, length / 40 / (self.alpha + self.beta))
+    def _ceilings(self, length: float, exposure: float) -> dict[str, float]:
+        room = min(4, length * exposure / 40 / (self.alpha + self.beta))
         return {"alpha": room * self.alpha, "beta": room * self.beta}
 
     def _sd(self, signal: Floats, unit: float) -> Floats:
@@ -311,6 +380,22 @@ class Bernoulli(Model):
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         probability = np.repeat(rng.beta(self.alpha, self.beta, len(lengths)), lengths)
         return probability, (rng.random(len(probability)) < probability).astype(float)
+
+
+@saved("Binomial")
+@dataclass(frozen=True)
+class Binomial(Bernoulli):
+    """Successes out of `trials=`. Their probability changes, with the prior Beta(`alpha`, `beta`).
+
+    The signal is the probability.
+    """
+
+    name = "binomial"
+    _sd_is_assumed, _needs, _amount = True, Poisson._needs, "trials"
+    _refuses = staticmethod(Poisson._refuses)
+
+    def _for_engine(self) -> tuple[str, list[float]]:
+        return Bernoulli.name, [self.alpha, self.beta]  # a share of successes, with its trials as weight
 
 
 _BY_NAME: dict[str, type[Model]] = {name: globals()[kind] for name, kind in LIKELIHOODS.items()}
@@ -325,6 +410,13 @@ def _largest_shape(length: float) -> float:
 
 def _largest_lam(length: float) -> float:
     return min(1.0, length / 10)
+
+
+def _gamma(blocks: _Moments) -> tuple[float, float]:
+    """The shape and the rate of a prior with the mean of the blocks' rates, and at least their variance."""
+    rate = max(blocks.level(), 0.5 / blocks.size.sum() / blocks.exposure)
+    shape = rate**2 / max(blocks.between(), min(rate / blocks.exposure, rate**2 / 2))
+    return shape, shape / rate
 
 
 def _inverse_gamma(scales: Floats, length: float) -> tuple[float, float]:

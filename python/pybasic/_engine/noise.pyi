@@ -11,6 +11,7 @@ def scan(
     parameters: Floats,
     hazards: Floats,
     tails: Floats,
+    hints: Floats | None,
     threads: int,
 ) -> tuple[Floats, Bools]: ...
 def fit_given(

@@ -7,30 +7,17 @@ import numpy as np
 from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.data.panel import Panel, cell_name
-from pybasic.data.preparation import Periods, Preparation, prepare
+from pybasic.data.preparation import Preparation
+from pybasic.methods.level_settings import LevelSettings
 
 LARGEST = 1e6  # noise sds; beyond this the engine's cumulative sums would lose the noise to rounding
 _BLOCK = 8
 _SHORT = 50
 
 
-def on_baseline(
-    panel: Panel,
-    standardize: bool,
-    mask_outliers: bool,
-    correlated_noise: bool,
-    period: Periods | bool | None = False,
-    threads: int = 1,
-) -> tuple[Floats, Preparation]:
-    """`prepare`, with each centre moved to the quiet stretches."""
-    values, preparation = prepare(
-        panel,
-        standardize=standardize,
-        mask_outliers=mask_outliers,
-        correlated_noise=correlated_noise,
-        period=period,
-        threads=threads,
-    )
+def on_baseline(panel: Panel, settings: LevelSettings, threads: int) -> tuple[Floats, Preparation]:
+    """The prepared values, with each centre moved to the quiet stretches."""
+    (values, preparation), standardize = settings.prepare(panel, threads), settings.standardize
     if np.fmax.reduce(values, axis=None) > LARGEST or np.fmin.reduce(values, axis=None) < -LARGEST:
         position, sequence = np.argwhere(np.abs(values) > LARGEST)[0]
         cure = "make it a missing cell or clip it" if standardize else "rescale it or pass standardize=True"

@@ -1,7 +1,7 @@
 """The result that every method returns."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -60,9 +60,20 @@ class Result:
         return self._like_input(np.zeros(self.panel.shape) if cycle is None else cycle)
 
     @property
+    def shared_noise(self) -> Floats:
+        """The shared noise that was taken from levels, or 0. That of counts is in `preparation.exposure`."""
+        noise = self.preparation.shared_noise
+        return self._like_input(np.zeros(self.panel.shape) if noise is None else noise)
+
+    @property
+    def corrected(self) -> Floats:
+        """The data that `signal` fits: less any shared noise, and counts over their exposure or trials."""
+        return self._like_input(self.preparation._cleaned(self.panel.values))
+
+    @property
     def residuals(self) -> Floats:
-        """The data less its fitted mean."""
-        return self._like_input(self.panel.values - self._fitted_mean())
+        """The corrected data less its fitted mean."""
+        return self._like_input(self.preparation._cleaned(self.panel.values) - self._fitted_mean())
 
     @property
     def outliers(self) -> Bools:
@@ -187,7 +198,7 @@ class Result:
 
     def _scene(self) -> Scene:
         return Scene(
-            panel=self.panel,
+            panel=self._corrected_panel(),
             outliers=self.preparation.outliers,
             changes=self._changes,
             signal=self._signal,
@@ -199,6 +210,10 @@ class Result:
             track=self._track(),
             regions=self._spans(),
         )
+
+    def _corrected_panel(self) -> Panel:
+        values = self.preparation._cleaned(self.panel.values)
+        return self.panel if values is self.panel.values else replace(self.panel, values=values)
 
     def _like_input(self, cells: NDArray[Any]) -> NDArray[Any]:
         return cells[:, 0] if self.panel.one_dimensional else cells
@@ -219,7 +234,9 @@ class Result:
     def _evidence(self, sample: Sample) -> Evidence:
         """What the model claims of the sample's cells. By default: flat segments under steady noise."""
         mean = sample.cells(self._fitted_mean())
-        residuals = sample.cells(self.panel.values) - mean
+        residuals = sample.cells(self.preparation._cleaned(self.panel.values)) - mean
+        if self.panel.empty_bins is not None:
+            residuals[sample.cells(self.panel.empty_bins)] = np.nan
         residuals[sample.cells(self.preparation.outliers)] = np.nan
         return Evidence(
             residuals=residuals,
@@ -269,7 +286,7 @@ class Result:
 
     def _noise(self) -> Floats:
         """(J,) The mean distance of each sequence from its fit; 1 if that is 0 or unknown."""
-        distance = np.abs(self.panel.values - self._fitted_mean())
+        distance = np.abs(self.preparation._cleaned(self.panel.values) - self._fitted_mean())
         used = ~(np.isnan(distance) | self.preparation.outliers)
         noise = distance.sum(axis=0, where=used) / np.maximum(used.sum(axis=0), 1)
         return np.where(noise > 0, noise, 1)

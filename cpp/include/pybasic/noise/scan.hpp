@@ -6,6 +6,7 @@
 #pragma once
 
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "pybasic/noise/kalman.hpp"
@@ -14,13 +15,15 @@ namespace pybasic::noise {
 
 class Scan {
  public:
-  // Each cell starts a segment with probability `hazard`. `tails` is as in Filter::update.
-  Scan(const sums::Cells& cells, const Parameters<double>& p, double hazard, double tails)
+  // Cell t starts a segment with the odds of `hazard`, plus hints[t] if there are any. `tails` is as in
+  // Filter::update.
+  Scan(const sums::Cells& cells, const Parameters<double>& p, double hazard, double tails,
+       Span<const double> hints = {})
       : cells_(cells),
         lanes_{p.phi, p.wander, p.white, p.level, p.slope, p.drift},
         walk_(cells, p),
-        hazard_(hazard),
-        log_odds_(std::log(hazard / (1 - hazard))),
+        hints_(hints),
+        odds_(hazard / (1 - hazard)),
         tails_(tails),
         log_constant_(tails > 0 ? -log_beta(tails / 2, 0.5) - (std::log(tails) / 2) : -kLogTwoPi / 2),
         last_start_(cells.size() + 1) {}
@@ -48,21 +51,25 @@ class Scan {
     best.fill(-kInfinity);
     start.fill(group.start);
     double evidence = 0;
+    double product = 1;  // a factor of the evidence, whose log is taken now and then
     for (Index t = group.start, seen = 0; t < group.end; ++t) {
       walk_.move_to(t);
       filter.predict(lanes_, walk_.gap(), walk_.phi(), walk_.factor());
       if (!cells_.observed(t)) continue;
       const Index leader = std::max_element(best.begin(), best.end()) - best.begin();
       const Index lane = std::min_element(shares.begin(), shares.end()) - shares.begin();
+      const double hint = hints_.size() > 0 ? hints_[t] : 0;
       last_start_[t] = start[leader];
-      best[lane] = seen == 0 ? 0 : best[leader] + log_odds_;
-      shares[lane] = seen == 0 ? 1 : hazard_ / (1 - hazard_);
+      best[lane] = seen == 0 ? 0 : best[leader] + (hint > 0 ? std::log(odds_ + hint) : log_odds_);
+      shares[lane] = seen == 0 ? 1 : odds_ + hint;
       start[lane] = seen == 0 ? group.start : t;
       restart(filter, lane);
-      evidence += weigh(filter, t, shares, best) + log_constant_ + (seen++ == 0 ? 0 : log_stay_);
+      evidence += weigh(filter, t, shares, best, product) + log_constant_;
+      if (seen++ > 0) product /= 1 + odds_ + hint;
+      if (product < 1e-100) evidence += std::log(std::exchange(product, 1));
     }
     last_start_[group.end] = start[std::max_element(best.begin(), best.end()) - best.begin()];
-    return evidence;
+    return evidence + std::log(product);
   }
 
   void restart(Filter<Eight>& filter, Index lane) const {
@@ -81,8 +88,8 @@ class Scan {
     filter.ww = fma(filter.ww, kept, chosen * fresh.ww);
   }
 
-  // Takes in cell t, and returns its log predictive density less the constants.
-  double weigh(Filter<Eight>& filter, Index t, Values& shares, Values& best) const {
+  // Takes in cell t, and returns the log of one factor of its predictive density. The other goes in `product`.
+  double weigh(Filter<Eight>& filter, Index t, Values& shares, Values& best, double& product) const {
     const Innovation<Eight> seen = filter.update(lanes_, cells_.values[t], walk_.factor(), tails_);
     const Eight log_density =
         tails_ > 0 ? seen.log_density * 0.5
@@ -92,14 +99,16 @@ class Scan {
     const Eight weights = Eight::load(shares.data()) * quick_exp(max(log_density - top, Eight(-300.0)));
     const double total = weights.parts_sum().sum();
     max(weights * (1 / total), Eight(1e-100)).store(shares.data());
-    return top + std::log(total);
+    product *= total;
+    return top;
   }
 
   const sums::Cells& cells_;
   Parameters<Eight> lanes_;
   Walk<double> walk_;
-  double hazard_, log_odds_, tails_, log_constant_;
-  double log_stay_ = std::log1p(-hazard_);
+  Span<const double> hints_;
+  double odds_, tails_, log_constant_;
+  double log_odds_ = std::log(odds_);
   std::vector<Index> last_start_;  // of the best path that ends before each position
 };
 

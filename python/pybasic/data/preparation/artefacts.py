@@ -37,6 +37,9 @@ def _far_and_alone(cells: Floats) -> Floats:
         far = (distinct < low - constants.PLACEHOLDER_RANGES * span) | (
             distinct > high + constants.PLACEHOLDER_RANGES * span
         )
+    # Zeros in a long run are a machine that has stopped.
+    if (far & (distinct == 0)).any() and (is_stuck(x) & (x == 0)).any():
+        far &= distinct != 0
     return distinct[far & (np.minimum(gaps[:-1], gaps[1:]) > span)]
 
 

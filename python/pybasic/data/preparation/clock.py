@@ -74,13 +74,13 @@ def running(times: Floats) -> Floats | None:
     """Times that never go back, for the engine; None if they are as even as rows."""
     gaps = np.diff(times)
     gaps[gaps <= 0] = 1
-    return None if (np.abs(gaps - 1) < 1e-9).all() else np.r_[0, np.cumsum(gaps)]
+    return None if (np.abs(gaps - 1) < 1e-9).all() else np.cumsum(np.r_[0, gaps], dtype=np.float64)
 
 
 def rising(times: Floats) -> Floats:
     """The same, and the rows' numbers where it is None."""
     own = running(times)
-    return np.arange(float(len(times))) if own is None else own
+    return np.arange(len(times), dtype=np.float64) if own is None else own
 
 
 def _gaps(seconds: Floats, panel: Panel) -> Floats:

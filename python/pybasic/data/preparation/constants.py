@@ -23,10 +23,18 @@ SLIGHT = 0.15  # the log inflation that weak changes can feign
 
 # The background
 FEWEST_CELLS = 20  # fewer cannot tell changes from dependent noise or a slope
+FAINTEST = 0.1  # of the noise's variance, for the levels' prior; with less, a change costs next to nothing
 TAILS = 4.0  # degrees of freedom of heavy tails, the usual choice for a robust fit
 VOLATILITY_HAZARDS = (0.003, 0.02)  # stretches of a few hundred cells, and of a few dozen
 LASTING = 0.25  # of a surprise is left five steps later in noise that is like a walk; φ = 0.75 is the border
+WALK = 0.98  # with φ above this, noise does not return within a segment
 STRAY = 0.01  # the share of second differences that jumps and outliers may spoil
+
+# Shared noise
+BEYOND_CHANCE = 1.2  # times the largest eigenvalue that independent noise would have
+HUBER = 2.0  # sds, beyond which a cell pulls no harder; it keeps 99% of the efficiency under normal noise
+LEAST_OWN_NOISE = 0.05  # of a sequence's variance, so that a copy of another does not outweigh all the rest
+UNEVEN = 0.05  # the variance of the positions' relative variances, below which weights gain under 5%
 
 # Cycles
 FEWEST_REPEATS = 3  # two repeats are as well described by a few changes

@@ -147,7 +147,9 @@ def refit(cycles: Cycles, series: Series, fit: Hypothesis, free: Bools) -> Cycle
         moved = _regress(moved, series, normal, whole, times)
     for period in moved.periods:
         moved = moved.adding(period, np.arange(1, min(int(period / 2 + 1e-6), _ALWAYS_TRIED) + 1))
-    return _regress(moved, series, normal, whole, times)
+    # A period that was searched for must also pay for the search.
+    least = free * 2 * np.log(whole.shape[1] / constants.CYCLE_BY_CHANCE)
+    return _regress(moved, series, normal, whole, times, least)
 
 
 def _normal_equations(series: Series, fit: Hypothesis, j: int, columns: Floats) -> Floats:
@@ -163,7 +165,11 @@ def _normal_equations(series: Series, fit: Hypothesis, j: int, columns: Floats) 
     return gram[:-1, :-1]
 
 
-def _regress(cycles: Cycles, series: Series, fit: Hypothesis, values: Floats, times: Floats) -> Cycles:
+def _regress(
+    cycles: Cycles, series: Series, fit: Hypothesis, values: Floats, times: Floats, least: Floats | float = 0
+) -> Cycles:
+    """A cycle is dropped if all sequences together gain less than `least` beyond their BIC."""
+    total = np.zeros(len(cycles.periods))
     basis, amplitudes, count = cycles.basis(times), np.zeros(cycles.amplitudes.shape), len(cycles.order)
     for j in range(values.shape[1]):
         products = _normal_equations(series, fit, j, np.column_stack([basis, values[:, j]]))
@@ -172,10 +178,12 @@ def _regress(cycles: Cycles, series: Series, fit: Hypothesis, values: Floats, ti
         scores = ((covariance @ right) ** 2 / covariance.diagonal()).reshape(2, count).sum(axis=0)
         # A cycle must be worth its parameters as a whole. Its other harmonics then need only help to predict.
         price = 2 * np.log(series.counts[j])
-        worth = np.bincount(cycles.cycle, np.maximum(scores - price, 0), len(cycles.periods)) > 0
-        kept = np.tile(worth[cycles.cycle] & (scores > price / 2), 2)
+        gain = np.bincount(cycles.cycle, np.maximum(scores - price, 0), len(cycles.periods))
+        total += gain
+        kept = np.tile((gain > 0)[cycles.cycle] & (scores > price / 2), 2)
         if kept.any():
             amplitudes[kept, j] = _solve(gram[np.ix_(kept, kept)], right[kept])
+    amplitudes[np.tile((total < least)[cycles.cycle], 2)] = 0
     return replace(cycles, amplitudes=amplitudes)
 
 

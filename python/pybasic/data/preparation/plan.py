@@ -10,7 +10,7 @@ import pandas as pd
 
 from pybasic import _checks
 from pybasic._saved import saved
-from pybasic._types import Bools
+from pybasic._types import Bools, Floats
 
 # What changes in a sequence: its level under steady noise, its spread about a steady level, or both.
 # Counts are never rescaled.
@@ -36,6 +36,11 @@ class Plan:
     varying: Bools  # the size of the noise may vary
     sloped: Bools
     trend: Trend
+    shared: Bools  # noise that they share is learnt from them
+    correctable: Bools  # a reference and covariates apply
+    rates: Bools  # counts that take an exposure
+    shares: Bools  # counts out of trials
+    dispersion: Floats  # 0 for none, and NaN if it is to be learnt
 
     @property
     def modelled(self) -> Bools:

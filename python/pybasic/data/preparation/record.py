@@ -12,14 +12,14 @@ from pybasic._saved import saved
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel, as_panel, cell_name
 from pybasic.data.preparation import clock, volatility
-from pybasic.data.preparation.background.hypothesis import Series
+from pybasic.data.preparation.background.hypothesis import Series, product
 from pybasic.data.preparation.background.learnt import Background
 from pybasic.data.preparation.clock import Clock
 from pybasic.data.preparation.cycles import Cycles
+from pybasic.data.preparation.draft import TOPICS, Draft
+from pybasic.data.preparation.given import Given
 from pybasic.data.preparation.masks import Masks, marked
 from pybasic.data.preparation.plan import Plan
-
-_OF_THE_CELLS = ("masking", "held values")  # the topics of the notes that new data replaces
 
 
 @saved("Preparation")
@@ -27,7 +27,8 @@ _OF_THE_CELLS = ("masking", "held values")  # the topics of the notes that new d
 class Preparation:
     """What was done to the data before the fit.
 
-    The method saw (data − cycle − steady trend − centre) / scale, less the outliers and the held cells.
+    The method saw (data / exposure − shared noise − cycle − steady trend − centre) / scale, less the
+    outliers and the held cells.
     `apply` does the same to other data, and `fit_basic(new, preparation=...)` fits other data with it.
 
     Attributes:
@@ -39,6 +40,10 @@ class Preparation:
         notes: Each step that was taken, in words.
         held: (T, J) The cells that were left out because they only repeat a held value, or None.
         weights: (T, J) The precision of each cell's noise, in units of 1 / scale², or None if it is steady.
+            For counts it is the exposure that the cell is worth.
+        shared_noise: (T, J) What was taken from levels as noise that sequences share, or None.
+        exposure: (T, J) What counts were divided by: their trials, or their exposure times any shared noise.
+            It is None if there is neither.
     """
 
     centre: Floats
@@ -48,6 +53,13 @@ class Preparation:
     notes: tuple[str, ...]
     held: Bools | None = None
     weights: Floats | None = None
+    shared_noise: Floats | None = None
+    exposure: Floats | None = None
+    _unused: Bools | None = None  # (T, J) for a weight or an exposure of 0
+    _given: tuple[str, ...] = ()  # the names of the arrays that came with the data
+    _loadings: Floats | None = None  # (J, K) of the shared noise
+    _shared_share: Floats | None = None  # (J,)
+    _dispersion: Floats | None = None  # (J,) of a cell of weight 1
     _constant: Bools | None = None  # (J,) left out
     _plan: Plan | None = None
     _background: Background | None = None
@@ -71,7 +83,8 @@ class Preparation:
 
         The noise is n_t = `phi` n_(t−1) + e_t − `theta` e_(t−1), with the sd `noise_sd`. `trend` is "none",
         "steady" or "changing", and `slope` is the steady one, for each step. `cycle_sd` is the size of the
-        cycles, and `resolution` the unit of rounding, if that is coarse.
+        cycles, and `resolution` the unit of rounding, if that is coarse. `shared` is the share of the
+        noise's variance that was taken out as shared. Counts have the variance mean + `dispersion` × mean².
         """
         own = self._learnt
         return pd.DataFrame(
@@ -85,13 +98,18 @@ class Preparation:
                 "slope": own.slope,
                 "cycle_sd": 0.0 if self.cycle is None else self.cycle.std(axis=0),
                 "resolution": own.resolution,
+                "shared": 0.0 if self._shared_share is None else self._shared_share,
+                "dispersion": own.dispersion,
             }
         )
 
-    def apply(self, data: object, groups: object = None) -> Floats:
-        """Other data of the same sequences as the method would see it: (T, J), NaN where masked."""
+    def apply(self, data: object, groups: object = None, **known: object) -> Floats:
+        """Other data of the same sequences as the method would see it: (T, J), NaN where masked.
+
+        `known` takes that data's `weights`, `exposure`, `trials`, `reference` and `covariates`.
+        """
         panel = as_panel(data, groups)
-        return self._for(panel, threads=1)._values(panel)
+        return self._for(panel, Given.of(panel, **known), threads=1)._values(panel)
 
     def after(self, rows: int) -> "Preparation":
         """For data without dates that starts so many rows later, so that trends and cycles carry on."""
@@ -107,8 +125,17 @@ class Preparation:
     def _learnt(self) -> Background:
         return self._background or Background.none(len(self.scale))
 
+    def _cleaned(self, values: Floats) -> Floats:
+        """Without the shared noise, and with counts as rates. The cycles stay."""
+        if self.exposure is not None:
+            values = values / self.exposure
+        if self.shared_noise is not None:
+            values = values - self.shared_noise
+        return values if self._unused is None else np.where(self._unused.T, np.nan, values.T).T
+
     def _corrected(self, values: Floats) -> Floats:
-        return values if self.cycle is None else values - self.cycle
+        """The same without the cycles."""
+        return self._cleaned(values) if self.cycle is None else self._cleaned(values) - self.cycle
 
     def _trend(self) -> Floats | float:
         slope = self._learnt.slope
@@ -118,9 +145,6 @@ class Preparation:
 
     def _running_times(self) -> Floats | None:
         return None if self._times is None else clock.running(self._times)
-
-    def _rising_times(self) -> Floats:
-        return clock.rising(np.arange(float(len(self.outliers))) if self._times is None else self._times)
 
     def _values(self, panel: Panel) -> Floats:
         """What the method sees of the data for which this was made, in Fortran order."""
@@ -138,68 +162,87 @@ class Preparation:
             raise too_large(panel, int(np.isinf(values).any(axis=0).argmax()))
         return values
 
-    def _for(self, panel: Panel, threads: int) -> "Preparation":
-        """With the masks and weights of other data. All that was learnt stays."""
+    def _for(self, panel: Panel, given: Given, threads: int) -> "Preparation":
+        """With the masks, the weights and the shared noise of other data. All that was learnt stays."""
         if panel.shape[1] != len(self.scale):
             raise ValueError(
                 f"the preparation is of {len(self.scale)} sequences and the data has {panel.shape[1]}; "
                 "give the same sequences, in the same order"
             )
+        if lacking := [name for name in self._given if name not in given.names()]:
+            raise ValueError(f"the preparation was learnt with {lacking[0]}=; give that for this data too")
         moved = replace(self, _times=None if self._clock is None else self._clock.times(panel))
-        moved = moved._with_masks(panel, Masks({}, np.empty(0, np.int64)))
         if self._plan is None:
-            return moved
-        values = panel.values.copy(order="F")
-        masks = Masks.of_artefacts(values, self._plan)
-        values = np.asfortranarray(moved._corrected(values))
-        screened = values.copy(order="F")
-        first = masks.with_outliers(screened, self._plan, panel.group_edges, moved._rising_times())
-        return moved._finished(panel, values, masks, first, threads)
+            if given.names():
+                raise ValueError(
+                    f"the preparation was learnt without {given.names()[0]}; leave out one of them"
+                )
+            return moved._with_masks(panel, Masks({}, np.empty(0, np.int64)))
+        times = Clock.of(panel).times(panel) if moved._times is None else moved._times
+        draft = Draft(panel, self._plan, given, times, threads)
+        draft.subtract(moved.cycle)
+        draft.remove_shared_noise(self._loadings)
+        return moved._of(draft)
 
-    def _finished(
-        self, panel: Panel, values: Floats, masks: Masks, first: Masks, threads: int
-    ) -> "Preparation":
-        """`values` is corrected and lacks the artefacts, `masks`. `first` adds the outliers of steady noise."""
-        assert self._plan is not None
-        done = self._with_masks(panel, first)
-        weights = done._volatility_weights(panel, threads)
-        if weights is not None:  # what is gross depends on the noise nearby
-            done = self._with_masks(
-                panel,
-                masks.with_outliers(values, self._plan, panel.group_edges, self._rising_times(), weights),
-            )
-            weights = done._volatility_weights(panel, threads)
-        return replace(done, weights=done._with_tail_weights(panel, weights, threads))
+    def _of(self, draft: Draft) -> "Preparation":
+        """With all that belongs to the draft's cells."""
+        panel, shared = draft.panel, draft.shared
+        exposures, dispersion = draft.count_weights(self._learnt.dispersion)
+        kept = [note for note in self.notes if not isinstance(note, Note) or note.topic not in TOPICS]
+        done = replace(
+            self,
+            notes=(*draft.notes(), *kept),
+            shared_noise=shared.noise if shared.noise is not None and shared.noise.any() else None,
+            exposure=draft.exposure,
+            _unused=draft.unused,
+            _loadings=shared.loadings,
+            _shared_share=shared.share,
+            _dispersion=dispersion,
+        )._with_masks(panel, draft.masks())
+        weights = draft.weights
+        if self._learnt.volatility.any():  # what is gross depends on the noise nearby
+            done = done._with_masks(panel, draft.masks(done._volatility_weights(draft)))
+            weights = done._volatility_weights(draft)
+        return replace(done, weights=product(done._with_tail_weights(draft, weights), exposures))
 
     def _with_masks(self, panel: Panel, masks: Masks) -> "Preparation":
-        kept = [note for note in self.notes if not isinstance(note, Note) or note.topic not in _OF_THE_CELLS]
+        kept = [note for note in self.notes if not isinstance(note, Note) or note.topic not in TOPICS[:2]]
         return replace(
             self,
             outliers=marked(panel.shape, *masks.faults.values()),
             held=marked(panel.shape, masks.held) if masks.held.size else None,
-            weights=None,
             notes=(*masks.notes(panel.shape[0]), *kept),
         )
 
-    def _volatility_weights(self, panel: Panel, threads: int) -> Floats | None:
-        own = self._learnt
-        if not own.volatility.any():
-            return None
-        squares = volatility.squared_bends(
-            self._values(panel), panel.group_edges, self._rising_times(), own.resolution / self.scale
-        )
-        return volatility.precisions(squares, (own.bend / self.scale) ** 2, own.volatility, threads)
+    def _measured(self, panel: Panel) -> Floats:
+        """What the method sees, less the empty bins, which say nothing about the noise."""
+        values = self._values(panel)
+        if panel.empty_bins is not None:
+            values[panel.empty_bins] = np.nan
+        return values
 
-    def _with_tail_weights(self, panel: Panel, weights: Floats | None, threads: int) -> Floats | None:
-        own = self._learnt
+    def _volatility_weights(self, draft: Draft) -> Floats | None:
+        own, panel = self._learnt, draft.panel
+        squares = volatility.squared_bends(
+            self._measured(panel),
+            panel.group_edges,
+            clock.rising(draft.times),
+            own.resolution / self.scale,
+            draft.weights,
+        )
+        typical = (own.bend / self.scale) ** 2
+        return product(draft.weights, volatility.precisions(squares, typical, own.volatility, draft.threads))
+
+    def _with_tail_weights(self, draft: Draft, weights: Floats | None) -> Floats | None:
+        own, panel = self._learnt, draft.panel
         heavy = np.flatnonzero(own.tails)
         if not heavy.size:
             return weights
-        weights = np.ones(panel.shape, order="F") if weights is None else weights
-        values = self._values(panel)[:, heavy] * self.scale[heavy] + (self.centre - own.median)[heavy]
+        weights = np.ones(panel.shape, order="F") if weights is None else np.array(weights, order="F")
+        values = self._measured(panel)[:, heavy] * self.scale[heavy] + (self.centre - own.median)[heavy]
         values /= own.sd[heavy]
         times = np.arange(float(len(values))) if self._times is None else self._times
-        series = Series(values, weights[:, heavy], times, panel.group_edges, 0 * own.sd[heavy], threads)
+        series = Series(values, weights[:, heavy], times, panel.group_edges, 0 * own.sd[heavy], draft.threads)
         weights[:, heavy] *= own.tail_weights(heavy, series)
         return weights
 

@@ -8,8 +8,9 @@ from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import artefacts, noise, wording
 from pybasic.data.preparation.background.learning import Learner
-from pybasic.data.preparation.clock import Clock, rising
-from pybasic.data.preparation.masks import Masks
+from pybasic.data.preparation.clock import Clock
+from pybasic.data.preparation.draft import Draft
+from pybasic.data.preparation.given import Given
 from pybasic.data.preparation.plan import Kind, Periods, Plan
 from pybasic.data.preparation.record import Preparation, too_large
 
@@ -21,6 +22,9 @@ def prepare(
     mask_outliers: bool,
     correlated_noise: bool = True,
     period: Periods | bool | None = False,
+    shared_noise: bool | None = False,
+    reference: object = None,
+    covariates: object = None,
     threads: int = 1,
 ) -> tuple[Floats, Preparation]:
     """For a method of levels under independent noise: the (T, J) values that it sees, and the record.
@@ -41,8 +45,14 @@ def prepare(
         varying=~every,
         sloped=~every,
         trend=False,
+        shared=every & (standardize if shared_noise is None else shared_noise),
+        correctable=every,
+        rates=~every,
+        shares=~every,
+        dispersion=np.zeros(len(every)),
     )
-    preparation = learn(panel, plan, threads)
+    given = Given.of(panel, weights=False, reference=reference, covariates=covariates)
+    preparation = learn(panel, plan, given, threads)
     return preparation._values(panel), preparation
 
 
@@ -51,7 +61,7 @@ def is_timed(panel: Panel) -> bool:
     return "chromosome" not in panel.labels
 
 
-def learn(panel: Panel, plan: Plan, threads: int) -> Preparation:
+def learn(panel: Panel, plan: Plan, given: Given, threads: int) -> Preparation:
     count = panel.shape[1]
     preparation = Preparation(
         centre=np.zeros(count),
@@ -61,23 +71,27 @@ def learn(panel: Panel, plan: Plan, threads: int) -> Preparation:
         notes=(),
     )
     measured = plan.scaled | plan.cyclic | plan.modelled
-    if not (measured | plan.masked).any():
+    if not ((measured | plan.masked | plan.shared | (plan.dispersion != 0)).any() or given.names()):
         return preparation
     clock = Clock.of(panel)
     learner = Learner(plan, clock, clock.times(panel), panel.group_edges, threads)
-    values = panel.values.copy(order="F")
-    masks = Masks.of_artefacts(values, plan)
+    draft, background = Draft(panel, plan, given, learner.times, threads), learner.background
     for j in np.flatnonzero(plan.holds):
-        learner.background.resolution[j] = artefacts.resolution(_observed(values[:, j]))
+        background.resolution[j] = artefacts.resolution(_observed(draft.values[:, j]))
 
     # Cycles come first, since a sharp one would pass for outliers and swell the noise.
-    learner.find_cycles(values, *_centres_and_sds(panel, values, plan, plan.cyclic))
-    screened = learner.without_cycles(values)
-    first = masks.with_outliers(screened, plan, panel.group_edges, rising(learner.times))
+    learner.find_cycles(draft.values, *_centres_and_sds(panel, draft.values, plan, plan.cyclic))
+    first_cycle = learner.cycles.at(learner.times) if learner.cycles.periods.size else None
+    draft.subtract(first_cycle)
+    draft.remove_shared_noise()
+    background.dispersion[:] = draft.dispersions()
+    screened = draft.screened()
     centre, unit = _centres_and_sds(panel, screened, plan, measured)
-    learner.learn(screened, centre, unit)
+    learner.learn(screened, draft.weights, centre, unit)
+    if first_cycle is not None:
+        draft.subtract(learner.cycles.at(learner.times) - first_cycle)
 
-    background, varies = learner.background, plan.scaled & (unit > 0)
+    varies = plan.scaled & (unit > 0)
     scale = np.where(varies, np.where(background.sd > 0, background.sd, unit), 1)
     scale[varies] *= noise.small_sample_factor(np.count_nonzero(~np.isnan(screened), axis=0)[varies])
     inflation = background.inflation
@@ -95,16 +109,14 @@ def learn(panel: Panel, plan: Plan, threads: int) -> Preparation:
         inflation=inflation,
         _constant=plan.scaled & ~varies,
         _plan=plan,
+        _given=given.names(),
         _background=background,
         _cycles=cycles,
         _clock=clock if timed else None,
         _times=learner.times if timed else None,
         _middle=float(learner.times.mean()),
     )
-    preparation = replace(preparation, notes=tuple(wording.notes(panel, preparation)))
-    if learner.cycles.periods.size:  # the outliers were judged against the first fit of the cycles
-        return preparation._for(panel, threads)
-    return preparation._finished(panel, values, masks, first, threads)
+    return replace(preparation, notes=tuple(wording.notes(panel, preparation)))._of(draft)
 
 
 def _observed(cells: Floats) -> Floats:

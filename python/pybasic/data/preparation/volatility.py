@@ -7,8 +7,13 @@ from pybasic._types import Floats, Ints
 from pybasic.data.preparation import constants, noise
 
 
-def squared_bends(values: Floats, edges: Ints, times: Floats, resolution: Floats) -> Floats:
-    """(T, J) The square of each cell's distance from the line through its observed neighbours."""
+def squared_bends(
+    values: Floats, edges: Ints, times: Floats, resolution: Floats, weights: Floats | None
+) -> Floats:
+    """(T, J) The square of each cell's distance from the line through its observed neighbours.
+
+    It is scaled as if the three cells were evenly spaced and had weight 1.
+    """
     squares = np.full(values.shape, np.nan, order="F")
     group = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
     for j in range(values.shape[1]):
@@ -16,7 +21,9 @@ def squared_bends(values: Floats, edges: Ints, times: Floats, resolution: Floats
         steps, gaps = np.diff(values[at, j]), np.diff(times[at])
         share = gaps[:-1] / (gaps[:-1] + gaps[1:])
         distance = steps[:-1] - share * (steps[:-1] + steps[1:])
-        bends = distance**2 * 0.75 / (1 - share * (1 - share)) + resolution[j] ** 2 / 8
+        own = np.ones(len(at)) if weights is None else 1 / weights[at, j]
+        variance = own[1:-1] + (1 - share) ** 2 * own[:-2] + share**2 * own[2:]
+        bends = distance**2 * 1.5 / variance + resolution[j] ** 2 / 8
         squares[at[1:-1], j] = np.where(group[at[:-2]] == group[at[2:]], bends, np.nan)
     return squares
 

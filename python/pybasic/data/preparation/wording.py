@@ -7,17 +7,16 @@ import numpy as np
 from pybasic._notes import Note
 from pybasic._types import Bools
 from pybasic.data.panel import Panel
+from pybasic.data.preparation import constants
 from pybasic.data.preparation.record import Preparation
-
-_WALK = 0.98  # with φ above this, and more of a step from the autoregression than from the white noise
 
 
 def notes(panel: Panel, preparation: Preparation) -> Iterator[Note]:
     yield from _scaling(panel, preparation)
     yield from _cycles(panel, preparation)
     own = preparation._learnt
-    walk = (own.phi > _WALK) & (own.theta < 0.4)
-    wander = (own.phi > _WALK) & ~walk
+    walk = (own.phi > constants.WALK) & (own.theta < 0.4)
+    wander = (own.phi > constants.WALK) & ~walk
     findings = [
         (own.slope != 0, "A steady drift{}.", "trend", "trend"),
         (own.slope_sd > 0, "A slope that may change{}.", "trend", "trend"),

@@ -29,6 +29,9 @@ def fit_bard(
     mask_outliers: bool | None = None,
     correlated_noise: bool = True,
     period: Period = None,
+    shared_noise: bool | None = None,
+    reference: object = None,
+    covariates: object = None,
     prune: float = 1e-4,
     gamma: float = 1 / 3,
     draws: int = 1000,
@@ -51,6 +54,9 @@ def fit_bard(
         correlated_noise: Whether standardising allows for noise that neighbours share.
         period: The length of a cycle to take out, as for `fit_basic`. By default standardising searches for
             cycles, except in data with chromosomes.
+        shared_noise: Whether to take out noise that the sequences share; by default as `standardize`.
+        reference: Normal samples at the same positions, as for `fit_basic`.
+        covariates: Columns such as GC content, as for `fit_basic`.
         prune: Rejection control's threshold. 0 is the exact filter, which takes quadratic time and memory.
         gamma: The loss of missing an abnormal position, where a false one costs 1. A position is called
             abnormal from a probability of 1 / (1 + gamma).
@@ -71,14 +77,7 @@ def fit_bard(
     threads, edges = thread_count(threads), panel.group_edges
     if settings.prune == 0:  # two kinds of segment for each pair of positions, at 8 bytes each
         _memory.require_memory(8 * (np.diff(edges) ** 2.0).sum(), "the filter with prune=0", "raise prune")
-    values, preparation = on_baseline(
-        panel,
-        settings.standardize,
-        settings.mask_outliers,
-        settings.correlated_noise,
-        settings.period,
-        threads,
-    )
+    values, preparation = on_baseline(panel, settings, threads)
 
     def infer(prior: BardPrior) -> engine.Posterior:
         process = prior.normal_length, prior.abnormal_length, prior.return_probability

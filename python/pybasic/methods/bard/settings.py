@@ -4,19 +4,14 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from pybasic import _checks
-from pybasic._settings import Settings, checked_preparation
-from pybasic.data.preparation import Periods, checked_period
 from pybasic.methods.bard.prior import BardPrior
+from pybasic.methods.level_settings import LevelSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class BardSettings(Settings):
+class BardSettings(LevelSettings):
     prior: BardPrior | None
     learn_prior: bool | Literal["pass"]
-    standardize: bool
-    mask_outliers: bool
-    correlated_noise: bool
-    period: Periods | bool | None
     prune: float
     gamma: float
     draws: int
@@ -25,10 +20,7 @@ class BardSettings(Settings):
     def _checked(self) -> dict[str, Any]:
         return {
             "learn_prior": _checked_learning(self.prior, self.learn_prior),
-            "period": checked_period(self.period),
-            **checked_preparation(
-                self.standardize, self.mask_outliers, self.correlated_noise, by_default=self.prior is None
-            ),
+            **self._checked_preparation(by_default=self.prior is None),
             "prune": _checks.real("prune", self.prune, 0, 0.1, "[]"),
             "gamma": _checks.real("gamma", self.gamma, 0),
             "draws": _checks.whole("draws", self.draws, 0, 10**7),

@@ -30,6 +30,10 @@ _SPREAD_CURES = dict.fromkeys(
 _COUNT_CURES = dict.fromkeys(
     (wording.CYCLE, wording.TREND, wording.IN_TIME), 'fit the square roots with model="normal_mean"'
 )
+_POISSON_CURES = {
+    wording.OVERDISPERSION: 'use model="negative_binomial", with exposure="shared" if positions differ alike '
+    "in all sequences, as exons do"
+}
 
 
 def evidence(
@@ -46,6 +50,10 @@ def evidence(
     residuals, units = plain.residuals, preparation.scale[own]
     if preparation.held is not None:
         residuals[sample.cells(preparation.held)] = np.nan
+    # Data without noise leaves only rounding errors, far below the least noise that a background may have.
+    residuals[
+        :, np.nansum(residuals**2, axis=0) < len(residuals) * (preparation._learnt.sd[own] / 1e3) ** 2
+    ] = np.nan
     dependent = preparation._learnt.share[own] > 0
     sloped = (preparation._learnt.slope_sd[own] > 0) | (preparation._learnt.slope[own] != 0)
     weights = None if preparation.weights is None else sample.cells(preparation.weights)
@@ -62,6 +70,8 @@ def evidence(
         )
     scale, variance = np.ones(signal.shape, order="F"), np.full(len(own), np.nan)
     for j, model in enumerate(models):
+        if preparation._dispersion is not None:
+            model = model._with_dispersion(preparation._dispersion[own[j]])
         sd = model._sd(signal[:, j], units[j])
         scale[:, j] = _segment_sds(residuals[:, j], np.cumsum(starts[:, j])) if sd is None else sd
         if model._sd_is_assumed and not (plan is not None and plan.scaled[own[j]]):
@@ -88,7 +98,8 @@ def _segment_sds(residuals: Floats, segment: Ints) -> Floats:
 def _cures(models: Sequence[Model], preparation: Preparation) -> dict[str, str]:
     kinds, plan = {model._kind for model in models}, preparation._plan
     if kinds <= {"spread", "count"}:
-        return _COUNT_CURES if "count" in kinds else _SPREAD_CURES
+        poisson = any(model.name == "poisson" for model in models)
+        return _COUNT_CURES | (_POISSON_CURES if poisson else {}) if "count" in kinds else _SPREAD_CURES
     if plan is not None and plan.dependent.any():
         return _LAST_CURES
     return {

@@ -33,6 +33,12 @@ def fit_basic(
     varying_noise: bool | None = None,
     trend: Trend = None,
     period: Period = None,
+    shared_noise: bool | None = None,
+    reference: object = None,
+    covariates: object = None,
+    weights: object = None,
+    exposure: object = None,
+    trials: object = None,
     preparation: Preparation | None = None,
     burn_in: int = 100,
     draws: int = 250,
@@ -51,8 +57,9 @@ def fit_basic(
 
     Args:
         data: (positions, sequences): an array, a Series, a DataFrame or a `Panel`. NaN is a missing cell.
-        model: "normal_mean", "normal_var", "normal_mean_var", "laplace_scale", "poisson" or "bernoulli"; an
-            object from `pybasic.models`; or one of these for each sequence.
+        model: "normal_mean", "normal_var", "normal_mean_var", "laplace_scale", "poisson",
+            "negative_binomial", "bernoulli" or "binomial"; an object from `pybasic.models`; or one of these
+            for each sequence.
         frequency: The prior on the share of the sequences that change at a position.
         learn_prior: Whether to learn both priors during the burn-in. Given priors are then the start.
         standardize: Whether to put each sequence on its own centre and noise scale. By default yes for a
@@ -68,8 +75,20 @@ def fit_basic(
         period: The length of a cycle, as a number of rows or a duration such as "24h", or a list of them.
             With dates, a number counts their typical steps. False allows no cycle, and True searches for
             cycles even in data with chromosomes.
-        preparation: That of an earlier fit to the same sequences, in place of the six arguments above. With
-            that fit's `models` and `frequency`, and `learn_prior=False`, nothing is learnt anew.
+        shared_noise: Whether to learn the noise that sequences share, such as waves, and take it out. By
+            default yes for a named model of levels or rates.
+        reference: Samples without changes, such as normal tissue, at the same positions. Noise that they
+            share with the data is taken out.
+        covariates: One or more columns with a value for each position, such as GC content. Each sequence's
+            linear response to them is taken out.
+        weights: The precision of each position or cell; 0 leaves it out. By default a `Panel`'s own, and
+            False for none.
+        exposure: What the mean of a Poisson or negative binomial count is proportional to, for each position
+            or cell. "shared" learns one for each position from all sequences. The signal is then a rate.
+        trials: For "binomial": one number, or one for each position or cell.
+        preparation: That of an earlier fit to the same sequences, in place of the switches from `standardize`
+            to `shared_noise`. With that fit's `models` and `frequency`, and `learn_prior=False`, nothing is
+            learnt anew.
         burn_in: Sweeps of each chain before the draws.
         draws: Sweeps to keep from each chain.
         chains: Independent chains. They learn the priors together.
@@ -101,11 +120,11 @@ def fit_basic(
         )
     choices = settings.choices(panel.shape[1])
     likelihoods.check_cells(panel, choices)
-    plan = None
+    plan, given = None, settings.given(panel)
     if preparation is None:
-        preparation = learn(panel, plan := settings.plan(panel), cores)
+        preparation = learn(panel, plan := settings.plan(panel), given, cores)
     else:
-        preparation = preparation._for(panel, cores)
+        preparation = preparation._for(panel, given, cores)
 
     observations = Observations.of(panel, preparation)
     pools = likelihoods.make_pools(choices, observations)
@@ -133,7 +152,7 @@ def _result(
         settings=settings,
         notes=found.notes,
         frequency=found.frequency,
-        models=found.models,
+        models=tuple(map(_with_dispersion, found.models, preparation._learnt.dispersion.tolist())),
         prevalence=found.prevalence,
         _changes=_at_fresh_readings(found.changes, preparation.held, panel),
         _signal=signal,
@@ -141,6 +160,10 @@ def _result(
         _draws=found.draws,
         _log_density=found.log_density,
     )
+
+
+def _with_dispersion(model: Model, dispersion: float) -> Model:
+    return model._with_dispersion(dispersion) if dispersion else model
 
 
 def _at_fresh_readings(changes: Bools, held: Bools | None, panel: Panel) -> Bools:

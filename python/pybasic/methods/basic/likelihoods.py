@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybasic._engine import basic as engine
-from pybasic._parameters import LOCATION, PRECISION, SCALE, VARIANCE
+from pybasic._parameters import DISPERSION, LOCATION, PRECISION, SCALE, VARIANCE
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, cell_name
 from pybasic.data.preparation import noise
@@ -44,6 +44,7 @@ class Pool:
     start: Model
     guess: Model  # matched to the data's moments
     length: float  # observed cells in a typical sequence
+    exposure: float  # of a typical cell
     fixed: tuple[str, ...]  # parameters that are not learnt
 
     @classmethod
@@ -52,11 +53,13 @@ class Pool:
         blocks = _block_moments(kind, data, members)
         counts = [count for j in members if (count := int(np.count_nonzero(~np.isnan(data.values[:, j]))))]
         length = float(np.median(counts or [1]))
-        if isinstance(choice, Model):
-            return cls(members, choice, kind._matching(blocks, length), length, ())
-        guess = (kind._matching_unit_noise if standardised else kind._matching)(blocks, length)
-        fixed = [name for name, domain in kind._domains().items() if standardised and domain is VARIANCE]
-        return cls(members, guess, guess, length, tuple(fixed))
+        named, domains = isinstance(choice, str), kind._domains()
+        guess = (kind._matching_unit_noise if named and standardised else kind._matching)(blocks, length)
+        settled = (DISPERSION, VARIANCE) if named and standardised else (DISPERSION,)
+        fixed = tuple(name for name, domain in domains.items() if domain in settled)
+        return cls(
+            members, choice if isinstance(choice, Model) else guess, guess, length, blocks.exposure, fixed
+        )
 
     def learn(self, model: Model, statistics: Floats, weights: Floats) -> Model:
         """Maximises the likelihood of segments with these (K, S) statistics, starting from `model`."""
@@ -70,21 +73,23 @@ class Pool:
         precision = min([1, *(value for name, value in now.items() if domains[name] is PRECISION)])
         unit = (model._noise_sd() or 1) / precision**0.5
 
-        def at(steps: Floats) -> list[float]:
+        def at(steps: Floats) -> Model:
             moved = dict.fromkeys(now, 0.0) | dict(zip(free, steps.tolist(), strict=True))
-            return [
-                value + unit * moved[name] if domains[name] is LOCATION else value * np.exp(moved[name])
-                for name, value in now.items()
-            ]
+            return type(model)(
+                *(
+                    value + unit * moved[name] if domains[name] is LOCATION else value * np.exp(moved[name])
+                    for name, value in now.items()
+                )
+            )
 
         def loss(steps: Floats) -> float:
-            return base - engine.log_evidence((model.name, at(steps)), statistics, weights)
+            return base - engine.log_evidence(at(steps)._for_engine(), statistics, weights)
 
         base = engine.log_evidence(model._for_engine(), statistics, weights)
         bounds = [self._bounds(name, now[name]) for name in free]
         options = {"eps": 1e-6, "ftol": 1e-6, "gtol": 1e-4, "maxiter": 50}
         best = minimize(loss, np.zeros(len(free)), method="L-BFGS-B", bounds=bounds, options=options)
-        return type(model)(*at(best.x)) if best.fun < 0 else model
+        return at(best.x) if best.fun < 0 else model
 
     def _bounds(self, name: str, value: float) -> tuple[float | None, float | None]:
         domain = self.start._domains()[name]
@@ -92,12 +97,13 @@ class Pool:
             return None, None
         given = self.start._parameters()[name]
         anchors = np.log([given, self.guess._parameters()[name]])
-        ceiling = self.guess._ceilings(self.length).get(name)
+        ceiling = self.guess._ceilings(self.length, self.exposure).get(name)
         high = anchors.max() + _RANGE if ceiling is None else np.log(max(ceiling, given))
         # A scale may not fall far below that of whole blocks, or each exact zero would become a segment.
         low = (
             min(anchors[0], anchors[1] - np.log(_LEAST_SCALE)) if domain is SCALE else anchors.min() - _RANGE
         )
+        high = min(high, np.log(domain.high / 2))
         return min(0, low - np.log(value)), max(0, high - np.log(value))
 
 
@@ -143,4 +149,6 @@ def _block_moments(kind: type[Model], data: Observations, members: Ints) -> _Mom
     moments = np.hstack(found or [np.array([[1.0], [0.0], [0.0]])])
     if not np.abs(moments[1]).max() < 1e152 or not moments[2].max() < 1e305:
         raise ValueError("the data is too large to square; divide it by a constant, or use standardize=True")
-    return _Moments(*moments)
+    weights = data.weights if kind._kind == "count" else None
+    size, mean, scatter = moments
+    return _Moments(size, mean, scatter, 1.0 if weights is None else float(weights[:, members].mean()))

@@ -26,7 +26,7 @@ class Observations:
             own.share,
             (own.slope_sd / sd) ** 2,
             own.resolution / preparation.scale,
-            0 * sd,
+            own.dispersion if preparation._dispersion is None else preparation._dispersion,
         ]
         return cls(
             preparation._values(panel),

@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 
 from pybasic import _checks
+from pybasic._parameters import DISPERSION
 from pybasic._settings import Settings
 from pybasic._types import Bools
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import (
+    Given,
     Periods,
     Plan,
     Preparation,
     Trend,
     checked_period,
     checked_trend,
+    for_saving,
     is_timed,
 )
 from pybasic.methods.basic.frequency import FrequencyPrior
@@ -24,7 +27,8 @@ from pybasic.methods.basic.likelihoods import Choice, family
 from pybasic.models import _BY_NAME, Model
 
 _MOST_FOR_BETAS = 10_000  # sequences; the column recursion keeps J²/2 doubles
-_SWITCHES = ("standardize", "mask_outliers", "correlated_noise", "varying_noise")
+_SWITCHES = ("standardize", "mask_outliers", "correlated_noise", "varying_noise", "shared_noise")
+_ARRAYS = ("weights", "exposure", "trials", "reference", "covariates")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +44,12 @@ class BasicSettings(Settings):
     varying_noise: bool | None
     trend: Trend
     period: Periods | bool | None
+    shared_noise: bool | None
+    reference: Any
+    covariates: Any
+    weights: Any
+    exposure: Any
+    trials: Any
     preparation: Preparation | None
     burn_in: int
     draws: int
@@ -74,6 +84,7 @@ class BasicSettings(Settings):
             "block": None if self.block is None else _checks.whole("block", self.block, 1),
             "seed": _checks.seed(self.seed),
             **steps,
+            **{name: for_saving(getattr(self, name)) for name in _ARRAYS},
         }
         for name in ("learn_prior", "full_sweeps", "single_precision", "bounded_mode"):
             checked[name] = _checks.switch(name, getattr(self, name))
@@ -94,6 +105,16 @@ class BasicSettings(Settings):
             raise ValueError(f"Beta components allow at most {_MOST_FOR_BETAS:,} sequences; use point masses")
         return given
 
+    def given(self, panel: Panel) -> Given:
+        """The arrays that come with the data. Each must suit some sequence's model."""
+        families = {family(choice) for choice in self.choices(panel.shape[1])}
+        for name, takers in (("exposure", "poisson or negative_binomial"), ("trials", "binomial")):
+            if getattr(self, name) is not None and all(kind._amount != name for kind in families):
+                raise ValueError(f"{name} is for the model {takers}; name that model, or leave {name} out")
+        if self.trials is None and any(kind._amount == "trials" for kind in families):
+            raise ValueError("the binomial model needs trials=: one number, or one for each position or cell")
+        return Given.of(panel, **{name: getattr(self, name) for name in _ARRAYS})
+
     def plan(self, panel: Panel) -> Plan:
         """By default a named model of real values gets every step, and a model object none."""
         choices = self.choices(panel.shape[1])
@@ -106,6 +127,13 @@ class BasicSettings(Settings):
                     f"the {family(choices[0]).name} model cannot have a {name}; use normal_mean, "
                     "for counts after taking their square roots"
                 )
+        amounts = np.array([family(choice)._amount for choice in choices])
+        correctable = levels | (amounts == "exposure")
+        asked = [name for name in ("reference", "covariates") if getattr(self, name) is not None]
+        if (asked := asked + ["shared_noise"] * bool(self.shared_noise)) and not correctable.any():
+            raise ValueError(
+                f"{asked[0]} is for models of levels and rates; leave it out for {family(choices[0]).name}"
+            )
         scaled = _either(self.standardize, named) & real
         free = named & scaled
         timed = free & levels & is_timed(panel)
@@ -122,6 +150,11 @@ class BasicSettings(Settings):
             varying=_either(self.varying_noise, free) & (kinds == "level"),
             sloped=_either(self.trend, timed) & levels,
             trend=self.trend,
+            shared=_either(self.shared_noise, named & (self.standardize is not False)) & correctable,
+            correctable=correctable,
+            rates=amounts == "exposure",
+            shares=amounts == "trials",
+            dispersion=np.array(list(map(_dispersion, choices)), dtype=float),
         )
 
     def as_applied(self, plan: Plan | None) -> dict[str, Any]:
@@ -133,13 +166,21 @@ class BasicSettings(Settings):
             "mask_outliers": plan.masked,
             "correlated_noise": plan.dependent,
         }
-        return self.as_dict() | {
-            name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()
-        }
+        alike = {name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()}
+        if plan.shared.any() and alike.get("standardize") is False:  # which would switch it off
+            alike["shared_noise"] = True
+        return self.as_dict() | alike
 
 
 def _either(option: object, default: Bools) -> Bools:
     return default if option is None else np.full(len(default), bool(option))
+
+
+def _dispersion(choice: Choice) -> float:
+    """NaN if it is to be learnt."""
+    if isinstance(choice, Model):
+        return choice._dispersion()
+    return np.nan if DISPERSION in family(choice)._domains().values() else 0
 
 
 def _checked_model(choice: object) -> Choice:

@@ -11,7 +11,7 @@ from pybasic._engine.mscbs import Cohort
 from pybasic._notes import Note
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel, cell_name
-from pybasic.data.preparation import Period, Preparation, prepare
+from pybasic.data.preparation import Period, Preparation
 from pybasic.methods.baseline import in_data_units, rough_scale_notes
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.modified_bic import Criterion
@@ -40,6 +40,9 @@ def fit_mscbs(
     mask_outliers: bool | None = None,
     correlated_noise: bool = True,
     period: Period = None,
+    shared_noise: bool | None = None,
+    reference: object = None,
+    covariates: object = None,
     groups: ArrayLike | None = None,
     threads: int | None = None,
     progress: bool | None = None,
@@ -65,6 +68,9 @@ def fit_mscbs(
         correlated_noise: Whether standardising allows for noise that neighbours share.
         period: The length of a cycle to take out, as for `fit_basic`. By default standardising searches for
             cycles, except in data with chromosomes.
+        shared_noise: Whether to take out noise that the sequences share; by default as `standardize`.
+        reference: Normal samples at the same positions, as for `fit_basic`.
+        covariates: Columns such as GC content, as for `fit_basic`.
         groups: A label for each position, such as its chromosome. No segment spans two groups.
         threads: By default every core.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
@@ -79,14 +85,7 @@ def fit_mscbs(
     settings = MscbsSettings.of(locals())
     threads = thread_count(threads)
 
-    values, preparation = prepare(
-        panel,
-        standardize=settings.standardize,
-        mask_outliers=settings.mask_outliers,
-        correlated_noise=settings.correlated_noise,
-        period=settings.period,
-        threads=threads,
-    )
+    values, preparation = settings.prepare(panel, threads)
     values, preparation = _within_range(panel, values, preparation, settings.standardize)
     used = np.count_nonzero(~np.isnan(values), axis=0) > 0
     used[0] |= not used.any()  # the engine needs a sequence, even an empty one

@@ -4,22 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from pybasic import _checks
-from pybasic._settings import Settings, checked_preparation
-from pybasic.data.preparation import Periods, checked_period
+from pybasic.methods.level_settings import LevelSettings
 from pybasic.methods.modified_bic import CRITERIA, PRIORS
 
 
 @dataclass(frozen=True, kw_only=True)
-class MscbsSettings(Settings):
+class MscbsSettings(LevelSettings):
     model: str
     criterion: str
     prior: str
     min_evidence: float
     resolution: int | None
-    standardize: bool
-    mask_outliers: bool
-    correlated_noise: bool
-    period: Periods | bool | None
 
     def _checked(self) -> dict[str, Any]:
         resolution = self.resolution
@@ -29,8 +24,5 @@ class MscbsSettings(Settings):
             "prior": _checks.choice("prior", self.prior, PRIORS),
             "min_evidence": _checks.real("min_evidence", self.min_evidence, 0, ends="[)"),
             "resolution": None if resolution is None else _checks.whole("resolution", resolution, 2),
-            "period": checked_period(self.period),
-            **checked_preparation(
-                self.standardize, self.mask_outliers, self.correlated_noise, by_default=True
-            ),
+            **self._checked_preparation(by_default=True),
         }

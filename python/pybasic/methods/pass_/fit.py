@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,6 +58,9 @@ def fit_pass(
     mask_outliers: bool | None = None,
     correlated_noise: bool = True,
     period: Period = None,
+    shared_noise: bool | None = None,
+    reference: object = None,
+    covariates: object = None,
     groups: ArrayLike | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -79,6 +82,9 @@ def fit_pass(
         correlated_noise: Whether standardising allows for noise that neighbours share.
         period: The length of a cycle to take out, as for `fit_basic`. By default standardising searches for
             cycles, except in data with chromosomes.
+        shared_noise: Whether to take out noise that the sequences share; by default as `standardize`.
+        reference: Normal samples at the same positions, as for `fit_basic`.
+        covariates: Columns such as GC content, as for `fit_basic`.
         groups: A label for each position. No region spans two groups.
         seed: Of the simulated noise.
         threads: By default every core. The result does not depend on it.
@@ -94,14 +100,7 @@ def fit_pass(
     settings = PassSettings.of(locals())
     threads = thread_count(threads)
 
-    values, preparation = on_baseline(
-        panel,
-        settings.standardize,
-        settings.mask_outliers,
-        settings.correlated_noise,
-        settings.period,
-        threads,
-    )
+    values, preparation = on_baseline(panel, settings, threads)
     simulations = math.ceil(_RANK / settings.alpha) - 1 if settings.threshold is None else 0
     with progress_bar(progress, "PASS", (simulations + 1) * len(values)) as advance:
         scanner = Scanner(panel.group_edges, settings.max_length, settings.min_carriers, threads, advance)
@@ -139,7 +138,10 @@ def _noises(values: Floats, settings: PassSettings, count: int) -> Iterator[Floa
     missing = np.isnan(values)
     observed = np.count_nonzero(~missing, axis=0)
     short = settings.standardize and bool(((observed > 0) & (observed < _LONG)).any())
+    plain = replace(
+        settings, mask_outliers=False, period=False, shared_noise=False, reference=None, covariates=None
+    )
     for _ in range(count):
         noise = rng.standard_normal(values.shape[::-1]).T
         noise[missing] = np.nan
-        yield on_baseline(Panel(values=noise), True, False, settings.correlated_noise)[0] if short else noise
+        yield on_baseline(Panel(values=noise), plain, 1)[0] if short else noise

@@ -4,20 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from pybasic import _checks
-from pybasic._settings import Settings, checked_preparation
-from pybasic.data.preparation import Periods, checked_period
+from pybasic.methods.level_settings import LevelSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class PassSettings(Settings):
+class PassSettings(LevelSettings):
     max_length: int
     threshold: float | None
     alpha: float
     min_carriers: int
-    standardize: bool
-    mask_outliers: bool
-    correlated_noise: bool
-    period: Periods | bool | None
     seed: int
 
     def _checked(self) -> dict[str, Any]:
@@ -27,9 +22,6 @@ class PassSettings(Settings):
             "threshold": None if threshold is None else _checks.real("threshold", threshold, 0, 1e100),
             "alpha": _checks.real("alpha", self.alpha, 1e-4, 0.5, "[]"),
             "min_carriers": _checks.whole("min_carriers", self.min_carriers, 1),
-            "period": checked_period(self.period),
-            **checked_preparation(
-                self.standardize, self.mask_outliers, self.correlated_noise, by_default=True
-            ),
+            **self._checked_preparation(by_default=True),
             "seed": _checks.seed(self.seed),
         }

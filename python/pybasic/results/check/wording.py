@@ -63,7 +63,7 @@ TESTS = {
     TAILS: Test("{figure}% of the changes lie at single outliers", "pass mask_outliers=True"),
     BETWEEN: Test(
         "shared noise makes pooled evidence vary {figure} times as much as the model allows",
-        "remove what the sequences share, or fit each on its own, as fit_cbs does",
+        "pass shared_noise=True if it is off, give a reference or covariates, or fit each sequence alone",
     ),
 }
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from pybasic._engine import noise as engine
 from pybasic._types import Bools, Floats, Ints
+from pybasic.data.preparation import constants
 from pybasic.data.preparation.clock import running
 
 NO_SLOPE, STEADY, CHANGING, DRIFTING = range(4)
@@ -24,12 +25,16 @@ class Series:
     edges: Ints
     least: Floats  # (J,) the white noise that rounding alone makes
     threads: int
+    hints: Floats | None = None  # (T,) odds of a change, from other sequences
 
     def take(self, columns: Ints) -> "Series":
         if len(columns) == self.values.shape[1]:
             return self
         weights = None if self.weights is None else self.weights[:, columns]
         return replace(self, values=self.values[:, columns], weights=weights, least=self.least[columns])
+
+    def weighted(self, factors: Floats | None) -> "Series":
+        return replace(self, weights=product(self.weights, factors))
 
     @cached_property
     def counts(self) -> Ints:
@@ -57,6 +62,13 @@ class Series:
         return starts
 
 
+def product(first: Floats | None, second: Floats | None) -> Floats | None:
+    """Of two arrays of weights, where None is 1."""
+    if first is None or second is None:
+        return second if first is None else first
+    return np.multiply(first, second, order="F")
+
+
 def moving_average(phi: Floats, share: Floats) -> Floats:
     """θ in n_t = φ n_(t−1) + e_t − θ e_(t−1), for white noise plus an autoregression with this share."""
     lagged = phi * (1 - share) / (share * (1 - phi**2) + (1 - share) * (1 + phi**2))
@@ -73,7 +85,7 @@ class Hypothesis:
 
     point: Floats  # (3, J) the logs of: the second variance over the first; 1 − φ; the slope's variance
     variance: Floats
-    level: Floats  # the prior variance of the levels
+    level: Floats  # the mean square of the values, from which the levels' prior variance comes
     trend: Ints  # NO_SLOPE, STEADY, CHANGING or DRIFTING
     slope: Floats  # the steady one
     tails: Floats  # degrees of freedom; 0 is normal
@@ -104,13 +116,14 @@ class Hypothesis:
     ) -> Floats:
         """(6, ..., J) As the engine takes them: φ, wander, white, level, slope and drift."""
         ratio, decay, slope = np.exp(self.point if point is None else point)
-        variance, trend = self.variance[own], self.trend[own]
+        variance, trend, level = self.variance[own], self.trend[own], self.level[own]
+        faintest = constants.FAINTEST * variance
         return np.array(
             np.broadcast_arrays(
                 1 - decay,
                 variance * ratio / (1 + ratio) / (decay * (2 - decay)),
                 np.maximum(variance / (1 + ratio), least[own]),
-                np.maximum(self.level[own], variance),
+                np.where(ratio > 0, np.maximum(level, variance), np.maximum(level - variance, faintest)),
                 np.where(trend == CHANGING, slope, np.where(trend == DRIFTING, 100 * slope, 0)) * variance,
                 np.where(trend == DRIFTING, slope, 0) * variance,
             )
@@ -157,6 +170,7 @@ class Hypothesis:
             self.parameters(series.least),
             hazard,
             self.tails,
+            series.hints,
             series.threads,
         )
         learnt = 2 * self.dependent + (self.trend != NO_SLOPE) + (self.tails > 0)

@@ -41,15 +41,7 @@ class Learner:
             )
             self.cycles = self.cycles.with_columns(columns, found, unit[columns])
 
-    def without_cycles(self, values: Floats) -> Floats:
-        """A copy, in Fortran order."""
-        return (
-            np.asfortranarray(values - self.cycles.at(self.times))
-            if self.cycles.periods.size
-            else values.copy(order="F")
-        )
-
-    def learn(self, values: Floats, centre: Floats, unit: Floats) -> None:
+    def learn(self, values: Floats, weights: Floats | None, centre: Floats, unit: Floats) -> None:
         """`values` is without the first cycles and the outliers."""
         plan, own = self._plan, self.background
         cyclic = np.count_nonzero(self.cycles.amplitudes, axis=0) > 0
@@ -59,9 +51,11 @@ class Learner:
         for alike in np.unique(freedoms[wanted]):
             columns = np.flatnonzero(wanted & (freedoms == alike))
             allowed = self._allowed(int(columns[0]))
-            series, fit = self._select(
-                _standard(values, columns, centre, unit), columns, unit[columns], allowed
+            standard, given = (
+                _standard(values, columns, centre, unit),
+                None if weights is None else weights[:, columns],
             )
+            series, fit = self._select(standard, given, columns, unit[columns], allowed)
             if cyclic[columns].any():
                 series, fit = self._polish_cycles(series, fit, columns, unit[columns], allowed)
             if plan.modelled[columns[0]]:
@@ -85,20 +79,20 @@ class Learner:
         return selection.Allowed(bool(plan.dependent[j]), trends, tails=bool(plan.varying[j]))
 
     def _select(
-        self, standard: Floats, columns: Ints, unit: Floats, allowed: selection.Allowed
+        self, standard: Floats, given: Floats | None, columns: Ints, unit: Floats, allowed: selection.Allowed
     ) -> tuple[Series, Hypothesis]:
         own, both = self.background, self._plan.kinds[columns[0]] == "both"
         resolution = own.resolution[columns] / unit
         # Noise-free data is given a little noise, so that doubles can weigh it.
         least = np.maximum(resolution**2 / 12, np.maximum(1e-8, 1e-12 * np.nanmean(standard**2, axis=0)))
-        series, weights = Series(standard, None, self.times, self._edges, least, self._threads), None
+        series, weights = Series(standard, given, self.times, self._edges, least, self._threads), None
         if self._plan.varying[columns[0]] or both:
-            squares = volatility.squared_bends(standard, self._edges, rising(self.times), resolution)
+            squares = volatility.squared_bends(standard, self._edges, rising(self.times), resolution, given)
             typical, hazards = volatility.learn(squares, self._threads)
             own.bend[columns], own.volatility[columns] = np.sqrt(typical) * unit, hazards
             weights = volatility.precisions(squares, typical, hazards, self._threads)
         if weights is None or both:
-            series = replace(series, weights=weights)
+            series = series.weighted(weights)
             return series, selection.select(series, allowed)
         series, fit, kept = selection.select_weighted(series, weights, allowed)
         own.volatility[columns] *= kept

@@ -28,6 +28,7 @@ class Background:
     volatility: Floats  # the hazard of a new noise variance; 0 if that is steady
     bend: Floats  # the typical size of a second difference
     resolution: Floats  # to which the values were rounded
+    dispersion: Floats  # of counts
 
     @classmethod
     def none(cls, sequences: int) -> "Background":
@@ -76,6 +77,6 @@ class Background:
         data = series.values, series.weights, series.times
         parameters, tails = self.in_noise_units(columns), self.tails[columns]
         starts = engine.scan(
-            *data, series.edges.tolist(), parameters, self.hazard[columns], tails, series.threads
+            *data, series.edges.tolist(), parameters, self.hazard[columns], tails, None, series.threads
         )[1]
         return engine.whiten(*data, starts, parameters, tails, series.threads)[1]

@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pybasic._types import Bools, Floats
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import constants
 from pybasic.data.preparation.background import search
 from pybasic.data.preparation.background.hypothesis import (
     CHANGING,
     DECAY,
     DRIFTING,
+    NO_SLOPE,
     RATIO,
     SLOPE,
     STEADY,
@@ -38,13 +39,12 @@ def select_weighted(series: Series, volatility: Floats, allowed: Allowed) -> tup
 
     In a walk a turbulent spell moves the level for good. That is a finding, and must not be weighed down.
     """
-    weighted = replace(series, weights=volatility)
-    fit, kept = select(weighted, allowed), (volatility != 1).any(axis=0)
+    fit, kept = select(series.weighted(volatility), allowed), (volatility != 1).any(axis=0)
     lasting = np.flatnonzero(kept & (fit.persistence(series.least) > constants.LASTING))
     if lasting.size:
         fit = fit.with_columns(lasting, select(series.take(lasting), allowed))
         volatility[:, lasting], kept[lasting] = 1, False
-    return weighted, fit, kept
+    return series.weighted(volatility), fit, kept
 
 
 def select(series: Series, allowed: Allowed) -> Hypothesis:
@@ -54,7 +54,41 @@ def select(series: Series, allowed: Allowed) -> Hypothesis:
     doubtful = np.flatnonzero(~_is_settled(series, white))
     if not doubtful.size:
         return white
-    return white.with_columns(doubtful, _compare(series.take(doubtful), white.take(doubtful), allowed))
+    rival = _best_rival(series.take(doubtful), white.take(doubtful), allowed)
+    wins = _beats(rival.evidence - white.evidence[doubtful], len(white.evidence))
+    plain = np.setdiff1d(np.arange(len(white.evidence)), doubtful[wins])
+    if 0 < wins.sum() <= len(plain):
+        # Faint changes pass for a wander. Those that plain sequences share are cheaper than they seemed.
+        doubtful, rival = doubtful[wins], rival.take(np.flatnonzero(wins))
+        own = replace(series.take(doubtful), hints=_hints(white.starts[:, plain], series.edges))
+        again = improve(own, white.take(doubtful).scanned(own))
+        white, rival = white.with_columns(doubtful, again), rival.scanned(own)
+        wins = _beats(rival.evidence - again.evidence, len(white.evidence))
+    return white.with_columns(doubtful[wins], rival.take(np.flatnonzero(wins)))
+
+
+def _beats(margins: Floats, sequences: int) -> Bools:
+    """Which rivals beat white noise, given how many of the others do. Those not in `margins` have lost."""
+    chance = (margins > 0).astype(float)
+    for _ in range(10):
+        others = chance.sum() - chance
+        log_odds = margins + np.log((others + 0.5) / (sequences - 0.5 - others))
+        chance = (1 + np.tanh(log_odds / 2)) / 2
+    return chance > 0.5
+
+
+def _hints(starts: Bools, edges: Ints) -> Floats:
+    """(T,) The share of these sequences that change at each position. Half of it is spread to either side."""
+    share = starts.mean(axis=1)
+    share[edges[:-1]] = 0
+    reach = constants.FEWEST_CELLS
+    kernel = reach - np.abs(np.arange(-reach, reach + 1))
+    return (share + np.convolve(share, kernel / kernel.sum())[reach:-reach]) / 2
+
+
+def rough(series: Series, sloped: bool) -> Hypothesis:
+    """Dependent noise, from no changes at all. It is quick, and slow to take a wave for a change."""
+    return _dependent(series, _white(series, STEADY if sloped else NO_SLOPE))
 
 
 def improve(series: Series, fit: Hypothesis) -> Hypothesis:
@@ -124,12 +158,14 @@ def _dependent(series: Series, fit: Hypothesis) -> Hypothesis:
     return improve(series, replace(fit, point=trials[:, values.argmax(axis=0), np.arange(values.shape[1])]))
 
 
-def _compare(series: Series, white: Hypothesis, allowed: Allowed) -> Hypothesis:
+def _best_rival(series: Series, white: Hypothesis, allowed: Allowed) -> Hypothesis:
+    """Of all that is allowed besides `white`."""
+    beaten = replace(white, evidence=np.full(len(white.evidence), -np.inf))
     fits: list[Hypothesis] = []
     for trend in allowed.trends:
-        fit = improve(series, _white(series, trend).scanned(series)) if fits else white
+        fit = improve(series, _white(series, trend).scanned(series)) if fits else beaten
         if allowed.dependent:
-            calm = replace(fit, starts=fits[0].starts if fits else series.without_changes())
+            calm = replace(fit, starts=white.or_better(fits[0]).starts if fits else series.without_changes())
             rough = _dependent(series, fit).or_better(_dependent(series, calm))
             if allowed.tails:
                 heavy = replace(rough, tails=np.full(len(rough.tails), constants.TAILS))
@@ -140,15 +176,20 @@ def _compare(series: Series, white: Hypothesis, allowed: Allowed) -> Hypothesis:
         fits.append(fit)
     best = fits[0]
     for fit in fits[1:]:
-        best = best.or_better(fit) if fit.trend[0] != CHANGING else _unless_smooth(series, best, fit, allowed)
+        best = best.or_better(
+            fit if fit.trend[0] != CHANGING else _unless_smooth(series, white.or_better(best), fit, allowed)
+        )
     return best
 
 
 def _unless_smooth(series: Series, straight: Hypothesis, bent: Hypothesis, allowed: Allowed) -> Hypothesis:
-    """A smooth curve is not a row of bends. Bends must beat a slope that drifts all the time."""
+    """A smooth curve is no row of bends. So `bent` loses its evidence unless it beats a drifting slope."""
     columns = np.flatnonzero(bent.evidence > straight.evidence)
-    if not columns.size or not allowed.dependent:
-        return straight.or_better(bent)
+    if not allowed.dependent:
+        return bent
+    evidence = np.full(len(bent.evidence), -np.inf)
+    if not columns.size:
+        return replace(bent, evidence=evidence)
     own, rival = series.take(columns), bent.take(columns)
     point = rival.point.copy()
     point[SLOPE] -= np.log(series.span / rival.starts.sum(axis=0))
@@ -157,5 +198,5 @@ def _unless_smooth(series: Series, straight: Hypothesis, bent: Hypothesis, allow
     # A bend is charged for a new level too, although it needs none.
     bends = np.maximum(rival.starts.sum(axis=0) - drifting.starts.sum(axis=0), 0)
     credit = bends * np.log(np.maximum(rival.level / rival.variance, 1)) / 2
-    wins = np.flatnonzero(rival.evidence + credit > drifting.evidence)
-    return straight.with_columns(columns[wins], rival.take(wins))
+    evidence[columns] = np.where(rival.evidence + credit > drifting.evidence, rival.evidence, -np.inf)
+    return replace(bent, evidence=evidence)

@@ -1,0 +1,79 @@
+"""Counts as rates: their exposures and their dispersion."""
+
+import numpy as np
+import pandas as pd
+
+from pybasic._types import Floats
+from pybasic.data.preparation import constants
+
+_LEAST_EXCESS = 0.01  # over Poisson's variance; with less, differences of log Γ are lost to rounding
+_MOST_DISPERSION = 100.0
+
+
+def shared_exposure(counts: Floats) -> Floats:
+    """(T,) How many counts each position draws, with a mean of 1. It is 0 where no sequence has any.
+
+    Each sequence is first put on the cohort's local level, so that a minority's changes do not move it.
+    """
+    from scipy.ndimage import median_filter
+
+    depth = np.maximum(pd.DataFrame(counts).mean().fillna(0).to_numpy(), 1e-300)
+    departures = _about_median(np.log((counts + 0.5) / depth))
+    levels = median_filter(np.nan_to_num(departures), (constants.FEWEST_CELLS + 1, 1))
+    expected = depth * np.exp(_about_median(levels))
+    ratios = counts / expected
+    typical = _median(ratios)
+    sd = np.maximum(_median(np.abs(ratios - typical)) / 0.6745, np.sqrt(typical * expected + 1) / expected)
+    kept = np.clip(ratios, typical - constants.HUBER * sd, typical + constants.HUBER * sd)
+    exposure = np.nansum(kept * expected, axis=1) / np.maximum(np.nansum(expected + 0 * kept, axis=1), 1e-300)
+    return exposure / max(exposure.mean(), 1e-300)
+
+
+def _median(cells: Floats) -> Floats:
+    return pd.DataFrame(cells).median(axis=1).to_numpy()[:, None]
+
+
+def _about_median(cells: Floats) -> Floats:
+    return cells - _median(cells)
+
+
+def dispersion(counts: Floats, exposure: Floats) -> float:
+    """The d in variance = mean + d × mean², from how neighbours split their total.
+
+    Changes hardly touch that. Given the total n, the first count is about beta-binomial, with
+    1 + (n − 1) ρ times a binomial's variance.
+    """
+    from scipy.optimize import brentq
+
+    least = _LEAST_EXCESS / max(counts.mean() if counts.size else 0, 1)
+    total = counts[:-1] + counts[1:]
+    used = total > 1
+    share = (exposure[:-1] / (exposure[:-1] + exposure[1:]))[used]
+    total, spread = total[used], share * (1 - share)
+    squares = (counts[:-1][used] - total * share) ** 2 / (total * spread)
+
+    def excess(log_dispersion: float) -> float:
+        odds = 2 * np.exp(log_dispersion) * spread
+        factor = 1 + (total - 1) * odds / (1 + odds)
+        return float((np.minimum(squares / factor, constants.GROSS**2) - 1) @ ((total - 1) / factor))
+
+    low, high = np.log(least), np.log(_MOST_DISPERSION)
+    if excess(low) <= 0:
+        return float(least)
+    return _MOST_DISPERSION if excess(high) >= 0 else float(np.exp(brentq(excess, low, high, xtol=1e-3)))
+
+
+def effective_exposure(rates: Floats, exposure: Floats, dispersion: float) -> tuple[Floats, float]:
+    """The weights and the dispersion under which the engine's negative binomial stands in for the true one.
+
+    Its cell of weight w and dispersion d has variance (rate + d × rate²) / w. That is exact if exposures are
+    equal. Otherwise the weights make it right at the sequence's median rate.
+    """
+    seen = ~np.isnan(rates)
+    if not seen.any():
+        return exposure, dispersion
+    typical = exposure[seen].mean()
+    rate = np.median(rates[seen]) or np.average(rates[seen], weights=exposure[seen])
+    return exposure * (1 + dispersion * rate * typical) / (
+        1 + dispersion * rate * exposure
+    ), dispersion * typical

@@ -1,0 +1,166 @@
+"""One data set's cells while they are being prepared, whether the preparation is learnt or applied."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pybasic._notes import Note
+from pybasic._types import Bools, Floats
+from pybasic.data.panel import Panel, cell_name
+from pybasic.data.preparation import counts
+from pybasic.data.preparation.background.hypothesis import Series, product
+from pybasic.data.preparation.clock import rising
+from pybasic.data.preparation.given import Given
+from pybasic.data.preparation.masks import Masks
+from pybasic.data.preparation.plan import Plan
+from pybasic.data.preparation.shared import learning
+
+TOPICS = ("masking", "held values", "weights", "exposure", "shared noise")  # of its notes
+
+
+class Draft:
+    """Arrays are (T, J).
+
+    Attributes:
+        values: What there is to learn from: counts as rates, less all that was subtracted. Artefacts, empty
+            bins and cells without weight are NaN.
+        weights: The given precisions, times those of the positions; or None.
+        exposure: What the counts were divided by, and 1 in other sequences; or None.
+        unused: The cells whose weight or exposure is 0, or None.
+    """
+
+    def __init__(self, panel: Panel, plan: Plan, given: Given, times: Floats, threads: int) -> None:
+        self.panel, self.plan, self.times, self.threads, self._given = panel, plan, times, threads, given
+        self.values = panel.values.copy(order="F")
+        self.unused: Bools | None = None
+        self.weights = self._positive(given.weights)
+        if self.weights is not None:  # only their ratios matter where the noise's size is learnt
+            self.weights /= np.where(plan.scaled, self.weights.mean(axis=0), 1)
+        self.exposure = self._positive(self._exposure())
+        if self.exposure is not None:
+            self.values /= self.exposure
+        if panel.empty_bins is not None:
+            self.values[panel.empty_bins] = np.nan
+        self.artefacts = Masks.of_artefacts(self.values, plan)
+        self.shared = learning.Shared()
+        self._screening: tuple[Masks, Floats] | None = None
+
+    def subtract(self, cells: Floats | None) -> None:
+        if cells is not None:
+            self.values -= cells
+            self._screening = None
+
+    def masks(self, weights: Floats | None = None) -> Masks:
+        """The artefacts and the outliers, by default under the draft's own weights."""
+        return self._screen(weights)[0]
+
+    def screened(self) -> Floats:
+        """The values without the outliers. They must not be changed."""
+        return self._screen(None)[1]
+
+    def remove_shared_noise(self, loadings: Floats | None = None) -> None:
+        """Counts have theirs as a factor, which goes into the exposure."""
+        values, weights, rates = self.screened(), self.weights, self.plan.rates
+        if rates.any():
+            exposure = self._exposure_or_ones()
+            values = np.log(values * exposure + 0.5, where=rates, out=values.copy(order="F"))
+            values -= np.log(exposure) * rates
+        least = np.zeros(len(rates))
+        series = Series(values, weights, self.times, self.panel.group_edges, least, self.threads)
+        self.shared = learning.find(series, self.plan, self._given, loadings)
+        if (noise := self.shared.noise) is not None:
+            if self.panel.empty_bins is not None:
+                noise[self.panel.empty_bins] = 0
+            if noise[:, rates].any():
+                factors = np.exp(noise * rates)
+                self.exposure = product(self.exposure, factors)
+                self.values /= factors
+                noise[:, rates] = 0
+            self.subtract(noise)
+        if self.shared.precisions is not None:
+            self.weights, self._screening = product(self.weights, self.shared.precisions), None
+
+    def dispersions(self) -> Floats:
+        """(J,) The plan's, and the data's where it has none."""
+        found = self.plan.dispersion.copy()
+        for j in np.flatnonzero(np.isnan(found)):
+            seen = ~np.isnan(self.screened()[:, j])
+            found[j] = counts.dispersion(self.panel.values[seen, j], self._exposure_or_ones()[seen, j])
+        return found
+
+    def count_weights(self, dispersions: Floats) -> tuple[Floats | None, Floats]:
+        """The weights that stand for the exposures, and the dispersions that go with them."""
+        if self.exposure is None:
+            return None, dispersions
+        weights, matching = self.exposure.copy(order="F"), dispersions.copy()
+        for j in np.flatnonzero(dispersions):
+            weights[:, j], matching[j] = counts.effective_exposure(
+                self.screened()[:, j], weights[:, j], dispersions[j]
+            )
+        return weights, matching
+
+    def notes(self) -> Iterator[Note]:
+        given, shared = self._given, self.shared
+        if given.weights is not None:
+            yield Note("Each cell counts by its given weight.", "weights", "weights")
+        if given.shared_exposure:
+            yield Note("Each position's exposure was learnt from all sequences.", "exposure", "exposure")
+        if self.unused is not None and (cells := int((self.unused & ~np.isnan(self.panel.values)).sum())):
+            yield Note(f"Cells left out for a weight or exposure of 0: {cells:,}.", "weights", cells=cells)
+        if shared.noise is not None and shared.share is not None and shared.loadings is not None:
+            count, share = shared.loadings.shape[1], float(shared.share[shared.share > 0].sum())
+            share /= max(int(np.count_nonzero(shared.share)), 1)
+            sources = [f"the {name}" for name in given.names() if name in ("reference", "covariates")]
+            sources += [f"{count} {'component' if count == 1 else 'components'} of the cohort"] * (count > 0)
+            text = f"Shared noise was taken out: {share:.0%} of the variance, by {' and '.join(sources)}."
+            yield Note(text, "shared noise", "shared_noise", share=share, components=count)
+        if shared.precisions is not None:
+            poor = int((shared.precisions.min(axis=1) < 0.5).sum())
+            text = f"Positions that are noisy in all sequences count for less, {poor:,} of them under half."
+            yield Note(text, "weights", "varying_noise", positions=poor)
+
+    def _screen(self, weights: Floats | None) -> tuple[Masks, Floats]:
+        if weights is None and self._screening is not None:
+            return self._screening
+        values = self.values.copy(order="F") if self.plan.masked.any() else self.values
+        own = self.weights if weights is None else weights
+        masks = self.artefacts.with_outliers(
+            values, self.plan, self.panel.group_edges, rising(self.times), own
+        )
+        if weights is None:
+            self._screening = masks, values
+        return masks, values
+
+    def _exposure_or_ones(self) -> Floats:
+        return np.broadcast_to(1.0, self.values.shape) if self.exposure is None else self.exposure
+
+    def _positive(self, amounts: Floats | None) -> Floats | None:
+        """A copy with 1 in place of 0 and NaN. Those cells become unused."""
+        if amounts is None:
+            return None
+        amounts = np.array(amounts, order="F")
+        if (nothing := ~(amounts > 0)).any():
+            amounts[nothing], self.values[nothing] = 1, np.nan
+            self.unused = nothing if self.unused is None else self.unused | nothing
+        return amounts
+
+    def _exposure(self) -> Floats | None:
+        given, plan, values = self._given, self.plan, self.panel.values
+        exposure = given.exposure
+        if given.shared_exposure:
+            exposure = counts.shared_exposure(self.values[:, plan.rates])[:, None]
+        if exposure is None and given.trials is None:
+            return None
+        amounts = np.ones(values.shape, order="F")
+        for name, own, columns in (("exposure", exposure, plan.rates), ("trials", given.trials, plan.shares)):
+            if own is None:
+                continue
+            amounts[:, columns] = np.broadcast_to(own, values.shape)[:, columns]
+            wrong = columns & (values > amounts) & ((name == "trials") | (amounts == 0))
+            if wrong.any() and not (name == "exposure" and given.shared_exposure):
+                t, j = np.argwhere(wrong)[0].tolist()
+                raise ValueError(
+                    f"{cell_name(self.panel, t, j)} is {values[t, j]:g} with {name} of {amounts[t, j]:g}; "
+                    "correct one of them, or make it NaN"
+                )
+        return amounts

@@ -1,0 +1,1 @@
+"""Noise that sequences share: waves, probe effects and poor positions."""

@@ -1,0 +1,82 @@
+"""A factor model of the noise: sequence j has Σ_k loadings[j, k] × scores[k, t], and noise of its own."""
+
+import numpy as np
+
+from pybasic._types import Floats, Ints
+from pybasic.data.preparation import constants
+
+_MOST_ROWS = 20_000  # are enough for the loadings; longer data is thinned
+
+
+def differences(values: Floats, weights: Floats | None, edges: Ints) -> Floats:
+    """Of neighbours, which changes hardly touch: centred, clipped, of variance 1, and 0 where missing."""
+    rows = np.setdiff1d(np.arange(0, len(values), 1 + len(values) // _MOST_ROWS), edges - 1)
+    columns = values.T
+    steps = np.take(columns, rows + 1, axis=1) - np.take(columns, rows, axis=1)
+    if weights is not None:
+        steps /= np.sqrt(1 / np.take(weights.T, rows + 1, axis=1) + 1 / np.take(weights.T, rows, axis=1))
+    missing = np.isnan(steps)
+    cells = np.maximum(len(rows) - np.count_nonzero(missing, axis=1, keepdims=True), 1)
+    steps[missing] = 0
+    for _ in range(2):
+        steps -= steps.sum(axis=1, keepdims=True) / cells
+        steps[missing] = 0
+        limit = constants.TRIM * np.sqrt(np.pi / 2) * np.abs(steps).sum(axis=1, keepdims=True) / cells
+        np.clip(steps, -limit, limit, out=steps)
+    steps /= np.maximum(np.sqrt(np.einsum("jt,jt->j", steps, steps)[:, None] / cells), 1e-300)
+    return steps.T
+
+
+def loadings(cells: Floats, constraints: int = 0) -> Floats:
+    """(J, K) Of the principal components of some `differences` that are beyond chance.
+
+    Each of the `constraints` is a direction that has no noise, since that was taken out before.
+    """
+    squares, width = np.einsum("tj,tj->j", cells, cells), cells.shape[1]
+    if width < 2 or np.median(squares) < constants.FEWEST_CELLS:
+        return np.empty((width, 0))
+    variances, vectors = _components(cells / np.sqrt(np.maximum(squares, 1)))
+    # The upper edge of Marchenko and Pastur's law. Neighbouring differences share a cell, hence the 1.5.
+    edge = (1 + np.sqrt(1.5 * width / np.median(squares))) ** 2 * width / (width - constraints)
+    count = min(np.count_nonzero(variances > constants.BEYOND_CHANCE * edge), width // 2)
+    rest = (width - variances[:count].sum()) / (width - count)
+    return vectors[:, :count] * np.sqrt(np.maximum(variances[:count] - rest, 0))
+
+
+def _components(cells: Floats) -> tuple[Floats, Floats]:
+    """The eigenvalues of cellsᵀ cells, from the largest down, and their vectors."""
+    if cells.shape[1] > len(cells):
+        _, roots, vectors = np.linalg.svd(cells, full_matrices=False)
+        return roots**2, vectors.T
+    variances, vectors = np.linalg.eigh(cells.T @ cells)
+    return variances[::-1], vectors[:, ::-1]
+
+
+class Scores:
+    """Huber's regression on the loadings at each position, under a standard normal prior.
+
+    Attributes:
+        values: (K, T)
+    """
+
+    def __init__(self, loadings: Floats, residuals: Floats) -> None:
+        """`residuals` is (T, J), with variance 1 and NaN where missing."""
+        own = np.maximum(1 - (loadings**2).sum(axis=1), constants.LEAST_OWN_NOISE)[:, None]
+        self._gain = np.linalg.solve(
+            np.eye(loadings.shape[1]) + loadings.T @ (loadings / own), (loadings / own).T
+        )
+        self._loadings, limit = loadings, constants.HUBER * np.sqrt(own)
+        missing = np.isnan(residuals.T)
+        seen = np.where(missing, 0, residuals.T)
+        self.values = self._gain @ np.clip(seen, -constants.GROSS, constants.GROSS)
+        for _ in range(3):  # a missing or stray cell is drawn towards what the others say of it
+            self._cells = loadings @ self.values
+            rest = np.clip(seen - self._cells, -limit, limit)
+            rest[missing] = 0
+            self._cells += rest
+            self.values = self._gain @ self._cells
+
+    def from_the_others(self) -> Floats:
+        """(T, J) Each sequence's shared noise as the others show it, so that none hides its own changes."""
+        leverage = (self._loadings * self._gain.T).sum(axis=1)[:, None]
+        return ((self._loadings @ self.values - leverage * self._cells) / (1 - leverage)).T

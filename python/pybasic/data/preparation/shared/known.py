@@ -1,0 +1,34 @@
+"""What the user knows of the shared noise, as columns to regress on."""
+
+import numpy as np
+import pandas as pd
+
+from pybasic._types import Floats, Ints
+from pybasic.data.preparation import noise
+from pybasic.data.preparation.given import Given
+from pybasic.data.preparation.shared import factors
+
+
+def regressors(given: Given, edges: Ints, *, counts: bool) -> list[Floats]:
+    """Each is (T,), has mean 0 and variance 1, and is 0 where it is unknown."""
+    columns = [] if given.covariates is None else list(given.covariates.T)
+    if given.reference is not None:
+        if counts and (given.reference < 0).any():
+            raise ValueError("the reference has a negative value; for a model of counts, give its counts")
+        columns += _of_normals(np.log(given.reference + 0.5) if counts else given.reference, edges)
+    varying = [column for column in columns if np.fmax.reduce(column) > np.fmin.reduce(column)]
+    return [np.nan_to_num((column - np.nanmean(column)) / np.nanstd(column)) for column in varying]
+
+
+def _of_normals(samples: Floats, edges: Ints) -> list[Floats]:
+    """Their median, and the main ways in which they differ from it. One sample's variants move neither."""
+    table = pd.DataFrame(samples)
+    table -= table.median()
+    typical = table.median(axis=1).to_numpy()
+    rest = table.to_numpy() - typical[:, None]
+    sds = np.array([noise.step_sd(x[~np.isnan(x)]) for x in rest.T])
+    rest = rest[:, sds > 0] / sds[sds > 0]
+    if rest.shape[1] < 3:
+        return [typical]
+    loadings = factors.loadings(factors.differences(rest, None, edges), constraints=1)
+    return [typical, *factors.Scores(loadings, rest).values]

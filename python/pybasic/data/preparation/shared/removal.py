@@ -1,0 +1,116 @@
+"""Parts the shared noise from the changes, by fitting each in turn given the other.
+
+The changes come from a fit of each sequence alone. A pooled fit would take the waves for shared changes, and
+leave none of them in its residuals.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pybasic._types import Bools, Floats
+from pybasic.data.preparation import constants
+from pybasic.data.preparation.background import selection
+from pybasic.data.preparation.background.hypothesis import Hypothesis, Series
+from pybasic.data.preparation.shared import positions
+from pybasic.data.preparation.shared.factors import Scores
+
+_ROUNDS = 2  # a third alters few changes
+
+
+@dataclass(frozen=True, eq=False)
+class Removed:
+    noise: Floats  # (T, J)
+    share: Floats  # (J,) of the variance about the levels
+    precisions: Floats | None  # (T,)
+
+
+def remove(series: Series, loadings: Floats, known: list[Floats], *, sloped: bool, uneven: bool) -> Removed:
+    """`known` has (T,) covariates. If positions are `uneven`, each gets a precision."""
+    root = 1.0 if series.weights is None else np.sqrt(series.weights)
+    explained = _of_covariates(series, known)
+    noise, precisions = explained, None
+    for _ in range(_ROUNDS):
+        corrected = replace(series, values=np.asfortranarray(series.values - noise))
+        if precisions is not None:
+            corrected = corrected.weighted(np.broadcast_to(precisions[:, None], noise.shape))
+        fit = selection.rough(corrected, sloped)
+        columns = [np.broadcast_to(column[:, None], noise.shape) for column in known]
+        if known:
+            explained = _regress(corrected, fit, series.values, columns)
+        if loadings.size:
+            residuals = _residuals(corrected, fit, series.values - explained) * root
+            sd = _sd(residuals)
+            columns.append(Scores(loadings, residuals / sd).from_the_others() / root)
+        if columns:
+            noise = _regress(corrected, fit, series.values, columns)
+        left = _residuals(corrected, fit, series.values - noise) * root
+        if uneven:
+            precisions = positions.precisions(np.nan_to_num(left / _sd(left)))
+    share = 1 - (_sd(left) / _sd(_residuals(corrected, fit, series.values) * root)) ** 2
+    return Removed(noise, np.maximum(share, 0), precisions)
+
+
+def _sd(residuals: Floats) -> Floats:
+    """(J,) With gross cells clipped."""
+    sizes = np.nan_to_num(np.abs(residuals))
+    cells = np.maximum(np.count_nonzero(sizes, axis=0), 1)
+    np.minimum(sizes, constants.GROSS * np.sqrt(np.pi / 2) * sizes.sum(axis=0) / cells, out=sizes)
+    return np.maximum(np.sqrt(np.einsum("tj,tj->j", sizes, sizes) / cells), 1e-6)
+
+
+def _residuals(series: Series, fit: Hypothesis, values: Floats) -> Floats:
+    """About the segments' means. A walk has no mean to return to, so there only its jumps are taken out."""
+    values = replace(series, values=values).detrended(fit.slope)
+    residuals = values - _segment_means(values, series.weights, fit.starts)
+    walks = (fit.parameters(series.least)[0] > constants.WALK) & (
+        fit.persistence(series.least) > constants.LASTING
+    )
+    for j in np.flatnonzero(walks):
+        seen = ~np.isnan(values[:, j])
+        moves = np.diff(values[seen, j]) * (np.diff(np.cumsum(fit.starts[:, j])[seen]) == 0)
+        path = np.r_[0, np.cumsum(moves)]
+        residuals[seen, j] = path - path.mean()
+    return residuals
+
+
+def _segment_means(values: Floats, weights: Floats | None, starts: Bools) -> Floats:
+    seen, firsts = ~np.isnan(values), np.flatnonzero(starts.T)
+    weights = seen * (1.0 if weights is None else weights)
+    sums, totals = (
+        np.add.reduceat(x.T.ravel(), firsts) for x in (np.where(seen, values, 0) * weights, weights)
+    )
+    means = np.repeat(sums / np.maximum(totals, 1e-300), np.diff(firsts, append=values.size))
+    return means.reshape(values.shape, order="F")
+
+
+def _regress(series: Series, fit: Hypothesis, values: Floats, columns: list[Floats]) -> Floats:
+    """The fit of the (T, J) columns under each sequence's own changes and noise."""
+    missing = 0 * values
+    target = fit.whiten(series, replace(series, values=values).detrended(fit.slope))[0]
+    return _least_squares([fit.whiten(series, column + missing)[0] for column in columns], target, columns)
+
+
+def _of_covariates(series: Series, known: list[Floats]) -> Floats:
+    """A first fit, to the differences."""
+    if not known:
+        return np.zeros(series.values.shape, order="F")
+    steps = np.diff(series.values, axis=0)
+    steps = np.clip(steps, -2 * constants.GROSS, 2 * constants.GROSS)
+    columns = [np.broadcast_to(column[:, None], series.values.shape) for column in known]
+    return _least_squares(
+        [np.diff(column, axis=0) + 0 * steps for column in columns], steps / _sd(steps), columns
+    ) * _sd(steps)
+
+
+def _least_squares(inputs: list[Floats], target: Floats, columns: list[Floats]) -> Floats:
+    """The columns times the coefficients of `target` on `inputs`; 0 in a sequence where BIC prefers none."""
+    design = np.nan_to_num(np.stack([own.T for own in inputs], axis=1), copy=False)  # (J, K, T)
+    gram, right = design @ design.transpose(0, 2, 1), design @ np.nan_to_num(target.T)[..., None]
+    ridge = 1e-9 * np.trace(gram, axis1=1, axis2=2)[:, None, None] + 1e-300
+    coefficients = np.linalg.solve(gram + ridge * np.eye(len(inputs)), right)[..., 0]
+    coefficients[(coefficients * right[..., 0]).sum(axis=1) < len(inputs) * np.log(len(target))] = 0
+    fitted = np.zeros(columns[0].shape, order="F")
+    for column, own in zip(columns, coefficients.T, strict=True):
+        fitted += column * own
+    return fitted

@@ -1,0 +1,38 @@
+"""The preparation's settings in the methods that assume flat levels under independent noise."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from pybasic import _checks
+from pybasic._settings import Settings
+from pybasic._types import Floats
+from pybasic.data.panel import Panel
+from pybasic.data.preparation import Periods, Preparation, checked_period, for_saving, prepare
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelSettings(Settings):
+    standardize: bool
+    mask_outliers: bool
+    correlated_noise: bool
+    period: Periods | bool | None
+    shared_noise: bool
+    reference: Any
+    covariates: Any
+
+    def prepare(self, panel: Panel, threads: int) -> tuple[Floats, Preparation]:
+        options = {field.name: getattr(self, field.name) for field in fields(LevelSettings)}
+        return prepare(panel, **options, threads=threads)
+
+    def _checked_preparation(self, *, by_default: bool) -> dict[str, Any]:
+        """The other switches follow `standardize`."""
+        scaled = _checks.switch("standardize", self.standardize, default=by_default)
+        return {
+            "standardize": scaled,
+            "mask_outliers": _checks.switch("mask_outliers", self.mask_outliers, default=scaled),
+            "correlated_noise": _checks.switch("correlated_noise", self.correlated_noise) and scaled,
+            "period": checked_period(self.period),
+            "shared_noise": _checks.switch("shared_noise", self.shared_noise, default=scaled),
+            "reference": for_saving(self.reference),
+            "covariates": for_saving(self.covariates),
+        }
