@@ -5,9 +5,9 @@
 #include <limits>
 #include <vector>
 
+#include "dense_gaussian.hpp"
 #include "pybasic/basic/posterior.hpp"
 #include "pybasic/core/random.hpp"
-#include "pybasic/models/evidence.hpp"
 
 namespace tiny {
 
@@ -37,6 +37,8 @@ struct Problem {
   std::vector<Index> model_of;
   std::vector<Index> edges;
   std::vector<double> cells;
+  std::vector<double> weights, times;  // of every sequence, if any
+  sums::Background background;
   std::vector<basic::PointMass> points{{0.5, 0}, {0.25, 0.2}, {0.15, 0.7}, {0.1, 1}};
   std::vector<basic::BetaComponent> betas;
 
@@ -59,7 +61,13 @@ struct Problem {
     }
     return changes;
   }
-  basic::Posterior posterior(basic::Options options, Team& team) const;
+  sums::Cells sequence(Index j) const {
+    return {{&cells[j * positions], positions}, weights, times, background};
+  }
+  basic::Posterior posterior(Team& team) const;
+
+  // log P(segment) of sequence j, by the dense Gaussian or from the segment's own cells.
+  double log_marginal(Index j, Interval segment) const;
 
   bool has(Pattern pattern, Index t, Index j) const { return ((pattern >> ((j * positions) + t)) & 1U) != 0; }
   bool is_edge(Index t) const { return std::find(edges.begin(), edges.end(), t) != edges.end(); }
@@ -74,17 +82,10 @@ inline Pattern pattern_of(const basic::Changes& changes) {
 class Enumeration {
  public:
   explicit Enumeration(const Problem& problem) : problem_(problem) {
-    const auto models = all_models();
-    const std::vector<double> once{1};
     for (Index j = 0; j < problem.sequences(); ++j) {
       for (Index start = 0; start < problem.positions; ++start) {
-        std::vector<double> seen;
-        for (Index last = 0; last < problem.positions; ++last) {
-          const double x = problem.cells[(j * problem.positions) + last];
-          if (last >= start && !std::isnan(x)) seen.push_back(problem.model_of[j] == 5 ? std::abs(x) : x);
-          const std::vector<Moments> segment{Moments::of(seen)};
-          log_marginals_.push_back(models::log_evidence(models[problem.model_of[j]], segment, once));
-        }
+        for (Index last = 0; last < problem.positions; ++last)
+          log_marginals_.push_back(last < start ? 0 : problem.log_marginal(j, {start, last + 1}));
       }
     }
     for (Index k = 0; k <= problem.sequences(); ++k) log_priors_.push_back(std::log(column_prior(k)));

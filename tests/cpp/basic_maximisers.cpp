@@ -21,6 +21,7 @@ double best_within(const Enumeration& enumeration, const std::vector<Pattern>& a
 
 Problem varied(Index seed) {
   Problem problem(6, {seed % 6, (seed / 2) % 6, 0}, seed, seed % 3 == 0 ? 0.3 : 0);
+  if (seed >= 6) problem.background = {0.7, 0.6, seed % 2 == 0 ? 0.2 : 0};
   if (seed % 2 == 1) problem.edges = {0, 2, 6};
   if (seed % 4 == 0) problem.points = {{0.2, 0.1}, {0.8, 0.9}};  // changes in gaps then pay
   return problem;
@@ -39,7 +40,7 @@ TEST_CASE("each of BASIC's maximisers reaches the best pattern of its kind") {
     const auto all = enumeration.patterns();
     const Pattern start = all[Random(seed).below(length(all))];
     Team team;
-    const auto posterior = problem.posterior({}, team);
+    const auto posterior = problem.posterior(team);
 
     // After a pass, each row or column must be the best given the new earlier ones and the old later ones.
     const auto check_pass = [&](Pattern after, Index count, Pattern (*bits)(Index)) {
@@ -51,12 +52,15 @@ TEST_CASE("each of BASIC's maximisers reaches the best pattern of its kind") {
       }
     };
     auto changes = problem.changes(start);
-    basic::RowStep(posterior, changes, team).run(basic::RowMaximiser(), 0);
+    basic::Candidates everywhere(6, 3);
+    basic::RowStep(posterior, changes, everywhere, team).run(basic::RowMaximiser(), 50, 0);
     check_pass(pattern_of(changes), 3, row_bits);
 
     changes = problem.changes(start);
     basic::ColumnMaximiser columns(posterior.prior());
-    basic::ColumnStep(posterior, changes, team).run(columns);
+    std::vector<Index> positions;
+    everywhere.draw_columns(changes, Random(0), positions);
+    basic::ColumnStep(posterior, changes, team).run(columns, positions);
     check_pass(pattern_of(changes), 6, column_bits);
 
     changes = problem.changes(start);
@@ -79,10 +83,10 @@ TEST_CASE("BASIC's mode beats its start and every change to one row or column") 
     const auto all = enumeration.patterns();
     const Pattern start = all[Random(seed).below(length(all))];
     Team team;
-    const auto posterior = problem.posterior({seed % 2 == 0 ? 50 : 2, true}, team);
+    const auto posterior = problem.posterior(team);
     auto changes = problem.changes(start);
     const double before = posterior.log_density(changes);
-    basic::maximise(posterior, changes, team);
+    basic::maximise(posterior, changes, seed % 2 == 0 ? 50 : 2, team);
     const Pattern mode = pattern_of(changes);
     const double weight = enumeration.log_weight(mode);
     CHECK(weight >= enumeration.log_weight(start) - 1e-9);
@@ -96,33 +100,14 @@ TEST_CASE("BASIC's mode beats its start and every change to one row or column") 
 TEST_CASE("BASIC's mode keeps within its limits and reports where they bind") {
   const Problem problem(12, {0, 0, 0, 0}, 1);
   Team team;
-  const auto posterior = problem.posterior({}, team);
+  const auto posterior = problem.posterior(team);
   auto changes = problem.changes();
-  CHECK(basic::maximise(posterior, changes, team) == 0);
+  CHECK(basic::maximise(posterior, changes, 50, team) == 0);
   CHECK(changes.count(6) == 4);
   const std::vector<Index> most(12, 2);
   changes = problem.changes();
-  CHECK(basic::maximise(posterior, changes, team, {most}) > 0);
+  CHECK(basic::maximise(posterior, changes, 50, team, {most}) > 0);
   for (Index t = 0; t < 12; ++t) CHECK(changes.count(t) <= 2);
-}
-
-TEST_CASE("pruning does not alter the row maximiser") {
-  for (Index model = 0; model < 6; ++model) {
-    Problem problem(300, {model, model}, model);
-    Random random(model);
-    for (Index t = 0; t < 600; ++t) problem.cells[t] = cell(model, t / 23 % 2 == 1, random);
-    problem.points = {{0.9, 0}, {0.1, 0.3}};
-    Team team;
-    const auto posterior = problem.posterior({model % 2 == 0 ? 300 : 70, true}, team);
-    std::vector<double> densities;
-    for (const bool prune : {true, false}) {
-      auto changes = problem.changes();
-      basic::RowStep(posterior, changes, team).run(basic::RowMaximiser{{}, prune}, 0);
-      CHECK(changes.cells().size() > 8);
-      densities.push_back(posterior.log_density(changes));
-    }
-    CHECK(densities[0] == doctest::Approx(densities[1]).epsilon(1e-12));
-  }
 }
 
 TEST_CASE("a position set finds the neighbours that a plain set finds") {

@@ -17,12 +17,26 @@ constexpr basic::Steps kSwaps{false, false, 2};
 constexpr Index kSweeps = 8000;
 constexpr double kTolerance = 0.035;  // about four standard errors of a correlated chain
 
-double largest_error(const Problem& problem, basic::Options options, basic::Steps steps,
+struct Options {
+  Index block = 50;
+  bool skipping = false;
+};
+
+// Chances of being a candidate from 1 to 1/8, which have nothing to do with the data.
+basic::Candidates candidates_for(const Problem& problem, bool skipping) {
+  std::vector<std::uint8_t> halvings(skipping ? problem.positions * (problem.sequences() + 1) : 0);
+  Random random(5);
+  for (auto& k : halvings) k = static_cast<std::uint8_t>(random.below(4));
+  return {problem.positions, problem.sequences(), halvings};
+}
+
+double largest_error(const Problem& problem, Options options, basic::Steps steps,
                      const std::vector<double>& exact, Pattern start = 0) {
   Team team;
-  const auto posterior = problem.posterior(options, team);
+  const auto posterior = problem.posterior(team);
   auto changes = problem.changes(start);
-  basic::Chain chain(posterior, changes, Random(7), team, steps);
+  auto candidates = candidates_for(problem, options.skipping);
+  basic::Chain chain(posterior, changes, candidates, options.block, Random(7), team, steps);
   std::vector<double> errors = exact;
   for (Index sweep = 0; sweep < kSweeps; ++sweep) {
     chain.sweep(sweep);
@@ -36,8 +50,8 @@ double largest_error(const Problem& problem, basic::Options options, basic::Step
 void check_against_enumeration(const Problem& problem) {
   const Enumeration enumeration(problem);
   const auto exact = enumeration.marginals(enumeration.patterns());
-  CHECK(largest_error(problem, {50, true}, kRows, exact) < kTolerance);
-  CHECK(largest_error(problem, {2, false}, kRows, exact) < kTolerance);
+  CHECK(largest_error(problem, {50, false}, kRows, exact) < kTolerance);
+  CHECK(largest_error(problem, {2, true}, kRows, exact) < kTolerance);
   CHECK(largest_error(problem, {}, kColumns, exact) < kTolerance);
   CHECK(largest_error(problem, {3, true}, {}, exact) < kTolerance);
 }
@@ -76,6 +90,16 @@ TEST_CASE("BASIC samples the posterior with mixed models, groups and runs of mis
   check_against_enumeration(Problem(8, {0, 1}, 12, 0.6));
 }
 
+TEST_CASE("BASIC samples the posterior under dependent noise and slopes, with weights and uneven times") {
+  for (const double slope_variance : {0.0, 0.3}) {
+    Problem problem(6, {0, 2}, 17, 0.15);
+    problem.background = {0.7, 0.6, slope_variance};
+    problem.weights = {1, 0.5, 2, 1, 3, 0.7};
+    problem.times = {0, 1, 1.5, 4, 5, 5.2};
+    check_against_enumeration(problem);
+  }
+}
+
 TEST_CASE("BASIC samples the posterior under Beta components") {
   Problem problem(5, {0, 0, 2}, 13, 0.1);
   problem.points = {{0.5, 0}};
@@ -87,7 +111,7 @@ TEST_CASE("BASIC's rows sample the posterior over more blocks than there are lan
   Problem sparse(19, {0}, 14);
   sparse.edges = {0, 1, 3, 6, 8, 12, 15, 19};
   const Enumeration enumeration(sparse);
-  CHECK(largest_error(sparse, {1, true}, kRows, enumeration.marginals(enumeration.patterns())) < kTolerance);
+  CHECK(largest_error(sparse, {1, false}, kRows, enumeration.marginals(enumeration.patterns())) < kTolerance);
 }
 
 TEST_CASE("BASIC's swaps sample the orders of the columns, at both ends and beside the edge of a group") {
@@ -138,13 +162,14 @@ TEST_CASE("both column samplers give the exact law of the number of carriers, wi
 }
 
 TEST_CASE("BASIC draws the same on one thread and on three, and its tally counts every draw") {
-  const Problem problem(900, {0, 0, 0, 5, 0, 1, 0, 0, 3, 0, 0, 0}, 16, 0.03);
+  const Problem problem(1500, {0, 0, 0, 5, 0, 1, 0, 0, 3, 0, 0, 0}, 16, 0.03);
   std::vector<std::vector<Index>> states;
   for (const Index threads : {1, 3}) {
     Team team(threads);
-    const auto posterior = problem.posterior({12, true}, team);
+    const auto posterior = problem.posterior(team);
     auto changes = problem.changes();
-    basic::Chain chain(posterior, changes, Random(1), team);
+    auto candidates = candidates_for(problem, true);
+    basic::Chain chain(posterior, changes, candidates, 12, Random(1), team);
     basic::Tally tally(posterior, changes, team);
     for (Index sweep = 0; sweep < 6; ++sweep) {
       chain.sweep(sweep);
@@ -156,33 +181,4 @@ TEST_CASE("BASIC draws the same on one thread and on three, and its tally counts
     states.push_back(changes.cells());
   }
   CHECK(states[0] == states[1]);
-}
-
-TEST_CASE("single precision moves a block's log weights by less than 0.01, up to the limit of its use") {
-  const auto difference = [](Index model, double level, double spread) {
-    Problem problem(200, {model}, 5);
-    Random random(5);
-    for (Index t = 0; t < 200; ++t)
-      problem.cells[t] = t / 17 % 2 == 0 ? random.normal() - level : (random.normal() * spread) + level;
-    std::vector<basic::Block> blocks(
-        2, {60, 50, std::vector<double>(50, -5), std::vector<double>(70), std::vector<double>(50)});
-    for (const Index single : {0, 1}) {
-      Team team;
-      const auto posterior = problem.posterior({50, single == 1}, team);
-      const basic::Sequence& sequence = posterior.sequence(0);
-      if (sequence.single_precision() != (single == 1)) return kInfinity;
-      sequence.log_tails(60, 110, 50, 0, blocks[single].log_tail.data());
-      basic::Workspace workspace;
-      sequence.solve({&blocks[single], 1}, basic::Reduction::kSum, workspace, team);
-    }
-    double largest = 0;
-    for (Index i = 0; i < 50; ++i)
-      largest = std::max(largest, std::abs(blocks[0].log_rest[i] - blocks[1].log_rest[i]));
-    return largest;
-  };
-  CHECK(difference(0, 2, 1) < 2e-4);
-  CHECK(difference(0, 27, 1) < 0.01);
-  CHECK(difference(0, 30, 1) == kInfinity);  // refused
-  CHECK(difference(1, 0, 1e9) < 0.01);
-  CHECK(difference(5, 0, 1e20) < 0.01);
 }

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "pybasic/core/log_space.hpp"
-#include "pybasic/core/moments.hpp"
 #include "pybasic/core/quick_math.hpp"
 #include "pybasic/core/random.hpp"
 #include "pybasic/core/team.hpp"
@@ -33,21 +32,6 @@ TEST_CASE("log_gamma matches the standard library") {
   for (const double x : {1e-9, 0.3, 1.0, 2.5, 9.99, 10.0, 77.7, 1e9}) {
     CHECK(log_gamma(x) == doctest::Approx(std::lgamma(x)).epsilon(1e-13));
   }
-}
-
-TEST_CASE("short stretches stay accurate far along a sequence with a large offset") {
-  Random random(2);
-  std::vector<double> values(200000);
-  for (double& value : values) value = 1e9 + random.normal();
-  values[10] += 1e7;
-  const PrefixSums sums(length(values), [&](Index i) { return values[i]; });
-  const Moments cached = RangeMoments(values).between(199990, 199995);
-  const Moments direct = Moments::of(Span<const double>(values).slice(199990, 199995));
-  CHECK(std::abs((sums.between(199990, 199995) / 5) - direct.mean) < 1e-6);
-  CHECK(std::abs(sums.with_ends(199990, 199995).values()[0] - sums.with_starts(199990, 199995).values()[0]) <
-        1e-6);
-  CHECK(std::abs(cached.mean - direct.mean) < 1e-6);
-  CHECK(cached.scatter == doctest::Approx(direct.scatter).epsilon(1e-9));
 }
 
 TEST_CASE("streams with neighbouring keys are uniform and uncorrelated") {

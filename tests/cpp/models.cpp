@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "pybasic/models/evidence.hpp"
+#include "pybasic/models/all.hpp"
 
 using namespace pybasic;
 
@@ -34,10 +34,13 @@ double sum_over(const std::vector<double>& cells, const Term& term) {
   return total;
 }
 
-void check(const models::Model& model, const std::vector<double>& cells, double expected) {
-  const std::vector<Moments> segment{Moments::of(cells)};
-  const std::vector<double> once{1};
-  CHECK(models::log_evidence(model, segment, once) == doctest::Approx(expected).epsilon(1e-8));
+template <class Model>
+void check(const Model& model, const std::vector<double>& cells, double expected) {
+  const double found = Model::with_sums({cells}, [&](const auto& sums) {
+    const auto segment = sums.template between<double>(sums[0], sums[length(cells)]);
+    return model.log_marginal(segment) + model.log_shared(segment);
+  });
+  CHECK(found == doctest::Approx(expected).epsilon(1e-8));
 }
 
 }  // namespace

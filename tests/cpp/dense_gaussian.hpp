@@ -1,0 +1,155 @@
+// A normal segment's likelihood from its whole covariance matrix: the slow answer that the recursions must
+// match.
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "pybasic/core/log_space.hpp"
+#include "pybasic/core/random.hpp"
+#include "pybasic/sums/cells.hpp"
+
+namespace dense {
+
+using namespace pybasic;
+using Real = long double;
+
+// All but phi are variances. The level applies at time `origin`.
+struct Model {
+  double phi = 0, wander = 0, white = 1, level = 0, slope = 0, drift = 0;
+  double origin = 0;
+  double mean = 0;
+};
+
+// Owns what sums::Cells views.
+struct Series {
+  std::vector<double> values, weights, times;
+
+  sums::Cells cells(sums::Background background = {}) const { return {values, weights, times, background}; }
+};
+
+// The bits of `features` ask for missing cells, weights and uneven times.
+inline Series series(Index size, unsigned features, std::uint64_t seed) {
+  Random random(seed);
+  Series made;
+  double time = 3;
+  for (Index t = 0; t < size; ++t) {
+    const bool missing = (features & 1U) != 0 && random.uniform() < 0.25;
+    const double value = random.normal() + (t % 10 < 5 ? 0 : 3);
+    made.values.push_back(missing ? std::numeric_limits<double>::quiet_NaN() : value);
+    if ((features & 2U) != 0) made.weights.push_back(t % 7 == 4 ? 0 : std::exp(random.normal()));
+    if ((features & 4U) != 0) made.times.push_back(time += t % 3 == 0 ? 1 : 3 * random.uniform());
+  }
+  return made;
+}
+
+// The time halfway through a segment. Each cut lies halfway between its two cells.
+inline double middle(const sums::Cells& cells, Interval segment) {
+  const auto cut = [&](Index t) {
+    if (t == 0) return cells.time(0) - 0.5;
+    return t == cells.size() ? cells.time(t - 1) + 0.5 : (cells.time(t - 1) + cells.time(t)) / 2;
+  };
+  return (cut(segment.start) + cut(segment.end)) / 2;
+}
+
+class Gaussian {
+ public:
+  Gaussian(const sums::Cells& cells, Interval segment, const Model& model)
+      : cells_(cells), segment_(segment), model_(model) {
+    double variance = model.wander / cells.precision(0);
+    for (Index t = 0; t < segment.end; ++t) {
+      const double kept = t == 0 ? 1 : std::pow(model.phi, 2 * (cells.time(t) - cells.time(t - 1)));
+      variance = (kept * variance) + ((1 - kept) * model.wander / cells.precision(t));
+      if (t >= segment.start && cells.observed(t)) append(t, variance);
+    }
+    innovations_ = whitened([&](Index t) { return cells.values[t] - model.mean; });
+  }
+
+  double count() const { return static_cast<double>(seen_.size()); }
+  const std::vector<Real>& innovations() const { return innovations_; }
+  double squares() const { return along(innovations_); }
+
+  double log_determinant() const {
+    double total = 0;
+    for (const auto& row : factor_) total += 2 * static_cast<double>(std::log(row.back()));
+    return total;
+  }
+
+  // With the covariance scaled by `variance`.
+  double log_density(double variance = 1) const {
+    return -((count() * (kLogTwoPi + std::log(variance))) + log_determinant() + (squares() / variance)) / 2;
+  }
+
+  // With that scale drawn from InvGamma(alpha, beta).
+  double log_student(double alpha, double beta) const {
+    const double shape = alpha + (count() / 2);
+    return std::lgamma(shape) - std::lgamma(alpha) + (alpha * std::log(beta)) -
+           (shape * std::log(beta + (squares() / 2))) - (((count() * kLogTwoPi) + log_determinant()) / 2);
+  }
+
+  // Posterior means.
+  double level() const {
+    return model_.mean + along(whitened([&](Index /*t*/) { return model_.level; }));
+  }
+  double slope() const {
+    return along(whitened([&](Index t) { return model_.slope * (cells_.time(t) - model_.origin); }));
+  }
+
+ private:
+  // Adds a row to Cholesky's factor.
+  void append(Index t, double wander) {
+    seen_.push_back(t);
+    wanders_.push_back(wander);
+    std::vector<Real>& row = factor_.emplace_back();
+    for (Index i = 0; i < length(seen_); ++i) {
+      Real rest = covariance(seen_[i], t, wanders_[i]);
+      for (Index k = 0; k < i; ++k) rest -= row[k] * factor_[i][k];
+      row.push_back(seen_[i] == t ? std::sqrt(rest) : rest / factor_[i][i]);
+    }
+  }
+
+  // For s ≤ t, where the autoregression has variance `wander` at s.
+  Real covariance(Index s, Index t, double wander) const {
+    const auto time = [&](Index i) { return Real{cells_.time(i)}; };
+    Real total = model_.level + (model_.slope * (time(s) - model_.origin) * (time(t) - model_.origin)) +
+                 (wander * std::pow(Real{model_.phi}, time(t) - time(s)));
+    for (Index k = segment_.start + 1; k < s; ++k)
+      total += model_.drift * (time(k) - time(k - 1)) / cells_.precision(k) * (time(s) - time(k)) *
+               (time(t) - time(k));
+    return s == t ? total + (model_.white / cells_.precision(t)) : total;
+  }
+
+  template <class Column>
+  std::vector<Real> whitened(const Column& column) const {
+    std::vector<Real> solved;
+    for (Index i = 0; i < length(seen_); ++i) {
+      Real rest = column(seen_[i]);
+      for (Index k = 0; k < i; ++k) rest -= factor_[i][k] * solved[k];
+      solved.push_back(rest / factor_[i][i]);
+    }
+    return solved;
+  }
+
+  double along(const std::vector<Real>& column) const {
+    Real total = 0;
+    for (Index i = 0; i < length(column); ++i) total += column[i] * innovations_[i];
+    return static_cast<double>(total);
+  }
+
+  sums::Cells cells_;
+  Interval segment_;
+  Model model_;
+  std::vector<Index> seen_;
+  std::vector<double> wanders_;
+  std::vector<std::vector<Real>> factor_;
+  std::vector<Real> innovations_;
+};
+
+// A segment under the cells' own background, whose level is N(mu0, 1 / lambda) in units of the noise.
+inline Gaussian under_background(const sums::Cells& cells, Interval segment, double mu0, double lambda) {
+  const auto [phi, share, slope, resolution] = cells.background;
+  return {cells, segment, {phi, share, 1 - share, 1 / lambda, slope, 0, middle(cells, segment), mu0}};
+}
+
+}  // namespace dense
