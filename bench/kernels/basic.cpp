@@ -17,6 +17,8 @@ struct Case {
   std::string name;
   std::vector<double> parameters;
   double (*draw)(Random&, bool high);
+  std::string suffix{};
+  sums::Background background{};
 };
 
 double shifted(Random& random, bool high) { return random.normal() + (high ? 2 : 0); }
@@ -49,25 +51,33 @@ basic::FrequencyPrior prior(bool with_beta) {
 struct Variant {
   std::string name;
   basic::Steps steps;
-  bool single_precision = true;
+  bool full = true;
   bool with_beta = false;
 };
 
 void time_step(benchmark::State& state, const Case& model, const Variant& variant) {
   const std::vector<double> cells = cells_of(model);
   Team team;
-  const basic::Posterior posterior(
-      {cells.data(), kPositions, kSequences}, {models::named(model.name, model.parameters)},
-      std::vector<Index>(kSequences), prior(variant.with_beta), {50, variant.single_precision}, team);
+  std::vector<sums::Cells> data;
+  for (Index j = 0; j < kSequences; ++j)
+    data.push_back({{&cells[j * kPositions], kPositions}, {}, {}, model.background});
+  const basic::Posterior posterior(data,
+                                   {{models::named(model.name, model.parameters)},
+                                    std::vector<Index>(kSequences),
+                                    prior(variant.with_beta)},
+                                   team);
   basic::Changes changes({0, kPositions}, kPositions, kSequences);
-  basic::Chain warm_up(posterior, changes, Random(0), team);
-  basic::Chain chain(posterior, changes, Random(0), team, variant.steps);
-  basic::RowStep rows(posterior, changes, team);
+  basic::Candidates candidates(kPositions, kSequences);
+  basic::Chain warm_up(posterior, changes, candidates, 50, Random(0), team);
+  basic::Chain chain(posterior, changes, candidates, 50, Random(0), team, variant.steps);
+  basic::RowStep rows(posterior, changes, candidates, team);
   Index sweep = 0;
+  if (!variant.full) candidates.start_learning();
   while (sweep < 10) warm_up.sweep(sweep++);
+  if (!variant.full) candidates.learn();
   for ([[maybe_unused]] auto iteration : state) {
     if (variant.name == "row_maximiser") {
-      rows.run(basic::RowMaximiser(), 0);
+      rows.run(basic::RowMaximiser(), 50, 0);
     } else {
       chain.sweep(sweep++);
     }
@@ -77,21 +87,24 @@ void time_step(benchmark::State& state, const Case& model, const Variant& varian
 
 const bool kRegistered = [] {
   const std::vector<Case> cases{{"normal_mean", {0, 0.5, 1}, shifted},
+                                {"normal_mean", {0, 0.5, 1}, shifted, "_arma", {0.5, 0.3}},
+                                {"normal_mean", {0, 0.5, 1}, shifted, "_sloped", {0.5, 0.3, 1e-4}},
                                 {"normal_var", {0, 2, 3}, widened},
                                 {"normal_mean_var", {0, 0.5, 3, 3}, shifted},
                                 {"laplace_scale", {2, 2}, widened},
                                 {"poisson", {3, 0.5}, counted},
                                 {"bernoulli", {1, 1}, flipped}};
   const std::vector<Variant> variants{{"rows", {true, false, 0}},
-                                      {"rows_double", {true, false, 0}, false},
+                                      {"sweep", {}},
+                                      {"sweep_of_candidates", {}, false},
                                       {"columns", {false, true, 0}},
                                       {"columns_beta", {false, true, 0}, true, true},
                                       {"swaps", {false, false, basic::Steps().swaps}},
                                       {"row_maximiser", {}}};
   for (const Case& model : cases) {
     for (const Variant& variant : variants) {
-      benchmark::RegisterBenchmark(("basic/" + model.name + "/" + variant.name).c_str(), time_step, model,
-                                   variant);
+      benchmark::RegisterBenchmark(("basic/" + model.name + model.suffix + "/" + variant.name).c_str(),
+                                   time_step, model, variant);
     }
   }
   return true;

@@ -8,6 +8,7 @@ import time
 import warnings
 from functools import partial
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 from tabulating import estimate, print_header, print_row
@@ -15,6 +16,7 @@ from tabulating import estimate, print_header, print_row
 import pybasic as pb
 from pybasic.methods.basic import tasks
 from pybasic.methods.basic.chains import Chains
+from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.tasks import Steps
 from pybasic.methods.basic.workers import Workers
 from pybasic.results.convergence import ConvergenceWarning, diagnose
@@ -72,11 +74,13 @@ def table1_errors(fit, truth):
     )
 
 
-def run_chain(values, priors, sampler, seed, draws):
+def run_chain(data, priors, sampler, seed, draws):
     """After 100 sweeps from no changes: the probabilities, the counts of changes and the CPU seconds."""
     block, steps = sampler
-    parts = tasks.split(values, np.array([0, len(values)]), block, single_precision=True)
-    chain = Chains(parts, 1, seed, Workers(None, 1, lambda _: None), steps)
+    values = data.values
+    parts = tasks.split(data, np.array([0, len(values)]), block)
+    settings = SimpleNamespace(chains=1, seed=seed, full_sweeps=True)
+    chain = Chains(parts, settings, Workers(None, 1, lambda _: None), steps)
     chain.run(priors, 100)
     began = time.process_time()
     drawn = chain.run(priors, draws, keep_draws=True)
@@ -107,15 +111,15 @@ def compare_samplers(name, problem, seed, runs=8, draws=200):
 
 def simulated_problem(positions, sequences, priors, seed):
     values = pb.simulate.basic(positions, sequences, **priors, seed=seed).values
-    return values, tasks.Priors(priors["frequency"], (priors["model"],), (0,) * sequences)
+    data = Observations(values, None, None, np.zeros((4, sequences)))
+    return data, tasks.Priors(priors["frequency"], (priors["model"],), (0,) * sequences)
 
 
 def learnt_problem(file):
     """The file as `fit_basic` prepares it, as one group, under the priors that it learns."""
     fit = fit_basic(pb.read(file).values, draws=1, chains=1)
-    values = (fit.panel.values - fit.preparation.centre) / fit.preparation.scale
-    values[fit.outliers] = np.nan
-    return values, tasks.Priors(fit.frequency, fit.models[:1], (0,) * len(fit.models))
+    data = Observations.of(fit.panel, fit.preparation)
+    return data, tasks.Priors(fit.frequency, fit.models[:1], (0,) * len(fit.models))
 
 
 def mixing(options):

@@ -38,9 +38,10 @@ double largest_error(const Problem& problem, Options options, basic::Steps steps
   auto candidates = candidates_for(problem, options.skipping);
   basic::Chain chain(posterior, changes, candidates, options.block, Random(7), team, steps);
   std::vector<double> errors = exact;
-  for (Index sweep = 0; sweep < kSweeps; ++sweep) {
+  const Index sweeps = options.skipping && !steps.columns ? 3 * kSweeps : kSweeps;
+  for (Index sweep = 0; sweep < sweeps; ++sweep) {
     chain.sweep(sweep);
-    for (const Index bit : changes.cells()) errors[bit] -= 1.0 / kSweeps;
+    for (const Index bit : changes.cells()) errors[bit] -= 1.0 / static_cast<double>(sweeps);
   }
   double largest = 0;
   for (const double error : errors) largest = std::max(largest, std::abs(error));
