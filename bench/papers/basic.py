@@ -111,7 +111,7 @@ def compare_samplers(name, problem, seed, runs=8, draws=200):
 
 def simulated_problem(positions, sequences, priors, seed):
     values = pb.simulate.basic(positions, sequences, **priors, seed=seed).values
-    data = Observations(values, None, None, np.zeros((4, sequences)))
+    data = Observations(values, None, None, np.zeros((5, sequences)), np.zeros(sequences, bool))
     return data, tasks.Priors(priors["frequency"], (priors["model"],), (0,) * sequences)
 
 

@@ -148,8 +148,11 @@ class Gaussian {
 
 // A segment under the cells' own background, whose level is N(mu0, 1 / lambda) in units of the noise.
 inline Gaussian under_background(const sums::Cells& cells, Interval segment, double mu0, double lambda) {
-  const auto [phi, share, slope, resolution] = cells.background;
-  return {cells, segment, {phi, share, 1 - share, 1 / lambda, slope, 0, middle(cells, segment), mu0}};
+  const sums::Background& own = cells.background;
+  return {
+      cells,
+      segment,
+      {own.phi, own.share, 1 - own.share, 1 / lambda, own.slope_variance, 0, middle(cells, segment), mu0}};
 }
 
 }  // namespace dense

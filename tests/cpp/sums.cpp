@@ -17,8 +17,8 @@ const std::vector<sums::Background> kBackgrounds{
 void check_segments(const sums::Cells& cells, Interval window, double tolerance) {
   const models::NormalMean mean(0.4, 0.3, 1.7);
   const models::NormalMeanVar both(0.4, 0.3, 1.5, 2);
-  const auto& [phi, share, slope, resolution] = cells.background;
-  CAPTURE(phi + (10 * share) + (100 * slope));
+  CAPTURE(cells.background.phi);
+  CAPTURE(cells.background.slope_variance);
   double largest = 0;
   models::NormalMean::with_sums(cells, [&](const auto& sums) {
     std::vector<double> constants(window.size());
