@@ -1,5 +1,7 @@
 """Weights, genes, and bins without reads."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,7 +105,7 @@ def test_a_deletion_reaches_the_seg_file_and_everything_is_saved(tmp_path):
 def test_a_saved_panel_with_low_values_loads_as_it_was(tmp_path):
     result = pb.fit_bai_perron(pb.Panel(values=LOG2, labels=LABELS), min_length=3)
     low = pb.Panel(values=np.where(EMPTY, -30, LOG2), labels=LABELS)
-    type(result)(**vars(result) | {"panel": low}).save(tmp_path / "a.npz")
+    dataclasses.replace(result, panel=low).save(tmp_path / "a.npz")
     np.testing.assert_array_equal(pb.load(tmp_path / "a.npz").panel.values, low.values)
 
 

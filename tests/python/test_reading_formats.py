@@ -141,3 +141,21 @@ def test_influx_has_a_sequence_for_each_series():
     panel = read("\n".join(tables))
     assert panel.names == ("load h0", "load h1") and panel.values.T.tolist() == [[0, 0.1, 0.2], [1, 1.1, 1.2]]
     assert list(panel.labels["date"].dt.minute) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("options", [{}, {"value": "depth"}, {"drop": "weight"}, {"missing": "0.25"}])
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("", ""), ("0.25", "NA"), ("0.25", "-inf"), ("\t100\t", "\t101\t"), ("\nchr1", "\n# x\nchr1")],
+)
+def test_a_cnvkit_cohort_is_the_same_by_the_general_reader(tmp_path, monkeypatch, old, new, options):
+    for k in range(3):
+        bins = (f"chr1\t{t}00\t{t}50\tG{t}\t{(t + k) / 8}\t{t + k}\t0.{t + k}\n" for t in range(1, 7))
+        text = "chromosome\tstart\tend\tgene\tlog2\tdepth\tweight\n" + "".join(bins)
+        (tmp_path / f"s{k}.cnr").write_text(text.replace(old, new) if k == 1 else text)
+    quick = pb.read(tmp_path, **options)
+    monkeypatch.setattr("pybasic.data.reading.formats.cnvkit.Cohort.sample", lambda self, file: None)
+    general = pb.read(tmp_path, **options)
+    assert quick.to_frame().equals(general.to_frame())
+    assert (quick.names, quick.notes) == (("s0", "s1", "s2"), general.notes)
+    np.testing.assert_array_equal(quick.weights, general.weights)

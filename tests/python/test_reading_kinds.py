@@ -157,7 +157,7 @@ def test_a_long_table_with_row_numbers_and_numbered_sensors():
 
 def test_a_column_of_weekdays_or_states_is_not_a_long_table():
     assert read({"date": DAYS, "dow": DAYS.day_name(), "a": A}).names == ("a",)
-    assert read({"date": DAYS, "status": RNG.choice(["ok", "low"], N), "a": A}).names == ("a",)
+    assert read({"date": DAYS, "status": np.where(K % 9, "ok", "low"), "a": A}).names == ("a",)
 
 
 def test_a_fit_copes_with_unshared_times():
@@ -384,3 +384,41 @@ def test_an_xarray_runs_along_its_dates_and_needs_at_most_two_dimensions():
     assert as_panel(array[0]).one_dimensional
     with pytest.raises(ValueError, match="dimensions"):
         as_panel(array.expand_dims("run"))
+
+
+@pytest.mark.parametrize("axis", [{"t": K // 2}, {"date": DAYS[K // 2]}])
+def test_a_long_table_with_numbered_sequences_under_any_name(axis):
+    table = {**axis, "store": np.tile([11, 25], N // 2), "sales": A}
+    with pytest.warns(UserWarning, match="sequence='store'"):
+        read(table)
+    np.testing.assert_array_equal(read(table, sequence="store").values, A.reshape(-1, 2))
+
+
+def test_counts_beside_repeated_times_are_not_a_long_table():
+    visits = np.random.default_rng(1).poisson(20, N)
+    assert read({"date": DAYS[K // 2], "visits": visits, "a": A}).names == ("visits", "a")
+
+
+def test_names_that_come_in_any_order_at_unshared_times_are_warned_of():
+    rooms = np.random.default_rng(1).choice(["hall", "attic", "cellar"], N)
+    with pytest.warns(UserWarning, match="layout='long'"):
+        read({"time": DAYS, "room": rooms, "a": A, "b": B})
+
+
+@pytest.mark.parametrize("spelling", ["%b", "%B", "%b-%y"])
+def test_months_as_the_header(spelling):
+    months = pd.date_range("2021-01-01", periods=12, freq="MS").strftime(spelling)
+    text = pd.DataFrame([A[:12], B[:12]], pd.Index(["a", "b"], name="item"), months).to_csv()
+    with pytest.raises(ValueError, match="layout='rows'"):
+        read(text)
+    np.testing.assert_array_equal(read(text, layout="rows").values, np.c_[A, B][:12])
+
+
+@pytest.mark.parametrize("labels", [K, DAYS.strftime("%Y-%m-%d")])
+def test_a_row_of_dashes_for_units(labels):
+    assert_a_and_b(read("t,a,b\n,-,-\n" + rows(labels)))
+
+
+@pytest.mark.parametrize("name", ["Seq", "Laufzeit", "Run time (s)", "Zeitstempel"])
+def test_a_named_counter_or_clock_with_uneven_steps(name):
+    assert_a_and_b(read({name: np.cumsum(np.random.default_rng(1).integers(0, 4, N)), "a": A, "b": B}))

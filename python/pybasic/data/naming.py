@@ -14,7 +14,11 @@ _SUFFIX = rf"(in)?(bp|kb|kbp|mb|mbp)?{_BUILD}"
 _PLACE = r"(position|posn|pos|coordinate|coord)"
 _NUMBER = r"(id|no|nr|num|number|index|idx)"
 _SPAN = r"[mnuμ]?s|m?sec(ond)?s?|millis(econds)?|min(ute)?s?|h|hrs?|hours?|d|days?|weeks?|months?|years?"
-_CLOCK = r"time|timestamp|elapsed|epoch|clock|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|jahr"
+_CLOCK = (
+    r"time|timestamp|elapsed|epoch|clock|zeit(stempel|punkt)?|temps|horodatage|tiempo|tempo|tijd|czas|время"
+    r"|时间|時間|jahr"
+)
+_TIMED = r"elapsed|rel|relative|unix|epoch|test|system|date|run|up|log|sample|acq|acquisition|lauf|mess"
 _NAMES = {
     "chromosome": rf"{_BUILD}{_CHROMOSOME}(name|id|no|nr|num|number)?{_BUILD}|seqnames?|seqid|contig",
     "coordinate": rf"{_PREFIX}({_PLACE}|(start|begin){_PLACE}?|{_PLACE}start){_SUFFIX}|maploc|mapinfo",
@@ -23,7 +27,7 @@ _NAMES = {
     "label": r"(unnamed0|index|idx|row|rowid|label|time|timestamp|t|step|year|quarter|month|week|day|date)?",
     "time": r"time|timestamp|t|year|quarter|month|week|day|date",
     "calendar": r"year|quarter|month|week|weekday|day|hour|minute",
-    "clock": rf"(elapsed|rel|relative|unix|epoch|test|system|date)?({_CLOCK}|ts?|mjd|jd)(in)?({_SPAN}|utc)?"
+    "clock": rf"(({_TIMED})?({_CLOCK})|(elapsed|rel|unix|epoch)?(ts?|m?jd))(in)?({_SPAN}|utc)?"
     r"|(milli)?seconds?|secs?|ms|millis|minutes?|hours?|days?|weeks?|months?|quarter|years?|date|period",
     "counter": rf"(row|record|sample|obs|observation|frame|scan|step|cycle|seq|trial|point|event)?{_NUMBER}?"
     r"|unnamed0\d*|level0|indexlevel0|iter(ation)?|counter|tick",

@@ -196,4 +196,5 @@ def _is_as_named(column: "pd.Series[Any]") -> bool:
     if is_named("clock", name):
         return (axes.is_ordered(column, 0.9) and (len(column) >= 8 or len(name) > 3)) or is_grid
     is_key = column.is_unique and bool(re.search("id$|^index$", name))
-    return is_whole(column) and (is_key or is_grid or (axes.is_ordered(column) and column.is_unique))
+    is_rising = axes.is_ordered(column) and (column.is_unique or column.nunique() >= 8)
+    return is_whole(column) and (is_key or is_grid or is_rising)

@@ -35,10 +35,10 @@ def parsed_blocks(
     with ThreadPoolExecutor(threads) as pool:
         while block := text.read(size):
             if threads == 1 or (len(block) < size and not pending):
-                yield _parsed(block + _rest(block, text), separator, plan())
+                yield parsed(block + _rest(block, text), separator, plan())
                 continue
             try:
-                pending.append(pool.submit(_parsed, block + _rest(block, text), separator, plan()))
+                pending.append(pool.submit(parsed, block + _rest(block, text), separator, plan()))
             except RuntimeError as error:  # no room for the thread's stack
                 raise MemoryError from error
             if len(pending) > threads:
@@ -56,7 +56,8 @@ def _rest(block: str, text: IO[str]) -> str:
     return "".join(lines)
 
 
-def _parsed(block: str, separator: str, plan: Plan) -> _Parsed:
+def parsed(block: str, separator: str, plan: Plan) -> _Parsed:
+    """One block. It has no frame if a line is irregular, as a comment or a short row is."""
     block = block if block.endswith("\n") else block.rstrip("\x1a") + "\n"
     raw = block.encode()
     lines = int(np.count_nonzero(np.frombuffer(raw, np.uint8) == ord("\n")))

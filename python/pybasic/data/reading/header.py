@@ -67,9 +67,9 @@ def find_header(head: list[Row], numbers: NumberReader, options: Options, word: 
 def _is_heading(row: list[str], data: list[str], numbers: NumberReader) -> bool:
     """Whether a row under the names is units or more names: words where the `data` has numbers or dates."""
     words = [cell.strip() for cell in row if cell.strip() not in ("", "-")]
-    if any(numbers.is_number(word) or is_date(word) for word in words) or not any(
-        map(numbers.is_text, words)
-    ):
+    if not words:  # a dash for each column that has no unit, and nothing beside the labels
+        return not row[0].strip()
+    if any(numbers.is_number(x) or is_date(x) for x in words) or not any(map(numbers.is_text, words)):
         return False
     if not row[0].strip(" -") or all(word[0] + word[-1] in ("()", "[]") for word in words):
         return True

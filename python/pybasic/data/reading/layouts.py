@@ -10,10 +10,12 @@ from pybasic.data import axes
 from pybasic.data.naming import is_named, plain_name
 from pybasic.data.reading.alignment import matched, spread
 from pybasic.data.reading.columns import Columns
-from pybasic.data.reading.dates import is_date
+from pybasic.data.reading.dates import is_date, month_number
 from pybasic.data.reading.table import Sequences, listed
 
 _VALUE_NAMES = r"values?|log2|log2ratio|logratio|logr|lrr"
+_NO_NAME = r"(?i)(mon|tues?|wed(nes)?|thu(rs?)?|fri)(day)?|(montag|lundi|lunes)|\d\d?:\d\d.*|-?[\d.,]+"
+_YEAR = r"(X|YR)?(1[89]|20)\d\d( \[.*)?"
 
 
 def from_wide(columns: Columns) -> Sequences:
@@ -36,7 +38,9 @@ def from_wide(columns: Columns) -> Sequences:
 def _check_not_turned(columns: Columns, found: Sequences) -> None:
     """Dates or years as the header, with no times down the side, are a table with a sequence in each row."""
     names = found.names[:200]
-    dated = [name for name in names if is_date(name) or re.fullmatch(r"(X|YR)?(1[89]|20)\d\d( \[.*)?", name)]
+    dated = [
+        x for x in names if is_date(x) or re.fullmatch(_YEAR, x) or month_number(x.strip("-/'0123456789"))
+    ]
     if len(dated) < max(3, 0.8 * len(names)) or {"date", "chromosome", "coordinate"} & set(found.labels):
         return
     message = f"the header has dates, from {dated[0]!r} on; say layout='rows' if each row is a sequence, "
@@ -52,27 +56,30 @@ def _check_not_long(columns: Columns, found: Sequences) -> None:
     if "coordinate_end" in found.labels and columns.chosen:
         return
     for j in [*columns.free, *(j for role, j in columns.roles.items() if role in ("label", "probe"))]:
-        is_called = is_named("sequence", columns.names[j])
-        if not (is_called or columns.is_text(j)) or (
-            j not in columns.free and "coordinate" in axis and not is_called
-        ):
+        is_called, column = is_named("sequence", columns.names[j]), columns.typed.iloc[:, j]
+        is_name = is_called or (columns.is_text(j) and (j in columns.free or "coordinate" not in axis))
+        is_number = j in columns.free[:-1][:2] and not columns.is_text(j) and axes.is_whole(column[:100])
+        if not (is_name or is_number):
             continue
-        names = pd.Series(pd.factorize(columns.typed.iloc[:, j])[0])
+        names = pd.Series(pd.factorize(column)[0])
         if not 0 < names.max() < len(names) / 2:
             continue
         keys = found.labels[[role for role in axis if columns.roles.get(role) != j]]
         repeat = keys.shape[1] > 0 and 2 * keys.duplicated().sum() >= len(keys)
         repeat = repeat and 10 * keys.assign(name=names).duplicated().sum() < len(keys)
+        if not (is_name or (repeat and names.value_counts().min() > 2)):
+            continue
         take_turns = axes.run_changes(names).mean() > 0.5 and "chromosome" not in axis
         is_time = is_named("calendar", columns.names[j]) or is_named("clock", columns.names[j])
         restarts = len(keys.columns) == 1 and not is_time and _restarts(keys.iloc[:, 0], names)
         message = (
-            f"the rows repeat for each {columns.title(j)!r}, as in a long table; "
-            "read it with layout='long', or as it stands with layout='wide'"
+            f"the rows repeat for each {columns.title(j)!r}, as in a long table; read it with "
+            f"layout='long' and sequence={columns.names[j]!r}, or as it stands with layout='wide'"
         )
-        if repeat or (is_called and (take_turns or restarts) and len(found.names) == 1):
+        if is_name and (repeat or (is_called and (take_turns or restarts) and len(found.names) == 1)):
             raise ValueError(message)
-        if restarts or (is_called and "chromosome" not in axis) or (take_turns and _differ(found, names)):
+        is_mixed = take_turns and not is_time and not _are_no_names(column)
+        if repeat or restarts or (is_called and "chromosome" not in axis) or is_mixed:
             found.doubts.append(f"Each column was taken for a sequence, but {message}.")
 
 
@@ -80,14 +87,9 @@ def _restarts(times: "pd.Series[float]", names: "pd.Series[int]") -> bool:
     return times.dtype.kind in "ifM" and axes.restarts_with(times.rank(), names)
 
 
-def _differ(found: Sequences, names: "pd.Series[int]") -> bool:
-    """Whether each name has a level of its own, or there is only one column of values and few names."""
-    values = pd.Series(found.columns[-1]["values"]).rank()
-    return bool(values.groupby(names).diff().abs().mean() < 0.7 * values.diff().abs().mean()) or (
-        len(found.names) == 1
-        and names.max() != 6
-        and bool((names == names.shift(names.max() + 1)).mean() > 0.8)
-    )
+def _are_no_names(column: "pd.Series[str]") -> bool:
+    """Weekdays, months, times of day and amounts also take turns."""
+    return any(re.fullmatch(_NO_NAME, x) or month_number(x) for x in map(str, column.unique()[:12]))
 
 
 def from_long(columns: Columns) -> Sequences:

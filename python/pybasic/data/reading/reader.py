@@ -15,6 +15,7 @@ from pybasic.data.reading import binary, formats, layouts, limits
 from pybasic.data.reading.alignment import aligned
 from pybasic.data.reading.assembly import assembled, in_order
 from pybasic.data.reading.columns import Columns
+from pybasic.data.reading.formats.cnvkit import Cohort
 from pybasic.data.reading.formats.tracks import BEDGRAPH_SUFFIXES
 from pybasic.data.reading.options import Options, checked_options
 from pybasic.data.reading.source import expanded, read_table
@@ -130,15 +131,17 @@ def _from_memory(data: Any, options: Options) -> Sequences:
 
 
 def _from_files(files: list[Any], options: Options) -> Sequences:
-    parts: list[Sequences] = []
-    for file in files:
-        parts.append(_from_file(file, options, alone=len(files) == 1))
-        if len(parts) == 1:
-            limits.check_cells(len(parts[0].labels), len(files) - 1)
-        elif parts[-1].labels.equals(parts[0].labels):
-            parts[-1].labels, parts[-1].places = parts[0].labels, None  # keep one copy
-    if len(parts) == 1:
-        return parts[0]
+    first = _from_file(files[0], options, alone=len(files) == 1)
+    if len(files) == 1:
+        return first
+    limits.check_cells(len(first.labels), len(files) - 1)
+    parts, cohort = [first], Cohort(files[0], first, options)
+    for file in files[1:]:
+        if part := cohort.sample(file):
+            part.names = [file.stem]
+        elif (part := _from_file(file, options, alone=False)).labels.equals(first.labels):
+            part.labels, part.places = first.labels, None  # keep one copy
+        parts.append(part)
     joined = aligned(parts)
     return replace(joined, notes=[f"Read {len(files):,} files.", *joined.notes])
 
