@@ -96,8 +96,9 @@ class BasicResult(SampledResult):
         """The traces as ArviZ's data: `changes`, `log_posterior` and `sequence_changes`."""
         try:
             import arviz
-        except ImportError as error:
-            raise ImportError("to_arviz needs ArviZ: pip install arviz") from error
+        except Exception as error:  # an old ArviZ fails in many ways beside a new SciPy or matplotlib
+            cause = f"importing it failed ({type(error).__name__}: {error})"
+            raise ImportError(f"to_arviz needs ArviZ, and {cause}; pip install --upgrade arviz") from error
         length, count = self.panel.shape
         draw = np.repeat(np.arange(len(self._draws)), self._draws.counts())
         each = np.bincount(draw * count + self._draws.cells // length, minlength=len(self._draws) * count)
