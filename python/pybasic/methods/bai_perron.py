@@ -18,7 +18,7 @@ from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
 from pybasic.data.preparation import prepare
 from pybasic.methods.levels import segment_levels
-from pybasic.methods.running import progress_bar, thread_count
+from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.results.result import Result
 from pybasic.results.summary import counted
 
@@ -152,6 +152,7 @@ def fit_bai_perron(
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
+    require_room(panel.shape, cell_bytes=12)
     settings = BaiPerronSettings.of(locals())
     values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
     counts = np.add.reduceat(~np.isnan(values), panel.group_edges[:-1], dtype=np.int64).ravel(order="F")

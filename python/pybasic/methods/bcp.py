@@ -16,7 +16,7 @@ from pybasic._settings import Settings
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
 from pybasic.data.preparation import prepare
-from pybasic.methods.running import progress_bar, thread_count
+from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.results.draws import Draws, SampledResult
 from pybasic.results.summary import counted
 from pybasic.results.tables import Events, point_labels
@@ -150,6 +150,7 @@ def fit_bcp(
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
+    require_room(panel.shape, cell_bytes=32)
     settings = BcpSettings.of(locals())
     values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
     _check_memory(panel, settings.draws)

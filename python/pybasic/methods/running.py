@@ -1,20 +1,27 @@
-"""The `threads` and `progress` arguments of every fit."""
+"""What every fit needs to run: its memory, its `threads` and its `progress` bar."""
 
-import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from pybasic import _checks
+from pybasic._memory import available_cores, require_memory
 
 Advance = Callable[[int], object]
 
 
 def thread_count(threads: int | None) -> int:
-    """The number of threads to use; None is every core that this process may run on."""
-    if threads is not None:
-        return _checks.whole("threads", threads, 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The number of threads to use; None is every core that this process and its CPU quota allow."""
+    return available_cores() if threads is None else _checks.whole("threads", threads, 1)
+
+
+def require_room(shape: tuple[int, int], cell_bytes: int) -> None:
+    """Refuses a fit that needs more memory than is free.
+
+    `cell_bytes` is the least that the method takes beside the data, so that a fit with room is not refused.
+    """
+    fit = f"a fit of {shape[0]:,} × {shape[1]:,} cells"
+    require_memory(cell_bytes * shape[0] * shape[1], fit, "fit fewer sequences or one chromosome at a time")
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from pybasic.methods.bard.result import BardResult, estimate_regions
 from pybasic.methods.bard.settings import BardSettings
 from pybasic.methods.bard.start import quick_prior, vague_prior
 from pybasic.methods.baseline import in_data_units, on_baseline, rough_scale_notes
-from pybasic.methods.running import progress_bar, thread_count
+from pybasic.methods.running import progress_bar, require_room, thread_count
 
 
 def fit_bard(
@@ -67,6 +67,7 @@ def fit_bard(
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
+    require_room(panel.shape, cell_bytes=16)
     settings = BardSettings.of(locals())
     threads, edges = thread_count(threads), panel.group_edges
     if settings.prune == 0:  # two kinds of segment for each pair of positions, at 8 bytes each

@@ -16,7 +16,7 @@ from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.result import BasicResult
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.workers import Workers
-from pybasic.methods.running import progress_bar, thread_count
+from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.models import Model
 from pybasic.results.convergence import ConvergenceWarning
 
@@ -93,6 +93,7 @@ def fit_basic(
         ConvergenceWarning: The chains were too short.
     """
     panel = as_panel(data, groups)
+    require_room(panel.shape, cell_bytes=40)
     settings = BasicSettings.of(locals())
     cores = thread_count(threads)
     if not isinstance(executor, Executor | None):

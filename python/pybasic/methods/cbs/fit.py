@@ -15,7 +15,7 @@ from pybasic.data.preparation import prepare
 from pybasic.methods.cbs.settings import CbsSettings
 from pybasic.methods.cbs.undo import undo_splits
 from pybasic.methods.levels import segment_levels
-from pybasic.methods.running import progress_bar, thread_count
+from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.result import Result
 from pybasic.results.summary import counted
@@ -91,6 +91,7 @@ def fit_cbs(
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
+    require_room(panel.shape, cell_bytes=12)
     settings = CbsSettings.of(locals())
     threads = thread_count(threads)
 

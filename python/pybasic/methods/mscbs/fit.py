@@ -21,7 +21,7 @@ from pybasic.methods.mscbs.descent import Changes, Intervals, Model
 from pybasic.methods.mscbs.result import MscbsBaselineResult, MscbsResult
 from pybasic.methods.mscbs.search import WORK, Found, search
 from pybasic.methods.mscbs.settings import MscbsSettings
-from pybasic.methods.running import Advance, progress_bar, thread_count
+from pybasic.methods.running import Advance, progress_bar, require_room, thread_count
 from pybasic.results.regions import Regions
 from pybasic.results.summary import counted
 
@@ -76,6 +76,7 @@ def fit_mscbs(
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
+    require_room(panel.shape, cell_bytes=16)
     settings = MscbsSettings.of(locals())
     threads = thread_count(threads)
 

@@ -16,7 +16,7 @@ from pybasic.methods.baseline import in_data_units, on_baseline
 from pybasic.methods.pass_.scan import Scanner
 from pybasic.methods.pass_.settings import PassSettings
 from pybasic.methods.pooled_evidence import pooled_evidence
-from pybasic.methods.running import progress_bar, thread_count
+from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.regions import RegionResult
 
@@ -91,6 +91,7 @@ def fit_pass(
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
+    require_room(panel.shape, cell_bytes=16)
     settings = PassSettings.of(locals())
     threads = thread_count(threads)
 

@@ -51,6 +51,8 @@ def restore(path: AnyPath, find_type: Callable[[str], type | None]) -> tuple[Any
                 return decoder.decode(header["result"]), decoder.unknown_fields
         except _RefusalError as error:
             raise ValueError(str(error)) from None
+        except MemoryError as error:
+            raise ValueError(f"there is not enough memory to load {path}; use a larger machine") from error
         except UnknownTypeError as error:
             raise ValueError(f"{path} holds a {error}, which needs a newer pybasic; {_UPGRADE}") from None
         except (
