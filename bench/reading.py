@@ -79,7 +79,7 @@ def measure(name, repeats, shrink):
         ours, theirs = [], []
         for _ in range(repeats):
             theirs.append(seconds(lambda: [pd.read_csv(path, sep=separator) for path in paths])[0])
-            taken, panel = seconds(lambda: pb.read(paths, **options))
+            taken, panel = seconds(lambda: pb.read(paths, threads=1, **options))
             ours.append(taken)
     print_row(
         name, size(panel.shape), figure(min(ours)), figure(min(theirs)), f"{min(ours) / min(theirs):.1f}"

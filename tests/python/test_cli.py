@@ -168,3 +168,21 @@ def test_a_scheduler_gives_the_local_result(run):
     np.testing.assert_array_equal(
         pb.load("far/result.npz").probability, pb.load("near/result.npz").probability
     )
+
+
+@pytest.mark.parametrize("given", ["out/{}", "out/../out/{}", "link.csv", "out/s*.*"])
+@pytest.mark.parametrize("name", ["segments.csv", "segments.seg"])
+def test_no_output_replaces_an_input(run, given, name):
+    Path("out").mkdir()
+    Path("link.csv").symlink_to(Path("a.csv").rename(Path("out", name)))
+    before = files()
+    status, _, message = run(f"cbs {given.format(name)} -o out --overwrite")
+    assert status == 2 and "would replace the input" in message and files() == before
+
+
+def test_seg_for_another_tool(run):
+    assert run("cbs a.csv -o out --seg-for gistic")[0] == 0
+    segments, markers = (pd.read_csv(f"out/{name}", sep="\t") for name in ("segments.seg", "markers.tsv"))
+    assert {*segments["loc.start"], *segments["loc.end"]} <= set(markers["Marker Position"])
+    status, _, message = run("cbs a.csv --drop chr -o plain --seg-for cbioportal")
+    assert status == 0 and "no SEG file was written" in message

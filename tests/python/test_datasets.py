@@ -60,3 +60,9 @@ def test_without_r_the_error_says_what_to_install(monkeypatch, tmp_path):
 def test_without_the_package_the_error_says_what_to_install():
     with pytest.raises(FileNotFoundError, match="apt install r-cran-absent"):
         read_r_data("table", "absent", debian="r-cran-absent")
+
+
+def test_coriell_can_be_written_to_seg(coriell, tmp_path):
+    pb.fit_cbs(coriell, permutations=200).to_seg(tmp_path / "out.seg")
+    marks = np.loadtxt(tmp_path / "out.seg", skiprows=1, usecols=4)
+    assert marks.sum() == np.count_nonzero(~np.isnan(coriell.values))

@@ -1,5 +1,6 @@
 import csv
 import dataclasses
+import urllib.parse
 
 import numpy as np
 import pandas as pd
@@ -100,3 +101,33 @@ def test_formulas_stay_text_and_numbers_stay_numbers(tmp_path):
     rows = list(csv.reader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
     assert rows == [["'=name", "mean", "carriers"], ["'=1+1", "-1.5", "'@a;'-b"], ["Zoë", "2.0", ""]]
     assert frame.iloc[0, 0] == "=1+1"
+
+
+def test_seg_for_cbioportal_has_no_segment_of_one_base(written):
+    result = fitted([0, 1, 2, 2], [1, 2], names=["s"], labels={"coordinate": [10, 11, 30, 40]})
+    assert written(pb.Result.to_seg, result)[1:3] == ["s 1 10 10 1 0", "s 1 11 11 1 1"]
+    widened = written(pb.Result.to_seg, result, widen=True)
+    assert widened[1:] == ["s 1 10 11 1 0", "s 1 12 13 1 1", "s 1 30 40 2 2"]
+
+
+def test_seg_for_gistic_starts_and_ends_at_markers(written, tmp_path):
+    labels = {"chromosome": [1] * 4, "coordinate": [10, 10, 30, 40], "coordinate_end": [19, 25, 39, 49]}
+    result, markers = fitted([0, 1, 1, 1], [1], names=["s"], labels=labels), tmp_path / "markers.tsv"
+    assert written(pb.Result.to_seg, result, markers=markers)[1:] == ["s 1 10 10 1 0", "s 1 11 40 3 1"]
+    assert list(pd.read_csv(markers, sep="\t")["Marker Position"]) == [10, 11, 30, 40]
+    with pytest.raises(ValueError, match="its own file"):
+        result.to_seg(markers, markers=markers)
+    with pytest.raises(ValueError, match="one file with each option"):
+        result.to_seg(tmp_path / "out", markers=markers, widen=True)
+
+
+def test_names_in_other_scripts_stay_distinct_in_bed(written):
+    names = ["肿瘤", "正常", "Опухоль"]
+    lines = written(pb.Result.to_bed, fitted(np.zeros((2, 3)), names=names))
+    assert [urllib.parse.unquote(line.split()[3]) for line in lines] == names
+    assert all(map(str.isascii, lines))
+
+
+def test_a_name_with_a_semicolon_stays_one_carrier(tmp_path):
+    export.write_table(pd.DataFrame({"carriers": [("a;b", "c", "a%3Bb", "5%")]}), tmp_path / "out")
+    assert pd.read_csv(tmp_path / "out")["carriers"][0].split(";") == ["a%3Bb", "c", "a%253Bb", "5%"]

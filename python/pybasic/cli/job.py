@@ -118,6 +118,11 @@ def _write_results(
                 export.write_bed(result, folder / "regions.bed", table=tables["regions"])
         except ValueError as error:  # the fit and its tables are still good
             warnings.warn(f"no SEG or BED file was written: {error}", stacklevel=1)
+    elif seg_for:
+        warnings.warn(
+            "no SEG file was written, as there are no chromosomes; name them with chromosome=NAME",
+            stacklevel=1,
+        )
     result.save(folder / "result.npz")
     _write_plot(result, folder / "plot.png")
 

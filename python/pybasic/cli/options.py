@@ -41,7 +41,7 @@ def _one_of(*words: str) -> Any:
 _RUNNING = [
     _option("--threads", type=int, help="Threads to use.  [default: every core on offer]"),
     _option("-o", "--output", type=click.Path(path_type=Path), metavar="FOLDER", help="Write results here."),
-    _option("--overwrite", is_flag=True, help="Replace earlier results in that folder."),
+    _option("--overwrite", is_flag=True, help="Replace earlier results in that folder, but never an input."),
     _option(
         "--seg-for", type=_one_of("cbioportal", "gistic"), help="Write the SEG file as that tool needs it."
     ),

@@ -31,12 +31,7 @@ def write_seg(
     widen: bool = False,
     markers: AnyPath | None = None,
 ) -> None:
-    """Writes each sequence's segments as SEG, whose coordinates are 1-based and inclusive.
-
-    Args:
-        widen: Give a segment of one base a second one, since cBioPortal skips it otherwise.
-        markers: Write GISTIC's markers file there too, and start and end each segment at a marker.
-    """
+    """Writes each sequence's segments as SEG, 1-based and inclusive. `Result.to_seg` has the options."""
     places, least = _Places(result.panel, unit), 2 if _checks.switch("widen", widen) else 1
     if markers is not None:
         if widen:

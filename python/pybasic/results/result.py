@@ -162,13 +162,17 @@ class Result:
         """Writes the whole result, data and labels too, for `pybasic.load`. The format is NumPy's .npz."""
         storage.save(self, path)
 
-    def to_seg(self, path: AnyPath, *, unit: str | None = None) -> None:
+    def to_seg(
+        self, path: AnyPath, *, unit: str | None = None, widen: bool = False, markers: AnyPath | None = None
+    ) -> None:
         """Writes the segments as SEG, for IGV, GISTIC and CNVkit. Coordinates are 1-based and inclusive.
 
         Args:
             unit: The unit of the data's coordinates, "bp", "kb" or "Mb"; by default the one it was read with.
+            widen: Give a segment of one base a second one, since cBioPortal skips it otherwise.
+            markers: Write GISTIC's markers file there too, and start and end each segment at a marker.
         """
-        export.write_seg(self, path, unit=unit)
+        export.write_seg(self, path, unit=unit, widen=widen, markers=markers)
 
     def to_bed(self, path: AnyPath, *, table: pd.DataFrame | None = None, unit: str | None = None) -> None:
         """Writes the regions, or the segments of a method without regions, as BED: 0-based and half-open.
