@@ -13,6 +13,7 @@ from pathlib import Path
 _PROCESS = Path("/proc/self")
 # A group's limit, and the entry of memory.stat that counts against it. Cached files give way, so they do not.
 _MEMORY_FILES = {"memory.max": "anon", "memory.limit_in_bytes": "total_rss"}  # versions 2 and 1
+_THREAD_BYTES = 256 * 2**20  # a thread's stack and heap reserve 72 MB of addresses, and most must stay free
 _ABSENT = (OSError, ValueError, LookupError, ZeroDivisionError)  # not Linux, or no limit
 
 
@@ -28,24 +29,18 @@ def available_bytes() -> int:
                 if limit < 2**62:  # version 1 writes a huge number for none
                     usage = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
                     room.append(limit - int(usage[used]))
-    if sys.platform == "linux":
-        import resource
-
-        for kind, used in [(resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")]:
-            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                room.append(limit - getattr(psutil.Process().memory_info(), used))
-    return max(min(room), 0)
+    return max(min(room + _left_by_ulimit()), 0)
 
 
 def available_cores() -> int:
-    """The cores that this process may run on, or a control group's quota, rounded up, if that is less."""
+    """The cores that this process may run on, or fewer if a CPU quota or `ulimit` has no room for them."""
     cores = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
     for folder in _control_groups("cpu"):
         for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
             with contextlib.suppress(*_ABSENT):
                 quota, period = (int(word) for name in names for word in (folder / name).read_text().split())
                 cores += [math.ceil(quota / period)] if quota > 0 else []
-    return min(cores)
+    return min(cores + [max(room // _THREAD_BYTES, 1) for room in _left_by_ulimit()])
 
 
 def require_memory(size: float, what: str, cure: str = "split it, or use a larger machine") -> None:
@@ -55,6 +50,20 @@ def require_memory(size: float, what: str, cure: str = "split it, or use a large
         raise ValueError(
             f"{what} needs about {_in_gb(size)} of memory and {_in_gb(available)} is free; {cure}"
         )
+
+
+def _left_by_ulimit() -> list[int]:
+    """The bytes left under `ulimit -v` and `ulimit -d`, for each that is set."""
+    room = []
+    if sys.platform == "linux":
+        import resource
+
+        import psutil
+
+        for kind, used in [(resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")]:
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                room.append(limit - getattr(psutil.Process().memory_info(), used))
+    return room
 
 
 def _in_gb(size: float) -> str:

@@ -79,12 +79,13 @@ def test_a_fit_without_room_is_refused(fit, monkeypatch):
 def test_ulimit_counts():
     script = """
 import resource, psutil
-from pybasic._memory import available_bytes
+from pybasic._memory import available_bytes, available_cores
 limit = psutil.Process().memory_info().vms + 50_000_000
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
-print(available_bytes())
+print(available_bytes(), available_cores())
 """
-    assert 40e6 < int(subprocess.check_output([sys.executable, "-c", script])) <= 51e6
+    room, cores = map(int, subprocess.check_output([sys.executable, "-c", script]).split())
+    assert 40e6 < room <= 51e6 and cores == 1
 
 
 def exhausted(*arguments, **options):

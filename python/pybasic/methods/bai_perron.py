@@ -152,7 +152,7 @@ def fit_bai_perron(
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
-    require_room(panel.shape, cell_bytes=12)
+    require_room(panel.shape, cell_bytes=10)
     settings = BaiPerronSettings.of(locals())
     values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
     counts = np.add.reduceat(~np.isnan(values), panel.group_edges[:-1], dtype=np.int64).ravel(order="F")

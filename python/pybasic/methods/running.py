@@ -21,7 +21,9 @@ def require_room(shape: tuple[int, int], cell_bytes: int) -> None:
     `cell_bytes` is the least that the method takes beside the data, so that a fit with room is not refused.
     """
     fit = f"a fit of {shape[0]:,} × {shape[1]:,} cells"
-    require_memory(cell_bytes * shape[0] * shape[1], fit, "fit fewer sequences or one chromosome at a time")
+    cells = shape[0] * shape[1]
+    size = cell_bytes * cells + min(48 * cells, 25e6)  # the check of a fit works on a sample of the cells
+    require_memory(size, fit, "fit fewer sequences or one chromosome at a time")
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from pybasic.data.reading.dates import is_date, month_number
 from pybasic.data.reading.table import Sequences, listed
 
 _VALUE_NAMES = r"values?|log2|log2ratio|logratio|logr|lrr"
-_NO_NAME = r"(?i)(mon|tues?|wed(nes)?|thu(rs?)?|fri)(day)?|(montag|lundi|lunes)|\d\d?:\d\d.*|-?[\d.,]+"
+_NO_NAME = r"(?i)(mon|tues?|wed(nes)?|thu(rs?)?|fri)(day)?|montag|lundi|lunes|\d\d?:\d\d.*|-?[\d.,]+\D?"
 _YEAR = r"(X|YR)?(1[89]|20)\d\d( \[.*)?"
 
 

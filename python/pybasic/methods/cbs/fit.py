@@ -91,7 +91,7 @@ def fit_cbs(
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
     """
     panel = as_panel(data, groups)
-    require_room(panel.shape, cell_bytes=12)
+    require_room(panel.shape, cell_bytes=10)
     settings = CbsSettings.of(locals())
     threads = thread_count(threads)
 

@@ -44,8 +44,9 @@ class Cohort:
 
     def sample(self, file: object) -> Sequences | None:
         """The sample in a file, or None if it is unlike the first and needs the general reader."""
-        frame = None if self._bins is None else _as_written(file)
-        if frame is None or not self._bins_of(frame).equals(self._bins) or not set(self._names) <= set(frame):
+        if self._bins is None or (frame := _as_written(file)) is None:
+            return None
+        if not self._bins_of(frame).equals(self._bins) or not set(self._names) <= set(frame):
             return None
         cells = {layer: frame[_LAYERS[layer]].to_numpy() for layer in self._first.columns[0]}
         if not all(x.dtype.kind in "if" and np.isfinite(x).all() for x in cells.values()):
