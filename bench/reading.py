@@ -2,7 +2,7 @@
 
 python bench/reading.py [ROW ...] [--repeats N] [--shrink N]
 
-Times are the processor's, on one thread: the shortest of each side's turns, which alternate.
+Each side has its default threads. A time is the shortest of that side's turns, which alternate.
 """
 
 import argparse
@@ -64,9 +64,10 @@ WORK = {  # the tables, their rows, their separator, and the options of `read`
 
 
 def seconds(run):
-    began = time.process_time()
+    """The CPU time of all threads and the elapsed time, and the result."""
+    began = np.array([time.process_time(), time.perf_counter()])
     result = run()
-    return time.process_time() - began, result
+    return [time.process_time(), time.perf_counter()] - began, result
 
 
 def measure(name, repeats, shrink):
@@ -79,11 +80,11 @@ def measure(name, repeats, shrink):
         ours, theirs = [], []
         for _ in range(repeats):
             theirs.append(seconds(lambda: [pd.read_csv(path, sep=separator) for path in paths])[0])
-            taken, panel = seconds(lambda: pb.read(paths, threads=1, **options))
+            taken, panel = seconds(lambda: pb.read(paths, **options))
             ours.append(taken)
-    print_row(
-        name, size(panel.shape), figure(min(ours)), figure(min(theirs)), f"{min(ours) / min(theirs):.1f}"
-    )
+    ours, theirs = np.min(ours, axis=0), np.min(theirs, axis=0)
+    ratios = (f"{ratio:.1f}" for ratio in ours / theirs)
+    print_row(name, size(panel.shape), figure(ours[0]), figure(theirs[0]), *ratios)
 
 
 def main():
@@ -92,7 +93,9 @@ def main():
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--shrink", type=int, default=1, help="divide the number of rows, for a trial")
     arguments = parser.parse_args()
-    print_head("File", "Panel", "pybasic, s", f"pandas {pd.__version__}, s", "Ratio")
+    print_head(
+        "File", "Panel", "pybasic, CPU s", f"pandas {pd.__version__}, CPU s", "Ratio", "Ratio, elapsed"
+    )
     for name in chosen(parser, arguments.names, WORK):
         measure(name, arguments.repeats, arguments.shrink)
 

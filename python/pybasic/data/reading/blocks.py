@@ -41,7 +41,7 @@ def parsed_blocks(
                 pending.append(pool.submit(parsed, block + _rest(block, text), separator, plan()))
             except RuntimeError as error:  # no room for the thread's stack
                 raise MemoryError from error
-            if len(pending) > threads:
+            if len(pending) > threads + 1:
                 yield pending.popleft().result()
         yield from (future.result() for future in pending)
 
@@ -70,7 +70,7 @@ def parsed(block: str, separator: str, plan: Plan) -> _Parsed:
     try:
         frame = pd.read_csv(
             io.BytesIO(raw),
-            dtype=plan.texts,
+            dtype=plan.texts or None,  # with any mapping, pandas makes a Series of each column
             na_values=plan.missing,
             decimal=plan.decimal or "\x1e",  # while it is unknown, fractions stay text
             parse_dates=plan.dates,
