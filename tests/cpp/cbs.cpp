@@ -170,3 +170,76 @@ TEST_CASE("cbs: early stopping keeps the full verdict within its risk, and saves
   CHECK(share_significant(100, 0.05, draws) == 0);
   CHECK(draws < 80);
 }
+
+namespace {
+
+// The best weighted sum of squares between a stretch and the rest, as a share of the whole sum of squares.
+// The shorter of the two has `shortest` to `longest` values.
+double best_weighted_share(const std::vector<double>& x, const std::vector<double>& w, Index shortest,
+                           Index longest, bool centre = true) {
+  const Index n = length(x);
+  const double total = std::accumulate(w.begin(), w.end(), 0.0);
+  const double mean = std::inner_product(x.begin(), x.end(), w.begin(), 0.0) / total;
+  double squares = 0;
+  double best = 0;
+  for (Index start = 0; start < n; ++start) {
+    squares += w[start] * (x[start] - mean) * (x[start] - mean);
+    double sum = 0;
+    double weight = 0;
+    for (Index i = start; i < n; ++i) {
+      sum += w[i] * (x[i] - (centre ? mean : 0));
+      weight += w[i];
+      const Index k = std::min(i + 1 - start, n - (i + 1 - start));
+      if (k < shortest || k > longest) continue;
+      best = std::max(best, sum * sum * ((1 / weight) + (1 / (total - weight))));
+    }
+  }
+  return best / squares;
+}
+
+std::vector<double> some_weights(Index n, Random& random) {
+  std::vector<double> w(n);
+  const double spread = 2 * random.uniform();
+  for (double& weight : w) weight = 7 * std::exp(spread * random.normal());
+  return w;
+}
+
+}  // namespace
+
+TEST_CASE("cbs: the pruned scan finds the best of all weighted arcs") {
+  Random random(7);
+  Team team;
+  for (int trial = 0; trial < 200; ++trial) {
+    const Index min_length = 1 + random.below(6);
+    const Index n = 4 + (2 * min_length) + random.below(trial % 10 == 0 ? 600 : 70);
+    const auto x = centred_sample(n, trial / 10, random);
+    const auto w = some_weights(n, random);
+    cbs::UnequalWeights sequence(x, w, min_length, false);
+    REQUIRE(sequence.select({0, n}));
+    CHECK(sequence.best_arc(team).score / n ==
+          doctest::Approx(best_weighted_share(x, w, min_length, n - min_length)).epsilon(1e-8));
+  }
+}
+
+TEST_CASE("cbs: skipping lengths never misses a weighted arc of a permutation") {
+  Random random(8);
+  int reached = 0;
+  for (int trial = 0; trial < 100; ++trial) {
+    const Index n = 8 + random.below(70);
+    const Index longest = 2 + random.below((n / 2) - 1);
+    auto x = centred_sample(n, trial, random);
+    const auto w = some_weights(n, random);
+    cbs::UnequalWeights sequence(x, w, 2, trial % 2 == 0);
+    REQUIRE(sequence.select({0, n}));
+    sequence.arcs_need_permutations(6, longest, 0.01);
+    for (int draw = 0; draw < 10; ++draw) {
+      const bool reaches = sequence.permuted_arc_reaches(random);
+      for (Index i = 0; i < n; ++i) x[i] = sequence.scores()[i] / std::sqrt(w[i]);
+      CHECK(reaches ==
+            (best_weighted_share(x, w, 2, longest, trial % 2 == 0) * n >= 6 * cbs::kTie * cbs::kTie));
+      reached += reaches ? 1 : 0;
+    }
+  }
+  CHECK(reached > 200);
+  CHECK(reached < 800);
+}

@@ -49,13 +49,14 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
     pb.fit_cbs: (
         "data",
         f"""alpha=0.01 min_length=2 undo_sd=None permutations=10000 tail_approximation=True stopping_risk=0.05
-        certain_t=7.0 mask_outliers=None seed=0 {RUNNING}""",
+        certain_t=7.0 weights=None recentre=False mask_outliers=None seed=0 {RUNNING}""",
     ),
     pb.fit_bai_perron: ("data", f"min_length=0.15 max_changes=None mask_outliers=None {RUNNING}"),
 }
 
 EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
-    segments events outlier_table check summary plot plot_sequence save to_seg to_bed"""
+    segments events outlier_table check summary plot plot_sequence save to_seg to_bed
+    calls chromosome_calls genes with_calls with_genes plot_frequency"""
 SAMPLED = "probability interval_probability change_counts draws"
 MEMBERS = {
     pb.BasicResult: f"""{SAMPLED} prevalence frequency models focal convergence to_arviz
@@ -70,10 +71,12 @@ MEMBERS = {
 }
 
 # A field that is added needs a default, so that older files load.
-RESULT = "panel preparation settings notes _changes _signal"
+RESULT = "panel preparation settings notes _changes _signal _call_settings _genes"
 SAVED_FIELDS = {
     "Panel": "values names labels groups unit zero_based one_dimensional notes",
     "Preparation": "centre scale inflation outliers notes",
+    "CallSettings": "threshold neutral",
+    "Genes": "names start end",
     "Draws": "shape cells offsets",
     "Regions": "start end carriers columns carrier_probability",
     "NormalMean": "mu0 lam sigma2",

@@ -6,6 +6,7 @@ def segment(
     values: Floats,
     edges: Ints,
     *,
+    weights: Floats | None,
     alpha: float,
     permutations: int,
     min_length: int,
@@ -13,6 +14,7 @@ def segment(
     stopping_risk: float,
     certain_t: float,
     seed: int,
+    recentre: bool,
     threads: int,
     advance: Callable[[int], object] | None,
 ) -> Bools: ...

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import pybasic
+from pybasic.cli import calls
 from pybasic.cli.folder import SETTINGS, staged_folder
 
 if TYPE_CHECKING:
@@ -35,6 +36,9 @@ class Job:
     overwrite: bool
     quiet: bool
     seg_for: str | None
+    genes: Path | None
+    call_threshold: str | None
+    neutral: float | None
 
     def run(self, fit: Any, options: Mapping[str, Any], tables: Tables = lambda result: {}) -> None:
         """Calls `fit(panel, **options)`, less those that are None. `tables` names more tables to write."""
@@ -61,7 +65,7 @@ class Job:
 
         given = [item for value in options.values() for item in (value if type(value) is tuple else [value])]
         found = {}
-        for name in [*self.files, *(item for item in given if isinstance(item, Path))]:
+        for name in [*self.files, *(item for item in [*given, self.genes] if isinstance(item, Path))]:
             with contextlib.suppress(OSError, ValueError):  # reading it will say what is wrong
                 for path in expanded(name):
                     found[str(path)] = os.fstat(0) if path == "-" else path.stat()
@@ -72,7 +76,10 @@ class Job:
 
         source = self.files[0] if len(self.files) == 1 else self.files
         panel = read(source, threads=self.threads, **_given(self.reading))
-        return fit(panel, threads=self.threads, progress=False if self.quiet else None, **_given(options))
+        called = calls.caller(panel, self.genes, self.call_threshold, self.neutral)
+        return called(
+            fit(panel, threads=self.threads, progress=False if self.quiet else None, **_given(options))
+        )
 
     def _record(self, result: "Result", written: list[str]) -> str:
         record = {
@@ -102,7 +109,7 @@ def _write_results(
 ) -> None:
     from pybasic.results import export
 
-    tables = {"events": result.events(), "segments": result.segments(), **more}
+    tables = {"events": result.events(), "segments": result.segments(), **calls.tables(result), **more}
     if result.outliers.any():
         tables["outliers"] = result.outlier_table()
     if hasattr(result, "regions"):
@@ -119,13 +126,15 @@ def _write_results(
         except ValueError as error:  # the fit and its tables are still good
             warnings.warn(f"no SEG or BED file was written: {error}", stacklevel=1)
     result.save(folder / "result.npz")
-    _write_plot(result, folder / "plot.png")
+    _write_plot(result.plot, folder / "plot.png")
+    if "calls" in tables:
+        _write_plot(result.plot_frequency, folder / "frequency.png")
 
 
-def _write_plot(result: "Result", path: Path) -> None:
+def _write_plot(draw: Callable[[], Any], path: Path) -> None:
     from matplotlib import pyplot
 
     pyplot.switch_backend("Agg")  # no window, and no need for a display
-    figure = result.plot()
+    figure = draw()
     figure.savefig(path)
     pyplot.close(figure)

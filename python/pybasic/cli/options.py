@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from pybasic.cli import calls
 from pybasic.cli.job import Job
 
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
@@ -45,6 +46,7 @@ _RUNNING = [
     _option(
         "--seg-for", type=_one_of("cbioportal", "gistic"), help="Write the SEG file as that tool needs it."
     ),
+    *calls.OPTIONS,
     _option("-q", "--quiet", is_flag=True, help="Print no summary and no progress bar."),
 ]
 _READING = [

@@ -1,6 +1,8 @@
 """Sampled changes, kept sparse, and the result of a method that samples them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,6 +56,30 @@ class Draws:
             dense[draw, position] = True
         return dense
 
+    def by_sequence(self) -> Iterator[tuple[Ints, Ints]]:
+        """For each sequence, the draw and the position of its changes, in that order."""
+        length, count = self.shape
+        bounds = np.array(
+            [
+                a + np.searchsorted(self.cells[a:b], length * np.arange(count + 1))
+                for a, b in pairwise(self.offsets)
+            ]
+        )
+        for first, stop in pairwise(bounds.T):
+            draw = np.repeat(np.arange(len(self)), stop - first)
+            yield draw, self.cells[np.arange(len(draw)) + (stop - np.cumsum(stop - first))[draw]] % length
+
+    def segments(self, group_edges: Ints) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """For each sequence, the start and end of its distinct segments, and their share of the draws."""
+        length = self.shape[0]
+        fixed = (length * np.arange(len(self))[:, None] + group_edges[:-1]).ravel()
+        for draw, position in self.by_sequence():
+            keys = np.sort(np.r_[fixed, draw * length + position])
+            start = keys % length
+            end = start + np.diff(keys, append=len(self) * length)
+            spans, counts = np.unique(start * (length + 1) + end, return_counts=True)
+            yield spans // (length + 1), spans % (length + 1), counts / len(self)
+
     def _changes(self, sequence: int | None) -> tuple[Ints, Ints]:
         """The draw and the position of each change."""
         length = self.shape[0]
@@ -99,3 +125,6 @@ class SampledResult(Result):
 
     def _change_probability(self) -> Floats:
         return self._probability
+
+    def _drawn_segments(self) -> Iterator[tuple[Ints, Ints, Floats]]:
+        return self._draws.segments(self.panel.group_edges)

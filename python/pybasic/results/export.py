@@ -137,11 +137,12 @@ def _in_bases(coordinates: "pd.Series[Any]", bases: int) -> Ints:
 
 def _segments(result: "Result", places: _Places, least: int = 1) -> pd.DataFrame:
     """The rows of a SEG file. A segment runs from its first to its last observed, unmasked probe."""
-    panel, parts = result.panel, []
+    panel, cells, parts = result.panel, result._cells(), []
     edges = np.zeros(panel.shape[0], bool)
     edges[places.starts] = edges[panel.group_edges[:-1]] = True
     for j, name in enumerate(panel.names):
-        probes = np.flatnonzero(~np.isnan(panel.values[:, j]) & ~result.preparation.outliers[:, j])
+        weights = cells.weights(slice(None), j)
+        probes = np.flatnonzero(weights)
         if len(probes) == 0:
             continue
         starts = run_starts(np.cumsum(edges | result._changes[:, j])[probes])
@@ -150,7 +151,8 @@ def _segments(result: "Result", places: _Places, least: int = 1) -> pd.DataFrame
         first, last = places.first[probes[starts]], np.maximum.reduceat(places.last[probes], starts)
         for run in np.split(np.arange(len(starts)), run_starts(chromosome)[1:]):
             first[run], last[run] = _without_overlap(first[run], last[run], least)
-        mean = np.add.reduceat(panel.values[probes, j], starts) / counts
+        mean = np.add.reduceat((cells.values[:, j] * weights)[probes], starts)
+        mean /= np.add.reduceat(weights[probes], starts)
         parts.append((np.full(len(starts), name, dtype=object), chromosome, first, last, counts, mean))
     columns = [np.concatenate([part[k] for part in parts] or [np.empty(0, int)]) for k in range(6)]
     names = ["ID", "chrom", "loc.start", "loc.end", "num.mark", "seg.mean"]

@@ -58,7 +58,10 @@ class RegionResult(Result):
         return inside
 
     def regions(self) -> pd.DataFrame:
-        """A row for each region: [`start`, `end`), its labels, the method's figures and its `carriers`."""
+        """A row for each region: [`start`, `end`), its labels, the method's figures and its `carriers`.
+
+        If the data names genes, or after `with_genes`, `genes` lists those that it overlaps.
+        """
         regions = self._regions
         columns = {
             "start": regions.start,
@@ -67,7 +70,7 @@ class RegionResult(Result):
             **regions.columns,
             **tables.carrier_columns(self.panel, regions.carriers, regions.carrier_probability),
         }
-        return pd.DataFrame(columns)
+        return self._listing_genes(pd.DataFrame(columns))
 
     def _found(self) -> str:
         return summary.counted(len(self._regions.start), "region")

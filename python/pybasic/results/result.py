@@ -1,24 +1,32 @@
 """The result that every method returns."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pybasic._atomic import AnyPath
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
 from pybasic.results import export, storage, summary, tables
+from pybasic.results.calls import bed, chromosomes
+from pybasic.results.calls.genes import Genes
+from pybasic.results.calls.rule import CallSettings
+from pybasic.results.calls.segments import Calls
 from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examine, wording
 from pybasic.results.plots.scene import Scene
+from pybasic.results.sums import Cells
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_Same = TypeVar("_Same", bound="Result")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,6 +50,8 @@ class Result:
     notes: tuple[str, ...] = ()
     _changes: Bools  # (T, J)
     _signal: Floats  # (T, J), without the cycles
+    _call_settings: CallSettings | None = None
+    _genes: Genes | None = None
 
     @property
     def changes(self) -> Bools:
@@ -79,12 +89,16 @@ class Result:
         """A row for each segment [`start`, `end`) of each sequence, with the labels of its two ends.
 
         `n_observed` and `mean` are of the data, less missing and masked cells; `signal` averages the fit.
-        Both leave out any cycle. If any sequence has a trend, `slope` is the fit's rise in one row, or in one
-        typical step between the dates.
+        The mean is weighted if the fit was. Both leave out any cycle.
+
+        If any sequence has a trend, `slope` is the fit's rise in one row, or in one typical step between the
+        dates.
         """
         preparation = self.preparation
         values = preparation._corrected(self.panel.values)
-        table = tables.segment_table(self.panel, values, self._changes, self._signal, preparation.outliers)
+        table = tables.segment_table(
+            self.panel, values, self._changes, self._signal, preparation.outliers, preparation.weights
+        )
         sloped = (preparation._learnt.slope != 0) | (preparation._learnt.slope_sd > 0)
         if preparation._times is not None and sloped.any():
             table["slope"] = tables.segment_slopes(
@@ -95,6 +109,57 @@ class Result:
     def events(self) -> pd.DataFrame:
         """A row for each shared change: its `position`, its labels and the names of its `carriers`."""
         return tables.event_table(self.panel, self._events())
+
+    def calls(self) -> pd.DataFrame:
+        """The rows of `segments()`, each with its `call`: "gain", "loss" or "neutral". It needs chromosomes.
+
+        `shift` is the segment's `mean` less its sequence's neutral level, and a shift beyond `threshold` is a
+        gain or a loss. Both are learnt from the data unless set by `with_calls`. A method that draws from
+        the posterior adds the `probability` of the call. A segment without observed cells has no call.
+        """
+        table, drawn = self._calls.table(self.panel), self._drawn_segments()
+        if drawn is not None:
+            table["probability"] = self._calls.probability(self._cells(), drawn)
+        return table
+
+    def chromosome_calls(self) -> pd.DataFrame:
+        """A row for each chromosome that a sequence has gained or lost whole.
+
+        `share`, at least 0.9, is that of its observed positions with the `call`. `shift` is their mean's.
+        """
+        return chromosomes.chromosome_table(self.panel, self._calls)
+
+    def genes(self) -> pd.DataFrame:
+        """A row for each gene: its positions [`start`, `end`), and the sequences that `gained` and `lost` it.
+
+        The genes are those of the data's `gene` label, or of `with_genes`. Where a gene spans several
+        segments, the gain or loss that lies farthest from neutral counts.
+        """
+        if self._known_genes is None:
+            raise ValueError("the data names no genes; give a BED file of them, as result.with_genes(path)")
+        return self._known_genes.table(self.panel, self._calls)
+
+    def with_calls(
+        self: _Same, *, threshold: float | tuple[float, float] | None = None, neutral: ArrayLike | None = None
+    ) -> _Same:
+        """The same fit with your own rule for gains and losses, which its tables, summary and plot follow.
+
+        Args:
+            threshold: The shift from the neutral level that makes a gain or a loss, in the data's units; or
+                one for each, as (-0.25, 0.2). None is learnt.
+            neutral: The level without gain or loss, such as 0; or one for each sequence. None is learnt.
+        """
+        self._check_callable()
+        return replace(self, _call_settings=CallSettings.of(threshold, neutral, self.panel.shape[1]))
+
+    def with_genes(self: _Same, genes: AnyPath | pd.DataFrame) -> _Same:
+        """The same fit with these genes in `genes()` and in its tables of regions.
+
+        Args:
+            genes: A BED file, or a table like one: chromosome, start, end and name. Rows of one name on one
+                chromosome, such as exons, are joined.
+        """
+        return replace(self, _genes=Genes.of_bed(self.panel, bed.read_genes(genes)))
 
     def outlier_table(self) -> pd.DataFrame:
         """A row for each masked cell: its `sequence`, `position`, labels, `value` and the fitted `signal`."""
@@ -117,6 +182,7 @@ class Result:
         gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
         lines = [
             self._headline(),
+            *summary.section("Found", self._whole_chromosomes()),
             *summary.section("Data", [*self.panel.notes, *gaps]),
             *summary.section("Prepared", self.preparation.notes or ["Used as given."]),
             *summary.section("Fit", self._details()),
@@ -158,6 +224,19 @@ class Result:
         column = sequence_index(self.panel, sequence)
         return plot_sequences(self._scene(), [column], Window.of(self.panel, start, end), figure)
 
+    def plot_frequency(
+        self, *, start: int = 0, end: int | None = None, figure: "Figure | None" = None
+    ) -> "Figure":
+        """The share of the sequences with a gain, and with a loss, along the genome.
+
+        The arguments are those of `plot`.
+        """
+        from pybasic.results.plots.axis import Window
+        from pybasic.results.plots.frequency import plot_frequency
+
+        gained, lost = self._calls.frequency(self.panel.shape[0])
+        return plot_frequency(self.panel, gained, lost, Window.of(self.panel, start, end), figure)
+
     def save(self, path: AnyPath) -> None:
         """Writes the whole result, data and labels too, for `pybasic.load`. The format is NumPy's .npz."""
         storage.save(self, path)
@@ -184,6 +263,50 @@ class Result:
 
     def _headline(self) -> str:
         return f"{self.method}: {self._found()} in {summary.size_of(self.panel)}"
+
+    def _cells(self) -> Cells:
+        return Cells.of(self.panel, self.preparation)
+
+    def _is_copy_number(self) -> bool:
+        """Whether gains and losses are reported unasked."""
+        return "chromosome" in self.panel.labels and not self._is_scale().all()
+
+    def _check_callable(self) -> None:
+        if self.panel.groups is None:
+            raise ValueError(
+                "gains and losses need data with chromosomes; give them as a column or as groups="
+            )
+        if self._is_scale().all():
+            raise ValueError(
+                "a model of spread finds no gains or losses; fit one of levels, as 'normal_mean'"
+            )
+
+    @cached_property
+    def _calls(self) -> Calls:
+        self._check_callable()
+        given = self._call_settings or CallSettings()
+        return Calls.of(self.panel, self._cells(), self._changes, ~self._is_scale(), given)
+
+    def _whole_chromosomes(self) -> list[str]:
+        if not self._is_copy_number():
+            return []
+        return chromosomes.sentences(self.chromosome_calls(), self.panel.shape[1])
+
+    @cached_property
+    def _known_genes(self) -> Genes | None:
+        if self._genes is None and "gene" in self.panel.labels and self.panel.labels["gene"].notna().any():
+            return Genes.of_labels(self.panel)
+        return self._genes
+
+    def _listing_genes(self, regions: pd.DataFrame) -> pd.DataFrame:
+        genes = self._known_genes
+        return (
+            regions if genes is None else regions.assign(genes=genes.within(regions["start"], regions["end"]))
+        )
+
+    def _drawn_segments(self) -> Iterator[tuple[Ints, Ints, Floats]] | None:
+        """As `Draws.segments`, if the method draws from the posterior."""
+        return None
 
     def _scene(self) -> Scene:
         return Scene(

@@ -13,7 +13,16 @@ from pybasic.results import tables
 _WIDTH = 100
 _SHOWN_ROWS = 8
 _SHOWN_CARRIERS = 2
-_LEFT_OUT = ("coordinate_end", "probe", "first_probe", "last_probe", "carrier_probabilities")
+_LEFT_OUT = (
+    "coordinate_end",
+    "probe",
+    "first_probe",
+    "last_probe",
+    "first_gene",
+    "last_gene",
+    "genes",
+    "carrier_probabilities",
+)
 
 
 class Text(str):

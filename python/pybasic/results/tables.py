@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
+from pybasic.results.sums import by_sequence
 
 Columns = Mapping[str, Any]
 
@@ -63,12 +64,29 @@ def segment_bounds(changes: Bools, group_edges: Ints) -> tuple[Ints, Ints, Ints]
     return sequence, start, start + np.diff(cells, append=starts.size)
 
 
-def segment_means(values: Floats, used: Bools, sequence: Ints, start: Ints) -> tuple[Ints, Floats]:
+def segment_means(
+    values: Floats, used: Bools, sequence: Ints, start: Ints, weights: Floats | None = None
+) -> tuple[Ints, Floats]:
     """The number of `used` cells in each segment of `segment_bounds`, and their mean; NaN if none."""
+    if weights is not None:
+        return _weighted_means(values, used, sequence, start, weights)
     cells = sequence * len(values) + start
     counts = np.add.reduceat(used.ravel(order="F"), cells, dtype=np.int64)
     sums = np.add.reduceat(np.where(used, values, 0).ravel(order="F"), cells)
     return counts, np.divide(sums, counts, out=np.full(len(cells), np.nan), where=counts > 0)
+
+
+def _weighted_means(
+    values: Floats, used: Bools, sequence: Ints, start: Ints, weights: Floats
+) -> tuple[Ints, Floats]:
+    counts, means = np.zeros(len(start), np.int64), np.full(len(start), np.nan)
+    for j, own in by_sequence(sequence, values.shape[1]):
+        kept = used[:, j] & (weights[:, j] > 0)
+        shares = np.where(kept, weights[:, j], 0) / (weights[:, j].max(where=kept, initial=0) or 1)
+        counts[own] = np.add.reduceat(kept, start[own], dtype=np.int64)
+        sums = np.add.reduceat(np.where(kept, values[:, j], 0) * shares, start[own])
+        np.divide(sums, np.add.reduceat(shares, start[own]), out=means[own], where=counts[own] > 0)
+    return counts, means
 
 
 def point_labels(panel: Panel, positions: Ints) -> dict[str, Any]:
@@ -95,7 +113,7 @@ def interval_labels(panel: Panel, start: Ints, end: Ints) -> dict[str, Any]:
 
 def carrier_columns(panel: Panel, carriers: Bools, probability: Floats | None = None) -> dict[str, Any]:
     """`n_carriers`, and the `carriers` and their probabilities as tuples, from a (rows, J) mask."""
-    columns = {"n_carriers": carriers.sum(axis=1), "carriers": by_carrier(_names(panel), carriers)}
+    columns = {"n_carriers": carriers.sum(axis=1), "carriers": by_carrier(names(panel), carriers)}
     return (
         columns
         if probability is None
@@ -111,13 +129,13 @@ def by_carrier(values: NDArray[Any], carriers: Bools) -> "pd.Series[Any]":
 
 
 def segment_table(
-    panel: Panel, values: Floats, changes: Bools, signal: Floats, outliers: Bools
+    panel: Panel, values: Floats, changes: Bools, signal: Floats, outliers: Bools, weights: Floats | None
 ) -> pd.DataFrame:
     sequence, start, end = segment_bounds(changes, panel.group_edges)
-    counts, means = segment_means(values, ~(np.isnan(values) | outliers), sequence, start)
+    counts, means = segment_means(values, ~(np.isnan(values) | outliers), sequence, start, weights)
     return pd.DataFrame(
         {
-            "sequence": _names(panel)[sequence],
+            "sequence": names(panel)[sequence],
             "start": start,
             "end": end,
             **interval_labels(panel, start, end),
@@ -152,7 +170,7 @@ def outlier_table(panel: Panel, outliers: Bools, signal: Floats) -> pd.DataFrame
     sequence, position = np.nonzero(outliers.T)
     return pd.DataFrame(
         {
-            "sequence": _names(panel)[sequence],
+            "sequence": names(panel)[sequence],
             "position": position,
             **point_labels(panel, position),
             "value": panel.values[position, sequence],
@@ -161,7 +179,7 @@ def outlier_table(panel: Panel, outliers: Bools, signal: Floats) -> pd.DataFrame
     )
 
 
-def _names(panel: Panel) -> NDArray[np.object_]:
+def names(panel: Panel) -> NDArray[np.object_]:
     return np.array(panel.names, dtype=object)
 
 

@@ -21,11 +21,12 @@ inline double overshoot(double x) {
 
 // P(max |t| ≥ b) in normal noise, over the arcs of a circle of n with `shortest` to n − `shortest` values:
 //   ½ b³ φ(b) ∫ ν²(b / √(n s(1 − s))) / (s(1 − s))² ds, from s = shortest/n to ½, integrated over logit s.
-inline double long_arc_tail(double b, Index n, Index shortest) {
+// With weights of mean 1, `shortest` is the least weight of such an arc.
+inline double long_arc_tail(double b, Index n, double shortest) {
   constexpr int kNodes = 48;
   if (b < 2) return 1;  // the formula is for the tail: it falls again below √3
   if (b > 40) return 0;
-  const double step = std::log(static_cast<double>(n - shortest) / static_cast<double>(shortest)) / kNodes;
+  const double step = std::log((static_cast<double>(n) - shortest) / shortest) / kNodes;
   double integral = 0;
   for (int node = 0; node < kNodes; ++node) {
     const double precision = 2 + (2 * std::cosh((node + 0.5) * step));  // 1 / s(1 − s)

@@ -21,6 +21,8 @@ from pybasic.cli.options import fit_command, mask_option, seed_option, switch_op
 @click.option("--min-length", type=int, help="Fewest observed positions in a segment.  [default: 2]")
 @click.option("--undo-sd", type=float, help="Join segments less than this many noise sds apart.")
 @mask_option
+@switch_option("weights", "Use the weights in the files.  [default: if there are any]")
+@switch_option("recentre", "A weighted test with more power than DNAcopy's.  [default: no]")
 @click.option("--permutations", type=int, help="Most permutations for one test.  [default: 10000]")
 @switch_option("tail_approximation", "Judge long intervals without permutations.  [default: yes]")
 @click.option("--stopping-risk", type=float, help="Risk of stopping a test too early.  [default: 0.05]")

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pybasic._types import Bools, Floats, Ints
+from pybasic._types import Bools, Ints
 from pybasic.data.panel import BASES_PER_UNIT, Panel
 from pybasic.results import tables
+from pybasic.results.sums import Cells
 
 _FLANK = 5  # positions on each side with which a region is compared
 
 
 def focal_table(
-    panel: Panel, outliers: Bools, sure: Bools, last_end: Ints, min_positions: int, min_carriers: int
+    panel: Panel, cells: Cells, sure: Bools, last_end: Ints, min_positions: int, min_carriers: int
 ) -> pd.DataFrame:
     """`sure` is (T, J), where a change is probable enough; a region from t ends by `last_end[t]`."""
     found = []
@@ -23,8 +24,8 @@ def focal_table(
             max(start - _FLANK, panel.group_edges[group - 1]),
             min(end + _FLANK, panel.group_edges[group]),
         )
-        inside = _mean(panel, outliers, start, end)
-        steps = inside - [_mean(panel, outliers, before, start), _mean(panel, outliers, end, after)]
+        inside = cells.mean(start, end)
+        steps = inside - [cells.mean(before, start), cells.mean(end, after)]
         for sign in (1, -1):
             carriers = sharers & (sign * steps > 0).all(axis=0)
             if carriers.sum() >= min_carriers:
@@ -55,14 +56,6 @@ def _shared_pairs(
             sharers = sure[start] & sure[end]
             if sharers.sum() >= min_carriers:
                 yield start, end, sharers
-
-
-def _mean(panel: Panel, outliers: Bools, start: int, end: int) -> Floats:
-    """(J,), NaN where no cell is left."""
-    values = panel.values[start:end]
-    used = ~(np.isnan(values) | outliers[start:end])
-    with np.errstate(invalid="ignore"):
-        return np.where(used, values, 0).sum(axis=0) / used.sum(axis=0)
 
 
 def default_bases(panel: Panel) -> float:

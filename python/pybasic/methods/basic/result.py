@@ -64,7 +64,8 @@ class BasicResult(SampledResult):
         """Short gains and losses that several sequences share, the largest `amplitude` first.
 
         A carrier has a probable change at both ends of [`start`, `end`), and lies above, or below, its five
-        positions on either side. The amplitude is the carriers' mean difference from those.
+        positions on either side. The amplitude is the carriers' mean difference from those. If the data
+        names genes, or after `with_genes`, `genes` lists those in the region.
 
         Args:
             max_bases: The two changes are closer than this, if the data has coordinates. By default the
@@ -79,14 +80,15 @@ class BasicResult(SampledResult):
         if located and max_bases is None:
             max_bases = focal.default_bases(self.panel)
         bases = _checks.real("max_bases", max_bases, 0) if located else None
-        return focal.focal_table(
+        table = focal.focal_table(
             self.panel,
-            self.preparation.outliers,
+            self._cells(),
             sure=self._probability > _checks.real("probability", probability, 0, 1),
             last_end=focal.last_ends(self.panel, bases, _checks.whole("max_positions", longest, 1)),
             min_positions=_checks.whole("min_positions", min_positions, 1),
             min_carriers=_checks.whole("min_carriers", min_carriers, 1),
         )
+        return self._listing_genes(table)
 
     def convergence(self) -> pd.DataFrame:
         """The split `r_hat` and the `effective_draws` of the number of changes and of the log posterior."""

@@ -14,6 +14,7 @@ from pybasic.data.panel import Panel, as_panel
 from pybasic.data.preparation import prepare
 from pybasic.methods.cbs.settings import CbsSettings
 from pybasic.methods.cbs.undo import undo_splits
+from pybasic.methods.cbs.weights import prepare_weighted
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.results.check import Evidence, Sample
@@ -35,7 +36,12 @@ class CbsResult(Result):
     undone: int
 
     def _evidence(self, sample: Sample) -> Evidence:
-        return replace(super()._evidence(sample), steps_left=self.undone > 0)
+        evidence = replace(super()._evidence(sample), steps_left=self.undone > 0)
+        if self.preparation.weights is None:
+            return evidence
+        weights = sample.cells(self.preparation.weights)
+        roots = np.sqrt(np.where(weights > 0, weights / weights.mean(axis=0), np.nan))
+        return replace(evidence, residuals=evidence.residuals * roots)
 
     def _details(self) -> list[str]:
         lines = ["Each split is significant at {alpha:g}, from up to {permutations:,} permutations."]
@@ -49,6 +55,8 @@ class CbsResult(Result):
 def fit_cbs(
     data: object,
     *,
+    weights: ArrayLike | bool | None = None,
+    recentre: bool = False,
     alpha: float = 0.01,
     min_length: int = 2,
     undo_sd: float | None = None,
@@ -68,6 +76,10 @@ def fit_cbs(
 
     Args:
         data: (positions, sequences) or one sequence; NaN is a missing cell.
+        weights: The precision of each position, (T,), or of each cell, (T, J): only their ratios within a
+            sequence matter, and 0 leaves a cell out. By default the Panel's own; False ignores those.
+        recentre: With weights, whether each permutation is measured from its own weighted mean. That holds
+            the level `alpha` and finds more. By default it is not, as in DNAcopy, whose test is cautious.
         alpha: The level of each test, and so the chance of any change in a group of pure noise.
         min_length: The fewest observed positions in a segment.
         undo_sd: Joins neighbouring segments whose medians are under this many noise sds apart; 3 is usual.
@@ -85,7 +97,7 @@ def fit_cbs(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
 
     Returns:
-        Each sequence's changes, and the means of its segments.
+        Each sequence's changes, and the weighted means of its segments.
 
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
@@ -94,11 +106,17 @@ def fit_cbs(
     settings = CbsSettings.of(locals())
     threads = thread_count(threads)
 
-    values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
+    precisions = settings.weights_for(panel)
+    if precisions is None:
+        values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
+    else:
+        values, preparation = prepare_weighted(panel, precisions, settings.mask_outliers)
     with progress_bar(progress, "CBS", values.size) as advance:
         splits = cbs.segment(
             values,
             panel.group_edges,
+            weights=precisions,
+            recentre=settings.recentre,
             alpha=settings.alpha,
             min_length=settings.min_length,
             permutations=settings.permutations,
@@ -119,7 +137,7 @@ def fit_cbs(
         notes=tuple(_notes(panel, settings)),
         undone=int(np.count_nonzero(splits) - np.count_nonzero(changes)),
         _changes=changes,
-        _signal=segment_levels(panel, changes, preparation.outliers),
+        _signal=segment_levels(panel, changes, preparation.outliers, weights=preparation.weights),
     )
     result._warn_of_misfit()
     return result

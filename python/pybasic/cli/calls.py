@@ -1,0 +1,68 @@
+"""The options and the files of gains, losses and genes."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pybasic.data.panel import Panel
+    from pybasic.results.result import Result
+
+OPTIONS = [
+    click.Option(
+        ["--genes"],
+        type=click.Path(path_type=Path),
+        metavar="BED",
+        help="Genes for the tables.  [default: those in the data]",
+    ),
+    click.Option(
+        ["--call-threshold"],
+        metavar="SIZE",
+        help="Shift that makes a gain or a loss, as 0.2 or -0.25,0.2.  [default: learnt]",
+    ),
+    click.Option(["--neutral"], type=float, help="Level without gain or loss.  [default: learnt]"),
+]
+
+
+def caller(
+    panel: "Panel", genes: Path | None, threshold: str | None, neutral: float | None
+) -> Callable[["Result"], "Result"]:
+    """What applies the options to a result. It checks them now, before a long fit."""
+    from pybasic.results.calls.bed import read_genes
+    from pybasic.results.calls.genes import Genes
+    from pybasic.results.calls.rule import CallSettings
+
+    sizes, bed = _numbers(threshold), None if genes is None else read_genes(genes)
+    is_set = sizes is not None or neutral is not None
+    if is_set and "chromosome" not in panel.labels:
+        raise ValueError("gains and losses need data with chromosomes; name their column with --chromosome")
+    CallSettings.of(sizes, neutral, panel.shape[1])
+    if bed is not None:
+        Genes.of_bed(panel, bed)
+
+    def apply(result: "Result") -> "Result":
+        result = result.with_calls(threshold=sizes, neutral=neutral) if is_set else result
+        return result if bed is None else result.with_genes(bed)
+
+    return apply
+
+
+def tables(result: "Result") -> dict[str, "pd.DataFrame"]:
+    """None for a result that has no gains and losses."""
+    if not result._is_copy_number():
+        return {}
+    found = {"calls": result.calls(), "chromosomes": result.chromosome_calls()}
+    return found if result._known_genes is None else found | {"genes": result.genes()}
+
+
+def _numbers(text: str | None) -> Any:
+    if text is None:
+        return None
+    try:
+        return tuple(map(float, text.split(","))) if "," in text else float(text)
+    except ValueError:
+        raise ValueError(f"--call-threshold must be as 0.2 or as -0.25,0.2, not {text!r}") from None

@@ -1,0 +1,48 @@
+"""A BED file of genes."""
+
+import gzip
+import zlib
+from pathlib import Path
+
+import pandas as pd
+
+from pybasic._atomic import AnyPath
+
+_COLUMNS = ["chromosome", "start", "end", "gene"]
+
+
+def read_genes(source: AnyPath | pd.DataFrame) -> pd.DataFrame:
+    """The chromosome, start, end and name in each row of a BED file, or of a table's first four columns."""
+    if isinstance(source, pd.DataFrame):
+        named = source[_COLUMNS] if set(_COLUMNS) <= set(source.columns) else source
+        rows = [(f"row {k} of the genes", list(row)) for k, row in enumerate(named.itertuples(index=False))]
+    else:
+        rows = _lines(Path(source).expanduser())
+    if not rows:
+        raise ValueError("there are no genes in the file or table; give a row for each")
+    return pd.DataFrame([_gene(place, cells) for place, cells in rows], columns=_COLUMNS)
+
+
+def _lines(path: Path) -> list[tuple[str, list[str]]]:
+    content = path.read_bytes()
+    try:
+        text = (gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content).decode("utf-8-sig")
+    except (UnicodeDecodeError, EOFError, gzip.BadGzipFile, zlib.error):
+        raise ValueError(f"{path} is not a BED file; give text in UTF-8, plain or gzipped") from None
+    rows = [
+        (f"line {number} of {path}", line.split("\t" if "\t" in line else None))
+        for number, line in enumerate(text.splitlines(), 1)
+        if line.strip() and not line.startswith(("#", "track ", "track\t", "browser "))
+    ]
+    has_header = rows and len(rows[0][1]) > 1 and "start" in rows[0][1][1].lower()
+    return rows[1:] if has_header else rows
+
+
+def _gene(place: str, cells: list[str]) -> tuple[str, int, int, str]:
+    try:
+        start, end, name = int(cells[1]), int(cells[2]), "" if pd.isna(cells[3]) else str(cells[3]).strip()
+        if name and 0 <= start <= end < 2**53:
+            return str(cells[0]).strip(), start, end, name
+    except (IndexError, ValueError, TypeError, OverflowError):
+        pass
+    raise ValueError(f"{place} is not a gene; give its chromosome, start, end and name, as BED does")

@@ -1,0 +1,109 @@
+"""Each segment's call, and its probability over a sampler's draws."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.panel import Panel
+from pybasic.results import tables
+from pybasic.results.calls.rule import CallSettings, Rule, learnt_wander, neutral_level
+from pybasic.results.sums import Cells, by_sequence
+
+WORDS = np.array(["loss", "neutral", "gain"], dtype=object)  # by sign + 1
+
+
+@dataclass(frozen=True, eq=False)
+class Calls:
+    """The segments, by sequence and then by start. Arrays are (segments,)."""
+
+    rule: Rule
+    sequence: Ints
+    start: Ints
+    end: Ints
+    count: Ints
+    mean: Floats  # NaN in a segment without cells, which has no call
+    mass: Floats
+
+    @classmethod
+    def of(cls, panel: Panel, cells: Cells, changes: Bools, callable_: Bools, given: CallSettings) -> "Calls":
+        """Sequences that are not `callable_` count as having no cells."""
+        sequence, start, end = tables.segment_bounds(changes, panel.group_edges)
+        count, mean, mass = np.zeros(len(start), np.int64), np.full(len(start), np.nan), np.zeros(len(start))
+        neutral, noise = np.full((2, panel.shape[1]), np.nan)
+        for j, own in by_sequence(sequence, panel.shape[1]):
+            if callable_[j]:
+                sums = cells.sums(j)
+                count[own] = sums.count(start[own], end[own])
+                mean[own], mass[own] = sums.mean_and_mass(start[own], end[own])
+                noise[j] = sums.noise_sd(start[own])
+                is_log = bool((panel.values[:, j] < 0).any())
+                neutral[j] = neutral_level(mean[own], mass[own], noise[j], towards_zero=is_log)
+        neutral = neutral if given.neutral is None else given.neutral
+        with np.errstate(divide="ignore", invalid="ignore"):
+            wander = learnt_wander((mean - neutral[sequence]) / noise[sequence], mass)
+        return cls(Rule(neutral, noise, wander, given.threshold), sequence, start, end, count, mean, mass)
+
+    @property
+    def shift(self) -> Floats:
+        return self.mean - self.rule.neutral[self.sequence]
+
+    @property
+    def sign(self) -> Ints:
+        """−1 for a loss, 1 for a gain, and otherwise 0."""
+        low, high = self.rule.limits(self.sequence, self.mass)
+        return (self.shift > high).astype(np.int64) - (self.shift < low)
+
+    def table(self, panel: Panel) -> pd.DataFrame:
+        low, high = self.rule.limits(self.sequence, self.mass)
+        return pd.DataFrame(
+            {
+                "sequence": tables.names(panel)[self.sequence],
+                "start": self.start,
+                "end": self.end,
+                **tables.interval_labels(panel, self.start, self.end),
+                "n_observed": self.count,
+                "mean": self.mean,
+                "shift": self.shift,
+                "threshold": np.where(self.shift < 0, low, high),
+                "call": np.where(self.mass > 0, WORDS[self.sign + 1], np.array(None)),
+            }
+        )
+
+    def probability(self, cells: Cells, drawn: Iterable[tuple[Ints, Ints, Floats]]) -> Floats:
+        """That the level at a position of the segment has the segment's call, averaged over its cells.
+
+        `drawn` has, for each sequence, the start and end of the drawn segments, and their share of the draws.
+        """
+        from scipy.special import ndtr
+
+        length, result, signs = len(cells.values), np.full(len(self.start), np.nan), self.sign
+        rows = by_sequence(self.sequence, len(self.rule.noise))
+        for (j, own), (start, end, share) in zip(rows, drawn, strict=True):
+            if not self.mass[own].any():
+                continue
+            mean, mass = cells.sums(j).mean_and_mass(start, end)
+            shift, error = mean - self.rule.neutral[j], np.maximum(self.rule.error(j, mass), 1e-300)
+            low, high = self.rule.limits(j, mass)
+            with np.errstate(over="ignore"):
+                loss, gain = ndtr((low - shift) / error), ndtr((shift - high) / error)
+            used, chances = cells.weights(slice(None), j) > 0, []
+            for chance in np.nan_to_num([loss, 1 - loss - gain, gain]) * share:
+                steps = np.bincount(start, chance, length + 1) - np.bincount(end, chance, length + 1)
+                chances.append(np.add.reduceat(np.cumsum(steps[:-1]) * used, self.start[own]))
+            result[own] = np.choose(signs[own] + 1, chances) / np.where(
+                self.count[own], self.count[own], np.nan
+            )
+        return np.clip(result, 0, 1)
+
+    def frequency(self, length: int) -> tuple[Floats, Floats]:
+        """(T,) each: the share of the sequences with a call at a position that have a gain, and a loss."""
+
+        def covering(which: Bools) -> Ints:
+            steps = np.bincount(self.start[which], minlength=length + 1)
+            return np.cumsum(steps - np.bincount(self.end[which], minlength=length + 1))[:-1]
+
+        called, sign = np.maximum(covering(self.mass > 0), 1), self.sign
+        return covering(sign > 0) / called, covering(sign < 0) / called
