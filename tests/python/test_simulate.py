@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pybasic import BardPrior, FrequencyPrior, models, simulate
+from pybasic import BardPrior, FrequencyPrior, models, read, simulate
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (3, 2), (250, 5), (5000, 12)])
@@ -78,3 +78,18 @@ def test_the_scenarios_shift_their_carriers(scenario, carriers):
 def test_a_name_is_not_a_model():
     with pytest.raises(TypeError, match="model must be a Model object"):
         simulate.basic(model="poisson")
+
+
+def test_the_artefacts_of_tumours_leave_the_truth_and_the_other_cells():
+    plain, poor = simulate.tumours(), simulate.tumours(poor_bins=0.1, genes=True)
+    worse = (poor.values != plain.values).any(axis=1)
+    assert worse.sum() == 200 and np.count_nonzero(np.diff(worse)) < 40
+    np.testing.assert_allclose(
+        (poor.values - poor.signal)[worse], 3 * (plain.values - plain.signal)[worse], atol=1e-3
+    )
+    assert read(poor.data).labels["gene"].value_counts().max() == 6
+    wavy = simulate.tumours(waves=0.1)
+    np.testing.assert_array_equal(wavy.changes, plain.changes)
+    added = wavy.values - plain.values
+    assert added.std() == pytest.approx(0.1, rel=0.2)
+    assert np.linalg.matrix_rank(added, tol=0.05) == 3

@@ -6,7 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from pybasic import _checks
 from pybasic._types import Ints
+from pybasic.simulate import _artefacts
 from pybasic.simulate._simulation import Simulation, assemble, generator
 
 # The lengths of the human autosomes, roughly, in millions of bases.
@@ -15,14 +17,32 @@ _MEGABASES = np.array(
 )
 
 
-def tumours(positions: int = 2000, sequences: int = 40, seed: int = 0) -> Simulation:
+def tumours(
+    positions: int = 2000,
+    sequences: int = 40,
+    seed: int = 0,
+    *,
+    waves: float = 0.0,
+    poor_bins: float = 0.0,
+    genes: bool = False,
+) -> Simulation:
     """Log2 copy-number ratios of a cohort of tumours, with the columns `chromosome` and `coordinate`.
 
     Probes cover up to 22 chromosomes, about 100 or more on each. Broad gains and losses of one copy reach
     an end of their chromosome; focal ones lose one or two copies or gain up to six. Each is shared by 5% to
     50% of the tumours, and a few focal ones are private. Each tumour has its own purity (60% to 95%) and
     noise (sd 0.10 to 0.20).
+
+    The three options leave the true copy numbers as they are.
+
+    Args:
+        waves: The typical sd of an artefact that the tumours share, each in its own measure: two smooth
+            waves and an effect of each probe. It is not part of `signal`.
+        poor_bins: The share of the probes that are three times as noisy in all tumours, in runs of about 20.
+        genes: Whether to add a column `gene`, with made-up names for runs of two to six probes.
     """
+    _checks.real("waves", waves, 0, ends="[)")
+    _checks.real("poor_bins", poor_bins, 0, 1, "[]")
     rng = generator(positions, sequences, seed)
     labels = _probes(rng, positions)
     edges = np.r_[np.flatnonzero(np.diff(labels["chromosome"], prepend=0)), positions]
@@ -30,7 +50,15 @@ def tumours(positions: int = 2000, sequences: int = 40, seed: int = 0) -> Simula
     purity = rng.uniform(0.6, 0.95, sequences)
     signal = np.log2(1 - purity + purity * copies / 2)
     signal[copies == 2] = 0
-    values = signal + rng.uniform(0.1, 0.2, sequences) * rng.normal(size=signal.shape)
+    errors = rng.uniform(0.1, 0.2, sequences) * rng.normal(size=signal.shape)
+    streams = [generator(positions, sequences, seed, stream) for stream in (2, 3, 4)]
+    if poor_bins:
+        errors[_artefacts.poor_bins(streams[0], positions, poor_bins)] *= 3
+    if waves:
+        errors += waves * _artefacts.waves(streams[1], positions, sequences)
+    if _checks.switch("genes", genes):
+        labels["gene"] = _artefacts.genes(streams[2], edges)
+    values = signal + errors
     cohort = assemble(values.round(4), signal, name="tumour")
     cohort.changes[edges[:-1]] = False
     return replace(cohort, data=pd.concat([labels, cohort.data], axis=1))
