@@ -4,48 +4,56 @@ python bench/papers/cbs.py [FILE ...]
 """
 
 import argparse
-import subprocess
-import tempfile
+import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import pybasic as pb
 
-SEGMENT = """
-a <- commandArgs(TRUE); x <- as.matrix(read.table(a[1])); set.seed(as.integer(a[2]))
-fit <- DNAcopy::segment(DNAcopy::CNA(x[, -1], x[, 1], seq_len(nrow(x))), verbose = 0, {options})
-later <- duplicated(fit$output[c("ID", "chrom")])
-cat(rbind(fit$segRows$startRow, match(fit$output$ID, names(fit$data)) - 2)[, later] - 1)
-"""
-SETTINGS = {"Defaults": ({}, ""), "Undoing at 3 sd": ({"undo_sd": 3}, 'undo.splits = "sdundo"')}
-
-
-def dnacopy_changes(panel, options, seed):
-    group = np.repeat(np.arange(len(panel.group_edges) - 1), np.diff(panel.group_edges))
-    with tempfile.TemporaryDirectory() as folder:
-        table, script = Path(folder) / "data.txt", Path(folder) / "segment.R"
-        np.savetxt(table, np.column_stack([group, panel.values]))
-        script.write_text(SEGMENT.format(options=options))
-        cells = subprocess.check_output(["Rscript", script, table, str(seed)], text=True).split()
-    changes = np.zeros(panel.shape, dtype=bool)
-    changes[tuple(np.array(cells, dtype=float).astype(int).reshape(-1, 2).T)] = True
-    return changes
+sys.path.append(str(Path(__file__).parents[1]))
+import dnacopy
 
 
 def agreement(name, data):
-    for setting, (ours, theirs) in SETTINGS.items():
-        fit = pb.fit_cbs(data, **ours)
-        first, second = (dnacopy_changes(fit.panel, theirs, seed) for seed in (1, 2))
+    for setting, undo in {"Defaults": None, "Undoing at 3 sd": 3}.items():
+        fit = pb.fit_cbs(data, undo_sd=undo)
+        first, second = (dnacopy.changes(fit.panel, undo=bool(undo), seed=seed) for seed in (1, 2))
         same = (pb.metrics.change_scores(other, first, margin=0).f1 for other in (fit.changes, second))
         counts = f"{fit.changes.sum():,} | {first.sum():,}"
         print(f"| {name} | {setting} | {counts} |", " | ".join(f"{f1:.3f}" for f1 in same), "|", flush=True)
 
 
+def some_weights(length):
+    return np.exp(np.random.default_rng(0).normal(0, 1, length))
+
+
+def weighted_tumours():
+    """Each position's noise has the variance that its weight says."""
+    cohort = pb.simulate.tumours()
+    weights = some_weights(len(cohort.signal))
+    values = cohort.signal + 2 * (cohort.values - cohort.signal) / np.sqrt(weights)[:, None]
+    return replace(pb.read(cohort.data), values=values, weights=weights)
+
+
+def noise_fit(length, sets, degrees, weighted):
+    noise, weights = pb.simulate.noise(length, sets, degrees=degrees), some_weights(length)
+    if weighted is None:
+        return pb.fit_cbs(noise)
+    return pb.fit_cbs(noise / np.sqrt(weights)[:, None], weights=weights, **weighted)
+
+
 def false_alarms(sets=10_000):
     print("\n| Noise | 30 positions | 200 | 2,000 |\n|---|---|---|---|")
-    for name, degrees in [("Normal", None), ("Student, 3 degrees of freedom", 3)]:
-        fits = (pb.fit_cbs(pb.simulate.noise(length, sets, degrees=degrees)) for length in (30, 200, 2000))
+    kinds = [
+        ("Normal", None, None),
+        ("Student, 3 degrees of freedom", 3, None),
+        ("Normal, weighted", None, {}),
+        ("The same, recentred", None, {"recentre": True}),
+    ]
+    for name, degrees, weighted in kinds:
+        fits = (noise_fit(length, sets, degrees, weighted) for length in (30, 200, 2000))
         rates = [fit.changes.any(axis=0).mean() for fit in fits]
         cells = (f"{100 * rate:.2f} ({100 * np.sqrt(rate * (1 - rate) / sets):.2f})" for rate in rates)
         print(f"| {name} |", " | ".join(cells), "|", flush=True)
@@ -60,6 +68,7 @@ def main():
     )
     agreement("Coriell", pb.datasets.coriell())
     agreement("Simulated tumours", pb.simulate.tumours().data)
+    agreement("Simulated tumours, weighted", weighted_tumours())
     for file in files:
         agreement(file.name, pb.read(file))
     false_alarms()
