@@ -12,8 +12,8 @@ a <- commandArgs(TRUE); x <- as.matrix(read.table(a[1])); set.seed(as.integer(a[
 data <- DNAcopy::CNA(x[, -(1:2)], x[, 1], seq_len(nrow(x)))
 if ({smooth}) data <- DNAcopy::smooth.CNA(data)
 for (rows in split(seq_len(nrow(x)), if ({weighted}) x[, 1] else 0)) {{
-  weights <- if ({weighted}) x[rows, 2]
-  fit <- DNAcopy::segment(data[rows, ], weights = weights, verbose = 0, undo.splits = "{undo}")
+  given <- c(list(data[rows, ]), if ({weighted}) list(weights = x[rows, 2]))
+  fit <- do.call(DNAcopy::segment, c(given, verbose = 0, undo.splits = "{undo}"))
   later <- duplicated(fit$output[c("ID", "chrom")])
   cat(rbind(rows[fit$segRows$startRow], match(fit$output$ID, names(fit$data)) - 2)[, later] - 1, "")
 }}

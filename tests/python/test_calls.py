@@ -41,7 +41,7 @@ def result():
 )
 def test_every_method_calls_the_planted_gains_and_losses(fit):
     panel, levels = cohort()
-    result = fit(panel, threads=1)
+    result = fit(panel, threads=1, **({"min_carriers": 1, "max_length": 120} if fit is pb.fit_pass else {}))
     truth = np.array(["loss", "neutral", "gain"])[np.sign(levels).astype(int) + 1]
     right = painted(result.calls()) == truth
     assert right[levels != 0].all() and right.mean() > 0.97
