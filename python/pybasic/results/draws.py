@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from pybasic import _checks
@@ -119,6 +120,12 @@ class SampledResult(Result):
         if sequence is None and self.panel.one_dimensional:
             sequence = 0
         return self._draws.dense(self._column(sequence))
+
+    def change_table(self) -> pd.DataFrame:
+        """As `Result.change_table`, with each change's `probability` and the credible interval of its size."""
+        drawn = self._draws.by_sequence()
+        intervals = self._sizes.intervals(self.panel, self._gauges(), drawn, len(self._draws))
+        return super().change_table().assign(**intervals)
 
     def _column(self, sequence: int | str | None) -> int | None:
         return None if sequence is None else sequence_index(self.panel, sequence)

@@ -21,6 +21,8 @@ from pybasic.results.calls.rule import CallSettings
 from pybasic.results.calls.segments import Calls
 from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examine, wording
 from pybasic.results.plots.scene import Scene
+from pybasic.results.sizes.changes import Changes
+from pybasic.results.sizes.gauge import Gauge, Quantity
 from pybasic.results.sums import Cells
 
 if TYPE_CHECKING:
@@ -107,8 +109,23 @@ class Result:
         return table
 
     def events(self) -> pd.DataFrame:
-        """A row for each shared change: its `position`, its labels and the names of its `carriers`."""
-        return tables.event_table(self.panel, self._events())
+        """A row for each shared change: its `position`, its labels and the names of its `carriers`.
+
+        `changed` is "level", "slope", "spread" or "rate". `size` is the carriers' mean jump in the data's
+        units; for a spread or a rate, the geometric mean of their ratios of after to before. `n_up` and
+        `n_down` count the carriers that go each way. `rank` is 1 for the event of the largest `importance`.
+        """
+        events = self._events()
+        return tables.event_table(self.panel, events).assign(**self._sizes.event_columns(events))
+
+    def change_table(self) -> pd.DataFrame:
+        """A row for each change in each sequence: what `changed`, its value `before` and `after`, and the `size`.
+
+        `event` is the change's row in `events()`. A method that draws from the posterior adds the
+        `probability` that the sequence changes nearer to here than to the other ends of the two segments,
+        and a 95% credible interval of the size if it does, from `size_lower` to `size_upper`.
+        """
+        return self._sizes.table(self.panel, self._events())
 
     def calls(self) -> pd.DataFrame:
         """The rows of `segments()`, each with its `call`: "gain", "loss" or "neutral". It needs chromosomes.
@@ -266,6 +283,19 @@ class Result:
 
     def _cells(self) -> Cells:
         return Cells.of(self.panel, self.preparation)
+
+    def _gauges(self) -> Iterator[Gauge]:
+        cells, level, firsts = self._cells(), self._level(), self.panel.group_edges[:-1]
+        for j, quantity in enumerate(self._quantities()):
+            yield Gauge(cells, j, quantity, np.union1d(np.flatnonzero(self._changes[:, j]), firsts), level[:, j])
+
+    def _quantities(self) -> list[Quantity]:
+        """What the segments of each sequence differ in."""
+        return ["level"] * self.panel.shape[1]
+
+    @cached_property
+    def _sizes(self) -> Changes:
+        return Changes.of(self._gauges(), self.panel.group_edges)
 
     def _is_copy_number(self) -> bool:
         """Whether gains and losses are reported unasked."""

@@ -52,14 +52,23 @@ class Sums:
         self._values = values / 2 - self._origin / 2
         self._unit = float(np.abs(self._values).max(initial=0)) or 1.0  # keeps sums and squares in range
         self._values /= self._unit
-        self._weights = weights / weights.max(initial=0)
-        self._weights /= self._weights.sum() / max(len(weights), 1)
+        largest = weights.max(initial=0)
+        self.mean_weight = float(largest * np.mean(weights / largest)) if len(weights) else 1.0
+        self._weights = weights / self.mean_weight
         self._masses = np.r_[0, np.cumsum(self._weights)]
         self._sums = np.r_[0, np.cumsum(self._weights * self._values)]
 
     def count(self, start: Ints, end: Ints) -> Ints:
         """The number of used cells in each [start, end)."""
         return np.searchsorted(self._used, end) - np.searchsorted(self._used, start)
+
+    def around(self, position: Ints, count: int) -> tuple[Ints, Ints]:
+        """The start and end of the stretch with up to `count` used cells before each position, and from it on."""
+        if not len(self._used):
+            return position, position
+        place = np.searchsorted(self._used, position)
+        first, last = np.clip([place - count, place + count - 1], 0, len(self._used) - 1)
+        return np.minimum(self._used[first], position), np.maximum(self._used[last] + 1, position)
 
     def mean_and_mass(self, start: Ints, end: Ints) -> tuple[Floats, Floats]:
         """The weighted mean of each [start, end), NaN if it is empty, and the sum of its weights."""

@@ -11,13 +11,14 @@ from pybasic import _checks
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats
 from pybasic.methods.basic import focal
-from pybasic.methods.basic.events import describe_events
+from pybasic.methods.basic.events import describe_events, quantity_of
 from pybasic.methods.basic.evidence import evidence
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.models import Model
 from pybasic.results import convergence, summary
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.draws import SampledResult
+from pybasic.results.sizes.gauge import Quantity
 from pybasic.results.tables import Events
 
 if TYPE_CHECKING:
@@ -150,6 +151,9 @@ class BasicResult(SampledResult):
 
     def _events(self) -> Events:
         return self._described_events
+
+    def _quantities(self) -> list[Quantity]:
+        return [quantity_of(model) for model in self.models]
 
     def _is_scale(self) -> Bools:
         return np.array([model._steady_mean() is not None for model in self.models])

@@ -1,0 +1,115 @@
+"""The findings in plain words, with which the summary opens."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pybasic._types import Floats
+from pybasic.data.panel import Panel
+from pybasic.results import tables
+from pybasic.results.summary import counted
+
+_SHOWN = 8
+_NAMED = 3
+Row = Mapping[Any, Any]
+
+
+def of_events(panel: Panel, events: pd.DataFrame) -> list[str]:
+    opening = counted(len(events), "event" if panel.shape[1] > 1 else "change")
+    if panel.shape[1] > 1:
+        opening += ", where one or more sequences change"
+    importance = events["importance"].to_numpy()
+    return _listed(opening, events, importance, lambda row: _event(panel, row)) or ["No change."]
+
+
+def of_regions(panel: Panel, regions: pd.DataFrame, shifts: Floats, importance: Floats) -> list[str]:
+    """`shifts` are the carriers' mean distances from their baselines, in the data's units."""
+    opening = f"{counted(len(regions), 'region')} away from the usual level"
+    lines = _listed(opening, regions.assign(size=shifts), importance, lambda row: _region(panel, row))
+    return lines or ["No region away from the usual level."]
+
+
+def _listed(opening: str, table: pd.DataFrame, importance: Floats, words: Callable[[Row], str]) -> list[str]:
+    if table.empty:
+        return []
+    if len(table) > _SHOWN:
+        opening += f". The {_SHOWN} that matter most"
+    elif len(table) > 1:
+        opening += ". The most important first"
+    shown = table.iloc[np.argsort(-importance, kind="stable")[:_SHOWN]].to_dict("records")
+    return [f"{opening}:", *(f"{rank}. {words(row)}" for rank, row in enumerate(shown, 1))]
+
+
+def _event(panel: Panel, row: Row) -> str:
+    up, down, size, changed = row["n_up"], row["n_down"], row["size"], row["changed"]
+    if not np.isfinite(size) or (size == 0 and changed in ("spread", "rate")):
+        what = f"changes{_where(panel, row['carriers'])}"
+    elif min(up, down) > (up + down) / 4:
+        what = f"rises in {up:,} and falls in {counted(down, 'sequence')} ({named(row['carriers'])})"
+    else:
+        what = _move(changed, size) + _where(panel, row["carriers"], average=True)
+    return f"{place(panel, row['position'])}: the {changed} {what}{_doubt(row)}."
+
+
+def _move(changed: str, size: float) -> str:
+    if changed in ("spread", "rate"):
+        if size >= 2:
+            return f"rises {number(size)}-fold"
+        return f"{'rises' if size > 1 else 'falls'} by {number(100 * abs(size - 1), 2)}%"
+    return f"{'rises' if size > 0 else 'falls'} by {number(abs(size))}{' a step' * (changed == 'slope')}"
+
+
+def _region(panel: Panel, row: Row) -> str:
+    way = f"{number(abs(row['size']))} {'above' if row['size'] > 0 else 'below'} the usual level"
+    span = place(panel, row["start"], row["end"])
+    return f"{span}: {way}{_where(panel, row['carriers'], average=True)}{_doubt(row)}."
+
+
+def _doubt(row: Row) -> str:
+    return f"; probability {row['probability']:.2f}" if row.get("probability", 1) < 0.95 else ""
+
+
+def _where(panel: Panel, carriers: Sequence[str], average: bool = False) -> str:
+    if panel.shape[1] == 1:
+        return ""
+    if len(carriers) == 1:
+        return f" in sequence {carriers[0]}" if carriers[0].isdigit() else f" in {carriers[0]}"
+    opening = " on average in" if average else " in"
+    if len(carriers) == panel.shape[1]:
+        return f"{opening} {'both' if len(carriers) == 2 else f'all {len(carriers):,}'} sequences"
+    return f"{opening} {len(carriers):,} sequences ({named(carriers)})"
+
+
+def named(names: Sequence[str]) -> str:
+    return ", ".join(names[:_NAMED]) + (", ..." if len(names) > _NAMED else "")
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Without an exponent where people would write none."""
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
+
+
+def place(panel: Panel, start: int, end: int | None = None) -> str:
+    """The user's labels of a position, or of [start, end), and then the row numbers."""
+    if end is None:
+        labels, rows = tables.point_labels(panel, np.array([start])), f"row {start}"
+    else:
+        labels, rows = tables.interval_labels(panel, np.array([start]), np.array([end])), f"rows {start} to {end - 1}"
+    parts = [f"group {_text(labels['group'][0])}"] if "group" in labels else []
+    if "chromosome" in labels:
+        name = _text(labels["chromosome"][0])
+        parts.append(name if name.lower().startswith("chr") else f"chromosome {name}")
+    if axis := next((name for name in ("date", "coordinate", "label") if name in panel.labels), None):
+        ends = [axis] if end is None else [f"first_{axis}", f"last_{axis}"]
+        unit = f" {panel.unit}" if axis == "coordinate" and panel.unit != "bp" else ""
+        parts.append(" to ".join(_text(labels[name][0]) for name in ends) + unit)
+    text = f"{' at '.join(parts)} ({rows})" if parts else rows
+    return text[0].upper() + text[1:] if text.startswith(("row", "group", "chromosome ")) else text
+
+
+def _text(label: object) -> str:
+    if isinstance(label, float):
+        return np.format_float_positional(label, trim="-")
+    return str(label).removesuffix(" 00:00:00")

@@ -1,0 +1,35 @@
+"""A last row that stands out, but is no change: one row cannot tell a new level from an outlier."""
+
+import numpy as np
+
+from pybasic._types import Bools, Floats
+from pybasic.data.panel import Panel
+from pybasic.data.preparation import Preparation, outliers
+from pybasic.results.findings import named, number
+from pybasic.results.summary import counted
+
+_RECENT = 300  # rows against which the last is held
+
+
+def sentences(panel: Panel, preparation: Preparation, changes: Bools, mean: Floats, kinds: list[str]) -> list[str]:
+    """Each sequence's last observed row counts, if it is one of the data's last two."""
+    first, found = max(panel.shape[0] - _RECENT, int(panel.group_edges[-2])), []
+    recent = panel.values[first:] - (0 if preparation.cycle is None else preparation.cycle[first:])
+    for j, kind in enumerate(kinds):
+        rows = np.flatnonzero(~np.isnan(recent[:, j]))
+        if not len(rows) or rows[-1] < len(recent) - 2 or changes[-2:, j].any():
+            continue
+        t = first + int(rows[-1])
+        if preparation.outliers[t, j] or (kind != "count" and outliers.ends_far_out(recent[rows, j], rows, kind)):
+            found.append((j, t))
+    if not found:
+        return []
+    j, t = found[0]
+    if len(found) > 1:
+        what = f" in {counted(len(found), 'sequence')} ({named([panel.names[j] for j, _ in found])})"
+    else:
+        value, expected = panel.values[t, j], mean[t, j]
+        digits = int(np.clip(2 + np.ceil(np.log10(abs(value) / (abs(value - expected) or 1) + 1)), 3, 15))
+        what = f" in {panel.names[j]!r}" * (panel.shape[1] > 1)
+        what += f": {number(value, digits)}, where the fit has {number(expected, digits)}"
+    return [f"The last row stands out{what}. More rows will show whether that is a change or an outlier."]

@@ -1,0 +1,48 @@
+"""One sequence's changes, in one segmentation or in many draws, with the segments on both sides."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybasic._types import Bools, Ints
+from pybasic.results.sizes.gauge import Contrast, Gauge
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """Arrays are (changes,), by draw and then by position."""
+
+    draw: Ints
+    position: Ints
+    start: Ints  # of the segment before
+    end: Ints  # of the segment after
+
+    @classmethod
+    def of(cls, position: Ints, edges: Ints, draw: Ints | None = None) -> "Cuts":
+        draw = np.zeros_like(position) if draw is None else draw
+        group = np.searchsorted(edges, position, side="right")
+        start, end, same = edges[group - 1], edges[group], (np.diff(draw) == 0) & (np.diff(group) == 0)
+        start[1:][same], end[:-1][same] = position[:-1][same], position[1:][same]
+        return cls(draw, position, start, end)
+
+    def keeping(self, kept: Bools, edges: Ints) -> "Cuts":
+        return Cuts.of(self.position[kept], edges, self.draw[kept])
+
+    def measure(self, gauge: Gauge) -> tuple[Ints, Contrast]:
+        return gauge.measure(self.start, self.position, self.end)
+
+    def at_least(self, size: float, gauge: Gauge, edges: Ints) -> "Cuts":
+        """Without the changes whose effect is under `size`.
+
+        Each round drops those that are smaller than both their neighbours, and measures the rest anew.
+        """
+        cuts = self
+        while True:
+            effect = np.nan_to_num(cuts.measure(gauge)[1].effect)
+            dropped = effect < size
+            if not dropped.any():
+                return cuts
+            beside = (np.diff(cuts.draw) == 0) & (cuts.end[:-1] == cuts.position[1:])
+            dropped[1:] &= ~beside | (effect[1:] < effect[:-1])
+            dropped[:-1] &= ~beside | (effect[:-1] <= effect[1:])
+            cuts = cuts.keeping(~dropped, edges)
