@@ -30,7 +30,10 @@ def checked_limits(min_size: object, min_length: object) -> dict[str, Any]:
 
 
 def limited(
-    fit: Callable[[Preparation], _Fitted], preparation: Preparation, min_size: float | None, min_length: int | None
+    fit: Callable[[Preparation], _Fitted],
+    preparation: Preparation,
+    min_size: float | None,
+    min_length: int | None,
 ) -> _Fitted:
     """Fits, and if that gives short segments, masks them and fits once more. `signal` is the last fit's."""
     result = _without_small(fit(preparation), min_size)
@@ -88,7 +91,10 @@ def _short_spans(result: Result, gauge: Gauge, length: int) -> tuple[Ints, Ints]
         short = carriers[:, gauge.sequence] & (gauge.sums.count(start, end) < length)
         return start[short], end[short]
     start, end = gauge.starts, np.r_[gauge.starts[1:], result.panel.shape[0]]
-    count, group = gauge.sums.count(start, end), np.searchsorted(result.panel.group_edges, start, side="right")
+    count, group = (
+        gauge.sums.count(start, end),
+        np.searchsorted(result.panel.group_edges, start, side="right"),
+    )
     short = count < length
     short[np.lexsort((-count, group))[np.diff(group, prepend=0) > 0]] = False
     return start[short], end[short]

@@ -6,21 +6,25 @@ from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import Preparation, outliers
 from pybasic.results.findings import named, number
+from pybasic.results.sizes.gauge import Quantity
 from pybasic.results.summary import counted
 
 _RECENT = 300  # rows against which the last is held
+_KINDS = {"level": "level", "level and sd": "both", "sd": "spread", "deviation": "spread"}  # counts have none
 
 
-def sentences(panel: Panel, preparation: Preparation, changes: Bools, mean: Floats, kinds: list[str]) -> list[str]:
+def sentences(
+    panel: Panel, preparation: Preparation, changes: Bools, mean: Floats, quantities: list[Quantity]
+) -> list[str]:
     """Each sequence's last observed row counts, if it is one of the data's last two."""
     first, found = max(panel.shape[0] - _RECENT, int(panel.group_edges[-2])), []
     recent = panel.values[first:] - (0 if preparation.cycle is None else preparation.cycle[first:])
-    for j, kind in enumerate(kinds):
+    for j, kind in enumerate(map(_KINDS.get, quantities)):
         rows = np.flatnonzero(~np.isnan(recent[:, j]))
         if not len(rows) or rows[-1] < len(recent) - 2 or changes[-2:, j].any():
             continue
         t = first + int(rows[-1])
-        if preparation.outliers[t, j] or (kind != "count" and outliers.ends_far_out(recent[rows, j], rows, kind)):
+        if preparation.outliers[t, j] or (kind and outliers.ends_far_out(recent[rows, j], rows, kind)):
             found.append((j, t))
     if not found:
         return []

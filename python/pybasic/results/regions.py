@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.results import summary, tables
+from pybasic.results import findings, summary, tables
 from pybasic.results.result import Result
 
 _CROWDED = 0.8  # of the positions in regions
@@ -83,10 +83,17 @@ class RegionResult(Result):
         )
         return [advice] if share > _CROWDED and len(self._regions.start) > 1 else []
 
-    def _findings(self) -> tuple[str, pd.DataFrame, Floats]:
-        start, end, carriers = self._spans()
-        shifts = np.abs(self._signal[(start + end) // 2] - self.preparation.centre) / self._noise()
-        return "region", self.regions(), shifts.sum(axis=1, where=carriers)
+    def _findings(self) -> list[str]:
+        """A region's importance is the share of its carriers' variance that it accounts for, summed."""
+        (start, end, carriers), shifts = self._spans(), self._shifts()
+        sd = np.array([gauge.sums.sd() or 1 for gauge in self._gauges()])
+        importance = ((shifts / sd) ** 2).sum(axis=1, where=carriers) * (end - start)
+        mean = shifts.sum(axis=1, where=carriers) / np.maximum(carriers.sum(axis=1), 1)
+        return findings.of_regions(self.panel, self.regions(), mean, importance)
+
+    def _shifts(self) -> Floats:
+        """(R, J) Each sequence's fit in the middle of each region, less its baseline."""
+        return self._signal[(self._regions.start + self._regions.end) // 2] - self.preparation.centre
 
     def _bed_table(self) -> pd.DataFrame:
         return self.regions()

@@ -14,7 +14,7 @@ from pybasic._atomic import AnyPath
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
-from pybasic.results import export, storage, summary, tables
+from pybasic.results import export, findings, last_row, storage, summary, tables
 from pybasic.results.calls import bed, chromosomes
 from pybasic.results.calls.genes import Genes
 from pybasic.results.calls.rule import CallSettings
@@ -194,18 +194,20 @@ class Result:
         return self._report.table(self.panel)
 
     def summary(self) -> str:
-        """A short text: how the data was read and prepared, how the fit went, and its main findings."""
+        """A short text: the main findings, any misfit, how the data was read and prepared, and the fit."""
         missing = int(np.isnan(self.panel.values).sum())
         gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
+        technical = [note for note in self.notes if summary.is_setting(note)]
+        notes = [note for note in self.notes if note not in technical]
         lines = [
             self._headline(),
-            *summary.section("Found", self._whole_chromosomes()),
+            *summary.section("Found", [*self._findings(), *self._whole_chromosomes(), *self._last_row()]),
+            *summary.section("Misfit", self._report.notes(self.panel)),
+            *summary.section("Notes", [*notes, *self._cautions()]),
             *summary.section("Data", [*self.panel.notes, *gaps]),
             *summary.section("Prepared", self.preparation.notes or ["Used as given."]),
             *summary.section("Fit", self._details()),
-            *summary.section("Notes", [*self.notes, *self._cautions()]),
-            *summary.section("Misfit", self._report.notes(self.panel)),
-            *summary.main_rows(*self._findings(), self.panel.shape[1]),
+            *summary.settings_line(technical, self.settings),
         ]
         return summary.Text("\n".join(lines))
 
@@ -287,7 +289,9 @@ class Result:
     def _gauges(self) -> Iterator[Gauge]:
         cells, level, firsts = self._cells(), self._level(), self.panel.group_edges[:-1]
         for j, quantity in enumerate(self._quantities()):
-            yield Gauge(cells, j, quantity, np.union1d(np.flatnonzero(self._changes[:, j]), firsts), level[:, j])
+            yield Gauge(
+                cells, j, quantity, np.union1d(np.flatnonzero(self._changes[:, j]), firsts), level[:, j]
+            )
 
     def _quantities(self) -> list[Quantity]:
         """What the segments of each sequence differ in."""
@@ -414,18 +418,15 @@ class Result:
         """Signs that the method does not suit the data."""
         return []
 
-    def _findings(self) -> tuple[str, pd.DataFrame, Floats]:
-        """The name of a finding, their table, and the sizes by which the summary picks the main ones."""
-        events = self._events()
-        sizes = summary.event_sizes(self.panel, events, self._changes, self._signal, self._noise())
-        return "event", tables.event_table(self.panel, events), sizes
+    def _findings(self) -> list[str]:
+        """The main findings, in words."""
+        return findings.of_events(self.panel, self.events())
 
-    def _noise(self) -> Floats:
-        """(J,) The mean distance of each sequence from its fit; 1 if that is 0 or unknown."""
-        distance = np.abs(self.panel.values - self._fitted_mean())
-        used = ~(np.isnan(distance) | self.preparation.outliers)
-        noise = distance.sum(axis=0, where=used) / np.maximum(used.sum(axis=0), 1)
-        return np.where(noise > 0, noise, 1)
+    def _last_row(self) -> list[str]:
+        if "chromosome" in self.panel.labels:
+            return []
+        mean, quantities = self._fitted_mean(), self._quantities()
+        return last_row.sentences(self.panel, self.preparation, self._changes, mean, quantities)
 
     def _is_scale(self) -> Bools:
         """(J,) Whether the signal is a spread about `_fitted_mean`."""

@@ -1,28 +1,13 @@
 """The words of `Result.summary`."""
 
+import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-import numpy as np
-import pandas as pd
-
-from pybasic._types import Bools, Floats
+from pybasic._notes import Note
 from pybasic.data.panel import Panel
-from pybasic.results import tables
 
 _WIDTH = 100
-_SHOWN_ROWS = 8
-_SHOWN_CARRIERS = 2
-_LEFT_OUT = (
-    "coordinate_end",
-    "probe",
-    "first_probe",
-    "last_probe",
-    "first_gene",
-    "last_gene",
-    "genes",
-    "carrier_probabilities",
-)
 
 
 class Text(str):
@@ -51,41 +36,28 @@ def section(title: str, lines: Iterable[str]) -> list[str]:
     text = [
         row
         for line in lines
-        for row in textwrap.wrap(line, _WIDTH, initial_indent=margin, subsequent_indent=margin + "  ")
+        for row in textwrap.wrap(
+            line, _WIDTH, initial_indent=margin, subsequent_indent=margin + "   ", break_on_hyphens=False
+        )
     ]
     return [title + text[0][len(title) :], *text[1:]] if text else []
 
 
-def event_sizes(panel: Panel, events: tables.Events, changes: Bools, signal: Floats, noise: Floats) -> Floats:
-    """(E,) The sum of the carriers' jumps between their segments' signals, in units of their `noise`."""
-    sequence, start, _ = tables.segment_bounds(changes, panel.group_edges)
-    levels = tables.segment_means(signal, ~np.isnan(signal), sequence, start)[1]
-    jumps = np.abs(np.diff(levels, prepend=np.nan)) / noise[sequence]
-    # A carrier's change is its first from the event's first position on.
-    event, carrier = np.nonzero(events.carriers)
-    own = np.searchsorted(sequence * len(changes) + start, carrier * len(changes) + events.first[event])
-    return np.bincount(event, np.nan_to_num(jumps[own]), len(events.position)).astype(float)
+def is_setting(note: str) -> bool:
+    """Whether a note only says how the fit was computed. Those of older files are plain text."""
+    if isinstance(note, Note):
+        return note.topic in ("approximation", "mode")
+    return "single_precision" in note or "bounded_mode" in note
 
 
-def main_rows(noun: str, table: pd.DataFrame, sizes: Floats, sequences: int) -> list[str]:
-    """The largest rows of an event or region table, in their own order."""
-    if table.empty:
-        return []
-    shown = table.iloc[np.sort(np.argsort(-sizes, kind="stable")[:_SHOWN_ROWS])]
-    title = f"The {len(shown)} largest of {counted(len(table), noun)}:"
-    if len(shown) == len(table):
-        title = f"{noun.capitalize()}s:"
-    shown = shown.assign(carriers=[_first_few(names) for names in shown["carriers"]])
-    left_out = [*_LEFT_OUT, *(["n_carriers", "carriers"] if sequences == 1 else [])]
-    shown = shown.drop(columns=left_out, errors="ignore")
-    formats = {str(name): _in_full for name in shown if str(name).endswith(("coordinate", "label"))}
-    formats |= {name: "{:.2f}".format for name in ("probability", "prevalence") if name in shown}
-    return ["", title, shown.to_string(index=False, formatters=formats, float_format="{:.3g}".format)]
-
-
-def _first_few(names: tuple[str, ...]) -> str:
-    return ", ".join(names[:_SHOWN_CARRIERS]) + (", ..." if len(names) > _SHOWN_CARRIERS else "")
-
-
-def _in_full(label: object) -> str:
-    return np.format_float_positional(label, trim="-") if isinstance(label, float) else str(label)
+def settings_line(notes: Iterable[str], settings: Mapping[str, object]) -> list[str]:
+    """The settings behind the notes, on one line."""
+    words = {
+        word for note in notes for word in [*re.findall(r"\w+(?==)", note), getattr(note, "option", None)]
+    }
+    shown = ", ".join(f"{name}={value}" for name, value in settings.items() if name in words)
+    return (
+        [f"Settings  {shown}; result.notes says what {'each' if ',' in shown else 'it'} does."]
+        if shown
+        else []
+    )

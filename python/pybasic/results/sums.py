@@ -48,6 +48,7 @@ class Sums:
     def __init__(self, values: Floats, weights: Floats) -> None:
         self._used = np.flatnonzero(weights > 0)
         values, weights = values[self._used], weights[self._used]
+        self.size = len(values)
         self._origin = float(values[len(values) // 2]) if len(values) else 0.0
         self._values = values / 2 - self._origin / 2
         self._unit = float(np.abs(self._values).max(initial=0)) or 1.0  # keeps sums and squares in range
@@ -77,6 +78,10 @@ class Sums:
         sums = self._sums[stop] - self._sums[first]
         mean = np.divide(sums, mass, out=np.full(len(mass), np.nan), where=mass > 0)
         return 2 * (self._origin / 2 + self._unit * mean), mass
+
+    def sd(self) -> float:
+        """Of the used cells, changes and all."""
+        return 2 * self._unit * float(self._values.std()) if self.size else 0.0
 
     def noise_sd(self, start: Ints) -> float:
         """The sd of a mean times the root of its mass, from the residuals of the segments that start there.

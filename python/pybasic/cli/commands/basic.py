@@ -8,6 +8,7 @@ import pybasic
 from pybasic._registry import LIKELIHOODS
 from pybasic.cli.background import period_option, trend_option
 from pybasic.cli.job import Job
+from pybasic.cli.limits import min_length_option, min_size_option
 from pybasic.cli.options import (
     correlation_option,
     fit_command,
@@ -34,6 +35,8 @@ from pybasic.cli.scheduler import cluster_executor
 @click.option("--burn-in", type=int, help="Sweeps before those, in which the priors are learnt.")
 @click.option("--chains", type=int, help="Independent chains.")
 @click.option("--block", type=int, help="Positions sampled together; 0 is the whole sequence.")
+@min_size_option
+@min_length_option
 @standardize_option
 @mask_option
 @correlation_option

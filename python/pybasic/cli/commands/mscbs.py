@@ -7,6 +7,7 @@ import click
 import pybasic
 from pybasic.cli.background import period_option
 from pybasic.cli.job import Job
+from pybasic.cli.limits import min_length_option, min_size_option
 from pybasic.cli.options import correlation_option, fit_command, mask_option, standardize_option
 
 
@@ -25,6 +26,8 @@ from pybasic.cli.options import correlation_option, fit_command, mask_option, st
     "--resolution", type=int, help="Scan on a grid of this many points an interval.  [default: exact]"
 )
 @click.option("--min-evidence", type=float, help="Log Bayes factor needed for any change.  [default: 3]")
+@min_size_option
+@min_length_option
 @standardize_option
 @mask_option
 @correlation_option

@@ -16,6 +16,7 @@ from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.result import BasicResult
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.workers import Workers
+from pybasic.methods.limits import limited
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.models import Model
 from pybasic.results.convergence import ConvergenceWarning
@@ -34,6 +35,8 @@ def fit_basic(
     trend: Trend = None,
     period: Period = None,
     preparation: Preparation | None = None,
+    min_size: float | None = None,
+    min_length: int | None = None,
     burn_in: int = 100,
     draws: int = 250,
     chains: int = 2,
@@ -70,6 +73,9 @@ def fit_basic(
             cycles even in data with chromosomes.
         preparation: That of an earlier fit to the same sequences, in place of the six arguments above. With
             that fit's `models` and `frequency`, and `learn_prior=False`, nothing is learnt anew.
+        min_size: Leaves out changes smaller than this, in the data's units. Each draw loses them too,
+            so `probability` is then that of a change of at least this size.
+        min_length: Treats a segment of fewer observed rows as outliers: it is masked, and the fit is repeated.
         burn_in: Sweeps of each chain before the draws.
         draws: Sweeps to keep from each chain.
         chains: Independent chains. They learn the priors together.
@@ -107,12 +113,15 @@ def fit_basic(
     else:
         preparation = preparation._for(panel, cores)
 
-    observations = Observations.of(panel, preparation)
-    pools = likelihoods.make_pools(choices, observations)
-    work = (settings.burn_in + settings.draws) * settings.chains * panel.shape[0]
-    with progress_bar(progress, "BASIC", work) as advance:
-        found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))
-    result = _result(panel, preparation, settings.as_applied(plan), found)
+    def fit(preparation: Preparation) -> BasicResult:
+        observations = Observations.of(panel, preparation)
+        pools = likelihoods.make_pools(choices, observations)
+        work = (settings.burn_in + settings.draws) * settings.chains * panel.shape[0]
+        with progress_bar(progress, "BASIC", work) as advance:
+            found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))
+        return _result(panel, preparation, settings.as_applied(plan), found)
+
+    result = limited(fit, preparation, settings.min_size, settings.min_length)
     if advice := result._advice():
         warnings.warn(advice, ConvergenceWarning, stacklevel=2)
     result._warn_of_misfit()

@@ -21,6 +21,7 @@ from pybasic.data.preparation import (
 )
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.likelihoods import Choice, family
+from pybasic.methods.limits import checked_limits
 from pybasic.models import _BY_NAME, Model
 
 _MOST_FOR_BETAS = 10_000  # sequences; the column recursion keeps J²/2 doubles
@@ -40,6 +41,8 @@ class BasicSettings(Settings):
     varying_noise: bool | None
     trend: Trend
     period: Periods | bool | None
+    min_size: float | None
+    min_length: int | None
     preparation: Preparation | None
     burn_in: int
     draws: int
@@ -73,6 +76,7 @@ class BasicSettings(Settings):
             "chains": _checks.whole("chains", self.chains, 1, 10_000),
             "block": None if self.block is None else _checks.whole("block", self.block, 1),
             "seed": _checks.seed(self.seed),
+            **checked_limits(self.min_size, self.min_length),
             **steps,
         }
         for name in ("learn_prior", "full_sweeps", "single_precision", "bounded_mode"):

@@ -14,6 +14,7 @@ from pybasic.data.panel import Panel, as_panel, cell_name
 from pybasic.data.preparation import Period, Preparation, prepare
 from pybasic.methods.baseline import in_data_units, rough_scale_notes
 from pybasic.methods.levels import segment_levels
+from pybasic.methods.limits import limited
 from pybasic.methods.modified_bic import Criterion
 from pybasic.methods.mscbs.baseline import usual_levels
 from pybasic.methods.mscbs.candidates import Candidates
@@ -40,6 +41,8 @@ def fit_mscbs(
     mask_outliers: bool | None = None,
     correlated_noise: bool = True,
     period: Period = None,
+    min_size: float | None = None,
+    min_length: int | None = None,
     groups: ArrayLike | None = None,
     threads: int | None = None,
     progress: bool | None = None,
@@ -65,6 +68,8 @@ def fit_mscbs(
         correlated_noise: Whether standardising allows for noise that neighbours share.
         period: The length of a cycle to take out, as for `fit_basic`. By default standardising searches for
             cycles, except in data with chromosomes.
+        min_size: Leaves out changes smaller than this, in the data's units.
+        min_length: Treats a segment of fewer observed rows as outliers: it is masked, and the fit is repeated.
         groups: A label for each position, such as its chromosome. No segment spans two groups.
         threads: By default every core.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
@@ -88,6 +93,26 @@ def fit_mscbs(
         threads=threads,
     )
     values, preparation = _within_range(panel, values, preparation, settings.standardize)
+    fit = partial(_fit, panel, values, settings, threads, progress, preparation.outliers)
+    result = limited(fit, preparation, settings.min_size, settings.min_length)
+    if settings.model == "mixture" and (settings.min_size or settings.min_length):
+        result = replace(result, _signal=_levels(panel, result.preparation, result._changes))
+    result._warn_of_misfit()
+    return result
+
+
+def _fit(
+    panel: Panel,
+    values: Floats,
+    settings: MscbsSettings,
+    threads: int,
+    progress: bool | None,
+    masked: Bools,
+    preparation: Preparation,
+) -> MscbsResult:
+    """`values` lacks the `masked` cells. The preparation may mask more."""
+    if preparation.outliers is not masked:
+        values = np.asfortranarray(np.where(preparation.outliers, np.nan, values))
     used = np.count_nonzero(~np.isnan(values), axis=0) > 0
     used[0] |= not used.any()  # the engine needs a sequence, even an empty one
     baseline = settings.model == "baseline"
@@ -100,7 +125,7 @@ def fit_mscbs(
     preparation = replace(preparation, centre=centre)
 
     kind, fields = (MscbsBaselineResult, _regions) if baseline else (MscbsResult, _changes)
-    result = kind(
+    return kind(
         panel=panel,
         preparation=preparation,
         settings=settings.as_dict(),
@@ -109,8 +134,6 @@ def fit_mscbs(
         candidates=found.candidates,
         **fields(panel, preparation, found.model, used),
     )
-    result._warn_of_misfit()
-    return result
 
 
 def _find(
@@ -175,10 +198,12 @@ def _notes(panel: Panel, standardize: bool, resolution: int | None) -> tuple[Not
 def _changes(panel: Panel, preparation: Preparation, model: Model, used: Bools) -> dict[str, Any]:
     changes = np.zeros(panel.shape, dtype=bool, order="F")
     changes[np.ix_(model.places, used)] = model.carriers
-    return {
-        "_changes": changes,
-        "_signal": segment_levels(panel, changes, preparation.outliers, preparation._corrected(panel.values)),
-    }
+    return {"_changes": changes, "_signal": _levels(panel, preparation, changes)}
+
+
+def _levels(panel: Panel, preparation: Preparation, changes: Bools) -> Floats:
+    values = preparation._corrected(panel.values)
+    return segment_levels(panel, changes, preparation.outliers, values, preparation.weights)
 
 
 def _regions(panel: Panel, preparation: Preparation, model: Model, used: Bools) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The results of `fit_mscbs`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -69,7 +69,8 @@ class MscbsResult(Result):
         return "region" if self.settings["model"] == "baseline" else "shared change"
 
     def _evidence(self, sample: Sample) -> Evidence:
-        return pooled_evidence(super()._evidence(sample), self.settings)
+        evidence = pooled_evidence(super()._evidence(sample), self.settings)
+        return replace(evidence, steps_left=True) if self.settings.get("min_size") else evidence
 
     def _details(self) -> list[str]:
         chosen = self._chosen()

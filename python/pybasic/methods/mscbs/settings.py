@@ -6,6 +6,7 @@ from typing import Any
 from pybasic import _checks
 from pybasic._settings import Settings, checked_preparation
 from pybasic.data.preparation import Periods, checked_period
+from pybasic.methods.limits import checked_limits
 from pybasic.methods.modified_bic import CRITERIA, PRIORS
 
 
@@ -20,6 +21,8 @@ class MscbsSettings(Settings):
     mask_outliers: bool
     correlated_noise: bool
     period: Periods | bool | None
+    min_size: float | None
+    min_length: int | None
 
     def _checked(self) -> dict[str, Any]:
         resolution = self.resolution
@@ -30,6 +33,7 @@ class MscbsSettings(Settings):
             "min_evidence": _checks.real("min_evidence", self.min_evidence, 0, ends="[)"),
             "resolution": None if resolution is None else _checks.whole("resolution", resolution, 2),
             "period": checked_period(self.period),
+            **checked_limits(self.min_size, self.min_length),
             **checked_preparation(
                 self.standardize, self.mask_outliers, self.correlated_noise, by_default=True
             ),

@@ -73,7 +73,10 @@ class Changes:
         """An event is of the kind that matters most among its carriers, and its size is that of those."""
         event, count, estimate = self.event_of(events), len(events.position), self.contrast.estimate
         key = event * len(WORDS) + self.kind
-        by_kind, present = (np.bincount(key, own, count * len(WORDS)).reshape(count, len(WORDS)) for own in (self.importance, None))
+        by_kind, present = (
+            np.bincount(key, own, count * len(WORDS)).reshape(count, len(WORDS))
+            for own in (self.importance, None)
+        )
         kind, importance = np.argmax(np.where(present, by_kind, -1), axis=1), by_kind.sum(axis=1, dtype=float)
         alike = (self.kind == kind[event]) & ~np.isnan(estimate)
         with np.errstate(invalid="ignore"):
@@ -98,4 +101,9 @@ def ranks(importance: Floats) -> Ints:
 
 
 def _importance(gauge: Gauge, cuts: Cuts, contrast: Contrast) -> Floats:
-    return np.nan_to_num(contrast.effect)
+    """About the share of the sequence's variance that the step between the two segments accounts for."""
+    a, b = gauge.sums.count(cuts.start, cuts.position), gauge.sums.count(cuts.position, cuts.end)
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(
+            (contrast.effect / gauge.sums.sd()) ** 2 * a * b / (a + b) / gauge.sums.size, posinf=0
+        )

@@ -72,13 +72,17 @@ class Gauge:
         variance = self._gap_variance(first, cut, last)
         steady = self.cells.preparation._learnt.slope[self.sequence]
         if self._bends or steady:  # each side is carried on to the change
-            for level, segment, window in zip(levels, ((start, cut), (cut, end)), ((first, cut), (cut, last)), strict=True):
+            for level, segment, window in zip(
+                levels, ((start, cut), (cut, end)), ((first, cut), (cut, last)), strict=True
+            ):
                 slope, spread = self._line(*segment) if self._bends else (steady, 0.0)
                 distance = self._times[cut] - self._time_sums.mean_and_mass(*window)[0]
                 level += np.nan_to_num(slope) * distance
                 variance += np.nan_to_num(spread) * distance**2
         jump = levels[1] - levels[0]
-        return Contrast(levels[0], levels[1], jump, self._sd(start, cut, end) * np.sqrt(variance), np.abs(jump))
+        return Contrast(
+            levels[0], levels[1], jump, self._sd(start, cut, end) * np.sqrt(variance), np.abs(jump)
+        )
 
     def _slope(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
         """The effect is the mean gap that the bend opens over the shorter segment."""
@@ -95,7 +99,9 @@ class Gauge:
 
     def _rate(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
         """In the ratio, a segment without any count has half a one."""
-        rates, masses = np.transpose([self.sums.mean_and_mass(start, cut), self.sums.mean_and_mass(cut, end)], (1, 0, 2))
+        rates, masses = np.transpose(
+            [self.sums.mean_and_mass(start, cut), self.sums.mean_and_mass(cut, end)], (1, 0, 2)
+        )
         exposures = masses * self.sums.mean_weight
         counts = np.where(rates == 0, 0.5, rates * exposures)
         failures = np.maximum(1 - rates, 0.5 / exposures) if self.quantity == "probability" else 1
@@ -134,7 +140,9 @@ class Gauge:
         if self.quantity != "level and sd":
             return self._steady_sd
         a, b = self.sums.count(start, cut), self.sums.count(cut, end)
-        return np.hypot(self._size(start, cut) * np.sqrt(b), self._size(cut, end) * np.sqrt(a)) / np.sqrt(a + b)
+        return np.hypot(self._size(start, cut) * np.sqrt(b), self._size(cut, end) * np.sqrt(a)) / np.sqrt(
+            a + b
+        )
 
     def _size(self, start: Ints, end: Ints) -> Floats:
         unit, sums = self._distances

@@ -10,7 +10,9 @@ _TAILS = (0.025, 0.975)
 _HALVINGS = 24
 
 
-def credible(gauge: Gauge, fitted: Cuts, kind: Ints, drawn: Cuts, draws: int) -> tuple[Floats, Floats, Floats]:
+def credible(
+    gauge: Gauge, fitted: Cuts, kind: Ints, drawn: Cuts, draws: int
+) -> tuple[Floats, Floats, Floats]:
     """For each fitted change: the share of the draws that have it, and the interval of its estimate in those.
 
     A draw has it if it has a change nearer to it than to its neighbours. The nearest such one is measured.
