@@ -104,7 +104,7 @@ def _masked(preparation: Preparation, cells: Bools, length: int, late: bool = Fa
     count = int(np.count_nonzero(cells))
     text = f"Masked {counted(count, 'cell')} as excursions of under {length:,} rows (min_length)."
     if late:
-        text = f"Masked {counted(count, 'more cell')} likewise after the last fit, whose probabilities keep them."
+        text = f"Masked {counted(count, 'more cell')} likewise, after the last fit."
     note = Note(text, "masking", "min_length", reason="short excursions", cells=count)
     return replace(preparation, outliers=preparation.outliers | cells, notes=(*preparation.notes, note))
 

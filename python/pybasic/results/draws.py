@@ -122,7 +122,7 @@ class SampledResult(Result):
         return self._draws.dense(self._column(sequence))
 
     def change_table(self) -> pd.DataFrame:
-        """As `Result.change_table`, with each change's `probability` and the credible interval of its size."""
+        """As `Result.change_table`, with each change's `probability` and the interval of its size."""
         drawn = self._draws.by_sequence()
         intervals = self._sizes.intervals(self.panel, self._gauges(), drawn, len(self._draws))
         return super().change_table().assign(**intervals)

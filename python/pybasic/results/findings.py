@@ -9,6 +9,7 @@ import pandas as pd
 from pybasic._types import Floats
 from pybasic.data.panel import Panel
 from pybasic.results import tables
+from pybasic.results.calls.genes import NO_GENE
 from pybasic.results.summary import counted
 
 _SHOWN = 8
@@ -47,7 +48,7 @@ def _event(panel: Panel, row: Row) -> str:
     if not np.isfinite(size) or (size == 0 and changed in ("spread", "rate")):
         what = f"changes{_where(panel, row['carriers'])}"
     elif min(up, down) > (up + down) / 4:
-        what = f"rises in {up:,} and falls in {counted(down, 'sequence')} ({named(row['carriers'])})"
+        what = f"rises in {counted(up, 'sequence')} and falls in {down:,} ({named(row['carriers'])})"
     else:
         what = _move(changed, size) + _where(panel, row["carriers"], average=True)
     return f"{place(panel, row['position'])}: the {changed} {what}{_doubt(row)}."
@@ -68,7 +69,7 @@ def _region(panel: Panel, row: Row) -> str:
 
 
 def _doubt(row: Row) -> str:
-    return f"; probability {row['probability']:.2f}" if row.get("probability", 1) < 0.95 else ""
+    return f"; probability {row['probability']:.2f}" if row.get("probability", 1) < 0.945 else ""
 
 
 def _where(panel: Panel, carriers: Sequence[str], average: bool = False) -> str:
@@ -107,12 +108,16 @@ def place(panel: Panel, start: int, end: int | None = None) -> str:
     if axis := next((name for name in ("date", "coordinate", "label") if name in panel.labels), None):
         ends = [axis] if end is None else [f"first_{axis}", f"last_{axis}"]
         unit = f" {panel.unit}" if axis == "coordinate" and panel.unit != "bp" else ""
-        parts.append(" to ".join(_text(labels[name][0]) for name in ends) + unit)
+        parts.append(" to ".join(_text(labels[name][0], axis == "coordinate") for name in ends) + unit)
+    if "gene" in labels and pd.notna(labels["gene"][0]) and labels["gene"][0] not in NO_GENE:
+        rows = f"{labels['gene'][0]}, {rows}"
     text = f"{' at '.join(parts)} ({rows})" if parts else rows
     return text[0].upper() + text[1:] if text.startswith(("row", "group", "chromosome ")) else text
 
 
-def _text(label: object) -> str:
+def _text(label: Any, grouped: bool = False) -> str:
+    if grouped:
+        return f"{label:,.15g}"
     if isinstance(label, float):
         return np.format_float_positional(label, trim="-")
     return str(label).removesuffix(" 00:00:00")

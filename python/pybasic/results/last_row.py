@@ -18,7 +18,8 @@ def sentences(
 ) -> list[str]:
     """Each sequence's last observed row counts, if it is one of the data's last two."""
     first, found = max(panel.shape[0] - _RECENT, int(panel.group_edges[-2])), []
-    recent = panel.values[first:] - (0 if preparation.cycle is None else preparation.cycle[first:])
+    values = preparation._cleaned(panel.values)
+    recent = values[first:] - (0 if preparation.cycle is None else preparation.cycle[first:])
     for j, kind in enumerate(map(_KINDS.get, quantities)):
         rows = np.flatnonzero(~np.isnan(recent[:, j]))
         if not len(rows) or rows[-1] < len(recent) - 2 or changes[-2:, j].any():
@@ -32,7 +33,7 @@ def sentences(
     if len(found) > 1:
         what = f" in {counted(len(found), 'sequence')} ({named([panel.names[j] for j, _ in found])})"
     else:
-        value, expected = panel.values[t, j], mean[t, j]
+        value, expected = values[t, j], mean[t, j]
         digits = int(np.clip(2 + np.ceil(np.log10(abs(value) / (abs(value - expected) or 1) + 1)), 3, 15))
         what = f" in {panel.names[j]!r}" * (panel.shape[1] > 1)
         what += f": {number(value, digits)}, where the fit has {number(expected, digits)}"

@@ -72,9 +72,20 @@ class Result:
         return self._like_input(np.zeros(self.panel.shape) if cycle is None else cycle)
 
     @property
+    def shared_noise(self) -> Floats:
+        """The shared noise that was taken from levels, or 0. That of counts is in `preparation.exposure`."""
+        noise = self.preparation.shared_noise
+        return self._like_input(np.zeros(self.panel.shape) if noise is None else noise)
+
+    @property
+    def corrected(self) -> Floats:
+        """The data that `signal` fits: less any shared noise, and counts over their exposure or trials."""
+        return self._like_input(self.preparation._cleaned(self.panel.values))
+
+    @property
     def residuals(self) -> Floats:
-        """The data less its fitted mean."""
-        return self._like_input(self.panel.values - self._fitted_mean())
+        """The corrected data less its fitted mean."""
+        return self._like_input(self.preparation._cleaned(self.panel.values) - self._fitted_mean())
 
     @property
     def outliers(self) -> Bools:
@@ -119,7 +130,7 @@ class Result:
         return tables.event_table(self.panel, events).assign(**self._sizes.event_columns(events))
 
     def change_table(self) -> pd.DataFrame:
-        """A row for each change in each sequence: what `changed`, its value `before` and `after`, and the `size`.
+        """A row for each change in each sequence: what `changed`, `before`, `after` and the `size`.
 
         `event` is the change's row in `events()`. A method that draws from the posterior adds the
         `probability` that the sequence changes nearer to here than to the other ends of the two segments,
@@ -344,7 +355,7 @@ class Result:
 
     def _scene(self) -> Scene:
         return Scene(
-            panel=self.panel,
+            panel=self._corrected_panel(),
             outliers=self.preparation.outliers,
             changes=self._changes,
             signal=self._signal,
@@ -356,6 +367,10 @@ class Result:
             track=self._track(),
             regions=self._spans(),
         )
+
+    def _corrected_panel(self) -> Panel:
+        values = self.preparation._cleaned(self.panel.values)
+        return self.panel if values is self.panel.values else replace(self.panel, values=values)
 
     def _like_input(self, cells: NDArray[Any]) -> NDArray[Any]:
         return cells[:, 0] if self.panel.one_dimensional else cells
@@ -376,7 +391,9 @@ class Result:
     def _evidence(self, sample: Sample) -> Evidence:
         """What the model claims of the sample's cells. By default: flat segments under steady noise."""
         mean = sample.cells(self._fitted_mean())
-        residuals = sample.cells(self.panel.values) - mean
+        residuals = sample.cells(self.preparation._cleaned(self.panel.values)) - mean
+        if self.panel.empty_bins is not None:
+            residuals[sample.cells(self.panel.empty_bins)] = np.nan
         residuals[sample.cells(self.preparation.outliers)] = np.nan
         return Evidence(
             residuals=residuals,

@@ -64,7 +64,7 @@ class Sums:
         return np.searchsorted(self._used, end) - np.searchsorted(self._used, start)
 
     def around(self, position: Ints, count: int) -> tuple[Ints, Ints]:
-        """The start and end of the stretch with up to `count` used cells before each position, and from it on."""
+        """The [start, end) with up to `count` used cells before each position, and as many from it on."""
         if not len(self._used):
             return position, position
         place = np.searchsorted(self._used, position)

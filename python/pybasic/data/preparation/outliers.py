@@ -51,7 +51,7 @@ def ends_far_out(x: Floats, rows: Ints, kind: str) -> bool:
 
 
 def _ends_together(positions: Ints, length: int) -> bool:
-    """Whether more of the outliers are in the last row than chance allows. That is one test, so two may do."""
+    """Whether the last row has more outliers than chance allows. That is one test, so two may do."""
     last = int(np.count_nonzero(positions == length - 1))
     return last >= _too_many((len(positions) - last) / max(length - 1, 1), 1, fewest=2)
 

@@ -4,23 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from pybasic import _checks
-from pybasic._settings import Settings, checked_preparation
-from pybasic.data.preparation import Periods, checked_period
+from pybasic.methods.level_settings import LevelSettings
 from pybasic.methods.limits import checked_limits
 from pybasic.methods.modified_bic import CRITERIA, PRIORS
 
 
 @dataclass(frozen=True, kw_only=True)
-class MscbsSettings(Settings):
+class MscbsSettings(LevelSettings):
     model: str
     criterion: str
     prior: str
     min_evidence: float
     resolution: int | None
-    standardize: bool
-    mask_outliers: bool
-    correlated_noise: bool
-    period: Periods | bool | None
     min_size: float | None
     min_length: int | None
 
@@ -32,9 +27,6 @@ class MscbsSettings(Settings):
             "prior": _checks.choice("prior", self.prior, PRIORS),
             "min_evidence": _checks.real("min_evidence", self.min_evidence, 0, ends="[)"),
             "resolution": None if resolution is None else _checks.whole("resolution", resolution, 2),
-            "period": checked_period(self.period),
+            **self._checked_preparation(by_default=True),
             **checked_limits(self.min_size, self.min_length),
-            **checked_preparation(
-                self.standardize, self.mask_outliers, self.correlated_noise, by_default=True
-            ),
         }

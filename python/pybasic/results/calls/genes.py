@@ -15,6 +15,8 @@ from pybasic.results import tables
 from pybasic.results.calls.segments import Calls
 from pybasic.results.sums import by_sequence
 
+NO_GENE = ("", "-", "CGH")  # the last is CNVkit's name for probes that only fill the gaps
+
 
 @saved("Genes")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -29,7 +31,7 @@ class Genes:
     def of_labels(cls, panel: Panel) -> "Genes":
         """From the first to the last position of a chromosome that names it. Commas part the names."""
         names = panel.labels["gene"].dropna().astype(str).str.split(",").explode().str.strip()
-        names = names[~names.isin(["", "-", "CGH"])]  # CNVkit's name for probes that only fill the gaps
+        names = names[~names.isin(NO_GENE)]
         position = names.index.to_numpy(np.int64)
         group = np.searchsorted(panel.group_edges, position, side="right")
         spans = pd.Series(position).groupby([group, names.to_numpy()], sort=False).agg(["min", "max"])
