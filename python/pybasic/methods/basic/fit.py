@@ -16,6 +16,7 @@ from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.result import BasicResult
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.workers import Workers
+from pybasic.methods.limits import limited
 from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.models import Model
 from pybasic.results.convergence import ConvergenceWarning
@@ -40,6 +41,8 @@ def fit_basic(
     exposure: object = None,
     trials: object = None,
     preparation: Preparation | None = None,
+    min_size: float | None = None,
+    min_length: int | None = None,
     burn_in: int = 100,
     draws: int = 250,
     chains: int = 2,
@@ -89,6 +92,9 @@ def fit_basic(
         preparation: That of an earlier fit to the same sequences, in place of the switches from `standardize`
             to `shared_noise`. With that fit's `models` and `frequency`, and `learn_prior=False`, nothing is
             learnt anew.
+        min_size: Leaves out changes smaller than this, in the data's units. Each draw loses them too,
+            so `probability` is then that of a change of at least this size.
+        min_length: Masks any segment of fewer observed rows as outliers, and then fits once more.
         burn_in: Sweeps of each chain before the draws.
         draws: Sweeps to keep from each chain.
         chains: Independent chains. They learn the priors together.
@@ -127,12 +133,15 @@ def fit_basic(
     else:
         preparation = preparation._for(panel, given, cores)
 
-    observations = Observations.of(panel, preparation)
-    pools = likelihoods.make_pools(choices, observations)
-    work = (settings.burn_in + settings.draws) * settings.chains * panel.shape[0]
-    with progress_bar(progress, "BASIC", work) as advance:
-        found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))
-    result = _result(panel, preparation, settings.as_applied(plan), found)
+    def fit(preparation: Preparation) -> BasicResult:
+        observations = Observations.of(panel, preparation)
+        pools = likelihoods.make_pools(choices, observations)
+        work = (settings.burn_in + settings.draws) * settings.chains * panel.shape[0]
+        with progress_bar(progress, "BASIC", work) as advance:
+            found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))
+        return _result(panel, preparation, settings.as_applied(plan), found)
+
+    result = limited(fit, preparation, settings.min_size, settings.min_length)
     if advice := result._advice():
         warnings.warn(advice, ConvergenceWarning, stacklevel=2)
     result._warn_of_misfit()

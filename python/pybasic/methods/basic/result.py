@@ -11,13 +11,14 @@ from pybasic import _checks
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats
 from pybasic.methods.basic import focal
-from pybasic.methods.basic.events import describe_events
+from pybasic.methods.basic.events import describe_events, quantity_of
 from pybasic.methods.basic.evidence import evidence
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.models import Model
 from pybasic.results import convergence, summary
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.draws import SampledResult
+from pybasic.results.sizes.gauge import Quantity
 from pybasic.results.tables import Events
 
 if TYPE_CHECKING:
@@ -64,7 +65,8 @@ class BasicResult(SampledResult):
         """Short gains and losses that several sequences share, the largest `amplitude` first.
 
         A carrier has a probable change at both ends of [`start`, `end`), and lies above, or below, its five
-        positions on either side. The amplitude is the carriers' mean difference from those.
+        positions on either side. The amplitude is the carriers' mean difference from those. If the data
+        names genes, or after `with_genes`, `genes` lists those in the region.
 
         Args:
             max_bases: The two changes are closer than this, if the data has coordinates. By default the
@@ -79,14 +81,15 @@ class BasicResult(SampledResult):
         if located and max_bases is None:
             max_bases = focal.default_bases(self.panel)
         bases = _checks.real("max_bases", max_bases, 0) if located else None
-        return focal.focal_table(
+        table = focal.focal_table(
             self.panel,
-            self.preparation.outliers,
+            self._cells(),
             sure=self._probability > _checks.real("probability", probability, 0, 1),
             last_end=focal.last_ends(self.panel, bases, _checks.whole("max_positions", longest, 1)),
             min_positions=_checks.whole("min_positions", min_positions, 1),
             min_carriers=_checks.whole("min_carriers", min_carriers, 1),
         )
+        return self._listing_genes(table)
 
     def convergence(self) -> pd.DataFrame:
         """The split `r_hat` and the `effective_draws` of the number of changes and of the log posterior."""
@@ -149,6 +152,9 @@ class BasicResult(SampledResult):
 
     def _events(self) -> Events:
         return self._described_events
+
+    def _quantities(self) -> list[Quantity]:
+        return [quantity_of(model) for model in self.models]
 
     def _is_scale(self) -> Bools:
         return np.array([model._steady_mean() is not None for model in self.models])

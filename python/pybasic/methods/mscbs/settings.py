@@ -5,6 +5,7 @@ from typing import Any
 
 from pybasic import _checks
 from pybasic.methods.level_settings import LevelSettings
+from pybasic.methods.limits import checked_limits
 from pybasic.methods.modified_bic import CRITERIA, PRIORS
 
 
@@ -15,6 +16,8 @@ class MscbsSettings(LevelSettings):
     prior: str
     min_evidence: float
     resolution: int | None
+    min_size: float | None
+    min_length: int | None
 
     def _checked(self) -> dict[str, Any]:
         resolution = self.resolution
@@ -25,4 +28,5 @@ class MscbsSettings(LevelSettings):
             "min_evidence": _checks.real("min_evidence", self.min_evidence, 0, ends="[)"),
             "resolution": None if resolution is None else _checks.whole("resolution", resolution, 2),
             **self._checked_preparation(by_default=True),
+            **checked_limits(self.min_size, self.min_length),
         }
