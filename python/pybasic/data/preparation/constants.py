@@ -9,7 +9,7 @@ COARSE = 0.25  # values are rounded, not held, if this share of their moves is o
 GROSS = 4.0  # sds from a running median of five: one cell in 3,000 of normal noise
 GROSS_SPREAD = 8.0  # sds from the centre where the spread changes, since such data has heavy tails
 SUSPECT = 0.625  # of those distances is enough to back up another sequence's outlier
-LOCAL_CELLS = 10  # on each side give the local noise
+LOCAL_CELLS = 10  # on each side give the local noise, and the local mean of a wave
 FEWEST_SHARERS = 3  # two sequences stray together too often by chance
 SHARED_BY_CHANCE = 0.01  # the chance of finding any shared event among independent outliers
 
@@ -28,6 +28,7 @@ TAILS = 4.0  # degrees of freedom of heavy tails, the usual choice for a robust 
 VOLATILITY_HAZARDS = (0.003, 0.02)  # stretches of a few hundred cells, and of a few dozen
 LASTING = 0.25  # of a surprise is left five steps later in noise that is like a walk; φ = 0.75 is the border
 WALK = 0.98  # with φ above this, noise does not return within a segment
+LONGEST_WAVE = 0.01  # of the longest chromosome, about 2 Mb in humans; a broader shift is copy number
 STRAY = 0.01  # the share of second differences that jumps and outliers may spoil
 
 # Shared noise

@@ -63,6 +63,13 @@ def dispersion(counts: Floats, exposure: Floats) -> float:
     return _MOST_DISPERSION if excess(high) >= 0 else float(np.exp(brentq(excess, low, high, xtol=1e-3)))
 
 
+def normal_scores(rates: Floats, exposure: Floats, dispersion: float) -> Floats:
+    """The counts less those of the mean rate, on the scale that makes their variance 1 at any level."""
+    mean = np.nansum(rates * exposure) / max(exposure[~np.isnan(rates)].sum(), 1e-300)
+    observed, expected = (np.arcsinh(np.sqrt(dispersion * (own * exposure + 0.375))) for own in (rates, mean))
+    return (observed - expected) * 2 / np.sqrt(dispersion)
+
+
 def effective_exposure(rates: Floats, exposure: Floats, dispersion: float) -> tuple[Floats, float]:
     """The weights and the dispersion under which the engine's negative binomial stands in for the true one.
 

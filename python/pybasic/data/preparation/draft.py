@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from pybasic._notes import Note
 from pybasic._types import Bools, Floats
@@ -26,6 +27,7 @@ class Draft:
             bins and cells without weight are NaN.
         weights: The given precisions, times those of the positions; or None.
         exposure: What the counts were divided by, and 1 in other sequences; or None.
+        dispersion: (J,) Of the counts, or 0.
         unused: The cells whose weight or exposure is 0, or None.
     """
 
@@ -42,6 +44,7 @@ class Draft:
         if panel.empty_bins is not None:
             self.values[panel.empty_bins] = np.nan
         self.artefacts = Masks.of_artefacts(self.values, plan)
+        self.dispersion = self._dispersions()
         self.shared = learning.Shared()
         self._screening: tuple[Masks, Floats] | None = None
 
@@ -65,8 +68,12 @@ class Draft:
             exposure = self._exposure_or_ones()
             values = np.log(values * exposure + 0.5, where=rates, out=values.copy(order="F"))
             values -= np.log(exposure) * rates
+            expected = exposure * pd.DataFrame(self.values).mean().fillna(0).to_numpy() * rates + 0.5
+            weights = product(weights, np.where(rates, 1 / (1 / expected + self.dispersion), 1))
         least = np.zeros(len(rates))
-        series = Series(values, weights, self.times, self.panel.group_edges, least, self.threads)
+        series = Series(
+            values, weights, self.times, self.panel.group_edges, least, self.threads, self.plan.timed
+        )
         self.shared = learning.find(series, self.plan, self._given, loadings)
         if (noise := self.shared.noise) is not None:
             if self.panel.empty_bins is not None:
@@ -75,18 +82,14 @@ class Draft:
                 factors = np.exp(noise * rates)
                 self.exposure = product(self.exposure, factors)
                 self.values /= factors
-                noise[:, rates] = 0
+                noise[:, rates], self.dispersion = 0, self._dispersions()
             self.subtract(noise)
         if self.shared.precisions is not None:
             self.weights, self._screening = product(self.weights, self.shared.precisions), None
 
-    def dispersions(self) -> Floats:
-        """(J,) The plan's, and the data's where it has none."""
-        found = self.plan.dispersion.copy()
-        for j in np.flatnonzero(np.isnan(found)):
-            seen = ~np.isnan(self.screened()[:, j])
-            found[j] = counts.dispersion(self.panel.values[seen, j], self._exposure_or_ones()[seen, j])
-        return found
+    def normal_scores(self, j: int, values: Floats) -> Floats:
+        """(T,) The rates of a sequence with a dispersion, made about normal with variance 1."""
+        return counts.normal_scores(values[:, j], self._exposure_or_ones()[:, j], self.dispersion[j])
 
     def count_weights(self, dispersions: Floats) -> tuple[Floats | None, Floats]:
         """The weights that stand for the exposures, and the dispersions that go with them."""
@@ -123,13 +126,24 @@ class Draft:
         if weights is None and self._screening is not None:
             return self._screening
         values = self.values.copy(order="F") if self.plan.masked.any() else self.values
-        own = self.weights if weights is None else weights
+        own, overdispersed = self.weights if weights is None else weights, np.flatnonzero(self.dispersion)
+        for j in overdispersed[self.plan.masked[overdispersed]]:
+            values[:, j] = self.normal_scores(j, values)
         masks = self.artefacts.with_outliers(
             values, self.plan, self.panel.group_edges, rising(self.times), own
         )
+        values[:, overdispersed] = self.values[:, overdispersed] + 0 * values[:, overdispersed]
         if weights is None:
             self._screening = masks, values
         return masks, values
+
+    def _dispersions(self) -> Floats:
+        """(J,) The plan's, and the data's where it has none."""
+        found = self.plan.dispersion.copy()
+        for j in np.flatnonzero(np.isnan(found)):
+            seen = ~np.isnan(self.values[:, j])
+            found[j] = counts.dispersion(self.panel.values[seen, j], self._exposure_or_ones()[seen, j])
+        return found
 
     def _exposure_or_ones(self) -> Floats:
         return np.broadcast_to(1.0, self.values.shape) if self.exposure is None else self.exposure

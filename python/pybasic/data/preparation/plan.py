@@ -31,11 +31,13 @@ class Plan:
     holds: Bools  # repeats of a held value are left out, and rounding is allowed for
     cyclic: Bools
     periods: Periods  # if none are given, they are searched for
-    inflated: Bools  # correlated noise widens the scale
+    inflated: Bools  # correlated noise widens the scale, or makes counts weigh less
     dependent: Bools  # correlated noise is modelled
     varying: Bools  # the size of the noise may vary
+    uneven: Bools  # positions may be noisy in all of these
     sloped: Bools
     trend: Trend
+    timed: bool  # whether the rows may be times; otherwise they lie along a genome
     shared: Bools  # noise that they share is learnt from them
     correctable: Bools  # a reference and covariates apply
     rates: Bools  # counts that take an exposure

@@ -143,6 +143,12 @@ class Preparation:
             np.outer(slope, self._times - self._middle).T if self._times is not None and slope.any() else 0.0
         )
 
+    def _tempering(self) -> Floats:
+        """(J,) Counts have no model of correlated noise. They weigh so many times less instead."""
+        return (
+            np.ones(len(self.scale)) if self._plan is None else np.where(self._plan.rates, self.inflation, 1)
+        )
+
     def _running_times(self) -> Floats | None:
         return None if self._times is None else clock.running(self._times)
 

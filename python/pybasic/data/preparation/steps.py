@@ -43,8 +43,10 @@ def prepare(
         holds=~every,
         dependent=~every,
         varying=~every,
+        uneven=~every,
         sloped=~every,
         trend=False,
+        timed=is_timed(panel),
         shared=every & (standardize if shared_noise is None else shared_noise),
         correctable=every,
         rates=~every,
@@ -84,7 +86,7 @@ def learn(panel: Panel, plan: Plan, given: Given, threads: int) -> Preparation:
     first_cycle = learner.cycles.at(learner.times) if learner.cycles.periods.size else None
     draft.subtract(first_cycle)
     draft.remove_shared_noise()
-    background.dispersion[:] = draft.dispersions()
+    background.dispersion[:] = draft.dispersion
     screened = draft.screened()
     centre, unit = _centres_and_sds(panel, screened, plan, measured)
     learner.learn(screened, draft.weights, centre, unit)
@@ -100,6 +102,8 @@ def learn(panel: Panel, plan: Plan, given: Given, threads: int) -> Preparation:
             [(_observed(screened[:, j]) - centre[j]) / scale[j] for j in inflated]
         )
         scale[inflated] *= np.sqrt(inflation[inflated])
+    if (inflated := np.flatnonzero(plan.inflated & plan.rates)).size:
+        inflation[inflated] = noise.inflation([_observed(draft.normal_scores(j, screened)) for j in inflated])
     cycles = learner.cycles.without_unused()
     timed = cycles is not None or background.is_timed
     preparation = replace(

@@ -13,6 +13,7 @@ from pybasic.data.preparation.record import Preparation
 
 def notes(panel: Panel, preparation: Preparation) -> Iterator[Note]:
     yield from _scaling(panel, preparation)
+    yield from _inflation(preparation)
     yield from _cycles(panel, preparation)
     own = preparation._learnt
     walk = (own.phi > constants.WALK) & (own.theta < 0.4)
@@ -64,7 +65,11 @@ def _scaling(panel: Panel, preparation: Preparation) -> Iterator[Note]:
         names = ", ".join(panel.names[j] for j in constant[:5]) + (", ..." if len(constant) > 5 else "")
         text = f"Left out as constant or empty ({len(constant):,}): {names}."
         yield Note(text, "constant", "standardize", sequences=constant)
-    inflation = preparation.inflation[plan.inflated]
+
+
+def _inflation(preparation: Preparation) -> Iterator[Note]:
+    plan = preparation._plan
+    inflation = np.empty(0) if plan is None else preparation.inflation[plan.inflated]
     if inflation.size and (high := f"{inflation.max():.2f}") != "1.00":
         low = f"{inflation.min():.2f}"
         factor = high if low == high else f"{low} to {high}"

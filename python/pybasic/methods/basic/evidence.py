@@ -85,7 +85,7 @@ def evidence(
         scale=scale,
         kinds=[model._kind for model in models],
         variance=variance,
-        allowance=1.0,
+        allowance=preparation._tempering()[own],
         pooled=True,
         cures={**plain.cures, **_CURES, **_cures(models, preparation)},
     )

@@ -67,8 +67,8 @@ def fit_basic(
         learn_prior: Whether to learn both priors during the burn-in. Given priors are then the start.
         standardize: Whether to put each sequence on its own centre and noise scale. By default yes for a
             named model, and no for a model object. Counts are never rescaled.
-        mask_outliers: Whether to leave out isolated gross outliers. By default yes for a named model that is
-            not of counts.
+        mask_outliers: Whether to leave out isolated gross outliers. By default yes for a named model, except
+            "poisson", "bernoulli" and "binomial".
         correlated_noise: Whether a sequence's noise may be ARMA(1,1), from white to a random walk. This and
             the next three are on by default for a named model of levels that is standardised, and each
             sequence then gets what its evidence supports.

@@ -7,22 +7,21 @@ import pandas as pd
 
 from pybasic._types import Bools, Ints
 from pybasic.data.panel import BASES_PER_UNIT, Panel
+from pybasic.methods.basic.overlaps import FLANK, Region, common_regions, short_segments
 from pybasic.results import tables
 from pybasic.results.sums import Cells
 
-_FLANK = 5  # positions on each side with which a region is compared
 
-
-def focal_table(
+def with_same_ends(
     panel: Panel, cells: Cells, sure: Bools, last_end: Ints, min_positions: int, min_carriers: int
-) -> pd.DataFrame:
+) -> list[Region]:
     """`sure` is (T, J), where a change is probable enough; a region from t ends by `last_end[t]`."""
     found = []
     for start, end, sharers in _shared_pairs(sure, last_end, min_positions, min_carriers):
         group = np.searchsorted(panel.group_edges, start, side="right")
         before, after = (
-            max(start - _FLANK, panel.group_edges[group - 1]),
-            min(end + _FLANK, panel.group_edges[group]),
+            max(start - FLANK, panel.group_edges[group - 1]),
+            min(end + FLANK, panel.group_edges[group]),
         )
         inside = cells.mean(start, end)
         steps = inside - [cells.mean(before, start), cells.mean(end, after)]
@@ -30,7 +29,19 @@ def focal_table(
             carriers = sharers & (sign * steps > 0).all(axis=0)
             if carriers.sum() >= min_carriers:
                 found.append((start, end, steps[:, carriers].mean(), carriers))
-    found.sort(key=lambda region: -abs(region[2]))
+    return found
+
+
+def overlapping(
+    panel: Panel, cells: Cells, sure: Bools, last_end: Ints, min_positions: int, min_carriers: int
+) -> list[Region]:
+    """The same, for carriers whose short segments overlap."""
+    segments = short_segments(cells, sure, panel.group_edges, last_end, min_positions)
+    return list(common_regions(segments, panel.shape[1], min_carriers))
+
+
+def focal_table(panel: Panel, regions: list[Region]) -> pd.DataFrame:
+    found = sorted(regions, key=lambda region: -abs(region[2]))
     starts, ends = (np.array([region[k] for region in found], dtype=np.int64) for k in (0, 1))
     amplitude = np.array([region[2] for region in found], dtype=float)
     masks = np.array([region[3] for region in found], dtype=bool).reshape(len(found), panel.shape[1])

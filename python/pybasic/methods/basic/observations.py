@@ -28,9 +28,12 @@ class Observations:
             own.resolution / preparation.scale,
             own.dispersion if preparation._dispersion is None else preparation._dispersion,
         ]
+        weights, tempering = preparation.weights, preparation._tempering()
+        if (tempering != 1).any():
+            weights = np.divide(np.ones(panel.shape) if weights is None else weights, tempering, order="F")
         return cls(
             preparation._values(panel),
-            preparation.weights,
+            weights,
             preparation._running_times(),
             np.array(backgrounds),
             preparation.scale != 1 if preparation._plan is None else preparation._plan.scaled,

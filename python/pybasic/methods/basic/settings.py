@@ -132,6 +132,7 @@ class BasicSettings(Settings):
                     "for counts after taking their square roots"
                 )
         amounts = np.array([family(choice)._amount for choice in choices])
+        dispersion = np.array(list(map(_dispersion, choices)), dtype=float)
         correctable = levels | (amounts == "exposure")
         asked = [name for name in ("reference", "covariates") if getattr(self, name) is not None]
         if (asked := asked + ["shared_noise"] * bool(self.shared_noise)) and not correctable.any():
@@ -140,8 +141,9 @@ class BasicSettings(Settings):
             )
         scaled = _either(self.standardize, named) & real
         free = named & scaled
+        varying = _either(self.varying_noise, free) & (kinds == "level")
         timed = free & levels & is_timed(panel)
-        masked = _either(self.mask_outliers, named & real)
+        masked = _either(self.mask_outliers, (named & real) | np.isnan(dispersion))
         return Plan(
             kinds=tuple(kinds.tolist()),
             scaled=scaled,
@@ -149,16 +151,18 @@ class BasicSettings(Settings):
             holds=free,
             cyclic=_either(self.period, timed) & real,
             periods=self.period if isinstance(self.period, tuple) else (),
-            inflated=np.zeros(len(kinds), dtype=bool),
+            inflated=_either(self.correlated_noise, np.isnan(dispersion)) & (dispersion != 0),
             dependent=_either(self.correlated_noise, free) & levels,
-            varying=_either(self.varying_noise, free) & (kinds == "level"),
+            varying=varying,
+            uneven=varying | (_either(self.varying_noise, np.isnan(dispersion)) & (dispersion != 0)),
             sloped=_either(self.trend, timed) & levels,
             trend=self.trend,
+            timed=is_timed(panel) or bool(self.trend),
             shared=_either(self.shared_noise, named & (self.standardize is not False)) & correctable,
             correctable=correctable,
             rates=amounts == "exposure",
             shares=amounts == "trials",
-            dispersion=np.array(list(map(_dispersion, choices)), dtype=float),
+            dispersion=dispersion,
         )
 
     def as_applied(self, plan: Plan | None) -> dict[str, Any]:
@@ -168,7 +172,7 @@ class BasicSettings(Settings):
         applied = {
             "standardize": plan.scaled,
             "mask_outliers": plan.masked,
-            "correlated_noise": plan.dependent,
+            "correlated_noise": plan.dependent | plan.inflated,
         }
         alike = {name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()}
         if plan.shared.any() and alike.get("standardize") is False:  # which would switch it off

@@ -25,6 +25,7 @@ class Series:
     edges: Ints
     least: Floats  # (J,) the white noise that rounding alone makes
     threads: int
+    timed: bool = True  # if not, as along a genome, noise may not drift
     hints: Floats | None = None  # (T,) odds of a change, from other sequences
 
     def take(self, columns: Ints) -> "Series":
@@ -52,6 +53,12 @@ class Series:
     def span(self) -> float:
         """The time that the longest group takes."""
         return max(float((self.clock[self.edges[1:] - 1] - self.clock[self.edges[:-1]]).max()) + 1, 2)
+
+    @property
+    def slowest(self) -> float:
+        """The least log of 1 − φ."""
+        wave = max(self.span * constants.LONGEST_WAVE, constants.LOCAL_CELLS)
+        return -np.log(self.span if self.timed else min(wave, self.span))
 
     def detrended(self, slope: Floats) -> Floats:
         return self.values - np.outer(slope, self.ramp).T if slope.any() else self.values

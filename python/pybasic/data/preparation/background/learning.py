@@ -85,7 +85,10 @@ class Learner:
         resolution = own.resolution[columns] / unit
         # Noise-free data is given a little noise, so that doubles can weigh it.
         least = np.maximum(resolution**2 / 12, np.maximum(1e-8, 1e-12 * np.nanmean(standard**2, axis=0)))
-        series, weights = Series(standard, given, self.times, self._edges, least, self._threads), None
+        series, weights = (
+            Series(standard, given, self.times, self._edges, least, self._threads, self._plan.timed),
+            None,
+        )
         if self._plan.varying[columns[0]] or both:
             squares = volatility.squared_bends(standard, self._edges, rising(self.times), resolution, given)
             typical, hazards = volatility.learn(squares, self._threads)

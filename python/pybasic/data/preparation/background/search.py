@@ -38,7 +38,7 @@ def refit(series: Series, fit: Hypothesis, step: float) -> Hypothesis:
     )
     steps, sloped = np.full(len(active), float(step)), fit.trend >= CHANGING
     moves = np.where(sloped, _AROUND_WITH_SLOPE[..., None], _AROUND[..., None])
-    low = np.array([-16, -np.log(series.span), -2 * np.log(series.span) - 2])[:, None, None]
+    low = np.array([-16, series.slowest, -2 * np.log(series.span) - 2])[:, None, None]
     high = np.array([9, np.log(0.9), 25])[:, None, None]
     active = active[fit.dependent | sloped]
     while active.size:

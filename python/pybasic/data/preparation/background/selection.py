@@ -126,7 +126,7 @@ def _white(series: Series, trend: int) -> Hypothesis:
 
 def _grid(series: Series, fit: Hypothesis) -> tuple[Floats, Floats]:
     """Eight kinds of dependent noise from a faint wander to a walk, and their (8, J) log likelihoods."""
-    slowest = -np.log(series.span)
+    slowest = series.slowest
     ratios = [-1.5, -3.5, -6, 2 * slowest + 3, 3, 3, 3, -1.5]
     decays = [-0.7, -2.3, -4, slowest, -0.7, -2.3, slowest, slowest]
     trials = fit.point[:, None].repeat(8, axis=1)
@@ -146,7 +146,7 @@ def _is_settled(series: Series, white: Hypothesis) -> Bools:
     within = _grid(series, white)[1].max(axis=0)
     without = _grid(series, replace(white, starts=series.without_changes()))[1].max(axis=0)
     point = white.point.copy()
-    point[RATIO], point[DECAY] = -5, max(-5, -np.log(series.span))
+    point[RATIO], point[DECAY] = -5, max(-5, series.slowest)
     rivals = replace(white, point=point), replace(white, trend=np.full(len(own), CHANGING))
     best = np.max([rival.scanned(series, penalised=False).evidence for rival in rivals], axis=0)
     return (within < own + 1) & (np.maximum(without, best) < white.evidence + 1)

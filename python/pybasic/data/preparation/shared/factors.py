@@ -27,17 +27,31 @@ def differences(values: Floats, weights: Floats | None, edges: Ints) -> Floats:
     return steps.T
 
 
-def loadings(cells: Floats, constraints: int = 0) -> Floats:
-    """(J, K) Of the principal components of some `differences` that are beyond chance.
+def of_differences(cells: Floats, constraints: int = 0) -> Floats:
+    """(J, K) The loadings of the principal components that are beyond chance.
 
     Each of the `constraints` is a direction that has no noise, since that was taken out before.
     """
+    return _loadings(cells, 1.5, constraints)  # neighbouring differences share a cell
+
+
+def of_dependent(cells: Floats) -> Floats:
+    """The same for cells of variance 1 that depend on their neighbours, by Bartlett's formula."""
+    from scipy import fft
+
+    power = np.abs(fft.rfft(cells[:_MOST_ROWS].T, fft.next_fast_len(min(len(cells), _MOST_ROWS), True))) ** 2
+    spectrum = (power / np.maximum(power.mean(axis=1, keepdims=True), 1e-300)).mean(axis=0)
+    return _loadings(cells, float(np.mean(spectrum**2)), 0)
+
+
+def _loadings(cells: Floats, redundancy: float, constraints: int) -> Floats:
+    """So many rows are worth one independent row."""
     squares, width = np.einsum("tj,tj->j", cells, cells), cells.shape[1]
     if width < 2 or np.median(squares) < constants.FEWEST_CELLS:
         return np.empty((width, 0))
     variances, vectors = _components(cells / np.sqrt(np.maximum(squares, 1)))
-    # The upper edge of Marchenko and Pastur's law. Neighbouring differences share a cell, hence the 1.5.
-    edge = (1 + np.sqrt(1.5 * width / np.median(squares))) ** 2 * width / (width - constraints)
+    # The upper edge of Marchenko and Pastur's law.
+    edge = (1 + np.sqrt(redundancy * width / np.median(squares))) ** 2 * width / (width - constraints)
     count = min(np.count_nonzero(variances > constants.BEYOND_CHANCE * edge), width // 2)
     rest = (width - variances[:count].sum()) / (width - count)
     return vectors[:, :count] * np.sqrt(np.maximum(variances[:count] - rest, 0))

@@ -30,5 +30,5 @@ def _of_normals(samples: Floats, edges: Ints) -> list[Floats]:
     rest = rest[:, sds > 0] / sds[sds > 0]
     if rest.shape[1] < 3:
         return [typical]
-    loadings = factors.loadings(factors.differences(rest, None, edges), constraints=1)
+    loadings = factors.of_differences(factors.differences(rest, None, edges), constraints=1)
     return [typical, *factors.Scores(loadings, rest).values]

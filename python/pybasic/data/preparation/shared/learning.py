@@ -1,6 +1,6 @@
 """Finds the shared noise that a plan allows, in data in its own units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,17 +25,17 @@ class Shared:
 def find(whole: Series, plan: Plan, given: Given, loadings: Floats | None = None) -> Shared:
     """`whole` has every sequence, with counts as their logs. Without `loadings`, they are learnt."""
     told = given.reference is not None or given.covariates is not None
-    wanted = plan.shared | plan.varying | (told & plan.correctable)
+    wanted = plan.shared | plan.uneven | (told & plan.correctable)
     columns = np.flatnonzero(wanted & (whole.counts >= constants.FEWEST_CELLS))
     if len(columns) < (1 if told else 2):
         return Shared()
-    series, shared, varying = whole.take(columns), plan.shared[columns], plan.varying[columns]
+    series, shared, varying = whole.take(columns), plan.shared[columns], plan.uneven[columns]
     covariates = known.regressors(given, series.edges, counts=bool(plan.of_kind("count")[columns].all()))
     steps = factors.differences(series.values, series.weights, series.edges)
     uneven = varying.sum() > 1 and positions.differ(steps if varying.all() else steps[:, varying])
     if loadings is None:
         rest = _less(steps, covariates, series.edges)
-        found = factors.loadings(rest if shared.all() else rest[:, shared], int(given.shared_exposure))
+        found = factors.of_differences(rest if shared.all() else rest[:, shared], int(given.shared_exposure))
         loadings = np.zeros((len(wanted), found.shape[1]))
         loadings[columns[shared]] = found
     if not (loadings.size or covariates or uneven):
@@ -52,7 +52,7 @@ def find(whole: Series, plan: Plan, given: Given, loadings: Floats | None = None
         loadings=loadings,
         precisions=None
         if removed.precisions is None
-        else np.where(plan.varying[:, None], removed.precisions, 1).T,
+        else np.where(plan.uneven[:, None], removed.precisions, 1).T,
     )
 
 
@@ -70,4 +70,4 @@ def _standardised(series: Series) -> tuple[Series, Floats]:
     values = np.clip((series.values - centre) / unit, -1e15, 1e15, order="F")
     least = np.maximum(1e-8, 1e-12 * np.nanmean(values**2, axis=0))
     weights = None if series.weights is None else series.weights / series.weights.mean(axis=0)
-    return Series(values, weights, series.clock, series.edges, least, series.threads), unit
+    return replace(series, values=values, weights=weights, least=least), unit

@@ -14,9 +14,16 @@ def differ(cells: Floats) -> bool:
 
 
 def precisions(residuals: Floats) -> Floats:
-    """(T,) From each position's mean square, shrunk towards 1 by its sampling error."""
-    means, between, within = _variances(residuals)
-    return 1 / (1 + (means - 1) * between / np.maximum(between + within, 1e-300))
+    """(T,) The variance of each position's stretch, times its own; each is shrunk by its sampling error."""
+    means = _variances(residuals)[0]
+    kernel = np.bartlett(constants.LOCAL_CELLS + 3)[1:-1]
+    reach, kernel = len(kernel) // 2, kernel / kernel.sum()
+    lagged = max(float(np.mean((means[1:] - 1) * (means[:-1] - 1))), 0)  # the variance that stretches share
+    local = np.convolve(np.pad(means, reach, mode="reflect"), kernel, mode="valid")
+    local = 1 + (local - 1) * min(lagged / max(local.var(), 1e-300), 1)
+    local = np.maximum(local, 1 / constants.GROSS**2)
+    means, between, within = _variances(residuals / np.sqrt(local)[:, None])
+    return 1 / (local * (1 + (means - 1) * between / np.maximum(between + within, 1e-300)))
 
 
 def _variances(cells: Floats) -> tuple[Floats, float, Floats]:

@@ -4,6 +4,7 @@ The changes come from a fit of each sequence alone. A pooled fit would take the 
 leave none of them in its residuals.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +13,7 @@ from pybasic._types import Bools, Floats
 from pybasic.data.preparation import constants
 from pybasic.data.preparation.background import selection
 from pybasic.data.preparation.background.hypothesis import Hypothesis, Series
-from pybasic.data.preparation.shared import positions
-from pybasic.data.preparation.shared.factors import Scores
+from pybasic.data.preparation.shared import factors, positions
 
 _ROUNDS = 2  # a third alters few changes
 
@@ -40,8 +40,7 @@ def remove(series: Series, loadings: Floats, known: list[Floats], *, sloped: boo
             explained = _regress(corrected, fit, series.values, columns)
         if loadings.size:
             residuals = _residuals(corrected, fit, series.values - explained) * root
-            sd = _sd(residuals)
-            columns.append(Scores(loadings, residuals / sd).from_the_others() / root)
+            columns += [own / root for own in _predictions(loadings, residuals / _sd(residuals))]
         if columns:
             noise = _regress(corrected, fit, series.values, columns)
         left = _residuals(corrected, fit, series.values - noise) * root
@@ -49,6 +48,21 @@ def remove(series: Series, loadings: Floats, known: list[Floats], *, sloped: boo
             precisions = positions.precisions(np.nan_to_num(left / _sd(left)))
     share = 1 - (_sd(left) / _sd(_residuals(corrected, fit, series.values) * root)) ** 2
     return Removed(noise, np.maximum(share, 0), precisions)
+
+
+def _predictions(loadings: Floats, residuals: Floats) -> Iterator[Floats]:
+    """Of each sequence by the others. Waves hardly show in differences, and get loadings of their own."""
+    yield factors.Scores(loadings, residuals).from_the_others()
+    waves = _moving_sums(np.clip(np.nan_to_num(residuals), -constants.GROSS, constants.GROSS))
+    waves /= _sd(waves)
+    if (own := factors.of_dependent(waves)).size:
+        yield factors.Scores(own, waves).from_the_others()
+
+
+def _moving_sums(cells: Floats) -> Floats:
+    reach = constants.LOCAL_CELLS
+    sums = np.cumsum(np.pad(cells.T, ((0, 0), (reach + 1, reach))), axis=1)
+    return (sums[:, 2 * reach + 1 :] - sums[:, : -2 * reach - 1]).T
 
 
 def _sd(residuals: Floats) -> Floats:
