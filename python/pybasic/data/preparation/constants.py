@@ -33,6 +33,7 @@ STRAY = 0.01  # the share of second differences that jumps and outliers may spoi
 
 # Shared noise
 BEYOND_CHANCE = 1.2  # times the largest eigenvalue that independent noise would have
+MOST_COMPONENTS = 10  # later ones are too weak to make false changes, and each costs time
 HUBER = 2.0  # sds, beyond which a cell pulls no harder; it keeps 99% of the efficiency under normal noise
 LEAST_OWN_NOISE = 0.05  # of a sequence's variance, so that a copy of another does not outweigh all the rest
 UNEVEN = 0.05  # the variance of the positions' relative variances, below which weights gain under 5%

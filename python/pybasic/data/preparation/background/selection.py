@@ -88,7 +88,8 @@ def _hints(starts: Bools, edges: Ints) -> Floats:
 
 def rough(series: Series, sloped: bool) -> Hypothesis:
     """Dependent noise, from no changes at all. It is quick, and slow to take a wave for a change."""
-    return _dependent(series, _white(series, STEADY if sloped else NO_SLOPE))
+    flat = _dependent(series, _white(series, NO_SLOPE))
+    return flat.or_better(_dependent(series, _white(series, STEADY))) if sloped else flat
 
 
 def improve(series: Series, fit: Hypothesis) -> Hypothesis:

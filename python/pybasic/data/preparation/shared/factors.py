@@ -52,7 +52,10 @@ def _loadings(cells: Floats, redundancy: float, constraints: int) -> Floats:
     variances, vectors = _components(cells / np.sqrt(np.maximum(squares, 1)))
     # The upper edge of Marchenko and Pastur's law.
     edge = (1 + np.sqrt(redundancy * width / np.median(squares))) ** 2 * width / (width - constraints)
-    count = min(np.count_nonzero(variances > constants.BEYOND_CHANCE * edge), width // 2)
+    # Each component is held against the noise that those before it leave.
+    left = (width - np.cumsum(variances) + variances) / (width - np.arange(len(variances)))
+    beyond = (variances > constants.BEYOND_CHANCE * edge * left)[: min(width // 2, constants.MOST_COMPONENTS)]
+    count = int(np.argmin(np.r_[beyond, False]))
     rest = (width - variances[:count].sum()) / (width - count)
     return vectors[:, :count] * np.sqrt(np.maximum(variances[:count] - rest, 0))
 

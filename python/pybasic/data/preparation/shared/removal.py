@@ -39,8 +39,8 @@ def remove(series: Series, loadings: Floats, known: list[Floats], *, sloped: boo
         if known:
             explained = _regress(corrected, fit, series.values, columns)
         if loadings.size:
-            residuals = _residuals(corrected, fit, series.values - explained) * root
-            columns += [own / root for own in _predictions(loadings, residuals / _sd(residuals))]
+            residuals = _shared_residuals(corrected, fit, series.values - explained, loadings, root)
+            columns += [own / root for own in _predictions(loadings, residuals)]
         if columns:
             noise = _regress(corrected, fit, series.values, columns)
         left = _residuals(corrected, fit, series.values - noise) * root
@@ -50,19 +50,32 @@ def remove(series: Series, loadings: Floats, known: list[Floats], *, sloped: boo
     return Removed(noise, np.maximum(share, 0), precisions)
 
 
+def _shared_residuals(
+    series: Series, fit: Hypothesis, values: Floats, loadings: Floats, root: Floats | float
+) -> Floats:
+    """Of variance 1. A segment's mean holds some shared noise too, and the other sequences say how much."""
+    residuals = _residuals(series, fit, values) * root
+    sd = _sd(residuals)
+    for _ in range(2):
+        shared = factors.Scores(loadings, residuals / sd).from_the_others() * (sd / root)
+        residuals = (_residuals(series, fit, values - shared) + shared) * root
+    return residuals / _sd(residuals)
+
+
 def _predictions(loadings: Floats, residuals: Floats) -> Iterator[Floats]:
     """Of each sequence by the others. Waves hardly show in differences, and get loadings of their own."""
     yield factors.Scores(loadings, residuals).from_the_others()
-    waves = _moving_sums(np.clip(np.nan_to_num(residuals), -constants.GROSS, constants.GROSS))
+    cells = np.clip(np.nan_to_num(residuals), -constants.GROSS, constants.GROSS)
+    # What is slower than this is mostly changes that the fits missed.
+    waves = _moving_means(cells, constants.LOCAL_CELLS) - _moving_means(cells, 3 * constants.LOCAL_CELLS)
     waves /= _sd(waves)
     if (own := factors.of_dependent(waves)).size:
         yield factors.Scores(own, waves).from_the_others()
 
 
-def _moving_sums(cells: Floats) -> Floats:
-    reach = constants.LOCAL_CELLS
+def _moving_means(cells: Floats, reach: int) -> Floats:
     sums = np.cumsum(np.pad(cells.T, ((0, 0), (reach + 1, reach))), axis=1)
-    return (sums[:, 2 * reach + 1 :] - sums[:, : -2 * reach - 1]).T
+    return (sums[:, 2 * reach + 1 :] - sums[:, : -2 * reach - 1]).T / (2 * reach + 1)
 
 
 def _sd(residuals: Floats) -> Floats:
