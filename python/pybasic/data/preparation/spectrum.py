@@ -138,7 +138,8 @@ def _on_grid(values: Floats, grid: Ints, edges: Ints) -> Floats:
         steps = clipped_differences(values[at, j])
         crossings = np.searchsorted(at, edges[1:-1]) - 1
         steps[crossings[(crossings >= 0) & (crossings < len(steps))]] = 0
-        differences[:, j] = np.bincount(grid[at[1:]], steps, len(differences))
+        # What is left of their mean would leak into the lowest of the padded ordinates.
+        differences[:, j] = np.bincount(grid[at[1:]], steps - steps.mean(), len(differences))
     return differences
 
 

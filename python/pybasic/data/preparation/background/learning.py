@@ -110,7 +110,10 @@ class Learner:
         for _ in range(2):
             better = cycles.refit(own, series, fit, free)
             series = replace(series, values=series.values + own.at(self.times) - better.at(self.times))
-            own, fit = better, selection.select(series, allowed)
+            moved = np.flatnonzero(own.amplitudes.any(axis=0) | better.amplitudes.any(axis=0))
+            own, fit = better, fit.with_columns(moved, selection.select(series.take(moved), allowed))
+            if not own.amplitudes.any():
+                break
         self.cycles = self.cycles.with_columns(columns, own, unit)
         return series, fit
 
