@@ -5,11 +5,11 @@ import numpy as np
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import Preparation, outliers
+from pybasic.data.preparation.last_rows import RECENT
 from pybasic.results.findings import named, number
 from pybasic.results.sizes.gauge import Quantity
 from pybasic.results.summary import counted
 
-_RECENT = 300  # rows against which the last is held
 _KINDS = {"level": "level", "level and sd": "both", "sd": "spread", "deviation": "spread"}  # counts have none
 
 
@@ -17,7 +17,7 @@ def sentences(
     panel: Panel, preparation: Preparation, changes: Bools, mean: Floats, quantities: list[Quantity]
 ) -> list[str]:
     """Each sequence's last observed row counts, if it is one of the data's last two."""
-    first, found = max(panel.shape[0] - _RECENT, int(panel.group_edges[-2])), []
+    first, found = max(panel.shape[0] - RECENT, int(panel.group_edges[-2])), []
     values = preparation._cleaned(panel.values)
     recent = values[first:] - (0 if preparation.cycle is None else preparation.cycle[first:])
     for j, kind in enumerate(map(_KINDS.get, quantities)):

@@ -124,9 +124,7 @@ class Draft:
             return self._screening
         values = self.values.copy(order="F") if self.plan.masked.any() else self.values
         own = self.weights if weights is None else weights
-        masks = self.artefacts.with_outliers(
-            values, self.plan, self.panel.group_edges, rising(self.times), own
-        )
+        masks = self.artefacts.with_outliers(values, self.plan, self.panel, rising(self.times), own)
         if weights is None:
             self._screening = masks, values
         return masks, values

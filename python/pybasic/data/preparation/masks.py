@@ -1,13 +1,14 @@
 """The cells that a fit leaves out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from pybasic._notes import Note
 from pybasic._types import Bools, Floats, Ints
-from pybasic.data.preparation import artefacts, outliers
+from pybasic.data.panel import Panel
+from pybasic.data.preparation import artefacts, last_rows, outliers
 from pybasic.data.preparation.plan import Plan
 
 
@@ -17,6 +18,7 @@ class Masks:
 
     faults: dict[str, Ints]  # by what they were taken for
     held: Ints
+    jump: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # in the last rows; it stays in the fit
 
     @classmethod
     def of_artefacts(cls, values: Floats, plan: Plan) -> "Masks":
@@ -33,12 +35,18 @@ class Masks:
         return cls(faults, blank(values, artefacts.cells_where(artefacts.is_held, values, holds)))
 
     def with_outliers(
-        self, values: Floats, plan: Plan, edges: Ints, times: Floats, weights: Floats | None = None
+        self, values: Floats, plan: Plan, panel: Panel, times: Floats, weights: Floats | None = None
     ) -> "Masks":
-        """Blanks those too."""
-        screened = np.flatnonzero(plan.masked).tolist()
+        """Blanks those too, and a shared jump in the last rows, from which no noise should be learnt."""
+        screened, edges = np.flatnonzero(plan.masked).tolist(), panel.group_edges
         found = outliers.isolated(values, screened, plan.kinds, edges, times, weights)
-        return Masks(self.faults | {"isolated outliers": blank(values, found)}, self.held)
+        jump = found[:0]
+        if "chromosome" not in panel.labels:  # a genome's last probe is like any other
+            jump = last_rows.shared_jump(
+                values, plan.masked & plan.of_kind("level", "both"), edges[-2], found
+            )
+        faults = self.faults | {"isolated outliers": np.setdiff1d(blank(values, found), jump)}
+        return Masks(faults, self.held, blank(values, jump))
 
     def notes(self, length: int) -> list[Note]:
         notes = [
@@ -58,6 +66,12 @@ class Masks:
             notes.append(
                 Note(text, "held values", "mask_outliers", cells=self.held.size, sequences=sequences)
             )
+        if self.jump.size:
+            sequences = np.unique(self.jump // length)
+            text = (
+                f"{len(sequences):,} sequences jump together at the very end, so those cells are no outliers."
+            )
+            notes.append(Note(text, "masking", "mask_outliers", reason="last rows", sequences=sequences))
         return notes
 
 

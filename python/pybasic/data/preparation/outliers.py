@@ -21,7 +21,6 @@ def isolated(
 
     Where more sequences stray together than chance allows, their cells stay. In a level that takes two
     positions in a row, since one alone looks just like a faulty probe. In a spread, one wild day counts.
-    So does the last row, since nothing after it shows that the level came back.
     """
     length = len(values)
     pairs, wild = np.zeros((2, 2, length), dtype=np.int64)  # strays below (row 0) and above (row 1)
@@ -41,7 +40,6 @@ def isolated(
     first = _beyond_chance(pairs)
     shared = first | np.roll(first, 1, axis=1) | _beyond_chance(wild)
     found = np.concatenate(cells)
-    shared[:, -1] |= _ends_together(found % length, length)
     return found[~shared[np.concatenate(sides), found % length]]
 
 
@@ -50,17 +48,11 @@ def ends_far_out(x: Floats, rows: Ints, kind: str) -> bool:
     return bool(abs(_scores(x, rows.astype(float), np.array([0, len(x)]), kind)[-1]) > 1)
 
 
-def _ends_together(positions: Ints, length: int) -> bool:
-    """Whether the last row has more outliers than chance allows. That is one test, so two may do."""
-    last = int(np.count_nonzero(positions == length - 1))
-    return last >= _too_many((len(positions) - last) / max(length - 1, 1), 1, fewest=2)
-
-
 def _beyond_chance(counts: Ints) -> Bools:
-    return np.array([side >= _too_many(side.mean(), counts.size) for side in counts])
+    return np.array([side >= too_many(side.mean(), counts.size) for side in counts])
 
 
-def _too_many(rate: float, tests: int, fewest: int = constants.FEWEST_SHARERS) -> int:
+def too_many(rate: float, tests: int, fewest: int = constants.FEWEST_SHARERS) -> int:
     """The smallest count that a Poisson law is unlikely to reach in any of so many tests."""
     count = max(fewest, math.ceil(rate))
     while rate > 0:

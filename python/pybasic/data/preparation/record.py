@@ -18,7 +18,7 @@ from pybasic.data.preparation.clock import Clock
 from pybasic.data.preparation.cycles import Cycles
 from pybasic.data.preparation.draft import TOPICS, Draft
 from pybasic.data.preparation.given import Given
-from pybasic.data.preparation.masks import Masks, marked
+from pybasic.data.preparation.masks import Masks, blank, marked
 from pybasic.data.preparation.plan import Plan
 
 
@@ -239,7 +239,9 @@ class Preparation:
         if not heavy.size:
             return weights
         weights = np.ones(panel.shape, order="F") if weights is None else np.array(weights, order="F")
-        values = self._measured(panel)[:, heavy] * self.scale[heavy] + (self.centre - own.median)[heavy]
+        values = self._measured(panel)
+        blank(values, draft.masks().jump)  # what others share is not in the tails
+        values = values[:, heavy] * self.scale[heavy] + (self.centre - own.median)[heavy]
         values /= own.sd[heavy]
         times = np.arange(float(len(values))) if self._times is None else self._times
         series = Series(values, weights[:, heavy], times, panel.group_edges, 0 * own.sd[heavy], draft.threads)

@@ -12,6 +12,7 @@ from pybasic.data.preparation import Period, Preparation, Trend, learn
 from pybasic.methods.basic import likelihoods
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.inference import Inference, infer
+from pybasic.methods.basic.last_row import without_idle_carriers
 from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.result import BasicResult
 from pybasic.methods.basic.settings import BasicSettings
@@ -138,7 +139,7 @@ def fit_basic(
         work = (settings.burn_in + settings.draws) * settings.chains * panel.shape[0]
         with progress_bar(progress, "BASIC", work) as advance:
             found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))
-        return _result(panel, preparation, settings.as_applied(plan), found)
+        return without_idle_carriers(_result(panel, preparation, settings.as_applied(plan), found))
 
     result = limited(fit, preparation, settings.min_size, settings.min_length)
     if advice := result._advice():
