@@ -18,7 +18,7 @@ from pybasic.methods.basic.result import BasicResult
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.workers import Workers
 from pybasic.methods.limits import limited
-from pybasic.methods.running import progress_bar, thread_count
+from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.models import Model
 from pybasic.results.convergence import ConvergenceWarning
 
@@ -119,6 +119,7 @@ def fit_basic(
         ConvergenceWarning: The chains were too short.
     """
     panel = as_panel(data, groups)
+    require_room(panel.shape, cell_bytes=40)
     settings = BasicSettings.of(locals())
     cores = thread_count(threads)
     if not isinstance(executor, Executor | None):
