@@ -28,7 +28,7 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
     pb.fit_basic: (
         "data model='normal_mean'",
         f"""frequency=None learn_prior=True burn_in=100 draws=250 chains=2 block=50 single_precision=True
-        bounded_mode=True executor=None seed=0 {PREPARING} {RUNNING}""",
+        bounded_mode=True min_size=None min_length=None executor=None seed=0 {PREPARING} {RUNNING}""",
     ),
     pb.fit_bard: (
         "data prior=None",
@@ -40,7 +40,8 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
     ),
     pb.fit_mscbs: (
         "data model='mixture'",
-        f"criterion='bic1' prior='pooled' min_evidence=3.0 resolution=None {PREPARING} {RUNNING}",
+        f"""criterion='bic1' prior='pooled' min_evidence=3.0 resolution=None min_size=None min_length=None
+        {PREPARING} {RUNNING}""",
     ),
     pb.fit_bcp: (
         "data",
@@ -56,7 +57,7 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
 
 EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
     segments events outlier_table check summary plot plot_sequence save to_seg to_bed
-    calls chromosome_calls genes with_calls with_genes plot_frequency"""
+    change_table calls chromosome_calls genes with_calls with_genes plot_frequency"""
 SAMPLED = "probability interval_probability change_counts draws"
 MEMBERS = {
     pb.BasicResult: f"""{SAMPLED} prevalence frequency models focal convergence to_arviz

@@ -65,7 +65,7 @@ def test_events_name_their_carriers_and_keep_the_type_of_dates():
     table = make_result(
         make_panel(np.zeros((6, 3)), date=dates), cells((6, 3), (2, 0), (2, 2), (4, 1))
     ).events()
-    assert list(table) == ["position", "date", "n_carriers", "carriers"]
+    assert list(table)[:4] == ["position", "date", "n_carriers", "carriers"]
     assert table.to_numpy().tolist() == [[2, dates[2], 2, ("s0", "s2")], [4, dates[4], 1, ("s1",)]]
 
 
@@ -95,16 +95,16 @@ def test_summary_says_what_was_done_and_found():
     assert repr(result) == "<Plain: 1 change in 6 positions in 2 groups × 2 sequences>"
     text = result.summary()
     assert repr(text) == text
-    for part in ("Read by hand.", "3 cells missing", "Scaled.", "Pruned.", "chrX", "123456789"):
+    for part in ("Read by hand.", "3 cells missing", "Scaled.", "Pruned.", "chrX", "123,456,789"):
         assert part in text
 
 
 def test_summary_lists_the_largest_findings_whatever_the_units():
     steps = np.r_[0, np.full(10, 1.0), 9, 9].cumsum().repeat(10) + np.resize([0.1, -0.1], 130)
     result = pb.fit_bai_perron(np.column_stack([steps, 1e6 * np.roll(steps, 5)]), min_length=5)
-    title, _, *rows = result.summary().rpartition("\n\n")[2].splitlines()
-    assert title == "The 8 largest of 25 events:"
-    assert {5, 110, 115, 120, 125} <= {int(row.split()[0]) for row in rows}
+    title, *rows = result.summary().splitlines()[1:10]
+    assert title.startswith("Found     25 events") and title.endswith("The 8 that matter most:")
+    assert {5, 110, 115, 120, 125} <= {int(row.split()[2].rstrip(":")) for row in rows}
 
 
 @pytest.mark.parametrize(("end", "warned"), [(20, False), (50, True)])

@@ -10,7 +10,15 @@ from pathlib import Path
 from pybasic._atomic import scratch_name
 
 SETTINGS = "settings.json"
-_ALWAYS_WRITTEN = (SETTINGS, "summary.txt", "events.csv", "segments.csv", "result.npz", "plot.png")
+_ALWAYS_WRITTEN = (
+    SETTINGS,
+    "summary.txt",
+    "events.csv",
+    "changes.csv",
+    "segments.csv",
+    "result.npz",
+    "plot.png",
+)
 
 
 @contextmanager

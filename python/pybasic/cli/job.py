@@ -109,7 +109,13 @@ def _write_results(
 ) -> None:
     from pybasic.results import export
 
-    tables = {"events": result.events(), "segments": result.segments(), **calls.tables(result), **more}
+    tables = {
+        "events": result.events(),
+        "changes": result.change_table(),
+        "segments": result.segments(),
+        **calls.tables(result),
+        **more,
+    }
     if result.outliers.any():
         tables["outliers"] = result.outlier_table()
     if hasattr(result, "regions"):

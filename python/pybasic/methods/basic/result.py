@@ -14,6 +14,7 @@ from pybasic.methods.basic import focal
 from pybasic.methods.basic.events import describe_events, quantity_of
 from pybasic.methods.basic.evidence import evidence
 from pybasic.methods.basic.frequency import FrequencyPrior
+from pybasic.methods.basic.overlaps import common_regions
 from pybasic.models import Model
 from pybasic.results import convergence, summary
 from pybasic.results.check import Evidence, Sample
@@ -61,6 +62,7 @@ class BasicResult(SampledResult):
         min_positions: int = 3,
         min_carriers: int = 2,
         probability: float = 0.9,
+        overlaps: bool = True,
     ) -> pd.DataFrame:
         """Short gains and losses that several sequences share, the largest `amplitude` first.
 
@@ -75,19 +77,33 @@ class BasicResult(SampledResult):
             min_positions: The shortest region.
             min_carriers: The fewest carriers.
             probability: What the probability of each of the two changes must exceed.
+            overlaps: Whether to add, with `shared_ends` False, the regions that are the common part of gains,
+                or losses, with different ends. Each of those may span a quarter of its chromosome, and is
+                compared with the segments beside it, or with the neutral level if that is nearer.
+                Its ends' probabilities are those of `change_table`.
         """
         located = "coordinate" in self.panel.labels
         longest = (self.panel.shape[0] if located else 50) if max_positions is None else max_positions
         if located and max_bases is None:
             max_bases = focal.default_bases(self.panel)
         bases = _checks.real("max_bases", max_bases, 0) if located else None
+        least, fewest = (
+            _checks.real("probability", probability, 0, 1),
+            _checks.whole("min_carriers", min_carriers, 1),
+        )
+        shortest = _checks.whole("min_positions", min_positions, 1)
+        cells, common = self._cells(), []
+        if _checks.switch("overlaps", overlaps):
+            changes = self._sizes.sequence, self._sizes.position, self._intervals["probability"] > least
+            common = list(common_regions(cells, self.panel.group_edges, *changes, shortest, fewest))
         table = focal.focal_table(
             self.panel,
-            self._cells(),
-            sure=self._probability > _checks.real("probability", probability, 0, 1),
+            cells,
+            sure=self._probability > least,
             last_end=focal.last_ends(self.panel, bases, _checks.whole("max_positions", longest, 1)),
-            min_positions=_checks.whole("min_positions", min_positions, 1),
-            min_carriers=_checks.whole("min_carriers", min_carriers, 1),
+            min_positions=shortest,
+            min_carriers=fewest,
+            overlaps=common,
         )
         return self._listing_genes(table)
 
