@@ -126,7 +126,7 @@ def assert_sound(result):
         assert ((values >= 0) & (values <= 1)).all(), name
         assert name == "abnormal_probability" or not values[starts].any(), name
     _assert_segments_tile(result)
-    assert result.events().n_carriers.sum() == result.changes.sum()
+    assert result.events().n_carriers.sum() == result.changes.sum() == len(result.change_table())
     if hasattr(result, "regions"):
         _assert_regions_are_apart(result)
     assert result.summary().startswith(result.method)

@@ -66,7 +66,10 @@ def test_events_name_their_carriers_and_keep_the_type_of_dates():
         make_panel(np.zeros((6, 3)), date=dates), cells((6, 3), (2, 0), (2, 2), (4, 1))
     ).events()
     assert list(table)[:4] == ["position", "date", "n_carriers", "carriers"]
-    assert table.to_numpy().tolist() == [[2, dates[2], 2, ("s0", "s2")], [4, dates[4], 1, ("s1",)]]
+    assert table.iloc[:, :4].to_numpy().tolist() == [
+        [2, dates[2], 2, ("s0", "s2")],
+        [4, dates[4], 1, ("s1",)],
+    ]
 
 
 def test_neighbours_merge_but_not_across_groups_or_within_a_sequence():

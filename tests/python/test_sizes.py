@@ -67,7 +67,9 @@ def test_spreads_and_rates_change_by_a_ratio_that_the_intervals_cover(model, dra
 @pytest.mark.parametrize("phi", [0, 0.6])
 def test_the_intervals_of_a_level_cover_it_at_their_rate(phi):
     data = signal.lfilter([1], [1, -phi], noise(300, 200), axis=0) + 5 * (np.arange(300) >= 120)[:, None]
-    own = pb.fit_basic(data, threads=1, trend=False, shared_noise=False).change_table().query("position == 120")
+    own = (
+        pb.fit_basic(data, threads=1, trend=False, shared_noise=False).change_table().query("position == 120")
+    )
     assert len(own) == 200
     assert 0.88 < ((own["size_lower"] < 5) & (own["size_upper"] > 5)).mean() < 0.99
 
