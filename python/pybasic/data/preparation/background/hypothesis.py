@@ -63,6 +63,13 @@ class Series:
     def detrended(self, slope: Floats) -> Floats:
         return self.values - np.outer(slope, self.ramp).T if slope.any() else self.values
 
+    def segment_means(self, values: Floats, starts: Bools) -> tuple[Ints, Floats]:
+        """Each segment's first cell, as sequence × T + position, and its weighted mean; 0 if it is empty."""
+        seen, firsts = ~np.isnan(values.T).ravel(), np.flatnonzero(starts.T)
+        weights = seen if self.weights is None else seen * self.weights.T.ravel()
+        sums = np.add.reduceat(np.where(seen, values.T.ravel() * weights, 0), firsts)
+        return firsts, sums / np.maximum(np.add.reduceat(weights, firsts, dtype=float), 1e-300)
+
     def without_changes(self) -> Bools:
         starts = np.zeros(self.values.shape, dtype=bool, order="F")
         starts[self.edges[:-1]] = True
@@ -92,7 +99,8 @@ class Hypothesis:
 
     point: Floats  # (3, J) the logs of: the second variance over the first; 1 − φ; the slope's variance
     variance: Floats
-    level: Floats  # the mean square of the values, from which the levels' prior variance comes
+    level: Floats  # the mean square of the values, which is the levels' prior variance under dependent noise
+    stairs: Floats  # that of the segments' means, which serves for flat segments under white noise
     trend: Ints  # NO_SLOPE, STEADY, CHANGING or DRIFTING
     slope: Floats  # the steady one
     tails: Floats  # degrees of freedom; 0 is normal
@@ -124,13 +132,13 @@ class Hypothesis:
         """(6, ..., J) As the engine takes them: φ, wander, white, level, slope and drift."""
         ratio, decay, slope = np.exp(self.point if point is None else point)
         variance, trend, level = self.variance[own], self.trend[own], self.level[own]
-        faintest = constants.FAINTEST * variance
+        stairs = np.maximum(self.stairs[own], constants.FAINTEST * variance)
         return np.array(
             np.broadcast_arrays(
                 1 - decay,
                 variance * ratio / (1 + ratio) / (decay * (2 - decay)),
                 np.maximum(variance / (1 + ratio), least[own]),
-                np.where(ratio > 0, np.maximum(level, variance), np.maximum(level - variance, faintest)),
+                np.where((ratio > 0) | (trend >= CHANGING), np.maximum(level, variance), stairs),
                 np.where(trend == CHANGING, slope, np.where(trend == DRIFTING, 100 * slope, 0)) * variance,
                 np.where(trend == DRIFTING, slope, 0) * variance,
             )

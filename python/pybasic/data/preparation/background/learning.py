@@ -10,6 +10,7 @@ from pybasic.data.preparation import constants, cycles, volatility
 from pybasic.data.preparation.background import selection
 from pybasic.data.preparation.background.hypothesis import CHANGING, NO_SLOPE, STEADY, Hypothesis, Series
 from pybasic.data.preparation.background.learnt import Background
+from pybasic.data.preparation.background.rivals import Allowed
 from pybasic.data.preparation.clock import Clock, rising
 from pybasic.data.preparation.cycles import Cycles
 from pybasic.data.preparation.plan import Plan, Trend
@@ -71,15 +72,15 @@ class Learner:
             )
         return steps
 
-    def _allowed(self, j: int) -> selection.Allowed:
+    def _allowed(self, j: int) -> Allowed:
         plan = self._plan
         if not plan.modelled[j]:  # the background serves only to weigh the cycles
-            return selection.Allowed(dependent=True, trends=(NO_SLOPE, STEADY), tails=False)
+            return Allowed(dependent=True, trends=(NO_SLOPE, STEADY), tails=False)
         trends = _TRENDS[plan.trend] if plan.sloped[j] else (NO_SLOPE,)
-        return selection.Allowed(bool(plan.dependent[j]), trends, tails=bool(plan.varying[j]))
+        return Allowed(bool(plan.dependent[j]), trends, tails=bool(plan.varying[j]))
 
     def _select(
-        self, standard: Floats, given: Floats | None, columns: Ints, unit: Floats, allowed: selection.Allowed
+        self, standard: Floats, given: Floats | None, columns: Ints, unit: Floats, allowed: Allowed
     ) -> tuple[Series, Hypothesis]:
         own, both = self.background, self._plan.kinds[columns[0]] == "both"
         resolution = own.resolution[columns] / unit
@@ -102,7 +103,7 @@ class Learner:
         return series, fit
 
     def _polish_cycles(
-        self, series: Series, fit: Hypothesis, columns: Ints, unit: Floats, allowed: selection.Allowed
+        self, series: Series, fit: Hypothesis, columns: Ints, unit: Floats, allowed: Allowed
     ) -> tuple[Series, Hypothesis]:
         """The cycles and the background are each fitted again given the other, twice."""
         own, calendar = self.cycles.take(columns, unit), self._clock.calendar().values()

@@ -9,8 +9,9 @@ from pybasic._types import Floats, Ints
 from pybasic.data.preparation.background.hypothesis import CHANGING, STEADY, Hypothesis, Series
 
 _FINEST = 0.2  # the last step, in logs
-_AROUND = np.array([[1, -1, 0, 0, 1, -1, 1, -1], [0, 0, 1, -1, 1, -1, -1, 1], [0] * 8])
-_AROUND_WITH_SLOPE = np.array([[1, -1, 0, 0, 1, -1, 0, 0], [0, 0, 1, -1, 1, -1, 0, 0], [0] * 6 + [1, -1]])
+# The first trial is the present point.
+_AROUND = np.array([[0, 1, -1, 0, 0, 1, -1, 0.5], [0, 0, 0, 1, -1, 1, -1, -0.5], [0] * 8])
+_AROUND_WITH_SLOPE = np.array([[0, 1, -1, 0, 0, -1, 0, 0], [0, 0, 0, 1, -1, -1, 0, 0], [0] * 6 + [1, -1]])
 
 
 def log_likelihoods(series: Series, fit: Hypothesis, trials: Floats, own: Ints) -> tuple[Floats, Floats]:
@@ -32,26 +33,28 @@ def refit(series: Series, fit: Hypothesis, step: float) -> Hypothesis:
     normal, weighted = fit.as_normal(series)
     fit = _with_slope(weighted, normal, fit)
     weighted = replace(weighted, values=weighted.detrended(fit.slope))
+    if not (fit.dependent | (fit.trend >= CHANGING)).all():
+        firsts, means = series.segment_means(weighted.values, fit.starts)
+        sequence = firsts // len(fit.starts)
+        fit = replace(fit, stairs=np.bincount(sequence, means**2) / np.bincount(sequence))
     point, active = fit.point.copy(), np.arange(len(fit.variance))
-    best, factor = (
-        own[0] for own in log_likelihoods(weighted, fit, point[:, None].repeat(8, axis=1), active)
-    )
+    best, factor = np.full(len(active), -np.inf), np.ones(len(active))
     steps, sloped = np.full(len(active), float(step)), fit.trend >= CHANGING
     moves = np.where(sloped, _AROUND_WITH_SLOPE[..., None], _AROUND[..., None])
     low = np.array([-16, series.slowest, -2 * np.log(series.span) - 2])[:, None, None]
     high = np.array([9, np.log(0.9), 25])[:, None, None]
-    active = active[fit.dependent | sloped]
+    steps[~(fit.dependent | sloped)] = 0
     while active.size:
         trials = np.clip(point[:, None, active] + steps[active] * moves[..., active], low, high)
-        trials[0] = np.where(fit.dependent[active], trials[0], point[0, active])
+        trials[:2] = np.where(fit.dependent[active], trials[:2], point[:2, None, active])
         values, factors = log_likelihoods(weighted, fit, trials, active)
         top, each = values.argmax(axis=0), np.arange(len(active))
-        better = values[top, each] > best[active] + 0.02
-        moved, chosen = active[better], (top[better], each[better])
-        point[:, moved], best[moved], factor[moved] = (
-            trials[:, chosen[0], chosen[1]],
-            values[chosen],
-            factors[chosen],
+        better = values[top, each] > np.maximum(values[0], best[active]) + 0.1
+        top *= better
+        point[:, active], best[active], factor[active] = (
+            trials[:, top, each],
+            values[top, each],
+            factors[top, each],
         )
         steps[active[~better]] /= 2
         active = active[steps[active] >= _FINEST]

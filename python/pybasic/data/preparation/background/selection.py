@@ -1,37 +1,25 @@
-"""Gives each sequence the background that its evidence supports.
+"""Gives each sequence the background that its evidence supports, given what the other sequences have."""
 
-A wander fitted from white noise stays a staircase, and a staircase fitted from no changes may stay a wander.
-So each kind of background is fitted from both sides, and the evidence with the changes summed out decides.
-"""
-
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import constants
 from pybasic.data.preparation.background import search
+from pybasic.data.preparation.background.fitting import dependent, grid, improve, white_noise
 from pybasic.data.preparation.background.hypothesis import (
     CHANGING,
     DECAY,
-    DRIFTING,
     NO_SLOPE,
     RATIO,
-    SLOPE,
     STEADY,
-    WHITE,
     Hypothesis,
     Series,
 )
+from pybasic.data.preparation.background.rivals import Allowed, best_rival, is_brief
 
-_ROUNDS = 6  # at most; nearly all fits settle in two or three
-
-
-@dataclass(frozen=True)
-class Allowed:
-    dependent: bool
-    trends: tuple[int, ...]
-    tails: bool
+_BATCH = 8  # sequences
 
 
 def select_weighted(series: Series, volatility: Floats, allowed: Allowed) -> tuple[Series, Hypothesis, Bools]:
@@ -48,13 +36,10 @@ def select_weighted(series: Series, volatility: Floats, allowed: Allowed) -> tup
 
 
 def select(series: Series, allowed: Allowed) -> Hypothesis:
-    white = improve(series, _white(series, allowed.trends[0]).scanned(series))
+    white = improve(series, white_noise(series, allowed.trends[0]).scanned(series))
     if not allowed.dependent and len(allowed.trends) == 1:
         return white
-    doubtful = np.flatnonzero(~_is_settled(series, white))
-    if not doubtful.size:
-        return white
-    rival = _best_rival(series.take(doubtful), white.take(doubtful), allowed)
+    doubtful, rival = _examined(series, white, allowed)
     wins = _beats(rival.evidence - white.evidence[doubtful], len(white.evidence))
     plain = np.setdiff1d(np.arange(len(white.evidence)), doubtful[wins])
     if 0 < wins.sum() <= len(plain):
@@ -65,6 +50,30 @@ def select(series: Series, allowed: Allowed) -> Hypothesis:
         white, rival = white.with_columns(doubtful, again), rival.scanned(own)
         wins = _beats(rival.evidence - again.evidence, len(white.evidence))
     return white.with_columns(doubtful[wins], rival.take(np.flatnonzero(wins)))
+
+
+def _examined(series: Series, white: Hypothesis, allowed: Allowed) -> tuple[Ints, Hypothesis]:
+    """The sequences that may have more than white noise, and their best rivals.
+
+    The most suspect go first. Once a whole batch has lost, the less suspect ones are taken to be white.
+    """
+    suspicion = _suspicion(series, white)
+    waiting = np.argsort(-suspicion, kind="stable")[: np.count_nonzero(suspicion > 1)]
+    rival = replace(white, evidence=np.full(len(suspicion), -np.inf))
+    size = (
+        len(waiting)
+        if 2 * np.count_nonzero(suspicion > 2 * np.log(series.counts)) > len(suspicion)
+        else _BATCH
+    )
+    while waiting.size:
+        columns, waiting = np.sort(waiting[:size]), waiting[size:]
+        rival = rival.with_columns(columns, best_rival(series.take(columns), white.take(columns), allowed))
+        wins = np.count_nonzero(_beats(rival.evidence - white.evidence, len(suspicion))[columns])
+        if not wins:
+            break
+        size = max(_BATCH, 2 * wins)
+    doubtful = np.flatnonzero(rival.evidence > -np.inf)
+    return doubtful, rival.take(doubtful)
 
 
 def _beats(margins: Floats, sequences: int) -> Bools:
@@ -88,116 +97,25 @@ def _hints(starts: Bools, edges: Ints) -> Floats:
 
 def rough(series: Series, sloped: bool) -> Hypothesis:
     """Dependent noise, from no changes at all. It is quick, and slow to take a wave for a change."""
-    flat = _dependent(series, _white(series, NO_SLOPE))
-    return flat.or_better(_dependent(series, _white(series, STEADY))) if sloped else flat
-
-
-def improve(series: Series, fit: Hypothesis) -> Hypothesis:
-    """Alternates between the parameters and the segmentation, for as long as the evidence rises."""
-    fit, active = replace(fit, evidence=np.full(len(fit.evidence), -np.inf)), np.arange(len(fit.evidence))
-    for turn in range(_ROUNDS):
-        own, before = series.take(active), fit.take(active)
-        after = search.refit(own, before, step=0.5 if turn else 2).scanned(own)
-        fit = fit.or_better(after, active)
-        active = active[
-            (after.evidence > before.evidence + 0.5) & (after.starts != before.starts).any(axis=0)
-        ]
-        if not active.size:
-            break
+    fit = dependent(series, white_noise(series, NO_SLOPE))
+    if (slow := np.flatnonzero(sloped & ~is_brief(series, fit))).size:
+        own = series.take(slow)
+        fit = fit.or_better(dependent(own, white_noise(own, STEADY)), slow)
     return fit
 
 
-def _white(series: Series, trend: int) -> Hypothesis:
-    count = series.values.shape[1]
-    level = np.nanmean(series.values**2, axis=0)
-    fit = Hypothesis(
-        point=np.array(
-            [np.full(count, WHITE), np.zeros(count), np.log(100 * np.maximum(level, 1) / series.span**2)]
-        ),
-        variance=np.ones(count),
-        level=level,
-        trend=np.full(count, trend),
-        slope=np.zeros(count),
-        tails=np.zeros(count),
-        starts=series.without_changes(),
-        evidence=np.zeros(count),
-    )
-    return replace(search.refit(series, fit, 2), variance=fit.variance) if trend == STEADY else fit
-
-
-def _grid(series: Series, fit: Hypothesis) -> tuple[Floats, Floats]:
-    """Eight kinds of dependent noise from a faint wander to a walk, and their (8, J) log likelihoods."""
-    slowest = series.slowest
-    ratios = [-1.5, -3.5, -6, 2 * slowest + 3, 3, 3, 3, -1.5]
-    decays = [-0.7, -2.3, -4, slowest, -0.7, -2.3, slowest, slowest]
-    trials = fit.point[:, None].repeat(8, axis=1)
-    trials[RATIO], trials[DECAY] = np.array([ratios, np.maximum(decays, slowest)])[..., None]
-    flat = replace(series, values=series.detrended(fit.slope))
-    return trials, search.log_likelihoods(flat, fit, trials, np.arange(len(fit.evidence)))[0]
-
-
-def _is_settled(series: Series, white: Hypothesis) -> Bools:
-    """Whether nothing hints at more than white noise. That saves most of the work on clean data.
+def _suspicion(series: Series, white: Hypothesis) -> Floats:
+    """The most log evidence that a quick try at another background gains, before any price.
 
     The stairs of a staircase are placed so as to hide what it stands for, so the residuals alone will not do.
     """
     everyone = np.arange(len(white.evidence))
     flat = replace(series, values=series.detrended(white.slope))
     own = search.log_likelihoods(flat, white, white.point[:, None].repeat(8, axis=1), everyone)[0][0]
-    within = _grid(series, white)[1].max(axis=0)
-    without = _grid(series, replace(white, starts=series.without_changes()))[1].max(axis=0)
+    within = grid(series, white)[1].max(axis=0)
+    without = grid(series, replace(white, starts=series.without_changes()))[1].max(axis=0)
     point = white.point.copy()
     point[RATIO], point[DECAY] = -5, max(-5, series.slowest)
     rivals = replace(white, point=point), replace(white, trend=np.full(len(own), CHANGING))
     best = np.max([rival.scanned(series, penalised=False).evidence for rival in rivals], axis=0)
-    return (within < own + 1) & (np.maximum(without, best) < white.evidence + 1)
-
-
-def _dependent(series: Series, fit: Hypothesis) -> Hypothesis:
-    """Dependent noise, starting from the segmentation of `fit`."""
-    trials, values = _grid(series, fit)
-    return improve(series, replace(fit, point=trials[:, values.argmax(axis=0), np.arange(values.shape[1])]))
-
-
-def _best_rival(series: Series, white: Hypothesis, allowed: Allowed) -> Hypothesis:
-    """Of all that is allowed besides `white`."""
-    beaten = replace(white, evidence=np.full(len(white.evidence), -np.inf))
-    fits: list[Hypothesis] = []
-    for trend in allowed.trends:
-        fit = improve(series, _white(series, trend).scanned(series)) if fits else beaten
-        if allowed.dependent:
-            calm = replace(fit, starts=white.or_better(fits[0]).starts if fits else series.without_changes())
-            rough = _dependent(series, fit).or_better(_dependent(series, calm))
-            if allowed.tails:
-                heavy = replace(rough, tails=np.full(len(rough.tails), constants.TAILS))
-                rough = rough.or_better(
-                    improve(series, replace(heavy, starts=series.without_changes()).scanned(series))
-                )
-            fit = fit.or_better(rough)
-        fits.append(fit)
-    best = fits[0]
-    for fit in fits[1:]:
-        best = best.or_better(
-            fit if fit.trend[0] != CHANGING else _unless_smooth(series, white.or_better(best), fit, allowed)
-        )
-    return best
-
-
-def _unless_smooth(series: Series, straight: Hypothesis, bent: Hypothesis, allowed: Allowed) -> Hypothesis:
-    """A smooth curve is no row of bends. So `bent` loses its evidence unless it beats a drifting slope."""
-    columns = np.flatnonzero(bent.evidence > straight.evidence)
-    if not allowed.dependent:
-        return bent
-    evidence = np.full(len(bent.evidence), -np.inf)
-    if not columns.size:
-        return replace(bent, evidence=evidence)
-    own, rival = series.take(columns), bent.take(columns)
-    point = rival.point.copy()
-    point[SLOPE] -= np.log(series.span / rival.starts.sum(axis=0))
-    start = replace(rival, point=point, trend=np.full(len(columns), DRIFTING), starts=own.without_changes())
-    drifting = improve(own, start).or_better(improve(own, replace(start, starts=straight.starts[:, columns])))
-    # A bend is charged for a new level too, although it needs none.
-    bends = np.maximum(rival.starts.sum(axis=0) - drifting.starts.sum(axis=0), 0)
-    credit = bends * np.log(np.maximum(rival.level / rival.variance, 1)) / 2
-    evidence[columns] = np.where(rival.evidence + credit > drifting.evidence, rival.evidence, -np.inf)
-    return replace(bent, evidence=evidence)
+    return np.maximum(within - own, np.maximum(without, best) - white.evidence)

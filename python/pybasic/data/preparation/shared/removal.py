@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pybasic._types import Bools, Floats
+from pybasic._types import Floats
 from pybasic.data.preparation import constants
 from pybasic.data.preparation.background import selection
 from pybasic.data.preparation.background.hypothesis import Hypothesis, Series
@@ -89,7 +89,10 @@ def _sd(residuals: Floats) -> Floats:
 def _residuals(series: Series, fit: Hypothesis, values: Floats) -> Floats:
     """About the segments' means. A walk has no mean to return to, so there only its jumps are taken out."""
     values = replace(series, values=values).detrended(fit.slope)
-    residuals = values - _segment_means(values, series.weights, fit.starts)
+    firsts, means = series.segment_means(values, fit.starts)
+    residuals = values - np.repeat(means, np.diff(firsts, append=values.size)).reshape(
+        values.shape, order="F"
+    )
     walks = (fit.parameters(series.least)[0] > constants.WALK) & (
         fit.persistence(series.least) > constants.LASTING
     )
@@ -99,16 +102,6 @@ def _residuals(series: Series, fit: Hypothesis, values: Floats) -> Floats:
         path = np.r_[0, np.cumsum(moves)]
         residuals[seen, j] = path - path.mean()
     return residuals
-
-
-def _segment_means(values: Floats, weights: Floats | None, starts: Bools) -> Floats:
-    seen, firsts = ~np.isnan(values), np.flatnonzero(starts.T)
-    weights = seen * (1.0 if weights is None else weights)
-    sums, totals = (
-        np.add.reduceat(x.T.ravel(), firsts) for x in (np.where(seen, values, 0) * weights, weights)
-    )
-    means = np.repeat(sums / np.maximum(totals, 1e-300), np.diff(firsts, append=values.size))
-    return means.reshape(values.shape, order="F")
 
 
 def _regress(series: Series, fit: Hypothesis, values: Floats, columns: list[Floats]) -> Floats:
