@@ -45,8 +45,8 @@ struct Problem {
 std::unique_ptr<Problem> make_problem(const Array<double>& values, const Optional& weights,
                                       const Optional& times, const Array<double>& backgrounds,
                                       const std::vector<Index>& edges, const basic::Priors& priors,
-                                      Index threads) {
-  auto cells = as_cells(values, weights, times);
+                                      Index threads, const Optional& companions) {
+  auto cells = as_cells(values, weights, times, companions);
   const Data table = as_data(backgrounds);
   require(table.positions == 5 && table.sequences == length(cells), "each sequence needs a background");
   for (Index j = 0; j < length(cells); ++j)
@@ -169,7 +169,7 @@ void bind(py::module_& module) {
       .def(py::init(&make_priors), "models"_a, "model_of"_a, "points"_a, "betas"_a);
   py::class_<Problem>(module, "Problem", py::module_local())
       .def(py::init(&make_problem), "values"_a, "weights"_a, "times"_a, "backgrounds"_a, "edges"_a,
-           "priors"_a, "threads"_a);
+           "priors"_a, "threads"_a, "companions"_a = py::none());
   module.def("sample", &sample, "problem"_a, "priors"_a, "state"_a, "chances"_a, "stream"_a, "sweeps"_a,
              "block"_a, "learn_chances"_a, "keep_draws"_a, "steps"_a, "threads"_a, "advance"_a);
   module.def("maximise", &maximise, "problem"_a, "priors"_a, "state"_a, "most"_a, "block"_a, "threads"_a,

@@ -10,17 +10,20 @@ namespace pybasic::bindings {
 
 using Optional = std::optional<Array<double>>;
 
-// `values` and `weights` are (T, J), and `times` is (T,). They must outlive the result.
+// `values`, `weights` and `companions` are (T, J), and `times` is (T,). They must outlive the result.
 inline std::vector<sums::Cells> as_cells(const Array<double>& values, const Optional& weights,
-                                         const Optional& times) {
+                                         const Optional& times, const Optional& companions = {}) {
   const Data data = as_data(values);
   require(!weights || (weights->size() == values.size() && weights->shape(0) == data.positions),
           "each cell needs a weight");
   require(!times || times->size() == data.positions, "each position needs a time");
+  require(!companions || (companions->size() == values.size() && companions->shape(0) == data.positions),
+          "each cell needs a companion");
   std::vector<sums::Cells> cells;
   for (Index j = 0; j < data.sequences; ++j) {
     cells.push_back({data.sequence(j)});
     if (weights) cells.back().weights = as_data(*weights).sequence(j);
+    if (companions) cells.back().companion = as_data(*companions).sequence(j);
     if (times) cells.back().times = as_span(*times);
   }
   return cells;

@@ -36,7 +36,8 @@ Data as_parameters(const Array<double>& parameters, Index columns) {
 
 py::tuple scan(const Array<double>& values, const Optional& weights, const Optional& times,
                const std::vector<Index>& edges, const Array<double>& parameters,
-               const std::vector<double>& hazards, const std::vector<double>& tails, const Optional& hints, Index threads) {
+               const std::vector<double>& hazards, const std::vector<double>& tails, const Optional& hints,
+               Index threads) {
   const auto cells = as_cells(values, weights, times);
   require(!hints || hints->size() == values.shape(0), "each position needs a hint");
   const Span<const double> added = hints ? as_span(*hints) : Span<const double>();

@@ -25,7 +25,7 @@ METHODS = {
     "bard": lambda data, **options: pb.fit_bard(data, learn_prior="pass", draws=0, threads=1, **options),
     "pass": lambda data, **options: pb.fit_pass(data, threshold=100, threads=1, **options),
     "mscbs": lambda data, **options: pb.fit_mscbs(data, threads=1, **options),
-    "mscbs, no cycle": lambda data: pb.fit_mscbs(data, period=False, threads=1),
+    "mscbs, no cycle": lambda data: pb.fit_mscbs(data, period=False, shared_noise=False, threads=1),
     "baseline": lambda data, **options: pb.fit_mscbs(data, "baseline", threads=1, **options),
     "bcp": lambda data, **options: pb.fit_bcp(data, burn_in=20, draws=50, threads=1, **options),
     "cbs": lambda data, **options: pb.fit_cbs(data, permutations=500, threads=1, **options),
@@ -122,7 +122,13 @@ def test_levels_that_differ_between_groups_are_no_trend(method):
         ("cbs", np.exp(REGION / 4 + noise() / 10), wording.WITH_LEVEL, (4, 10), "logarithm"),
         ("bcp", noise() * np.where(TIME < 480, 1, 3), wording.VARYING, (4, 12), "normal_mean_var"),
         ("bcp", noise() + 12 * (TIME % 100 == 50), wording.TAILS, (80, 100), "mask_outliers=True"),
-        ("mscbs", REGION + noise() + noise((600, 1), 1) * 2, wording.BETWEEN, (3, 5), "on its own"),
+        (
+            "mscbs, no cycle",
+            REGION + noise() + noise((600, 1), 1) * 2,
+            wording.BETWEEN,
+            (3, 5),
+            "shared_noise",
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -32,9 +32,9 @@ def test_the_papers_model_warns_of_a_walk():
 
 def test_overdispersed_counts_are_pointed_to_a_cure_that_works():
     counts = np.random.default_rng(0).negative_binomial(20, 20 / (20 + 100 * np.exp(STEPS / 2)))
-    with pytest.warns(pb.ModelWarning, match="Overdispersion.*square roots"):
+    with pytest.warns(pb.ModelWarning, match="Overdispersion.*negative_binomial"):
         pb.fit_basic(counts, "poisson", **QUICK)
-    assert not pb.fit_basic(np.sqrt(counts), **QUICK).check().misfit.any()
+    assert not pb.fit_basic(counts, "negative_binomial", **QUICK).check().misfit.any()
 
 
 @pytest.mark.parametrize("sd", [0.01, 100])

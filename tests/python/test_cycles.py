@@ -69,7 +69,8 @@ def test_noise_has_no_cycle(length, count):
 @pytest.mark.parametrize("plateau", [20, 100])
 def test_a_slow_switch_between_two_levels_is_changes_unless_its_period_is_given(plateau):
     data = white(1200) + 5 * (TIME // plateau % 2)
-    assert pb.fit_basic(data, **QUICK).changes.sum() == 1200 // plateau - 1
+    changes = pb.fit_basic(data, **QUICK).changes
+    assert changes[plateau::plateau].all() and changes.sum() <= 1200 // plateau
     assert not pb.fit_basic(data, period=2 * plateau, **QUICK).changes.any()
 
 

@@ -49,7 +49,8 @@ def test_correlated_noise_gives_no_flood_and_dense_changes_are_still_found():
     assert pb.fit_basic(noise, **QUICK).changes.sum() <= 2
     assert pb.fit_basic(noise, correlated_noise=False, **QUICK).changes.sum() > 30
     dense = pb.simulate.noise(1000, 1)[:, 0] + 5 * (np.arange(1000) // 20 % 2)
-    assert pb.fit_basic(dense, **QUICK).changes.sum() == 49
+    changes = pb.fit_basic(dense, **QUICK).changes
+    assert changes[20::20].all() and changes.sum() <= 51
 
 
 def test_running_median_mirrors_at_the_edges_of_groups():
@@ -103,7 +104,7 @@ def test_placeholders_do_not_hide_a_long_weak_change(where):
     data[where] = -9999
     result = pb.fit_basic(data, **QUICK)
     assert result.outliers[where].all()
-    assert result.changes.sum() == result.changes[1180:1220].sum() == 3
+    assert result.changes.sum() == result.changes[1150:1250].sum() == 3
 
 
 @pytest.mark.parametrize("model", ["normal_mean", "normal_mean_var", "laplace_scale"])

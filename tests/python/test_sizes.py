@@ -156,12 +156,18 @@ def test_files_of_the_release_have_sizes(path):
 
 def test_focal_regions_include_what_different_deletions_have_in_common():
     data = 0.1 * noise(600, 8)
-    for j, (start, end) in enumerate([(280, 310), (300, 340), (275, 320)]):
+    for j, (start, end) in enumerate([(280, 310), (300, 360), (250, 320)]):
         data[start:end, j] -= 1
     data[100:500, 3] -= 1  # broad
     data[295:315, 4] += 1  # the other way
     result = pb.fit_basic(data, threads=1)
     (row,) = result.focal().itertuples()
-    assert (row.start, row.end, row.kind, row.carriers) == (300, 310, "loss", ("0", "1", "2"))
-    assert row.amplitude == pytest.approx(-1, abs=0.15)
-    assert result.focal(same_ends=True).empty and result.focal(min_carriers=4).empty
+    assert (row.start, row.end, row.kind, row.carriers, row.shared_ends) == (
+        300,
+        310,
+        "loss",
+        ("0", "1", "2"),
+        False,
+    )
+    assert row.amplitude == pytest.approx(-1, abs=0.1)
+    assert result.focal(overlaps=False).empty and result.focal(min_carriers=4).empty

@@ -44,6 +44,7 @@ class Problem:
         edges: Sequence[int],
         priors: Priors,
         threads: int,
+        companions: Floats | None = None,
     ) -> None: ...
 
 def sample(

@@ -15,6 +15,7 @@ import click
 import pybasic
 from pybasic.cli import calls
 from pybasic.cli.folder import SETTINGS, staged_folder
+from pybasic.cli.known import with_tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,10 +77,9 @@ class Job:
 
         source = self.files[0] if len(self.files) == 1 else self.files
         panel = read(source, threads=self.threads, **_given(self.reading))
+        options = with_tables(_given(options), self.reading.get("unit"))
         called = calls.caller(panel, self.genes, self.call_threshold, self.neutral)
-        return called(
-            fit(panel, threads=self.threads, progress=False if self.quiet else None, **_given(options))
-        )
+        return called(fit(panel, threads=self.threads, progress=False if self.quiet else None, **options))
 
     def _record(self, result: "Result", written: list[str]) -> str:
         record = {
@@ -99,6 +99,8 @@ def _given(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
+    if type(value).__name__ == "Panel":  # the command names its files
+        return repr(value)
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         return {"type": type(value).__name__, **dataclasses.asdict(value)}
     return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -16,6 +16,7 @@ from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
 from pybasic.results import export, findings, last_row, storage, summary, tables
 from pybasic.results.calls import bed, chromosomes
+from pybasic.results.calls.alleles import allele_table
 from pybasic.results.calls.genes import Genes
 from pybasic.results.calls.rule import CallSettings
 from pybasic.results.calls.segments import Calls
@@ -105,7 +106,8 @@ class Result:
         The mean is weighted if the fit was. Both leave out any cycle.
 
         If any sequence has a trend, `slope` is the fit's rise in one row, or in one typical step between the
-        dates.
+        dates. With allele frequencies, `baf` is the commoner allele's mean share at `n_sites` sites, and
+        `imbalanced` says whether that is beyond noise.
         """
         preparation = self.preparation
         values = preparation._corrected(self.panel.values)
@@ -117,7 +119,7 @@ class Result:
             table["slope"] = tables.segment_slopes(
                 self.panel, self._changes, self._signal, preparation._times, sloped
             )
-        return table
+        return self._with_alleles(table)
 
     def events(self) -> pd.DataFrame:
         """A row for each shared change: its `position`, its labels and the names of its `carriers`.
@@ -148,7 +150,7 @@ class Result:
         table, drawn = self._calls.table(self.panel), self._drawn_segments()
         if drawn is not None:
             table["probability"] = self._calls.probability(self._cells(), drawn)
-        return table
+        return self._with_alleles(table)
 
     def chromosome_calls(self) -> pd.DataFrame:
         """A row for each chromosome that a sequence has gained or lost whole.
@@ -371,6 +373,13 @@ class Result:
             track=self._track(),
             regions=self._spans(),
         )
+
+    def _with_alleles(self, table: pd.DataFrame) -> pd.DataFrame:
+        """For a table with a row for each segment."""
+        if (shares := self.preparation.allele_frequencies) is None:
+            return table
+        sequence, start, _ = tables.segment_bounds(self._changes, self.panel.group_edges)
+        return table.join(allele_table(shares, sequence, start))
 
     def _corrected_panel(self) -> Panel:
         values = self.preparation._cleaned(self.panel.values)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pybasic/models/normal_level.hpp"
+#include "pybasic/sums/companion.hpp"
 
 namespace pybasic::models {
 
@@ -12,6 +13,12 @@ class NormalMean : public NormalLevel {
 
   NormalMean(double mu0, double lambda, double sigma2)
       : NormalLevel(mu0, lambda, sigma2), log_norm_(kLogTwoPi + log(sigma2)) {}
+
+  template <class Use>
+  static auto with_sums(const sums::Cells& cells, const Use& use) {
+    if (cells.companion.size() > 0) return use(sums::WithCompanion(cells));
+    return NormalLevel::with_sums(cells, use);
+  }
 
   template <class V>
   V log_marginal(const Segment<V>& x) const {

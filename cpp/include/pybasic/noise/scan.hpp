@@ -88,7 +88,8 @@ class Scan {
     filter.ww = fma(filter.ww, kept, chosen * fresh.ww);
   }
 
-  // Takes in cell t, and returns the log of one factor of its predictive density. The other goes in `product`.
+  // Takes in cell t, and returns the log of one factor of its predictive density. The other goes in
+  // `product`.
   double weigh(Filter<Eight>& filter, Index t, Values& shares, Values& best, double& product) const {
     const Innovation<Eight> seen = filter.update(lanes_, cells_.values[t], walk_.factor(), tails_);
     const Eight log_density =

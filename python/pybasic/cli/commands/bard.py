@@ -7,6 +7,7 @@ import click
 import pybasic
 from pybasic.cli.background import period_option
 from pybasic.cli.job import Job
+from pybasic.cli.known import shared_noise_options
 from pybasic.cli.options import correlation_option, fit_command, mask_option, seed_option, standardize_option
 
 
@@ -29,6 +30,7 @@ from pybasic.cli.options import correlation_option, fit_command, mask_option, se
 @mask_option
 @correlation_option
 @period_option
+@shared_noise_options
 @seed_option
 def command(job: Job, quick: bool, **options: Any) -> None:
     """Regions where a few sequences leave their baseline, with probabilities (BARD)."""

@@ -8,6 +8,7 @@ import pybasic
 from pybasic._registry import LIKELIHOODS
 from pybasic.cli.background import period_option, trend_option
 from pybasic.cli.job import Job
+from pybasic.cli.known import exposure_option, shared_noise_options, trials_option
 from pybasic.cli.limits import min_length_option, min_size_option
 from pybasic.cli.options import (
     correlation_option,
@@ -43,6 +44,11 @@ from pybasic.cli.scheduler import cluster_executor
 @switch_option("varying_noise", "Allow for noise that varies in size, and for heavy tails.")
 @trend_option
 @period_option
+@shared_noise_options
+@switch_option("weights", "Use the weights that the files have, as in .cnr files.")
+@exposure_option
+@trials_option
+@switch_option("allele_frequencies", "Fit the files' B-allele frequencies with their log ratios.")
 @switch_option("full_sweeps", "Visit every cell in every sweep, as in the paper; the posterior is the same.")
 @click.option("--single-precision/--no-single-precision", default=None, hidden=True)
 @switch_option("bounded_mode", "Keep the number of carriers near what the draws had.")

@@ -7,6 +7,7 @@ import click
 import pybasic
 from pybasic.cli.background import period_option
 from pybasic.cli.job import Job
+from pybasic.cli.known import shared_noise_options
 from pybasic.cli.limits import min_length_option, min_size_option
 from pybasic.cli.options import correlation_option, fit_command, mask_option, standardize_option
 
@@ -32,6 +33,7 @@ from pybasic.cli.options import correlation_option, fit_command, mask_option, st
 @mask_option
 @correlation_option
 @period_option
+@shared_noise_options
 def command(job: Job, **options: Any) -> None:
     """Shared changes and their carriers, chosen by the modified BIC (MSCBS)."""
     job.run(pybasic.fit_mscbs, options, tables=lambda result: {"path": result.path})

@@ -8,7 +8,7 @@ import pandas as pd
 from pybasic._notes import Note
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel, cell_name
-from pybasic.data.preparation import counts
+from pybasic.data.preparation import alleles, counts
 from pybasic.data.preparation.background.hypothesis import Series, product
 from pybasic.data.preparation.clock import rising
 from pybasic.data.preparation.given import Given
@@ -16,7 +16,7 @@ from pybasic.data.preparation.masks import Masks
 from pybasic.data.preparation.plan import Plan
 from pybasic.data.preparation.shared import learning
 
-TOPICS = ("masking", "held values", "weights", "exposure", "shared noise")  # of its notes
+TOPICS = ("masking", "held values", "weights", "exposure", "shared noise", "alleles")  # of its notes
 
 
 class Draft:
@@ -27,6 +27,7 @@ class Draft:
             bins and cells without weight are NaN.
         weights: The given precisions, times those of the positions; or None.
         exposure: What the counts were divided by, and 1 in other sequences; or None.
+        alleles: The mirrored allele frequencies, or None.
         dispersion: (J,) Of the counts, or 0.
         unused: The cells whose weight or exposure is 0, or None.
     """
@@ -45,6 +46,8 @@ class Draft:
             self.values[panel.empty_bins] = np.nan
         self.artefacts = Masks.of_artefacts(self.values, plan)
         self.dispersion = self._dispersions()
+        frequencies = given.allele_frequencies
+        self.alleles = None if frequencies is None else alleles.mirrored(frequencies, panel.group_edges)
         self.shared = learning.Shared()
         self._screening: tuple[Masks, Floats] | None = None
 
@@ -106,6 +109,10 @@ class Draft:
         given, shared = self._given, self.shared
         if given.weights is not None:
             yield Note("Each cell counts by its given weight.", "weights", "weights")
+        if self.alleles is not None and given.allele_frequencies is not None:
+            used, sites = (int((~np.isnan(own)).sum()) for own in (self.alleles, given.allele_frequencies))
+            text = f"Allele frequencies were fitted too, at {used:,} heterozygous sites of {sites:,}."
+            yield Note(text, "alleles", "allele_frequencies", sites=used)
         if given.shared_exposure:
             yield Note("Each position's exposure was learnt from all sequences.", "exposure", "exposure")
         if self.unused is not None and (cells := int((self.unused & ~np.isnan(self.panel.values)).sum())):

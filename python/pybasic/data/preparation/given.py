@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybasic._types import Floats
 from pybasic.data.foreign import as_pandas
-from pybasic.data.layers import checked_weights
+from pybasic.data.layers import checked_frequencies, checked_weights
 from pybasic.data.panel import Panel, as_panel, cell_name
 
 _FEWEST_FOR_EXPOSURE = 3  # of two samples that differ, either could be the one that changed
@@ -24,6 +24,7 @@ class Given:
     shared_exposure: bool = False  # it is to be learnt
     reference: Floats | None = None  # (T, R)
     covariates: Floats | None = None  # (T, C)
+    allele_frequencies: Floats | None = None  # (T, J)
 
     @classmethod
     def of(
@@ -35,9 +36,12 @@ class Given:
         trials: Any = None,
         reference: Any = None,
         covariates: Any = None,
+        allele_frequencies: Any = None,
     ) -> "Given":
         """`weights` is by default the panel's, and False for none."""
-        weights = panel.weights if weights is None else weights
+        if weights is True and panel.weights is None:
+            raise ValueError("the data has no weights of its own; give them as an array")
+        weights = panel.weights if weights is None or weights is True else weights
         shared = isinstance(exposure, str)
         if shared and exposure != "shared":
             raise ValueError(f"exposure must be numbers or 'shared', not {exposure!r}")
@@ -52,11 +56,12 @@ class Given:
             shared_exposure=shared,
             reference=_beside("reference", reference, panel),
             covariates=_beside("covariates", covariates, panel),
+            allele_frequencies=_frequencies(allele_frequencies, panel),
         )
 
     def names(self) -> tuple[str, ...]:
         """Of the arguments that were given."""
-        arrays = ("weights", "exposure", "trials", "reference", "covariates")
+        arrays = ("weights", "exposure", "trials", "reference", "covariates", "allele_frequencies")
         return tuple(name for name in arrays if getattr(self, name) is not None) + (
             ("exposure",) if self.shared_exposure else ()
         )
@@ -70,6 +75,16 @@ def for_saving(given: Any) -> Any:
     if isinstance(given, pd.Series | pd.DataFrame):
         return given.copy()
     return np.ma.filled(given.astype(float), np.nan) if np.ma.isMaskedArray(given) else np.array(given)
+
+
+def _frequencies(given: Any, panel: Panel) -> Floats | None:
+    if not isinstance(given, bool | np.bool_ | None):
+        return checked_frequencies(given, panel.shape)
+    if given and panel.allele_frequencies is None:
+        raise ValueError(
+            "the data has no allele frequencies; give them as an array, or read a file with some"
+        )
+    return panel.allele_frequencies if given else None
 
 
 def _for_each_cell(cells: Floats, panel: Panel) -> Floats:

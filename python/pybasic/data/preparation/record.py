@@ -44,6 +44,7 @@ class Preparation:
         shared_noise: (T, J) What was taken from levels as noise that sequences share, or None.
         exposure: (T, J) What counts were divided by: their trials, or their exposure times any shared noise.
             It is None if there is neither.
+        allele_frequencies: (T, J) The commoner allele's share at the sites that were fitted, or None.
     """
 
     centre: Floats
@@ -55,6 +56,7 @@ class Preparation:
     weights: Floats | None = None
     shared_noise: Floats | None = None
     exposure: Floats | None = None
+    allele_frequencies: Floats | None = None
     _unused: Bools | None = None  # (T, J) for a weight or an exposure of 0
     _given: tuple[str, ...] = ()  # the names of the arrays that came with the data
     _loadings: Floats | None = None  # (J, K) of the shared noise
@@ -106,7 +108,7 @@ class Preparation:
     def apply(self, data: object, groups: object = None, **known: object) -> Floats:
         """Other data of the same sequences as the method would see it: (T, J), NaN where masked.
 
-        `known` takes that data's `weights`, `exposure`, `trials`, `reference` and `covariates`.
+        `known` takes that data's `weights`, `exposure`, `trials`, `reference` and so on.
         """
         panel = as_panel(data, groups)
         return self._for(panel, Given.of(panel, **known), threads=1)._values(panel)
@@ -200,6 +202,7 @@ class Preparation:
             notes=(*draft.notes(), *kept),
             shared_noise=shared.noise if shared.noise is not None and shared.noise.any() else None,
             exposure=draft.exposure,
+            allele_frequencies=draft.alleles,
             _unused=draft.unused,
             _loadings=shared.loadings,
             _shared_share=shared.share,

@@ -9,6 +9,7 @@ import pandas as pd
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import Preparation
+from pybasic.data.preparation.artefacts import is_stuck
 from pybasic.models import Model
 from pybasic.results.check import Evidence, Sample, wording
 
@@ -50,6 +51,8 @@ def evidence(
     residuals, units = plain.residuals, preparation.scale[own]
     if preparation.held is not None:
         residuals[sample.cells(preparation.held)] = np.nan
+    for j in np.flatnonzero(plan.holds[own] & plan.masked[own]) if plan is not None else ():
+        residuals[is_stuck(panel.values[sample.positions, own[j]]), j] = np.nan  # as in a stopped machine
     # Data without noise leaves only rounding errors, far below the least noise that a background may have.
     residuals[
         :, np.nansum(residuals**2, axis=0) < len(residuals) * (preparation._learnt.sd[own] / 1e3) ** 2

@@ -41,6 +41,7 @@ def fit_basic(
     weights: object = None,
     exposure: object = None,
     trials: object = None,
+    allele_frequencies: object = None,
     preparation: Preparation | None = None,
     min_size: float | None = None,
     min_length: int | None = None,
@@ -90,6 +91,8 @@ def fit_basic(
         exposure: What the mean of a Poisson or negative binomial count is proportional to, for each position
             or cell. "shared" learns one for each position from all sequences. The signal is then a rate.
         trials: For "binomial": one number, or one for each position or cell.
+        allele_frequencies: B-allele frequencies for each cell, NaN where there is none; or True for a
+            `Panel`'s own. Fitted with the log ratios, they show a copy-neutral loss of heterozygosity.
         preparation: That of an earlier fit to the same sequences, in place of the switches from `standardize`
             to `shared_noise`. With that fit's `models` and `frequency`, and `learn_prior=False`, nothing is
             learnt anew.

@@ -1,50 +1,54 @@
 """Recurrent focal gains and losses, as in section 5 of the paper."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from pybasic._types import Bools, Ints
 from pybasic.data.panel import BASES_PER_UNIT, Panel
-from pybasic.methods.basic.overlaps import FLANK, Region, common_regions, short_segments
+from pybasic.methods.basic.overlaps import Region
 from pybasic.results import tables
 from pybasic.results.sums import Cells
 
+_FLANK = 5  # positions on each side with which a region is compared
 
-def with_same_ends(
-    panel: Panel, cells: Cells, sure: Bools, last_end: Ints, min_positions: int, min_carriers: int
-) -> list[Region]:
+
+def focal_table(
+    panel: Panel,
+    cells: Cells,
+    sure: Bools,
+    last_end: Ints,
+    min_positions: int,
+    min_carriers: int,
+    overlaps: Iterable[Region],
+) -> pd.DataFrame:
     """`sure` is (T, J), where a change is probable enough; a region from t ends by `last_end[t]`."""
     found = []
     for start, end, sharers in _shared_pairs(sure, last_end, min_positions, min_carriers):
         group = np.searchsorted(panel.group_edges, start, side="right")
         before, after = (
-            max(start - FLANK, panel.group_edges[group - 1]),
-            min(end + FLANK, panel.group_edges[group]),
+            max(start - _FLANK, panel.group_edges[group - 1]),
+            min(end + _FLANK, panel.group_edges[group]),
         )
         inside = cells.mean(start, end)
         steps = inside - [cells.mean(before, start), cells.mean(end, after)]
         for sign in (1, -1):
             carriers = sharers & (sign * steps > 0).all(axis=0)
             if carriers.sum() >= min_carriers:
-                found.append((start, end, steps[:, carriers].mean(), carriers))
-    return found
-
-
-def overlapping(
-    panel: Panel, cells: Cells, sure: Bools, last_end: Ints, min_positions: int, min_carriers: int
-) -> list[Region]:
-    """The same, for carriers whose short segments overlap."""
-    segments = short_segments(cells, sure, panel.group_edges, last_end, min_positions)
-    return list(common_regions(segments, panel.shape[1], min_carriers))
-
-
-def focal_table(panel: Panel, regions: list[Region]) -> pd.DataFrame:
-    found = sorted(regions, key=lambda region: -abs(region[2]))
-    starts, ends = (np.array([region[k] for region in found], dtype=np.int64) for k in (0, 1))
-    amplitude = np.array([region[2] for region in found], dtype=float)
-    masks = np.array([region[3] for region in found], dtype=bool).reshape(len(found), panel.shape[1])
+                found.append(Region(start, end, steps[:, carriers].mean(), carriers))
+    shared = len(found)
+    found += [
+        region
+        for region in overlaps
+        if region.end <= last_end[region.start] and not any(_repeats(region, other) for other in found)
+    ]
+    order = np.argsort([-abs(region.amplitude) for region in found], kind="stable")
+    found = [found[k] for k in order]
+    starts = np.array([region.start for region in found], dtype=np.int64)
+    ends = np.array([region.end for region in found], dtype=np.int64)
+    amplitude = np.array([region.amplitude for region in found], dtype=float)
+    masks = np.array([region.carriers for region in found], dtype=bool).reshape(len(found), panel.shape[1])
     return pd.DataFrame(
         {
             "start": starts,
@@ -53,7 +57,18 @@ def focal_table(panel: Panel, regions: list[Region]) -> pd.DataFrame:
             "kind": np.where(amplitude > 0, "gain", "loss"),
             "amplitude": amplitude,
             **tables.carrier_columns(panel, masks),
+            "shared_ends": order < shared,
         }
+    )
+
+
+def _repeats(region: Region, other: Region) -> bool:
+    """Whether `other` overlaps it, goes the same way and has most of its carriers."""
+    overlap = region.start < other.end and other.start < region.end
+    return (
+        overlap
+        and region.amplitude * other.amplitude > 0
+        and bool(other.carriers[region.carriers].mean() > 0.5)
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Preparation
+from pybasic.data.preparation import Preparation, alleles
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +16,7 @@ class Observations:
     times: Floats | None  # (T,); None is the positions
     backgrounds: Floats  # (5, J) φ, the autoregression's share, the slopes' variance, resolution, dispersion
     unit_noise: Bools  # (J,) whether the values are in units of their noise
+    companions: Floats | None = None  # (T, J) allele frequencies, in units of their noise
 
     @classmethod
     def of(cls, panel: Panel, preparation: Preparation) -> "Observations":
@@ -28,6 +29,7 @@ class Observations:
             own.resolution / preparation.scale,
             own.dispersion if preparation._dispersion is None else preparation._dispersion,
         ]
+        shares = preparation.allele_frequencies
         weights, tempering = preparation.weights, preparation._tempering()
         if (tempering != 1).any():
             weights = np.divide(np.ones(panel.shape) if weights is None else weights, tempering, order="F")
@@ -37,6 +39,7 @@ class Observations:
             preparation._running_times(),
             np.array(backgrounds),
             preparation.scale != 1 if preparation._plan is None else preparation._plan.scaled,
+            None if shares is None else alleles.standardised(shares),
         )
 
     @property
@@ -55,15 +58,22 @@ class Observations:
     def columns(self, used: Ints) -> "Observations":
         if len(used) == self.values.shape[1]:
             return self
-        weights = None if self.weights is None else self.weights[:, used]
+        weights, companions = (
+            None if own is None else own[:, used] for own in (self.weights, self.companions)
+        )
         return replace(
             self,
             values=self.values[:, used],
             weights=weights,
             backgrounds=self.backgrounds[:, used],
             unit_noise=self.unit_noise[used],
+            companions=companions,
         )
 
     def rows(self, start: int, end: int) -> "Observations":
-        weights, times = (None if own is None else own[start:end] for own in (self.weights, self.times))
-        return replace(self, values=self.values[start:end], weights=weights, times=times)
+        weights, times, companions = (
+            None if own is None else own[start:end] for own in (self.weights, self.times, self.companions)
+        )
+        return replace(
+            self, values=self.values[start:end], weights=weights, times=times, companions=companions
+        )

@@ -1,70 +1,97 @@
-"""Focal regions whose carriers need not have the same ends."""
+"""Focal regions whose carriers have different ends: what their gains, or their losses, have in common."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
+from pybasic.results.calls.rule import neutral_level
 from pybasic.results.sums import Cells
 
-FLANK = 5  # positions on each side with which a region is compared
-
-# The start, the end, the amplitude and the (J,) carriers.
-Region = tuple[int, int, float, Bools]
+_WIDEST = 0.25  # of its chromosome, or about half an arm; a wider gain or loss is broad
 
 
-def short_segments(cells: Cells, sure: Bools, edges: Ints, last_end: Ints, min_positions: int) -> Floats:
-    """(n, 4) The sequence, start, end and step of each stretch that lies above, or below, both its flanks."""
-    found = [np.empty((0, 4))]
-    for j in np.flatnonzero(sure.sum(axis=0) > 1).tolist():
-        at, sums = np.flatnonzero(sure[:, j]), cells.sums(j)
-        first, stop = np.searchsorted(at, at + min_positions), np.searchsorted(at, last_end[at] + 1)
-        pairs = [(t, end) for t, a, b in zip(at, first, stop, strict=True) for end in at[a:b]]
-        start, end = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-        group = np.searchsorted(edges, start, side="right")
-        before, after = np.maximum(start - FLANK, edges[group - 1]), np.minimum(end + FLANK, edges[group])
-        means = np.array(
-            [sums.mean_and_mass(*span)[0] for span in ((start, end), (before, start), (end, after))]
+class Region(NamedTuple):
+    start: int
+    end: int
+    amplitude: float
+    carriers: Bools  # (J,)
+
+
+class _Excursions(NamedTuple):
+    """Runs of segments that all lie on one side of both their neighbours, and of the neutral level."""
+
+    sequence: Ints
+    start: Ints
+    end: Ints
+    flanks: Floats  # the mean of the two neighbours' levels, or the neutral level if that is nearer
+    height: Floats  # its distance from that
+
+
+def common_regions(
+    cells: Cells,
+    edges: Ints,
+    sequence: Ints,
+    position: Ints,
+    sure: Bools,
+    min_positions: int,
+    min_carriers: int,
+) -> Iterator[Region]:
+    """From the changes, by sequence and position. An excursion needs a `sure` one at each end."""
+    found: dict[int, list[tuple[int, int, int, float, float]]] = {1: [], -1: []}
+    for j in np.unique(sequence).tolist():
+        own = sequence == j
+        for start, end, flanks, step in _excursions(cells, edges, j, position[own], position[own & sure]):
+            if end - start >= min_positions:
+                found[1 if step > 0 else -1].append((j, start, end, flanks, abs(step)))
+    for rows in filter(None, found.values()):
+        yield from _peaks(
+            cells, _Excursions(*map(np.array, zip(*rows, strict=True))), min_positions, min_carriers
         )
-        steps = means[0] - means[1:]
-        rows = np.column_stack([np.full(len(start), j), start, end, steps.mean(axis=0)])
-        found.append(rows[np.sign(steps).prod(axis=0) > 0])
-    return np.vstack(found)
 
 
-def common_regions(segments: Floats, sequences: int, min_carriers: int) -> Iterator[Region]:
-    """Takes the position that most sequences' segments cover, and the stretch that they all cover. Those
-    segments then go, and it starts again.
-    """
-    for sign in (1, -1):
-        own = segments[sign * segments[:, 3] > 0]
-        own = own[np.argsort(own[:, 1], kind="stable")]
-        apart = np.flatnonzero(own[1:, 1] >= np.maximum.accumulate(own[:-1, 2])) + 1
-        for cluster in np.split(own, apart):
-            yield from _peeled(cluster[np.argsort(cluster[:, 2] - cluster[:, 1])], sequences, min_carriers)
+def _excursions(
+    cells: Cells, edges: Ints, j: int, changes: Ints, sure: Ints
+) -> Iterator[tuple[int, int, float, float]]:
+    """From each sure change to the first at which the level is back beyond all those in between."""
+    sums, bounds = cells.sums(j), np.union1d(changes, edges)
+    (levels, mass), is_sure = sums.mean_and_mass(bounds[:-1], bounds[1:]), np.isin(bounds, sure)
+    neutral = neutral_level(
+        levels, mass, sums.noise_sd(bounds), towards_zero=bool((cells.values[:, j] < 0).any())
+    )
+    group = np.searchsorted(edges, bounds, side="right")
+    for a in np.flatnonzero(is_sure):
+        first, stop = edges[group[a] - 1], edges[group[a]]
+        way = np.sign(levels[a] - levels[a - 1])
+        lowest = np.inf
+        for b in range(a + 1, np.searchsorted(bounds, min(bounds[a] + _WIDEST * (stop - first), stop))):
+            lowest = min(lowest, way * levels[b - 1])
+            if not lowest > max(way * levels[a - 1], way * neutral):
+                break
+            if is_sure[b] and lowest > way * levels[b]:
+                flanks = way * max(way * (levels[a - 1] + levels[b]) / 2, way * neutral)
+                inside = sums.mean_and_mass(bounds[[a]], bounds[[b]])[0][0]
+                yield int(bounds[a]), int(bounds[b]), float(flanks), float(inside - flanks)
+                break
 
 
-def _peeled(segments: Floats, sequences: int, min_carriers: int) -> Iterator[Region]:
-    """`segments` come shortest first, and a carrier's shortest one counts."""
-    while len(segments):
-        starts = np.unique(segments[:, 1])[:, None]
-        covers = (segments[:, 1] <= starts) & (starts < segments[:, 2])
-        areas = (segments[:, 2] - segments[:, 1]) * np.abs(segments[:, 3])  # they settle ties
-        covering = max(covers, key=lambda row: (len(np.unique(segments[row, 0])), areas[row].sum()))
-        carriers, shortest = np.unique(segments[covering, 0], return_index=True)
-        if len(carriers) < min_carriers:
-            return
-        _, start, end, step = segments[covering][shortest].T
-        yield int(start.max()), int(end.min()), float(step.mean()), np.isin(np.arange(sequences), carriers)
-        segments = segments[~covering]
-
-
-def sure_nearby(changes: Bools, probability: Floats, threshold: float) -> Bools:
-    """The changes whose probability, within a flank on either side, exceeds the threshold."""
-    t, j = np.nonzero(changes)
-    near = t[:, None] + np.arange(-FLANK, FLANK + 1)
-    inside = (near >= 0) & (near < len(changes))
-    mass = (probability[near * inside, j[:, None]] * inside).sum(axis=1)
-    sure = np.zeros(changes.shape, dtype=bool)
-    sure[t, j] = np.minimum(mass, 1) > threshold
-    return sure
+def _peaks(cells: Cells, runs: _Excursions, min_positions: int, min_carriers: int) -> Iterator[Region]:
+    """Takes the position where the heights add up to most, drops the excursions over it, and goes on."""
+    length, count = cells.values.shape
+    total, left = np.zeros(length), np.ones(len(runs.start), dtype=bool)
+    latest = runs.end - min_positions + 1  # a region in the run starts before it
+    for start, end, height in zip(runs.start, latest, runs.height, strict=True):
+        total[start:end] += height
+    while left.any():
+        peak = runs.start[left][np.argmax(total[runs.start[left]])]
+        over = np.flatnonzero(left & (runs.start <= peak) & (latest > peak))
+        left[over] = False
+        for k in over:
+            total[runs.start[k] : latest[k]] -= runs.height[k]
+        outermost = over[np.unique(runs.sequence[over], return_index=True)[1]]
+        start, end, sequences = int(peak), int(runs.end[over].min()), runs.sequence[outermost]
+        steps = cells.mean(start, end)[sequences] - runs.flanks[outermost]
+        seen = ~np.isnan(steps)
+        if seen.sum() >= min_carriers:
+            yield Region(start, end, float(steps[seen].mean()), np.isin(np.arange(count), sequences[seen]))

@@ -14,7 +14,7 @@ from pybasic.methods.basic import focal
 from pybasic.methods.basic.events import describe_events, quantity_of
 from pybasic.methods.basic.evidence import evidence
 from pybasic.methods.basic.frequency import FrequencyPrior
-from pybasic.methods.basic.overlaps import sure_nearby
+from pybasic.methods.basic.overlaps import common_regions
 from pybasic.models import Model
 from pybasic.results import convergence, summary
 from pybasic.results.check import Evidence, Sample
@@ -62,44 +62,55 @@ class BasicResult(SampledResult):
         min_positions: int = 3,
         min_carriers: int = 2,
         probability: float = 0.9,
-        same_ends: bool = False,
+        overlaps: bool = True,
     ) -> pd.DataFrame:
         """Short gains and losses that several sequences share, the largest `amplitude` first.
 
-        A carrier has a short segment with a probable change at both ends. It lies above, or below, its five
-        positions on either side. The amplitude is the carriers' mean difference from those. The region
-        [`start`, `end`) is the stretch that all its carriers' segments cover. If the data names genes, or
-        after `with_genes`, `genes` lists those in the region.
+        A carrier has a probable change at both ends of [`start`, `end`), and lies above, or below, its five
+        positions on either side. The amplitude is the carriers' mean difference from those. If the data
+        names genes, or after `with_genes`, `genes` lists those in the region.
 
         Args:
             max_bases: The two changes are closer than this, if the data has coordinates. By default the
                 paper's 3 million, or 30 typical gaps between probes if that is more.
-            max_positions: The longest segment; by default 50 for data without coordinates.
-            min_positions: The shortest segment.
+            max_positions: The longest region; by default 50 for data without coordinates.
+            min_positions: The shortest region.
             min_carriers: The fewest carriers.
-            probability: What the probability of each of the two changes must exceed, within five positions.
-            same_ends: Whether carriers must change at exactly the same two positions, as in the paper. The
-                probability is then that of the position itself.
+            probability: What the probability of each of the two changes must exceed.
+            overlaps: Whether to add, with `shared_ends` False, the regions that are the common part of gains,
+                or losses, with different ends. Each of those may span a quarter of its chromosome, and is
+                compared with the segments beside it, or with the neutral level if that is nearer.
+                Its ends' probabilities are those of `change_table`. Since two often overlap by chance, such a
+                region needs one carrier more than `min_carriers`.
         """
         located = "coordinate" in self.panel.labels
         longest = (self.panel.shape[0] if located else 50) if max_positions is None else max_positions
         if located and max_bases is None:
             max_bases = focal.default_bases(self.panel)
         bases = _checks.real("max_bases", max_bases, 0) if located else None
-        probability = _checks.real("probability", probability, 0, 1)
-        if _checks.switch("same_ends", same_ends):
-            find, sure = focal.with_same_ends, self._probability > probability
-        else:
-            find, sure = focal.overlapping, sure_nearby(self._changes, self._probability, probability)
-        regions = find(
-            self.panel,
-            self._cells(),
-            sure=sure,
-            last_end=focal.last_ends(self.panel, bases, _checks.whole("max_positions", longest, 1)),
-            min_positions=_checks.whole("min_positions", min_positions, 1),
-            min_carriers=_checks.whole("min_carriers", min_carriers, 1),
+        least, fewest = (
+            _checks.real("probability", probability, 0, 1),
+            _checks.whole("min_carriers", min_carriers, 1),
         )
-        return self._listing_genes(focal.focal_table(self.panel, regions))
+        shortest = _checks.whole("min_positions", min_positions, 1)
+        cells, common = self._cells(), []
+        if _checks.switch("overlaps", overlaps):
+            changes = (
+                self._sizes.sequence,
+                self._sizes.position,
+                self.change_table()["probability"].to_numpy() > least,
+            )
+            common = list(common_regions(cells, self.panel.group_edges, *changes, shortest, fewest + 1))
+        table = focal.focal_table(
+            self.panel,
+            cells,
+            sure=self._probability > least,
+            last_end=focal.last_ends(self.panel, bases, _checks.whole("max_positions", longest, 1)),
+            min_positions=shortest,
+            min_carriers=fewest,
+            overlaps=common,
+        )
+        return self._listing_genes(table)
 
     def convergence(self) -> pd.DataFrame:
         """The split `r_hat` and the `effective_draws` of the number of changes and of the log posterior."""

@@ -29,7 +29,7 @@ from pybasic.models import _BY_NAME, Model
 
 _MOST_FOR_BETAS = 10_000  # sequences; the column recursion keeps J²/2 doubles
 _SWITCHES = ("standardize", "mask_outliers", "correlated_noise", "varying_noise", "shared_noise")
-_ARRAYS = ("weights", "exposure", "trials", "reference", "covariates")
+_ARRAYS = ("weights", "exposure", "trials", "reference", "covariates", "allele_frequencies")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +51,7 @@ class BasicSettings(Settings):
     weights: Any
     exposure: Any
     trials: Any
+    allele_frequencies: Any
     min_size: float | None
     min_length: int | None
     preparation: Preparation | None
@@ -117,7 +118,19 @@ class BasicSettings(Settings):
                 raise ValueError(f"{name} is for the model {takers}; name that model, or leave {name} out")
         if self.trials is None and any(kind._amount == "trials" for kind in families):
             raise ValueError("the binomial model needs trials=: one number, or one for each position or cell")
-        return Given.of(panel, **{name: getattr(self, name) for name in _ARRAYS})
+        given = Given.of(panel, **{name: getattr(self, name) for name in _ARRAYS})
+        if given.allele_frequencies is not None:
+            # The engine's joint likelihood needs log ratios in units of their noise, without a slope.
+            plan = self.plan(panel) if self.preparation is None else self.preparation._plan
+            free = (
+                any(choice != "normal_mean" for choice in self.choices(panel.shape[1])) and self.learn_prior
+            )
+            if plan is None or free or not (plan.of_kind("level") & plan.scaled & ~plan.sloped).all():
+                raise ValueError(
+                    "allele_frequencies needs the model 'normal_mean', standardised, and either data with "
+                    "chromosomes or trend=False"
+                )
+        return given
 
     def plan(self, panel: Panel) -> Plan:
         """By default a named model of real values gets every step, and a model object none."""

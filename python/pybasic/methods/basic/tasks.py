@@ -76,7 +76,7 @@ class Part:
             if self._problem is None:
                 own = self.data
                 arrays = own.values, own.weights, own.times, own.backgrounds
-                self._problem = engine.Problem(*arrays, self.edges, priors, threads)
+                self._problem = engine.Problem(*arrays, self.edges, priors, threads, own.companions)
             return self._problem
 
     def middles(self, start: Ints, end: Ints) -> Floats:

@@ -15,7 +15,7 @@ from pybasic.results import tables
 from pybasic.results.calls.segments import Calls
 from pybasic.results.sums import by_sequence
 
-NO_GENE = ("", "-", "CGH")  # the last is CNVkit's name for probes that only fill the gaps
+NO_GENE = ("", "-", "CGH", "Antitarget", "Background")  # CNVkit's names for probes that only fill the gaps
 
 
 @saved("Genes")

@@ -5,12 +5,14 @@ import numpy as np
 from pybasic._types import Floats, Ints
 from pybasic.data.preparation import constants
 
-_MOST_ROWS = 20_000  # are enough for the loadings; longer data is thinned
+_MOST_ROWS = 20_000  # are enough for the loadings; longer data is thinned, in runs of 64
 
 
 def differences(values: Floats, weights: Floats | None, edges: Ints) -> Floats:
     """Of neighbours, which changes hardly touch: centred, clipped, of variance 1, and 0 where missing."""
-    rows = np.setdiff1d(np.arange(0, len(values), 1 + len(values) // _MOST_ROWS), edges - 1)
+    rows = np.setdiff1d(
+        np.flatnonzero(np.arange(len(values)) // 64 % (1 + len(values) // _MOST_ROWS) == 0), edges - 1
+    )
     columns = values.T
     steps = np.take(columns, rows + 1, axis=1) - np.take(columns, rows, axis=1)
     if weights is not None:
@@ -32,7 +34,11 @@ def of_differences(cells: Floats, constraints: int = 0) -> Floats:
 
     Each of the `constraints` is a direction that has no noise, since that was taken out before.
     """
-    return _loadings(cells, 1.5, constraints)  # neighbouring differences share a cell
+    # One step that all sequences share would be a component, so no row may count for more than two.
+    sizes = np.einsum("tj,tj->t", cells, cells) / max(cells.shape[1], 1)
+    return _loadings(
+        cells / np.sqrt(np.maximum(sizes / 2, 1))[:, None], 1.5, constraints
+    )  # neighbouring differences share a cell
 
 
 def of_dependent(cells: Floats) -> Floats:
@@ -47,11 +53,11 @@ def of_dependent(cells: Floats) -> Floats:
 def _loadings(cells: Floats, redundancy: float, constraints: int) -> Floats:
     """So many rows are worth one independent row."""
     squares, width = np.einsum("tj,tj->j", cells, cells), cells.shape[1]
-    if width < 2 or np.median(squares) < constants.FEWEST_CELLS:
+    if width < 2 or (rows := np.median(np.count_nonzero(cells, axis=0))) < constants.FEWEST_CELLS:
         return np.empty((width, 0))
     variances, vectors = _components(cells / np.sqrt(np.maximum(squares, 1)))
     # The upper edge of Marchenko and Pastur's law.
-    edge = (1 + np.sqrt(redundancy * width / np.median(squares))) ** 2 * width / (width - constraints)
+    edge = (1 + np.sqrt(redundancy * width / rows)) ** 2 * width / (width - constraints)
     # Each component is held against the noise that those before it leave.
     left = (width - np.cumsum(variances) + variances) / (width - np.arange(len(variances)))
     beyond = (variances > constants.BEYOND_CHANCE * edge * left)[: min(width // 2, constants.MOST_COMPONENTS)]

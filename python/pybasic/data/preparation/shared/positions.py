@@ -6,11 +6,19 @@ from pybasic._types import Floats
 from pybasic.data.preparation import constants
 
 
-def differ(cells: Floats) -> bool:
-    """Whether some positions are noisier than others, by enough to matter. A cell is 0 where missing."""
-    _, between, within = _variances(cells)
-    by_chance = constants.GROSS * within.mean() * np.sqrt(3 / max(len(cells), 1)) if len(cells) else 0
-    return bool(between > max(constants.UNEVEN, by_chance))
+def differ(steps: Floats) -> bool:
+    """Whether some positions are noisier than others, by enough to matter. `steps` are their differences.
+
+    A noisy position swells two differences in a row, and a shared change only one.
+    """
+    if len(steps) < constants.FEWEST_CELLS:
+        return False
+    excess, count = steps * steps - (steps != 0), steps.shape[1]
+    totals = excess.sum(axis=1)
+    products = (
+        (totals[1:] * totals[:-1] - np.einsum("tj,tj->t", excess[1:], excess[:-1])) / count / (count - 1)
+    )
+    return bool(products.mean() > max(constants.UNEVEN, 3 * products.std() / np.sqrt(len(products))))
 
 
 def precisions(residuals: Floats) -> Floats:

@@ -43,11 +43,24 @@ def remove(series: Series, loadings: Floats, known: list[Floats], *, sloped: boo
             columns += [own / root for own in _predictions(loadings, residuals)]
         if columns:
             noise = _regress(corrected, fit, series.values, columns)
-        left = _residuals(corrected, fit, series.values - noise) * root
         if uneven:
+            left = _left(series, corrected, fit, series.values - noise)
             precisions = positions.precisions(np.nan_to_num(left / _sd(left)))
-    share = 1 - (_sd(left) / _sd(_residuals(corrected, fit, series.values) * root)) ** 2
+    before, after = (
+        _sd(_residuals(corrected, fit, x) * root) for x in (series.values, series.values - noise)
+    )
+    share = 1 - (after / before) ** 2
     return Removed(noise, np.maximum(share, 0), precisions)
+
+
+def _left(series: Series, corrected: Series, fit: Hypothesis, values: Floats) -> Floats:
+    """Each cell's own noise under the weights of `series`. Where noise lasts, that is its innovation."""
+    left = _residuals(corrected, fit, values) * (1 if series.weights is None else np.sqrt(series.weights))
+    if (lasting := fit.persistence(series.least) > constants.LASTING).any():
+        left[:, lasting] = fit.whiten(series, replace(series, values=values).detrended(fit.slope))[0][
+            :, lasting
+        ]
+    return left
 
 
 def _shared_residuals(

@@ -1,0 +1,38 @@
+"""B-allele frequencies, as a second series that changes where its sample's log ratios do."""
+
+import numpy as np
+
+from pybasic._types import Floats, Ints
+from pybasic.data.preparation import constants, noise, outliers
+
+_HOMOZYGOUS = 0.9  # a mirrored frequency beyond this, among lower ones
+_FOLDED_SD = 0.6  # of a folded normal; noise is that much smaller where the alleles are balanced
+
+
+def mirrored(frequencies: Floats, edges: Ints) -> Floats:
+    """(T, J) The commoner allele's share, from ½ to 1. It is NaN at homozygous sites and isolated outliers.
+
+    A sample's sites are taken to include homozygous ones if over a third are extreme, and these are mixed in
+    with the others. In a loss of heterozygosity they would all lie together.
+    """
+    shares = np.asfortranarray(np.maximum(frequencies, 1 - frequencies))
+    for own in shares.T:
+        extreme = own[~np.isnan(own)] > _HOMOZYGOUS
+        if 3 * extreme.sum() > len(extreme) and 10 * (extreme[:-1] & ~extreme[1:]).sum() > extreme.sum():
+            own[own > _HOMOZYGOUS] = np.nan
+    count, rows = shares.shape[1], np.arange(len(shares), dtype=np.float64)
+    stray = outliers.isolated(shares, list(range(count)), ["both"] * count, edges, rows)
+    shares.ravel(order="F")[stray] = np.nan
+    return shares
+
+
+def noise_sds(shares: Floats) -> Floats:
+    """(J,) Of a frequency before it was mirrored; NaN if a sample has too few."""
+    observed = [x[~np.isnan(x)] for x in shares.T]
+    sds = [noise.step_sd(x) if len(x) >= constants.FEWEST_CELLS else 0 for x in observed]
+    return np.array([sd / _FOLDED_SD or np.nan for sd in sds])
+
+
+def standardised(shares: Floats) -> Floats:
+    """About the middle of what is usual, in units of their noise."""
+    return (shares - 0.6) / noise_sds(shares)
