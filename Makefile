@@ -18,19 +18,20 @@ PACKAGE := $(VENV)/package-$(BUILDS).stamp
 
 SOURCES := $(shell find CMakeLists.txt cmake third_party cpp python -name __pycache__ -prune -o -type f -print)
 CPP_FILES := $(shell find cpp tests bench examples -name '*.[ch]pp')
-ENGINE_TESTS = $(shell grep -lE 'fit_|_engine' tests/python/test_*.py | grep -vE 'cli|plots|reading|storage|export')
+ENGINE_TESTS = $(shell grep -lE 'fit_|_engine' tests/python/test_*.py | grep -vE 'cli|plots|reading|report|storage|export')
 
 .PHONY: help demo test test-builds test-cpp test-threads test-headers lint tidy format docs kernels installs clean
 
 help: ## List the targets
 	@grep -E '^[a-z-]+:.*## ' Makefile | sed -E 's/:.*## /:/' | awk -F: '{ printf "%-14s%s\n", $$1, $$2 }'
 
-demo: $(PACKAGE) ## Find the changes in simulated tumours, and write the results to out/demo
+demo: $(PACKAGE) $(VENV)/report.group ## Find the changes in simulated tumours, and write the results to out/demo
 	@rm -rf out/demo && mkdir -p out
 	@$(BIN)/python examples/write_tumours.py out/tumours.csv
 	$(BIN)/pybasic basic out/tumours.csv -o out/demo
+	@echo "Open out/demo/report.html in a browser."
 
-test: $(PACKAGE) $(VENV)/test.group $(VENV)/extras.group ## Run the Python tests
+test: $(PACKAGE) $(VENV)/test.group $(VENV)/extras.group $(VENV)/browser.group ## Run the Python tests
 	$(PYTEST)
 
 test-builds: $(PACKAGE) $(VENV)/test.group ## Run the engine's Python tests on the slower builds (BUILDS=runnable)

@@ -14,17 +14,21 @@ _ALWAYS_WRITTEN = (SETTINGS, "summary.txt", "events.csv", "segments.csv", "resul
 
 
 @contextmanager
-def staged_folder(target: Path, overwrite: bool, inputs: Mapping[str, os.stat_result]) -> Iterator[Path]:
+def staged_folder(
+    target: Path, overwrite: bool, inputs: Mapping[str, os.stat_result], expected: Iterable[str] = ()
+) -> Iterator[Path]:
     """Yields an empty folder, whose files move to `target` once the block has ended well.
 
     What can be refused is refused first, before a long fit. Files that no run wrote are left alone, and
-    so are the `inputs`, under whatever name or link they were given.
+    so are the `inputs`, under whatever name or link they were given. `expected` names more files that this
+    run is known to write.
     """
     home = next(folder for folder in (target, *target.parents) if folder.exists())
     if not home.is_dir():
         raise ValueError(f"{home} is a file; give a folder for the results")
-    _check_inputs(target, {*_ALWAYS_WRITTEN, *_earlier_files(target)}, inputs)
-    _check_free(target, _ALWAYS_WRITTEN, overwrite)
+    names = [*_ALWAYS_WRITTEN, *expected]
+    _check_inputs(target, {*names, *_earlier_files(target)}, inputs)
+    _check_free(target, names, overwrite)
     scratch = home / scratch_name()
     try:
         (scratch / "new").mkdir(parents=True)

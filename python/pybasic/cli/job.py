@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     from pybasic.results.result import Result
 
+_REPORT = "report.html"
 Tables = Callable[[Any], Mapping[str, "pd.DataFrame"]]
 
 
@@ -44,13 +45,20 @@ class Job:
         """Calls `fit(panel, **options)`, less those that are None. `tables` names more tables to write."""
         if self.output is None:
             summary = self._fit(fit, options).summary()
-            closing = "Nothing was written; add -o FOLDER for the tables and the plot."
+            closing = "Nothing was written; add -o FOLDER for the report, the tables and the plot."
         else:
-            with staged_folder(self.output, self.overwrite, self._inputs(options)) as folder:
+            from pybasic.results.report import library
+
+            report = [_REPORT] if library.location() else []
+            with staged_folder(self.output, self.overwrite, self._inputs(options), report) as folder:
                 result = self._fit(fit, options)
                 summary = result.summary()
                 (folder / "summary.txt").write_text(f"{summary}\n", encoding="utf-8")
                 _write_results(result, tables(result), folder, self.seg_for)
+                if report:
+                    result.to_html(folder / _REPORT, title=self._title())
+                else:
+                    warnings.warn(f"no {_REPORT} was written: {library.MISSING}", stacklevel=1)
                 written = sorted([SETTINGS, *(path.name for path in folder.iterdir())])
                 (folder / SETTINGS).write_text(self._record(result, written), encoding="utf-8")
             closing = f"Wrote {self.output}: {', '.join(written)}"
@@ -58,6 +66,11 @@ class Job:
             encoding = sys.stdout.encoding or "utf-8"
             click.echo(summary.encode(encoding, "replace").decode(encoding))
             click.echo(closing, err=True)
+
+    def _title(self) -> str | None:
+        """Without folders, since the report may be mailed."""
+        first, more = Path(self.files[0]).name, len(self.files) - 1
+        return None if first == "-" else f"Changes in {first}" + f" and {more:,} more" * (more > 0)
 
     def _inputs(self, options: Mapping[str, Any]) -> dict[str, os.stat_result]:
         """Each file that is read: the data, a file behind standard input, and any path among the options."""

@@ -206,21 +206,9 @@ class Result:
 
     def summary(self) -> str:
         """A short text: the main findings, any misfit, how the data was read and prepared, and the fit."""
-        missing = int(np.isnan(self.panel.values).sum())
-        gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
-        technical = [note for note in self.notes if summary.is_setting(note)]
-        notes = [note for note in self.notes if note not in technical]
-        lines = [
-            self._headline(),
-            *summary.section("Found", [*self._findings(), *self._whole_chromosomes(), *self._last_row()]),
-            *summary.section("Misfit", self._report.notes(self.panel)),
-            *summary.section("Notes", [*notes, *self._cautions()]),
-            *summary.section("Data", [*self.panel.notes, *gaps]),
-            *summary.section("Prepared", self.preparation.notes or ["Used as given."]),
-            *summary.section("Fit", self._details()),
-            *summary.settings_line(technical, self.settings),
-        ]
-        return summary.Text("\n".join(lines))
+        lines = [row for title, own in self._sections().items() for row in summary.section(title, own)]
+        technical = summary.settings_line(filter(summary.is_setting, self.notes), self.settings)
+        return summary.Text("\n".join([self._headline(), *lines, *technical]))
 
     def plot(self, *, start: int = 0, end: int | None = None, figure: "Figure | None" = None) -> "Figure":
         """The data as a heat map with the changes or regions, above a track of how widely they are shared.
@@ -292,11 +280,43 @@ class Result:
         """
         export.write_bed(self, path, table=self._bed_table() if table is None else table, unit=unit)
 
+    def to_html(self, path: AnyPath, *, title: str | None = None) -> None:
+        """Writes the report: one page to explore, which opens offline. It holds the data, rounded.
+
+        Args:
+            title: The page's heading.
+
+        Raises:
+            ImportError: plotly, which is the extra `report`, is not installed.
+        """
+        from pybasic.results.report import page
+
+        page.write(self, path, title)
+
+    def _repr_html_(self) -> str:
+        from pybasic.results.report import notebook
+
+        return notebook.summary_html(self)
+
     def __repr__(self) -> str:
         return f"<{self._headline()}>"
 
     def _headline(self) -> str:
         return f"{self.method}: {self._found()} in {summary.size_of(self.panel)}"
+
+    def _sections(self) -> dict[str, list[str]]:
+        """The summary's sentences, by title."""
+        missing = int(np.isnan(self.panel.values).sum())
+        gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
+        notes = [note for note in self.notes if not summary.is_setting(note)]
+        return {
+            "Found": [*self._findings(), *self._whole_chromosomes(), *self._last_row()],
+            "Misfit": [*self._report.notes(self.panel)],
+            "Notes": [*notes, *self._cautions()],
+            "Data": [*self.panel.notes, *gaps],
+            "Prepared": [*self.preparation.notes] or ["Used as given."],
+            "Fit": self._details(),
+        }
 
     def _cells(self) -> Cells:
         return Cells.of(self.panel, self.preparation)

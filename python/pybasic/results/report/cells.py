@@ -1,0 +1,104 @@
+"""Each sequence's data, fit and probabilities, rounded and packed for the page."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pybasic._types import Floats
+from pybasic.results.plots.scene import Scene
+from pybasic.results.report.packing import Packer, round_step
+
+_MOST_BYTES = 9_000_000
+_MOST_CELLS = 8_000_000
+_MOST_ROWS = 500_000
+_FINE_CELLS = 1_000_000  # up to here, values keep a hundred times more detail
+
+
+@dataclass(frozen=True)
+class Cells:
+    stride: int  # rows in one stored value
+    fineness: int  # steps in a sequence's noise, at least
+    sequences: list[dict[str, Any]]
+    tracks: dict[str, dict[str, Any]]
+    packed: str
+
+    @classmethod
+    def of(cls, scene: Scene, tracks: dict[str, Floats]) -> "Cells":
+        """`tracks` are (T,) shares or probabilities. Rows are merged only if the page would be too large."""
+        length, count = scene.panel.shape
+        fineness = 1000 if length * count <= _FINE_CELLS else 10
+        stride = min(math.ceil(max(length * count / _MOST_CELLS, length / _MOST_ROWS)), length)
+        while True:
+            packer = Packer()
+            sequences = [_sequence(scene, j, packer, stride, fineness) for j in range(count)]
+            shares = {name: packer.add(_peaks(track, stride), 0.001) for name, track in tracks.items()}
+            packed = packer.finish()
+            if len(packed) <= _MOST_BYTES or stride == length:
+                return cls(stride, fineness, sequences, shares, packed)
+            stride = min(math.ceil(stride * len(packed) / _MOST_BYTES), length)
+
+    def disclosure(self) -> list[str]:
+        """What the pictures leave out."""
+        lines = [
+            f"To keep this file small, the pictures round the data and the fit to steps of at most "
+            f"1/{self.fineness:,} of each sequence's noise, and probabilities to 0.001. "
+            "The tables are computed from the full data, and show four digits."
+        ]
+        if self.stride > 1:
+            lines.append(
+                f"The data is too large for one page, so the pictures hold one value for every {self.stride} "
+                "rows: the mean of the data and of the fit, and the largest probability."
+            )
+        return lines
+
+
+def _sequence(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) -> dict[str, Any]:
+    values, masked, is_scale = scene.panel.values[:, j], scene.outliers[:, j], bool(scene.is_scale[j])
+    mean = scene.mean[:, j]
+    fit = scene.signal[:, j] if is_scale else mean
+    noise = _noise(np.abs(values - mean)[~masked]) or _noise(np.abs(values - _median(values))) or 1e-3
+    step = round_step(noise / fineness)
+    data = values if stride == 1 else _means(np.where(masked, np.nan, values), stride)
+    is_whole = np.array_equal(data, np.rint(data), equal_nan=True)
+    series = {
+        "data": packer.add(data, max(step, 1) if is_whole else step),
+        "fit": packer.add(_means(fit, stride), step / 2),
+    }
+    if is_scale:
+        series["mean"] = packer.add(_means(mean, stride), step / 2)
+    if scene.probability is not None:
+        series["probability"] = packer.add(_peaks(scene.probability[:, j], stride), 0.001)
+    return {
+        "name": scene.panel.names[j],
+        "isScale": is_scale,
+        "usual": _median(fit),
+        "noise": noise,
+        "changes": np.flatnonzero(scene.changes[:, j]).tolist(),
+        "masked": np.flatnonzero(masked).tolist() if stride == 1 else [],
+        "series": series,
+    }
+
+
+def _noise(distances: Floats) -> float:
+    """The sd that normal noise with these distances from the fit would have, less the largest 1%."""
+    known = np.sort(distances[np.isfinite(distances)])
+    return 1.29 * float(known[: math.ceil(0.99 * len(known))].mean()) if len(known) else 0.0
+
+
+def _median(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else 0.0
+
+
+def _means(values: Floats, stride: int) -> Floats:
+    if stride == 1:
+        return values
+    starts, seen = np.arange(0, len(values), stride), np.isfinite(values)
+    counts = np.add.reduceat(seen, starts, dtype=np.int64)
+    return np.add.reduceat(np.where(seen, values, 0), starts) / np.where(counts > 0, counts, np.nan)
+
+
+def _peaks(values: Floats, stride: int) -> Floats:
+    return np.fmax.reduceat(values, np.arange(0, len(values), stride))

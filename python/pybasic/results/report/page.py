@@ -1,0 +1,53 @@
+"""Puts the report together."""
+
+import json
+from html import escape
+from importlib import resources
+from string import Template
+from typing import TYPE_CHECKING
+
+from pybasic import __version__
+from pybasic._atomic import AnyPath, atomic_file
+from pybasic.results.report import library, markup, payload, prose
+from pybasic.results.report.packing import packed_text
+
+if TYPE_CHECKING:
+    from pybasic.results.result import Result
+
+# They become one module, in this order.
+_SCRIPTS = (
+    *("text", "unpack", "data", "axis", "plotting", "heat", "tracks", "lines"),
+    *("overview", "choice", "detail", "table", "main"),
+)
+
+
+def write(result: "Result", path: AnyPath, title: str | None) -> None:
+    if title is not None and not isinstance(title, str):
+        raise TypeError(f"title must be text, not {type(title).__name__}")
+    plotly = library.script()
+    with atomic_file(path) as file:
+        file.write(_page(result, title, plotly).encode("utf-8", "replace"))
+
+
+def _page(result: "Result", title: str | None, plotly: str) -> str:
+    sections, events, cells = result._sections(), result.events(), payload.cells_of(result)
+    return Template(_asset("page.html")).substitute(
+        title=escape(title or "Changepoint report"),
+        headline=escape(result._headline()),
+        style=_asset("page.css") + _asset("controls.css"),
+        alerts=prose.alerts(result, sections),
+        findings=prose.found(result, sections, events),
+        disclosure=markup.paragraphs(cells.disclosure()),
+        check=prose.check(result),
+        chains=prose.chains(result),
+        settings=prose.settings(result, sections),
+        version=__version__,
+        payload=packed_text(json.dumps(payload.payload_of(result, events, cells), separators=(",", ":"))),
+        cells=cells.packed,
+        plotly=plotly,
+        script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+    )
+
+
+def _asset(name: str) -> str:
+    return (resources.files(__package__) / "assets" / name).read_text("utf-8")

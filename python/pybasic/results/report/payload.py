@@ -1,0 +1,64 @@
+"""Everything that the page's scripts draw from."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pybasic._types import Floats
+from pybasic.data.panel import Panel
+from pybasic.results.report import listing
+from pybasic.results.report.cells import Cells
+from pybasic.results.report.grouping import grouped_order
+from pybasic.results.report.prose import most_in_a_few
+
+if TYPE_CHECKING:
+    from pybasic.results.result import Result
+
+
+def cells_of(result: "Result") -> Cells:
+    tracks: dict[str, Floats] = {}
+    if result._is_copy_number():
+        tracks["gained"], tracks["lost"] = result._calls.frequency(result.panel.shape[0])
+    if result._spans() is not None:
+        tracks["method"] = result._track()[1]
+    return Cells.of(result._scene(), tracks)
+
+
+def payload_of(result: "Result", events: pd.DataFrame, cells: Cells) -> dict[str, Any]:
+    panel, changes, sizes = result.panel, result.change_table(), result._sizes
+    rises = (sizes.contrast.estimate > 0).astype(np.int64)
+    return {
+        "length": panel.shape[0],
+        "stride": cells.stride,
+        "few": most_in_a_few(panel.shape[1]),
+        "axis": _axis(panel, cells.stride),
+        "sequences": cells.sequences,
+        "order": grouped_order(sizes.sequence, changes["event"].to_numpy(np.int64), rises, panel.shape[1]),
+        "tracks": cells.tracks,
+        "trackTitle": result._track()[0],
+        "tables": listing.tables_of(result, events, changes),
+        "traces": _traces(result),
+    }
+
+
+def _axis(panel: Panel, stride: int) -> dict[str, Any]:
+    kind = next((name for name in ("date", "coordinate", "label") if name in panel.labels), None)
+    firsts = panel.group_edges[:-1]
+    return {
+        "kind": kind,
+        "unit": panel.unit,
+        "labels": None if kind is None else listing.plain(panel.labels[kind].iloc[::stride].tolist()),
+        "genes": listing.plain(panel.labels["gene"].iloc[::stride].tolist())
+        if "gene" in panel.labels
+        else None,
+        "edges": panel.group_edges.tolist(),
+        "groupKind": "chromosome" if "chromosome" in panel.labels else "group",
+        "groups": None if panel.groups is None else [str(name) for name in panel.groups[firsts]],
+    }
+
+
+def _traces(result: "Result") -> dict[str, Any]:
+    """By title, the (chains, draws) figures of a sampler."""
+    traces = result._traces() if hasattr(result, "_traces") else {}
+    return {listing.title_of(name): listing.plain(trace) for name, trace in traces.items()}
