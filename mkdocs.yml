@@ -42,6 +42,7 @@ nav:
       - files.md
       - preparation.md
       - results.md
+      - report.md
       - calls.md
       - checking.md
       - formats.md

@@ -61,6 +61,7 @@ def test_every_command_finds_the_step_and_saves_what_it_printed(run, command):
     status, summary, _ = run(f"{command} a.csv -o out")
     result = pb.load("out/result.npz")
     assert status == 0 and summary == f"{result.summary()}\n" and 20 in result.changepoints()
+    assert result.method in Path("out/report.html").read_text("utf-8")
 
 
 def test_without_a_folder_it_only_prints(run):

@@ -55,7 +55,7 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
 }
 
 EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
-    segments events outlier_table check summary plot plot_sequence save to_seg to_bed
+    segments events outlier_table check summary plot plot_sequence save to_seg to_bed to_html
     calls chromosome_calls genes with_calls with_genes plot_frequency"""
 SAMPLED = "probability interval_probability change_counts draws"
 MEMBERS = {

@@ -36,7 +36,7 @@ def table(frame: pd.DataFrame) -> str:
 def _text(value: Any) -> str:
     value = plain(value)
     if isinstance(value, list):
-        return findings.named([str(item) for item in value])
+        return findings.named([str(item) for item in value]) + f" ({len(value):,})" * (len(value) > 3)
     if isinstance(value, float):
         return findings.number(value, 4)
     return "" if value is None else str(value)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from pybasic import __version__
 from pybasic._atomic import AnyPath, atomic_file
 from pybasic.results.report import library, markup, payload, prose
+from pybasic.results.report.cards import cards
 from pybasic.results.report.packing import packed_text
 
 if TYPE_CHECKING:
@@ -30,13 +31,14 @@ def write(result: "Result", path: AnyPath, title: str | None) -> None:
 
 
 def _page(result: "Result", title: str | None, plotly: str) -> str:
-    sections, events, cells = result._sections(), result.events(), payload.cells_of(result)
+    sections, events, scene = result._sections(), result.events(), result._scene()
+    cells = payload.cells_of(result, scene)
     return Template(_asset("page.html")).substitute(
         title=escape(title or "Changepoint report"),
         headline=escape(result._headline()),
         style=_asset("page.css") + _asset("controls.css"),
         alerts=prose.alerts(result, sections),
-        findings=prose.found(result, sections, events),
+        findings=cards(scene, sections["Found"], events),
         disclosure=markup.paragraphs(cells.disclosure()),
         check=prose.check(result),
         chains=prose.chains(result),

@@ -7,22 +7,23 @@ import pandas as pd
 
 from pybasic._types import Floats
 from pybasic.data.panel import Panel
+from pybasic.results.plots.scene import Scene
 from pybasic.results.report import listing
+from pybasic.results.report.cards import most_in_a_few
 from pybasic.results.report.cells import Cells
 from pybasic.results.report.grouping import grouped_order
-from pybasic.results.report.prose import most_in_a_few
 
 if TYPE_CHECKING:
     from pybasic.results.result import Result
 
 
-def cells_of(result: "Result") -> Cells:
+def cells_of(result: "Result", scene: Scene) -> Cells:
     tracks: dict[str, Floats] = {}
     if result._is_copy_number():
         tracks["gained"], tracks["lost"] = result._calls.frequency(result.panel.shape[0])
     if result._spans() is not None:
         tracks["method"] = result._track()[1]
-    return Cells.of(result._scene(), tracks)
+    return Cells.of(scene, tracks)
 
 
 def payload_of(result: "Result", events: pd.DataFrame, cells: Cells) -> dict[str, Any]:

@@ -1,27 +1,16 @@
-"""The parts of the page that can be read without scripts: findings, warnings, the check and the settings."""
+"""The parts of the page that can be read without scripts: warnings, checks and settings."""
 
-import re
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from pybasic.results import convergence, findings, summary
+from pybasic.results import convergence, summary
 from pybasic.results.report import markup
 
 if TYPE_CHECKING:
     from pybasic.results.result import Result
 
 Sections = dict[str, list[str]]
-
-_NUMBERED = re.compile(r"\d+\. (.*)", re.DOTALL)
-_PLACE = re.compile(r"(.*?\b[Rr]ows? (\d+)( to \d+)?\)?)(:.*)", re.DOTALL)
-_LISTED = 5
-_SMALLEST_COHORT = 10
-
-
-def most_in_a_few(count: int) -> int:
-    """The most sequences, out of `count`, that are called a few."""
-    return min(max(count // 10, 2), 12)
 
 
 def warnings_of(result: "Result", sections: Sections) -> list[str]:
@@ -41,46 +30,12 @@ def alerts(result: "Result", sections: Sections) -> str:
     )
 
 
-def found(result: "Result", sections: Sections, events: pd.DataFrame) -> str:
-    """The summary's findings, and in a cohort the widest events and those of small groups."""
-    opening, *lines = sections["Found"]
-    cards, count = [_card(opening, lines)], result.panel.shape[1]
-    if count >= _SMALLEST_COHORT and len(events) > len(lines):
-        shared, few = events["n_carriers"], most_in_a_few(count)
-        lists = {
-            f"Shared most widely among the {count:,} sequences:": events.assign(importance=shared)[
-                shared > few
-            ],
-            f"Shared by only a few, 2 to {few}:": events[shared.between(2, few)],
-        }
-        for title, table in lists.items():
-            if len(table):
-                cards.append(_card(title, findings.of_events(result.panel, table)[1 : _LISTED + 1]))
-    return "".join(cards)
-
-
-def _card(title: str, lines: list[str]) -> str:
-    numbered = [match[1] for line in lines if (match := _NUMBERED.fullmatch(line))]
-    items = "".join(f"<li>{_linked(line)}</li>" for line in numbered)
-    rest = markup.paragraphs(line for line in lines if not _NUMBERED.fullmatch(line))
-    return f'<div class="card">{markup.element("h3", title.removesuffix(":"))}<ol>{items}</ol>{rest}</div>'
-
-
-def _linked(line: str) -> str:
-    """A finding opens with its place, which becomes a link to its event or region."""
-    match = _PLACE.fullmatch(line)
-    if match is None:
-        return markup.element("span", line)
-    target = f'href="#detail" data-table="{"regions" if match[3] else "events"}" data-row="{match[2]}"'
-    return markup.element("a", match[1], target) + markup.element("span", match[4])
-
-
 def check(result: "Result") -> str:
     table = result.check()
     misfit, affected = table["misfit"], table["sequences"].map(len) > 0
-    verdict = pd.Series("passes", table.index).mask(table["figure"].isna(), "not tested")
-    verdict = verdict.mask(affected, "seen, but few changes rest on it").mask(misfit, "MISFIT")
-    shown = table.drop(columns=["figure", "misfit", "examined", "n_changes"])
+    verdict = pd.Series("passes", table.index).mask(table["figure"].isna(), "")
+    verdict = verdict.mask(affected, "minor").mask(misfit, "MISFIT")
+    shown = table.drop(columns=["figure", "misfit", "examined", "n_changes", "n_sequences"])
     shown["cure"] = shown["cure"].where(misfit, "")
     shown.insert(1, "verdict", verdict)
     shown = shown.drop(columns=["cure"] * (not misfit.any()) + ["sequences"] * (not affected.any()))
@@ -103,9 +58,11 @@ def settings(result: "Result", sections: Sections) -> str:
     rest = {title: lines for title, lines in sections.items() if title not in ("Found", "Misfit", "Notes")}
     rest["Computation"] = [note for note in result.notes if summary.is_setting(note)]
     parts = [markup.element("h3", title) + markup.bullets(lines) for title, lines in rest.items() if lines]
-    arguments = {name: _short(str(value)) for name, value in result.settings.items()}
+    arguments = {name: _short(value) for name, value in result.settings.items()}
     return "".join([*parts, markup.element("h3", "Arguments"), markup.definitions(arguments)])
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= 200 else f"{text[:200]}..."
+def _short(value: object) -> str:
+    if shape := getattr(value, "shape", ()):
+        return f"{' × '.join(f'{size:,}' for size in shape)} values"
+    return f"{text[:200]}..." if len(text := str(value)) > 200 else text

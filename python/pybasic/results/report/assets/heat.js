@@ -89,10 +89,10 @@ function heatPanel(order, view, mode, width, withMarks) {
 }
 
 function heatCaption(mode, { rowsInBin, merged }, withMarks) {
-  const what = mode === "fit" ? "the fit" : "the corrected data";
+  const quantity = allScales ? "spread" : anyScale ? "level or spread" : "level";
+  const what = mode === "fit" ? `the fitted ${quantity}` : `the ${quantity} of the corrected data`;
   const colours = mode === "calls" ? "Red is a gain and blue a loss."
-    : `Red is where ${what} ${allScales ? "varies more than" : "is above what"} is usual for the sequence, and blue ` +
-      `where it ${allScales ? "varies less" : "is below"}. Grey is missing or left out.`;
+    : `Red is where ${what} is above the sequence's usual one, and blue below. Grey is missing or left out.`;
   const bin = `${rowsInBin} rows${merged > 1 ? ` of ${merged} sequences` : ""}`;
   return [
     colours,

@@ -32,8 +32,10 @@ document.body.dataset.ready = "drawing";
 startTables();
 linkFindings();
 byId("detail-controls").append(...detailControls());
-await setChoice(listing.rows.length ? rowChoice(listing.name, listing.rows[0]) : sequenceChoice(0));
-await startOverview();
-await drawChains();
 byId("status").hidden = true;
+detail.choice = listing.rows.length ? rowChoice(listing.name, listing.rows[0]) : sequenceChoice(0);
+await startOverview();
+await new Promise((resume) => setTimeout(resume)); // the browser shows the overview before the rest is drawn
+await setChoice(detail.choice);
+await drawChains();
 document.body.dataset.ready = "yes";

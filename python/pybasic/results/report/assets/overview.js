@@ -17,7 +17,7 @@ function drawOverview() {
     ? range(view.top, view.bottom).flatMap((j) => sequencePanels(j, view, height))
     : [heatPanel(order, view, mode, widthOf(node), withMarks)];
   const caption = mode === "lines" ? linesCaption(view) : heatCaption(mode, panels[0], withMarks);
-  byId("overview-caption").textContent = `${caption}${detail.choice ? " The dashed line marks the close-up." : ""}`;
+  byId("overview-caption").textContent = `${caption} The dashed line marks the close-up.`;
   for (const id of ["order", "marks"]) byId(id).parentNode.hidden = mode === "lines";
   if (byId("group")) {
     const g = groupOf(view.start);

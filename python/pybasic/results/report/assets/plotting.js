@@ -2,7 +2,7 @@
 
 const COLOUR = { up: "#b2182b", down: "#2166ac", data: "#8794a3", fit: "#111820", chance: "#d97b00", chosen: "#6a3d9a" };
 const MARGIN = { l: 104, r: 84, t: 22, b: 44 };
-const FONT = { family: "system-ui, Helvetica, Arial, sans-serif", size: 11.5, color: "#38434f" };
+const FONT = { family: "-apple-system, Segoe UI, Helvetica, Arial, sans-serif", size: 11.5, color: "#38434f" };
 const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, showAxisRangeEntryBoxes: false };
 
 // Plotly reads tags in its text.
@@ -53,7 +53,7 @@ function drawPanels(node, panels, view, chosen) {
     const suffix = p ? p + 1 : "";
     const domain = [Math.max(top - panel.gap - panel.height, 0) / total, (top - panel.gap) / total];
     top -= panel.gap + panel.height;
-    layout[`yaxis${suffix}`] = { domain, fixedrange: true, zeroline: false, gridcolor: "#edf0f3", nticks: 4, ...panel.yaxis };
+    layout[`yaxis${suffix}`] = { domain, fixedrange: true, zeroline: false, gridcolor: "#edf0f3", nticks: 5, ...panel.yaxis };
     if (panel.title) layout.annotations.push(heading(panel.title, domain[1]));
     for (const [start, end, fillcolor] of panel.bands ?? []) {
       layout.shapes.push(backdrop(start - 0.5, end - 0.5, `y${suffix} domain`, { fillcolor, layer: "below" }));
@@ -69,7 +69,7 @@ function drawPanels(node, panels, view, chosen) {
 }
 
 function heading(text, y) {
-  return { text, x: 0, y, xref: "paper", yref: "paper", xanchor: "left", yanchor: "bottom", showarrow: false };
+  return { text, x: 0, y, xref: "paper", yref: "paper", xanchor: "left", yanchor: "bottom", showarrow: false, bgcolor: "#fff", yshift: 1 };
 }
 
 // Connects a drawn plot to its readout, and to `move(view)` when the reader drags.

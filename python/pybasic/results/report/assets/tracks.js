@@ -37,8 +37,9 @@ function trackPanels(view, width) {
   const panels = sequences.length > 1 && eventRows.length ? [eventPanel(view)] : [];
   if (report.tracks.gained && sequences.length > 1) {
     const traces = [area(bins.x, peaks("gained"), COLOUR.up), area(bins.x, peaks("lost").map((share) => -share), COLOUR.down)];
-    const tickvals = [-1, -0.5, 0, 0.5, 1];
-    const yaxis = { tickvals, ticktext: ["all lost", "50% lost", "0", "50% gained", "all gained"] };
+    const [gained, lost] = traces.map(({ y }) => Math.max(...y.map(Math.abs), 0.05));
+    const ticktext = [`${Math.round(100 * lost)}% lost`, `${Math.round(100 * gained)}% gained`];
+    const yaxis = { range: [-1.05 * lost, 1.05 * gained], tickvals: [-lost, gained], ticktext };
     panels.push({ height: 76, gap: 26, traces, yaxis, title: "<b>Gains and losses:</b> the share of the sequences" });
   }
   if (report.tracks.method) {

@@ -1,0 +1,53 @@
+"""Whether the sequences that share an event are related: whether their noise also moves together."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybasic._types import Floats
+from pybasic.results.plots.scene import Scene
+
+_MOST_CELLS = 2_000_000
+_LEAST_EXCESS = 0.05
+
+
+@dataclass(frozen=True)
+class Group:
+    names: tuple[str, ...]  # the most typical first
+    correlation: float  # the mean over its pairs
+    evidence: float  # above 0 if that is clearly more than among all sequences
+
+
+class Likeness:
+    """Correlations of the residuals, held within 3 sds, in evenly spaced rows."""
+
+    def __init__(self, scene: Scene) -> None:
+        rows = slice(None, None, math.ceil(scene.changes.size / _MOST_CELLS))
+        residuals = scene.panel.values[rows] - scene.mean[rows]
+        used = np.isfinite(residuals) & ~scene.outliers[rows]
+        limit = 3 / math.sqrt(len(residuals))
+        self._columns = _unit(np.clip(_unit(np.where(used, residuals, 0)), -limit, limit))
+        self._numbers = {name: j for j, name in enumerate(scene.panel.names)}
+        self.usual = _mean_correlation(self._columns)
+
+    def of(self, names: Sequence[str]) -> Group:
+        """There are two names or more."""
+        columns = self._columns[:, [self._numbers[name] for name in names]]
+        correlation, pairs = _mean_correlation(columns), math.comb(len(names), 2)
+        least = max(_LEAST_EXCESS, 4 / math.sqrt(len(columns) * pairs))
+        typical = np.argsort(-columns.sum(axis=1) @ columns, kind="stable")
+        evidence = (correlation - max(self.usual, 0) - least) * math.sqrt(len(names))
+        return Group(tuple(names[k] for k in typical), correlation, evidence)
+
+
+def _unit(columns: Floats) -> Floats:
+    largest = np.abs(columns).max(axis=0)
+    columns = columns / np.where(largest > 0, largest, 1)
+    return columns / np.maximum(np.linalg.norm(columns, axis=0), 1)
+
+
+def _mean_correlation(columns: Floats) -> float:
+    count = columns.shape[1]
+    return float((columns.sum(axis=1) ** 2).sum() - (columns**2).sum()) / (count * (count - 1))
