@@ -11,7 +11,7 @@ from pybasic.results.report.likeness import Group, Likeness
 
 _NUMBERED = re.compile(r"\d+\. (.*)", re.DOTALL)
 _PLACE = re.compile(r"(.*?\b[Rr]ows? (\d+)( to \d+)?\)?)(:.*)", re.DOTALL)
-_LISTED = 5
+_LISTED = 4
 _NAMED = 10
 _SMALLEST_COHORT = 10
 
@@ -31,7 +31,7 @@ def cards(scene: Scene, found: list[str], events: pd.DataFrame) -> str:
         return first
     shared, few = events["n_carriers"], most_in_a_few(count)
     widest = _items(scene, events.assign(importance=shared)[shared > few])
-    wide = _card(f"Shared most widely among the {count:,} sequences", widest) if widest else ""
+    wide = _card("Shared most widely", widest) if widest else ""
     return first + wide + _small_groups(scene, events[shared.between(2, few)])
 
 
@@ -48,7 +48,7 @@ def _small_groups(scene: Scene, events: pd.DataFrame) -> str:
         return _card("Shared by only a few", _items(scene, events))
     items = [
         _items(scene, events.iloc[[k]].assign(carriers=[groups[k].names]))[0] + _members(groups[k])
-        for k in related[: _LISTED - 1]
+        for k in related[: _LISTED]
     ]
     meaning = (
         "Related means that their noise moves together too. "

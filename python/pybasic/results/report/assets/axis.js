@@ -1,8 +1,13 @@
 // The reader's own labels for rows: dates, chromosomes and coordinates.
 
 const { axis } = report;
-const groupOf = (row) => Math.max(axis.edges.findLastIndex((edge, g) => edge <= row && g < axis.edges.length - 1), 0);
-const groupText = (g) => (/^chr/i.test(axis.groups[g]) ? axis.groups[g] : `${axis.groupKind} ${axis.groups[g]}`);
+const groupOf = (row) =>
+  Math.max(
+    axis.edges.findLastIndex((edge, g) => edge <= row && g < axis.edges.length - 1),
+    0,
+  );
+const groupText = (g) =>
+  /^chr/i.test(axis.groups[g]) ? axis.groups[g] : `${axis.groupKind} ${axis.groups[g]}`;
 
 function labelText(row) {
   const label = axis.labels ? axis.labels[cellOf(row)] : row;
@@ -11,7 +16,9 @@ function labelText(row) {
 
 function placeText(row) {
   const unit = axis.kind === "coordinate" ? ` ${axis.unit}` : "";
-  const parts = [axis.groups && groupText(groupOf(row)), axis.labels && labelText(row) + unit].filter(Boolean);
+  const parts = [axis.groups && groupText(groupOf(row)), axis.labels && labelText(row) + unit].filter(
+    Boolean,
+  );
   const gene = axis.genes?.[cellOf(row)];
   const rows = stride > 1 ? `near row ${row}` : `row ${row}`;
   return parts.length ? `${parts.join(" at ")} (${gene && gene !== "-" ? `${gene}, ` : ""}${rows})` : rows;
@@ -36,7 +43,9 @@ function groupTicks({ start, end }, letters) {
 function dateTicks({ start, end }, letters) {
   for (const length of [4, 7, 10, 13, 16]) {
     const prefix = (cell) => String(axis.labels[cell]).slice(0, length);
-    const firsts = range(cellOf(start) + 1, cellOf(end - 1) + 1).filter((cell) => prefix(cell) !== prefix(cell - 1));
+    const firsts = range(cellOf(start) + 1, cellOf(end - 1) + 1).filter(
+      (cell) => prefix(cell) !== prefix(cell - 1),
+    );
     if (firsts.length < 3) continue;
     const every = Math.ceil(firsts.length / (letters / (length + 9)));
     const text = (cell) => String(axis.labels[cell]).slice(0, length === 13 ? 16 : length);
@@ -49,14 +58,18 @@ function rowTicks({ start, end }, letters) {
   const least = (end - start) / Math.min(12, letters / (labelText(end - 1).slice(0, 30).length + 7)) / stride;
   const power = 10 ** Math.max(Math.floor(Math.log10(least)), 0);
   const step = [1, 2, 5, 10].map((k) => k * power).find((own) => own >= least) * stride;
-  return range(Math.ceil(start / step), Math.ceil(end / step)).map((k) => [k * step, labelText(k * step).slice(0, 30)]);
+  return range(Math.ceil(start / step), Math.ceil(end / step)).map((k) => [
+    k * step,
+    labelText(k * step).slice(0, 30),
+  ]);
 }
 
 // The ticks and the title of the rows in view, on an axis with room for so many letters.
 function ticksOf(view, letters) {
   const g = groupOf(view.start);
   const isOneGroup = g === groupOf(view.end - 1);
-  if (!isOneGroup && axis.kind !== "date") return { ticks: groupTicks(view, letters), title: capital(axis.groupKind) };
+  if (!isOneGroup && axis.kind !== "date")
+    return { ticks: groupTicks(view, letters), title: capital(axis.groupKind) };
   const name = { date: "Date", coordinate: `Position (${axis.unit})`, label: "Label" }[axis.kind] ?? "Row";
   const ticks = (axis.kind === "date" && dateTicks(view, letters)) || rowTicks(view, letters);
   return { ticks, title: axis.groups && isOneGroup ? `${name} in ${groupText(g)}` : name };

@@ -28,9 +28,16 @@ function changeText(change) {
 // The largest change first: by its ratio, or beside its sequence's noise.
 function carriersOfEvent(e) {
   const events = column(tables.changes, "event");
-  const changes = range(0, events.length).filter((i) => events[i] === e).map((i) => record(tables.changes, i));
-  const size = (own) => Math.abs(isRatio(own) ? Math.log(own.size ?? 1) : own.size / sequences[sequenceNumber.get(own.sequence)].noise) || 0;
-  return changes.sort((a, b) => size(b) - size(a)).map((own) => [sequenceNumber.get(own.sequence), changeText(own)]);
+  const changes = range(0, events.length)
+    .filter((i) => events[i] === e)
+    .map((i) => record(tables.changes, i));
+  const size = (own) =>
+    Math.abs(
+      isRatio(own) ? Math.log(own.size ?? 1) : own.size / sequences[sequenceNumber.get(own.sequence)].noise,
+    ) || 0;
+  return changes
+    .sort((a, b) => size(b) - size(a))
+    .map((own) => [sequenceNumber.get(own.sequence), changeText(own)]);
 }
 
 function carriersOf(name, row, index) {
@@ -40,17 +47,30 @@ function carriersOf(name, row, index) {
     const called = [...noted(row.gained, "gain"), ...noted(row.lost, "loss")];
     return called.length ? called : report.order.map((j) => [j, "neutral"]);
   }
-  return row.sequence === undefined ? noted(row.carriers, "") : noted([row.sequence], row.call ?? changeText(row));
+  return row.sequence === undefined
+    ? noted(row.carriers, "")
+    : noted([row.sequence], row.call ?? changeText(row));
 }
 
 function rowChoice(name, index) {
   const row = record(tables[name], index);
   const [start, end] = [row.position ?? row.start, row.position ?? row.end];
-  const noun = { events: `Event ${row.rank}`, changes: "Change", calls: capital(row.call ?? ""), genes: row.gene }[name] ?? "Region";
+  const noun =
+    { events: `Event ${row.rank}`, changes: "Change", calls: capital(row.call ?? ""), genes: row.gene }[
+      name
+    ] ?? "Region";
   const facts = tables[name].columns
     .filter((own) => !["carriers", "gained", "lost", "event", "rank"].includes(own.name))
     .map((own) => [own.title, shortened(valueText(row, own.name), 200)]);
-  return { name, index, start, end, facts, carriers: carriersOf(name, row, index), title: `${noun}: ${placeText(start)}` };
+  return {
+    name,
+    index,
+    start,
+    end,
+    facts,
+    carriers: carriersOf(name, row, index),
+    title: `${noun}: ${placeText(start)}`,
+  };
 }
 
 function sequenceChoice(j, row) {

@@ -42,7 +42,10 @@ function binsOf({ start, end }, most) {
 function summarise(values, { first, stop, size, count }, mask) {
   const [low, mean, high] = [0, 1, 2].map(() => new Array(count).fill(NaN));
   for (let b = 0; b < count; b++) {
-    let least = Infinity, most = -Infinity, sum = 0, seen = 0;
+    let least = Infinity,
+      most = -Infinity,
+      sum = 0,
+      seen = 0;
     for (let i = first + b * size, end = Math.min(i + size, stop); i < end; i++) {
       const value = values[i];
       if (Number.isNaN(value) || (mask && mask[i])) continue;
@@ -69,5 +72,7 @@ function cellText(j, row) {
     `${isScale ? "fitted spread" : "fit"} ${text("fit")}`,
     packed.probability && `probability of a change ${text("probability")}`,
     call && (call[2] > 0 ? "gain" : "loss"),
-  ].filter(Boolean).join("  ·  ");
+  ]
+    .filter(Boolean)
+    .join("  ·  ");
 }

@@ -2,15 +2,26 @@
 
 const CHARTS = 4;
 const detail = { node: byId("detail-plot"), choice: null, view: null, first: 0 };
-const showDetailPage = pager(byId("detail-pages"), CHARTS, (first) => Object.assign(detail, { first }) && drawDetail());
+const showDetailPage = pager(
+  byId("detail-pages"),
+  CHARTS,
+  (first) => Object.assign(detail, { first }) && drawDetail(),
+);
 
 // About as far as the neighbouring changes of the first few carriers, and within the group.
 function viewAround({ start, end, carriers }) {
   const gaps = carriers.slice(0, CHARTS).flatMap(([j]) => {
     const { changes } = sequences[j];
-    return [start - (changes.findLast((row) => row < start - 2) ?? 0), (changes.find((row) => row > end + 2) ?? report.length) - end];
+    return [
+      start - (changes.findLast((row) => row < start - 2) ?? 0),
+      (changes.find((row) => row > end + 2) ?? report.length) - end,
+    ];
   });
-  const usual = quantile(gaps.sort((a, b) => a - b), 0.5) ?? 0;
+  const usual =
+    quantile(
+      gaps.sort((a, b) => a - b),
+      0.5,
+    ) ?? 0;
   const reach = Math.round(Math.max(clamp(1.2 * usual, 30 * stride, 150 * stride), (end - start) / 2));
   const [low, high] = [axis.edges[groupOf(start)], axis.edges[groupOf(Math.max(end - 1, start)) + 1]];
   return { start: Math.max(start - reach, low), end: Math.min(end + reach, high) };
@@ -19,11 +30,17 @@ function viewAround({ start, end, carriers }) {
 async function drawDetail() {
   const { node, choice, view, first } = detail;
   const shown = choice.carriers.slice(first, first + CHARTS);
-  const panels = shown.flatMap(([j, note]) => sequencePanels(j, view, clamp(380 / shown.length, 95, 240), note));
-  [...byId("detail-names").children].forEach((own, k) => own.setAttribute("aria-pressed", k >= first && k < first + CHARTS));
+  const panels = shown.flatMap(([j, note]) =>
+    sequencePanels(j, view, clamp(380 / shown.length, 95, 240), note),
+  );
+  [...byId("detail-names").children].forEach((own, k) =>
+    own.setAttribute("aria-pressed", k >= first && k < first + CHARTS),
+  );
   showDetailPage(first, choice.carriers.length, "Sequences");
   byId("detail-pages").hidden = choice.carriers.length <= CHARTS;
-  byId("detail-caption").textContent = shown.length ? linesCaption(view) : "No single sequence stands out here.";
+  byId("detail-caption").textContent = shown.length
+    ? linesCaption(view)
+    : "No single sequence stands out here.";
   byId("detail-readout").textContent = "";
   node.hidden = !shown.length;
   if (node.hidden) return;
@@ -46,7 +63,9 @@ function setChoice(choice) {
   const turnTo = (k) => Object.assign(detail, { first: k - (k % CHARTS) }) && drawDetail();
   const names = choice.carriers.length > CHARTS ? choice.carriers : [];
   // The pager reaches the same pages, so hundreds of names need not be stops for the Tab key.
-  byId("detail-names").replaceChildren(...names.map(([j], k) => button(sequences[j].name, () => turnTo(k), { tabindex: -1 })));
+  byId("detail-names").replaceChildren(
+    ...names.map(([j], k) => button(sequences[j].name, () => turnTo(k), { tabindex: -1 })),
+  );
   markChosenRow();
   return drawDetail();
 }
@@ -73,9 +92,12 @@ function detailControls() {
   };
   const names = [["", "Choose…"], ...sequences.map(({ name }, j) => [j, name])];
   return [
-    sequences.length > 1 && menu("sequence", "Whole sequence", names, (j) => j && setChoice(sequenceChoice(+j)).then(drawOverview)),
+    sequences.length > 1 &&
+      menu("sequence", "Whole sequence", names, (j) => j && setChoice(sequenceChoice(+j)).then(drawOverview)),
     button("Row above", () => step(-1), { title: "The previous row of the table" }),
     button("Row below", () => step(1), { title: "The next row of the table" }),
-    button("Closer", () => zoom(0.5)), button("Wider", () => zoom(2)), button("Show in overview", locate),
+    button("Closer", () => zoom(0.5)),
+    button("Wider", () => zoom(2)),
+    button("Show in overview", locate),
   ].filter(Boolean);
 }

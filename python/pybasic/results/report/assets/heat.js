@@ -11,7 +11,8 @@ const leastLimit = {};
 
 function callShades(j, { first, stop }) {
   const signs = new Float32Array(storedLength);
-  for (const [start, end, sign] of callsOf[j]) signs.fill(sign, Math.max(cellOf(start), first), Math.min(cellOf(end - 1) + 1, stop));
+  for (const [start, end, sign] of callsOf[j])
+    signs.fill(sign, Math.max(cellOf(start), first), Math.min(cellOf(end - 1) + 1, stop));
   return signs;
 }
 
@@ -19,7 +20,10 @@ function shadesOf(j, mode, bins) {
   if (mode === "calls") return summarise(callShades(j, bins), bins).mean;
   const { isScale, usual, noise } = sequences[j];
   const mask = mode === "data" && bins.size > 1 ? maskOf(j) : null;
-  if (!isScale) return summarise(series(j, mode), bins, mask).mean.map((value) => (value - usual) / (inNoiseUnits ? noise : 1));
+  if (!isScale)
+    return summarise(series(j, mode), bins, mask).mean.map(
+      (value) => (value - usual) / (inNoiseUnits ? noise : 1),
+    );
   if (mode === "fit") return summarise(series(j, "fit"), bins).mean.map((value) => Math.log2(value / usual));
   const centre = series(j, "mean");
   const distances = series(j, "data").map((value, i) => Math.abs(value - centre[i]));
@@ -38,7 +42,10 @@ function meanOfLines(lines) {
 function limitOf(z, mode) {
   if (mode === "calls") return 1;
   const every = Math.ceil((z.length * z[0].length) / 50000);
-  const sizes = Float64Array.from(z.flatMap((own, k) => own.filter((value, b) => (b + k) % every === 0 && Number.isFinite(value))), Math.abs).sort();
+  const sizes = Float64Array.from(
+    z.flatMap((own, k) => own.filter((value, b) => (b + k) % every === 0 && Number.isFinite(value))),
+    Math.abs,
+  ).sort();
   const limit = quantile(sizes, 0.99) || sizes.at(-1) || 1;
   return Math.max(limit, (leastLimit[mode] ??= limit));
 }
@@ -47,9 +54,14 @@ function colourBar(mode, limit) {
   const bar = { thickness: 11, outlinewidth: 0, x: 1.005, ypad: 0 };
   if (mode === "calls") return { ...bar, tickvals: [-1, 0, 1], ticktext: ["loss", "neutral", "gain"] };
   const titled = (text) => ({ ...bar, title: { text, side: "right" } });
-  if (!allScales) return titled(inNoiseUnits ? "From the usual level, in units of noise" : "From the usual level");
+  if (!allScales)
+    return titled(inNoiseUnits ? "From the usual level, in units of noise" : "From the usual level");
   const tickvals = range(-8, 9).map((k) => (limit < 1.2 ? k / 2 : k));
-  return { ...titled("Spread, over the usual one"), tickvals, ticktext: tickvals.map((k) => `×${numberText(2 ** k, 2)}`) };
+  return {
+    ...titled("Spread, over the usual one"),
+    tickvals,
+    ticktext: tickvals.map((k) => `×${numberText(2 ** k, 2)}`),
+  };
 }
 
 function changeMarks(shown, view, bins) {
@@ -59,7 +71,10 @@ function changeMarks(shown, view, bins) {
     return apart.map((row) => [row - 0.5, view.top + k - 0.5, view.top + k + 0.5]);
   });
   const isCrowded = marks.length > 1500;
-  return { ...strokes(marks, isCrowded ? "rgba(0,0,0,0.45)" : "#000", isCrowded ? 0.6 : 1), hoverinfo: "skip" };
+  return {
+    ...strokes(marks, isCrowded ? "rgba(0,0,0,0.45)" : "#000", isCrowded ? 0.6 : 1),
+    hoverinfo: "skip",
+  };
 }
 
 function heatPanel(order, view, mode, width, withMarks) {
@@ -67,23 +82,44 @@ function heatPanel(order, view, mode, width, withMarks) {
   const shown = order.slice(view.top, view.bottom);
   const merged = Math.ceil(shown.length / MOST_LINES);
   const z = range(0, Math.ceil(shown.length / merged)).map((k) =>
-    meanOfLines(shown.slice(k * merged, (k + 1) * merged).map((j) => shadesOf(j, mode, bins))));
-  const [limit, height] = [limitOf(z, mode), clamp(12 * order.length, 220, order.length > 300 ? MOST_LINES : 490)];
-  const named = range(view.top, view.bottom).filter((k) => k % Math.ceil((11.5 * shown.length) / height) === 0);
+    meanOfLines(shown.slice(k * merged, (k + 1) * merged).map((j) => shadesOf(j, mode, bins))),
+  );
+  const [limit, height] = [
+    limitOf(z, mode),
+    clamp(12 * order.length, 220, order.length > 300 ? MOST_LINES : 490),
+  ];
+  const named = range(view.top, view.bottom).filter(
+    (k) => k % Math.ceil((11.5 * shown.length) / height) === 0,
+  );
   const map = {
-    type: "heatmap", z, zmin: -limit, zmax: limit, colorbar: colourBar(mode, limit),
-    x0: bins.x[0], dx: bins.size * stride, y0: view.top + (merged - 1) / 2, dy: merged,
+    type: "heatmap",
+    z,
+    zmin: -limit,
+    zmax: limit,
+    colorbar: colourBar(mode, limit),
+    x0: bins.x[0],
+    dx: bins.size * stride,
+    y0: view.top + (merged - 1) / 2,
+    dy: merged,
     colorscale: SHADES.map((shade, i) => [i / (SHADES.length - 1), shade]),
   };
   const sequenceAt = (y) => order[clamp(Math.round(y), 0, order.length - 1)];
   return {
-    height, gap: 14, sequenceAt, rowsInBin: bins.size * stride, merged,
+    height,
+    gap: 14,
+    sequenceAt,
+    rowsInBin: bins.size * stride,
+    merged,
     traces: withMarks ? [map, changeMarks(shown, view, bins)] : [map],
     bands: [[view.start, view.end, "#c9ced4"]],
     describe: (row, y) => cellText(sequenceAt(y), row),
     yaxis: {
-      range: [view.bottom - 0.5, view.top - 0.5], fixedrange: false, showgrid: false, tickfont: { size: 10 },
-      tickvals: named, ticktext: named.map((k) => literal(shortened(sequences[order[k]].name, 16))),
+      range: [view.bottom - 0.5, view.top - 0.5],
+      fixedrange: false,
+      showgrid: false,
+      tickfont: { size: 10 },
+      tickvals: named,
+      ticktext: named.map((k) => literal(shortened(sequences[order[k]].name, 16))),
     },
   };
 }
@@ -91,12 +127,16 @@ function heatPanel(order, view, mode, width, withMarks) {
 function heatCaption(mode, { rowsInBin, merged }, withMarks) {
   const quantity = allScales ? "spread" : anyScale ? "level or spread" : "level";
   const what = mode === "fit" ? `the fitted ${quantity}` : `the ${quantity} of the corrected data`;
-  const colours = mode === "calls" ? "Red is a gain and blue a loss."
-    : `Red is where ${what} is above the sequence's usual one, and blue below. Grey is missing or left out.`;
+  const colours =
+    mode === "calls"
+      ? "Red is a gain and blue a loss."
+      : `Red is where ${what} is above the sequence's usual one, and blue below. Grey is missing or left out.`;
   const bin = `${rowsInBin} rows${merged > 1 ? ` of ${merged} sequences` : ""}`;
   return [
     colours,
     withMarks && "Black strokes are changes.",
     rowsInBin * merged > 1 && `At this zoom a cell is the mean of ${bin}, without masked outliers.`,
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
 }

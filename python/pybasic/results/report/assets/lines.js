@@ -4,8 +4,17 @@ const MOST_POINTS = 1300;
 
 function dataTraces(j, bins) {
   const { low, mean, high } = summarise(series(j, "data"), bins, maskOf(j));
-  if (bins.size > 1) return [strokes(bins.x.map((x, b) => [x, low[b], high[b]]), "#aab4c0", 1.2)];
-  return [{ x: bins.x, y: mean, mode: "markers", marker: { color: COLOUR.data, size: bins.count > 300 ? 3.5 : 5 } }];
+  if (bins.size > 1)
+    return [
+      strokes(
+        bins.x.map((x, b) => [x, low[b], high[b]]),
+        "#aab4c0",
+        1.2,
+      ),
+    ];
+  return [
+    { x: bins.x, y: mean, mode: "markers", marker: { color: COLOUR.data, size: bins.count > 300 ? 3.5 : 5 } },
+  ];
 }
 
 // A break in the line at each group's edge, and a step at each change.
@@ -29,7 +38,13 @@ function fitTraces(j, bins) {
   const fit = summarise(series(j, "fit"), bins).mean;
   if (!sequences[j].isScale) return [fitTrace(j, bins, fit)];
   const centre = summarise(series(j, "mean"), bins).mean;
-  return [-1, 1].map((side) => fitTrace(j, bins, fit.map((spread, b) => centre[b] + side * spread)));
+  return [-1, 1].map((side) =>
+    fitTrace(
+      j,
+      bins,
+      fit.map((spread, b) => centre[b] + side * spread),
+    ),
+  );
 }
 
 // The axis holds the fit and the unmasked data. Masked cells beyond it are drawn at its edge.
@@ -44,30 +59,60 @@ function sequencePanels(j, view, height, note = "") {
   const held = masked.map((row) => clamp(series(j, "data")[row], low - pad / 2, high + pad / 2));
   const changes = sequences[j].changes.filter(inView).map((row) => [row - 0.5, low - pad, high + pad]);
   traces.unshift({ ...strokes(changes, "rgba(17,24,32,0.3)", 1), hoverinfo: "skip" });
-  traces.push({ x: masked, y: held, mode: "markers", marker: { symbol: "x-thin", size: 6, line: { color: COLOUR.chosen, width: 1.2 } } });
+  traces.push({
+    x: masked,
+    y: held,
+    mode: "markers",
+    marker: { symbol: "x-thin", size: 6, line: { color: COLOUR.chosen, width: 1.2 } },
+  });
   const shared = { sequenceAt: () => j, describe: (row) => cellText(j, row) };
   const calls = callsOf[j].filter(([start, end]) => start < view.end && end > view.start);
   const panel = {
-    ...shared, height, gap: 24, traces, yaxis: { range: [low - pad, high + pad] },
+    ...shared,
+    height,
+    gap: 24,
+    traces,
+    yaxis: { range: [low - pad, high + pad] },
     title: `<b>${literal(shortened(nameText(j), 60))}</b>  ${literal(note)}`,
-    bands: calls.map(([start, end, sign]) => [start, end, sign > 0 ? "rgba(178,24,43,0.1)" : "rgba(33,102,172,0.12)"]),
+    bands: calls.map(([start, end, sign]) => [
+      start,
+      end,
+      sign > 0 ? "rgba(178,24,43,0.1)" : "rgba(33,102,172,0.12)",
+    ]),
   };
   if (!sequences[j].series.probability) return [panel];
-  const chance = area(bins.x.map((x) => x - 0.5), summarise(series(j, "probability"), bins).high, COLOUR.chance);
-  const yaxis = { range: [0, 1.05], side: "right", tickvals: [0, 1], ticktext: ["0", "1  P(change)"], tickfont: { size: 10 } };
+  const chance = area(
+    bins.x.map((x) => x - 0.5),
+    summarise(series(j, "probability"), bins).high,
+    COLOUR.chance,
+  );
+  const yaxis = {
+    range: [0, 1.05],
+    side: "right",
+    tickvals: [0, 1],
+    ticktext: ["0", "1  P(change)"],
+    tickfont: { size: 10 },
+  };
   return [panel, { ...shared, height: clamp(height / 4, 20, 50), gap: 3, traces: [chance], yaxis }];
 }
 
-const nameText = (j) => (/^\d+$/.test(sequences[j].name) ? `Sequence ${sequences[j].name}` : sequences[j].name);
+const nameText = (j) =>
+  /^\d+$/.test(sequences[j].name) ? `Sequence ${sequences[j].name}` : sequences[j].name;
 
 function linesCaption(view) {
   const { size } = binsOf(view, MOST_POINTS);
   return [
-    size > 1 ? `Each grey stroke spans the corrected data of ${size * stride} rows.` : "Grey dots are the corrected data.",
+    size > 1
+      ? `Each grey stroke spans the corrected data of ${size * stride} rows.`
+      : "Grey dots are the corrected data.",
     anyScale ? "Black is the fit; a spread is drawn on both sides of the centre." : "Black is the fit.",
     "Upright lines are changes.",
-    sequences[0].series.probability && `Orange is the ${size > 1 ? "largest " : ""}probability of a change in a row.`,
-    sequences.some(({ masked }) => masked.length) && "Crosses are masked outliers, drawn at the edge if they lie beyond it.",
+    sequences[0].series.probability &&
+      `Orange is the ${size > 1 ? "largest " : ""}probability of a change in a row.`,
+    sequences.some(({ masked }) => masked.length) &&
+      "Crosses are masked outliers, drawn at the edge if they lie beyond it.",
     tables.calls && "A red ground is a gain and a blue one a loss.",
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
 }

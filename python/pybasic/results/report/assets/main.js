@@ -3,7 +3,9 @@
 function linkFindings() {
   for (const link of document.querySelectorAll("#findings a[data-table]")) {
     const { table: name, row } = link.dataset;
-    const index = tables[name] ? column(tables[name], name === "events" ? "position" : "start").indexOf(+row) : -1;
+    const index = tables[name]
+      ? column(tables[name], name === "events" ? "position" : "start").indexOf(+row)
+      : -1;
     link.addEventListener("click", (event) => {
       event.preventDefault();
       if (index >= 0) showChoice(rowChoice(name, index));
@@ -15,13 +17,22 @@ function drawChains() {
   const titles = Object.keys(report.traces);
   if (!titles.length) return;
   const layout = {
-    height: 190, margin: { l: 70, r: 10, t: 34, b: 40 }, font: FONT, showlegend: false, dragmode: false, annotations: [],
-    grid: { rows: 1, columns: titles.length, pattern: "independent" }, colorway: ["#0072b2", "#e69f00", "#009e73", "#cc79a7"],
+    height: 190,
+    margin: { l: 70, r: 10, t: 34, b: 40 },
+    font: FONT,
+    showlegend: false,
+    dragmode: false,
+    annotations: [],
+    grid: { rows: 1, columns: titles.length, pattern: "independent" },
+    colorway: ["#0072b2", "#e69f00", "#009e73", "#cc79a7"],
   };
   const traces = titles.flatMap((title, k) => {
     const suffix = k ? k + 1 : "";
     layout[`xaxis${suffix}`] = { title: { text: "Draw", standoff: 4 }, showgrid: false, zeroline: false };
-    layout.annotations.push({ ...heading(`<b>${literal(title)}</b> in each chain`, 1), xref: `x${suffix} domain` });
+    layout.annotations.push({
+      ...heading(`<b>${literal(title)}</b> in each chain`, 1),
+      xref: `x${suffix} domain`,
+    });
     const onAxes = { xaxis: `x${suffix}`, yaxis: `y${suffix}`, hoverinfo: "skip" };
     return report.traces[title].map((y, c) => line(range(0, y.length), y, layout.colorway[c % 4], 1, onAxes));
   });

@@ -13,9 +13,10 @@ const overview = {
 function drawOverview() {
   const { node, view, mode, order, withMarks } = overview;
   const height = clamp(420 / sequences.length, 58, 280);
-  const panels = mode === "lines"
-    ? range(view.top, view.bottom).flatMap((j) => sequencePanels(j, view, height))
-    : [heatPanel(order, view, mode, widthOf(node), withMarks)];
+  const panels =
+    mode === "lines"
+      ? range(view.top, view.bottom).flatMap((j) => sequencePanels(j, view, height))
+      : [heatPanel(order, view, mode, widthOf(node), withMarks)];
   const caption = mode === "lines" ? linesCaption(view) : heatCaption(mode, panels[0], withMarks);
   byId("overview-caption").textContent = `${caption} The dashed line marks the close-up.`;
   for (const id of ["order", "marks"]) byId(id).parentNode.hidden = mode === "lines";
@@ -45,17 +46,27 @@ function zoomSequences(factor, shift) {
 }
 
 function openCentre() {
-  const { view: { start, end, top, bottom }, mode, order } = overview;
+  const {
+    view: { start, end, top, bottom },
+    mode,
+    order,
+  } = overview;
   const k = (top + bottom) >> 1;
   showChoice(sequenceChoice(mode === "lines" ? k : order[k], (start + end) >> 1));
 }
 
 const OVERVIEW_KEYS = {
-  "+": () => zoomRows(0.5), "=": () => zoomRows(0.5), "-": () => zoomRows(2),
-  "]": () => zoomSequences(0.5), "[": () => zoomSequences(2),
-  ArrowLeft: () => zoomRows(1, -0.25), ArrowRight: () => zoomRows(1, 0.25),
-  ArrowUp: () => zoomSequences(1, -0.25), ArrowDown: () => zoomSequences(1, 0.25),
-  0: () => moveOverview(WHOLE), Enter: openCentre,
+  "+": () => zoomRows(0.5),
+  "=": () => zoomRows(0.5),
+  "-": () => zoomRows(2),
+  "]": () => zoomSequences(0.5),
+  "[": () => zoomSequences(2),
+  ArrowLeft: () => zoomRows(1, -0.25),
+  ArrowRight: () => zoomRows(1, 0.25),
+  ArrowUp: () => zoomSequences(1, -0.25),
+  ArrowDown: () => zoomSequences(1, 0.25),
+  0: () => moveOverview(WHOLE),
+  Enter: openCentre,
 };
 
 // A click on a sequence opens its change there, if it has one. On a track, it opens the nearest event.
@@ -69,20 +80,35 @@ function pickInOverview(panel, row, y) {
 function overviewControls() {
   const set = (change) => Object.assign(overview, change) && drawOverview();
   const modes = [
-    sequences.length <= MOST_CHARTS && ["lines", "Charts"], ["data", "Heat map of the data"], ["fit", "Heat map of the fit"],
+    sequences.length <= MOST_CHARTS && ["lines", "Charts"],
+    ["data", "Heat map of the data"],
+    ["fit", "Heat map of the fit"],
     tables.calls && ["calls", "Gains and losses"],
   ];
   const orders = { shared: report.order, given: range(0, sequences.length) };
   const groups = axis.edges.length > 2 ? [["", "All"], ...axis.groups.map((name, g) => [g, name])] : null;
   const toGroup = (g) => moveOverview(g === "" ? WHOLE : { start: axis.edges[+g], end: axis.edges[+g + 1] });
-  const marks = make("input", { id: "marks", type: "checkbox", change: () => set({ withMarks: marks.checked }) });
+  const marks = make("input", {
+    id: "marks",
+    type: "checkbox",
+    change: () => set({ withMarks: marks.checked }),
+  });
   marks.checked = overview.withMarks;
   return [
     menu("mode", "Show", modes.filter(Boolean), (mode) => set({ mode })),
-    menu("order", "Order", [["shared", "By shared changes"], ["given", "As in the data"]], (name) => set({ order: orders[name] })),
+    menu(
+      "order",
+      "Order",
+      [
+        ["shared", "By shared changes"],
+        ["given", "As in the data"],
+      ],
+      (name) => set({ order: orders[name] }),
+    ),
     groups && menu("group", capital(axis.groupKind), groups, toGroup),
     make("label", {}, marks, " Changes"),
-    button("Zoom in", OVERVIEW_KEYS["+"]), button("Zoom out", OVERVIEW_KEYS["-"]),
+    button("Zoom in", OVERVIEW_KEYS["+"]),
+    button("Zoom out", OVERVIEW_KEYS["-"]),
     button("←", OVERVIEW_KEYS.ArrowLeft, { "aria-label": "Move left" }),
     button("→", OVERVIEW_KEYS.ArrowRight, { "aria-label": "Move right" }),
     button("Show all", OVERVIEW_KEYS[0]),

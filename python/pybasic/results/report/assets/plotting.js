@@ -1,9 +1,26 @@
 // What the pictures share. Up is red and down is blue, which colour-blind readers tell apart.
 
-const COLOUR = { up: "#b2182b", down: "#2166ac", data: "#8794a3", fit: "#111820", chance: "#d97b00", chosen: "#6a3d9a" };
+const COLOUR = {
+  up: "#b2182b",
+  down: "#2166ac",
+  data: "#8794a3",
+  fit: "#111820",
+  chance: "#d97b00",
+  chosen: "#6a3d9a",
+};
 const MARGIN = { l: 104, r: 84, t: 22, b: 44 };
-const FONT = { family: "-apple-system, Segoe UI, Helvetica, Arial, sans-serif", size: 11.5, color: "#38434f" };
-const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false, showAxisRangeEntryBoxes: false };
+const FONT = {
+  family: "-apple-system, Segoe UI, Helvetica, Arial, sans-serif",
+  size: 11.5,
+  color: "#38434f",
+};
+const CONFIG = {
+  displayModeBar: false,
+  responsive: true,
+  doubleClick: false,
+  showTips: false,
+  showAxisRangeEntryBoxes: false,
+};
 
 // Plotly reads tags in its text.
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -12,12 +29,23 @@ const widthOf = (node) => Math.max(node.clientWidth - MARGIN.l - MARGIN.r, 100);
 const line = (x, y, color, width, more) => ({ x, y, mode: "lines", line: { color, width }, ...more });
 
 function area(x, y, color) {
-  return line(x, y.map((value) => value || 0), color, 1, { fill: "tozeroy", line: { color, width: 1, shape: "hvh" } });
+  return line(
+    x,
+    y.map((value) => value || 0),
+    color,
+    1,
+    { fill: "tozeroy", line: { color, width: 1, shape: "hvh" } },
+  );
 }
 
 // Upright strokes, each [x, from, to].
 function strokes(list, color, width) {
-  return line(list.flatMap(([x]) => [x, x, null]), list.flatMap(([, from, to]) => [from, to, null]), color, width);
+  return line(
+    list.flatMap(([x]) => [x, x, null]),
+    list.flatMap(([, from, to]) => [from, to, null]),
+    color,
+    width,
+  );
 }
 
 function backdrop(x0, x1, yref, more) {
@@ -40,12 +68,26 @@ function drawPanels(node, panels, view, chosen) {
   const total = panels.reduce((sum, panel) => sum + panel.height + panel.gap, 0);
   const { ticks, title } = ticksOf(view, widthOf(node) / 7);
   const layout = {
-    height: total + MARGIN.t + MARGIN.b, margin: { ...MARGIN, autoexpand: false }, font: FONT, showlegend: false,
-    hovermode: "closest", shapes: rulesOf(view, chosen), annotations: [],
+    height: total + MARGIN.t + MARGIN.b,
+    margin: { ...MARGIN, autoexpand: false },
+    font: FONT,
+    showlegend: false,
+    hovermode: "closest",
+    shapes: rulesOf(view, chosen),
+    annotations: [],
     xaxis: {
-      range: [view.start - 0.5, view.end - 0.5], anchor: "free", position: 0, showgrid: false, zeroline: false,
-      tickvals: ticks.map(([x]) => x), ticktext: ticks.map(([, text]) => literal(text)), tickangle: 0,
-      ticks: "outside", showline: true, linecolor: "#8794a3", title: { text: literal(title), standoff: 6 },
+      range: [view.start - 0.5, view.end - 0.5],
+      anchor: "free",
+      position: 0,
+      showgrid: false,
+      zeroline: false,
+      tickvals: ticks.map(([x]) => x),
+      ticktext: ticks.map(([, text]) => literal(text)),
+      tickangle: 0,
+      ticks: "outside",
+      showline: true,
+      linecolor: "#8794a3",
+      title: { text: literal(title), standoff: 6 },
     },
   };
   let top = total;
@@ -53,14 +95,26 @@ function drawPanels(node, panels, view, chosen) {
     const suffix = p ? p + 1 : "";
     const domain = [Math.max(top - panel.gap - panel.height, 0) / total, (top - panel.gap) / total];
     top -= panel.gap + panel.height;
-    layout[`yaxis${suffix}`] = { domain, fixedrange: true, zeroline: false, gridcolor: "#edf0f3", nticks: 5, ...panel.yaxis };
+    layout[`yaxis${suffix}`] = {
+      domain,
+      fixedrange: true,
+      zeroline: false,
+      gridcolor: "#edf0f3",
+      nticks: 5,
+      ...panel.yaxis,
+    };
     if (panel.title) layout.annotations.push(heading(panel.title, domain[1]));
     for (const [start, end, fillcolor] of panel.bands ?? []) {
-      layout.shapes.push(backdrop(start - 0.5, end - 0.5, `y${suffix} domain`, { fillcolor, layer: "below" }));
+      layout.shapes.push(
+        backdrop(start - 0.5, end - 0.5, `y${suffix} domain`, { fillcolor, layer: "below" }),
+      );
     }
     const place = { y: domain[1], yanchor: "top", len: domain[1] - domain[0] };
     return panel.traces.map((trace) => ({
-      hoverinfo: "none", ...trace, yaxis: `y${suffix}`, ...(trace.colorbar && { colorbar: { ...trace.colorbar, ...place } }),
+      hoverinfo: "none",
+      ...trace,
+      yaxis: `y${suffix}`,
+      ...(trace.colorbar && { colorbar: { ...trace.colorbar, ...place } }),
     }));
   });
   node.owners = panels.flatMap((panel) => panel.traces.map(() => panel));
@@ -69,12 +123,27 @@ function drawPanels(node, panels, view, chosen) {
 }
 
 function heading(text, y) {
-  return { text, x: 0, y, xref: "paper", yref: "paper", xanchor: "left", yanchor: "bottom", showarrow: false, bgcolor: "#fff", yshift: 1 };
+  return {
+    text,
+    x: 0,
+    y,
+    xref: "paper",
+    yref: "paper",
+    xanchor: "left",
+    yanchor: "bottom",
+    showarrow: false,
+    bgcolor: "#fff",
+    yshift: 1,
+  };
 }
 
 // Connects a drawn plot to its readout, and to `move(view)` when the reader drags.
 function listen(node, readout, move, pick) {
-  const at = ({ points: [point] }) => [node.owners[point.curveNumber], clamp(Math.round(point.x), 0, report.length - 1), point.y];
+  const at = ({ points: [point] }) => [
+    node.owners[point.curveNumber],
+    clamp(Math.round(point.x), 0, report.length - 1),
+    point.y,
+  ];
   node.on("plotly_hover", (event) => {
     const [panel, row, y] = at(event);
     readout.textContent = panel.describe?.(row, y) ?? placeText(row);
@@ -83,7 +152,8 @@ function listen(node, readout, move, pick) {
   node.on("plotly_relayout", (change) => {
     const ends = (name) => [0, 1].map((end) => change[`${name}.range[${end}]`] + 0.5).sort((a, b) => a - b);
     const [[start, end], [top, bottom]] = [ends("xaxis"), ends("yaxis")];
-    if (end > start || bottom > top) move({ ...(end > start && { start, end }), ...(bottom > top && { top, bottom }) });
+    if (end > start || bottom > top)
+      move({ ...(end > start && { start, end }), ...(bottom > top && { top, bottom }) });
   });
 }
 
@@ -95,6 +165,9 @@ function within(start, end, length, least) {
 }
 
 function scaled(start, end, factor, shift = 0) {
-  const [middle, half] = [(start + end) / 2 + Math.sign(shift) * Math.ceil(Math.abs(shift) * (end - start)), (end - start) / 2];
+  const [middle, half] = [
+    (start + end) / 2 + Math.sign(shift) * Math.ceil(Math.abs(shift) * (end - start)),
+    (end - start) / 2,
+  ];
   return [middle - factor * half, middle + factor * half];
 }

@@ -2,7 +2,11 @@
 
 const PAGE = 10;
 const listing = { name: "", rows: [], first: 0, sort: null, direction: 1, search: "", sharing: "any" };
-const showTablePage = pager(byId("table-pages"), PAGE, (first) => Object.assign(listing, { first }) && drawRows());
+const showTablePage = pager(
+  byId("table-pages"),
+  PAGE,
+  (first) => Object.assign(listing, { first }) && drawRows(),
+);
 const collator = new Intl.Collator("en", { numeric: true });
 const SHARING = {
   any: ["Any number", () => true],
@@ -18,7 +22,11 @@ const alignment = ({ values }) => (values.some((value) => typeof value === "numb
 function matches(table, i, words) {
   const row = record(table, i);
   const names = ["sequence", "carriers", "gained", "lost"].flatMap((name) => row[name] ?? []);
-  const text = () => Object.keys(row).map((name) => valueText(row, name)).join("\n").toLowerCase();
+  const text = () =>
+    Object.keys(row)
+      .map((name) => valueText(row, name))
+      .join("\n")
+      .toLowerCase();
   const isName = (word) => sequenceNumber.has(word) && !/^\d+$/.test(word);
   return words.every((word) => (isName(word) ? names.includes(word) : text().includes(word.toLowerCase())));
 }
@@ -28,9 +36,14 @@ function arrangeRows() {
   const table = tables[name];
   const [shared, values] = [column(table, "n_carriers"), column(table, sort)];
   const words = sequenceNumber.has(search) ? [search] : search.split(/\s+/).filter(Boolean);
-  const rows = range(0, table.length).filter((i) => (!shared || SHARING[sharing][1](shared[i])) && (!words.length || matches(table, i, words)));
+  const rows = range(0, table.length).filter(
+    (i) => (!shared || SHARING[sharing][1](shared[i])) && (!words.length || matches(table, i, words)),
+  );
   const compare = (a, b) => (typeof a === "number" && typeof b === "number" ? a - b : collator.compare(a, b));
-  if (values) rows.sort((a, b) => (values[a] === null) - (values[b] === null) || direction * compare(values[a], values[b]));
+  if (values)
+    rows.sort(
+      (a, b) => (values[a] === null) - (values[b] === null) || direction * compare(values[a], values[b]),
+    );
   Object.assign(listing, { rows, first: 0 });
   shownColumns().forEach((own, k) => {
     const cell = byId("table").tHead.rows[0].cells[k];
@@ -44,7 +57,9 @@ function drawRows() {
   const columns = shownColumns().map((own) => [own.name, alignment(own)]);
   const lines = rows.slice(first, first + PAGE).map((i) => {
     const [row, click] = [record(tables[name], i), () => showChoice(rowChoice(name, i))];
-    const cells = columns.map(([own, kind]) => make("td", { class: kind }, shortened(valueText(row, own), 300)));
+    const cells = columns.map(([own, kind]) =>
+      make("td", { class: kind }, shortened(valueText(row, own), 300)),
+    );
     return make("tr", { tabindex: 0, "data-index": i, click, keydown: keyInRow }, ...cells);
   });
   byId("table").tBodies[0].replaceChildren(...lines);
@@ -63,7 +78,10 @@ function keyInRow(event) {
 
 function markChosenRow() {
   for (const line of byId("table").tBodies[0].rows) {
-    line.setAttribute("aria-current", detail.choice?.name === listing.name && detail.choice.index === +line.dataset.index);
+    line.setAttribute(
+      "aria-current",
+      detail.choice?.name === listing.name && detail.choice.index === +line.dataset.index,
+    );
   }
 }
 
@@ -78,13 +96,22 @@ function rowBeside(by) {
 
 function sortBy(name) {
   const largestFirst = /^(n_|size|importance|probability|prevalence|amplitude|shift)/.test(name);
-  Object.assign(listing, { sort: name, direction: listing.sort === name ? -listing.direction : largestFirst ? -1 : 1 });
+  Object.assign(listing, {
+    sort: name,
+    direction: listing.sort === name ? -listing.direction : largestFirst ? -1 : 1,
+  });
   arrangeRows();
 }
 
 function openTable(name) {
   Object.assign(listing, { name, sort: tables[name].sort, direction: 1 });
-  const heads = shownColumns().map((own) => make("th", { scope: "col", class: alignment(own) }, button(own.title, () => sortBy(own.name))));
+  const heads = shownColumns().map((own) =>
+    make(
+      "th",
+      { scope: "col", class: alignment(own) },
+      button(own.title, () => sortBy(own.name)),
+    ),
+  );
   byId("table").replaceChildren(make("thead", {}, make("tr", {}, ...heads)), make("tbody"));
   for (const tab of byId("table-tabs").children) tab.setAttribute("aria-pressed", tab.value === name);
   byId("sharing").parentNode.hidden = !column(tables[name], "n_carriers");
@@ -92,11 +119,20 @@ function openTable(name) {
 }
 
 function startTables() {
-  const tab = ([name, { title, length }]) => button(`${title} (${grouped(length)})`, () => openTable(name), { value: name });
+  const tab = ([name, { title, length }]) =>
+    button(`${title} (${grouped(length)})`, () => openTable(name), { value: name });
   const filter = (change) => Object.assign(listing, change) && arrangeRows();
-  const search = make("input", { id: "search", type: "search", placeholder: "a name, place or word", input: () => filter({ search: search.value }) });
+  const search = make("input", {
+    id: "search",
+    type: "search",
+    placeholder: "a name, place or word",
+    input: () => filter({ search: search.value }),
+  });
   const sharings = Object.entries(SHARING).map(([key, [text]]) => [key, text]);
   byId("table-tabs").append(...Object.entries(tables).map(tab));
-  byId("table-filters").append(make("label", {}, "Filter ", search), menu("sharing", "Shared by", sharings, (sharing) => filter({ sharing })));
+  byId("table-filters").append(
+    make("label", {}, "Filter ", search),
+    menu("sharing", "Shared by", sharings, (sharing) => filter({ sharing })),
+  );
   openTable(tables.regions ? "regions" : "events");
 }

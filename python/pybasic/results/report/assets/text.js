@@ -10,7 +10,9 @@ function numberText(value, digits = 4) {
   if (!Number.isFinite(value)) return "";
   const size = Math.abs(value);
   if (size >= 1e15 || (size > 0 && size < 1e-5)) return value.toExponential(digits - 1);
-  return grouped(Number.isInteger(value) || size >= 10 ** digits ? Math.round(value) : +value.toPrecision(digits));
+  return grouped(
+    Number.isInteger(value) || size >= 10 ** digits ? Math.round(value) : +value.toPrecision(digits),
+  );
 }
 
 function make(tag, attributes = {}, ...children) {
@@ -23,7 +25,8 @@ function make(tag, attributes = {}, ...children) {
   return node;
 }
 
-const button = (text, click, attributes = {}) => make("button", { type: "button", click, ...attributes }, text);
+const button = (text, click, attributes = {}) =>
+  make("button", { type: "button", click, ...attributes }, text);
 
 // `options` are pairs of a value and its text.
 function menu(id, title, options, choose) {
@@ -46,6 +49,8 @@ function pager(home, size, turn) {
     next.setAttribute("aria-disabled", first + size >= total);
     back.hidden = next.hidden = total <= size;
     const last = Math.min(first + size, total);
-    place.textContent = total ? `${noun} ${grouped(first + 1)} to ${grouped(last)} of ${grouped(total)}` : "None";
+    place.textContent = total
+      ? `${noun} ${grouped(first + 1)} to ${grouped(last)} of ${grouped(total)}`
+      : "None";
   };
 }

@@ -11,9 +11,12 @@ function eventNear(row, reach) {
 }
 
 function eventPanel(view) {
-  const shown = range(0, eventRows.length).filter((e) => eventRows[e] >= view.start && eventRows[e] < view.end);
+  const shown = range(0, eventRows.length).filter(
+    (e) => eventRows[e] >= view.start && eventRows[e] < view.end,
+  );
   const [up, down] = ["n_up", "n_down"].map((name) => column(tables.events, name));
-  const stems = (counts, sign) => shown.filter((e) => counts[e]).map((e) => [eventRows[e] - 0.5, 0, sign * counts[e]]);
+  const stems = (counts, sign) =>
+    shown.filter((e) => counts[e]).map((e) => [eventRows[e] - 0.5, 0, sign * counts[e]]);
   const most = (counts) => shown.reduce((top, e) => Math.max(top, counts[e]), 1);
   const tickvals = [-most(down), 0, most(up)];
   const pad = 0.06 * (most(up) + most(down));
@@ -22,11 +25,17 @@ function eventPanel(view) {
     return e === undefined ? placeText(row) : `${placeText(row)}  ·  up in ${up[e]}, down in ${down[e]}`;
   };
   return {
-    height: 92, gap: 26, describe, title: `<b>Events:</b> how many of the ${grouped(sequences.length)} sequences go up and down`,
+    height: 92,
+    gap: 26,
+    describe,
+    title: `<b>Events:</b> how many of the ${grouped(sequences.length)} sequences go up and down`,
     traces: [strokes(stems(up, 1), COLOUR.up, 1.8), strokes(stems(down, -1), COLOUR.down, 1.8)],
     yaxis: {
-      range: [tickvals[0] - pad, tickvals[2] + pad], zeroline: true, zerolinecolor: "#8794a3",
-      tickvals, ticktext: [`${most(down)} down`, "", `${most(up)} up`],
+      range: [tickvals[0] - pad, tickvals[2] + pad],
+      zeroline: true,
+      zerolinecolor: "#8794a3",
+      tickvals,
+      ticktext: [`${most(down)} down`, "", `${most(up)} up`],
     },
   };
 }
@@ -36,15 +45,34 @@ function trackPanels(view, width) {
   const peaks = (name) => summarise(valuesOf(report.tracks[name]), bins).high;
   const panels = sequences.length > 1 && eventRows.length ? [eventPanel(view)] : [];
   if (report.tracks.gained && sequences.length > 1) {
-    const traces = [area(bins.x, peaks("gained"), COLOUR.up), area(bins.x, peaks("lost").map((share) => -share), COLOUR.down)];
+    const traces = [
+      area(bins.x, peaks("gained"), COLOUR.up),
+      area(
+        bins.x,
+        peaks("lost").map((share) => -share),
+        COLOUR.down,
+      ),
+    ];
     const [gained, lost] = traces.map(({ y }) => Math.max(...y.map(Math.abs), 0.05));
     const ticktext = [`${Math.round(100 * lost)}% lost`, `${Math.round(100 * gained)}% gained`];
     const yaxis = { range: [-1.05 * lost, 1.05 * gained], tickvals: [-lost, gained], ticktext };
-    panels.push({ height: 76, gap: 26, traces, yaxis, title: "<b>Gains and losses:</b> the share of the sequences" });
+    panels.push({
+      height: 76,
+      gap: 26,
+      traces,
+      yaxis,
+      title: "<b>Gains and losses:</b> the share of the sequences",
+    });
   }
   if (report.tracks.method) {
     const title = `<b>Regions:</b> ${literal(report.trackTitle.replace("\n", " "))}`;
-    panels.push({ height: 48, gap: 26, title, traces: [area(bins.x, peaks("method"), COLOUR.chance)], yaxis: { range: [0, 1.05] } });
+    panels.push({
+      height: 48,
+      gap: 26,
+      title,
+      traces: [area(bins.x, peaks("method"), COLOUR.chance)],
+      yaxis: { range: [0, 1.05] },
+    });
   }
   return panels;
 }
