@@ -129,9 +129,7 @@ class Draft:
         own, overdispersed = self.weights if weights is None else weights, np.flatnonzero(self.dispersion)
         for j in overdispersed[self.plan.masked[overdispersed]]:
             values[:, j] = self.normal_scores(j, values)
-        masks = self.artefacts.with_outliers(
-            values, self.plan, self.panel.group_edges, rising(self.times), own
-        )
+        masks = self.artefacts.with_outliers(values, self.plan, self.panel, rising(self.times), own)
         values[:, overdispersed] = self.values[:, overdispersed] + 0 * values[:, overdispersed]
         if weights is None:
             self._screening = masks, values
