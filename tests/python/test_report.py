@@ -113,7 +113,7 @@ def test_the_widest_event_and_that_of_related_sequences_are_named(is_related, tm
     result = pb.fit_mscbs(values, shared_noise=False, correlated_noise=False, threads=1)
     _, _, widest, few = visible(written(result, tmp_path)).split('<div class="card">')
     assert re.findall(r'data-row="(\d+)"', widest) == ["300"]
-    assert ("related" in few) == is_related
+    assert ("a few related" in few) == is_related
     assert not is_related or re.findall(r'data-row="(\d+)"', few) == ["450"]
 
 

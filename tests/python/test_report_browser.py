@@ -111,8 +111,11 @@ def test_the_mouse_zooms_reads_and_chooses(page):
     x = left + box["width"] * (200.5 - start) / (end - start)
     page.mouse.move(x, y)
     page.wait_for_selector("#overview-readout:has-text('row 200')")
+    page.wait_for_timeout(400)  # or the drag and the click would make a double click
     page.mouse.click(x, y)
     page.wait_for_selector("#detail-title:has-text('row 200')")
+    page.locator("#overview .nsewdrag").first.dblclick(force=True)
+    page.wait_for_function(f"() => {OVERVIEW}.layout.xaxis.range[1] > 2399")
 
 
 def test_the_table_sorts_and_filters(page):
@@ -156,7 +159,7 @@ def test_findings_and_genes_lead_to_close_ups(page):
 
 def test_the_regions_of_a_saved_result(browser, tmp_path):
     with opened(browser, pb.load(Path(__file__).parent / "saved/format_1/bard.npz"), tmp_path) as page:
-        assert (table_column(page, "From row"), table_column(page, "Up to row")) == (["10"], ["20"])
+        assert (table_column(page, "From row"), table_column(page, "Ends before row")) == (["10"], ["20"])
         assert page.text_content("#detail-title").startswith("Region")
 
 

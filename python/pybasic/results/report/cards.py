@@ -46,10 +46,8 @@ def _small_groups(scene: Scene, events: pd.DataFrame) -> str:
     )
     if not related:
         return _card("Shared by only a few", _items(scene, events))
-    items = [
-        _items(scene, events.iloc[[k]].assign(carriers=[groups[k].names]))[0] + _members(groups[k])
-        for k in related[: _LISTED]
-    ]
+    events = events.assign(carriers=pd.Series([own.names for own in groups], events.index))
+    items = [_items(scene, events.iloc[[k]])[0] + _members(groups[k]) for k in related[:_LISTED]]
     meaning = (
         "Related means that their noise moves together too. "
         f"Any two sequences have a mean correlation of {likeness.usual:.2f}."

@@ -44,7 +44,7 @@ class Cells:
         lines = [
             f"To keep this file small, the pictures round the data and the fit to steps of at most "
             f"1/{self.fineness:,} of each sequence's noise, and probabilities to 0.001. "
-            "The tables are computed from the full data, and show four digits."
+            "The tables are computed from the full data, and show about four digits."
         ]
         if self.stride > 1:
             lines.append(

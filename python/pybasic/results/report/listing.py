@@ -16,7 +16,7 @@ _HIDDEN = ("carrier_probabilities", "coordinate_end", "first_gene", "last_gene")
 _TITLES = {
     "position": "Row",
     "start": "From row",
-    "end": "Up to row",
+    "end": "Ends before row",
     "lower": "Earliest row",
     "upper": "Latest row",
     "n_carriers": "Shared by",

@@ -5,6 +5,12 @@ const SIZES = ["size", "size_lower", "size_upper"];
 const ROWS = ["position", "start", "end", "lower", "upper"];
 const SHARES = ["probability", "prevalence", "share"];
 
+// With the decimals that show three digits of the jump.
+function levelText(value, jump) {
+  const decimals = 2 - Math.floor(Math.log10(jump));
+  return decimals >= 0 && decimals <= 8 ? grouped(+value.toFixed(decimals) || 0) : numberText(value);
+}
+
 function valueText(row, name) {
   const value = row[name];
   if (Array.isArray(value)) return value.join(", ");
@@ -13,6 +19,7 @@ function valueText(row, name) {
   if (ROWS.includes(name) || /(label|chromosome|group)$/.test(name)) return String(value);
   if (name.endsWith("coordinate")) return grouped(value);
   if (SHARES.includes(name)) return value.toFixed(2);
+  if (name === "before" || name === "after") return levelText(value, Math.abs(row.after - row.before));
   if (!SIZES.includes(name)) return numberText(value);
   return (isRatio(row) ? "×" : value > 0 ? "+" : "") + numberText(value);
 }

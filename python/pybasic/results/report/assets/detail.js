@@ -94,8 +94,8 @@ function detailControls() {
   return [
     sequences.length > 1 &&
       menu("sequence", "Whole sequence", names, (j) => j && setChoice(sequenceChoice(+j)).then(drawOverview)),
-    button("Row above", () => step(-1), { title: "The previous row of the table" }),
-    button("Row below", () => step(1), { title: "The next row of the table" }),
+    button("Previous in table", () => step(-1)),
+    button("Next in table", () => step(1)),
     button("Closer", () => zoom(0.5)),
     button("Wider", () => zoom(2)),
     button("Show in overview", locate),

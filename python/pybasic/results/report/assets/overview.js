@@ -120,16 +120,19 @@ async function startOverview() {
   byId("overview-controls").append(...overviewControls());
   byId("mode").value = overview.mode;
   await drawOverview();
-  let pending; // a click waits, since it may be the first half of a double click
+  // A click waits, since it may be either half of a double click.
+  let doubleClicks = 0;
   const later = (...place) => {
-    clearTimeout(pending);
-    pending = setTimeout(() => pickInOverview(...place), 350);
+    const before = doubleClicks;
+    setTimeout(() => doubleClicks === before && pickInOverview(...place), 350);
   };
   listen(node, byId("overview-readout"), moveOverview, later);
-  node.on("plotly_doubleclick", () => {
-    clearTimeout(pending);
-    moveOverview(WHOLE);
-  });
+  node.on("plotly_doubleclick", () =>
+    setTimeout(() => {
+      doubleClicks++;
+      moveOverview(WHOLE);
+    }),
+  );
   node.addEventListener("keydown", (event) => {
     if (!Object.hasOwn(OVERVIEW_KEYS, event.key) || event.metaKey || event.ctrlKey !== event.altKey) return;
     event.preventDefault();

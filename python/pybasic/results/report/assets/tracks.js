@@ -10,6 +10,22 @@ function eventNear(row, reach) {
   return near.sort((a, b) => distance(a) - distance(b) || (shared ? shared[b] - shared[a] : 0))[0];
 }
 
+// Each side is its largest value and the text for it.
+function twoSidedAxis([below, belowText], [above, aboveText]) {
+  const pad = 0.06 * (below + above) || 1;
+  const ticks = [
+    [-below, belowText],
+    [above, aboveText],
+  ].filter(([value]) => value);
+  return {
+    range: [-below - pad, above + pad],
+    zeroline: true,
+    zerolinecolor: "#8794a3",
+    tickvals: ticks.map(([value]) => value),
+    ticktext: ticks.map(([, text]) => text),
+  };
+}
+
 function eventPanel(view) {
   const shown = range(0, eventRows.length).filter(
     (e) => eventRows[e] >= view.start && eventRows[e] < view.end,
@@ -17,9 +33,7 @@ function eventPanel(view) {
   const [up, down] = ["n_up", "n_down"].map((name) => column(tables.events, name));
   const stems = (counts, sign) =>
     shown.filter((e) => counts[e]).map((e) => [eventRows[e] - 0.5, 0, sign * counts[e]]);
-  const most = (counts) => shown.reduce((top, e) => Math.max(top, counts[e]), 1);
-  const tickvals = [-most(down), 0, most(up)];
-  const pad = 0.06 * (most(up) + most(down));
+  const most = (counts) => shown.reduce((top, e) => Math.max(top, counts[e]), 0);
   const describe = (row) => {
     const e = eventNear(row, 0);
     return e === undefined ? placeText(row) : `${placeText(row)}  ·  up in ${up[e]}, down in ${down[e]}`;
@@ -30,13 +44,7 @@ function eventPanel(view) {
     describe,
     title: `<b>Events:</b> how many of the ${grouped(sequences.length)} sequences go up and down`,
     traces: [strokes(stems(up, 1), COLOUR.up, 1.8), strokes(stems(down, -1), COLOUR.down, 1.8)],
-    yaxis: {
-      range: [tickvals[0] - pad, tickvals[2] + pad],
-      zeroline: true,
-      zerolinecolor: "#8794a3",
-      tickvals,
-      ticktext: [`${most(down)} down`, "", `${most(up)} up`],
-    },
+    yaxis: twoSidedAxis([most(down), `${most(down)} down`], [most(up), `${most(up)} up`]),
   };
 }
 
@@ -45,17 +53,11 @@ function trackPanels(view, width) {
   const peaks = (name) => summarise(valuesOf(report.tracks[name]), bins).high;
   const panels = sequences.length > 1 && eventRows.length ? [eventPanel(view)] : [];
   if (report.tracks.gained && sequences.length > 1) {
-    const traces = [
-      area(bins.x, peaks("gained"), COLOUR.up),
-      area(
-        bins.x,
-        peaks("lost").map((share) => -share),
-        COLOUR.down,
-      ),
-    ];
-    const [gained, lost] = traces.map(({ y }) => Math.max(...y.map(Math.abs), 0.05));
-    const ticktext = [`${Math.round(100 * lost)}% lost`, `${Math.round(100 * gained)}% gained`];
-    const yaxis = { range: [-1.05 * lost, 1.05 * gained], tickvals: [-lost, gained], ticktext };
+    const downwards = peaks("lost").map((share) => -share);
+    const traces = [area(bins.x, peaks("gained"), COLOUR.up), area(bins.x, downwards, COLOUR.down)];
+    const [gained, lost] = traces.map(({ y }) => Math.max(...y.map(Math.abs)));
+    const side = (share, word) => [share, `${numberText(100 * share, 2)}% ${word}`];
+    const yaxis = twoSidedAxis(side(lost, "lost"), side(gained, "gained"));
     panels.push({
       height: 76,
       gap: 26,
