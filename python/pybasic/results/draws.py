@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -123,9 +124,11 @@ class SampledResult(Result):
 
     def change_table(self) -> pd.DataFrame:
         """As `Result.change_table`, with each change's `probability` and the interval of its size."""
-        drawn = self._draws.by_sequence()
-        intervals = self._sizes.intervals(self.panel, self._gauges(), drawn, len(self._draws))
-        return super().change_table().assign(**intervals)
+        return super().change_table().assign(**self._intervals).copy()
+
+    @cached_property
+    def _intervals(self) -> dict[str, Floats]:
+        return self._sizes.intervals(self.panel, self._gauges(), self._draws.by_sequence(), len(self._draws))
 
     def _column(self, sequence: int | str | None) -> int | None:
         return None if sequence is None else sequence_index(self.panel, sequence)

@@ -10,7 +10,7 @@ from pybasic._types import Floats
 from pybasic.results.plots.scene import Scene
 from pybasic.results.report.packing import Packer, round_step
 
-_MOST_BYTES = 9_000_000
+_MOST_BYTES = 8_500_000
 _MOST_CELLS = 8_000_000
 _MOST_ROWS = 500_000
 _FINE_CELLS = 1_000_000  # up to here, values keep a hundred times more detail

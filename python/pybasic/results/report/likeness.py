@@ -11,6 +11,7 @@ from pybasic.results.plots.scene import Scene
 
 _MOST_CELLS = 2_000_000
 _LEAST_EXCESS = 0.05
+_LEAST_CORRELATION = 0.2
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,10 @@ class Likeness:
         """There are two names or more."""
         columns = self._columns[:, [self._numbers[name] for name in names]]
         correlation, pairs = _mean_correlation(columns), math.comb(len(names), 2)
-        least = max(_LEAST_EXCESS, 4 / math.sqrt(len(columns) * pairs))
+        margin = max(_LEAST_EXCESS, 4 / math.sqrt(len(columns) * pairs))
+        least = max(max(self.usual, 0) + margin, _LEAST_CORRELATION)
         typical = np.argsort(-columns.sum(axis=1) @ columns, kind="stable")
-        evidence = (correlation - max(self.usual, 0) - least) * math.sqrt(len(names))
+        evidence = (correlation - least) * math.sqrt(len(names))
         return Group(tuple(names[k] for k in typical), correlation, evidence)
 
 
