@@ -72,17 +72,20 @@ def run_starts(labels: NDArray[Any]) -> Ints:
     return np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
 
 
+def is_numbered(index: "pd.Index[Any]") -> bool:
+    """Whether an index only counts the rows from 0."""
+    return index.nlevels == 1 and index.name is None and index.equals(pd.RangeIndex(len(index)))
+
+
 def from_index(index: "pd.Index[Any]") -> pd.DataFrame:
     """The labels in a pandas index: its levels that have a role, and the others as one `label`."""
     labels = pd.DataFrame(index=pd.RangeIndex(len(index)))
-    if index.nlevels == 1 and index.name is None and index.equals(labels.index):
+    if is_numbered(index):
         return labels
-    levels = pd.DataFrame({k: index.get_level_values(k) for k in range(index.nlevels)})
-    levels.columns = pd.Index([str(name) for name in index.names])
-    roles = Roles(levels, alone=True).found
-    for role, k in roles.items():
-        labels[role] = levels.iloc[:, k]
-    rest = [levels.iloc[:, k] for k in range(index.nlevels) if k not in roles.values()]
+    levels = {k: pd.Series(index.get_level_values(k), name=str(name)) for k, name in enumerate(index.names)}
+    for role, k in Roles(levels, alone=True).found.items():
+        labels[role] = levels.pop(k)
+    rest = list(levels.values())
     if rest:
         labels["label"] = rest[0] if len(rest) == 1 else [name_text(row) for row in zip(*rest, strict=True)]
     return labels

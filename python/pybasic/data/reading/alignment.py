@@ -16,7 +16,7 @@ def aligned(parts: list[Sequences]) -> Sequences:
     first, names = parts[0], [name for part in parts for name in part.names]
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     doubts = list(dict.fromkeys(doubt for part in parts for doubt in part.doubts))
-    joined = replace(first, names=names, places=None, notes=notes, doubts=doubts, one_dimensional=False)
+    joined = replace(first, names=names, notes=notes, doubts=doubts, one_dimensional=False)
     distinct = {id(part.labels): part for part in parts}
     if len(distinct) == 1:
         return replace(joined, columns=[column for part in parts for column in part.columns])
@@ -27,16 +27,16 @@ def aligned(parts: list[Sequences]) -> Sequences:
         stacked["chromosome"] = stacked["chromosome"].astype(object).map(str, na_action="ignore")
     lengths = [len(part.labels) for part in distinct.values()]
     owner = np.repeat(np.arange(len(lengths)), lengths)
-    labels, rows, _ = matched(stacked, owner, [part.names[0] for part in distinct.values()])
+    labels, rows, _ = matched(stacked, owner, [part.names[0] for part in distinct.values()], notes)
     limits.check_cells(len(labels), len(names))
     own = dict(zip(distinct, np.split(rows, np.cumsum(lengths)[:-1]), strict=True))
     columns = [spread(cells, own[id(part.labels)], len(labels)) for part in parts for cells in part.columns]
-    if min(lengths) < len(labels):
-        notes.append("Rows are matched by their labels; a sequence is missing at those it lacks.")
     return replace(joined, columns=columns, labels=labels, label_is_axis=True)
 
 
-def matched(labels: pd.DataFrame, owner: Ints, names: list[str]) -> tuple[pd.DataFrame, Ints, Bools]:
+def matched(
+    labels: pd.DataFrame, owner: Ints, names: list[str], notes: list[str]
+) -> tuple[pd.DataFrame, Ints, Bools]:
     """The distinct labels, each row's place among them, and the rows that their owner has had already.
 
     Such repeats are matched in turn. The owner with the most rows sets the order.
@@ -64,7 +64,9 @@ def matched(labels: pd.DataFrame, owner: Ints, names: list[str]) -> tuple[pd.Dat
         order, rows = np.argsort(-sizes[owner], kind="stable"), np.empty_like(same)
         rows[order] = pd.factorize(same[order])[0]
     firsts = order[np.diff(np.maximum.accumulate(rows[order]), prepend=-1) > 0]
-    return labels.iloc[firsts].reset_index(drop=True), rows, again
+    if sizes.min() < len(firsts):
+        notes.append("Rows are matched by their labels; a sequence is missing at those it lacks.")
+    return labels.iloc[firsts], rows, again
 
 
 def spread(cells: dict[str, Floats], rows: Ints, length: int) -> dict[str, Floats]:

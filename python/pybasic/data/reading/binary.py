@@ -1,6 +1,5 @@
 """Tables whose cells have types: Parquet, .npy, and data in memory."""
 
-import io
 import math
 from typing import IO, Any
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from pybasic._memory import require_memory
 from pybasic.data.cells import as_array
-from pybasic.data.labels import name_text
+from pybasic.data.labels import is_numbered, name_text
 from pybasic.data.reading import limits
 from pybasic.data.reading.footer import drop_footer
 from pybasic.data.reading.grid import table_from_rows
@@ -29,11 +28,10 @@ def read_npy(file: IO[bytes], options: Options) -> Table:
     if not 1 <= len(shape) <= 2 or min(shape) < 1 or dtype.itemsize == 0:
         raise ValueError(f"the array has the shape {shape}; give (positions, sequences) or (positions,)")
     limits.check_cells(shape[0], math.prod(shape[1:]))
-    start = file.tell()
-    if file.seek(0, io.SEEK_END) - start < math.prod(shape) * dtype.itemsize:
-        raise ValueError("the .npy file is truncated; copy it again")
     file.seek(0)
-    table = from_memory(np.lib.format.read_array(file, allow_pickle=False), options)
+    with limits.damage_reported(".npy file"):
+        cells = npy.read_array(file, allow_pickle=False)
+    table = from_memory(cells, options)
     table.notes.insert(0, "A NumPy array.")
     return table
 
@@ -69,19 +67,19 @@ def from_memory(data: Any, options: Options) -> Table:
     if must_turn and all(dtype.kind in "biuf" for dtype in frame.dtypes):
         frame, must_turn = frame.T, False
     numbers, index = NumberReader(options.decimal, options.missing), frame.index
-    numbered = index.nlevels == 1 and index.name is None and index.equals(pd.RangeIndex(len(index)))
-    levels = [] if numbered else [pd.Series(index.get_level_values(k)) for k in range(index.nlevels)]
-    names = ["" if level.name is None else str(level.name) for level in levels]
-    names += [name_text(name) for name in frame.columns]
-    columns = [_typed(column.reset_index(drop=True)) for column in [*levels, *(c for _, c in frame.items())]]
+    frame = frame.set_axis([*map(name_text, frame.columns)], axis=1)
+    if not is_numbered(index):
+        names = ["" if name is None else str(name) for name in index.names]
+        frame = frame.reset_index(names=names, allow_duplicates=True)
+    columns = [_typed(column) for _, column in frame.items()]
     if must_turn:  # names stand beside the numbers, so it is turned as text
-        cells = zip(*(column.astype(object).map(cell_text) for column in columns), strict=True)
-        rows = enumerate([names, *map(list, cells)])
-        return table_from_rows(rows, len(frame), numbers, options, "row")
+        limits.check_cells(frame.shape[1], len(frame), limits.TEXT_BYTES)
+        cells = zip(*(map(cell_text, column) for column in columns), strict=True)
+        return table_from_rows(enumerate([[*frame.columns], *map(list, cells)]), numbers, options, "row")
     numbers.learn(list(column) for column in columns if column.dtype == object)
-    frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
-    frame.columns = pd.Index(names, dtype=object)
-    table = Table(frame, numbers, "row", has_header, is_typed=True, one_dimensional=np.ndim(data) == 1)
+    typed = pd.DataFrame(dict(enumerate(columns)), pd.RangeIndex(len(frame), name="row"), copy=False)
+    typed.columns = frame.columns.astype(object)
+    table = Table(typed, numbers, has_header, is_typed=True, one_dimensional=np.ndim(data) == 1)
     drop_footer(table)
     return table
 
@@ -89,9 +87,7 @@ def from_memory(data: Any, options: Options) -> Table:
 def _as_frame(data: Any) -> tuple[pd.DataFrame, bool]:
     if isinstance(data, pd.Series | pd.DataFrame):
         frame = pd.DataFrame(data)
-        return frame, not isinstance(frame.columns, pd.RangeIndex) or not isinstance(
-            frame.index, pd.RangeIndex
-        )
+        return frame, not all(isinstance(axis, pd.RangeIndex) for axis in frame.axes)
     if isinstance(data, np.ndarray) and not data.dtype.isnative:
         data = data.astype(data.dtype.newbyteorder("="))
     if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
@@ -108,5 +104,5 @@ def _typed(column: "pd.Series[Any]") -> "pd.Series[Any]":
         with np.errstate(all="ignore"):
             return pd.Series(column.to_numpy(dtype=float, na_value=np.nan), copy=False)
     if column.dtype.kind == "M" and not isinstance(column.dtype, pd.ArrowDtype):
-        return column
+        return column.reset_index(drop=True)
     return pd.Series([cell_text(cell) for cell in column.astype(object)], dtype=object)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pybasic._types import Ints
 from pybasic.data.naming import is_named
 from pybasic.data.reading.blocks import Plan
+from pybasic.data.reading.dates import are_iso
 from pybasic.data.reading.footer import drop_footer
 from pybasic.data.reading.header import Header
 from pybasic.data.reading.numbers import NumberReader, cell_text
@@ -20,7 +21,6 @@ from pybasic.data.reading.table import Row, Table, counted, filled
 
 _COMMENT = re.compile(r"# |#(group|datatype|default)$")
 _WHOLE = re.compile(r"0|[1-9]\d{0,11}")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?Z?)?")
 
 
 class Body:
@@ -43,7 +43,7 @@ class Body:
         for j, (name, cells) in enumerate(zip(header.names, sample or [()] * self._width, strict=True)):
             is_name = is_named("probe", name, True) or is_named("chromosome", name)
             is_name = (is_name and not all(map(_WHOLE.fullmatch, cells))) or name.casefold() in reserved
-            if not is_name and all(map(_ISO.fullmatch, cells)) and not all("00:00:00Z" in x for x in cells):
+            if not is_name and are_iso(cells) and not any(re.search("[+-]", x[11:]) for x in cells):
                 self._dates.append(j)
             elif (is_text := numbers.starts_as_text(cells)) or is_name:
                 take_turns = is_text and 2 * len(set(cells)) < sum(map(str.__ne__, cells, cells[1:]))
@@ -54,8 +54,12 @@ class Body:
 
     def plan(self) -> Plan:
         """How to parse the next block."""
-        dates = [j for j in self._dates if j not in self._texts]
-        return Plan(self._width, dict(self._texts), dates, self._numbers.decimal, list(self._missing))
+        return {
+            "dtype": dict(self._texts) or None,  # with any mapping, pandas makes a Series of each column
+            "parse_dates": [j for j in self._dates if j not in self._texts],
+            "decimal": self._numbers.decimal or "\x1e",  # while it is unknown, fractions stay text
+            "na_values": list(self._missing),
+        }
 
     def add_frame(self, frame: pd.DataFrame, first: int, lines: int) -> bool:
         """Adds the parsed `lines` from number `first` on, unless they have to be looked at one by one."""
@@ -81,7 +85,7 @@ class Body:
         """The rows so far, indexed by their places in the file."""
         if not self._places:
             raise ValueError("there are no rows of data under the header")
-        index = pd.Index(np.concatenate(self._places))
+        index = pd.Index(np.concatenate(self._places), name=self._word)
         values, others = np.empty((len(index), self._width), order="F"), {}
         for j, chunks in enumerate(self._chunks):
             if j in self._texts or j in self._dates:
@@ -94,7 +98,7 @@ class Body:
         self._chunks.clear()
         skipped = ", ".join(counted(count, what) for what, count in self._skipped.items())
         notes = self._header.notes + [f"Skipped {skipped}."] * bool(skipped)
-        table = Table(frame, self._numbers, self._word, has_header=bool(self._header.rows), notes=notes)
+        table = Table(frame, self._numbers, has_header=bool(self._header.rows), notes=notes)
         drop_footer(table)
         short = [line for line in self._short if line <= table.frame.index[-1]]
         if short == [table.frame.index[-1]]:

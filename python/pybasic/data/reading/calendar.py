@@ -1,18 +1,15 @@
-"""A date that is spread over several columns, as year and month, or as day and hour."""
+"""Dates that a table holds as numbers: in one column, or in several, as year and month or day and hour."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from pybasic.data.axes import is_whole
 from pybasic.data.naming import plain_name
 from pybasic.data.reading.dates import month_number, time_of_day
-from pybasic.data.reading.table import listed
 
-if TYPE_CHECKING:
-    from pybasic.data.reading.columns import Columns
-
+SPREADSHEET_DAYS = (10_000, 80_000)  # 1927 to 2119
 _PARTS = {  # the names of each, and its range
     "year": ("year|yr|yy|yyyy|jahr|ann[eé]e|a[nñ]o|anno|jaar", 1678, 2261),
     "month": ("month|mon?|mm|monat|mois|m[eê]se?|maand", 1, 12),
@@ -27,66 +24,73 @@ _PARTS = {  # the names of each, and its range
 }
 
 
-def join_parts(columns: "Columns") -> None:
-    """Puts the date together. A finer part counts only while the coarser ones leave rows with equal times."""
-    used: list[int] = []
+def from_numbers(column: "pd.Series[Any]", is_named: bool) -> "pd.Series[Any] | None":
+    """Dates like 20210403, or a spreadsheet's count of days if the column `is_named` as the date."""
+    if column.dtype.kind != "f" or (known := column.dropna()).empty:
+        return None
+    if known.between(18000101, 21001231).all() and is_whole(known):
+        dates = pd.to_datetime(column.map("{:.0f}".format), format="%Y%m%d", errors="coerce")
+        return dates if dates.count() == len(known) and (is_named or len(known) >= 5) else None
+    if is_named and known.between(*SPREADSHEET_DAYS).all():
+        return pd.to_datetime(column, unit="D", origin="1899-12-30").dt.round("s")
+    return None
 
-    def part(kind: str, so_far: "pd.Series[Any] | None" = None) -> "pd.Series[Any] | None":
+
+class Parts:
+    """Puts a date together. A finer part counts only while the coarser ones leave rows with equal times."""
+
+    def __init__(self, columns: "dict[int, pd.Series[Any]]") -> None:
+        self._columns = columns
+        self.used: list[int] = []
+
+    def days(self) -> "pd.Series[Any] | None":
+        """From the year, with a month, quarter, week or day."""
+        if (year := self._take("year")) is None:
+            return None
+        month = self._take("month")
+        if month is None and (quarter := self._take("quarter")) is not None:
+            month = 3 * quarter - 2
+        day = None if month is None else self._take("day", 12 * year + month)
+        fields = {"year": year, "month": 1 if month is None else month, "day": 1 if day is None else day}
+        dates = pd.to_datetime(pd.DataFrame(fields), errors="coerce")
+        if month is not None:
+            return dates
+        if (week := self._take("week")) is not None:  # its Monday, as ISO 8601 counts
+            return dates + pd.to_timedelta(7 * week - 4 - (dates.dt.day_of_week + 3) % 7, unit="D")
+        return (
+            None if (day := self._take("day of year")) is None else dates + pd.to_timedelta(day - 1, unit="D")
+        )
+
+    def with_times(self, dates: "pd.Series[Any]", texts: "dict[int, pd.Series[Any]]") -> "pd.Series[Any]":
+        """Adds the time of day in one of the `texts`, or else hours, minutes and seconds."""
+        if (dates.iloc[:1000].dt.normalize() < dates.iloc[:1000]).any():
+            return dates  # they have their times already
+        for j, cells in texts.items():
+            if (times := time_of_day(cells)) is not None:
+                self.used.append(j)
+                return dates + times
+        for kind, seconds in [("hour", 3600), ("minute", 60), ("second", 1)]:
+            part = self._take(kind, dates)
+            if part is None and kind == "hour" and (clock := self._take("hhmm", dates)) is not None:
+                part = clock // 100 + clock % 100 / 60 if clock.max() > 24 else clock
+            if part is None:
+                break
+            dates = dates + pd.to_timedelta((part * seconds).round(), unit="s")
+        return dates
+
+    def _take(self, kind: str, so_far: "pd.Series[Any] | None" = None) -> "pd.Series[Any] | None":
         names, least, most = _PARTS[kind]
-        for j in columns.open()[:12]:
-            if j not in used and re.fullmatch(names, plain_name(columns.names[j])):
-                cells = columns.typed.iloc[:, j]
-                if columns.is_text(j):
-                    cells = (
-                        cells.astype(object)
-                        .map({x: month_number(x) or _digits(x) for x in cells.unique()})
-                        .astype(float)
-                    )
+        for j, cells in self._columns.items():
+            if j not in self.used and re.fullmatch(names, plain_name(cells.name)):
+                if cells.dtype.kind == "O":
+                    cells = cells.astype(object).map({x: _number(x) for x in cells.unique()}).astype(float)
                 is_needed = so_far is None or not so_far.is_unique or cells.nunique() == 1
                 if is_needed and is_whole(cells) and cells.between(least, most).all():
-                    used.append(j)
+                    self.used.append(j)
                     return cells
         return None
 
-    if "date" in columns.roles:
-        dates = columns.typed.iloc[:, columns.roles["date"]]
-    elif (year := part("year")) is None:
-        return
-    elif (month := part("month")) is not None or (month := part("quarter")) is not None:
-        month = month if re.fullmatch(_PARTS["month"][0], plain_name(month.name)) else 3 * month - 2
-        day = part("day", 12 * year + month)
-        fields = pd.DataFrame({"year": year, "month": month, "day": 1 if day is None else day})
-        dates = pd.to_datetime(fields, errors="coerce")
-    else:
-        dates = pd.to_datetime(pd.DataFrame({"year": year, "month": 1, "day": 1}))
-        if (week := part("week")) is not None:  # its Monday, as ISO 8601 counts
-            dates += pd.to_timedelta(7 * week - 4 - (dates.dt.day_of_week + 3) % 7, unit="D")
-        elif (day := part("day of year")) is not None:
-            dates += pd.to_timedelta(day - 1, unit="D")
-        else:
-            return
-    if (dates.iloc[:1000].dt.normalize() < dates.iloc[:1000]).any():
-        return  # they have their times already
-    for j in filter(columns.is_text, [*columns.open()[:12], *filter(None, [columns.named.get("label")])]):
-        if (times := time_of_day(columns.typed.iloc[:, j])) is not None:
-            dates = dates + times
-            used.append(j)
-            break
-    else:
-        for kind, seconds in [("hour", 3600), ("minute", 60), ("second", 1)]:
-            cells = part(kind, dates)
-            if cells is None and kind == "hour" and (clock := part("hhmm", dates)) is not None:
-                cells = clock // 100 + clock % 100 / 60 if clock.max() > 24 else clock
-            if cells is None:
-                break
-            dates = dates + pd.to_timedelta((cells * seconds).round(), unit="s")
-    if used:
-        columns.derived["date"] = dates
-        columns.roles.setdefault("label", used[0])
-        columns.free = [j for j in columns.free if j not in used]
-        columns.notes.append(f"Dates take in {listed([columns.title(j) for j in used])}.")
 
-
-def _digits(text: str) -> float | None:
+def _number(text: str) -> int | None:
     match = re.fullmatch(r"\s*[QWMqwm]?(\d{1,4})\s*", text)
-    return float(match[1]) if match else None
+    return int(match[1]) if match else month_number(text)

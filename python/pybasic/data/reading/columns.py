@@ -11,13 +11,14 @@ from pybasic._types import Floats, Ints
 from pybasic.data import axes
 from pybasic.data.labels import describe_roles
 from pybasic.data.naming import ROLES, plain_name, unit_in_name
-from pybasic.data.reading import calendar, guesses
+from pybasic.data.reading import calendar, places
 from pybasic.data.reading.dates import is_date, is_period, parse_dates, with_months_in_full
 from pybasic.data.reading.numbers import cell_text
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Sequences, Table, listed, tidy
 from pybasic.data.roles import Roles
 
+_DATE_NAMES = r"(trade|trading)?(date|datum|fecha|dates)(time)?"
 _CURRENCY = r"[^\w\s#]{1,2} ?|[A-Z]{0,2}[^\w\s#.-] ?|([A-Z]{3}|kr|Rs|Rp|RM|R|Fr|zł|Kč)\.? "
 _WITH_UNIT = re.compile(  # but not W1, 2L or 1st, which are names
     rf"\D{{0,4}}\d+[.,]\d+\D{{0,6}}|({_CURRENCY})-?\d[\d., ]*"
@@ -29,8 +30,7 @@ class Columns:
     """A table's columns with their types and roles.
 
     Attributes:
-        typed: The table, with text turned into numbers or dates wherever a whole column allows.
-        kinds: Each of its columns' kind in NumPy's letters: "f", "M" or "O".
+        cells: The columns, with text turned into numbers or dates wherever a whole column allows.
         roles: The column that has each role.
         derived: The labels that are put together from several columns.
         free: The columns that have no role, and that the caller has not dropped.
@@ -40,24 +40,25 @@ class Columns:
     def __init__(self, table: Table, options: Options) -> None:
         self.table, self.options = table, options
         self.names: list[str] = list(table.frame.columns)
-        self.notes, self.doubts = list(table.notes), list(table.doubts)
+        self.cells = [column for _, column in table.frame.items()]
         self.named = {role: self.find(name) for role, name in options.named.items()}
         self.chosen = [] if options.layout == "long" else [self.find(name) for name in options.columns]
-        self.typed = table.frame.copy(deep=False)
         self.roles = {role: j for role, j in self.named.items() if role in ROLES}
         self.derived: dict[str, pd.Series[Any]] = {}
         self.spare: set[int] = set()
         taken = {*map(self.find, options.drop), *self.roles.values()}
         self.free = [j for j in range(len(self.names)) if j not in taken and not self._is_margin(j)]
-        kinds = [dtype.kind for dtype in table.frame.dtypes]
         for j in [*map(self.roles.get, ("date", "coordinate", "coordinate_end")), *self.free]:
-            if j is not None and kinds[j] == "O":
-                self._set_type(j)
-            elif j is not None and kinds[j] == "M" and j in self.open():
-                self.roles.setdefault("date", j)
-        self.kinds = [dtype.kind for dtype in self.typed.dtypes]
-        self._cells = [column for _, column in self.typed.items()]
-        self._assign_roles()
+            if j is not None and self.is_text(j):
+                self._parse_numbers(j)
+        self._find_written_dates()
+        if table.has_header or not table.is_typed or "date" in self.roles:  # an array is all data
+            self._find_numeric_dates()
+            self._join_dates()
+            self._guess_roles()
+        if "coordinate_end" in self.roles and "coordinate" not in self.roles:
+            raise ValueError("there is a column of ends but none of starts; name it with coordinate=NAME")
+        self.free = [j for j in self.free if j not in self.roles.values()]
 
     def find(self, name: str) -> int:
         """The column with this name, in any letter case if it is not there as given."""
@@ -73,12 +74,12 @@ class Columns:
 
     def is_text(self, j: int) -> bool:
         """Whether a column is neither numbers nor dates."""
-        return self.kinds[j] == "O"
+        return self.cells[j].dtype.kind == "O"
 
-    def open(self) -> list[int]:
+    def open(self) -> "dict[int, pd.Series[Any]]":
         """The columns whose role is still to be guessed."""
         taken = {*self.roles.values(), *self.named.values(), *self.chosen, *self.spare}
-        return [j for j in self.free if j not in taken]
+        return {j: self.cells[j] for j in self.free if j not in taken}
 
     def coded(self, j: int) -> tuple[Ints, list[str]]:
         """A column's distinct cells as the file spells them, but tidied, and which of them each row has."""
@@ -91,7 +92,7 @@ class Columns:
 
     def numbers(self, j: int, placeholders: bool = True) -> Floats:
         """A column that must be finite numbers or missing cells."""
-        if self.kinds[j] != "f":
+        if self.cells[j].dtype.kind != "f":
             cells = [*map(cell_text, self.table.frame.iloc[:, j])]
             row = int(self.table.numbers.parse(cells)[1].argmax())
             text = cells[row].strip()[:40]
@@ -101,7 +102,7 @@ class Columns:
                 + "; if the table starts here, give the lines above it with skip=N"
                 * (row == 0)
             )
-        values = self._cells[j].to_numpy()
+        values = self.cells[j].to_numpy()
         if placeholders and self.table.numbers.placeholders:
             values = np.where(np.isin(values, self.table.numbers.placeholders), np.nan, values)
         infinite = values == np.inf if placeholders and "chromosome" in self.roles else np.isinf(values)
@@ -131,58 +132,48 @@ class Columns:
         """These columns as sequences, beside the labels. Free columns that are not among them are noted."""
         layers = [{"values": j, **self.table.companions.get(j, {})} for j in sequences]
         columns = [{layer: self.numbers(j) for layer, j in own.items()} for own in layers]
-        labels = {
-            role: self._label(role, j) for role, j in self.roles.items() if role != "gene"
-        } | self.derived
-        if (j := self.roles.get("gene")) is not None:
-            labels["gene"] = labels["probe"] if j == self.roles["probe"] else self._label("gene", j)
-        frame = pd.DataFrame({role: cells.set_axis(range(len(cells))) for role, cells in labels.items()})
-        frame = guesses.with_loci(frame, self.notes) if labels else frame.reindex(range(len(self.typed)))
+        labels = {role: self._label(role, j) for role, j in self.roles.items()} | self.derived
+        frame = pd.DataFrame({role: cells.array for role, cells in labels.items()}, self.table.frame.index)
+        notes, doubts = self.table.notes, self.table.doubts
+        if "chromosome" not in frame and "coordinate" not in frame:
+            frame = places.with_loci(frame, notes)
+        names = {role: self.names[j] for role, j in self.roles.items()}
         if "label" in frame and "label" not in self.named and len(frame) > 4:
             *above, last = map(cell_text, frame["label"].iloc[-20:])
             if all(re.search(r"\d", cell) for cell in above) and not re.search(r"\d", last):
-                self.doubts.append(
+                doubts.append(
                     f"The last row is labelled {last!r}, unlike those above it. Delete it if it is no "
-                    f"position, or else say label={self.names[self.roles['label']]!r}."
+                    f"position, or else say label={names['label']!r}."
                 )
-        notes = [*self.notes, *self.table.numbers.notes()]
+        notes += self.table.numbers.notes()
         notes += [describe_roles({role: self.title(j) for role, j in self.roles.items()})] * bool(self.roles)
         if unused := sorted(set(self.free) - {j for own in layers for j in own.values()}):
             notes.append(f"Left out: {listed([self.title(j) for j in unused])}.")
-        coordinate, label = (
-            self.names[self.roles[r]] if r in self.roles else "" for r in ("coordinate", "label")
-        )
         return Sequences(
             names=[self.table.titles.get(j) or self.title(j) for j in sequences],
             columns=columns,
             labels=frame,
-            places=self.typed.index.to_numpy(),
-            row_word=self.table.row_word,
-            label_name=label,
-            label_is_axis=plain_name(label) == "timestamp",
-            unit=unit_in_name(coordinate),
-            zero_based=True if coordinate == "chromStart" else self.table.zero_based,
+            label_name=names.get("label", ""),
+            label_is_axis=plain_name(names.get("label")) == "timestamp",
+            unit=unit_in_name(names.get("coordinate")),
+            zero_based=names.get("coordinate") == "chromStart" or self.table.zero_based,
             one_dimensional=self.table.one_dimensional,
             notes=notes,
-            doubts=self.doubts,
+            doubts=doubts,
         )
 
     def _is_margin(self, j: int) -> bool:
         """An empty column without a name, as a trailing separator or a spreadsheet's margin makes."""
         if self.names[j] and (self.table.has_header or 0 < j < len(self.names) - 1 or self.table.is_typed):
             return False
-        return len(self.names) > 1 and not any(
-            cell_text(cell).strip() for cell in self.table.frame.iloc[:, j]
-        )
+        return len(self.names) > 1 and not any(cell_text(cell).strip() for cell in self.cells[j])
 
     def _is_remark(self, j: int, is_first: bool = False) -> bool:
         """Whether a column is plain text or dates. In front, so are ordered amounts."""
         if not self.is_text(j):
-            return self.kinds[j] == "M"
-        numbers, column, name = self.table.numbers, self.table.frame.iloc[:, j], self.names[j]
-        cells = [
-            tidy(cell) for cell in column.iloc[:: 1 + len(column) // 1000] if not numbers.is_missing(cell)
-        ]
+            return self.cells[j].dtype.kind == "M"
+        numbers, name = self.table.numbers, self.names[j]
+        cells = [*map(tidy, self._sample(j, 1000))]
         plain, with_unit = (
             sum(map(bool, map(test, cells))) for test in (numbers.is_number, _WITH_UNIT.fullmatch)
         )
@@ -192,57 +183,93 @@ class Columns:
         is_remark = 4 * (plain + with_unit) < len(cells)
         has_letter = sum(bool(re.fullmatch(r"-?\d+[A-Za-z]", cell)) for cell in cells)
         if is_remark and (plain > 1 or 2 * has_letter > len(cells)):
-            self.doubts.append(
+            self.table.doubts.append(
                 f"Column {name!r} has numbers among its text, and is no sequence. Say drop={name!r} if that "
                 "is right. If not, take its units off, or name its words for missing with missing=TEXT."
             )
         return is_remark
 
-    def _set_type(self, j: int) -> None:
-        """Turns a column of text into the dates, or into numbers, if a sample of it suggests so."""
-        numbers, column = self.table.numbers, self.typed.iloc[:, j]
-        may_be_dates = self.roles["date"] == j if "date" in self.roles else j in self.open()
-        sample = [x for x in column.array[:: 1 + len(column) // 20].tolist() if not numbers.is_missing(x)]
-        months = with_months_in_full(column) if may_be_dates else None
-        dated = sum(is_date(cell) and not cell.strip().isdigit() for cell in sample) if may_be_dates else 0
-        if months is not None or 2 * dated > len(sample):
-            cells, where = column.to_numpy() if months is None else months, partial(self.table.cell, column=j)
-            dates, notes = parse_dates(cells, numbers.is_missing, self.options.date_order, where)
-            self.typed.isetitem(j, dates.array)
-            self.notes += notes
-            self.roles["date"] = j
-            if months is not None or is_period(sample[0]):
-                self.roles.setdefault("label", j)
-        elif 2 * sum(map(numbers.is_number, sample)) >= len(sample):
-            codes, distinct = pd.factorize(column)
+    def _sample(self, j: int, size: int) -> list[str]:
+        """About that many cells from all over a column of text, less the missing ones."""
+        cells = self.cells[j].array[:: 1 + len(self.cells[j]) // size].tolist()
+        return [cell for cell in cells if not self.table.numbers.is_missing(cell)]
+
+    def _parse_numbers(self, j: int) -> None:
+        numbers, sample = self.table.numbers, self._sample(j, 20)
+        if 2 * sum(map(numbers.is_number, sample)) >= len(sample):
+            codes, distinct = pd.factorize(self.cells[j])
             numbers.learn([distinct.tolist()])
             values, text = numbers.parse(distinct.tolist())
             if not text.any():
-                self.typed.isetitem(j, values[codes])
+                self.cells[j] = pd.Series(values[codes], self.cells[j].index, name=self.names[j])
 
-    def _assign_roles(self) -> None:
-        if self.table.has_header or not self.table.is_typed or "date" in self.roles:  # an array is all data
-            guesses.numeric_dates(self)
-            if not self.table.has_header:
-                guesses.unnamed_places(self)
-            calendar.join_parts(self)
-            open_, alone = self.open(), len(self.names) == 1
-            frame = self.typed.iloc[:, open_]
-            if self.chosen or "value" in self.named:  # they stand in for the data, which may then be all
-                frame = pd.concat([frame, pd.Series(0.0, frame.index, name="data")], axis=1)
-            front = sum(j < max(self.roles.values(), default=0) for j in open_)
-            guess = Roles(frame, [*self.roles, *self.derived], alone, front)
-            self.roles |= {role: open_[k] for role, k in guess.found.items()}
-            self.spare |= {open_[k] for k in guess.spare}
-            self.doubts += [] if self.chosen or "value" in self.named else guess.doubts
+    def _find_written_dates(self) -> None:
+        """The first column that has the type of dates, or mostly their spelling."""
+        for j in [self.roles["date"]] if "date" in self.roles else self.open():
+            if self.is_text(j):
+                sample, months = self._sample(j, 20), with_months_in_full(self.cells[j])
+                if months is None and 2 * sum(is_date(x) and not x.strip().isdigit() for x in sample) <= len(
+                    sample
+                ):
+                    continue
+                cells, where = self.cells[j] if months is None else months, partial(self.table.cell, column=j)
+                is_missing, order = self.table.numbers.is_missing, self.options.date_order
+                dates, notes = parse_dates(cells.to_numpy(), is_missing, order, where)
+                self.cells[j] = pd.Series(dates, cells.index)
+                self.table.notes += notes
+                if months is not None or is_period(sample[0]):
+                    self.roles.setdefault("label", j)
+            if self.cells[j].dtype.kind == "M":
+                self.roles["date"] = j
+                return
+
+    def _find_numeric_dates(self) -> None:
+        """In the first column, or in one that the file or the caller calls the date."""
+        given = self.roles.get("date")
+        for j in [given] if given is not None else self.open() if len(self.names) > 1 else []:
+            is_named = j == given or bool(re.fullmatch(_DATE_NAMES, plain_name(self.names[j])))
+            if (is_named or j == 0) and (dates := calendar.from_numbers(self.cells[j], is_named)) is not None:
+                if self.cells[j].max() < calendar.SPREADSHEET_DAYS[1]:
+                    self.table.notes.append("Dates are a spreadsheet's count of days from 30 December 1899.")
+                self.cells[j], self.roles["date"] = dates, j
+                return
+        if given is not None and self.cells[given].dtype.kind != "M":
+            raise ValueError(
+                f"column {self.title(given)!r} holds no dates that can be read; write them as 2021-04-03, "
+                f"or keep them as they are with label={self.names[given]!r}"
+            )
+
+    def _join_dates(self) -> None:
+        front = dict(list(self.open().items())[:12])
+        texts = {
+            j: self.cells[j] for j in [*front, self.named.get("label")] if j is not None and self.is_text(j)
+        }
+        parts = calendar.Parts(front)
+        if (dates := self.cells[self.roles["date"]] if "date" in self.roles else parts.days()) is None:
+            return
+        dates = parts.with_times(dates, texts)
+        if parts.used:
+            self.derived["date"] = dates
+            self.roles.setdefault("label", parts.used[0])
+            self.free = [j for j in self.free if j not in parts.used]
+            self.table.notes.append(f"Dates take in {listed([self.title(j) for j in parts.used])}.")
+
+    def _guess_roles(self) -> None:
+        if not self.table.has_header and "chromosome" not in self.roles:
+            self.roles |= places.unnamed_places(self.open(), self.table)
+        columns, is_told = self.open(), bool(self.chosen) or "value" in self.named
+        if is_told:  # this stands in for the data, so that all the others may be labels
+            columns[len(self.names)] = pd.Series([0.0], name="data")
+        front = max(self.roles.values(), default=0)
+        guess = Roles(columns, [*self.roles, *self.derived], len(self.names) == 1, front)
+        self.roles |= guess.found
+        self.spare |= guess.spare
+        self.table.doubts += [] if is_told else guess.doubts
         if "gene" in self.roles:
             self.roles.setdefault("probe", self.roles["gene"])
-        if "coordinate_end" in self.roles and "coordinate" not in self.roles:
-            raise ValueError("there is a column of ends but none of starts; name it with coordinate=NAME")
-        self.free = [j for j in self.free if j not in self.roles.values()]
 
     def _label(self, role: str, j: int) -> "pd.Series[Any]":
-        column, numbers = self.typed.iloc[:, j], self.table.numbers
+        column, numbers = self.cells[j], self.table.numbers
         if role in ("coordinate", "coordinate_end"):
             return pd.Series(self.numbers(j, placeholders=False))
         if role == "date":

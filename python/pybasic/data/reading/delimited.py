@@ -24,6 +24,7 @@ from pybasic.data.reading.table import Row, Table, counted
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x1f"  # a separator that no table holds
+_END = "\x1e"  # a last line, which only an open quote takes into a cell
 _SAMPLE_CHARACTERS = 1 << 16
 _SAMPLE_LINES = 200
 _BLOCK_CHARACTERS = 1 << 22
@@ -31,45 +32,45 @@ _BLOCK_CHARACTERS = 1 << 22
 
 def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], float]) -> Table:
     """The table in a text file."""
-    found = survey(file, options.encoding, share_read)
-    text = io.TextIOWrapper(file, "utf-8-sig" if found.encoding == "utf-8" else found.encoding)
+    encoding, is_guess, count = survey(file, options.encoding, share_read)
+    text = io.TextIOWrapper(file, "utf-8-sig" if encoding == "utf-8" else encoding)
     try:
-        opening = find_opening(text)
+        opening = find_opening(_after(text, 0))
         if opening.format == "WIG":
             return read_wig(_after(text, 0), options)
         skip = opening.lines if options.skip is None else options.skip
-        sample = _sample(_after(text, skip))
+        sample = list(itertools.islice(_after(text, skip), 10))  # however long they are
+        sample = (sample + text.readlines(_SAMPLE_CHARACTERS))[:_SAMPLE_LINES]
         declared = re.fullmatch(r'"?sep=([^"\n])"?\s*', sample[0]) if sample else None
         separator = options.separator or (declared[1] if declared else _find_separator(sample))
-        table = _table(text, skip + bool(declared), separator, found.lines, options)
+        table = _table(text, skip + bool(declared), separator, count, options)
     except UnicodeError as error:
         raise ValueError(
-            f"the text is not valid {found.encoding}; name its encoding, as in encoding='cp1252'"
+            f"the text is not valid {encoding}; name its encoding, as in encoding='cp1252'"
         ) from error
     finally:
         text.detach()
     table.format = opening.format
-    table.notes[:0] = [f"Skipped {counted(skip, 'opening line')}."] if skip else []
     mark = _SEPARATORS.get(separator, separator)
     parted = "in one column" if separator == _ONE_COLUMN else f"separated by {mark}"
-    table.notes.insert(
-        0, f"Text {parted}" + ("." if found.encoding == "utf-8" else f", in {found.encoding}.")
-    )
-    if found.guessed:
-        table.notes.insert(1, "That encoding is a guess; if names look wrong, give the option encoding.")
+    notes = [f"Text {parted}." if encoding == "utf-8" else f"Text {parted}, in {encoding}."]
+    notes += ["That encoding is a guess; if names look wrong, give the option encoding."] * is_guess
+    table.notes[:0] = notes + [f"Skipped {counted(skip, 'opening line')}."] * bool(skip)
     return table
 
 
 def _table(text: IO[str], skip: int, separator: str, count: int, options: Options) -> Table:
     numbers = NumberReader(options.decimal, options.missing, separator)
     rows = _rows(_after(text, skip), separator, skip)
+    head = first_rows(rows)
     if options.layout == "rows":
-        return table_from_rows(rows, count, numbers, options, "line")
-    header = find_header(first_rows(rows), numbers, options, "line")
+        limits.check_cells(max((len(cells) for _, cells in head), default=0), count, limits.TEXT_BYTES)
+        return table_from_rows(itertools.chain(head, rows), numbers, options, "line")
+    header = find_header(head, numbers, options, "line")
     limits.check_cells(count, len(header.names))
-    body, line = Body(header, numbers, options, "line"), header.end
-    size = max(_BLOCK_CHARACTERS, min(20_000 * len(header.names), 16 * _BLOCK_CHARACTERS))
-    blocks = parsed_blocks(_after(text, line - 1), size, separator, body.plan, options.threads)
+    body, line, width = Body(header, numbers, options, "line"), header.end, len(header.names)
+    size = max(_BLOCK_CHARACTERS, min(20_000 * width, 16 * _BLOCK_CHARACTERS))
+    blocks = parsed_blocks(_after(text, line - 1), size, separator, width, body.plan, options.threads)
     with warnings.catch_warnings(), closing(blocks):  # pandas changes the filters, which is unsafe in threads
         for block, lines, frame in blocks:
             if frame is None or not body.add_frame(frame, line, lines):
@@ -85,32 +86,15 @@ def _after(text: IO[str], lines: int) -> IO[str]:
     return text
 
 
-def _sample(lines: Iterable[str]) -> list[str]:
-    sample, size = [], 0
-    for line in lines:
-        sample.append(line)
-        size += len(line)
-        if len(sample) >= _SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and len(sample) >= 10):
-            break
-    return sample
-
-
 def _rows(lines: Iterable[str], separator: str, skipped: int) -> Iterator[Row]:
     """Each row with the number of its first line."""
-    lines = (line.replace("\t", " ").strip(" \n") + "\n" if separator == " " else line for line in lines)
-    is_over = False
-
-    def ended(lines: Iterable[str]) -> Iterator[str]:
-        nonlocal is_over
-        yield from ("\n" if line.isspace() else line for line in lines)
-        is_over = True
-
-    reader = csv.reader(ended(lines), delimiter=separator, skipinitialspace=True)
-    number = skipped + 1
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
+    lines = itertools.chain(("\n" if line.isspace() else line for line in lines), [_END])
+    reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), skipped + 1
     try:
-        for cells in reader:
-            is_broken = skipped + reader.line_num > number
-            if is_over or (is_broken and any(_has_rows(cell, separator, len(cells)) for cell in cells)):
+        for cells in iter(reader.__next__, [_END]):
+            if skipped + reader.line_num > number and any(_has_rows(x, separator, len(cells)) for x in cells):
                 raise csv.Error("a quote is not closed")
             yield number, cells
             number = skipped + reader.line_num + 1
@@ -119,9 +103,9 @@ def _rows(lines: Iterable[str], separator: str, skipped: int) -> Iterator[Row]:
 
 
 def _has_rows(cell: str, separator: str, width: int) -> bool:
-    """Whether a cell of several lines has swallowed rows, between two stray quotes."""
+    """Whether a cell of several lines has swallowed the file's end, or rows between two stray quotes."""
     rows = [line.split(separator) for line in cell.split("\n")[1:]]
-    return any(len(row) >= width and re.fullmatch(r"[-\d.,:/ T]*\d", row[0]) for row in rows)
+    return _END in cell or any(len(row) >= width and re.fullmatch(r"[-\d.,:/ T]*\d", row[0]) for row in rows)
 
 
 def _find_separator(sample: list[str]) -> str:

@@ -3,7 +3,6 @@
 import codecs
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import IO
 
 from pybasic.data.reading import limits
@@ -20,48 +19,36 @@ _MARKS = {  # the mark of UTF-32 starts with that of UTF-16
 _CODE_PAGES = [*(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 932, 949)), "gb18030", "big5", "mac_roman"]
 
 
-@dataclass(frozen=True)
-class Survey:
-    """A file's encoding, whether that is a guess, and about how many lines it has."""
-
-    encoding: str
-    guessed: bool
-    lines: int
-
-
-def survey(file: IO[bytes], encoding: str | None, share_read: Callable[[], float]) -> Survey:
-    """Reads the file through. Its size is judged after each block, from the share read so far."""
+def survey(file: IO[bytes], encoding: str | None, share_read: Callable[[], float]) -> tuple[str, bool, int]:
+    """The encoding, whether it is a guess, and about how many lines there are."""
+    encoding = encoding or _marked(file.read(1000))
+    file.seek(0)
     size = lines = cells = unbroken = 0
     foreign = b""  # the words that are not ASCII, in case the file is not UTF-8
     utf8, is_utf8 = codecs.getincrementaldecoder("utf-8")(), True
     while block := file.read(_BLOCK_BYTES):
-        encoding = encoding or (None if size else _marked(block))
         if not encoding and b"\0" in block:
-            raise ValueError(
-                "this is not text, .xlsx, Parquet or .npy; save the table in one of those formats"
-            )
+            raise ValueError("this is not text, .xlsx, Parquet or .npy; save the table as one of those")
         sample = block[:_SAMPLE_BYTES]  # it stands for the block
         scale, breaks = len(block) / len(sample), max(sample.count(b"\n"), sample.count(b"\r"))
         size, lines = size + len(block), lines + int(scale * breaks)
-        cells += int(scale * (breaks + max(sample.count(separator) for separator in b",;\t|")))
+        cells += int(scale * (breaks + max(map(sample.count, b",;\t|"))))
         unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
         if unbroken > limits.MAX_LINE_BYTES:
-            raise ValueError(
-                f"a line is over the limit of {limits.MAX_LINE_BYTES / 1e6:.0f} MB; is it a table?"
-            )
+            raise ValueError(f"a line is over {limits.MAX_LINE_BYTES / 1e6:.0f} MB long; is it a table?")
         limits.check_unpacked(size / share_read())
-        if size & (size - 1) == 0 or size == len(block):  # at the start, and whenever the size has doubled
+        if size.bit_count() == 1 or size == len(block):  # at the start, and whenever the size has doubled
             limits.check_cells((lines + 1) / share_read(), cells / (lines + 1))
         if not encoding and not block.isascii():
-            is_utf8 = is_utf8 and _decodes(utf8, block)
+            try:
+                utf8.decode(block)
+            except UnicodeDecodeError:
+                is_utf8 = False
             if len(foreign) < _SAMPLE_BYTES:
-                foreign += (
-                    b" ".join(word for word in re.split(rb"[\t\n\r,;]", block) if not word.isascii()) + b" "
-                )
-    file.seek(0)
+                foreign += b" ".join(x for x in re.split(rb"[\t\n\r,;]", block) if not x.isascii()) + b" "
     if encoding or (is_utf8 and not utf8.getstate()[0]):
-        return Survey(encoding or "utf-8", False, lines + 1)
-    return Survey(_code_page(foreign[:_SAMPLE_BYTES]), True, lines + 1)
+        return encoding or "utf-8", False, lines + 1
+    return _code_page(foreign[:_SAMPLE_BYTES]), True, lines + 1
 
 
 def _marked(start: bytes) -> str | None:
@@ -74,14 +61,6 @@ def _marked(start: bytes) -> str | None:
         if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
             return encoding
     return None
-
-
-def _decodes(decoder: codecs.IncrementalDecoder, block: bytes) -> bool:
-    try:
-        decoder.decode(block)
-    except UnicodeDecodeError:
-        return False
-    return True
 
 
 def _code_page(words: bytes) -> str:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Iterator
 
 from pybasic.data.naming import plain_name
-from pybasic.data.reading import limits
 from pybasic.data.reading.body import Body
 from pybasic.data.reading.header import find_header, first_rows
 from pybasic.data.reading.numbers import NumberReader
@@ -16,15 +15,11 @@ _CHUNK_CELLS = 500_000
 _CORNERS = r"(sample|sequence|series|sensor|ticker|symbol|stock|country)?s?(id|name)?|unnamed0"
 
 
-def table_from_rows(
-    rows: Iterator[Row], count: int, numbers: NumberReader, options: Options, word: str
-) -> Table:
-    """The table in about `count` rows of cells."""
+def table_from_rows(rows: Iterator[Row], numbers: NumberReader, options: Options, word: str) -> Table:
+    """The table in rows of cells, which messages call by that `word`."""
     notes: list[str] = []
     if options.layout == "rows":
-        head = first_rows(rows)
-        limits.check_cells(max((len(cells) for _, cells in head), default=0), count, limits.TEXT_BYTES)
-        rows, word = _transposed(itertools.chain(head, rows), notes), "column"
+        rows, word = _transposed(rows, notes), "column"
     head = first_rows(rows)
     header = find_header(head, numbers, options, word)
     body = Body(header, numbers, options, word)

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 from pybasic.data.naming import ROLES, is_named, plain_name
 from pybasic.data.reading.dates import is_date
+from pybasic.data.reading.formats.stacked_headers import stacked_names
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Row, counted, filled, tidy
+from pybasic.data.reading.table import Row, counted, filled
 
 _JUDGED_COLUMNS = 60
 _HEAD_ROWS = 100
@@ -53,57 +54,14 @@ def find_header(head: list[Row], numbers: NumberReader, options: Options, word: 
         names = [str(j) for j in range(Counter(map(len, cells[start:])).most_common(1)[0][0])]
         notes.append("There is no header, so columns are named by number from 0.")
         return Header(names, [], rows[start][0], cells[start:], notes)
-    more = itertools.takewhile(lambda row: _is_heading(row, cells[-1], numbers), cells[start + 1 : -1][:5])
-    end = start + 1 + len(list(more))
-    notes += [f"The header goes on for {counted(end - start - 1, 'more ' + word)}."] * (end > start + 1)
     above = [row for place, row in rows[:start] if rows[start][0] - place <= 3 and filled(row[1:])]
-    names = _names(cells[start], above[::-1], cells[start + 1 : end])
+    names, more = stacked_names(cells[start:], above, numbers)
+    notes += [f"The header goes on for {counted(more, 'more ' + word)}."] * bool(more)
+    end = start + 1 + more
     one_more = all(len(row) == len(names) + 1 and row[-1].strip() for row in cells[end:])
     if one_more and len({row[0] for row in cells[end:]}) == len(cells[end:]) > 0:  # as R writes row names
         names.insert(0, "")
     return Header(names, cells[start:end], rows[end - 1][0] + 1, cells[end:], notes)
-
-
-def _is_heading(row: list[str], data: list[str], numbers: NumberReader) -> bool:
-    """Whether a row under the names is units or more names: words where the `data` has numbers or dates."""
-    words = [cell.strip() for cell in row if cell.strip() not in ("", "-")]
-    if not words:  # a dash for each column that has no unit, and nothing beside the labels
-        return not row[0].strip()
-    if any(numbers.is_number(x) or is_date(x) for x in words) or not any(map(numbers.is_text, words)):
-        return False
-    if not row[0].strip(" -") or all(word[0] + word[-1] in ("()", "[]") for word in words):
-        return True
-    if is_date(data[0]) or numbers.is_number(data[0]):
-        return len(row) > 1 and (len(words) > 1 or not re.search(r"\d", row[0]))
-    above_numbers = [cell for cell, below in zip(row, data, strict=False) if numbers.is_number(below)]
-    is_named_row = len({*filter(numbers.is_text, above_numbers)}) > 1 or "unit" in row[0].casefold()
-    return is_named_row and not re.search(r"\d", row[0])
-
-
-def _names(main: list[str], above: list[list[str]], below: list[list[str]]) -> list[str]:
-    """The names in the main row, joined with those below and above it where that tells equal names apart."""
-    names = [tidy(re.sub(r"^#+ ?(?=[^\W\d])", "", main[0])), *map(tidy, main[1:])]
-    for row, is_above in [*((row, False) for row in below), *((row, True) for row in above)]:
-        words = [*map(tidy, row), *[""] * len(names)][: len(names)]
-        if not is_above and len(words) > 1 and not any(words[1:]):  # pandas names its index so
-            names[0] = words[0]
-            continue
-        counts, words = Counter(names), _carried(words) if is_above else words
-        is_alike = len({pair for pair in zip(names, words, strict=True) if pair[0]}) > len(
-            counts.keys() - {""}
-        )
-        for j, (name, word) in enumerate(zip(names, words, strict=True)):
-            if (is_alike and (j or counts[name] > 1)) or (not name and is_above and row[j : j + 1] == [word]):
-                names[j] = (f"{word} {name}" if is_above else f"{name} {word}").strip()
-    return names
-
-
-def _carried(words: list[str]) -> list[str]:
-    """A merged cell is saved in its first column only."""
-    carried = words[:2]
-    for word in words[2:]:
-        carried.append(word or carried[-1])
-    return carried
 
 
 def _find_start(rows: Sequence[Row], numbers: NumberReader, header: bool | None) -> tuple[int, bool]:
@@ -171,11 +129,7 @@ def _is_header_of_numbers(rows: Sequence[Row], numbers: NumberReader, numeric: l
         if not is_date(corner) and all(map(is_date, side)):
             return True
     names = [first[j].strip() for j in numeric if j < len(first) and (j or corner)]
-    if (
-        not names
-        or len(set(names)) < len(names)
-        or not all(re.fullmatch(r"\d{1,18}", name) for name in names)
-    ):
+    if not names or len(set(names)) < len(names) or not all(re.fullmatch(r"\d{1,18}", x) for x in names):
         return False
     counts_up = [abs(int(name) - int(names[0])) for name in names] == list(range(len(names)))
     if not corner and all(cell.strip() for cell in side) and (0 not in numeric or names[0] == "0"):

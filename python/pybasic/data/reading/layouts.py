@@ -56,7 +56,7 @@ def _check_not_long(columns: Columns, found: Sequences) -> None:
     if "coordinate_end" in found.labels and columns.chosen:
         return
     for j in [*columns.free, *(j for role, j in columns.roles.items() if role in ("label", "probe"))]:
-        is_called, column = is_named("sequence", columns.names[j]), columns.typed.iloc[:, j]
+        is_called, column = is_named("sequence", columns.names[j]), columns.cells[j]
         is_name = is_called or (columns.is_text(j) and (j in columns.free or "coordinate" not in axis))
         is_number = j in columns.free[:-1][:2] and not columns.is_text(j) and axes.is_whole(column[:100])
         if not (is_name or is_number):
@@ -66,7 +66,7 @@ def _check_not_long(columns: Columns, found: Sequences) -> None:
             continue
         keys = found.labels[[role for role in axis if columns.roles.get(role) != j]]
         repeat = keys.shape[1] > 0 and 2 * keys.duplicated().sum() >= len(keys)
-        repeat = repeat and 10 * keys.assign(name=names).duplicated().sum() < len(keys)
+        repeat = repeat and 10 * keys.assign(name=names.array).duplicated().sum() < len(keys)
         if not (is_name or (repeat and names.value_counts().min() > 2)):
             continue
         take_turns = axes.run_changes(names).mean() > 0.5 and "chromosome" not in axis
@@ -97,15 +97,14 @@ def from_long(columns: Columns) -> Sequences:
     for role, j in list(columns.roles.items()):
         name = columns.names[j]
         if role in ("probe", "label", "gene") and role not in columns.named:
-            is_row_number = columns.kinds[j] == "f" and columns.typed.iloc[:, j].is_unique
+            is_row_number = columns.cells[j].dtype.kind == "f" and columns.cells[j].is_unique
             if is_row_number and not is_named("clock", name):
                 columns.spare.add(columns.roles.pop(role))
             elif "sequence" not in columns.named and is_named("sequence", name):
                 columns.free += [] if any(map(columns.is_text, columns.free)) else [columns.roles.pop(role)]
     texts = [j for j in columns.free if columns.is_text(j)]
-    key = _only(
-        columns, "sequence", [j for j in columns.open() if is_named("sequence", columns.names[j])], texts
-    )
+    called = [j for j in columns.open() if is_named("sequence", columns.names[j])]
+    key = _only(columns, "sequence", called, texts)
     columns.free = [j for j in columns.free if j != key]
     called = [j for j in columns.free if re.fullmatch(_VALUE_NAMES, plain_name(columns.names[j]))]
     _take_axis(columns, [columns.named["value"]] if "value" in columns.named else called)
@@ -119,22 +118,20 @@ def from_long(columns: Columns) -> Sequences:
         raise ValueError(f"there is no sequence {unknown[0]!r}; the sequences are {listed(names)}")
     owner = pd.Index(wanted).get_indexer(pd.Index(names))[owner]
     kept = np.flatnonzero(owner >= 0) if len(wanted) < len(names) else slice(None)
-    labels, rows, again = matched(found.labels.iloc[kept], owner[kept], wanted)
+    found.notes.append(
+        f"A long table: sequences from {columns.title(key)!r}, values from {columns.title(value)!r}."
+    )
+    labels, rows, again = matched(found.labels.iloc[kept], owner[kept], wanted, found.notes)
     if "date" in labels and (again := again & labels["date"].notna().to_numpy()[rows]).any():
         row = np.arange(len(owner))[kept][again.argmax()]
         raise ValueError(
-            f"{found.row_word} {columns.typed.index[row]} gives {wanted[owner[row]]!r} a second value "
+            f"{labels.index.name} {found.labels.index[row]} gives {wanted[owner[row]]!r} a second value "
             f"for {found.labels['date'].iloc[row]}; keep one of them"
         )
     given = {layer: column[kept] for layer, column in found.columns[0].items()}
     grids = spread(given, owner[kept] * len(labels) + rows, len(wanted) * len(labels))
     cells = [{k: grid.reshape(len(wanted), -1)[j] for k, grid in grids.items()} for j in range(len(wanted))]
-    found.notes.append(
-        f"A long table: sequences from {columns.title(key)!r}, values from {columns.title(value)!r}."
-    )
-    if len(rows) < len(labels) * len(wanted):
-        found.notes.append("Rows are matched by their labels; a sequence is missing at those it lacks.")
-    return replace(found, names=wanted, columns=cells, labels=labels, places=None, label_is_axis=True)
+    return replace(found, names=wanted, columns=cells, labels=labels, label_is_axis=True)
 
 
 def _take_axis(columns: Columns, values: list[int]) -> None:
@@ -142,7 +139,7 @@ def _take_axis(columns: Columns, values: list[int]) -> None:
     others = [j for j in columns.free if j not in values and columns.names[j]]
     for j in others if not columns.roles and not columns.derived and len(columns.free) > 1 else []:
         is_called = any(is_named(kind, columns.names[j]) for kind in ("label", "clock", "coordinate"))
-        if columns.is_text(j) or is_called or (values and axes.is_ordered(columns.typed.iloc[:, j], 0.9)):
+        if columns.is_text(j) or is_called or (values and axes.is_ordered(columns.cells[j], 0.9)):
             columns.roles["label"] = j
             columns.free.remove(j)
             return

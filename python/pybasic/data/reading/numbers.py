@@ -20,7 +20,7 @@ _MISSING = [
     *["-", "--", "–", "—", ".", "..", "?", "#N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#NULL!"],
 ]
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
-_INFINITE = re.compile(r"[+-]?(inf|infinity|∞)")
+_WORDS |= {sign + word: float(sign + "inf") for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None, "\u200e": None})
 _CURRENCY = re.compile(r"^([(+-]?) ?(?:US|R)?[$€£¥₹] ?| ?(?:[$€£¥₹]|USD|EUR|GBP|CHF)$|^(?:USD|EUR|GBP|CHF) ?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -32,7 +32,7 @@ _EVIDENCE_CELLS = 10
 def _grammar(mark: str, other: str) -> re.Pattern[str]:
     group = f"[{other}' ]"
     whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
-    return re.compile(rf"([+-]?)(?=[{mark}]?\d)({whole})?(?:[{mark}](\d*))?([eE][+-]?\d+)?")
+    return re.compile(rf"([+-]?)(?=[{mark}]?\d)({whole})?(?:[{mark}](\d*))?(?:[eE]([+-]?\d+))?")
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
@@ -84,8 +84,7 @@ class NumberReader:
         if _PLAIN(cell):
             return True
         text = _bare(cell)[0]
-        plain = any(grammar.fullmatch(text) for grammar in _GRAMMARS.values())
-        return plain or text.casefold() in _WORDS or bool(_INFINITE.fullmatch(text.casefold()))
+        return text.casefold() in _WORDS or any(grammar.fullmatch(text) for grammar in _GRAMMARS.values())
 
     def is_text(self, cell: str) -> bool:
         """Whether a cell is neither a number nor missing."""
@@ -155,11 +154,7 @@ class NumberReader:
             sign, whole, fraction, exponent = match.groups("")
             digits = re.sub(r"\D", "", whole)
             self.saw_grouping |= digits != whole
-            if percent and not exponent:
-                exponent, percent = "e-2", False  # rounds as the number itself would
-            return float(f"{sign}0{digits}.{fraction}{exponent}") / (100 if percent else 1)
-        if _INFINITE.fullmatch(text.casefold()):
-            return -math.inf if text.startswith("-") else math.inf
+            return float(f"{sign}0{digits}.{fraction}e{int(exponent or 0) - 2 * percent}")
         return _WORDS.get(text.casefold())
 
 

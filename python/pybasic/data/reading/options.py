@@ -55,9 +55,8 @@ def checked_options(**given: Any) -> Options:
         given[name] = None if given[name] is None else _checks.switch(name, given[name])
     for name in ("columns", "drop", "missing"):
         given[name] = _texts(given[name])
-    named = {
-        role: str(name) for role in (*ROLES, "sequence", "value") if (name := given.pop(role)) is not None
-    }
+    roles = {role: given.pop(role) for role in (*ROLES, "sequence", "value")}
+    named = {role: str(name) for role, name in roles.items() if name is not None}
     if "sequence" in named and given["layout"] in (None, "wide"):
         given["layout"] = "long"
     given["skip"] = None if given["skip"] is None else _checks.whole("skip", given["skip"])
@@ -77,11 +76,9 @@ def _texts(value: object) -> tuple[str, ...]:
 
 def _separator(separator: Any) -> str | None:
     separator = _SEPARATOR_WORDS.get(separator, separator)
-    if separator is not None and (
-        not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n'
-    ):
-        raise ValueError(f"separator must be one character, 'tab' or 'space', not {separator!r}")
-    return separator
+    if separator is None or (isinstance(separator, str) and len(separator) == 1 and separator not in '"\r\n'):
+        return separator
+    raise ValueError(f"separator must be one character, 'tab' or 'space', not {separator!r}")
 
 
 def _encoding(encoding: Any) -> str | None:

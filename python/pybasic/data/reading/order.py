@@ -84,20 +84,14 @@ def _date_keys(labels: pd.DataFrame, owner: Ints) -> list[Any]:
 def _runs_backwards(found: Sequences, is_given: bool) -> bool:
     """Whether the labels are times or row numbers that fall. Other numbers that do so raise a doubt."""
     label, name = found.labels["label"], found.label_name
-    is_time = is_named("clock", name)
-    if label.dtype.kind in "if":
-        keys = [(cell,) for cell in label.iloc[:500]]
-        is_time |= is_given or is_named("label", name)
-    else:
-        words = [re.findall(r"[^\W\d]+|\d{1,18}", str(cell)) for cell in label.iloc[:500]]
-        keys = [
-            (*filter(None, map(month_number, own)), *map(int, filter(str.isdecimal, own))) for own in words
-        ]
-        is_time |= all(
-            re.fullmatch(_TIMES, str(cell)) or month_number(str(cell)) for cell in label.iloc[:500]
-        )
-    falls, rises = (sum(map(test, keys[1:], keys)) for test in (operator.lt, operator.gt))
     is_numeric, is_clock = label.dtype.kind in "if", is_named("clock", name)
+    if is_numeric:
+        keys, is_time = label.iloc[:500].tolist(), is_clock or is_given or is_named("label", name)
+    else:
+        texts = [*map(str, label.iloc[:500])]
+        keys = [*map(_numbers_in, texts)]
+        is_time = is_clock or all(re.fullmatch(_TIMES, text) or month_number(text) for text in texts)
+    falls, rises = (sum(map(test, keys[1:], keys)) for test in (operator.lt, operator.gt))
     is_falling = falls > 3 * rises and (is_clock or not is_numeric or label.is_monotonic_decreasing)
     if is_numeric and (is_falling > is_time or (is_clock and not is_falling and 3 * falls > rises)):
         found.doubts.append(
@@ -107,6 +101,12 @@ def _runs_backwards(found: Sequences, is_given: bool) -> bool:
     return bool(is_falling and is_time)
 
 
+def _numbers_in(text: str) -> tuple[int, ...]:
+    """The months that it names, and then its numbers."""
+    words = re.findall(r"[^\W\d]+|\d{1,18}", text)
+    return *filter(None, map(month_number, words)), *map(int, filter(str.isdecimal, words))
+
+
 def _placed_rows(found: Sequences, options: Options) -> Ints:
     lacks = found.labels[[role for role in _PLACES if role in found.labels]].isna()
     unplaced = lacks.to_numpy().any(axis=1)
@@ -114,7 +114,7 @@ def _placed_rows(found: Sequences, options: Options) -> Ints:
         return np.arange(len(lacks))
     row = int(unplaced.argmax())
     if not options.drop_unplaced or unplaced.all():
-        where = "a row" if found.places is None else f"{found.row_word} {found.places[row]}"
+        where = f"{lacks.index.name} {lacks.index[row]}" if lacks.index.name else "a row"
         raise ValueError(
             f"{where} has no {lacks.iloc[row].idxmax()}; "
             "fill it in, or leave out such rows with drop_unplaced=True"

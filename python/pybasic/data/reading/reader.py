@@ -11,12 +11,12 @@ import pandas as pd
 
 from pybasic.data.foreign import as_pandas
 from pybasic.data.panel import Panel, with_empty_bins
-from pybasic.data.reading import binary, formats, layouts, limits
+from pybasic.data.reading import formats, layouts, limits
 from pybasic.data.reading.alignment import aligned
 from pybasic.data.reading.assembly import assembled, in_order
+from pybasic.data.reading.binary import from_memory
 from pybasic.data.reading.columns import Columns
 from pybasic.data.reading.formats.cnvkit import Cohort
-from pybasic.data.reading.formats.tracks import BEDGRAPH_SUFFIXES
 from pybasic.data.reading.options import Options, checked_options
 from pybasic.data.reading.source import expanded, read_table
 from pybasic.data.reading.table import Sequences, Table
@@ -102,7 +102,7 @@ def read(
         return _from_panel(source, options)
     try:
         files = _files(source := as_pandas(source))
-        found = _from_memory(source, options) if files is None else _from_files(files, options)
+        found = _from_files(files, options) if files else _sequences(from_memory(source, options), options)
         panel = assembled(found, options)
     except MemoryError as error:
         raise ValueError(
@@ -113,21 +113,15 @@ def read(
     return panel
 
 
-def _files(source: Any) -> list[Any] | None:
-    """The paths and streams that a source stands for, or None if it is data."""
+def _files(source: Any) -> list[Any]:
+    """The paths and streams that a source stands for, or none if it is data."""
     if hasattr(source, "read") and not isinstance(source, pd.Series | pd.DataFrame):
         return [source]
-    if isinstance(source, str | os.PathLike):
-        return expanded(source)
-    if isinstance(source, list | tuple) and source and all(isinstance(s, str | os.PathLike) for s in source):
-        return [path for item in source for path in expanded(item)]
-    return None
-
-
-def _from_memory(data: Any, options: Options) -> Sequences:
-    if not hasattr(data, "shape") and hasattr(data, "__next__"):
+    if hasattr(source, "__next__") and not hasattr(source, "shape"):
         raise TypeError("source is an iterator; pass a list of paths, as sorted(folder.glob('*.cnr')) is")
-    return _sequences(binary.from_memory(data, options), options)
+    names = source if isinstance(source, list | tuple) else [source]
+    are_paths = all(isinstance(name, str | os.PathLike) for name in names)
+    return [path for name in names for path in expanded(name)] if are_paths else []
 
 
 def _from_files(files: list[Any], options: Options) -> Sequences:
@@ -140,7 +134,7 @@ def _from_files(files: list[Any], options: Options) -> Sequences:
         if part := cohort.sample(file):
             part.names = [file.stem]
         elif (part := _from_file(file, options, alone=False)).labels.equals(first.labels):
-            part.labels, part.places = first.labels, None  # keep one copy
+            part.labels = first.labels  # keep one copy
         parts.append(part)
     joined = aligned(parts)
     return replace(joined, notes=[f"Read {len(files):,} files.", *joined.notes])
@@ -149,34 +143,27 @@ def _from_files(files: list[Any], options: Options) -> Sequences:
 def _from_file(file: Any, options: Options, alone: bool) -> Sequences:
     name = str(file) if isinstance(file, Path) else "standard input" if file == "-" else "the stream"
     try:
-        table = read_table(file, options)
-        if BEDGRAPH_SUFFIXES & {*Path(name.lower()).suffixes[-2:]} and not table.has_header:
-            table.format = "track"
-        found = _sequences(table, options)
+        found = _sequences(read_table(file, options), options, name)
     except ValueError as error:
         raise ValueError(f"{name}: {' '.join(str(error).splitlines())}") from error.__cause__
     if isinstance(file, Path) and len(found.names) == 1 and (not alone or found.names == ["log2"]):
         found.names = [Path(file.name.removesuffix(".gz")).stem]
     if alone:
         found.notes.insert(0, f"Read {file.name if isinstance(file, Path) else name}.")
+    else:  # so that equal labels compare equal, whatever lines they are on
+        found.labels = found.labels.reset_index(drop=True)
     return found
 
 
-def _sequences(table: Table, options: Options) -> Sequences:
-    options = formats.adapted(table, options)
-    columns = Columns(table, options)
-    return layouts.from_long(columns) if options.layout == "long" else layouts.from_wide(columns)
+def _sequences(table: Table, options: Options, name: str = "") -> Sequences:
+    columns = Columns(table, formats.adapted(table, options, name))
+    return layouts.from_long(columns) if columns.options.layout == "long" else layouts.from_wide(columns)
 
 
 def _from_panel(panel: Panel, options: Options) -> Panel:
     """A panel has been read already, so only its order and the meaning of its numbers can change."""
-    if (
-        options.named
-        or options.columns
-        or options.drop
-        or options.missing
-        or options.layout in ("long", "rows")
-    ):
+    is_wide = options.layout in (None, "wide")
+    if options.named or options.columns or options.drop or options.missing or not is_wide:
         raise ValueError(
             "a Panel takes only transform, unit, zero_based and sort; read panel.to_frame() for the rest"
         )

@@ -8,20 +8,20 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from pybasic.data.reading import binary, delimited, limits, workbook
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Table
 
 _BLOCK_BYTES = 1 << 22
-_BINARY_READERS: dict[bytes, Callable[[IO[bytes], Options], Table]] = {
-    b"\x93NUMPY": binary.read_npy,
+_BINARY_READERS = {
+    b"\x93NUM": binary.read_npy,
     b"PAR1": binary.read_parquet,
-    b"PK\x03\x04": workbook.read_workbook,
+    b"PK\3\4": workbook.read_workbook,
 }
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as plain .xlsx or CSV",
@@ -53,31 +53,26 @@ def expanded(name: Any) -> list[Any]:
 
 def read_table(source: Any, options: Options) -> Table:
     """The table in a file, whatever its name ends in."""
-    with _opened(source) as file, ExitStack() as stack:
-        size = file.seek(0, io.SEEK_END)
-        if _start(file)[:2] != b"\x1f\x8b":
-            return _by_format(file, options, lambda: file.tell() / size)
+    with ExitStack() as stack:
+        file = packed = _opened(source, stack)
+        size = packed.seek(0, io.SEEK_END)
+        if _start(packed).startswith(b"\x1f\x8b"):
+            file = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=packed, mode="rb")))
         try:
-            unpacked: Any = stack.enter_context(gzip.GzipFile(fileobj=file, mode="rb"))
-            if _start(unpacked).startswith(tuple(_BINARY_READERS)):
-                unpacked = stack.enter_context(_spooled(unpacked))
-            table = _by_format(unpacked, options, lambda: file.tell() / size)
+            if reader := _binary_reader(_start(file)):
+                return reader(file if file is packed else _spooled(file, stack), options)
+            return delimited.read_delimited(file, options, lambda: packed.tell() / size)
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise ValueError(f"the gzip file is truncated or damaged ({error}); copy it again") from error
-        return table
 
 
-def _by_format(file: IO[bytes], options: Options, share_read: Callable[[], float]) -> Table:
-    start = _start(file)
+def _binary_reader(start: bytes) -> Callable[[IO[bytes], Options], Table] | None:
     if not start:
         raise ValueError("the file is empty")
     for magic, what in _REFUSED.items():
         if start.startswith(magic):
             raise ValueError(f"this is {what}")
-    for magic, reader in _BINARY_READERS.items():
-        if start.startswith(magic) and not re.fullmatch(rb"[\t-~]*", start):  # PAR1 is also a gene
-            return reader(file, options)
-    return delimited.read_delimited(file, options, share_read)
+    return None if re.fullmatch(rb"[\t-~]*", start) else _BINARY_READERS.get(start[:4])  # PAR1 is also a gene
 
 
 def _start(file: IO[bytes]) -> bytes:
@@ -87,26 +82,22 @@ def _start(file: IO[bytes]) -> bytes:
     return start
 
 
-@contextmanager
-def _opened(source: Any) -> Iterator[IO[bytes]]:
-    """A file that can be read twice."""
+def _opened(source: Any, stack: ExitStack) -> IO[bytes]:
+    """A file that can be read twice, which the stack closes."""
     if isinstance(source, Path):
-        with source.open("rb") as file, ExitStack() as stack:
-            yield file if source.is_file() else stack.enter_context(_spooled(file))
-        return
+        file = stack.enter_context(source.open("rb"))
+        return file if source.is_file() else _spooled(file, stack)
     if isinstance(source, str) and (sys.stdin is None or sys.stdin.isatty()):
         raise ValueError("nothing is piped in; give a file's name instead of -")
-    with _spooled(getattr(sys.stdin, "buffer", sys.stdin) if isinstance(source, str) else source) as file:
-        yield file
+    return _spooled(getattr(sys.stdin, "buffer", sys.stdin) if isinstance(source, str) else source, stack)
 
 
-@contextmanager
-def _spooled(stream: IO[Any]) -> Iterator[IO[bytes]]:
-    with tempfile.TemporaryFile() as file:
-        while block := stream.read(_BLOCK_BYTES):
-            file.write(block.encode() if isinstance(block, str) else block)
-            limits.check_unpacked(file.tell())
-            if shutil.disk_usage(tempfile.gettempdir()).free < 4 * _BLOCK_BYTES:
-                raise ValueError("there is no room for a temporary copy; give the name of an unpacked file")
-        file.seek(0)
-        yield file
+def _spooled(stream: IO[Any], stack: ExitStack) -> IO[bytes]:
+    file = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    while block := stream.read(_BLOCK_BYTES):
+        file.write(block.encode() if isinstance(block, str) else block)
+        limits.check_unpacked(file.tell())
+        if shutil.disk_usage(tempfile.gettempdir()).free < 4 * _BLOCK_BYTES:
+            raise ValueError("there is no room for a temporary copy; give the name of an unpacked file")
+    file.seek(0)
+    return file

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from pybasic._types import Floats, Ints
+from pybasic._types import Floats
 from pybasic.data.reading.numbers import NumberReader
 
 Row = tuple[int, list[str]]  # its place in the file, from 1, and its cells
@@ -14,14 +14,14 @@ Row = tuple[int, list[str]]  # its place in the file, from 1, and its cells
 
 @dataclass
 class Table:
-    """Named columns of numbers, dates or text. The frame's index is each row's place in the file.
+    """Named columns of numbers, dates or text.
 
     Attributes:
+        frame: Its index is each row's place in the file, and is named "line", "row" or "column".
         numbers: How the table's text spells numbers.
-        row_word: What a message calls a row: "line", "row" or "column".
         has_header: Whether the names are the file's own, and not the columns' numbers.
         is_typed: Whether the source had types of its own, as an array has, and was not text.
-        format: What the lines above the table, or the file's name, show it to be.
+        format: What the lines above the table show it to be.
         companions: For a column of values, the columns of its "weights", "depth" and so on.
         titles: The sequences' names, where they are not those of their columns.
         doubts: The guesses that may be wrong, for `read` to warn of.
@@ -29,7 +29,6 @@ class Table:
 
     frame: pd.DataFrame
     numbers: NumberReader
-    row_word: str
     has_header: bool = True
     is_typed: bool = False
     one_dimensional: bool = False
@@ -42,8 +41,8 @@ class Table:
 
     def cell(self, row: int, column: int) -> str:
         """As in "line 7, column 'a'", or "column 7, row 'a'" for a table that was turned."""
-        across = "row" if self.row_word == "column" else "column"
-        return f"{self.row_word} {self.frame.index[row]}, {across} {self.frame.columns[column]!r}"
+        word, across = self.frame.index.name, "row" if self.frame.index.name == "column" else "column"
+        return f"{word} {self.frame.index[row]}, {across} {self.frame.columns[column]!r}"
 
 
 @dataclass(kw_only=True)
@@ -52,15 +51,13 @@ class Sequences:
 
     Attributes:
         columns: For each name its (T,) "values", and any companions of those.
-        places: (T,) Each row's place in the file, if there is one file.
+        labels: Indexed as the table is, if there is one table.
         label_is_axis: Whether a `label` of numbers gives the rows' order, and does not just name them.
     """
 
     names: list[str]
     columns: list[dict[str, Floats]]
     labels: pd.DataFrame
-    places: Ints | None = None
-    row_word: str = "row"
     label_name: str = ""
     label_is_axis: bool = False
     unit: str | None = None

@@ -4,27 +4,25 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import zip_longest
 from typing import IO, Any
 
-from pybasic._memory import require_memory
+from pybasic._memory import available_bytes, require_memory
 from pybasic.data.reading import limits
 from pybasic.data.reading.grid import table_from_rows
 from pybasic.data.reading.numbers import NumberReader, cell_text
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Row, Table, listed
 
-_CHECK_EVERY_CELLS = 1_000_000
-
 
 def read_workbook(file: IO[bytes], options: Options) -> Table:
     """The table on the sheet that is named, or else on the first visible sheet that has one."""
     with limits.damage_reported("workbook"), zipfile.ZipFile(file) as archive:
         sizes = {member.filename: member.file_size for member in archive.infolist()}
+    if "header.json" in sizes:
+        raise ValueError("this is not a workbook but a saved result; open it with pybasic.load")
     if "[Content_Types].xml" not in sizes:
-        what = (
-            "a saved result; open it with pybasic.load" if "header.json" in sizes else "an archive; unpack it"
-        )
-        raise ValueError(f"this is not a workbook but {what}")
+        raise ValueError("this is not a workbook but an archive; unpack it")
     limits.check_unpacked(sum(sizes.values()))
     require_memory(4 * sum(sizes.values()), "the workbook")
     with _opened(file, formulas=False) as book:
@@ -38,11 +36,9 @@ def read_workbook(file: IO[bytes], options: Options) -> Table:
         _check_formulas(file, title, rows)
     limits.check_cells(len(rows), width, limits.TEXT_BYTES)
     padded = ((n, cells + [""] * (width - len(cells))) for n, cells in rows if n > (options.skip or 0))
-    table = table_from_rows(padded, len(rows), NumberReader(options.decimal, options.missing), options, "row")
-    others = [other for other in titles if other != title]
-    table.notes.insert(
-        0, f"Sheet {title!r} of a workbook" + (f", and not {listed(others)}." if others else ".")
-    )
+    table = table_from_rows(padded, NumberReader(options.decimal, options.missing), options, "row")
+    others = f", and not {listed([other for other in titles if other != title])}" if len(titles) > 1 else ""
+    table.notes.insert(0, f"Sheet {title!r} of a workbook{others}.")
     return table
 
 
@@ -53,22 +49,11 @@ def _opened(file: IO[bytes], formulas: bool) -> Iterator[Any]:
     except ImportError:
         raise ImportError("reading .xlsx needs openpyxl: pip install 'pybasic-changepoint[files]'") from None
     with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", module="openpyxl"
-        )  # about styles and extensions, which we do not use
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
         with limits.damage_reported("workbook"):
             book = openpyxl.load_workbook(file, read_only=True, data_only=not formulas, keep_links=False)
         with closing(book):
             yield book
-
-
-def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    with limits.damage_reported("workbook"):
-        sheet.reset_dimensions()  # the stated ones are often wrong
-        for number, cells in enumerate(sheet.iter_rows(values_only=True)):
-            if number > 2**20:
-                raise ValueError("more rows than a sheet can have")
-            yield cells
 
 
 def _first_table(book: Any, titles: list[str]) -> tuple[str, list[Row]]:
@@ -86,26 +71,27 @@ def _first_table(book: Any, titles: list[str]) -> tuple[str, list[Row]]:
 
 
 def _rows(sheet: Any) -> list[Row]:
-    rows, unchecked = [], 0
-    for number, cells in enumerate(_cells(sheet), 1):
-        texts = [cell_text(cell) for cell in cells]
-        while texts and not texts[-1]:
-            texts.pop()
-        rows.append((number, texts))
-        unchecked += len(texts)
-        if unchecked > _CHECK_EVERY_CELLS:
-            limits.check_cells(number, len(texts), limits.TEXT_BYTES)
-            unchecked = 0
+    rows, held = [], 0
+    room = available_bytes() // limits.TEXT_BYTES
+    with limits.damage_reported("workbook"):
+        sheet.reset_dimensions()  # the stated ones are often wrong
+        for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
+            rows.append((number, texts := [*map(cell_text, cells)]))
+            while texts and not texts[-1]:
+                texts.pop()
+            if number > 2**20:
+                raise ValueError("more rows than a sheet can have")
+            if (held := held + len(texts)) > room:
+                raise MemoryError
     return rows
 
 
 def _check_formulas(file: IO[bytes], title: str, rows: list[Row]) -> None:
     """A formula that no spreadsheet program has worked out yet would pass for a missing cell."""
     with _opened(file, formulas=True) as book:
-        for (number, texts), cells in zip(rows, _cells(book[title]), strict=False):
-            for j, cell in enumerate(cells):
-                unsolved = isinstance(cell, str) and cell.startswith("=") and '""' not in cell
-                if unsolved and not any(texts[j : j + 1]):
-                    raise ValueError(
-                        f"row {number} has a formula without a value; open and save the file in a spreadsheet"
-                    )
+        for (number, texts), (_, formulas) in zip(rows, _rows(book[title]), strict=True):
+            unsolved = (x for x, text in zip_longest(formulas, texts, fillvalue="") if not text)
+            if any(x.startswith("=") and '""' not in x for x in unsolved):
+                raise ValueError(
+                    f"row {number} has a formula without a value; open and save the file in a spreadsheet"
+                )

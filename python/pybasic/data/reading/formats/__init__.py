@@ -5,8 +5,8 @@ from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Table
 
 
-def adapted(table: Table, options: Options) -> Options:
+def adapted(table: Table, options: Options, file_name: str) -> Options:
     """The options that the table's format stands for, where the caller gave none. It may amend the table."""
-    for adapt in (cnvkit.adapt, influx.adapt, snp_arrays.adapt, tracks.adapt):
+    for adapt in (cnvkit.adapt, influx.adapt, snp_arrays.adapt):
         options = adapt(table, options)
-    return options
+    return tracks.adapt(table, options, file_name)

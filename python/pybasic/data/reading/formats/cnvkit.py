@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic.data.companions import is_cnvkit
-from pybasic.data.reading.blocks import Plan, parsed
+from pybasic.data.reading.blocks import parsed
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Sequences, Table
 
@@ -65,5 +65,5 @@ def _as_written(file: object) -> pd.DataFrame | None:
         names = text.readline(1000).rstrip("\n").split("\t")
         if not is_cnvkit(names) or len(set(names)) < len(names):
             return None
-        frame = parsed(text.read(), "\t", Plan(len(names), {}, [], ".", [""]))[2]
+        frame = parsed(text.read(), "\t", len(names), {"na_values": [""]})[2]
     return None if frame is None else frame.set_axis(names, axis=1)

@@ -40,7 +40,10 @@ def read_wig(lines: Iterable[str], options: Options) -> Table:
     for other in frames[1:]:
         frame = frame.merge(other, how="outer", on=["chromosome", "start", "end"])
     return Table(
-        frame.astype({"chromosome": object}), numbers, "line", zero_based=False, notes=["A WIG file."]
+        frame.astype({"chromosome": object}).rename_axis("line"),
+        numbers,
+        zero_based=False,
+        notes=["A WIG file."],
     )
 
 
