@@ -422,3 +422,41 @@ def test_a_row_of_dashes_for_units(labels):
 @pytest.mark.parametrize("name", ["Seq", "Laufzeit", "Run time (s)", "Zeitstempel"])
 def test_a_named_counter_or_clock_with_uneven_steps(name):
     assert_a_and_b(read({name: np.cumsum(np.random.default_rng(1).integers(0, 4, N)), "a": A, "b": B}))
+
+
+@pytest.mark.parametrize("spelling", ["%Y-%m-%d", "%Y-%m-%d %H:%M", "%d/%m/%Y", "%d/%m/%Y %H:%M"])
+def test_a_placeholder_among_the_dates_is_missing(spelling):
+    placeholder = f"{pd.Timestamp('1900-01-01'):{spelling}}"
+    text = f"when,a,b\n{rows(DAYS.strftime(spelling))}{placeholder},1,2\n"
+    with pytest.raises(ValueError, match="line 42 has no date"):
+        read(text, missing=placeholder)
+    assert_a_and_b(read(text, missing=placeholder, drop_unplaced=True))
+
+
+def test_a_first_column_that_is_called_the_label_gives_the_time_of_day():
+    table = pd.DataFrame({"clock": HOURS.strftime("%H:%M"), "day": HOURS.date, "a": A, "b": B})
+    panel = read(table.sample(frac=1, random_state=0), label="clock")
+    assert_a_and_b(panel)
+    assert list(panel.labels["date"]) == list(HOURS)
+
+
+@pytest.mark.parametrize("midnight", ["T00:00Z", "T00:00:00Z", "T00:00:00.000Z", " 00:00+09:00"])
+def test_midnights_with_a_zone_are_plain_days(midnight):
+    assert list(read("when,a,b\n" + rows(DAYS.strftime("%Y-%m-%d") + midnight)).labels["date"]) == list(DAYS)
+
+
+@pytest.mark.parametrize("spelling", ["%Y-%m-%d", "%d/%m/%Y", "%d %b %Y"])
+def test_the_end_of_a_day_as_24_00(spelling):
+    dates = read("when,a,b\n" + rows(DAYS.strftime(f"{spelling} 24:00"))).labels["date"]
+    assert list(dates) == list(DAYS + pd.Timedelta(days=1))
+
+
+@pytest.mark.parametrize("time", ["25:00", "10:60", "10:00:61", "10:00+99:00", "10:00+0199"])
+def test_an_impossible_time_is_refused(time):
+    with pytest.raises(ValueError, match=r"line 3, column 'when'.*not a date"):
+        read(f"when,a\n13/04/2021 9:00,1\n14/04/2021 {time},2\n")
+
+
+def test_a_long_table_names_the_line_without_a_date():
+    with pytest.raises(ValueError, match="line 3 has no date"):
+        read("when,sensor,value\n2021-04-03,a,1\n,a,2\n2021-04-03,b,2\n", layout="long")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pybasic._types import Ints
 from pybasic.data.naming import is_named
 from pybasic.data.reading.blocks import Plan
-from pybasic.data.reading.dates import are_iso
+from pybasic.data.reading.dates import are_iso, is_date
 from pybasic.data.reading.footer import drop_footer
 from pybasic.data.reading.header import Header
 from pybasic.data.reading.numbers import NumberReader, cell_text
@@ -43,7 +43,8 @@ class Body:
         for j, (name, cells) in enumerate(zip(header.names, sample or [()] * self._width, strict=True)):
             is_name = is_named("probe", name, True) or is_named("chromosome", name)
             is_name = (is_name and not all(map(_WHOLE.fullmatch, cells))) or name.casefold() in reserved
-            if not is_name and are_iso(cells) and not any(re.search("[+-]", x[11:]) for x in cells):
+            is_iso = are_iso(cells) and not any(re.search("[+-]", cell[11:]) for cell in cells)  # no offsets
+            if is_iso and not is_name and not any(map(is_date, options.missing)):
                 self._dates.append(j)
             elif (is_text := numbers.starts_as_text(cells)) or is_name:
                 take_turns = is_text and 2 * len(set(cells)) < sum(map(str.__ne__, cells, cells[1:]))

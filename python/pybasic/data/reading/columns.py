@@ -9,13 +9,12 @@ import pandas as pd
 
 from pybasic._types import Floats, Ints
 from pybasic.data import axes
-from pybasic.data.labels import describe_roles
-from pybasic.data.naming import ROLES, plain_name, unit_in_name
+from pybasic.data.naming import ROLES, plain_name
 from pybasic.data.reading import calendar, places
 from pybasic.data.reading.dates import is_date, is_period, parse_dates, with_months_in_full
 from pybasic.data.reading.numbers import cell_text
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Sequences, Table, listed, tidy
+from pybasic.data.reading.table import Table, listed, tidy
 from pybasic.data.roles import Roles
 
 _DATE_NAMES = r"(trade|trading)?(date|datum|fecha|dates)(time)?"
@@ -128,40 +127,6 @@ class Columns:
             if role not in self.roles:
                 self.roles[role] = self.free.pop(0)
 
-    def labelled(self, sequences: list[int]) -> Sequences:
-        """These columns as sequences, beside the labels. Free columns that are not among them are noted."""
-        layers = [{"values": j, **self.table.companions.get(j, {})} for j in sequences]
-        columns = [{layer: self.numbers(j) for layer, j in own.items()} for own in layers]
-        labels = {role: self._label(role, j) for role, j in self.roles.items()} | self.derived
-        frame = pd.DataFrame({role: cells.array for role, cells in labels.items()}, self.table.frame.index)
-        notes, doubts = self.table.notes, self.table.doubts
-        if "chromosome" not in frame and "coordinate" not in frame:
-            frame = places.with_loci(frame, notes)
-        names = {role: self.names[j] for role, j in self.roles.items()}
-        if "label" in frame and "label" not in self.named and len(frame) > 4:
-            *above, last = map(cell_text, frame["label"].iloc[-20:])
-            if all(re.search(r"\d", cell) for cell in above) and not re.search(r"\d", last):
-                doubts.append(
-                    f"The last row is labelled {last!r}, unlike those above it. Delete it if it is no "
-                    f"position, or else say label={names['label']!r}."
-                )
-        notes += self.table.numbers.notes()
-        notes += [describe_roles({role: self.title(j) for role, j in self.roles.items()})] * bool(self.roles)
-        if unused := sorted(set(self.free) - {j for own in layers for j in own.values()}):
-            notes.append(f"Left out: {listed([self.title(j) for j in unused])}.")
-        return Sequences(
-            names=[self.table.titles.get(j) or self.title(j) for j in sequences],
-            columns=columns,
-            labels=frame,
-            label_name=names.get("label", ""),
-            label_is_axis=plain_name(names.get("label")) == "timestamp",
-            unit=unit_in_name(names.get("coordinate")),
-            zero_based=names.get("coordinate") == "chromStart" or self.table.zero_based,
-            one_dimensional=self.table.one_dimensional,
-            notes=notes,
-            doubts=doubts,
-        )
-
     def _is_margin(self, j: int) -> bool:
         """An empty column without a name, as a trailing separator or a spreadsheet's margin makes."""
         if self.names[j] and (self.table.has_header or 0 < j < len(self.names) - 1 or self.table.is_typed):
@@ -207,21 +172,25 @@ class Columns:
         """The first column that has the type of dates, or mostly their spelling."""
         for j in [self.roles["date"]] if "date" in self.roles else self.open():
             if self.is_text(j):
-                sample, months = self._sample(j, 20), with_months_in_full(self.cells[j])
-                if months is None and 2 * sum(is_date(x) and not x.strip().isdigit() for x in sample) <= len(
-                    sample
-                ):
-                    continue
-                cells, where = self.cells[j] if months is None else months, partial(self.table.cell, column=j)
-                is_missing, order = self.table.numbers.is_missing, self.options.date_order
-                dates, notes = parse_dates(cells.to_numpy(), is_missing, order, where)
-                self.cells[j] = pd.Series(dates, cells.index)
-                self.table.notes += notes
-                if months is not None or is_period(sample[0]):
-                    self.roles.setdefault("label", j)
+                self._parse_dates(j)
             if self.cells[j].dtype.kind == "M":
                 self.roles["date"] = j
                 return
+
+    def _parse_dates(self, j: int) -> None:
+        sample, months = self._sample(j, 20), with_months_in_full(self.cells[j])
+        dated = sum(is_date(cell) and not cell.strip().isdigit() for cell in sample)
+        if months is None and 2 * dated <= len(sample):
+            return
+        cells = (self.cells[j] if months is None else months).to_numpy()
+        is_missing, where = self.table.numbers.is_missing, partial(self.table.cell, column=j)
+        if any(map(is_date, self.options.missing)):  # a placeholder such as 1900-01-01
+            cells = np.array(["" if is_missing(cell) else cell for cell in cells], dtype=object)
+        dates, notes = parse_dates(cells, is_missing, self.options.date_order, where)
+        self.cells[j] = pd.Series(dates, self.table.frame.index)
+        self.table.notes += notes
+        if months is not None or is_period(sample[0]):
+            self.roles.setdefault("label", j)
 
     def _find_numeric_dates(self) -> None:
         """In the first column, or in one that the file or the caller calls the date."""
@@ -241,13 +210,11 @@ class Columns:
 
     def _join_dates(self) -> None:
         front = dict(list(self.open().items())[:12])
-        texts = {
-            j: self.cells[j] for j in [*front, self.named.get("label")] if j is not None and self.is_text(j)
-        }
+        clocks = [j for j in [*front, self.named.get("label")] if j is not None and self.is_text(j)]
         parts = calendar.Parts(front)
         if (dates := self.cells[self.roles["date"]] if "date" in self.roles else parts.days()) is None:
             return
-        dates = parts.with_times(dates, texts)
+        dates = parts.with_times(dates, {j: self.cells[j] for j in clocks})
         if parts.used:
             self.derived["date"] = dates
             self.roles.setdefault("label", parts.used[0])
@@ -267,34 +234,3 @@ class Columns:
         self.table.doubts += [] if is_told else guess.doubts
         if "gene" in self.roles:
             self.roles.setdefault("probe", self.roles["gene"])
-
-    def _label(self, role: str, j: int) -> "pd.Series[Any]":
-        column, numbers = self.cells[j], self.table.numbers
-        if role in ("coordinate", "coordinate_end"):
-            return pd.Series(self.numbers(j, placeholders=False))
-        if role == "date":
-            return column
-        if self.table.frame.iloc[:, j].dtype.kind != "O":
-            return _whole_if_possible(column)
-        codes, texts = self.coded(j)
-        cells = [
-            None if not text or (role == "chromosome" and numbers.is_missing(text)) else text
-            for text in texts
-        ]
-        if not numbers.starts_as_text([cell for cell in cells[:20] if cell]):
-            values, is_text = numbers.parse([cell or "" for cell in cells])
-            is_name = any(re.match(r"0\d", text) for text in texts) or (
-                role != "label" and (values % 1 > 0).any()
-            )
-            is_lost = (~(np.abs(values) < 2**53) & pd.notna(np.array(cells))).any()
-            if not (is_text.any() or is_name or is_lost):  # 007 is a name
-                return _whole_if_possible(pd.Series(values[codes]))
-        names = np.array(cells, dtype=object)
-        if 2 * len(names) > len(codes) or None in cells:
-            return pd.Series(names[codes], dtype=object)
-        return pd.Series(pd.Categorical.from_codes(codes, pd.Index(names, dtype=object)))  # quicker to match
-
-
-def _whole_if_possible(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    is_whole = column.dtype.kind == "f" and (column.abs() < 2**53).all() and axes.is_whole(column)
-    return column.astype(np.int64) if is_whole else column

@@ -25,7 +25,7 @@ _MONTH_NAMES = [
     "de[cz](ember|embre|embro)?|dic(iembre|embre)?",
 ]
 _MONTH = re.compile("|".join(f"(?P<m{k + 1}>{names})" for k, names in enumerate(_MONTH_NAMES)))
-_BEFORE_TIME = re.compile(r"[tT\s](?=\d\d?:\d\d)")
+_DAY = re.compile(r"[^:]*(?=[tT\s]\d\d?:\d\d)|.*", re.DOTALL)  # what stands before any time of day
 _TIME = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
 )
@@ -40,8 +40,8 @@ _PIVOT = 50  # two-digit years from here on are in the 1900s
 
 def is_date(cell: str) -> bool:
     """Whether a cell has the shape of a date."""
-    day, *time = _BEFORE_TIME.split(_plain(cell[:61]), 1)
-    return len(cell) <= 60 and bool(_fields(_plain(day), "dmy")) and all(map(_TIME.fullmatch, time))
+    [day], [time] = _parted([cell])
+    return len(cell) <= 60 and bool(_fields(_plain(day), "dmy") and _TIME.fullmatch(_plain(time)))
 
 
 def is_period(cell: str) -> bool:
@@ -93,11 +93,11 @@ def parse_dates(
         dates = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True)
         if not dates.hasnans:
             return dates if any(re.search("[Z+-]", x[11:]) for x in sample) else dates.tz_localize(None), []
-    parts = np.array([(*_BEFORE_TIME.split(cell, 1), "0:00")[:2] for cell in cells], dtype=object)
-    codes, distinct = pd.factorize(parts[:, 0])  # days and times of day both repeat
+    written, clocks = _parted(cells)
+    codes, distinct = pd.factorize(np.array(written, dtype=object))  # days and times of day both repeat
     days = ["" if is_missing(day) else _plain(day) for day in distinct]
     is_open = any(map(_ANY_ORDER.fullmatch, days))
-    times, offsets = _times(parts[:, 1])
+    times, offsets = _times(np.array(clocks, dtype=object))
     orders = [order] if order else list(_ORDERS) if is_open else ["ymd"]
     readings = {name: _days(days, name)[codes] + times for name in orders}
     failures = {name: np.flatnonzero(dates.isna()) for name, dates in readings.items()}
@@ -128,6 +128,11 @@ def _only_order(valid: dict[str, pd.DatetimeIndex], cells: NDArray[Any], where: 
                 f"{valid[other][row]:%d %B %Y}; say which with date_order={first!r} or date_order={other!r}"
             )
     return first
+
+
+def _parted(cells: Collection[str]) -> tuple[list[str], list[str]]:
+    days = [day[0] for day in map(_DAY.match, cells) if day]
+    return days, [cell[len(day) + 1 :] or "0:00" for cell, day in zip(cells, days, strict=True)]
 
 
 def _days(texts: list[str], order: str) -> pd.DatetimeIndex:
@@ -166,12 +171,12 @@ def _times(cells: Any) -> tuple[pd.TimedeltaIndex, pd.TimedeltaIndex]:
 
 def _clock(text: str) -> tuple[str, str]:
     time = _TIME.fullmatch(_plain(text))
-    if not time or int(time[1]) > 24 or int(time[2]) > 59 or int(time[3] or 0) > 59:
-        return "", ""
+    if not time or int(time[1]) > 24 or re.search(r":[6-9]|[+-]([2-9]|\d\d[6-9])|[^ -~]", time[0]):
+        return "", ""  # out of range, or in other digits
     hour, minute, second, fraction, half, zone = time.groups("")
     hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
     offset = "0:00:00" if zone.isalpha() else zone and f"{zone[:3]}:{zone[3:].strip(':') or '00'}:00"
-    return f"{hours}:{int(minute)}:{int(second or 0)}{fraction.replace(',', '.')}", offset
+    return f"{hours}:{minute}:{second or '00'}{fraction[:10].replace(',', '.')}", offset
 
 
 def _full_year(year: str) -> int:

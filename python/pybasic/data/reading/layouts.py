@@ -11,6 +11,7 @@ from pybasic.data.naming import is_named, plain_name
 from pybasic.data.reading.alignment import matched, spread
 from pybasic.data.reading.columns import Columns
 from pybasic.data.reading.dates import is_date, month_number
+from pybasic.data.reading.labelling import labelled
 from pybasic.data.reading.table import Sequences, listed
 
 _VALUE_NAMES = r"values?|log2|log2ratio|logratio|logr|lrr"
@@ -28,7 +29,7 @@ def from_wide(columns: Columns) -> Sequences:
             f"no column holds a sequence of numbers (the columns are {listed(columns.names)}); "
             "name the right separator, as in separator=';', or a sequence with columns=NAME"
         )
-    found = columns.labelled(sequences)
+    found = labelled(columns, sequences)
     if columns.options.layout is None:
         _check_not_turned(columns, found)
         _check_not_long(columns, found)
@@ -109,7 +110,7 @@ def from_long(columns: Columns) -> Sequences:
     called = [j for j in columns.free if re.fullmatch(_VALUE_NAMES, plain_name(columns.names[j]))]
     _take_axis(columns, [columns.named["value"]] if "value" in columns.named else called)
     value = _only(columns, "value", called, [] if called or "value" in columns.named else columns.measured())
-    found, (owner, names) = columns.labelled([value]), columns.coded(key)
+    found, (owner, names) = labelled(columns, [value]), columns.coded(key)
     if "" in names:
         row = int((owner == names.index("")).argmax())
         raise ValueError(f"{columns.table.cell(row, key)} is empty; name the sequence")
