@@ -460,3 +460,11 @@ def test_an_impossible_time_is_refused(time):
 def test_a_long_table_names_the_line_without_a_date():
     with pytest.raises(ValueError, match="line 3 has no date"):
         read("when,sensor,value\n2021-04-03,a,1\n,a,2\n2021-04-03,b,2\n", layout="long")
+
+
+@pytest.mark.parametrize("ending", [" 10:00 EST", " 10:00:00 +0000 UTC", " 10:00 - 11:00"])
+def test_text_that_only_starts_like_a_date_is_refused_until_it_is_called_a_label(ending):
+    text = "when,a,b\n" + rows(DAYS.strftime("%Y-%m-%d") + ending)
+    with pytest.raises(ValueError, match="label='when'"):
+        read(text)
+    assert_a_and_b(read(text, label="when"))

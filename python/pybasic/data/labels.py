@@ -82,10 +82,12 @@ def from_index(index: "pd.Index[Any]") -> pd.DataFrame:
     labels = pd.DataFrame(index=pd.RangeIndex(len(index)))
     if is_numbered(index):
         return labels
-    levels = {k: pd.Series(index.get_level_values(k), name=str(name)) for k, name in enumerate(index.names)}
-    for role, k in Roles(levels, alone=True).found.items():
-        labels[role] = levels.pop(k)
-    rest = list(levels.values())
+    levels = pd.DataFrame({k: index.get_level_values(k) for k in range(index.nlevels)})
+    levels.columns = pd.Index([str(name) for name in index.names])
+    roles = Roles(levels, alone=True).found
+    for role, k in roles.items():
+        labels[role] = levels.iloc[:, k]
+    rest = [levels.iloc[:, k] for k in range(index.nlevels) if k not in roles.values()]
     if rest:
         labels["label"] = rest[0] if len(rest) == 1 else [name_text(row) for row in zip(*rest, strict=True)]
     return labels

@@ -167,8 +167,7 @@ def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:
     labels = _labels.from_index(frame.index)
     known = ["index" if role == "label" else role for role in labels.columns]
     is_numbered = all(isinstance(name, int | np.integer) for name in frame.columns)  # as an array is all data
-    columns = {j: column for j, (_, column) in enumerate(frame.items())}
-    guess = Roles(columns, known, alone=frame.shape[1] == 1 or is_numbered)
+    guess = Roles(frame, known, alone=frame.shape[1] == 1 or is_numbered)
     roles, spare = guess.found, sorted(guess.spare)
     for role, column in roles.items():
         labels[role] = frame.iloc[:, column].array

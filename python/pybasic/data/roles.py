@@ -31,9 +31,9 @@ def holds_dates(column: "pd.Series[Any]") -> bool:
 
 
 class Roles:
-    """The roles of numbered columns, but for those `known` already. A column that is `alone` is data.
+    """The roles of a frame's columns, but for those `known` already. A column that is `alone` is data.
 
-    Those below the number `front` stand before a label that is known.
+    The first `front` columns stand before a label that is known.
 
     Attributes:
         found: The number of the column that has each role.
@@ -42,21 +42,17 @@ class Roles:
     """
 
     def __init__(
-        self,
-        columns: "dict[int, pd.Series[Any]]",
-        known: Collection[str] = (),
-        alone: bool = False,
-        front: int = 0,
+        self, frame: pd.DataFrame, known: Collection[str] = (), alone: bool = False, front: int = 0
     ) -> None:
         self.found: dict[str, int] = {}
         self.spare: set[int] = set()
         self.doubts: list[str] = []
-        self._columns, self._known = columns, known
-        self._names = {j: str(column.name) for j, column in columns.items()}
-        self._named = [j for j, name in self._names.items() if may_be_label(name)]
-        self._numeric = [j for j, column in columns.items() if column.dtype.kind in "biuf"]
-        for j, column in columns.items():
-            if not self._has("date") and holds_dates(column):
+        self._frame, self._known, self._names = frame, known, [str(name) for name in frame.columns]
+        self._named = [j for j, name in enumerate(self._names) if may_be_label(name)]
+        kinds = [dtype.kind for dtype in frame.dtypes]
+        self._numeric = [j for j, kind in enumerate(kinds) if kind in "biuf"]
+        for j, kind in enumerate(kinds):
+            if not self._has("date") and kind in "MO" and holds_dates(self._column(j)):
                 self.found["date"] = j
         self._find_chromosome()
         if not alone:
@@ -72,6 +68,9 @@ class Roles:
     def _has(self, role: str) -> bool:
         return role in self.found or role in self._known
 
+    def _column(self, j: int) -> "pd.Series[Any]":
+        return self._frame.iloc[:, j]
+
     def _open(self, among: list[int]) -> list[int]:
         taken = {*self.found.values(), *self.spare}
         return [j for j in among if j not in taken]
@@ -81,7 +80,7 @@ class Roles:
 
     def _assign(self, role: str, suits: Callable[["pd.Series[Any]"], bool], kind: str | None = None) -> None:
         for j in self._called(kind or role) + self._called(kind or role, self._has("chromosome")):
-            if not self._has(role) and suits(self._columns[j]):
+            if not self._has(role) and suits(self._column(j)):
                 self.found[role] = j
 
     def _take(self, j: int) -> None:
@@ -104,25 +103,21 @@ class Roles:
         self._assign(
             "chromosome", lambda c: not is_numeric(c) or (is_whole(c) and (is_placed or axes.is_in_runs(c)))
         )
-        for j in (
-            self._open([j for j in self._columns if j < places[0]][:-4:-1])
-            if places and not self._has("date")
-            else ()
-        ):
-            column, place = self._columns[j], self._columns[places[0]]
+        for j in self._open([*range(places[0])][:-4:-1]) if places and not self._has("date") else ():
+            column, place = self._column(j), self._column(places[0])
             if not self._has("chromosome") and not is_named("sequence", self._names[j]) and is_whole(place):
                 names = [str(name).removesuffix(".0") for name in column.iloc[:1000].dropna().unique()]
                 is_spelled = all(map(_CHROMOSOME.fullmatch, names)) and not is_numeric(column)
                 if is_spelled or axes.restarts_with(place, column):
                     self.found["chromosome"] = j
         for j in self._called("chromosome") if not self._has("chromosome") else ():
-            if is_whole(self._columns[j]):
+            if is_whole(self._column(j)):
                 self._doubt(j, "is named like chromosomes", "chromosome")
 
     def _find_coordinates(self) -> None:
         """Without chromosomes only a column that is in order is a coordinate, and none beside times."""
         genomic = self._has("chromosome")
-        clocks = (self._columns[j] for j in self._called("clock"))
+        clocks = (self._column(j) for j in self._called("clock"))
         if not genomic and (self._has("date") or "label" in self.found or any(map(_is_time, clocks))):
             return
 
@@ -133,10 +128,10 @@ class Roles:
         if self._has("coordinate"):
             self._assign("coordinate_end", suits)
         for j in self._called("coordinate") if not self._has("coordinate") else ():
-            column, name = self._columns[j], self._names[j]
+            column, name = self._column(j), self._names[j]
             if is_whole(column) and (column.max() > _LARGEST_COUNT or axes.is_ordered(column, 0.8)):
                 self._take(j)
-                self.spare.update(k for k in self._called("coordinate_end") if is_whole(self._columns[k]))
+                self.spare.update(k for k in self._called("coordinate_end") if is_whole(self._column(k)))
                 self.doubts.append(
                     f"Column {name!r} is not in order, and the rows were left as they are. Name the "
                     f"chromosomes with chromosome=NAME, sort with coordinate={name!r}, "
@@ -148,9 +143,9 @@ class Roles:
     def _find_spare(self) -> None:
         genomic = self._has("chromosome")
         places = [j for role in ROLES[:4] for j in self._called(role, True)] if genomic else []
-        self.spare.update(j for j in places if is_whole(self._columns[j]))
+        self.spare.update(j for j in places if is_whole(self._column(j)))
         for j in self._called("calendar"):
-            if is_whole(column := self._columns[j]):
+            if is_whole(column := self._column(j)):
                 self.spare.add(j)
                 if not axes.is_even(column, fewest=0) and axes.run_changes(column).sum() > 8:
                     self.doubts.append(
@@ -158,9 +153,7 @@ class Roles:
                         f"Say drop={self._names[j]!r} if it is, or list the sequences with columns=NAME."
                     )
         shares = [j for j in self._numeric if companions.frequency_sample(self._names[j]) is not None]
-        has_ratios = shares and any(
-            companions.ratio_sample(name) is not None for name in self._names.values()
-        )
+        has_ratios = shares and any(companions.ratio_sample(name) is not None for name in self._names)
         if (genomic or has_ratios) and len(shares) < len(self._open(self._numeric)):
             self.spare.update(shares)
 
@@ -171,9 +164,7 @@ class Roles:
         for j in numeric:
             name = self._names[j]
             is_called = j in self._named and (is_named("clock", name) or is_named("counter", name))
-            if not (is_leading or is_called or j == numeric[-1]) or not is_numeric(
-                column := self._columns[j]
-            ):
+            if not (is_leading or is_called or j == numeric[-1]) or not is_numeric(column := self._column(j)):
                 continue
             is_first = not any(map(self._has, ("label", "date", "coordinate", "index")))
             in_front = is_leading and (is_first or j < front)

@@ -202,10 +202,13 @@ class Columns:
                     self.table.notes.append("Dates are a spreadsheet's count of days from 30 December 1899.")
                 self.cells[j], self.roles["date"] = dates, j
                 return
-        if given is not None and self.cells[given].dtype.kind != "M":
+        self._check_dates()
+
+    def _check_dates(self) -> None:
+        if (j := self.roles.get("date")) is not None and self.cells[j].dtype.kind != "M":
             raise ValueError(
-                f"column {self.title(given)!r} holds no dates that can be read; write them as 2021-04-03, "
-                f"or keep them as they are with label={self.names[given]!r}"
+                f"column {self.title(j)!r} holds no dates that can be read; write them as 2021-04-03, "
+                f"or keep them as they are with label={self.names[j]!r}"
             )
 
     def _join_dates(self) -> None:
@@ -224,13 +227,16 @@ class Columns:
     def _guess_roles(self) -> None:
         if not self.table.has_header and "chromosome" not in self.roles:
             self.roles |= places.unnamed_places(self.open(), self.table)
-        columns, is_told = self.open(), bool(self.chosen) or "value" in self.named
+        open_, is_told = list(self.open()), bool(self.chosen) or "value" in self.named
+        frame = pd.DataFrame(self.open(), self.table.frame.index, copy=False)
+        frame.columns = pd.Index([self.names[j] for j in open_])
         if is_told:  # this stands in for the data, so that all the others may be labels
-            columns[len(self.names)] = pd.Series([0.0], name="data")
-        front = max(self.roles.values(), default=0)
-        guess = Roles(columns, [*self.roles, *self.derived], len(self.names) == 1, front)
-        self.roles |= guess.found
-        self.spare |= guess.spare
+            frame.insert(len(open_), "data", 0.0, allow_duplicates=True)
+        front = sum(j < max(self.roles.values(), default=0) for j in open_)
+        guess = Roles(frame, [*self.roles, *self.derived], len(self.names) == 1, front)
+        self.roles |= {role: open_[k] for role, k in guess.found.items()}
+        self.spare |= {open_[k] for k in guess.spare}
+        self._check_dates()  # text that only starts like a date may have been given the role
         self.table.doubts += [] if is_told else guess.doubts
         if "gene" in self.roles:
             self.roles.setdefault("probe", self.roles["gene"])

@@ -27,7 +27,7 @@ _MONTH_NAMES = [
 _MONTH = re.compile("|".join(f"(?P<m{k + 1}>{names})" for k, names in enumerate(_MONTH_NAMES)))
 _DAY = re.compile(r"[^:]*(?=[tT\s]\d\d?:\d\d)|.*", re.DOTALL)  # what stands before any time of day
 _TIME = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
+    r"t?(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
 )
 _FILLERS = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b")
 _QUARTER = re.compile(r"(?P<a>\d{4})[ :/-]?q(?P<b>[1-4])|q(?P<c>[1-4])[ /-]?(?P<d>\d{4})")
@@ -41,7 +41,9 @@ _PIVOT = 50  # two-digit years from here on are in the 1900s
 def is_date(cell: str) -> bool:
     """Whether a cell has the shape of a date."""
     [day], [time] = _parted([cell])
-    return len(cell) <= 60 and bool(_fields(_plain(day), "dmy") and _TIME.fullmatch(_plain(time)))
+    return len(cell) <= 60 and bool(
+        _fields(_plain(day), "dmy") and (not time or _TIME.fullmatch(_plain(time)))
+    )
 
 
 def is_period(cell: str) -> bool:
@@ -97,7 +99,7 @@ def parse_dates(
     codes, distinct = pd.factorize(np.array(written, dtype=object))  # days and times of day both repeat
     days = ["" if is_missing(day) else _plain(day) for day in distinct]
     is_open = any(map(_ANY_ORDER.fullmatch, days))
-    times, offsets = _times(np.array(clocks, dtype=object))
+    times, offsets = _times(np.array(clocks, dtype=object), empty="0:00")
     orders = [order] if order else list(_ORDERS) if is_open else ["ymd"]
     readings = {name: _days(days, name)[codes] + times for name in orders}
     failures = {name: np.flatnonzero(dates.isna()) for name, dates in readings.items()}
@@ -131,8 +133,9 @@ def _only_order(valid: dict[str, pd.DatetimeIndex], cells: NDArray[Any], where: 
 
 
 def _parted(cells: Collection[str]) -> tuple[list[str], list[str]]:
+    """Each cell's day, and what follows it."""
     days = [day[0] for day in map(_DAY.match, cells) if day]
-    return days, [cell[len(day) + 1 :] or "0:00" for cell, day in zip(cells, days, strict=True)]
+    return days, [*map(str.removeprefix, cells, days)]
 
 
 def _days(texts: list[str], order: str) -> pd.DatetimeIndex:
@@ -162,10 +165,10 @@ def _fields(text: str, order: str) -> tuple[str, ...] | None:
     return year, str(month), day
 
 
-def _times(cells: Any) -> tuple[pd.TimedeltaIndex, pd.TimedeltaIndex]:
+def _times(cells: Any, empty: str = "") -> tuple[pd.TimedeltaIndex, pd.TimedeltaIndex]:
     """Each cell's time since midnight and its offset from UTC, or NaT."""
     codes, distinct = pd.factorize(cells)
-    times, offsets = zip(*map(_clock, distinct), strict=True)
+    times, offsets = zip(*(_clock(text or empty) for text in distinct), strict=True)
     return pd.to_timedelta(list(times))[codes], pd.to_timedelta(list(offsets))[codes]
 
 

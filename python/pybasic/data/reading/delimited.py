@@ -24,7 +24,7 @@ from pybasic.data.reading.table import Row, Table, counted
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x1f"  # a separator that no table holds
-_END = "\x1e"  # a last line, which only an open quote takes into a cell
+_END = "\uffff"  # a last line, which only an open quote takes into a cell
 _SAMPLE_CHARACTERS = 1 << 16
 _SAMPLE_LINES = 200
 _BLOCK_CHARACTERS = 1 << 22

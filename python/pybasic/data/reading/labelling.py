@@ -21,7 +21,8 @@ def labelled(columns: Columns, sequences: list[int]) -> Sequences:
     layers = [{"values": j, **table.companions.get(j, {})} for j in sequences]
     cells = [{layer: columns.numbers(j) for layer, j in own.items()} for own in layers]
     labels = {role: _label(columns, role, j) for role, j in columns.roles.items()} | columns.derived
-    frame = pd.DataFrame({role: column.array for role, column in labels.items()}, table.frame.index)
+    index = table.frame.index
+    frame = pd.DataFrame({role: column.set_axis(index) for role, column in labels.items()}, index)
     notes, doubts = table.notes, table.doubts
     if "chromosome" not in frame and "coordinate" not in frame:
         frame = with_loci(frame, notes)
