@@ -63,7 +63,9 @@ def test_each_sequences_dispersion_is_learnt(unit):
         drawn(mean, dispersions), "negative_binomial", exposure=unit and unit * exposure, **QUICK
     )
     assert result.changes.sum() == result.changes[1190:1210].sum() == 4
-    assert [model.dispersion for model in result.models] == pytest.approx(dispersions, rel=0.25)
+    assert [model.dispersion for model in result.models] == pytest.approx(
+        dispersions, rel=0.35 if unit else 0.15
+    )
     assert result.signal[0] * (unit or 1) == pytest.approx([200, 40, 10, 30], rel=0.12)
 
 

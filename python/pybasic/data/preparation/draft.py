@@ -77,7 +77,9 @@ class Draft:
         series = Series(
             values, weights, self.times, self.panel.group_edges, least, self.threads, self.plan.timed
         )
-        self.shared = learning.find(series, self.plan, self._given, loadings)
+        self.shared = learning.find(
+            series, np.isnan(values) & ~np.isnan(self.values), self.plan, self._given, loadings
+        )
         if (noise := self.shared.noise) is not None:
             if self.panel.empty_bins is not None:
                 noise[self.panel.empty_bins] = 0

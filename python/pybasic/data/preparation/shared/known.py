@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic._types import Floats, Ints
-from pybasic.data.preparation import noise
+from pybasic.data.preparation import constants, noise
 from pybasic.data.preparation.given import Given
 from pybasic.data.preparation.shared import factors
 
@@ -28,7 +28,9 @@ def _of_normals(samples: Floats, edges: Ints) -> list[Floats]:
     rest = table.to_numpy() - typical[:, None]
     sds = np.array([noise.step_sd(x[~np.isnan(x)]) for x in rest.T])
     rest = rest[:, sds > 0] / sds[sds > 0]
+    # Their median has noise of its own, which holds its coefficient down. Its running median has less.
+    smooth = pd.Series(typical).rolling(2 * constants.LOCAL_CELLS + 1, min_periods=1, center=True).median()
     if rest.shape[1] < 3:
-        return [typical]
+        return [typical, smooth.to_numpy()]
     loadings = factors.of_differences(factors.differences(rest, None, edges), constraints=1)
-    return [typical, *factors.Scores(loadings, rest).values]
+    return [typical, smooth.to_numpy(), *factors.Scores(loadings, rest).values]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import constants, noise
 from pybasic.data.preparation.background.hypothesis import Series
 from pybasic.data.preparation.given import Given
@@ -22,8 +22,11 @@ class Shared:
     precisions: Floats | None = None  # (T, J)
 
 
-def find(whole: Series, plan: Plan, given: Given, loadings: Floats | None = None) -> Shared:
-    """`whole` has every sequence, with counts as their logs. Without `loadings`, they are learnt."""
+def find(whole: Series, strays: Bools, plan: Plan, given: Given, loadings: Floats | None = None) -> Shared:
+    """`whole` has every sequence, with counts as their logs, and lacks the outliers, `strays`.
+
+    Without `loadings`, they are learnt.
+    """
     told = given.reference is not None or given.covariates is not None
     wanted = plan.shared | plan.uneven | (told & plan.correctable)
     columns = np.flatnonzero(wanted & (whole.counts >= constants.FEWEST_CELLS))
@@ -43,7 +46,9 @@ def find(whole: Series, plan: Plan, given: Given, loadings: Floats | None = None
 
     series, unit = _standardised(series)
     sloped = bool(plan.sloped[columns].any() or plan.cyclic[columns].any())
-    removed = removal.remove(series, loadings[columns], covariates, sloped=sloped, uneven=uneven)
+    removed = removal.remove(
+        series, loadings[columns], covariates, sloped=sloped, strays=strays[:, columns] if uneven else None
+    )
     cells, share = np.zeros(whole.values.shape, order="F"), np.zeros(len(wanted))
     cells[:, columns], share[columns] = removed.noise * unit, removed.share
     return Shared(

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pybasic._types import Floats
+from pybasic._types import Bools, Floats
 from pybasic.data.preparation import constants
 from pybasic.data.preparation.background import selection
 from pybasic.data.preparation.background.hypothesis import Hypothesis, Series
@@ -25,8 +25,13 @@ class Removed:
     precisions: Floats | None  # (T,)
 
 
-def remove(series: Series, loadings: Floats, known: list[Floats], *, sloped: bool, uneven: bool) -> Removed:
-    """`known` has (T,) covariates. If positions are `uneven`, each gets a precision."""
+def remove(
+    series: Series, loadings: Floats, known: list[Floats], *, sloped: bool, strays: Bools | None
+) -> Removed:
+    """`known` has (T,) covariates.
+
+    With `strays`, the (T, J) cells that were masked as outliers, each position gets a precision.
+    """
     root = 1.0 if series.weights is None else np.sqrt(series.weights)
     explained = _of_covariates(series, known)
     noise, precisions = explained, None
@@ -43,9 +48,11 @@ def remove(series: Series, loadings: Floats, known: list[Floats], *, sloped: boo
             columns += [own / root for own in _predictions(loadings, residuals)]
         if columns:
             noise = _regress(corrected, fit, series.values, columns)
-        if uneven:
+        if strays is not None:
             left = _left(series, corrected, fit, series.values - noise)
-            precisions = positions.precisions(np.nan_to_num(left / _sd(left)))
+            precisions = positions.precisions(
+                np.where(strays, constants.GROSS, np.nan_to_num(left / _sd(left)))
+            )
     before, after = (
         _sd(_residuals(corrected, fit, x) * root) for x in (series.values, series.values - noise)
     )
