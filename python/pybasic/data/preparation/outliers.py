@@ -17,7 +17,7 @@ def isolated(
     times: Floats,
     weights: Floats | None = None,
 ) -> Ints:
-    """The outliers' cells, as sequence × T + position. A cell with a weight below 1 may lie farther out.
+    """The outliers' cells, as sequence × T + position. Among low weights a cell may lie farther out.
 
     Where more sequences stray together than chance allows, their cells stay. In a level that takes two
     positions in a row, since one alone looks just like a faulty probe. In a spread, one wild day counts.
@@ -28,8 +28,9 @@ def isolated(
     for j in columns:
         positions = np.flatnonzero(~np.isnan(values[:, j]))
         score = _scores(values[positions, j], times[positions], np.searchsorted(positions, edges), kinds[j])
-        if weights is not None:
-            score *= np.sqrt(np.minimum(weights[positions, j], 1))
+        if weights is not None and positions.size:
+            own = np.pad(weights[positions, j], 1, mode="edge")
+            score *= np.sqrt(np.minimum(np.maximum(own[1:-1], (own[:-2] + own[2:]) / 2), 1))
         for side, strays in enumerate((score < -constants.SUSPECT, score > constants.SUSPECT)):
             pairs[side, positions[:-1][strays[:-1] & strays[1:]]] += 1
             if kinds[j] == "spread":

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from pybasic._types import Bools
+from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel, as_panel
 from pybasic.data.preparation import Period, Preparation, Trend, learn
 from pybasic.methods.basic import likelihoods
@@ -21,6 +21,8 @@ from pybasic.methods.limits import limited
 from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.models import Model
 from pybasic.results.convergence import ConvergenceWarning
+from pybasic.results.draws import Draws
+from pybasic.results.sums import Cells
 
 
 def fit_basic(
@@ -160,6 +162,7 @@ def _result(
     signal += preparation.centre * [model._steady_mean() is None for model in found.models]
     signal += preparation._trend()
     signal[:, np.isnan(panel.values).all(axis=0)] = np.nan
+    _follow_the_data(signal, found.draws, panel, preparation)
     return BasicResult(
         panel=panel,
         preparation=preparation,
@@ -174,6 +177,24 @@ def _result(
         _draws=found.draws,
         _log_density=found.log_density,
     )
+
+
+def _follow_the_data(signal: Floats, draws: Draws, panel: Panel, preparation: Preparation) -> None:
+    """Under dependent noise, puts each drawn segment at its data's mean, unless it has a slope of its own.
+
+    The level to which a slow noise would return can lie far from all the data, and is not what one looks for.
+    """
+    own = preparation._learnt
+    if not (dependent := (own.share > 0) & (own.slope_sd == 0)).any():
+        return
+    trend, length = np.broadcast_to(preparation._trend(), signal.shape), len(signal)
+    cells = Cells(preparation, preparation._corrected(panel.values) - trend)
+    for j, (start, end, share) in enumerate(draws.segments(panel.group_edges)):
+        if dependent[j]:
+            means = cells.sums(j).mean_and_mass(start, end)[0]
+            amounts = share * np.where(np.isnan(means), signal[start, j] - trend[start, j], means)
+            steps = np.bincount(start, amounts, length + 1) - np.bincount(end, amounts, length + 1)
+            signal[:, j] = np.cumsum(steps[:-1]) + trend[:, j]
 
 
 def _with_dispersion(model: Model, dispersion: float) -> Model:

@@ -63,6 +63,7 @@ def fit_mscbs(
         prior: On the carriers: "pooled" is one probability, "per_change" one for each change, or "poisson".
         min_evidence: No change is reported unless the criterion, a log Bayes factor, exceeds this. 3
             asks for odds of 20 to 1. The paper's rule is 0, which finds a change in up to 4% of pure noise.
+            Of the models that are within this of the best, the one with the fewest changes is chosen.
         resolution: Speeds up the scan of thousands of sequences, which then tries intervals of length k on
             a grid no coarser than k/resolution and refines the best; 8 loses little. By default it is exact.
         standardize: Whether to put each sequence on its own centre and noise scale; by default yes. With

@@ -109,6 +109,8 @@ def _choose(descents: list[Descent], candidates: int, min_evidence: float) -> Fo
     table = _table(descents)
     owner, values = table.argmax(axis=0), table.max(axis=0)
     count, sizes = first_peak(values, min_evidence), np.flatnonzero(np.isfinite(values))
+    if count:  # more changes must be worth as much evidence as the first
+        count = 1 + int(np.argmax(values[1:] >= values[count] - min_evidence))
     path = pd.DataFrame(
         {
             "m": sizes,
