@@ -24,6 +24,7 @@ SLIGHT = 0.15  # the log inflation that weak changes can feign
 # The background
 FEWEST_CELLS = 20  # fewer cannot tell changes from dependent noise or a slope
 FAINTEST = 0.1  # of the noise's variance, for the levels' prior; with less, a change costs next to nothing
+DENSE = 0.01  # changes for each cell, beyond which white noise is never taken on trust
 TAILS = 4.0  # degrees of freedom of heavy tails, the usual choice for a robust fit
 VOLATILITY_HAZARDS = (0.003, 0.02)  # stretches of a few hundred cells, and of a few dozen
 LASTING = 0.25  # of a surprise is left five steps later in noise that is like a walk; φ = 0.75 is the border

@@ -108,6 +108,7 @@ def _suspicion(series: Series, white: Hypothesis) -> Floats:
     """The most log evidence that a quick try at another background gains, before any price.
 
     The stairs of a staircase are placed so as to hide what it stands for, so the residuals alone will not do.
+    Dense changes may stand for wild noise, which no quick try can fit, so each of them counts too.
     """
     everyone = np.arange(len(white.evidence))
     flat = replace(series, values=series.detrended(white.slope))
@@ -118,4 +119,5 @@ def _suspicion(series: Series, white: Hypothesis) -> Floats:
     point[RATIO], point[DECAY] = -5, max(-5, series.slowest)
     rivals = replace(white, point=point), replace(white, trend=np.full(len(own), CHANGING))
     best = np.max([rival.scanned(series, penalised=False).evidence for rival in rivals], axis=0)
-    return np.maximum(within - own, np.maximum(without, best) - white.evidence)
+    dense = white.starts.sum(axis=0) - len(series.edges) - series.counts * constants.DENSE
+    return np.max([within - own, np.maximum(without, best) - white.evidence, dense], axis=0)
