@@ -14,6 +14,7 @@ from pybasic.models import Model
 from pybasic.results.check import Evidence, Sample, wording
 
 _SMOOTH = "take differences of the data, or thin it out, since its noise is smoother than the model's"
+_WAVY = "give normal samples as reference=, or GC content as covariates=, since the data has long waves"
 _CURES = {
     wording.NOISE_SIZE: "name the model, or pass preparation=result.preparation if it is from an earlier fit",
     wording.HELD: "keep one row for each reading, or make the copies NaN",
@@ -104,7 +105,7 @@ def _cures(models: Sequence[Model], preparation: Preparation) -> dict[str, str]:
         poisson = any(model.name == "poisson" for model in models)
         return _COUNT_CURES | (_POISSON_CURES if poisson else {}) if "count" in kinds else _SPREAD_CURES
     if plan is not None and plan.dependent.any():
-        return _LAST_CURES
+        return _LAST_CURES if plan.timed else _LAST_CURES | {wording.IN_TIME: _WAVY}
     return {
         wording.IN_TIME: "pass correlated_noise=True",
         wording.TREND: "pass trend=True",

@@ -50,6 +50,14 @@ def of_dependent(cells: Floats) -> Floats:
     return _loadings(cells, float(np.mean(spectrum**2)), 0)
 
 
+def within(directions: Floats, cells: Floats) -> Floats:
+    """The loadings of the principal components of the cells, among the (J, K) directions."""
+    basis = np.linalg.qr(directions)[0]
+    variances, vectors = _components(cells @ basis / np.sqrt(len(cells)))
+    rest = max(cells.shape[1] - variances.sum(), 0) / max(cells.shape[1] - len(variances), 1)
+    return basis @ vectors * np.sqrt(np.maximum(variances - rest, 0))
+
+
 def _loadings(cells: Floats, redundancy: float, constraints: int) -> Floats:
     """So many rows are worth one independent row."""
     squares, width = np.einsum("tj,tj->j", cells, cells), cells.shape[1]

@@ -45,7 +45,7 @@ def remove(
             explained = _regress(corrected, fit, series.values, columns)
         if loadings.size:
             residuals = _shared_residuals(corrected, fit, series.values - explained, loadings, root)
-            columns += [own / root for own in _predictions(loadings, residuals)]
+            columns += [own / root for own in _predictions(loadings, residuals, series.timed)]
         if columns:
             noise = _regress(corrected, fit, series.values, columns)
         if strays is not None:
@@ -82,15 +82,20 @@ def _shared_residuals(
     return residuals / _sd(residuals)
 
 
-def _predictions(loadings: Floats, residuals: Floats) -> Iterator[Floats]:
+def _predictions(loadings: Floats, residuals: Floats, timed: bool) -> Iterator[Floats]:
     """Of each sequence by the others. Waves hardly show in differences, and get loadings of their own."""
     yield factors.Scores(loadings, residuals).from_the_others()
     cells = np.clip(np.nan_to_num(residuals), -constants.GROSS, constants.GROSS)
     # What is slower than this is mostly changes that the fits missed.
     waves = _moving_means(cells, constants.LOCAL_CELLS) - _moving_means(cells, 3 * constants.LOCAL_CELLS)
-    waves /= _sd(waves)
-    if (own := factors.of_dependent(waves)).size:
-        yield factors.Scores(own, waves).from_the_others()
+    sd = _sd(waves)
+    if not (own := factors.of_dependent(waves / sd)).size:
+        return
+    if timed:
+        yield factors.Scores(own, waves / sd).from_the_others()
+    else:  # along a genome the noise cannot hide a broad change, so the waves may be followed at any length
+        both = factors.within(np.hstack([loadings, own * sd[:, None]]), cells)
+        yield factors.Scores(both, residuals).from_the_others()
 
 
 def _moving_means(cells: Floats, reach: int) -> Floats:
