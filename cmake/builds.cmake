@@ -3,6 +3,7 @@
 #   all       each one that the target has: what a wheel needs
 #   runnable  those that this processor runs
 #   best      the fastest of those
+# The C++ tests can also be built as `portable`, which has AVX-512's 16 lanes on any processor.
 if(PYBASIC_PYTHON)
   set(default_builds all)
 else()
@@ -11,6 +12,7 @@ endif()
 set(PYBASIC_BUILDS ${default_builds} CACHE STRING "all, runnable, best, or a list of instruction sets")
 
 set(flags_baseline "")
+set(flags_portable -DPYBASIC_PORTABLE_LANES -Wno-psabi)
 if(MSVC)
   set(flags_avx2 /arch:AVX2)
   set(flags_avx512 /arch:AVX512)

@@ -67,17 +67,16 @@ void time_step(benchmark::State& state, const Case& model, const Variant& varian
                                     prior(variant.with_beta)},
                                    team);
   basic::Changes changes({0, kPositions}, kPositions, kSequences);
-  basic::Candidates candidates(kPositions, kSequences);
-  basic::Chain warm_up(posterior, changes, candidates, 50, Random(0), team);
-  basic::Chain chain(posterior, changes, candidates, 50, Random(0), team, variant.steps);
-  basic::RowStep rows(posterior, changes, candidates, team);
+  basic::Chain warm_up(posterior, changes, {}, {}, Random(0), team);
   Index sweep = 0;
-  if (!variant.full) candidates.start_learning();
-  while (sweep < 10) warm_up.sweep(sweep++);
-  if (!variant.full) candidates.learn();
+  for (warm_up.start(false); sweep < 10; warm_up.learn()) warm_up.sweep(sweep++);
+  basic::Chain chain(posterior, changes, warm_up.expected(), {50, variant.full, variant.steps}, Random(0),
+                     team);
+  const basic::Candidates everywhere(kPositions, kSequences);
+  basic::RowStep rows(posterior, changes, everywhere, team);
   for ([[maybe_unused]] auto iteration : state) {
     if (variant.name == "row_maximiser") {
-      rows.run(basic::RowMaximiser(), 50, 0);
+      rows.run(basic::RowMaximiser(), {50});
     } else {
       chain.sweep(sweep++);
     }
@@ -94,12 +93,12 @@ const bool kRegistered = [] {
                                 {"laplace_scale", {2, 2}, widened},
                                 {"poisson", {3, 0.5}, counted},
                                 {"bernoulli", {1, 1}, flipped}};
-  const std::vector<Variant> variants{{"rows", {true, false, 0}},
+  const std::vector<Variant> variants{{"rows", {true, false, 0, false}},
                                       {"sweep", {}},
                                       {"sweep_of_candidates", {}, false},
-                                      {"columns", {false, true, 0}},
-                                      {"columns_beta", {false, true, 0}, true, true},
-                                      {"swaps", {false, false, basic::Steps().swaps}},
+                                      {"columns", {false, true, 0, false}},
+                                      {"columns_beta", {false, true, 0, false}, true, true},
+                                      {"swaps", {false, false, 1, false}},
                                       {"row_maximiser", {}}};
   for (const Case& model : cases) {
     for (const Variant& variant : variants) {

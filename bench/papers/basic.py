@@ -35,14 +35,15 @@ NOISES = {
     "Correlation 0.6": {"correlation": 0.6},
 }
 
-# The block and the steps of each sampler.
+# Each sampler's block, its steps, and whether it visits every cell.
 SAMPLERS = {
-    "Full": (50, Steps()),
-    "Five passes of swaps": (50, Steps(swaps=5)),
-    "No row step": (50, Steps(rows=False)),
-    "No column step": (50, Steps(columns=False)),
-    "No swaps": (50, Steps(swaps=0)),
-    "Single-site Gibbs": (1, Steps(columns=False, swaps=0)),
+    "The default": (50, Steps(), False),
+    "No shifts": (50, Steps(shifts=False), False),
+    "No swaps": (50, Steps(swaps=0), False),
+    "No column step": (50, Steps(columns=False), False),
+    "Full sweeps": (50, Steps(), True),
+    "The paper's three steps": (50, Steps(shifts=False), True),
+    "Single-site Gibbs": (1, Steps(columns=False, swaps=0, shifts=False), True),
 }
 
 
@@ -76,23 +77,25 @@ def table1_errors(fit, truth):
 
 def run_chain(data, priors, sampler, seed, draws):
     """After 100 sweeps from no changes: the probabilities, the counts of changes and the CPU seconds."""
-    block, steps = sampler
+    block, steps, full = sampler
     values = data.values
     parts = tasks.split(data, np.array([0, len(values)]), block)
-    settings = SimpleNamespace(chains=1, seed=seed, full_sweeps=True)
+    settings = SimpleNamespace(chains=1, seed=seed, full_sweeps=full, burn_in=100, draws=draws)
     chain = Chains(parts, settings, Workers(None, 1, lambda _: None), steps)
-    chain.run(priors, 100)
+    chain.burn_in(priors, [], 100, learn=False)
     began = time.process_time()
-    drawn = chain.run(priors, draws, keep_draws=True)
+    drawn = chain.draw(priors)
     seconds = time.process_time() - began
-    probability, _ = drawn.summaries(priors, np.arange(values.shape[1]), values.shape)
-    return probability, drawn.joined("sizes"), seconds
+    probability = drawn.probability(np.arange(values.shape[1]), values.shape)
+    return probability, drawn.sizes()[0], seconds
 
 
 def compare_samplers(name, problem, seed, runs=8, draws=200):
     """So many independent draws would have the same error as a run: Σ p(1 − p) / Σ (estimate − p)²."""
     run = partial(run_chain, *problem)
-    long = np.array([run((50, Steps(swaps=2)), 1000 * seed + 500 + k, 2 * draws)[0] for k in range(runs)])
+    long = np.array(
+        [run((50, Steps(swaps=2), True), 1000 * seed + 500 + k, 2 * draws)[0] for k in range(runs)]
+    )
     reference, own_error = long.mean(axis=0), long.var(axis=0, ddof=1).sum() / runs
     variance = (reference * (1 - reference)).sum() + own_error
     print_header(name, "Error", "Effective, % of sweeps", "Of the count", "A CPU second", "Relative")

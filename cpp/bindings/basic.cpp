@@ -2,10 +2,8 @@
 #include <tuple>
 
 #include "cells.hpp"
-#include "pybasic/basic/chain.hpp"
 #include "pybasic/basic/maximise.hpp"
-#include "pybasic/basic/seeding.hpp"
-#include "pybasic/basic/tally.hpp"
+#include "pybasic/basic/runs.hpp"
 #include "pybasic/models/statistics.hpp"
 
 namespace pybasic::bindings {
@@ -33,6 +31,7 @@ basic::Priors make_priors(const std::vector<NamedModel>& named, const std::vecto
 struct Problem {
   basic::Posterior posterior;
   basic::Changes empty;
+  std::vector<double> cut_times;  // (T + 1,)
 
   basic::Changes changes(Span<const Index> cells) const {
     basic::Changes changes = empty;
@@ -51,101 +50,154 @@ std::unique_ptr<Problem> make_problem(const Array<double>& values, const Optiona
   require(table.positions == 5 && table.sequences == length(cells), "each sequence needs a background");
   for (Index j = 0; j < length(cells); ++j)
     cells[j].background = {table(0, j), table(1, j), table(2, j), table(3, j), table(4, j)};
+  const sums::Cells& first = cells[0];
+  std::vector<double> cuts{first.time(0) - 0.5};
+  for (Index t = 1; t < first.size(); ++t) cuts.push_back((first.time(t - 1) + first.time(t)) / 2);
+  cuts.push_back(first.time(first.size() - 1) + 0.5);
   return run(threads, py::none(), [&](Team& team) {
-    return std::make_unique<Problem>(Problem{{cells, priors, team}, {edges, cells[0].size(), length(cells)}});
+    return std::make_unique<Problem>(
+        Problem{{cells, priors, team}, {edges, first.size(), length(cells)}, cuts});
   });
 }
 
-struct Sampled {
-  std::vector<Index> state, histogram, counts, squares, cells, sizes;
-  std::vector<std::uint8_t> chances;
-  std::vector<double> prevalence, log_density;
-  std::vector<basic::DrawnSegment> segments;
-};
-
-template <class Field>
-Array<Index> column(const std::vector<basic::DrawnSegment>& segments, const Field& field) {
-  Array<Index> array(static_cast<py::ssize_t>(segments.size()));
-  std::transform(segments.begin(), segments.end(), array.mutable_data(), field);
-  return array;
+// The array takes the vector's memory.
+template <class T>
+Array<T> moved(std::vector<T> values) {
+  auto owner = std::make_unique<std::vector<T>>(std::move(values));
+  const py::capsule keeper(owner.get(), [](void* vector) { delete static_cast<std::vector<T>*>(vector); });
+  const std::vector<T>* const kept = owner.release();
+  return Array<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), keeper);
 }
 
-Array<double> describe(const Problem& problem, const std::vector<basic::DrawnSegment>& segments) {
+py::tuple moved(basic::CellValues sparse) {
+  return py::make_tuple(moved(std::move(sparse.cells)), moved(std::move(sparse.values)));
+}
+
+// Some sweeps of one chain, from where it was left.
+struct Stretch {
+  std::vector<Index> state;
+  basic::CellValues expected;
+  std::array<std::uint64_t, 3> stream;  // the seed, the chain and the part
+  Interval sweeps;
+  basic::Options options;
+
+  // Calls work(posterior, chain, changes, tally), and returns the last state.
+  template <class Work>
+  std::vector<Index> run(const Problem& problem, const basic::Priors& priors, Team& team,
+                         const Work& work) const {
+    const basic::Posterior posterior(problem.posterior, priors);
+    auto changes = problem.changes(state);
+    basic::Chain chain(posterior, changes, expected, options, Random(stream[0]).stream(stream[1], stream[2]),
+                       team);
+    if (sweeps.start == 0) chain.start(stream[1] % 2 == 1);
+    basic::Tally tally(posterior, changes, team);
+    work(posterior, chain, changes, tally);
+    return changes.cells();
+  }
+};
+
+template <class T>
+std::vector<T> copied(const Array<T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+Stretch make_stretch(const Array<Index>& state, const std::pair<Array<Index>, Array<double>>& expected,
+                     std::array<std::uint64_t, 3> stream, std::pair<Index, Index> sweeps, Index block,
+                     bool full, std::tuple<bool, bool, Index, bool, bool> steps,
+                     const std::vector<Index>& focus) {
+  require(expected.first.size() == expected.second.size(), "each cell needs a probability");
+  require(0 <= sweeps.first && sweeps.first < sweeps.second, "a stretch needs a sweep");
+  return {copied(state),
+          {copied(expected.first), copied(expected.second)},
+          stream,
+          {sweeps.first, sweeps.second},
+          {block, full, std::apply([](auto... on) { return basic::Steps{on...}; }, steps), focus}};
+}
+
+py::dict burn_in(const Problem& problem, const basic::Priors& priors, const Stretch& stretch, bool learning,
+                 Index threads, const py::object& advance) {
+  basic::CellValues expected;
+  std::vector<Index> histogram, sequences, contested;
+  std::vector<double> weights, statistics;
   Index width = 0;
   for (Index j = 0; j < problem.empty.sequences(); ++j)
     width = std::max(width, problem.posterior.sequence(j).statistics());
-  const auto [array, statistics] = new_matrix<double>(width, length(segments));
-  for (Index i = 0; i < length(segments); ++i)
-    problem.posterior.sequence(segments[i].sequence).describe(segments[i].span, &statistics(0, i));
-  return array;
+  auto state = run(threads, advance, [&](Team& team) {
+    return stretch.run(
+        problem, priors, team, [&](const auto& posterior, auto& chain, const auto& changes, auto& tally) {
+          const double each = basic::burn_in(chain, changes, stretch.sweeps, learning, tally, team);
+          expected = chain.expected();
+          contested = chain.contested();
+          histogram = tally.histogram();
+          const auto segments = tally.segments();
+          statistics.resize(width * segments.size());
+          for (const basic::DrawnSegment& segment : segments) {
+            posterior.sequence(segment.sequence).describe(segment.span, &statistics[width * weights.size()]);
+            sequences.push_back(segment.sequence);
+            weights.push_back(each * static_cast<double>(segment.draws));
+          }
+        });
+  });
+  const Index count = length(weights);
+  return py::dict("state"_a = moved(std::move(state)), "expected"_a = moved(std::move(expected)),
+                  "contested"_a = contested, "histogram"_a = moved(std::move(histogram)),
+                  "sequence"_a = moved(std::move(sequences)), "weight"_a = moved(std::move(weights)),
+                  "statistics"_a = moved(std::move(statistics)).reshape({count, width}));
 }
 
-py::dict to_dict(const Problem& problem, const Sampled& out) {
-  const auto& all = out.segments;
-  return py::dict("state"_a = to_array(out.state), "chances"_a = to_array(out.chances),
-                  "histogram"_a = to_array(out.histogram), "counts"_a = to_array(out.counts),
-                  "squares"_a = to_array(out.squares), "prevalence"_a = to_array(out.prevalence),
-                  "cells"_a = to_array(out.cells), "sizes"_a = to_array(out.sizes),
-                  "log_density"_a = to_array(out.log_density),
-                  "sequence"_a = column(all, [](const auto& s) { return s.sequence; }),
-                  "start"_a = column(all, [](const auto& s) { return s.span.start; }),
-                  "end"_a = column(all, [](const auto& s) { return s.span.end; }),
-                  "draws"_a = column(all, [](const auto& s) { return s.draws; }),
-                  "statistics"_a = describe(problem, all));
+py::dict draw(const Problem& problem, const basic::Priors& priors, const Stretch& stretch, Index threads,
+              const py::object& advance) {
+  basic::KeptDraws kept;
+  basic::CellValues probability, levels, slopes;
+  std::vector<Index> counts, squares, contested;
+  std::vector<double> prevalence;
+  auto state = run(threads, advance, [&](Team& team) {
+    return stretch.run(problem, priors, team,
+                       [&](const auto& posterior, auto& chain, const auto& changes, auto& tally) {
+                         kept = basic::draw(chain, changes, stretch.sweeps, tally, team);
+                         probability = chain.probabilities();
+                         for (const auto& [cell, line] :
+                              basic::SignalSteps(posterior, changes, problem.cut_times).run(kept, team)) {
+                           levels.append(cell, line.level);
+                           if (line.slope != 0) slopes.append(cell, line.slope);
+                         }
+                         contested = chain.contested();
+                         counts = tally.counts();
+                         squares = tally.squares();
+                         prevalence = tally.prevalence();
+                       });
+  });
+  return py::dict(
+      "state"_a = moved(std::move(state)), "contested"_a = contested, "counts"_a = moved(std::move(counts)),
+      "squares"_a = moved(std::move(squares)), "prevalence"_a = moved(std::move(prevalence)),
+      "cells"_a = moved(std::move(kept.cells)), "offsets"_a = moved(std::move(kept.offsets)),
+      "log_density"_a = moved(std::move(kept.log_density)), "probability"_a = moved(std::move(probability)),
+      "levels"_a = moved(std::move(levels)), "slopes"_a = moved(std::move(slopes)));
 }
 
-py::dict sample(const Problem& problem, const basic::Priors& priors, const Array<Index>& state,
-                const Array<std::uint8_t>& chances, std::array<std::uint64_t, 3> stream,
-                std::pair<Index, Index> sweeps, Index block, bool learn_chances, bool keep_draws,
-                std::tuple<bool, bool, Index> steps, Index threads, const py::object& advance) {
-  const auto start = as_span(state);
-  const auto halvings = as_span(chances);
-  return to_dict(problem, run(threads, advance, [&](Team& team) {
-                   const basic::Posterior posterior(problem.posterior, priors);
-                   auto changes = problem.changes(start);
-                   basic::Candidates candidates(changes.positions(), changes.sequences(), halvings);
-                   basic::Chain chain(posterior, changes, candidates, block,
-                                      Random(stream[0]).stream(stream[1], stream[2]), team,
-                                      {std::get<0>(steps), std::get<1>(steps), std::get<2>(steps)});
-                   basic::Tally tally(posterior, changes, team);
-                   Sampled out;
-                   if (learn_chances) candidates.start_learning();
-                   for (Index sweep = sweeps.first; sweep < sweeps.second; ++sweep) {
-                     if (sweep == 1 && !keep_draws) basic::Seeding(posterior, changes).run(team);
-                     chain.sweep(sweep);
-                     tally.add();
-                     if (keep_draws) {
-                       const auto cells = changes.cells();
-                       out.cells.insert(out.cells.end(), cells.begin(), cells.end());
-                       out.sizes.push_back(length(cells));
-                       out.log_density.push_back(posterior.log_density(changes));
-                     }
-                     // Full sweeps are dear, so the first chances come from two of them.
-                     if (learn_chances && (sweep == 1 || sweep + 1 == sweeps.second)) candidates.learn();
-                     team.advance(changes.positions());
-                   }
-                   out.state = changes.cells();
-                   out.chances = candidates.halvings();
-                   out.histogram = tally.histogram();
-                   out.counts = tally.counts();
-                   out.squares = tally.squares();
-                   out.prevalence = tally.prevalence();
-                   out.segments = tally.segments();
-                   return out;
-                 }));
-}
-
+// Without `cells`, every cell is a candidate.
 std::pair<Array<Index>, Index> maximise(const Problem& problem, const basic::Priors& priors,
-                                        const Array<Index>& state, const Array<Index>& most, Index block,
-                                        Index threads, const py::object& advance) {
+                                        const Array<Index>& state, const std::optional<Array<Index>>& cells,
+                                        const Array<Index>& most, Index block, Index threads,
+                                        const py::object& advance) {
   const auto start = as_span(state);
   const basic::Limits limits{as_span(most)};
-  const auto [cells, held] = run(threads, advance, [&](Team& team) {
+  const auto [mode, held] = run(threads, advance, [&](Team& team) {
     auto changes = problem.changes(start);
-    const Index count = basic::maximise({problem.posterior, priors}, changes, block, team, limits);
+    basic::Candidates candidates(changes.positions(), changes.sequences());
+    if (cells) candidates.list_only(as_span(*cells));
+    const Index count =
+        basic::maximise({problem.posterior, priors}, changes, candidates, block, team, limits);
     return std::pair(changes.cells(), count);
   });
-  return {to_array(cells), held};
+  return {to_array(mode), held};
+}
+
+// (2, T): the sums over the draws of the number of changes at each position, and of its square.
+Array<double> count_moments(const Array<Index>& cells, const Array<Index>& offsets, Index positions) {
+  const auto [array, sums] = new_matrix<double>(2, positions);
+  basic::add_count_moments(as_span(cells), as_span(offsets), sums);
+  return array;
 }
 
 double log_evidence(const NamedModel& model, const Array<double>& statistics, const Array<double>& weights) {
@@ -155,27 +207,22 @@ double log_evidence(const NamedModel& model, const Array<double>& statistics, co
   return models::log_evidence(models::named(model.first, model.second), segments, counts);
 }
 
-// (2, segments): the level and the slope.
-Array<double> signals(const NamedModel& model, const Array<double>& statistics) {
-  const auto found = models::signals(models::named(model.first, model.second), as_data(statistics));
-  const auto [array, out] = new_matrix<double>(2, length(found));
-  for (Index i = 0; i < length(found); ++i)
-    std::tie(out(0, i), out(1, i)) = std::pair(found[i].level, found[i].slope);
-  return array;
-}
-
 void bind(py::module_& module) {
   py::class_<basic::Priors>(module, "Priors", py::module_local())
       .def(py::init(&make_priors), "models"_a, "model_of"_a, "points"_a, "betas"_a);
   py::class_<Problem>(module, "Problem", py::module_local())
       .def(py::init(&make_problem), "values"_a, "weights"_a, "times"_a, "backgrounds"_a, "edges"_a,
            "priors"_a, "threads"_a);
-  module.def("sample", &sample, "problem"_a, "priors"_a, "state"_a, "chances"_a, "stream"_a, "sweeps"_a,
-             "block"_a, "learn_chances"_a, "keep_draws"_a, "steps"_a, "threads"_a, "advance"_a);
-  module.def("maximise", &maximise, "problem"_a, "priors"_a, "state"_a, "most"_a, "block"_a, "threads"_a,
+  py::class_<Stretch>(module, "Stretch", py::module_local())
+      .def(py::init(&make_stretch), "state"_a, "expected"_a, "stream"_a, "sweeps"_a, "block"_a, "full"_a,
+           "steps"_a, "focus"_a);
+  module.def("burn_in", &burn_in, "problem"_a, "priors"_a, "stretch"_a, "learning"_a, "threads"_a,
              "advance"_a);
+  module.def("draw", &draw, "problem"_a, "priors"_a, "stretch"_a, "threads"_a, "advance"_a);
+  module.def("maximise", &maximise, "problem"_a, "priors"_a, "state"_a, "cells"_a, "most"_a, "block"_a,
+             "threads"_a, "advance"_a);
+  module.def("count_moments", &count_moments, "cells"_a, "offsets"_a, "positions"_a);
   module.def("log_evidence", &log_evidence, "model"_a, "statistics"_a, "weights"_a);
-  module.def("signals", &signals, "model"_a, "statistics"_a);
 }
 
 const Submodule kBasic("basic", bind);

@@ -53,13 +53,13 @@ TEST_CASE("each of BASIC's maximisers reaches the best pattern of its kind") {
     };
     auto changes = problem.changes(start);
     basic::Candidates everywhere(6, 3);
-    basic::RowStep(posterior, changes, everywhere, team).run(basic::RowMaximiser(), 50, 0);
+    basic::RowStep(posterior, changes, everywhere, team).run(basic::RowMaximiser(), {50});
     check_pass(pattern_of(changes), 3, row_bits);
 
     changes = problem.changes(start);
     basic::ColumnMaximiser columns(posterior.prior());
     std::vector<Index> positions;
-    everywhere.draw_columns(changes, Random(0), positions);
+    everywhere.draw_columns(changes, 0, Random(0), positions);
     basic::ColumnStep(posterior, changes, team).run(columns, positions);
     check_pass(pattern_of(changes), 6, column_bits);
 
@@ -86,7 +86,7 @@ TEST_CASE("BASIC's mode beats its start and every change to one row or column") 
     const auto posterior = problem.posterior(team);
     auto changes = problem.changes(start);
     const double before = posterior.log_density(changes);
-    basic::maximise(posterior, changes, seed % 2 == 0 ? 50 : 2, team);
+    basic::maximise(posterior, changes, {6, 3}, seed % 2 == 0 ? 50 : 2, team);
     const Pattern mode = pattern_of(changes);
     const double weight = enumeration.log_weight(mode);
     CHECK(weight >= enumeration.log_weight(start) - 1e-9);
@@ -102,12 +102,39 @@ TEST_CASE("BASIC's mode keeps within its limits and reports where they bind") {
   Team team;
   const auto posterior = problem.posterior(team);
   auto changes = problem.changes();
-  CHECK(basic::maximise(posterior, changes, 50, team) == 0);
+  CHECK(basic::maximise(posterior, changes, {12, 4}, 50, team) == 0);
   CHECK(changes.count(6) == 4);
   const std::vector<Index> most(12, 2);
   changes = problem.changes();
-  CHECK(basic::maximise(posterior, changes, 50, team, {most}) > 0);
+  CHECK(basic::maximise(posterior, changes, {12, 4}, 50, team, {most}) > 0);
   for (Index t = 0; t < 12; ++t) CHECK(changes.count(t) <= 2);
+}
+
+TEST_CASE("a long block and listed cells give the row maximiser the mode of the plain recursion") {
+  Problem problem(150, {0}, 3);
+  Random random(3);
+  for (Index t = 0; t < 150; ++t) problem.cells[t] = cell(0, t / 23 % 2 == 1, random);
+  problem.points = {{1, 0.02}};
+  Team team;
+  const auto posterior = problem.posterior(team);
+  for (const Index step : {1, 3}) {
+    std::vector<Index> listed;
+    for (Index t = step; t < 150; t += step) listed.push_back(t);
+    std::vector<double> best(151, -kInfinity);  // of the segmentations that end at each cut
+    best[0] = 0;
+    std::array<double, Doubles::kWidth> marginal{};
+    for (Index end = step; end <= 150; end += step) {
+      for (Index start = 0; start < end; start += step) {
+        posterior.sequence(0).log_marginals({&start, 1}, &end, marginal.data());
+        best[end] = std::max(best[end], best[start] + marginal[0] + (start > 0 ? std::log(0.02 / 0.98) : 0));
+      }
+    }
+    basic::Candidates candidates(150, 1);
+    candidates.list_only(listed);
+    auto changes = problem.changes();
+    basic::RowStep(posterior, changes, candidates, team).run(basic::RowMaximiser(), {150});
+    CHECK(posterior.log_density(changes) - (149 * std::log(0.98)) == doctest::Approx(best[150]));
+  }
 }
 
 TEST_CASE("a position set finds the neighbours that a plain set finds") {

@@ -11,50 +11,61 @@ using namespace tiny;
 
 namespace {
 
-constexpr basic::Steps kRows{true, false, 0};
-constexpr basic::Steps kColumns{false, true, 0};
-constexpr basic::Steps kSwaps{false, false, 2};
+constexpr basic::Steps kRows{true, false, 0, false};
+constexpr basic::Steps kColumns{false, true, 0, false};
+constexpr basic::Steps kSwaps{false, false, 2, false};
 constexpr Index kSweeps = 8000;
 constexpr double kTolerance = 0.035;  // about four standard errors of a correlated chain
 
-struct Options {
-  Index block = 50;
-  bool skipping = false;
-};
-
-// Chances of being a candidate from 1 to 1/8, which have nothing to do with the data.
-basic::Candidates candidates_for(const Problem& problem, bool skipping) {
-  std::vector<std::uint8_t> halvings(skipping ? problem.positions * (problem.sequences() + 1) : 0);
+// Probabilities from 1/100 to 1/6, which have nothing to do with the data.
+basic::CellValues arbitrary(const Problem& problem) {
+  basic::CellValues expected;
   Random random(5);
-  for (auto& k : halvings) k = static_cast<std::uint8_t>(random.below(4));
-  return {problem.positions, problem.sequences(), halvings};
+  for (Index cell = 0; cell < length(problem.cells); ++cell) {
+    if (random.uniform() < 0.8) expected.append(cell, 0.01 * std::exp(2.8 * random.uniform()));
+  }
+  return expected;
 }
 
-double largest_error(const Problem& problem, Options options, basic::Steps steps,
-                     const std::vector<double>& exact, Pattern start = 0) {
+double largest(const std::vector<double>& errors) {
+  double most = 0;
+  for (const double error : errors) most = std::max(most, std::abs(error));
+  return most;
+}
+
+// Of the share of the states after move(number) that have each change.
+template <class Move>
+double largest_error(const basic::Changes& changes, std::vector<double> exact, Index moves,
+                     const Move& move) {
+  for (Index number = 0; number < moves; ++number) {
+    move(number);
+    for (const Index bit : changes.cells()) exact[bit] -= 1.0 / static_cast<double>(moves);
+  }
+  return largest(exact);
+}
+
+// Of the draws, and of the row step's own probabilities.
+double largest_error(const Problem& problem, const basic::Options& options, std::vector<double> exact,
+                     Pattern start = 0) {
   Team team;
   const auto posterior = problem.posterior(team);
   auto changes = problem.changes(start);
-  auto candidates = candidates_for(problem, options.skipping);
-  basic::Chain chain(posterior, changes, candidates, options.block, Random(7), team, steps);
-  std::vector<double> errors = exact;
-  const Index sweeps = options.skipping && !steps.columns ? 3 * kSweeps : kSweeps;
-  for (Index sweep = 0; sweep < sweeps; ++sweep) {
-    chain.sweep(sweep);
-    for (const Index bit : changes.cells()) errors[bit] -= 1.0 / static_cast<double>(sweeps);
-  }
-  double largest = 0;
-  for (const double error : errors) largest = std::max(largest, std::abs(error));
-  return largest;
+  basic::Chain chain(posterior, changes, arbitrary(problem), options, Random(7), team);
+  const Index sweeps = options.full ? kSweeps : 2 * kSweeps;
+  const double of_draws = largest_error(changes, exact, sweeps, [&](Index number) { chain.sweep(number); });
+  if (!options.steps.rows) return of_draws;
+  const basic::CellValues sums = chain.probabilities();
+  for (Index i = 0; i < length(sums.cells); ++i)
+    exact[sums.cells[i]] -= sums.values[i] / static_cast<double>(sweeps);
+  return std::max(of_draws, largest(exact));
 }
 
 void check_against_enumeration(const Problem& problem) {
   const Enumeration enumeration(problem);
   const auto exact = enumeration.marginals(enumeration.patterns());
-  CHECK(largest_error(problem, {50, false}, kRows, exact) < kTolerance);
-  CHECK(largest_error(problem, {2, true}, kRows, exact) < kTolerance);
-  CHECK(largest_error(problem, {}, kColumns, exact) < kTolerance);
-  CHECK(largest_error(problem, {3, true}, {}, exact) < kTolerance);
+  CHECK(largest_error(problem, {50, true, kRows}, exact) < kTolerance);
+  CHECK(largest_error(problem, {50, true, kColumns}, exact) < kTolerance);
+  CHECK(largest_error(problem, {2, false}, exact) < kTolerance);
 }
 
 // Every pattern that swaps of neighbours within a group can reach.
@@ -112,7 +123,7 @@ TEST_CASE("BASIC's rows sample the posterior over more blocks than there are lan
   Problem sparse(19, {0}, 14);
   sparse.edges = {0, 1, 3, 6, 8, 12, 15, 19};
   const Enumeration enumeration(sparse);
-  CHECK(largest_error(sparse, {1, false}, kRows, enumeration.marginals(enumeration.patterns())) < kTolerance);
+  CHECK(largest_error(sparse, {1, true, kRows}, enumeration.marginals(enumeration.patterns())) < kTolerance);
 }
 
 TEST_CASE("BASIC's swaps sample the orders of the columns, at both ends and beside the edge of a group") {
@@ -120,7 +131,78 @@ TEST_CASE("BASIC's swaps sample the orders of the columns, at both ends and besi
   problem.edges = {0, 5, 8};
   const Pattern start = 0b01000110'01000010;
   const auto exact = Enumeration(problem).marginals(reachable(problem, start));
-  CHECK(largest_error(problem, {}, kSwaps, exact, start) < kTolerance);
+  CHECK(largest_error(problem, {50, true, kSwaps}, exact, start) < kTolerance);
+}
+
+TEST_CASE("BASIC's rows sample the posterior when they skip cells") {
+  const Problem problem(6, {0, 5}, 18, 0.1);
+  const Enumeration enumeration(problem);
+  CHECK(largest_error(problem, {3, false, kRows}, enumeration.marginals(enumeration.patterns())) <
+        kTolerance);
+}
+
+TEST_CASE("one whole row gives its exact probabilities at once, and a longer block agrees with short ones") {
+  const auto probabilities = [](const Problem& problem, Index block, Index sweeps) {
+    Team team;
+    const auto posterior = problem.posterior(team);
+    auto changes = problem.changes();
+    basic::Chain chain(posterior, changes, {}, {block, true, kRows}, Random(1), team);
+    for (Index sweep = 0; sweep < sweeps; ++sweep) chain.sweep(sweep);
+    const basic::CellValues sums = chain.probabilities();
+    std::vector<double> means(problem.positions);
+    for (Index i = 0; i < length(sums.cells); ++i)
+      means[sums.cells[i]] = sums.values[i] / static_cast<double>(sweeps);
+    return means;
+  };
+  const auto gap = [](std::vector<double> a, const std::vector<double>& b) {
+    std::transform(a.begin(), a.end(), b.begin(), a.begin(), std::minus<>());
+    return largest(a);
+  };
+  const Problem row(12, {2}, 19, 0.1);
+  const Enumeration enumeration(row);
+  CHECK(gap(probabilities(row, 50, 1), enumeration.marginals(enumeration.patterns())) < 1e-3);
+  Problem longer(basic::Blocks::kMostStored + 4, {0}, 20);
+  longer.points = {{1, 0.05}};
+  CHECK(gap(probabilities(longer, 100, 1500), probabilities(longer, 20, 500)) < 0.04);
+}
+
+TEST_CASE("BASIC's shifts sample the places of shared changes, which may pass each other") {
+  Problem problem(7, {1, 5, 1, 5}, 21, 0.2);
+  problem.edges = {0, 1, 7};
+  const auto pattern = [](unsigned t, unsigned s) {
+    return (Pattern{0b1'0000001} << t) | (Pattern{0b1'0000001} << (14 + s));
+  };
+  std::vector<Pattern> all;
+  for (unsigned t = 2; t < 7; ++t) {
+    for (unsigned s = 2; s < 7; ++s) {
+      if (s != t) all.push_back(pattern(t, s));
+    }
+  }
+  const auto exact = Enumeration(problem).marginals(all);
+  CHECK(largest_error(problem, {50, true, {false, false, 0, true}}, exact, all[0]) < kTolerance);
+}
+
+TEST_CASE("each of the regrouping moves samples the posterior, given the changes at other positions") {
+  Problem problem(8, {0, 5, 2}, 22, 0.1);
+  problem.edges = {0, 6, 8};
+  problem.points = {{0.5, 0}, {0.15, 0.05}, {0.15, 0.3}, {0.1, 0.7}, {0.1, 1}};
+  const std::vector<Index> positions{2, 4, 5, 7};
+  const Pattern fixed = (Pattern{1} << 3U) | (Pattern{1} << 9U);
+  std::vector<Pattern> all{fixed};
+  for (Index bit = 0; bit < 24; ++bit) {
+    if (!std::binary_search(positions.begin(), positions.end(), bit % 8)) continue;
+    for (std::size_t i = 0, size = all.size(); i < size; ++i) all.push_back(all[i] | (Pattern{1} << bit));
+  }
+  const auto exact = Enumeration(problem).marginals(all);
+  Team team;
+  const auto posterior = problem.posterior(team);
+  for (int move = 0; move < 4; ++move) {
+    CAPTURE(move);
+    auto changes = problem.changes(fixed);
+    basic::Regrouping step(posterior, changes, team, {move == 0, move == 1, move == 2, move == 3});
+    const auto run = [&](Index number) { step.run(positions, {0, 8}, Random(number)); };
+    CHECK(largest_error(changes, exact, kSweeps / 2, run) < kTolerance);
+  }
 }
 
 TEST_CASE("both column samplers give the exact law of the number of carriers, with extreme ratios too") {
@@ -169,17 +251,20 @@ TEST_CASE("BASIC draws the same on one thread and on three, and its tally counts
     Team team(threads);
     const auto posterior = problem.posterior(team);
     auto changes = problem.changes();
-    auto candidates = candidates_for(problem, true);
-    basic::Chain chain(posterior, changes, candidates, 12, Random(1), team);
+    basic::Chain chain(posterior, changes, {}, {}, Random(1), team);
+    chain.start(true);
     basic::Tally tally(posterior, changes, team);
     for (Index sweep = 0; sweep < 6; ++sweep) {
       chain.sweep(sweep);
-      tally.add();
+      chain.learn();
+      tally.add_segments();
     }
     Index covered = 0;
     for (const auto& segment : tally.segments()) covered += segment.draws * segment.span.size();
     CHECK(covered == 6 * length(problem.cells));
     states.push_back(changes.cells());
+    states.push_back(chain.expected().cells);
   }
-  CHECK(states[0] == states[1]);
+  CHECK(states[0] == states[2]);
+  CHECK(states[1] == states[3]);
 }

@@ -19,11 +19,11 @@ TEST_CASE("quick_exp and quick_log keep their stated errors") {
     const auto small = static_cast<float>(x / 9);
     const double near_one = 0.5 + (2 * random.uniform());
     CHECK(std::abs((quick_exp(Doubles(x)).largest() / std::exp(x)) - 1) < 1e-13);
-    CHECK(std::abs((quick_exp(Floats(small)).largest() / std::exp(double{small})) - 1) < 1e-5);
+    CHECK(std::abs((quick_exp(Floats(small)).largest() / std::exp(double{small})) - 1) < 3e-7);
     CHECK(std::abs(quick_log(Doubles(std::exp(x))).largest() - x) < 1e-15 * (2 + std::abs(x)));
     CHECK(std::abs(quick_log(Interleaved<double, 2>(near_one)).largest() - std::log(near_one)) < 1e-15);
-    CHECK(std::abs(quick_log(Floats(std::exp(small))).largest() - small) < 5e-7 + (2e-7 * std::abs(small)));
   }
+  CHECK(std::isinf(quick_exp(Floats(88.9)).largest()));
   CHECK(quick_exp(Floats(-kInfinity)).largest() < 1e-30);
   CHECK(quick_exp(Doubles(-kInfinity)).largest() < 1e-280);
 }

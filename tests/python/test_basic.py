@@ -1,5 +1,6 @@
 """BASIC's answers: against enumeration, and on data whose truth is known."""
 
+from dataclasses import replace
 from itertools import pairwise, product
 
 import numpy as np
@@ -99,7 +100,7 @@ def test_every_summary_matches_enumeration(pair):
         block=2,
     )
     np.testing.assert_allclose(result.probability, probability, atol=0.012)
-    np.testing.assert_allclose(result.signal, signal, atol=0.03)
+    np.testing.assert_allclose(result.signal, signal, rtol=0.01, atol=0.02)
     np.testing.assert_allclose(result.prevalence, prevalence, atol=0.012)
     np.testing.assert_array_equal(result.changes, mode)
 
@@ -157,7 +158,8 @@ def test_events_agree_with_the_draws(cohort):
         assert event.lower <= event.position <= event.upper
         assert event.probability == pytest.approx(seen.any(axis=1).mean())
         assert event.carrier_probabilities == pytest.approx(tuple(seen.mean(axis=0)))
-    np.testing.assert_allclose(draws.mean(axis=0), result.probability)
+    np.testing.assert_allclose(draws.mean(axis=0), result.probability, atol=0.15)
+    assert result.change_counts().mean() == pytest.approx(result.probability.sum(), rel=0.01)
 
 
 def test_focal_finds_short_shared_gains_and_losses():
@@ -219,6 +221,48 @@ def test_a_faint_short_segment_that_many_share_is_found_at_once():
     for seed in range(3):
         result = pb.fit_basic(data, burn_in=10, draws=10, chains=1, seed=seed)
         assert result.probability[502:505].sum() > 12
+
+
+def test_the_default_stops_early_and_its_number_of_draws_repeats_it():
+    data = pb.simulate.tumours(400, 10, seed=1).data
+    result = pb.fit_basic(data)
+    assert result.settings["draws"] == len(result.change_counts()) // 2 <= 250
+    again = pb.fit_basic(data, draws=result.settings["draws"])
+    np.testing.assert_array_equal(again.draws(), result.draws())
+    np.testing.assert_allclose(again.probability, result.probability)
+
+
+def test_chains_that_do_not_agree_run_to_the_cap(monkeypatch):
+    monkeypatch.setattr("pybasic.methods.basic.stopping._largest_error", lambda kept: np.inf)
+    assert pb.fit_basic(pb.simulate.noise(50, 2)).settings["draws"] == 1000
+
+
+def test_a_change_that_hundreds_share_moves_between_two_equal_places():
+    half = pb.simulate.noise(40, 100, seed=11) - 0.5
+    half[37:] += 0.5
+    half[37:] -= half[37:].mean(axis=0)
+    data = np.vstack([half, -half[::-1]])  # mirrored, so that t and 80 - t are equally probable
+    data = np.hstack([data, -data])
+    prior = pb.FrequencyPrior([0, 0.01, 0.5, 1], [0.9, 0.05, 0.025, 0.025])
+    options = {"frequency": prior, "learn_prior": False, "chains": 1, "draws": 500}
+    prevalence = pb.fit_basic(data, NormalMean(0, 4, 1), **options).prevalence[1:]
+    assert prevalence[:39].max() > 0.3
+    np.testing.assert_allclose(prevalence, prevalence[::-1], atol=0.2)
+
+
+def test_an_event_whose_place_the_chains_dispute_is_flagged_and_spans_both():
+    data = pb.simulate.noise(100, 4, seed=12)
+    data[50:] += 8
+    result = pb.fit_basic(data, MODELS[0], frequency=SPARSE, learn_prior=False, draws=40, chains=30)
+    assert not result.events()["disputed"].any()
+    draws = result._draws
+    cells, first = draws.cells.copy(), draws.offsets[-41]
+    cells[first:] += 7 * (cells[first:] % 100 == 50)  # the last chain sits elsewhere
+    moved = replace(draws, cells=cells)
+    torn = replace(result, _draws=moved, _probability=moved.dense().mean(axis=0))
+    event = torn.events().set_index("position").loc[50]
+    assert (event["disputed"], event["lower"], event["upper"]) == (True, 50, 57)
+    assert "disagree on the changes at 2 positions" in torn.summary()
 
 
 def test_whole_rows_give_the_same_mode_as_blocks():

@@ -81,7 +81,7 @@ def test_the_engine_survives_any_numbers():
     wild = np.array([0, 1, 1, 2, 0.5, -1, 1e-320, 1e300, -1e300, np.inf, np.nan])
     sizes = {name: len(kind._domains()) for name, kind in pb.models._BY_NAME.items()}
     finished = 0
-    for _ in range(400):
+    for _ in range(1000):
         length, count, name = rng.integers(1, 30), rng.integers(1, 5), rng.choice(list(sizes))
         with contextlib.suppress(ValueError):
             priors = engine.Priors(
@@ -91,14 +91,28 @@ def test_the_engine_survives_any_numbers():
                 betas=[tuple(rng.choice(wild, 3))] if rng.random() < 0.2 else [],
             )
             values, weights, times, backgrounds = (
-                rng.choice(wild, shape) for shape in ((length, count), (length, count), length, (4, count))
+                rng.choice(wild, shape) for shape in ((length, count), (length, count), length, (5, count))
             )
             edges, block = sorted({0, length, rng.integers(length + 2)}), rng.integers(0, 40)
             problem = engine.Problem(values, weights, times, backgrounds, edges, priors, 2)
-            start = rng.integers(-1, 60, rng.integers(2)), np.empty(0, np.uint8)
-            options = (0, 0, 0), (0, 4), block, True, False, (True, True, 2), 2, None
-            state = engine.sample(problem, priors, *start, *options)["state"]
-            mode, _ = engine.maximise(problem, priors, state, np.full(length, count), block, 2, None)
+            listed = rng.integers(2)
+            start = (
+                rng.integers(-1, 60, rng.integers(2)),
+                (rng.integers(-1, 60, listed), rng.choice(wild, listed)),
+            )
+            options = (
+                (0, rng.integers(2), 0),
+                (0, 4),
+                block,
+                rng.random() < 0.5,
+                (True, True, 2, True, True),
+                [],
+            )
+            stretch = engine.Stretch(*start, *options)
+            engine.burn_in(problem, priors, stretch, True, 2, None)
+            drawn = engine.draw(problem, priors, stretch, 2, None)
+            state, cells = drawn["state"], drawn["probability"][0]
+            mode, _ = engine.maximise(problem, priors, state, cells, np.full(length, count), block, 2, None)
             assert ((mode >= 0) & (mode < length * count)).all()
             finished += 1
     assert finished > 100

@@ -27,7 +27,7 @@ RUNNING = "groups=None threads=None progress=None"
 ARGUMENTS = {  # those that may be given by position, and then the rest in any order
     pb.fit_basic: (
         "data model='normal_mean'",
-        f"""frequency=None learn_prior=True burn_in=100 draws=250 chains=2 block=50 single_precision=True
+        f"""frequency=None learn_prior=True burn_in=100 draws=None chains=2 block=50 single_precision=True
         bounded_mode=True min_size=None min_length=None executor=None seed=0 {PREPARING} {RUNNING}""",
     ),
     pb.fit_bard: (

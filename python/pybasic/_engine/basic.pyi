@@ -1,29 +1,35 @@
 from collections.abc import Callable, Sequence
 from typing import TypedDict, type_check_only
 
-import numpy as np
-from numpy.typing import NDArray
-
 from pybasic._types import Floats, Ints
 
 _Model = tuple[str, Sequence[float]]
 
+_Sparse = tuple[Ints, Floats]  # increasing cells, as sequence × T + position, and their values
+
 @type_check_only
-class Sampled(TypedDict):
-    state: Ints  # the last draw's changes, as sequence × T + position
-    chances: NDArray[np.uint8]  # of being a candidate, as halvings; empty if all cells are
+class Burnt(TypedDict):
+    state: Ints  # the cells that change in the last sweep
+    expected: _Sparse  # the probabilities that set the candidates' chances
+    contested: list[int]  # positions whose widely shared change came near to moving
     histogram: Ints  # (J + 1,)
-    counts: Ints  # (T,), the number of changes at each position, summed over the draws
-    squares: Ints  # (T,), the same for its square
-    prevalence: Floats  # (T,), summed over the draws
-    cells: Ints  # the kept draws' changes, one draw after the other
-    sizes: Ints  # (draws,)
-    log_density: Floats  # (draws,)
     sequence: Ints  # this and the rest: one entry for each distinct segment
-    start: Ints
-    end: Ints
-    draws: Ints
-    statistics: Floats  # (K, segments)
+    weight: Floats
+    statistics: Floats  # (segments, K)
+
+@type_check_only
+class Drawn(TypedDict):
+    state: Ints
+    contested: list[int]
+    cells: Ints  # one draw after the other
+    offsets: Ints  # (draws + 1,)
+    log_density: Floats  # (draws,)
+    counts: Ints  # (T,), the number of changes at each position; this and the rest are summed over the draws
+    squares: Ints  # (T,), of that number
+    prevalence: Floats  # (T,)
+    probability: _Sparse
+    levels: _Sparse  # the steps of the signal, which is level + slope × time
+    slopes: _Sparse
 
 class Priors:
     def __init__(
@@ -46,28 +52,34 @@ class Problem:
         threads: int,
     ) -> None: ...
 
-def sample(
-    problem: Problem,
-    priors: Priors,
-    state: Ints,
-    chances: NDArray[np.uint8],
-    stream: tuple[int, int, int],
-    sweeps: tuple[int, int],
-    block: int,
-    learn_chances: bool,
-    keep_draws: bool,
-    steps: tuple[bool, bool, int],
-    threads: int,
-    advance: Callable[[int], object] | None,
-) -> Sampled: ...
+class Stretch:
+    def __init__(
+        self,
+        state: Ints,
+        expected: _Sparse,
+        stream: tuple[int, int, int],
+        sweeps: tuple[int, int],
+        block: int,
+        full: bool,
+        steps: tuple[bool, bool, int, bool, bool],
+        focus: Sequence[int],
+    ) -> None: ...
+
+_Advance = Callable[[int], object] | None
+
+def burn_in(
+    problem: Problem, priors: Priors, stretch: Stretch, learning: bool, threads: int, advance: _Advance
+) -> Burnt: ...
+def draw(problem: Problem, priors: Priors, stretch: Stretch, threads: int, advance: _Advance) -> Drawn: ...
 def maximise(
     problem: Problem,
     priors: Priors,
     state: Ints,
+    cells: Ints | None,
     most: Ints,
     block: int,
     threads: int,
-    advance: Callable[[int], object] | None,
+    advance: _Advance,
 ) -> tuple[Ints, int]: ...
+def count_moments(cells: Ints, offsets: Ints, positions: int) -> Floats: ...
 def log_evidence(model: _Model, statistics: Floats, weights: Floats) -> float: ...
-def signals(model: _Model, statistics: Floats) -> Floats: ...

@@ -8,8 +8,6 @@
 
 #include <array>
 #include <cmath>
-#include <cstdint>
-#include <cstring>
 #include <vector>
 
 #include "pybasic/bard/shift_integral.hpp"
@@ -70,7 +68,7 @@ class OddsCache {
   // odds too small to count, and no product is subnormal.
   static constexpr double kReach = 34;
   static constexpr double kFloor = -52;
-  static constexpr double kCap = 88.7;
+  static constexpr double kCap = 88.9;  // its exponential is infinite, so a capped factor is noticed
 
   bool within_reach(Interval stretch) {
     rows_->read(stretch, sums_);
@@ -93,23 +91,8 @@ class OddsCache {
         }
       }
     }
-    for (float& value : factors.values) value = exponential(value);
-  }
-
-  // exp(x) within 3e-7 on [kFloor, 88], and infinity at kCap, so that a capped factor is noticed. With no
-  // other case to handle it vectorises to a third of the cost of the general one.
-  static float exponential(float x) {
-    constexpr float kRounder = 0x1.8p23F;  // adding it leaves the nearest integer in the low bits
-    const float rounded = (x * 1.44269504F) + kRounder;
-    const float power = rounded - kRounder;
-    const float r = x - (power * 0.693359375F) + (power * 2.12194440e-4F);  // x − power × log 2, in two parts
-    std::uint32_t bits = 0;
-    std::memcpy(&bits, &rounded, sizeof bits);
-    bits = (bits + 127U) << 23U;
-    float scale = 0;
-    std::memcpy(&scale, &bits, sizeof scale);
-    const float high = (1.0F / 24) + (r * ((1.0F / 120) + (r * (1.0F / 720))));
-    return scale * (1 + (r * (1 + (r * (0.5F + (r * ((1.0F / 6) + (r * high))))))));
+    for (float* values = factors.values.data(); values < target; values += Floats::kWidth)
+      quick_exp(Floats::load(values)).store(values);
   }
 
   bool multiply(const Factors& own, Interval sequences, std::array<AtNodes<double>, 2>& log_values) const {

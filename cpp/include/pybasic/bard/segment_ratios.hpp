@@ -1,6 +1,7 @@
 // The likelihood ratios of all of the filter's abnormal particles, position by position.
 #pragma once
 
+#include <atomic>
 #include <utility>
 #include <vector>
 
@@ -17,7 +18,8 @@ class SegmentRatios {
         sequences_(rows.sequences()),
         cache_(rows, model),
         workers_(spread ? team.size() : 1,
-                 Worker{ShiftIntegral(rows, model), IntervalSums(rows.sequences())}) {}
+                 Worker{ShiftIntegral(rows, model), IntervalSums(rows.sequences())}),
+        queues_(workers_.size()) {}
 
   // The log ratio of each [start, end). `starts` increase, and `end` increases from call to call.
   const std::vector<double>& ending_at(Index end, const std::vector<Index>& starts) {
@@ -25,17 +27,25 @@ class SegmentRatios {
     follow(starts);
     const bool cached = cache_.move_to(end);
     log_ratios_.resize(count);
-    const Index tasks =
-        workers_.size() == 1 ? 1 : std::clamp<Index>(count * sequences_ / kCellsInATask, 1, count + 1);
-    const auto task = [&](Index part, Index worker) {
-      for (Index turn = part * count / tasks; turn < (part + 1) * count / tasks; ++turn) {
-        // Going back and forth starts each pass on the factors that are still in the processor's cache.
-        const Index i = end % 2 == 0 ? turn : count - 1 - turn;
-        log_ratios_[i] = log_ratio(slots_[i], end, cached && i * sequences_ < kMostCached, workers_[worker]);
-        if (sequences_ >= kCellsInATask) team_->advance();
+    const Index shares = std::clamp<Index>(count * sequences_ / kCellsInATask, 1, length(workers_));
+    for (Index k = 0; k < shares; ++k) queues_[k].clear();
+    for (Index turn = 0; turn < count; ++turn) {
+      // Going back and forth starts each pass on the factors that are still in the processor's cache.
+      const Index i = end % 2 == 0 ? turn : count - 1 - turn;
+      queues_[starts[i] % shares].particles.push_back(i);
+    }
+    // A particle's factors stay with one thread. Others take them only when they have nothing left to do.
+    team_->for_each(shares, [&](Index /*task*/, Index worker) {
+      for (Index k = 0; k < shares; ++k) {
+        Queue& queue = queues_[(worker + k) % shares];
+        for (Index turn = queue.next++; turn < length(queue.particles); turn = queue.next++) {
+          const Index i = queue.particles[turn];
+          log_ratios_[i] =
+              log_ratio(slots_[i], end, cached && i * sequences_ < kMostCached, workers_[worker]);
+          if (sequences_ >= kCellsInATask) team_->advance();
+        }
       }
-    };
-    team_->for_each(tasks, task);
+    });
     return log_ratios_;
   }
 
@@ -43,7 +53,17 @@ class SegmentRatios {
   static constexpr Index kCellsInATask = 1000;
   static constexpr Index kMostCached = 1 << 20;  // particles × sequences, at 128 bytes each
 
-  struct Worker {
+  struct alignas(64) Queue {
+    std::vector<Index> particles;
+    std::atomic<Index> next{0};
+
+    void clear() {
+      particles.clear();
+      next = 0;
+    }
+  };
+
+  struct alignas(64) Worker {
     ShiftIntegral integral;
     IntervalSums scratch;
   };
@@ -84,6 +104,7 @@ class SegmentRatios {
   Index sequences_;
   OddsCache cache_;
   std::vector<Worker> workers_;
+  std::vector<Queue> queues_;
   std::vector<Slot> slots_;
   std::vector<double> log_ratios_;
 };

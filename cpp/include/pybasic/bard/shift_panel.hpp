@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "pybasic/bard/lobatto.hpp"
-#include "pybasic/core/lanes.hpp"
+#include "pybasic/core/quick_math.hpp"
 #include "pybasic/core/row_sums.hpp"
 
 namespace pybasic::bard {
@@ -64,7 +64,7 @@ struct ShiftPanel {
     Floats even = 0.0;
     Floats odd = 0.0;
     for (Index r = 0; r < kRegisters; ++r) {
-      const Floats value = exp(max(node_lanes(below, r), Floats(-60.0)));
+      const Floats value = quick_exp(max(node_lanes(below, r), Floats(-60.0)));
       mean = fma(value, node_lanes(rule.weight, r), mean);
       even = fma(value, node_lanes(rule.highest[0], r), even);
       odd = fma(value, node_lanes(rule.highest[1], r), odd);
@@ -84,15 +84,8 @@ struct ShiftPanel {
 // Beyond these log odds, log(1 + exp z) is 0 or z to single precision.
 inline constexpr double kCertain = 17;
 
-// exp(−x) for x ≥ 0, within 1e-6, at half the cost of exp: Taylor's series at x/16, to the sixteenth power.
-inline Floats decay(Floats x) {
-  const Floats y = min(x, Floats(kCertain)) * Floats(-1.0 / 16);
-  Floats value = fma(y, Floats(1.0 / 720), Floats(1.0 / 120));
-  for (const double coefficient : {1.0 / 24, 1.0 / 6, 0.5, 1.0, 1.0})
-    value = fma(value, y, Floats(coefficient));
-  for (int doubling = 0; doubling < 4; ++doubling) value *= value;
-  return value;
-}
+// exp(−x) for x ≥ 0, as far as it counts beside 1.
+inline Floats decay(Floats x) { return quick_exp(-min(x, Floats(kCertain))); }
 
 // Sums log(1 + exp z) = max(z, 0) + log(1 + exp −|z|) at the nodes. No factor exceeds 2, so a batch of them
 // takes one logarithm and nothing can overflow.

@@ -34,6 +34,11 @@ class Changes {
   // Whether t, from 0 to T, is an edge of a group, where nothing can change.
   bool is_edge(Index t) const { return edges_.contains(t); }
 
+  // The same for the positions from 64 w to 64 w + 63. Those beyond T count as edges.
+  bits::Word edges(Index w) const {
+    return edges_.word(w) | (w == positions() / 64 ? bits::above(positions()) : 0);
+  }
+
   // The ends of sequence j's segments: its changes and the groups' edges.
   const PositionSet& row(Index j) const { return rows_[j]; }
 

@@ -50,6 +50,13 @@ class ColumnMixture {
       draw_carriers(Random::locate({weights_.data(), count}, target), ratios, random, carriers);
   }
 
+  // Of the points that have weight in the prior, up to the last that matters.
+  PYBASIC_KERNEL void log_weights(Span<const double> ratios, std::vector<double>& out) {
+    split_into_runs(ratios);
+    out.resize(weigh_points(ratios).first);
+    for (Index k = 0; k < length(out); ++k) out[k] = log_weight_[k] + log_scale_[k] + log_product_[k];
+  }
+
  private:
   // Stretches of sequences over which no product can leave a double's range.
   void split_into_runs(Span<const double> ratios) {

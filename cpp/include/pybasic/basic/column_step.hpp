@@ -22,7 +22,7 @@ class ColumnStep {
         team_(team),
         width_(
             std::min(changes.positions(), std::clamp<Index>(kWindowCells / changes.sequences(), 32, 2048))),
-        stride_(padded<double>(width_) + 24),
+        stride_(padded<double>(width_) + 8 + (2 * Doubles::kWidth)),
         bands_((changes.sequences() + kBand - 1) / kBand),
         ratios_(changes.sequences() * stride_),
         totals_(bands_ * stride_),
@@ -43,6 +43,7 @@ class ColumnStep {
 
  private:
   static constexpr Index kWindowCells = 1 << 16;
+  static constexpr Index kChunk = 512;
   static constexpr Index kBand = 8;  // sequences in one thread's task
   // Ratios are held within e^±600, which no prior that a double can hold would outweigh.
   static constexpr double kLargestLogRatio = 600;
@@ -69,12 +70,20 @@ class ColumnStep {
   // out[i] = r_j at positions[i]
   PYBASIC_KERNEL void split_ratios(Index j, Span<const Index> positions, double* out) const {
     const PositionSet& row = changes_.row(j);
-    for (Index i = 0; i < positions.size();) {
-      const Index t = positions[i];
-      const Index end = row.next(t);
-      const Index count = row.contains(t) ? 1 : before(positions.slice(i, positions.size()), end);
-      posterior_.sequence(j).log_ratios(row.previous(t), positions.slice(i, i + count), end, out + i);
-      i += count;
+    const Sequence& sequence = posterior_.sequence(j);
+    std::array<Index, kChunk> starts, ends;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    for (Index first = 0, start = 0, end = 0; first < positions.size(); first += kChunk) {
+      const auto cuts = positions.slice(first, std::min(first + kChunk, positions.size()));
+      for (Index i = 0; i < cuts.size(); ++i) {
+        if (cuts[i] >= end) {
+          start = row.previous(cuts[i]);
+          end = row.contains(cuts[i]) ? 0 : row.next(cuts[i]);
+        }
+        sequence.prefetch_cut(cuts[i]);
+        starts[i] = start;
+        ends[i] = end > 0 ? end : row.next(cuts[i]);
+      }
+      sequence.log_ratios({starts.data(), cuts, ends.data()}, out + first);
     }
     fill(out, positions.size(), [out](auto lanes, Index i) {
       return quick_exp(min(max(lanes.load(out + i), -kLargestLogRatio), kLargestLogRatio));

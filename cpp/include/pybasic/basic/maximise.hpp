@@ -9,22 +9,22 @@
 namespace pybasic::basic {
 
 // Moves `changes`, which must be within the limits, to a local mode. The blocks alternate between two
-// layouts, and both must fail to improve. Returns the number of columns that the limits hold back at the end.
-inline Index maximise(const Posterior& posterior, Changes& changes, Index block, Team& team,
-                      Limits limits = {}) {
+// layouts, and both must fail to improve. The candidates must have chances of 0 or 1. Returns the number of
+// columns that the limits hold back at the end.
+inline Index maximise(const Posterior& posterior, Changes& changes, const Candidates& candidates, Index block,
+                      Team& team, Limits limits = {}) {
   require(limits.most.size() == 0 || limits.most.size() == changes.positions(),
           "each position needs a limit");
-  Candidates everywhere(changes.positions(), changes.sequences());
   std::vector<Index> positions;
-  everywhere.draw_columns(changes, Random(0), positions);
-  RowStep rows(posterior, changes, everywhere, team);
+  candidates.draw_columns(changes, 0, Random(0), positions);
+  RowStep rows(posterior, changes, candidates, team);
   ColumnStep columns(posterior, changes, team);
   ColumnMaximiser column_maximiser(posterior.prior(), limits);
   SwapStep swaps(posterior, changes, team);
   double best = posterior.log_density(changes);
   Index held = 0;
   for (Index round = 0, idle = 0; idle < 2; ++round) {
-    rows.run(RowMaximiser(limits), block, round % 2 * (block / 2));
+    rows.run(RowMaximiser(limits), {block, round % 2 == 0 ? 0 : 0.5});
     columns.run(column_maximiser, positions);
     held = column_maximiser.take_held();
     swaps.maximise(limits);

@@ -13,7 +13,9 @@ template <class Model, class Sums>
 class ModelSequence final : public Sequence {
  public:
   ModelSequence(const std::shared_ptr<const models::Model>& model, std::shared_ptr<const Sums> sums)
-      : model_(model, std::get_if<Model>(model.get())), sums_(std::move(sums)) {
+      : Sequence((*sums)[0].data(), kFields),
+        model_(model, std::get_if<Model>(model.get())),
+        sums_(std::move(sums)) {
     require(model_ != nullptr, "a sequence must keep its likelihood");
   }
 
@@ -21,24 +23,55 @@ class ModelSequence final : public Sequence {
     return std::make_unique<ModelSequence>(model, sums_);
   }
 
-  double log_marginal(Index start, Index end) const override {
-    return marginal((*sums_)[start], (*sums_)[end]);
+  PYBASIC_KERNEL void log_marginals(Span<const Index> starts, const Index* ends, double* out) const override {
+    for (Index i = 0; i < starts.size(); i += kWidth)
+      marginal(gather(starts, i), gather({ends, starts.size()}, i)).store(out + i);
   }
 
   PYBASIC_KERNEL void log_heads(Index start, Span<const Index> cuts, const double* plus,
                                 double* out) const override {
     const auto first = everywhere(start);
-    for_cuts<1>(cuts, 0, out,
-                [&](const auto& cut, Index i) { return marginal(first, cut[0]) + Doubles::load(plus + i); });
+    const Doubles lanes = Doubles::gather([](Index lane) { return static_cast<double>(lane); });
+    for (Index i = 0; i < cuts.size(); i += kWidth) {
+      const Doubles rest = Doubles::gather([&](Index lane) { return plus[(i + lane) * kWidth]; });
+      if_less(lanes, static_cast<double>(cuts.size() - i), marginal(first, gather(cuts, i)) + rest,
+              -kInfinity)
+          .store(out + i);
+    }
   }
 
-  PYBASIC_KERNEL void log_ratios(Index start, Span<const Index> cuts, Index end, double* out) const override {
+  PYBASIC_KERNEL void log_ratios(const Splits& splits, double* out) const override {
+    const Index size = splits.cuts.size();
+    for (Index i = 0; i < size; i += kWidth) {
+      const auto same = [&](Index k) {
+        return k < size && splits.starts[k] == splits.starts[i] && splits.ends[k] == splits.ends[i];
+      };
+      if (same(i + (2 * kWidth) - 1)) {  // a long segment, whose ends serve every lane
+        const auto first = everywhere(splits.starts[i]);
+        const auto last = everywhere(splits.ends[i]);
+        const Doubles whole = marginal(first, last);
+        for (;; i += kWidth) {
+          const auto cut = gather(splits.cuts, i);
+          (marginal(first, cut) + marginal(cut, last) - whole).store(out + i);
+          if (!same(std::min(i + (2 * kWidth), size) - 1) || i + kWidth >= size) break;
+        }
+        continue;
+      }
+      const auto first = gather({splits.starts, size}, i);
+      const auto cut = gather(splits.cuts, i);
+      const auto last = gather({splits.ends, size}, i);
+      (marginal(first, cut) + marginal(cut, last) - marginal(first, last)).store(out + i);
+    }
+  }
+
+  PYBASIC_KERNEL void add_log_splits(Index start, Span<const Index> cuts, Index end,
+                                     double* out) const override {
     const auto first = everywhere(start);
     const auto last = everywhere(end);
-    const Doubles whole = marginal(first, last);
-    for_cuts<1>(cuts, 0, out, [&](const auto& cut, Index /*i*/) {
-      return marginal(first, cut[0]) + marginal(cut[0], last) - whole;
-    });
+    for (Index i = 0; i < cuts.size(); i += kWidth) {
+      const auto cut = gather(cuts, i);
+      (Doubles::load(out + i) + marginal(first, cut) + marginal(cut, last)).store(out + i);
+    }
   }
 
   PYBASIC_KERNEL void log_insertions(Index start, Span<const Index> cuts, Index size, Index end,
@@ -46,17 +79,21 @@ class ModelSequence final : public Sequence {
     const auto first = everywhere(start);
     const auto last = everywhere(end);
     const Doubles whole = marginal(first, last);
-    for_cuts<2>(cuts, size, out, [&](const auto& cut, Index /*i*/) {
-      return marginal(first, cut[0]) + marginal(cut[0], cut[1]) + marginal(cut[1], last) - whole;
-    });
+    for (Index i = 0; i < cuts.size(); i += kWidth) {
+      const auto opening = gather(cuts, i);
+      const auto closing = gather(cuts, i, size);
+      (marginal(first, opening) + marginal(opening, closing) + marginal(closing, last) - whole)
+          .store(out + i);
+    }
   }
 
-  void solve(Span<Block> blocks, Reduction reduction, AlignedVector<double>& memory,
-             Team& team) const override {
-    for (Index first = 0; first < blocks.size(); first += kWidth) {
-      const auto batch = blocks.slice(first, std::min(blocks.size(), first + kWidth));
-      BlockRecursion<Model, Sums>(*model_, *sums_, batch, memory).run(reduction, team);
-    }
+  void solve(Blocks& blocks, Reduction reduction, Team& team) const override {
+    BlockRecursion<Model, Sums>(*model_, *sums_, blocks).run(reduction, team);
+  }
+
+  void signals(Span<const Index> starts, const Index* ends, models::Signal* out) const override {
+    for (Index i = 0; i < starts.size(); ++i)
+      out[i] = model_->signal(sums_->template between<double>((*sums_)[starts[i]], (*sums_)[ends[i]]));
   }
 
   Index statistics() const override {
@@ -71,7 +108,6 @@ class ModelSequence final : public Sequence {
  private:
   static constexpr Index kWidth = Doubles::kWidth;
   static constexpr std::size_t kFields = Sums::kFields;
-  static constexpr Index kChunk = 32;  // cuts that are gathered before any is loaded, so that no load stalls
 
   template <class V>
   V marginal(const std::array<V, kFields>& start, const std::array<V, kFields>& end) const {
@@ -82,26 +118,13 @@ class ModelSequence final : public Sequence {
     return array_of<kFields>([&](std::size_t f) { return Doubles((*sums_)[t][f]); });
   }
 
-  // Stores value(cut, i) at out + i, where lane k of cut[n] is at cuts[i + k] + n × step.
-  template <std::size_t kCount, class Value>
-  void for_cuts(Span<const Index> cuts, Index step, double* out, const Value& value) const {
-    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init)
-    std::array<std::array<std::array<double, kChunk>, kFields>, kCount> fields;
-    for (Index first = 0; first < cuts.size(); first += kChunk) {
-      const Index count = padded<double>(std::min(kChunk, cuts.size() - first));
-      for (Index i = 0; i < count; ++i) {
-        for (Index n = 0; n < length(fields); ++n) {
-          const auto& cut = (*sums_)[cuts[std::min(first + i, cuts.size() - 1)] + (n * step)];
-          for (std::size_t f = 0; f < kFields; ++f) fields[n][f][i] = cut[f];
-        }
-      }
-      for (Index i = 0; i < count; i += kWidth) {
-        const auto cut = array_of<kCount>([&](std::size_t n) {
-          return array_of<kFields>([&](std::size_t f) { return Doubles::load(&fields[n][f][i]); });
-        });
-        value(cut, first + i).store(out + first + i);
-      }
-    }
+  // The cuts at positions[i], positions[i + 1], ..., plus `shift`. The last one fills the spare lanes.
+  std::array<Doubles, kFields> gather(Span<const Index> positions, Index i, Index shift = 0) const {
+    const auto cuts = array_of<kWidth>([&](Index lane) {
+      return (*sums_)[positions[std::min(i + lane, positions.size() - 1)] + shift].data();
+    });
+    return array_of<kFields>(
+        [&](std::size_t f) { return Doubles::gather([&](Index lane) { return cuts[lane][f]; }); });
   }
 
   std::shared_ptr<const Model> model_;

@@ -4,11 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "pybasic/core/view.hpp"
-
-#ifdef _MSC_VER
-#include <intrin.h>
-#endif
+#include "pybasic/core/bits.hpp"
 
 namespace pybasic::basic {
 
@@ -21,59 +17,42 @@ class PositionSet {
     flip(last);
   }
 
-  bool contains(Index t) const { return (words_[t >> 6] & bit(t)) != 0; }
+  bool contains(Index t) const { return (words_[t >> 6] & bits::at(t)) != 0; }
+
+  // The members from 64 w to 64 w + 63.
+  bits::Word word(Index w) const { return words_[w]; }
 
   void flip(Index t) {
     const Index word = t >> 6;
     const bool was_empty = words_[word] == 0;
-    words_[word] ^= bit(t);
-    if (was_empty || words_[word] == 0) occupied_[word >> 6] ^= bit(word);
+    words_[word] ^= bits::at(t);
+    if (was_empty || words_[word] == 0) occupied_[word >> 6] ^= bits::at(word);
   }
 
   // The first member above t < last.
   Index next(Index t) const {
     Index word = t >> 6;
-    if (const Word rest = words_[word] & above(t)) return (word << 6) + lowest(rest);
+    if (const Word rest = words_[word] & bits::above(t)) return (word << 6) + bits::lowest(rest);
     Index page = word >> 6;
-    Word rest = occupied_[page] & above(word);
+    Word rest = occupied_[page] & bits::above(word);
     while (rest == 0) rest = occupied_[++page];
-    word = (page << 6) + lowest(rest);
-    return (word << 6) + lowest(words_[word]);
+    word = (page << 6) + bits::lowest(rest);
+    return (word << 6) + bits::lowest(words_[word]);
   }
 
   // The last member below t > 0.
   Index previous(Index t) const {
     Index word = t >> 6;
-    if (const Word rest = words_[word] & below(t)) return (word << 6) + highest(rest);
+    if (const Word rest = words_[word] & bits::below(t)) return (word << 6) + bits::highest(rest);
     Index page = word >> 6;
-    Word rest = occupied_[page] & below(word);
+    Word rest = occupied_[page] & bits::below(word);
     while (rest == 0) rest = occupied_[--page];
-    word = (page << 6) + highest(rest);
-    return (word << 6) + highest(words_[word]);
+    word = (page << 6) + bits::highest(rest);
+    return (word << 6) + bits::highest(words_[word]);
   }
 
  private:
-  using Word = std::uint64_t;
-
-  static Word bit(Index i) { return Word{1} << (i & 63); }
-  static Word below(Index i) { return bit(i) - 1; }
-  static Word above(Index i) { return ~(below(i) | bit(i)); }
-
-#ifdef _MSC_VER
-  static Index lowest(Word word) {
-    unsigned long index = 0;
-    _BitScanForward64(&index, word);
-    return index;
-  }
-  static Index highest(Word word) {
-    unsigned long index = 0;
-    _BitScanReverse64(&index, word);
-    return index;
-  }
-#else
-  static Index lowest(Word word) { return __builtin_ctzll(word); }
-  static Index highest(Word word) { return 63 - __builtin_clzll(word); }
-#endif
+  using Word = bits::Word;
 
   std::vector<Word> words_, occupied_;
 };

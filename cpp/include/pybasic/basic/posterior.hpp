@@ -3,6 +3,7 @@
 
 #include <limits>
 #include <memory>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -51,11 +52,21 @@ class Posterior {
     for (const Interval& group : changes.groups()) {
       for (Index t = group.start + 1; t < group.end; ++t) total += prior_.log_pattern(changes.count(t));
     }
+    std::vector<Index> cuts;
+    std::vector<double> logs;
     for (Index j = 0; j < changes.sequences(); ++j) {
-      changes.for_each_segment(
-          j, [&](Interval span) { total += sequence(j).log_marginal(span.start, span.end); });
+      cuts.assign(1, 0);
+      changes.for_each_segment(j, [&](Interval span) { cuts.push_back(span.end); });
+      total += log_likelihood(j, cuts, logs);
     }
     return total;
+  }
+
+  // Of sequence j, whose segments run from each of the cuts to the next.
+  double log_likelihood(Index j, Span<const Index> cuts, std::vector<double>& scratch) const {
+    scratch.resize(cuts.size() + Doubles::kWidth);
+    sequence(j).log_marginals(cuts.slice(0, cuts.size() - 1), &cuts[1], scratch.data());
+    return std::accumulate(scratch.begin(), scratch.begin() + cuts.size() - 1, 0.0);
   }
 
  private:

@@ -1,4 +1,4 @@
-// The rule with which RowStep puts each block at its conditional mode. Every cell must be a candidate.
+// The rule with which RowStep puts each block at its conditional mode.
 #pragma once
 
 #include <algorithm>
@@ -17,9 +17,8 @@ class RowMaximiser {
   RowMaximiser for_row(Index /*j*/) const { return *this; }
   Random& random() { return unused_; }
 
-  static Index pick(Span<double> weights, double none) {
-    const Index best = std::max_element(weights.begin(), weights.end()) - weights.begin();
-    return weights[best] > none ? best : weights.size();
+  static Index pick(Span<double> weights, double* /*shares*/) {
+    return std::max_element(weights.begin(), weights.end()) - weights.begin();
   }
 
  private:

@@ -1,6 +1,7 @@
 // The rule with which RowStep draws each block from its conditional posterior.
 #pragma once
 
+#include "pybasic/basic/probability_sums.hpp"
 #include "pybasic/basic/row_step.hpp"
 #include "pybasic/core/random.hpp"
 
@@ -10,30 +11,58 @@ class RowSampler {
  public:
   static constexpr Reduction kReduction = Reduction::kSum;
 
-  explicit RowSampler(Random random) : random_(random) {}
+  RowSampler(Random random, ProbabilitySums& sums, Index row = 0) : random_(random), sums_(sums), row_(row) {}
 
   static bool admits(Index /*t*/, Index /*count*/) { return true; }
-  RowSampler for_row(Index j) const { return RowSampler(random_.stream(j)); }
+  RowSampler for_row(Index j) const { return {random_.stream(j), sums_, j}; }
   Random& random() { return random_; }
 
-  PYBASIC_KERNEL Index pick(Span<double> weights, double none) {
+  // Adds each cut's probability of being this next change to its share.
+  PYBASIC_KERNEL Index pick(Span<double> weights, double* shares) {
     const Index count = weights.size();
-    Doubles highest = none;
-    for (Index i = 0; i < count; i += Doubles::kWidth) highest = max(highest, Doubles::load(&weights[i]));
+    Doubles highest = -kInfinity;
+    for (Index i = 0; i < count; i += kWidth) highest = max(highest, Doubles::load(&weights[i]));
     const double top = highest.largest();
-    fill(weights.data(), count,
-         [&](auto lanes, Index i) { return quick_exp(lanes.load(&weights[i]) - top); });
-    Doubles total = 0.0;
-    for (Index i = 0; i < count; i += Doubles::kWidth) total += Doubles::load(&weights[i]);
-    const double empty = none == top ? 1 : std::exp(std::max(none - top, -650.0));
-    const double unit = 1 / (empty + total.sum());
-    fill(weights.data(), count, [&](auto lanes, Index i) { return lanes.load(&weights[i]) * unit; });
-    const double target = random_.uniform() - (empty * unit);
-    return target >= 0 ? Random::locate(weights, target) : count;
+    fill(weights.data(), count, [&](auto lanes, Index i) {
+      return quick_exp(max(lanes.load(&weights[i]) - top, decltype(lanes)(kLeastLogWeight)));
+    });
+    Doubles totals = 0.0;
+    for (Index i = 0; i < count; i += kWidth) totals += Doubles::load(&weights[i]);
+    const double total = totals.sum();
+    const double unit = 1 / total;
+    for (Index i = 0; i < count; ++i) shares[i * kWidth] += weights[i] * unit;
+    return follow(count, weights.data(), 1, total);
+  }
+
+  // One of `count` cuts, by its weight.
+  Index follow(Index count, const double* weights, Index stride, double total) {
+    double rest = random_.uniform() * total;
+    while (--count > 0 && (rest -= weights[count * stride]) > 0) {
+    }
+    return count;
+  }
+
+  // Turns the probabilities of being a block's first change into those of being any, and adds them up.
+  void finish(Blocks& blocks, Span<const Span<Candidate>> members, double* shares) {
+    for (Index i = blocks.stored() ? blocks.cuts - 1 : 0; i > 1; --i) {
+      const Doubles share = Doubles::load(shares + (i * kWidth)) / Doubles::load(&blocks.totals[i * kWidth]);
+      const double* const steps = blocks.steps_from(i);
+      for (Index k = kWidth; k < i * kWidth; k += kWidth)
+        fma(share, Doubles::load(steps + k), Doubles::load(shares + k)).store(shares + k);
+    }
+    for (Index lane = 0; lane < members.size(); ++lane) {
+      const double dither = random_.uniform();
+      for (Index i = 0, size = members[lane].size(); i < size; ++i)
+        sums_.add(row_, members[lane][i], shares[((size - i) * kWidth) + lane], dither);
+    }
   }
 
  private:
+  static constexpr Index kWidth = Doubles::kWidth;
+
   Random random_;
+  ProbabilitySums& sums_;
+  Index row_;
 };
 
 }  // namespace pybasic::basic

@@ -11,6 +11,19 @@
 
 namespace pybasic::basic {
 
+// How a row's candidates are cut into blocks.
+struct Layout {
+  Index block = 1;       // candidates in each
+  double shift = 0;      // of their edges, as a share of a block
+  bool elastic = false;  // whether blocks may be up to half as long again, or shorter, to fill eight lanes
+
+  Index block_for(Index candidates, Index groups) const {
+    if (!elastic || candidates < 7 * block || groups > 1) return block;
+    const Index batches = (candidates + (4 * block)) / (8 * block);
+    return 1 + ((candidates - 1) / ((8 * batches) - 1));
+  }
+};
+
 // Sequence j + 1 may enter a stretch once sequence j has left it. This wavefront gives the result of the
 // paper's plain order, sequence by sequence and left to right, on any number of threads.
 //
@@ -19,11 +32,11 @@ namespace pybasic::basic {
 //   admits(t, count)             whether so many sequences may change at t
 //   for_row(j)                   the rule for one row, which has:
 //   random()                     the stream from which its candidates are drawn
-//   pick(log_weights, log_none)  chooses an index, or their number for none; −∞ fills their last register.
-//                                A sampler leaves the probabilities in place of the weights
+//   pick(log_weights, shares)    chooses the next change; −∞ fills the weights' last register
+// A sampler also has follow() and finish(), which use the recursion's stored steps.
 class RowStep {
  public:
-  RowStep(const Posterior& posterior, Changes& changes, Candidates& candidates, Team& team)
+  RowStep(const Posterior& posterior, Changes& changes, const Candidates& candidates, Team& team)
       : posterior_(posterior),
         changes_(changes),
         candidates_(candidates),
@@ -31,10 +44,9 @@ class RowStep {
         scratch_(team.size()),
         passed_(changes.sequences()) {}
 
-  // A block holds `block` candidates. `shift`, which is less, moves the edges of the blocks.
   template <class Rule>
-  void run(const Rule& rule, Index block, Index shift) {
-    require(block >= 1, "a block needs at least one position");
+  void run(const Rule& rule, Layout layout) {
+    require(layout.block >= 1, "a block needs at least one position");
     for (Passed& passed : passed_) passed.position.store(0, std::memory_order_relaxed);
     const Index workers = std::clamp<Index>(changes_.positions() / kShortestShare, 1,
                                             alone_ > 0 ? 1 : std::min(team_.size(), changes_.sequences()));
@@ -43,7 +55,7 @@ class RowStep {
     team_.for_each(workers, [&](Index /*task*/, Index worker) {
       for (Index j = next++; j < changes_.sequences(); j = next++) {
         auto own = rule.for_row(j);
-        lay_out(j, own.random(), block, shift, scratch_[worker]);
+        lay_out(j, own.random(), layout, scratch_[worker]);
         renew_row(j, own, scratch_[worker]);
       }
     });
@@ -64,42 +76,59 @@ class RowStep {
   };
 
   struct alignas(64) Scratch {
-    std::vector<Index> cuts;      // the row's candidates
-    std::vector<Interval> spans;  // the stretch of them in each block
-    std::array<Block, kBatch> blocks;
-    std::vector<double> weights;
-    AlignedVector<double> memory;
+    std::vector<Candidate> candidates;
+    std::vector<Span<Candidate>> members;  // of each block
+    Blocks blocks;
+    AlignedVector<double> weights;
+    AlignedVector<double> shares;  // (cuts, lanes), for a sampler's probabilities
+    std::vector<Index> flips;
     Clock::duration waited{};
   };
 
-  void lay_out(Index j, Random& random, Index block, Index shift, Scratch& scratch) const {
-    scratch.cuts.clear();
-    scratch.spans.clear();
+  void lay_out(Index j, Random& random, Layout layout, Scratch& scratch) const {
+    const Index count = candidates_.draw_row(j, changes_, random, scratch.candidates);
+    const Index block = layout.block_for(count, length(changes_.groups()));
+    const auto shift = static_cast<Index>(layout.shift * static_cast<double>(block));
+    scratch.members.clear();
+    Candidate* start = scratch.candidates.data();
+    Candidate* const last = start + count;
     for (const Interval& group : changes_.groups()) {
-      Index start = length(scratch.cuts);
-      candidates_.draw_row(j, changes_, group, random, scratch.cuts);
-      const Index end = length(scratch.cuts);
-      for (Index size = end - start <= block ? block : block - shift; start < end;
-           start += std::exchange(size, block)) {
-        scratch.spans.push_back({start, std::min(start + size, end)});
+      Candidate* const end =
+          std::partition_point(start, last, [&](const Candidate& cell) { return cell.position < group.end; });
+      for (Index size = end - start <= block ? block : block - shift; start < end; size = block) {
+        scratch.members.emplace_back(start, std::min<Index>(size, end - start));
+        start = scratch.members.back().end();
       }
     }
   }
 
   template <class Rule>
   void renew_row(Index j, Rule& rule, Scratch& scratch) {
-    for (Index first = 0; first < length(scratch.spans); first += kBatch) {
-      const Span<Block> blocks(scratch.blocks.data(), std::min(kBatch, length(scratch.spans) - first));
-      const Index reached = scratch.cuts[scratch.spans[first + blocks.size() - 1].end - 1] + 1;
+    const Span<const Span<Candidate>> all(scratch.members);
+    prefetch_blocks(j, all, 0);
+    for (Index first = 0; first < all.size(); first += kBatch) {
+      const auto members = all.slice(first, std::min(first + kBatch, all.size()));
+      const Index reached = (members[members.size() - 1].end() - 1)->position + 1;
       wait_for(j, reached, scratch);
-      for (Index b = 0; b < blocks.size(); ++b) open(j, scratch.spans[first + b], rule, blocks[b], scratch);
-      posterior_.sequence(j).solve(blocks, Rule::kReduction, scratch.memory, team_);
-      for (const Block& block : blocks) place(j, block, rule, scratch.weights.data());
+      open(j, members, rule, scratch);
+      prefetch_blocks(j, all, first + kBatch);
+      posterior_.sequence(j).solve(scratch.blocks, Rule::kReduction, team_);
+      for (Index lane = 0; lane < members.size(); ++lane) place(j, lane, members[lane], rule, scratch);
       passed_[j].position.store(reached, std::memory_order_release);
+      if constexpr (Rule::kReduction == Reduction::kSum)
+        rule.finish(scratch.blocks, members, scratch.shares.data());
       if (first % (64 * kBatch) == 0) team_.advance();
     }
     wait_for(j, changes_.positions(), scratch);
     passed_[j].position.store(changes_.positions(), std::memory_order_release);
+  }
+
+  void prefetch_blocks(Index j, Span<const Span<Candidate>> all, Index first) const {
+    if (first >= all.size()) return;
+    const Sequence& sequence = posterior_.sequence(j);
+    const Candidate* const end = all[std::min(first + kBatch, all.size()) - 1].end();
+    for (const Candidate* cell = all[first].begin(); cell < end; ++cell)
+      sequence.prefetch_cut(cell->position);
   }
 
   void wait_for(Index j, Index position, Scratch& scratch) {
@@ -110,47 +139,63 @@ class RowStep {
     scratch.waited += Clock::now() - began;
   }
 
-  // Takes the row's changes out of a block, and weighs its cuts.
+  // Puts each block in a lane, and weighs its cuts. Spare lanes repeat the last block.
   template <class Rule>
-  void open(Index j, Interval span, const Rule& rule, Block& block, Scratch& scratch) {
-    block.cuts = Span<const Index>(scratch.cuts).slice(span.start, span.end);
-    block.end = changes_.row(j).next(block.cuts[span.size() - 1]);
-    for (auto* array : {&block.log_odds, &block.log_rest, &scratch.weights})
-      array->resize(std::max(length(*array), span.size() + (2 * Doubles::kWidth)));
-    Doubles(-kInfinity).store(&block.log_rest[span.size()]);
-    for (Index i = 0; i < span.size(); ++i) {
-      const Index t = block.cuts[i];
-      if (changes_.row(j).contains(t)) changes_.flip(t, j);
-      const Index others = changes_.count(t);
-      block.log_odds[i] = rule.admits(t, others + 1)
-                              ? posterior_.prior().log_odds(others) + candidates_.log_rarity(t, j)
-                              : kLowest;
+  void open(Index j, Span<const Span<Candidate>> members, const Rule& rule, Scratch& scratch) const {
+    Blocks& blocks = scratch.blocks;
+    Index longest = 0;
+    for (const auto& own : members) longest = std::max(longest, own.size());
+    blocks.resize(longest + 1);
+    scratch.shares.assign(blocks.cuts * kBatch, 0.0);
+    scratch.weights.resize(blocks.cuts + (2 * kBatch));
+    scratch.flips.resize(blocks.cuts);
+    for (Index lane = 0; lane < kBatch; ++lane) {
+      const Span<Candidate> own = members[std::min(lane, members.size() - 1)];
+      Index* const positions = &blocks.positions[lane * (longest + 1)];
+      double* const log_odds = &blocks.log_odds[lane];
+      positions[0] = changes_.row(j).next(own[own.size() - 1].position);
+      for (Index i = 1; i <= longest; ++i) {
+        const Candidate cell = own[std::max<Index>(own.size() - i, 0)];
+        const Index others = changes_.count(cell.position) - (cell.changed ? 1 : 0);
+        positions[i] = cell.position;
+        log_odds[i * kBatch] = rule.admits(cell.position, others + 1)
+                                   ? posterior_.prior().log_odds(others) + candidates_.log_rarity(cell)
+                                   : kLowest;
+      }
     }
   }
 
-  // Walks forwards from the last change before the block. The probabilities of being the next change add up
-  // to an unbiased estimate of a cut's probability of being one.
+  // Walks forwards from the last change before the block.
   template <class Rule>
-  void place(Index j, const Block& block, Rule& rule, double* weights) {
-    const Sequence& sequence = posterior_.sequence(j);
-    float* const sums = candidates_.sums(j);
-    Index start = changes_.row(j).previous(block.cuts[0]);
-    for (Index first = 0; first < block.cuts.size();) {
-      const auto cuts = block.cuts.slice(first, block.cuts.size());
-      sequence.log_heads(start, cuts, &block.log_rest[first], weights);
-      const Index step = rule.pick({weights, cuts.size()}, sequence.log_marginal(start, block.end));
-      for (Index i = 0; sums != nullptr && i < cuts.size(); ++i)
-        sums[cuts[i]] += static_cast<float>(weights[i]);
-      if (step == cuts.size()) return;
-      start = cuts[step];
-      changes_.flip(start, j);
-      first += step + 1;
+  void place(Index j, Index lane, Span<Candidate> members, Rule& rule, Scratch& scratch) {
+    Blocks& blocks = scratch.blocks;
+    const Index* const positions = &blocks.positions[lane * blocks.cuts];
+    const auto after = [&](Index start, Index count) {
+      posterior_.sequence(j).log_heads(start, {positions, count}, &blocks.log_rest[lane],
+                                       scratch.weights.data());
+      return rule.pick({scratch.weights.data(), count}, &scratch.shares[lane]);
+    };
+    for (Index i = after(changes_.row(j).previous(members[0].position), members.size() + 1); i > 0;) {
+      members[members.size() - i].changed ^= true;
+      if constexpr (Rule::kReduction == Reduction::kSum) {
+        if (blocks.stored()) {
+          i = rule.follow(i, blocks.steps_from(i) + lane, kBatch, blocks.totals[(i * kBatch) + lane]);
+          continue;
+        }
+      }
+      i = after(positions[i], i);
     }
+    Index flips = 0;  // `changed` now marks the cells that differ from before
+    for (const Candidate& cell : members) {
+      scratch.flips[flips] = cell.position;
+      flips += cell.changed ? 1 : 0;
+    }
+    for (Index k = 0; k < flips; ++k) changes_.flip(scratch.flips[k], j);
   }
 
   const Posterior& posterior_;
   Changes& changes_;
-  Candidates& candidates_;
+  const Candidates& candidates_;
   Team& team_;
   std::vector<Scratch> scratch_;
   std::vector<Passed> passed_;

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <array>
-#include <utility>
+#include <numeric>
 #include <vector>
 
+#include "pybasic/basic/columns.hpp"
 #include "pybasic/basic/posterior.hpp"
 #include "pybasic/core/random.hpp"
 
@@ -13,65 +14,47 @@ namespace pybasic::basic {
 class SwapStep {
  public:
   SwapStep(const Posterior& posterior, Changes& changes, Team& team)
-      : posterior_(posterior), changes_(changes), team_(team), column_at_(changes.positions() + 1, kNone) {}
+      : posterior_(posterior), changes_(changes), team_(team), columns_(changes) {}
 
-  // A Metropolis step for each pair of neighbours that holds a change, from one end to the other. Each swap
-  // is its own inverse and the pairs do not depend on the state, so no proposal needs a correction at the
-  // ends.
-  void sample(Random random, Index passes) {
-    list_columns();
-    const Index last = changes_.positions() - 1;
+  // A Metropolis step for each of these positions and the next, from one end to the other. Each swap is its
+  // own inverse, and the positions must not depend on the state. Pairs with under `fewest` changes are left
+  // alone.
+  void sample(Random random, Span<const Index> positions, Index passes, Index fewest) {
+    columns_.list();
     for (Index pass = 0; pass < passes; ++pass) {
       const bool rightwards = (random.bits() & 1U) != 0;
-      for (Index step = 1; step < last; ++step) {
-        const Index t = rightwards ? step : last - step;
-        if (changes_.count(t) + changes_.count(t + 1) == 0 || changes_.is_edge(t) || changes_.is_edge(t + 1))
-          continue;
-        if (random.uniform() < std::exp(std::max(gain(t, t + 1), -100.0))) swap(t, t + 1);
+      for (Index i = 0; i < positions.size(); ++i) {
+        const Index t = positions[rightwards ? i : positions.size() - 1 - i];
+        if (changes_.is_edge(t + 1) || std::max(changes_.count(t), changes_.count(t + 1)) < fewest) continue;
+        if (random.uniform() < std::exp(std::max(gain(t, t + 1), -100.0))) columns_.swap(t, t + 1);
       }
       team_.advance();
     }
   }
 
+  // Draws the place of each shared change anew, nearby and with the same carriers. It can jump over a bad
+  // place.
+  void shift(Random random) {
+    columns_.list();
+    for (Index column = 0; column < columns_.size(); ++column) {
+      if (changes_.count(columns_.position(column)) > 1) shift(columns_.position(column), random);
+    }
+  }
+
   // Moves each column for as long as that raises the posterior.
   void maximise(Limits limits = {}) {
-    list_columns();
-    for (const Column& column : columns_) {
+    columns_.list();
+    for (Index column = 0; column < columns_.size(); ++column) {
       for (const Index step : {-1, 1}) {
-        while (improves(column.position, column.position + step, limits))
-          swap(column.position, column.position + step);
+        for (Index t = columns_.position(column); improves(t, t + step, limits); t += step)
+          columns_.swap(t, t + step);
       }
       team_.advance();
     }
   }
 
  private:
-  static constexpr Index kNone = -1;
-
-  struct Column {
-    Index position = 0;
-    Interval carriers;  // a stretch of carriers_
-  };
-
-  void list_columns() {
-    for (const Column& column : columns_) column_at_[column.position] = kNone;
-    columns_.clear();
-    Index total = 0;
-    for (Index t = 1; t < changes_.positions(); ++t) {
-      if (changes_.count(t) == 0) continue;
-      column_at_[t] = length(columns_);
-      columns_.push_back({t, {total, total}});
-      total += changes_.count(t);
-    }
-    carriers_.resize(total);
-    changes_.for_each([&](Index t, Index j) { carriers_[columns_[column_at_[t]].carriers.end++] = j; });
-  }
-
-  Span<const Index> carriers(Index t) const {
-    if (column_at_[t] == kNone) return {};
-    const Interval stretch = columns_[column_at_[t]].carriers;
-    return Span<const Index>(carriers_).slice(stretch.start, stretch.end);
-  }
+  static constexpr Index kWindow = 8;
 
   bool improves(Index t, Index s, Limits limits) const {
     return !changes_.is_edge(s) && limits.admit(s, changes_.count(t)) && limits.admit(t, changes_.count(s)) &&
@@ -82,35 +65,53 @@ class SwapStep {
 
   double gain_of_moving(Index from, Index to) const {
     double total = 0;
-    for (const Index j : carriers(from)) {
+    for (const Index j : columns_.carriers(from)) {
       const PositionSet& row = changes_.row(j);
       if (row.contains(to)) continue;
-      const std::array<Index, 2> cuts{std::min(from, to), std::max(from, to)};
-      std::array<double, 2 + Doubles::kWidth> splits;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-      posterior_.sequence(j).log_ratios(row.previous(from), cuts, row.next(from), splits.data());
-      total += splits[1] - splits[0];
+      const Index start = row.previous(from);
+      const Index end = row.next(from);
+      const std::array<Index, 4> starts{start, from, start, to};
+      const std::array<Index, 4> ends{from, end, to, end};
+      std::array<double, 4 + Doubles::kWidth> logs;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+      posterior_.sequence(j).log_marginals(starts, ends.data(), logs.data());
+      total += (logs[2] + logs[3]) - (logs[0] + logs[1]);
     }
-    return from < to ? total : -total;
+    return total;
   }
 
-  // A sequence that changes at both positions is flipped twice at each.
-  void swap(Index t, Index s) {
-    for (const auto& [from, to] : {std::pair{t, s}, std::pair{s, t}}) {
-      for (const Index j : carriers(from)) {
-        changes_.flip(from, j);
-        changes_.flip(to, j);
-      }
-      if (column_at_[from] != kNone) columns_[column_at_[from]].position = to;
+  // A Gibbs step for the place of the column at t, among the empty positions of a window that holds t.
+  void shift(Index t, Random& random) {
+    const Index first = t - random.below(kWindow);
+    Interval open{std::max<Index>(first, 1), first + kWindow};
+    for (const Index j : columns_.carriers(t)) {
+      open = {std::max(open.start, changes_.row(j).previous(t) + 1),
+              std::min(open.end, changes_.row(j).next(t))};
     }
-    std::swap(column_at_[t], column_at_[s]);
+    std::array<Index, kWindow> places{};
+    Index count = 0;
+    for (Index s = open.start; s < open.end; ++s) {
+      places[count] = s;
+      count += s == t || changes_.count(s) == 0 ? 1 : 0;
+    }
+    if (count == 1) return;
+    std::array<double, kWindow + Doubles::kWidth> weights{};
+    for (const Index j : columns_.carriers(t)) {
+      const PositionSet& row = changes_.row(j);
+      posterior_.sequence(j).add_log_splits(row.previous(t), {places.data(), count}, row.next(t),
+                                            weights.data());
+    }
+    const double top = *std::max_element(weights.begin(), weights.begin() + count);
+    fill(weights.data(), count,
+         [&](auto lanes, Index i) { return quick_exp(min(lanes.load(&weights[i]) - top, 0.0)); });
+    const Index place = places[random.choose({weights.data(), count},
+                                             std::accumulate(weights.begin(), weights.begin() + count, 0.0))];
+    if (place != t) columns_.swap(t, place);
   }
 
   const Posterior& posterior_;
   Changes& changes_;
   Team& team_;
-  std::vector<Column> columns_;   // the occupied ones
-  std::vector<Index> column_at_;  // (T + 1,)
-  std::vector<Index> carriers_;
+  Columns columns_;
 };
 
 }  // namespace pybasic::basic

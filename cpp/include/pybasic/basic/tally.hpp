@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "pybasic/basic/posterior.hpp"
@@ -27,16 +28,27 @@ class Tally {
         squares_(changes.positions()),
         prevalence_(changes.positions()) {}
 
-  // Counts the chain's present state.
-  void add() {
+  // Counts the changes at each position of the chain's present state, and returns its log prior.
+  double add_columns() {
+    const FrequencyPrior& prior = posterior_.prior();
+    double log_prior = 0;
     for (const Interval& group : changes_.groups()) {
       for (Index t = group.start + 1; t < group.end; ++t) {
-        ++histogram_[changes_.count(t)];
-        counts_[t] += changes_.count(t);
-        squares_[t] += changes_.count(t) * changes_.count(t);
-        prevalence_[t] += posterior_.prior().mean(changes_.count(t));
+        const Index count = changes_.count(t);
+        if (count == 0) continue;
+        ++histogram_[count];
+        counts_[t] += count;
+        squares_[t] += count * count;
+        prevalence_[t] += prior.mean(count) - prior.mean(0);
+        log_prior += prior.log_pattern(count) - prior.log_pattern(0);
       }
     }
+    ++draws_;
+    return log_prior + (static_cast<double>(open_positions()) * prior.log_pattern(0));
+  }
+
+  // Counts its segments.
+  void add_segments() {
     const auto add_band = [&](Index band, Index /*worker*/) {
       for (Index j = band * kBand; j < std::min((band + 1) * kBand, changes_.sequences()); ++j) add_row(j);
     };
@@ -44,14 +56,23 @@ class Tally {
   }
 
   // The paper's N_l: how often a position had l changes.
-  const std::vector<Index>& histogram() const { return histogram_; }
+  std::vector<Index> histogram() const {
+    std::vector<Index> all = histogram_;
+    all[0] = (draws_ * open_positions()) - std::accumulate(all.begin(), all.end(), Index{0});
+    return all;
+  }
 
   // (T,): the sums over draws of N_t and of its square.
   const std::vector<Index>& counts() const { return counts_; }
   const std::vector<Index>& squares() const { return squares_; }
 
   // (T,): the sum over draws of E[q_t | Z].
-  const std::vector<double>& prevalence() const { return prevalence_; }
+  std::vector<double> prevalence() const {
+    std::vector<double> all = prevalence_;
+    for (Index t = 0; t < length(all); ++t)
+      all[t] += changes_.is_edge(t) ? 0 : static_cast<double>(draws_) * posterior_.prior().mean(0);
+    return all;
+  }
 
   // In order of sequence, start and end.
   std::vector<DrawnSegment> segments() {
@@ -88,6 +109,8 @@ class Tally {
     std::size_t merged = 0;  // the size of `past` when it last had no repeats
   };
 
+  Index open_positions() const { return changes_.positions() - length(changes_.groups()); }
+
   void add_row(Index j) {
     Row& row = rows_[j];
     row.current.swap(row.previous);
@@ -122,7 +145,8 @@ class Tally {
   std::vector<Row> rows_;
 
   std::vector<Index> histogram_, counts_, squares_;
-  std::vector<double> prevalence_;
+  std::vector<double> prevalence_;  // beyond that of an empty position
+  Index draws_ = 0;
 };
 
 }  // namespace pybasic::basic

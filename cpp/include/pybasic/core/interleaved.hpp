@@ -108,7 +108,7 @@ class Interleaved {
     return each([&](auto i) { return parts_[i].template words_shifted<kBits>(); });
   }
 
- private:
+  // Register i is make(i).
   template <class Make>
   static Interleaved each(const Make& make) {
     Interleaved result;
@@ -116,6 +116,7 @@ class Interleaved {
     return result;
   }
 
+ private:
   std::array<Part, kCount> parts_;
 };
 

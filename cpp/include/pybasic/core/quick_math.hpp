@@ -33,8 +33,9 @@ V lane_by_lane(const V& x, const Function& function) {
   return V::load(values.data());
 }
 
-// For arguments up to 80 in floats and 700 in doubles, with a relative error below 1e-5 and 1e-13. Far below
-// zero the result is negligible but not 0, which keeps it clear of slow subnormals.
+// For arguments up to 88 in floats and 700 in doubles, with a relative error below 3e-7 and 1e-13. Floats
+// from 88.8 to 89 give infinity. Far below zero the result is negligible but not 0, which keeps it clear of
+// slow subnormals.
 template <class V>
 V quick_exp(V x) {
   constexpr bool kFloats = std::is_same_v<typename V::Scalar, float>;
@@ -44,10 +45,10 @@ V quick_exp(V x) {
   } else if constexpr (kFloats) {
     const V rounder = 0x1.8p23 + 127;  // leaves the biased exponent in the low bits
     const V shifted = fma(x, V(1 / kLogTwo), rounder);
-    const V f = fma(x, V(1 / kLogTwo), rounder - shifted);
-    // 2^f on [−½, ½], by least squares at Chebyshev nodes
-    return polynomial(f, 0.999999191, 0.693121968, 0.240249811, 0.0559170392, 0.00956051021) *
-           shifted.template words_shifted<23>();
+    const V n = shifted - rounder;
+    const V f = fma(n, V(2.12194440e-4), fma(n, V(-0.693359375), x));  // x − n log 2, in two parts
+    return shifted.template words_shifted<23>() *
+           polynomial(f, 1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720);
   } else {
     const V n = fma(x, V(1 / kLogTwo), V(0x1.8p52)) - 0x1.8p52;
     const V f = fma(n, V(-kLogTwo), x);
@@ -57,19 +58,12 @@ V quick_exp(V x) {
   }
 }
 
-// For positive, finite, normal arguments. Beyond rounding, the absolute error is below 5e-7 in floats and
-// 1e-15 in doubles.
+// For positive, finite, normal doubles. Beyond rounding, the absolute error is below 1e-15.
 template <class V>
 V quick_log(const V& x) {
+  static_assert(std::is_same_v<typename V::Scalar, double>);
   if constexpr (!kHasWords) {
     return lane_by_lane(x, [](auto value) { return std::log(value); });
-  } else if constexpr (std::is_same_v<typename V::Scalar, float>) {
-    const V exponent = (x.template words_shifted<-23>() | V(0x1p23)) - (0x1p23 + 127);
-    const V mantissa = (x & V(2 - 0x1p-23)) | V(1.0);
-    // log on [1, 2], by least squares at Chebyshev nodes
-    return fma(exponent, V(kLogTwo),
-               polynomial(mantissa - 1.5, 0.405465292, 0.666666166, -0.222245397, 0.0987917516, -0.0489290347,
-                          0.0259673295, -0.0174140775, 0.0102438286));
   } else {
     constexpr double kRootTwo = 1.4142135623730951;
     const V bits = (x & V(same_bits<double>(0x7ff0000000000000ULL))).template words_shifted<-20>();

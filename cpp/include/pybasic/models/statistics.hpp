@@ -11,36 +11,37 @@ namespace pybasic::models {
 // A column for each segment. Rows beyond a model's own statistics are ignored.
 using Statistics = Matrix<const double>;
 
-// Calls visit(model, segment, i) for each segment.
-template <class Visit>
-void for_each_segment(const Model& any_model, Statistics statistics, const Visit& visit) {
-  const auto each = [&](const auto& model) {
-    typename std::decay_t<decltype(model)>::template Segment<double> segment{};
-    require(statistics.positions * sizeof(double) >= sizeof segment, "too few statistics for this model");
-    for (Index i = 0; i < statistics.sequences; ++i) {
-      std::memcpy(&segment, &statistics(0, i), sizeof segment);
-      visit(model, segment, i);
-    }
-  };
-  std::visit(each, any_model);
-}
-
 // MCEM's objective: Σ weights[i] × log P(segment i).
-inline double log_evidence(const Model& any_model, Statistics statistics, Span<const double> weights) {
-  require(statistics.sequences == weights.size(), "each segment needs a weight");
-  double total = 0;
-  for_each_segment(any_model, statistics, [&](const auto& model, const auto& segment, Index i) {
-    total += weights[i] * (model.log_marginal(segment) + model.log_shared(segment));
-  });
+template <class Likelihood>
+PYBASIC_KERNEL double log_evidence_under(const Likelihood& model, Statistics statistics,
+                                         Span<const double> weights) {
+  using Segment = typename Likelihood::template Segment<double>;
+  constexpr std::size_t kCount = sizeof(Segment) / sizeof(double);
+  require(statistics.positions >= Index{kCount}, "too few statistics for this model");
+  const Index last = weights.size() - 1;
+  Doubles marginals = 0.0;
+  for (Index i = 0; i <= last; i += Doubles::kWidth) {
+    const auto lanes = array_of<kCount>([&](Index k) {
+      return Doubles::gather([&](Index lane) { return statistics(k, std::min(i + lane, last)); });
+    });
+    const auto segments =
+        std::apply([](auto... own) { return typename Likelihood::template Segment<Doubles>{own...}; }, lanes);
+    marginals += model.log_marginal(segments) *
+                 Doubles::gather([&](Index lane) { return i + lane <= last ? weights[i + lane] : 0; });
+  }
+  double total = marginals.sum();
+  for (Index i = 0; i <= last; ++i) {
+    Segment segment{};
+    std::memcpy(&segment, &statistics(0, i), sizeof segment);
+    total += weights[i] * model.log_shared(segment);
+  }
   return total;
 }
 
-inline std::vector<Signal> signals(const Model& any_model, Statistics statistics) {
-  std::vector<Signal> found(statistics.sequences);
-  for_each_segment(any_model, statistics, [&](const auto& model, const auto& segment, Index i) {
-    found[i] = model.signal(segment);
-  });
-  return found;
+inline double log_evidence(const Model& any_model, Statistics statistics, Span<const double> weights) {
+  require(statistics.sequences == weights.size(), "each segment needs a weight");
+  return std::visit([&](const auto& model) { return log_evidence_under(model, statistics, weights); },
+                    any_model);
 }
 
 }  // namespace pybasic::models

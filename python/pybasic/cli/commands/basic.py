@@ -31,7 +31,7 @@ from pybasic.cli.scheduler import cluster_executor
 @click.option(
     "--model", metavar="NAME", help=f"What changes: {', '.join(LIKELIHOODS)}.  [default: normal_mean]"
 )
-@click.option("--draws", type=int, help="Sweeps to keep from each chain.")
+@click.option("--draws", type=int, help="Sweeps to keep from each chain; by default 125 to 1,000, as needed.")
 @click.option("--burn-in", type=int, help="Sweeps before those, in which the priors are learnt.")
 @click.option("--chains", type=int, help="Independent chains.")
 @click.option("--block", type=int, help="Positions sampled together; 0 is the whole sequence.")

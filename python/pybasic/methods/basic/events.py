@@ -26,25 +26,30 @@ def quantity_of(model: Model) -> Quantity:
 
 
 def describe_events(
-    changes: Bools, edges: Ints, probability: Floats, prevalence: Floats, draws: Draws
+    changes: Bools, edges: Ints, probability: Floats, prevalence: Floats, draws: Draws, disputed: Bools
 ) -> Events:
+    """`disputed` marks the positions on which the chains disagree. An event at one spans its rivals."""
     events = gather_events(changes, edges, reach=_MERGED)
     columns = [np.flatnonzero(carriers) for carriers in events.carriers]
     lower, upper = np.zeros((2, len(columns)), dtype=np.int64)
+    before = np.r_[0, np.cumsum(disputed)]
+    flagged = before[events.last + 1] > before[events.first]
     for e, (low, high) in enumerate(_territories(events, edges)):
         span = np.arange(low.min(), high.max() + 1)
         inside = (span[:, None] >= low) & (span[:, None] <= high)
         mass = (probability[span[0] : span[-1] + 1, columns[e]] * inside).sum(axis=1)
         wanted = _COVERAGE * min(mass.sum(), len(columns[e]))
-        lower[e], upper[e] = span[
-            list(_shortest(mass, wanted, events.first[e] - span[0], events.last[e] - span[0]))
-        ]
+        held = np.array([events.first[e], events.last[e]]) - span[0]
+        if flagged[e]:
+            held = np.r_[held, np.flatnonzero(disputed[span] & (mass > 0))]
+        lower[e], upper[e] = span[list(_shortest(mass, wanted, held.min(), held.max()))]
     chance, each = _chance_in_carriers(draws, events.carriers, lower, upper)
     figures = {
         "lower": lower,
         "upper": upper,
         "probability": chance,
         "prevalence": prevalence[events.position],
+        "disputed": flagged,
     }
     return replace(events, columns=figures, carrier_probability=each)
 

@@ -9,7 +9,7 @@ import numpy as np
 from pybasic._types import Bools
 from pybasic.data.panel import Panel, as_panel
 from pybasic.data.preparation import Period, Preparation, Trend, learn
-from pybasic.methods.basic import likelihoods
+from pybasic.methods.basic import likelihoods, stopping
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.inference import Inference, infer
 from pybasic.methods.basic.last_row import without_idle_carriers
@@ -45,7 +45,7 @@ def fit_basic(
     min_size: float | None = None,
     min_length: int | None = None,
     burn_in: int = 100,
-    draws: int = 250,
+    draws: int | None = None,
     chains: int = 2,
     block: int | None = 50,
     full_sweeps: bool = False,
@@ -97,7 +97,8 @@ def fit_basic(
             so `probability` is then that of a change of at least this size.
         min_length: Masks any segment of fewer observed rows as outliers, and then fits once more.
         burn_in: Sweeps of each chain before the draws.
-        draws: Sweeps to keep from each chain.
+        draws: Sweeps to keep from each chain. By default from 125 to 1,000: until the chains agree and the
+            Monte Carlo error is small.
         chains: Independent chains. They learn the priors together.
         block: Positions of a sequence that are drawn together; None is all of them. It alters the speed and
             the mixing, not the posterior.
@@ -137,7 +138,7 @@ def fit_basic(
     def fit(preparation: Preparation) -> BasicResult:
         observations = Observations.of(panel, preparation)
         pools = likelihoods.make_pools(choices, observations)
-        work = (settings.burn_in + settings.draws) * settings.chains * panel.shape[0]
+        work = (settings.burn_in + (settings.draws or stopping.FEWEST)) * settings.chains * panel.shape[0]
         with progress_bar(progress, "BASIC", work) as advance:
             found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))
         return without_idle_carriers(_result(panel, preparation, settings.as_applied(plan), found))
@@ -160,7 +161,7 @@ def _result(
     return BasicResult(
         panel=panel,
         preparation=preparation,
-        settings=settings,
+        settings=settings | {"draws": found.log_density.shape[1]},
         notes=found.notes,
         frequency=found.frequency,
         models=tuple(map(_with_dispersion, found.models, preparation._learnt.dispersion.tolist())),

@@ -12,6 +12,7 @@ from pybasic._types import Floats, Ints
 
 _LARGEST_GRID = 256
 _FEWEST_POSITIONS = 100
+_FREE_STEPS = 16
 
 
 @saved("FrequencyPrior")
@@ -88,23 +89,42 @@ def default_prior(sequences: int) -> FrequencyPrior:
     return FrequencyPrior((0, *support), (0.98, *(0.02 * weights / weights.sum())))
 
 
-def learn_weights(start: FrequencyPrior, histogram: Floats) -> FrequencyPrior:
+def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> FrequencyPrior:
     """Maximises Σ_l N_l log Σ_k w_k f_k(l), where N_l positions have l changes in an average draw.
 
     Imaginary positions drawn from `start` make up a hundred, since fewer cannot tell rare changes from
     changes everywhere. There is always one: MCEM could not bring back a weight of 0.
+
+    `tied` is for the default grid, whose close points then share a factor on their weights.
     """
     changes = np.flatnonzero(histogram)
     logs = _log_patterns(start, changes, len(histogram) - 1)
     first = np.array(start.weights)
     logs[:, first == 0] = -np.inf
     patterns, counts = np.exp(logs - logs.max(axis=1, keepdims=True)), histogram[changes]
-    weights, imaginary = first, first * max(1, _FEWEST_POSITIONS - counts.sum())
+    band = _bands(len(first)) if tied else np.arange(len(first))
+    weights = np.bincount(band, first)
+    within = first / np.where(weights > 0, weights, 1)[band]
+    patterns = np.add.reduceat(patterns * within, np.flatnonzero(np.diff(band, prepend=-1)), axis=1)
+    imaginary = weights * max(1, _FEWEST_POSITIONS - counts.sum())
     for _ in range(200):  # EM for a convex problem; f(l) settles long before the weights do
         weights = (weights * ((counts / (patterns @ weights)) @ patterns) + imaginary) / (
             counts.sum() + imaginary.sum()
         )
-    return replace(start, weights=tuple(np.minimum(weights, 1)))
+    return replace(start, weights=tuple(np.minimum(weights[band] * within, 1)))
+
+
+def _bands(points: int) -> Ints:
+    """Numbers the default grid's points. Beyond its 16th step each octave is one band, and q = 1 another.
+
+    Few positions are shared that widely. Free weights would peak at a chain's own counts, and hold it there.
+    """
+    step = np.arange(points) - 2
+    octave = np.where(
+        step > _FREE_STEPS, _FREE_STEPS + np.ceil(np.log2(np.maximum(step, 1) / _FREE_STEPS)), step
+    )
+    octave[-1] = points
+    return np.unique(octave, return_inverse=True)[1]
 
 
 def _log_patterns(prior: FrequencyPrior, changes: Ints, sequences: int) -> Floats:

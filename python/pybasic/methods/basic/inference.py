@@ -13,6 +13,7 @@ from pybasic.methods.basic.frequency import FrequencyPrior, default_prior
 from pybasic.methods.basic.likelihoods import Pool, check_range
 from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.settings import BasicSettings
+from pybasic.methods.basic.stopping import FEWEST
 from pybasic.methods.basic.workers import Workers
 from pybasic.models import Model
 from pybasic.results.draws import Draws
@@ -61,20 +62,18 @@ def infer(
     parts = tasks.split(data.columns(used), panel.group_edges, settings.block)
     chains = Chains(parts, settings, workers, steps)
     priors = chains.burn_in(start, pools, settings.burn_in, settings.learn_prior)
-    drawn = chains.run(priors, settings.draws, keep_draws=True)
-    probability, signal = drawn.summaries(priors, used, panel.shape)
+    drawn = chains.draw(priors)
+    probability = drawn.probability(used, panel.shape)
     changes = np.zeros(panel.shape, dtype=bool)
-    rounded = (probability > 0.5)[:, used]
-    most = np.maximum(drawn.typical_count(), rounded.sum(axis=1)) + (
-        _LEEWAY if settings.bounded_mode else len(used)
-    )
-    changes[:, used], held = chains.mode(priors, rounded, most)
+    own = slice(None) if len(used) == panel.shape[1] else used
+    leeway = _LEEWAY if settings.bounded_mode else len(used)
+    changes[:, own], held = chains.mode(priors, probability[:, own], drawn.typical_count(), leeway)
     return Inference(
         frequency=priors.frequency,
         models=tuple(priors.models[index] for index in pool_of),
         prevalence=drawn.prevalence(),
         probability=probability,
-        signal=signal,
+        signal=drawn.signal(used, panel.shape),
         changes=changes,
         draws=drawn.sparse_draws(used, panel.shape),
         log_density=drawn.log_density(),
@@ -90,7 +89,7 @@ def _pool_of(pools: list[Pool]) -> Ints:
 
 
 def _without_data(panel: Panel, priors: tasks.Priors, pool_of: Ints, settings: BasicSettings) -> Inference:
-    log_density = np.zeros((settings.chains, settings.draws))
+    log_density = np.zeros((settings.chains, settings.draws or FEWEST))
     return Inference(
         frequency=priors.frequency,
         models=tuple(priors.models[index] for index in pool_of),

@@ -10,7 +10,7 @@ import pandas as pd
 from pybasic import _checks
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats
-from pybasic.methods.basic import focal
+from pybasic.methods.basic import focal, places
 from pybasic.methods.basic.events import describe_events, quantity_of
 from pybasic.methods.basic.evidence import evidence
 from pybasic.methods.basic.frequency import FrequencyPrior
@@ -39,7 +39,7 @@ class BasicResult(SampledResult):
 
     `events()` also has `lower` and `upper`, the first and last position of a 95% interval; `probability`,
     that at least one carrier changes in that interval, and `carrier_probabilities`, that each one does;
-    and the `prevalence` at the position.
+    the `prevalence` at the position; and `disputed`, which says that the chains disagree on its place.
 
     Attributes:
         prevalence: (positions,) The posterior mean of q, the chance that a sequence changes there.
@@ -152,12 +152,23 @@ class BasicResult(SampledResult):
     def _advice(self) -> str | None:
         if self.settings["learn_prior"] and self._draws.counts().mean() > max(20, 0.1 * self._changes.size):
             return _FLOOD
-        return convergence.advice(self.convergence(), self.settings["burn_in"], self.settings["draws"])
+        burn_in, draws = self.settings["burn_in"], self.settings["draws"]
+        traces = convergence.advice(self.convergence(), burn_in, draws)
+        return traces or places.advice(self._disputes, self.panel.shape[1], draws)
+
+    @cached_property
+    def _disputes(self) -> Floats:
+        return places.disputes(self._draws, len(self._log_density))
 
     @cached_property
     def _described_events(self) -> Events:
         return describe_events(
-            self._changes, self.panel.group_edges, self._probability, self.prevalence, self._draws
+            self._changes,
+            self.panel.group_edges,
+            self._probability,
+            self.prevalence,
+            self._draws,
+            self._disputes > 0,
         )
 
     def _events(self) -> Events:

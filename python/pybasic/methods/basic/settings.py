@@ -55,7 +55,7 @@ class BasicSettings(Settings):
     min_length: int | None
     preparation: Preparation | None
     burn_in: int
-    draws: int
+    draws: int | None
     chains: int
     block: int | None
     full_sweeps: bool
@@ -82,7 +82,7 @@ class BasicSettings(Settings):
         checked = {
             "model": list(map(_checked_model, self.model)) if several else _checked_model(self.model),  # type: ignore[arg-type]
             "burn_in": _checks.whole("burn_in", self.burn_in, 0),
-            "draws": _checks.whole("draws", self.draws, 1),
+            "draws": None if self.draws is None else _checks.whole("draws", self.draws, 1),
             "chains": _checks.whole("chains", self.chains, 1, 10_000),
             "block": None if self.block is None else _checks.whole("block", self.block, 1),
             "seed": _checks.seed(self.seed),

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pybasic._engine import basic as engine
 from pybasic._types import Floats, Ints
@@ -15,7 +14,7 @@ from pybasic.methods.basic.observations import Observations
 from pybasic.models import Model
 
 if TYPE_CHECKING:
-    from pybasic._engine.basic import Sampled
+    from pybasic._engine.basic import Burnt, Drawn
 
 Listener = Callable[[int], object] | None
 
@@ -29,6 +28,8 @@ class Steps(NamedTuple):
     rows: bool = True
     columns: bool = True
     swaps: int = 1  # passes along the positions
+    shifts: bool = True
+    regroupings: bool = True
 
 
 SWEEP = Steps()
@@ -79,12 +80,6 @@ class Part:
                 self._problem = engine.Problem(*arrays, self.edges, priors, threads)
             return self._problem
 
-    def middles(self, start: Ints, end: Ints) -> Floats:
-        """The time at which each segment's level applies."""
-        times = self.data.clock()
-        cuts = np.r_[times[0] - 0.5, (times[1:] + times[:-1]) / 2, times[-1] + 0.5]
-        return (cuts[start] + cuts[end]) / 2
-
 
 def split(data: Observations, edges: Ints, block: int | None) -> list[Part]:
     """The parts depend on the groups alone, so the result does not depend on where they run."""
@@ -102,40 +97,37 @@ def split(data: Observations, edges: Ints, block: int | None) -> list[Part]:
 
 
 class State(NamedTuple):
-    """Where a chain is: its changes, and each cell's chance of being a candidate. Both start empty."""
+    """Where a chain is: its changes, and the probabilities that it expects. Both start empty."""
 
     changes: Ints = np.empty(0, np.int64)
-    chances: NDArray[np.uint8] = np.empty(0, np.uint8)
+    expected: tuple[Ints, Floats] = (np.empty(0, np.int64), np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
 class Sweeps:
-    """Runs a chain on from `state`."""
+    """Runs a chain on from `state`. Its two kinds of run are tasks."""
 
     priors: Priors
     state: State
     seed: int
     chain: int
     numbers: tuple[int, int]  # [first, end)
-    learn_chances: bool
-    keep_draws: bool
+    full: bool
     steps: Steps
+    focus: tuple[int, ...]  # positions at which to regroup more often
 
-    def __call__(self, part: Part, threads: int, listener: Listener = None) -> "Sampled":
-        priors = self.priors.for_engine()
-        return engine.sample(
-            part.problem(priors, threads),
-            priors,
-            *self.state,
-            stream=(self.seed, self.chain, part.start),
-            sweeps=self.numbers,
-            block=part.block,
-            learn_chances=self.learn_chances,
-            keep_draws=self.keep_draws,
-            steps=self.steps,
-            threads=threads,
-            advance=listener,
+    def burn_in(self, part: Part, threads: int, listener: Listener, *, learning: bool) -> "Burnt":
+        return engine.burn_in(*self._for_engine(part, threads), learning, threads, listener)
+
+    def draw(self, part: Part, threads: int, listener: Listener) -> "Drawn":
+        return engine.draw(*self._for_engine(part, threads), threads, listener)
+
+    def _for_engine(self, part: Part, threads: int) -> tuple[engine.Problem, engine.Priors, engine.Stretch]:
+        priors, stream = self.priors.for_engine(), (self.seed, self.chain, part.start)
+        stretch = engine.Stretch(
+            *self.state, stream, self.numbers, part.block, self.full, self.steps, self.focus
         )
+        return part.problem(priors, threads), priors, stretch
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,9 +136,12 @@ class Maximisation:
 
     priors: Priors
     state: Ints
+    cells: Ints | None  # to which a row may move its changes; None is all
     most: Ints  # changes at each position
 
     def __call__(self, part: Part, threads: int, listener: Listener = None) -> tuple[Ints, int]:
         priors = self.priors.for_engine()
         problem = part.problem(priors, threads)
-        return engine.maximise(problem, priors, self.state, self.most, part.block, threads, listener)
+        return engine.maximise(
+            problem, priors, self.state, self.cells, self.most, part.block, threads, listener
+        )

@@ -1,0 +1,85 @@
+// The blocks of one row that are solved together, one in each vector lane.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "pybasic/core/quick_math.hpp"
+
+namespace pybasic::basic {
+
+// What a recursion does with the segmentations that can follow a cut.
+enum class Reduction : std::uint8_t { kSum, kMax };
+
+// A weight so far below the best is raised to this. It is as good as 0, and products of two stay normal
+// numbers.
+inline constexpr double kLeastLogWeight = -250;
+
+// Cuts are counted back from the first change after a block, which is cut 0, so that short blocks line up. A
+// short block repeats its first cut. Arrays are (cuts, lanes) unless they say otherwise.
+struct Blocks {
+  static constexpr Index kWidth = Doubles::kWidth;
+  // The steps of longer blocks would not stay in the cache, so they are worked out again when they are
+  // needed.
+  static constexpr Index kMostStored = 64;
+
+  Index cuts = 0;
+  std::vector<Index> positions;    // (lanes, cuts)
+  AlignedVector<double> log_odds;  // the prior odds of the cut
+  AlignedVector<double> log_rest;  // output: the odds times the weight of all that can follow the cut
+  AlignedVector<double> totals;    // output: the sum of the cut's steps
+  AlignedVector<double> steps;     // output: see steps_from
+  AlignedVector<double> fields;    // scratch
+
+  void resize(Index count) {
+    cuts = count;
+    const auto grow = [](auto& array, Index size) { array.resize(std::max(length(array), size)); };
+    grow(positions, cuts * kWidth);
+    for (auto* array : {&log_odds, &log_rest, &totals}) grow(*array, (cuts + 2 * kWidth) * kWidth);
+    grow(steps, ((stored() ? cuts * (cuts - 1) / 2 : cuts) + 8) * kWidth);
+  }
+
+  bool stored() const { return cuts <= kMostStored; }
+
+  // (i, lanes): the weight with which each cut is the next change after cut i.
+  double* steps_from(Index i) { return &steps[stored() ? i * (i - 1) / 2 * kWidth : 0]; }
+
+  // Takes the steps from some cuts, which hold log P(i, k), and sets those cuts' outputs. Meanwhile rest(i)
+  // is the weight of its best segmentation times a total from 1 to 2^i, so that no exponential waits for
+  // another.
+  PYBASIC_KERNEL void reduce(Interval own, Reduction reduction) {
+    double* const rest = log_rest.data();
+    double* const sums = totals.data();
+    Doubles(0.0).store(rest);
+    for (Index i = own.start; i < own.end; ++i) {
+      double* const terms = steps_from(i);
+      const auto term = [&](Index k) { return Doubles::load(terms + k) + Doubles::load(rest + k); };
+      Doubles best = term(0);
+      for (Index k = kWidth; k < i * kWidth; k += kWidth) best = max(best, term(k));
+      (best + Doubles::load(&log_odds[i * kWidth])).store(rest + (i * kWidth));
+      for (Index k = 0; reduction == Reduction::kSum && k < i * kWidth; k += kWidth)
+        max(term(k) - best, kLeastLogWeight).store(terms + k);
+    }
+    if (reduction == Reduction::kMax) return;
+    using Four = Interleaved<double, 4>;
+    const double* const stop = steps_from(own.end - 1) + ((own.end - 1) * kWidth);
+    for (double* terms = steps_from(own.start); terms < stop; terms += Four::kWidth)
+      quick_exp(Four::load(terms)).store(terms);
+    for (Index i = own.start; i < own.end; ++i) {
+      double* const terms = steps_from(i);
+      Doubles total = 0.0;
+      for (Index k = 0; k < own.start * kWidth; k += kWidth) total += Doubles::load(terms + k);
+      for (Index k = own.start * kWidth; k < i * kWidth; k += kWidth) {
+        const Doubles weight = Doubles::load(terms + k) * Doubles::load(sums + k);
+        weight.store(terms + k);
+        total += weight;
+      }
+      total.store(sums + (i * kWidth));
+    }
+    for (Index k = own.start * kWidth; k < own.end * kWidth; k += kWidth)
+      (Doubles::load(rest + k) + quick_log(Doubles::load(sums + k))).store(rest + k);
+  }
+};
+
+}  // namespace pybasic::basic
