@@ -50,6 +50,7 @@ class Problem:
         edges: Sequence[int],
         priors: Priors,
         threads: int,
+        companions: Floats | None = None,
     ) -> None: ...
 
 class Stretch:

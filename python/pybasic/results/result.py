@@ -16,6 +16,7 @@ from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
 from pybasic.results import export, findings, last_row, storage, summary, tables
 from pybasic.results.calls import bed, chromosomes
+from pybasic.results.calls.alleles import allele_table
 from pybasic.results.calls.genes import Genes
 from pybasic.results.calls.rule import CallSettings
 from pybasic.results.calls.segments import Calls
@@ -105,7 +106,8 @@ class Result:
         The mean is weighted if the fit was. Both leave out any cycle.
 
         If any sequence has a trend, `slope` is the fit's rise in one row, or in one typical step between the
-        dates.
+        dates. With allele frequencies, `baf` is the commoner allele's mean share at `n_sites` sites, and
+        `imbalanced` says whether that is beyond noise.
         """
         preparation = self.preparation
         values = preparation._corrected(self.panel.values)
@@ -117,7 +119,7 @@ class Result:
             table["slope"] = tables.segment_slopes(
                 self.panel, self._changes, self._signal, preparation._times, sloped
             )
-        return table
+        return self._with_alleles(table)
 
     def events(self) -> pd.DataFrame:
         """A row for each shared change: its `position`, its labels and the names of its `carriers`.
@@ -148,7 +150,7 @@ class Result:
         table, drawn = self._calls.table(self.panel), self._drawn_segments()
         if drawn is not None:
             table["probability"] = self._calls.probability(self._cells(), drawn)
-        return table
+        return self._with_alleles(table)
 
     def chromosome_calls(self) -> pd.DataFrame:
         """A row for each chromosome that a sequence has gained or lost whole.
@@ -206,21 +208,9 @@ class Result:
 
     def summary(self) -> str:
         """A short text: the main findings, any misfit, how the data was read and prepared, and the fit."""
-        missing = int(np.isnan(self.panel.values).sum())
-        gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
-        technical = [note for note in self.notes if summary.is_setting(note)]
-        notes = [note for note in self.notes if note not in technical]
-        lines = [
-            self._headline(),
-            *summary.section("Found", [*self._findings(), *self._whole_chromosomes(), *self._last_row()]),
-            *summary.section("Misfit", self._report.notes(self.panel)),
-            *summary.section("Notes", [*notes, *self._cautions()]),
-            *summary.section("Data", [*self.panel.notes, *gaps]),
-            *summary.section("Prepared", self.preparation.notes or ["Used as given."]),
-            *summary.section("Fit", self._details()),
-            *summary.settings_line(technical, self.settings),
-        ]
-        return summary.Text("\n".join(lines))
+        lines = [row for title, own in self._sections().items() for row in summary.section(title, own)]
+        technical = summary.settings_line(filter(summary.is_setting, self.notes), self.settings)
+        return summary.Text("\n".join([self._headline(), *lines, *technical]))
 
     def plot(self, *, start: int = 0, end: int | None = None, figure: "Figure | None" = None) -> "Figure":
         """The data as a heat map with the changes or regions, above a track of how widely they are shared.
@@ -292,11 +282,43 @@ class Result:
         """
         export.write_bed(self, path, table=self._bed_table() if table is None else table, unit=unit)
 
+    def to_html(self, path: AnyPath, *, title: str | None = None) -> None:
+        """Writes the report: one page to explore, which opens offline. It holds the data, rounded.
+
+        Args:
+            title: The page's heading.
+
+        Raises:
+            ImportError: plotly, which is the extra `report`, is not installed.
+        """
+        from pybasic.results.report import page
+
+        page.write(self, path, title)
+
+    def _repr_html_(self) -> str:
+        from pybasic.results.report import notebook
+
+        return notebook.summary_html(self)
+
     def __repr__(self) -> str:
         return f"<{self._headline()}>"
 
     def _headline(self) -> str:
         return f"{self.method}: {self._found()} in {summary.size_of(self.panel)}"
+
+    def _sections(self) -> dict[str, list[str]]:
+        """The summary's sentences, by title."""
+        missing = int(np.isnan(self.panel.values).sum())
+        gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
+        notes = [note for note in self.notes if not summary.is_setting(note)]
+        return {
+            "Found": [*self._findings(), *self._whole_chromosomes(), *self._last_row()],
+            "Misfit": [*self._report.notes(self.panel)],
+            "Notes": [*notes, *self._cautions()],
+            "Data": [*self.panel.notes, *gaps],
+            "Prepared": [*self.preparation.notes] or ["Used as given."],
+            "Fit": self._details(),
+        }
 
     def _cells(self) -> Cells:
         return Cells.of(self.panel, self.preparation)
@@ -371,6 +393,13 @@ class Result:
             track=self._track(),
             regions=self._spans(),
         )
+
+    def _with_alleles(self, table: pd.DataFrame) -> pd.DataFrame:
+        """For a table with a row for each segment."""
+        if (shares := self.preparation.allele_frequencies) is None:
+            return table
+        sequence, start, _ = tables.segment_bounds(self._changes, self.panel.group_edges)
+        return table.join(allele_table(shares, sequence, start))
 
     def _corrected_panel(self) -> Panel:
         values = self.preparation._cleaned(self.panel.values)
