@@ -37,10 +37,13 @@ nav:
   - installation.md
   - Tutorials:
       - copy-number.md
+      - backgrounds.md
+      - counts.md
       - volatility.md
   - Data and results:
       - files.md
       - preparation.md
+      - shared-noise.md
       - results.md
       - report.md
       - calls.md
@@ -54,6 +57,7 @@ nav:
       - mscbs.md
       - cbs.md
   - Evidence:
+      - evidence/real-data.md
       - evidence/basic.md
       - evidence/bard.md
       - evidence/bcp.md

@@ -187,3 +187,26 @@ def test_seg_for_another_tool(run):
     assert {*segments["loc.start"], *segments["loc.end"]} <= set(markers["Marker Position"])
     status, _, message = run("cbs a.csv --drop chr -o plain --seg-for cbioportal")
     assert status == 0 and "no SEG file was written" in message
+
+
+def test_files_that_go_with_the_data(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rng, time = np.random.default_rng(0), np.arange(300)
+    artefact = 5.0 * (time >= 200)
+    tables = {
+        "data": rng.normal(size=300) + artefact + 4 * (time >= 100) + 3 * np.sin(time * np.pi / 6),
+        "normal": rng.normal(0, 0.1, 300) + artefact,
+        "trials": rng.integers(50, 500, 300),
+    }
+    tables["successes"] = rng.binomial(tables["trials"], np.where(time < 100, 0.2, 0.3))
+    for name, values in tables.items():
+        pd.DataFrame({name: values}).to_csv(f"{name}.csv", index=False)
+    runs = [
+        "basic data.csv --reference normal.csv --period 12 --trend none",
+        "mscbs data.csv --covariates normal.csv",
+        "basic successes.csv --model binomial --trials trials.csv",
+        "basic successes.csv --model negative_binomial --exposure trials.csv",
+    ]
+    for k, words in enumerate(runs):
+        assert main([*words.split(), "-q", "-o", f"out{k}"]) == 0
+        assert list(pb.load(f"out{k}/result.npz").changepoints()) == [100]

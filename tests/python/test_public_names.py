@@ -18,17 +18,20 @@ NAMES = {
     pb.datasets: "coriell real_interest",
     pb.metrics: """change_scores ChangeScores region_scores RegionScores calibration
         squared_error zero_one_error""",
-    pb.models: "Model NormalMean NormalVar NormalMeanVar LaplaceScale Poisson Bernoulli",
+    pb.models: "Model NormalMean NormalVar NormalMeanVar LaplaceScale Poisson NegativeBinomial Bernoulli Binomial",
     pb.simulate: "Simulation tumours basic bard bardwell bardwell_cnv bardwell_misspecified noise",
 }
 
-PREPARING = "standardize=None mask_outliers=None correlated_noise=True"
+LEARNING = "standardize=None mask_outliers=None period=None shared_noise=None reference=None covariates=None"
+PREPARING = f"{LEARNING} correlated_noise=True"
 RUNNING = "groups=None threads=None progress=None"
 ARGUMENTS = {  # those that may be given by position, and then the rest in any order
     pb.fit_basic: (
         "data model='normal_mean'",
         f"""frequency=None learn_prior=True burn_in=100 draws=None chains=2 block=50 single_precision=True
-        bounded_mode=True min_size=None min_length=None executor=None seed=0 {PREPARING} {RUNNING}""",
+        bounded_mode=True min_size=None min_length=None executor=None seed=0 {LEARNING} {RUNNING}
+        correlated_noise=None varying_noise=None trend=None weights=None exposure=None trials=None
+        allele_frequencies=None preparation=None full_sweeps=False""",
     ),
     pb.fit_bard: (
         "data prior=None",
@@ -57,7 +60,7 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
 
 EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
     segments events outlier_table check summary plot plot_sequence save to_seg to_bed to_html
-    change_table calls chromosome_calls genes with_calls with_genes plot_frequency"""
+    cycle shared_noise corrected change_table calls chromosome_calls genes with_calls with_genes plot_frequency"""
 SAMPLED = "probability interval_probability change_counts draws"
 MEMBERS = {
     pb.BasicResult: f"""{SAMPLED} prevalence frequency models focal convergence to_arviz

@@ -12,6 +12,7 @@ from pybasic._types import Floats, Ints
 
 _LARGEST_GRID = 256
 _FEWEST_POSITIONS = 100
+_FEWEST_EVENTS = 2  # imaginary ones, which keep the shape of the default prior beyond 0
 _FREE_STEPS = 16
 
 
@@ -111,7 +112,11 @@ def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> Frequ
         weights = (weights * ((counts / (patterns @ weights)) @ patterns) + imaginary) / (
             counts.sum() + imaginary.sum()
         )
-    return replace(start, weights=tuple(np.minimum(weights[band] * within, 1)))
+    weights = weights[band] * within
+    if tied:  # one or two events would else teach it that their own count of carriers is the only one
+        events, shape = histogram[1:].sum(), first[1:] / first[1:].sum()
+        weights[1:] = (events * weights[1:] + _FEWEST_EVENTS * weights[1:].sum() * shape) / (events + _FEWEST_EVENTS)
+    return replace(start, weights=tuple(np.minimum(weights, 1)))
 
 
 def _bands(points: int) -> Ints:

@@ -17,7 +17,7 @@ from pybasic.results.storage.decoding import Decoder, UnknownTypeError
 from pybasic.results.storage.encoding import Encoder
 
 # Raised only when an older reader would misread a file. A new field or type does not need it.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT = "pybasic result"
 _HEADER = "header.json"
 _UPGRADE = "upgrade with `pip install -U pybasic-changepoint`"
