@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import pybasic as pb
+from pybasic._registry import LIKELIHOODS
 
 # Any warning fails a test, except that the runs are short, and that awkward data does not suit the model.
 STRICT = pytest.mark.filterwarnings(
@@ -71,12 +72,20 @@ MODELS = {
     "normal_mean_var": normal,
     "laplace_scale": spread,
     "poisson": counts,
+    "negative_binomial": counts,
     "bernoulli": flags,
+    "binomial": flags,
 }
+NEEDED = {"binomial": {"trials": 1}}
 FITS = [
     *(
-        Fit(model, pb.fit_basic, {"model": model, "burn_in": 20, "draws": 20}, draw)
-        for model, draw in MODELS.items()
+        Fit(
+            model,
+            pb.fit_basic,
+            {"model": model, "burn_in": 20, "draws": 20, **NEEDED.get(model, {})},
+            MODELS[model],
+        )
+        for model in LIKELIHOODS
     ),
     Fit("bard", pb.fit_bard, {"draws": 20}),
     Fit("pass", pb.fit_pass, {"max_length": 40, "threshold": 1000}),

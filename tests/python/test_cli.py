@@ -189,8 +189,7 @@ def test_seg_for_another_tool(run):
     assert status == 0 and "no SEG file was written" in message
 
 
-def test_files_that_go_with_the_data(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_files_that_go_with_the_data(run):
     rng, time = np.random.default_rng(0), np.arange(300)
     artefact = 5.0 * (time >= 200)
     tables = {
@@ -208,5 +207,5 @@ def test_files_that_go_with_the_data(tmp_path, monkeypatch):
         "basic successes.csv --model negative_binomial --exposure trials.csv",
     ]
     for k, words in enumerate(runs):
-        assert main([*words.split(), "-q", "-o", f"out{k}"]) == 0
+        assert run(f"{words} -q -o out{k}")[0] == 0
         assert list(pb.load(f"out{k}/result.npz").changepoints()) == [100]

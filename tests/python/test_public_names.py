@@ -77,8 +77,17 @@ MEMBERS = {
 # A field that is added needs a default, so that older files load.
 RESULT = "panel preparation settings notes _changes _signal _call_settings _genes"
 SAVED_FIELDS = {
-    "Panel": "values names labels groups unit zero_based one_dimensional notes",
-    "Preparation": "centre scale inflation outliers notes",
+    "Panel": """values names labels groups unit zero_based one_dimensional notes weights allele_frequencies
+        empty_bins""",
+    "Preparation": """centre scale inflation outliers notes held weights shared_noise exposure
+        allele_frequencies _unused _given _loadings _shared_share _dispersion _constant _plan _background
+        _cycles _clock _middle _times""",
+    "PreparationPlan": """kinds scaled masked holds cyclic periods inflated dependent varying uneven sloped
+        trend timed shared correctable rates shares dispersion""",
+    "Background": """sd phi share tails slope slope_sd median level_sd hazard volatility bend resolution
+        dispersion""",
+    "Clock": "kind origin step",
+    "Cycles": "periods cycle order amplitudes",
     "CallSettings": "threshold neutral",
     "Genes": "names start end",
     "Draws": "shape cells offsets",
@@ -88,7 +97,9 @@ SAVED_FIELDS = {
     "NormalMeanVar": "mu0 lam alpha beta",
     "LaplaceScale": "alpha beta",
     "Poisson": "alpha beta",
+    "NegativeBinomial": "alpha beta dispersion",
     "Bernoulli": "alpha beta",
+    "Binomial": "alpha beta",
     "FrequencyPrior": "support weights betas",
     "BardPrior": "normal_length abnormal_length return_probability affected shift",
     "BaiPerronPartitions": "part changes rss log_likelihood observations positions",
