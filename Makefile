@@ -20,7 +20,7 @@ SOURCES := $(shell find CMakeLists.txt cmake third_party cpp python -name __pyca
 CPP_FILES := $(shell find cpp tests bench examples -name '*.[ch]pp')
 ENGINE_TESTS = $(shell grep -lE 'fit_|_engine' tests/python/test_*.py | grep -vE 'cli|plots|reading|report|storage|export')
 
-.PHONY: help demo test test-builds test-cpp test-threads test-headers lint tidy format docs kernels installs clean
+.PHONY: help demo test test-builds test-cpp test-threads test-aarch64 test-headers lint tidy format docs kernels installs clean
 
 help: ## List the targets
 	@grep -E '^[a-z-]+:.*## ' Makefile | sed -E 's/:.*## /:/' | awk -F: '{ printf "%-14s%s\n", $$1, $$2 }'
@@ -48,8 +48,13 @@ endef
 test-cpp: $(VENV)/build.group ## Run the C++ tests under the address and undefined-behaviour sanitizers
 	$(call sanitized_tests,address,"address;undefined",best)
 
-test-threads: $(VENV)/build.group ## Run the C++ tests under the thread sanitizer
-	$(call sanitized_tests,thread,thread,baseline)
+test-threads: $(VENV)/build.group ## Run the C++ tests under the thread sanitizer, with 16 portable lanes
+	$(call sanitized_tests,thread,thread,portable)
+
+test-aarch64: $(VENV)/build.group ## Cross-compile the C++ tests for 64-bit Arm, and run them under QEMU
+	$(CMAKE) -B build/aarch64 -DPYBASIC_TESTS=ON -DPYBASIC_BUILDS=baseline -DCMAKE_TOOLCHAIN_FILE="$(CURDIR)/cmake/aarch64.cmake"
+	$(BIN)/cmake --build build/aarch64 -j $(JOBS)
+	$(BIN)/ctest --test-dir build/aarch64 --verbose
 
 test-headers: $(VENV)/build.group ## Install the headers, then build and run the C++ example against them
 	rm -rf build/headers

@@ -200,7 +200,7 @@ TEST_CASE("each of the regrouping moves samples the posterior, given the changes
     CAPTURE(move);
     auto changes = problem.changes(fixed);
     basic::Regrouping step(posterior, changes, team, {move == 0, move == 1, move == 2, move == 3});
-    const auto run = [&](Index number) { step.run(positions, {0, 8}, Random(number)); };
+    const auto run = [&](Index number) { step.run(positions, {0, 8}, 2, Random(number)); };
     CHECK(largest_error(changes, exact, kSweeps / 2, run) < kTolerance);
   }
 }

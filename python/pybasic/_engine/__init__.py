@@ -4,10 +4,13 @@ import importlib
 import importlib.util
 import os
 import sys
+from pathlib import Path
 from types import ModuleType
 
 # x86-64-v3 and -v4, in NumPy's names. NumPy also checks that the operating system saves the wide registers.
-_V3 = ("AVX", "AVX2", "FMA3", "F16C")
+_V3 = ("AVX", "AVX2", "FMA3", "F16C", "BMI", "BMI2", "LZCNT", "MOVBE")
+# Most versions of NumPy do not report these. Linux does, under other names.
+_LINUX_NAMES = {"BMI": "bmi1", "BMI2": "bmi2", "LZCNT": "abm", "MOVBE": "movbe"}
 _NEEDS = {
     "avx512": (*_V3, "AVX512F", "AVX512BW", "AVX512CD", "AVX512DQ", "AVX512VL"),
     "avx2": _V3,
@@ -19,7 +22,20 @@ def _processor_features() -> dict[str, bool]:
     import numpy as np
 
     core = "numpy.core" if np.__version__.startswith("1.") else "numpy._core"
-    return getattr(importlib.import_module(f"{core}._multiarray_umath"), "__cpu_features__", {})
+    features = getattr(importlib.import_module(f"{core}._multiarray_umath"), "__cpu_features__", {})
+    if features.keys() >= _LINUX_NAMES.keys():
+        return features
+    flags = _linux_flags()
+    # Every processor with AVX2 has them; only a virtual machine hides them.
+    return {name: not flags or flag in flags for name, flag in _LINUX_NAMES.items()} | features
+
+
+def _linux_flags() -> list[str]:
+    try:
+        with Path("/proc/cpuinfo").open(encoding="ascii", errors="replace") as lines:
+            return next((line.split() for line in lines if line.startswith("flags")), [])
+    except OSError:
+        return []
 
 
 def runnable_builds() -> list[str]:

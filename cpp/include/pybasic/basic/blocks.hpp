@@ -1,4 +1,9 @@
-// The blocks of one row that are solved together, one in each vector lane.
+// The blocks of one row that are solved together, one in each vector lane, and their O(B²) recursion:
+//
+//   rest(i) = odds(i) × [P(i, end) + Σ_{k after i} P(i, k) rest(k)]
+//
+// It runs backwards, so it needs only the first change after its block. A sweep from left to right has not
+// touched that change yet, so the blocks do not wait for each other.
 #pragma once
 
 #include <algorithm>

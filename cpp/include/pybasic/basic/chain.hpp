@@ -117,17 +117,16 @@ class Chain {
 
   void regroup(Index number, Random random) {
     for (Index crowd = 0; crowd < crowds_.size(); ++crowd) {
-      if ((number + crowd) % (crowds_.is_near(crowd, options_.focus) ? kFocusedPeriod : kRegroupingPeriod) !=
-          0)
-        continue;
+      const bool focused = crowds_.is_near(crowd, options_.focus);
+      if ((number + crowd) % (focused ? kFocusedPeriod : kRegroupingPeriod) != 0) continue;
       const Crowds::Window window = crowds_.window(crowd, random);
-      if (regrouping_.run(window.positions, window.near, random.stream(crowd)))
+      if (regrouping_.run(window.positions, window.near, focused ? 4 : 1, random.stream(crowd)))
         contested_.push_back(crowds_.centre(crowd));
     }
   }
 
   // The floor draws an eighth to a quarter as many cells as are listed. Every 4th sweep has four times that
-  // floor, every 16th 16 times, and so on. Blocks then span every scale, each scale at the same cost.
+  // floor, every 16th 16 times, and so on, so that blocks span every scale.
   int floor_of(Index number) const {
     if (options_.full) return 0;
     int floor = Candidates::kLowestFloor;

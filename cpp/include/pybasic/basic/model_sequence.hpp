@@ -5,7 +5,7 @@
 #include <memory>
 #include <utility>
 
-#include "pybasic/basic/block_recursion.hpp"
+#include "pybasic/basic/block_segments.hpp"
 
 namespace pybasic::basic {
 
@@ -87,8 +87,8 @@ class ModelSequence final : public Sequence {
     }
   }
 
-  void solve(Blocks& blocks, Reduction reduction, Team& team) const override {
-    BlockRecursion<Model, Sums>(*model_, *sums_, blocks).run(reduction, team);
+  void weigh(Blocks& blocks, Interval cuts) const override {
+    BlockSegments<Model, Sums>(*model_, *sums_, blocks).run(cuts);
   }
 
   void signals(Span<const Index> starts, const Index* ends, models::Signal* out) const override {

@@ -36,7 +36,7 @@ class Regrouping {
 
   // The positions increase, and must not depend on the state. Frequencies pass between those within `near`.
   // Returns whether a large change came near to moving.
-  bool run(Span<const Index> positions, Interval near, Random random) {
+  bool run(Span<const Index> positions, Interval near, int rounds, Random random) {
     random_ = random;
     contested_ = false;
     state_.assign(1, 0);
@@ -51,11 +51,11 @@ class Regrouping {
       }
       team_.advance();
     };
-    for (int round = 0; round < kRounds; ++round) {
+    for (int round = 0; round < rounds; ++round) {
       if (moves_.scans) scan(state_, nullptr);
       if (moves_.exchanges) for_pairs([&](Index a, Index b) { exchange(a, b); });
       if (moves_.relocations && round == 0) for_pairs([&](Index a, Index b) { relocate(a, b); });
-      if (moves_.transfers && round == 1) for_pairs([&](Index a, Index b) { transfer(a, b); });
+      if (moves_.transfers && round + 1 == rounds) for_pairs([&](Index a, Index b) { transfer(a, b); });
     }
     rows_.close(frequencies(state_), random_);
     return contested_;
@@ -67,7 +67,6 @@ class Regrouping {
   // A plain exchange that loses this much is still followed up with a chance of 1/e.
   static constexpr double kPatience = 15;
   static constexpr double kNearMiss = -5;  // a log probability of acceptance
-  static constexpr int kRounds = 3;
 
   Index draw_point(Index count) {
     weights_.clear();

@@ -109,10 +109,19 @@ class RowStep {
     for (Index first = 0; first < all.size(); first += kBatch) {
       const auto members = all.slice(first, std::min(first + kBatch, all.size()));
       const Index reached = (members[members.size() - 1].end() - 1)->position + 1;
-      wait_for(j, reached, scratch);
-      open(j, members, rule, scratch);
+      Blocks& blocks = scratch.blocks;
+      open(j, members, scratch);
       prefetch_blocks(j, all, first + kBatch);
-      posterior_.sequence(j).solve(scratch.blocks, Rule::kReduction, team_);
+      const Index together = blocks.stored() ? blocks.cuts - 1 : 1;
+      for (Index cut = 1; cut < blocks.cuts; cut += together) {
+        posterior_.sequence(j).weigh(blocks, {cut, cut + together});
+        if (cut == 1) {  // only the odds depend on the other rows
+          wait_for(j, reached, scratch);
+          set_odds(members, rule, blocks);
+        }
+        blocks.reduce({cut, cut + together}, Rule::kReduction);
+        if (cut % 256 == 0) team_.advance();
+      }
       for (Index lane = 0; lane < members.size(); ++lane) place(j, lane, members[lane], rule, scratch);
       passed_[j].position.store(reached, std::memory_order_release);
       if constexpr (Rule::kReduction == Reduction::kSum)
@@ -139,9 +148,15 @@ class RowStep {
     scratch.waited += Clock::now() - began;
   }
 
-  // Puts each block in a lane, and weighs its cuts. Spare lanes repeat the last block.
-  template <class Rule>
-  void open(Index j, Span<const Span<Candidate>> members, const Rule& rule, Scratch& scratch) const {
+  // Calls visit(i, cell) for the cuts of a lane, from 1. Spare lanes repeat the last block.
+  template <class Visit>
+  static void for_cuts(Span<const Span<Candidate>> members, Index lane, Index cuts, const Visit& visit) {
+    const Span<Candidate> own = members[std::min(lane, members.size() - 1)];
+    for (Index i = 1; i < cuts; ++i) visit(i, own[std::max<Index>(own.size() - i, 0)]);
+  }
+
+  // Puts each block in a lane.
+  void open(Index j, Span<const Span<Candidate>> members, Scratch& scratch) const {
     Blocks& blocks = scratch.blocks;
     Index longest = 0;
     for (const auto& own : members) longest = std::max(longest, own.size());
@@ -150,18 +165,22 @@ class RowStep {
     scratch.weights.resize(blocks.cuts + (2 * kBatch));
     scratch.flips.resize(blocks.cuts);
     for (Index lane = 0; lane < kBatch; ++lane) {
-      const Span<Candidate> own = members[std::min(lane, members.size() - 1)];
-      Index* const positions = &blocks.positions[lane * (longest + 1)];
+      Index* const positions = &blocks.positions[lane * blocks.cuts];
+      for_cuts(members, lane, blocks.cuts, [&](Index i, Candidate cell) { positions[i] = cell.position; });
+      positions[0] = changes_.row(j).next(positions[1]);
+    }
+  }
+
+  template <class Rule>
+  void set_odds(Span<const Span<Candidate>> members, const Rule& rule, Blocks& blocks) const {
+    for (Index lane = 0; lane < kBatch; ++lane) {
       double* const log_odds = &blocks.log_odds[lane];
-      positions[0] = changes_.row(j).next(own[own.size() - 1].position);
-      for (Index i = 1; i <= longest; ++i) {
-        const Candidate cell = own[std::max<Index>(own.size() - i, 0)];
+      for_cuts(members, lane, blocks.cuts, [&](Index i, Candidate cell) {
         const Index others = changes_.count(cell.position) - (cell.changed ? 1 : 0);
-        positions[i] = cell.position;
         log_odds[i * kBatch] = rule.admits(cell.position, others + 1)
                                    ? posterior_.prior().log_odds(others) + candidates_.log_rarity(cell)
                                    : kLowest;
-      }
+      });
     }
   }
 

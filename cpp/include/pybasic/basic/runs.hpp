@@ -8,7 +8,7 @@
 namespace pybasic::basic {
 
 // MCEM's update costs as much as it has segments, and so many give it little Monte Carlo error.
-inline constexpr Index kEnoughSegments = 20000;
+inline constexpr Index kEnoughSegments = 12000;
 
 // Learns the candidates' chances on the way. With `segments`, the tally gets those of evenly spaced sweeps.
 // Returns how many sweeps each of these stands for.

@@ -53,8 +53,8 @@ class Sequence {
   virtual void log_insertions(Index start, Span<const Index> cuts, Index size, Index end,
                               double* out) const = 0;
 
-  // Fills the outputs of the blocks; a maximiser's are the log_rest alone.
-  virtual void solve(Blocks& blocks, Reduction reduction, Team& team) const = 0;
+  // Sets the steps from these cuts to log P(i, k).
+  virtual void weigh(Blocks& blocks, Interval cuts) const = 0;
 
   // The posterior mean signal of each segment.
   virtual void signals(Span<const Index> starts, const Index* ends, models::Signal* out) const = 0;

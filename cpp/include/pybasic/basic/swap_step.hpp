@@ -37,6 +37,7 @@ class SwapStep {
   void shift(Random random) {
     columns_.list();
     for (Index column = 0; column < columns_.size(); ++column) {
+      if (column + 1 < columns_.size()) prefetch_column(columns_.position(column + 1));
       if (changes_.count(columns_.position(column)) > 1) shift(columns_.position(column), random);
     }
   }
@@ -77,6 +78,14 @@ class SwapStep {
       total += (logs[2] + logs[3]) - (logs[0] + logs[1]);
     }
     return total;
+  }
+
+  void prefetch_column(Index t) const {
+    for (const Index j : columns_.carriers(t)) {
+      const PositionSet& row = changes_.row(j);
+      for (const Index cut : {row.previous(t), t - 1, t + 1, row.next(t)})
+        posterior_.sequence(j).prefetch_cut(cut);
+    }
   }
 
   // A Gibbs step for the place of the column at t, among the empty positions of a window that holds t.

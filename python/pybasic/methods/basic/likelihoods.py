@@ -85,10 +85,17 @@ class Pool:
         def loss(steps: Floats) -> float:
             return base - engine.log_evidence(at(steps)._for_engine(), statistics, weights)
 
+        def with_gradient(steps: Floats) -> tuple[float, Floats]:
+            """SciPy's own differences cost several times as much as the evaluations."""
+            here = loss(steps)
+            return here, (np.array([loss(near) for near in steps + 1e-6 * np.eye(len(steps))]) - here) / 1e-6
+
         base = engine.log_evidence(model._for_engine(), statistics, weights)
         bounds = [self._bounds(name, now[name]) for name in free]
-        options = {"eps": 1e-6, "ftol": 1e-6, "gtol": 1e-4, "maxiter": 50}
-        best = minimize(loss, np.zeros(len(free)), method="L-BFGS-B", bounds=bounds, options=options)
+        options = {"ftol": 1e-6, "gtol": 1e-4, "maxiter": 50}
+        best = minimize(
+            with_gradient, np.zeros(len(free)), jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        )
         return at(best.x) if best.fun < 0 else model
 
     def _bounds(self, name: str, value: float) -> tuple[float | None, float | None]:

@@ -1,9 +1,4 @@
-// The O(B²) recursion of the row step, where most of the time goes.
-//
-//   rest(i) = odds(i) × [P(i, end) + Σ_{k after i} P(i, k) rest(k)]
-//
-// It runs backwards, so it needs only the first change after its block. A sweep from left to right has not
-// touched that change yet, so several blocks of a row can be solved at once, one in each vector lane.
+// The marginal likelihoods of all segments within some blocks, where most of the time goes.
 #pragma once
 
 #include <algorithm>
@@ -13,22 +8,18 @@
 namespace pybasic::basic {
 
 template <class Model, class Sums>
-class BlockRecursion {
+class BlockSegments {
  public:
-  BlockRecursion(const Model& model, const Sums& sums, Blocks& blocks)
+  BlockSegments(const Model& model, const Sums& sums, Blocks& blocks)
       : model_(model), sums_(sums), blocks_(blocks) {
     blocks.fields.resize(std::max(length(blocks.fields), kFields * (blocks.cuts + kCount) * kWidth));
     fields_ = blocks.fields.data();
   }
 
-  PYBASIC_KERNEL void run(Reduction reduction, Team& team) {
-    for (Index i = 0; i < blocks_.cuts; ++i) gather(i);
-    const Index together = blocks_.stored() ? blocks_.cuts - 1 : 1;
-    for (Index first = 1; first < blocks_.cuts; first += together) {
-      weigh_segments({first, first + together});
-      blocks_.reduce({first, first + together}, reduction);
-      if (first % 256 == 0) team.advance();
-    }
+  // Sets the steps from these cuts to log P(i, k). The stretches of cuts must follow each other, from cut 1.
+  PYBASIC_KERNEL void run(Interval cuts) {
+    for (Index i = cuts.start == 1 ? 0 : cuts.start; i < cuts.end; ++i) gather(i);
+    weigh_segments(cuts);
   }
 
  private:
@@ -46,7 +37,7 @@ class BlockRecursion {
       }).store(fields_ + (((i * kFields) + f) * kWidth));
   }
 
-  // Sets the steps from these cuts to log P(i, k). They are taken as one list, so no register is left idle.
+  // The segments are taken as one list, so no register is left idle.
   void weigh_segments(Interval cuts) {
     constexpr Index kStride = kFields * kWidth;
     const double* const last = fields_ + ((cuts.end - 1) * kStride);
