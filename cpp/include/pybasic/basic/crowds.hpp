@@ -47,7 +47,8 @@ class Crowds {
       if (changes_->is_edge(t)) continue;
       (std::abs(t - middle) <= kNear ? window.positions : others).push_back(t);
     }
-    std::stable_sort(others.begin(), others.end(), [&](Index t, Index s) { return totals_[t] > totals_[s]; });
+    std::sort(others.begin(), others.end(),
+              [&](Index t, Index s) { return std::pair(-totals_[t], t) < std::pair(-totals_[s], s); });
     window.positions.insert(window.positions.end(), others.begin(),
                             others.begin() + std::min(kOthers, length(others)));
     std::sort(window.positions.begin(), window.positions.end());

@@ -69,7 +69,7 @@ class ProbabilitySums {
 
   static void merge(Row& row) {
     auto& others = row.others;
-    if (!std::is_sorted(others.begin(), others.end())) std::stable_sort(others.begin(), others.end());
+    if (!std::is_sorted(others.begin(), others.end())) std::sort(others.begin(), others.end());
     row.merged = 0;
     for (const auto& entry : others) {
       if (row.merged > 0 && others[row.merged - 1].first == entry.first) {

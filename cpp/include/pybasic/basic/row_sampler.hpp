@@ -37,9 +37,11 @@ class RowSampler {
   // One of `count` cuts, by its weight.
   Index follow(Index count, const double* weights, Index stride, double total) {
     double rest = random_.uniform() * total;
-    while (--count > 0 && (rest -= weights[count * stride]) > 0) {
+    for (Index k = count - 1; k > 0; --k) {
+      rest -= weights[k * stride];
+      if (rest <= 0) return k;
     }
-    return count;
+    return 0;
   }
 
   // Turns the probabilities of being a block's first change into those of being any, and adds them up.

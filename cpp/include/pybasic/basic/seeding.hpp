@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <tuple>
 #include <vector>
 
 #include "pybasic/basic/posterior.hpp"
@@ -44,8 +45,9 @@ class Seeding {
     });
     std::vector<Seed> seeds;
     for (const Search& done : searches) seeds.insert(seeds.end(), done.seeds.begin(), done.seeds.end());
-    std::stable_sort(seeds.begin(), seeds.end(),
-                     [](const Seed& a, const Seed& b) { return a.score > b.score; });
+    std::sort(seeds.begin(), seeds.end(), [](const Seed& a, const Seed& b) {
+      return std::tuple(-a.score, a.span.start, a.span.end) < std::tuple(-b.score, b.span.start, b.span.end);
+    });
     std::vector<bool> taken(changes_.positions());
     for (const Seed& seed : seeds) {
       const auto first = taken.begin() + seed.span.start;

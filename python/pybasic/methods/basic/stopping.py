@@ -24,7 +24,7 @@ def rounds(draws: int | None) -> list[int]:
 def is_enough(kept: Kept, sequences: int, contested: bool) -> bool:
     if kept.sweeps < (_FEWEST_IF_CONTESTED if contested else FEWEST):
         return False
-    table = diagnose({"changes": kept.sizes(), "log_posterior": kept.log_density()})
+    table = diagnose({"changes": kept.sizes().astype(float), "log_posterior": kept.log_density()})
     too_few = table["effective_draws"] < np.array([_FEWEST_EFFECTIVE, FEWEST_EFFECTIVE])
     if table["r_hat"].max() > LARGEST_R_HAT or too_few.any():
         return False
