@@ -19,7 +19,7 @@ VARIANCE = Domain(0, math.inf)  # of the noise; the preparation fixes it where i
 SCALE = Domain(0, math.inf)  # of a prior on variances or scales
 SHAPE = Domain(0, 1e11)  # beyond it, differences of log Γ are lost to rounding
 RATE = Domain(0, math.inf)
-DISPERSION = Domain(1e-12, math.inf)  # of counts; the preparation learns one for each sequence, and MCEM none
+DISPERSION = Domain(0, math.inf)  # of counts; the preparation learns one for each sequence, and MCEM none
 
 
 def parameter(domain: Domain) -> Any:

@@ -1,6 +1,7 @@
 """Overdispersed counts, exposures and trials."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from backgrounds import QUICK, STRICT, assert_changes, step
 from scipy import stats
@@ -104,3 +105,16 @@ def test_a_shared_exposure_finds_a_deletion_in_one_of_four():
 def test_amounts_that_cannot_be(model, options, message):
     with pytest.raises(ValueError, match=message):
         pb.fit_basic(X, model, **options)
+
+
+def test_no_reads_in_most_samples_is_their_deletion():
+    mean = np.outer(np.exp(np.random.default_rng(3).normal(0, 0.5, 300)), [100] * 10)
+    mean[100:120, :6] = 0
+    result = pb.fit_basic(drawn(mean, 0.01), "negative_binomial", exposure="shared", **QUICK)
+    assert result.changes[[100, 120], :6].all() and result.changes.sum() == 12
+
+
+def test_a_table_of_exposures_is_matched_by_name():
+    exposure = pd.DataFrame({"a": np.ones(100), "b": 1 + step(100, 50, 3)})
+    counts = pd.DataFrame(np.random.default_rng(0).poisson(20 * exposure), columns=["a", "b"])
+    assert not pb.fit_basic(counts, "poisson", exposure=exposure[["b", "a"]], **QUICK).changes.any()

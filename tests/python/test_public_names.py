@@ -18,7 +18,8 @@ NAMES = {
     pb.datasets: "coriell real_interest",
     pb.metrics: """change_scores ChangeScores region_scores RegionScores calibration
         squared_error zero_one_error""",
-    pb.models: "Model NormalMean NormalVar NormalMeanVar LaplaceScale Poisson NegativeBinomial Bernoulli Binomial",
+    pb.models: """Model NormalMean NormalVar NormalMeanVar LaplaceScale Poisson NegativeBinomial Bernoulli
+        Binomial""",
     pb.simulate: "Simulation tumours basic bard bardwell bardwell_cnv bardwell_misspecified noise",
 }
 
@@ -60,7 +61,8 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
 
 EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
     segments events outlier_table check summary plot plot_sequence save to_seg to_bed to_html
-    cycle shared_noise corrected change_table calls chromosome_calls genes with_calls with_genes plot_frequency"""
+    cycle shared_noise corrected
+    change_table calls chromosome_calls genes with_calls with_genes plot_frequency"""
 SAMPLED = "probability interval_probability change_counts draws"
 MEMBERS = {
     pb.BasicResult: f"""{SAMPLED} prevalence frequency models focal convergence to_arviz

@@ -105,3 +105,30 @@ def test_rates_have_their_shared_noise_as_a_factor():
     result = pb.fit_basic(counts, "negative_binomial", **QUICK)
     assert_changes(result, [300, 360], margin=1)
     assert np.corrcoef(np.log(result.preparation.exposure[:, 9]), WAVE[:, 0])[0, 1] > 0.95
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_modest_step_in_all_sequences_is_no_wander(seed):
+    data = white((300, 1), seed + 9) + white((300, 10), seed) + step(300, 150, 2.8)[:, None]
+    corrected = pb.fit_basic(data, **QUICK).corrected
+    assert corrected[150:].mean() - corrected[:150].mean() == pytest.approx(2.8, abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_copies_and_totals_are_no_shared_noise(seed):
+    warnings.simplefilter("ignore", pb.ModelWarning)
+    parts = white((300, 3), seed) + np.outer(step(300, 150, 3), [1, 0, 0])
+    for extra in (np.round(1.8 * parts[:, 0] + 32, 2), parts.sum(axis=1), -parts[:, 0]):
+        result = pb.fit_basic(np.c_[parts, extra], **QUICK)
+        assert result.preparation.shared_noise is None and result.changes[148:153, 0].any()
+
+
+def test_a_preparation_is_refused_where_it_cannot_serve():
+    data = np.c_[white((400, 10)) + 3 * white((400, 1), 1), np.zeros(400)]
+    preparation = pb.fit_basic(data, **QUICK).preparation
+    with pytest.raises(ValueError, match="needs 20 rows"):
+        preparation.apply(data[:19])
+    with pytest.raises(ValueError, match="another model than poisson"):
+        pb.fit_basic(np.abs(data).round(), "poisson", preparation=preparation)
+    with pytest.warns(UserWarning, match="varies now: sequence '10'"):
+        preparation.apply(data + white(data.shape, 2))

@@ -126,3 +126,11 @@ def test_allele_frequencies_are_refused_where_they_cannot_be_used():
         pb.fit_basic(genome(white((50, 2))), allele_frequencies=True)
     with pytest.raises(ValueError, match="needs the model 'normal_mean'"):
         pb.fit_basic(genome(white((50, 2))), "normal_mean_var", allele_frequencies=np.full((50, 2), 0.5))
+
+
+def test_only_the_ratios_of_weights_matter_even_with_zeros():
+    data, weights = white((300, 3)) + step(300, 150, 3)[:, None], np.r_[np.zeros(20), np.ones(280)]
+    data[50, 1] = 15
+    plain, small = (pb.fit_basic(data, weights=unit * weights, **QUICK) for unit in (1, 2.0**-20))
+    assert small.outliers[50, 1]
+    np.testing.assert_allclose(small.signal, plain.signal)

@@ -5,6 +5,7 @@
 // and beyond that a lower bound.
 #pragma once
 
+#include <cstdint>
 #include <limits>
 #include <utility>
 #include <vector>
@@ -41,14 +42,21 @@ class Scan {
 
  private:
   static constexpr Index kLanes = Eight::kWidth;
-  using Values = std::array<double, kLanes>;
+
+  // The lane with the largest value. Each lane's number takes the place of its last bits, so no branch is
+  // needed.
+  static Index largest_lane(const Eight& values) {
+    static const auto kNumbers = array_of<kLanes>([](std::uint64_t lane) { return same_bits<double>(lane); });
+    constexpr std::uint64_t kLast = kLanes - 1;
+    const Eight numbered = (values & Eight(same_bits<double>(~kLast))) | Eight::load(kNumbers.data());
+    return static_cast<Index>(same_bits<std::uint64_t>(numbered.largest()) & kLast);
+  }
 
   PYBASIC_KERNEL double run_group(Interval group) {
     Filter<Eight> filter = Filter<Eight>::fresh(lanes_, lanes_.wander);
-    Values shares{};  // the probability of each start
-    Values best{};    // the log probability of the best path to it
+    Eight shares = 1e-100;  // the probability of each start
+    Eight best = -1e200;    // the log probability of the best path to it
     std::array<Index, kLanes> start{};
-    best.fill(-kInfinity);
     start.fill(group.start);
     double evidence = 0;
     double product = 1;  // a factor of the evidence, whose log is taken now and then
@@ -56,30 +64,35 @@ class Scan {
       walk_.move_to(t);
       filter.predict(lanes_, walk_.gap(), walk_.phi(), walk_.factor());
       if (!cells_.observed(t)) continue;
-      const Index leader = std::max_element(best.begin(), best.end()) - best.begin();
-      const Index lane = std::min_element(shares.begin(), shares.end()) - shares.begin();
+      const Index lane = largest_lane(Eight(0.0) - shares);
       const double hint = hints_.size() > 0 ? hints_[t] : 0;
-      last_start_[t] = start[leader];
-      best[lane] = seen == 0 ? 0 : best[leader] + (hint > 0 ? std::log(odds_ + hint) : log_odds_);
-      shares[lane] = seen == 0 ? 1 : odds_ + hint;
+      const Eight chosen = only(lane);
+      const Eight kept = Eight(1.0) - chosen;
+      last_start_[t] = start[largest_lane(best)];
+      const double log_odds = hint > 0 ? std::log(odds_ + hint) : log_odds_;
+      best = fma(best, kept, chosen * (seen == 0 ? 0 : best.largest() + log_odds));
+      shares = fma(shares, kept, chosen * (seen == 0 ? 1 : odds_ + hint));
       start[lane] = seen == 0 ? group.start : t;
-      restart(filter, lane);
+      restart(filter, chosen, kept);
       evidence += weigh(filter, t, shares, best, product) + log_constant_;
       if (seen++ > 0) product /= 1 + odds_ + hint;
       if (product < 1e-100) evidence += std::log(std::exchange(product, 1));
     }
-    last_start_[group.end] = start[std::max_element(best.begin(), best.end()) - best.begin()];
+    last_start_[group.end] = start[largest_lane(best)];
     return evidence + std::log(product);
   }
 
-  void restart(Filter<Eight>& filter, Index lane) const {
+  // 1 in this lane, and 0 in the others.
+  static Eight only(Index lane) {
     static const auto kOnes = [] {
       std::array<double, 2 * kLanes> ones{};
       ones[kLanes] = 1;
       return ones;
     }();
-    const Eight chosen = Eight::load(&kOnes[kLanes - lane]);
-    const Eight kept = Eight(1.0) - chosen;
+    return Eight::load(&kOnes[kLanes - lane]);
+  }
+
+  void restart(Filter<Eight>& filter, const Eight& chosen, const Eight& kept) const {
     const Filter<double> fresh = walk_.fresh();
     for (Eight* value : {&filter.level, &filter.slope, &filter.wander, &filter.ls, &filter.lw, &filter.sw})
       *value = *value * kept;
@@ -90,16 +103,16 @@ class Scan {
 
   // Takes in cell t, and returns the log of one factor of its predictive density. The other goes in
   // `product`.
-  double weigh(Filter<Eight>& filter, Index t, Values& shares, Values& best, double& product) const {
+  double weigh(Filter<Eight>& filter, Index t, Eight& shares, Eight& best, double& product) const {
     const Innovation<Eight> seen = filter.update(lanes_, cells_.values[t], walk_.factor(), tails_);
     const Eight log_density =
         tails_ > 0 ? seen.log_density * 0.5
                    : (quick_log(seen.variance) + (seen.error * seen.error / seen.variance)) * -0.5;
-    (Eight::load(best.data()) + log_density).store(best.data());
+    best = best + log_density;
     const double top = log_density.largest();
-    const Eight weights = Eight::load(shares.data()) * quick_exp(max(log_density - top, Eight(-300.0)));
+    const Eight weights = shares * quick_exp(max(log_density - top, Eight(-300.0)));
     const double total = weights.parts_sum().sum();
-    max(weights * (1 / total), Eight(1e-100)).store(shares.data());
+    shares = max(weights * (1 / total), Eight(1e-100));
     product *= total;
     return top;
   }

@@ -5,7 +5,6 @@ import numpy as np
 from pybasic._types import Floats, Ints
 from pybasic.data.preparation import constants, noise, outliers
 
-_HOMOZYGOUS = 0.9  # a mirrored frequency beyond this, among lower ones
 _FOLDED_SD = 0.6  # of a folded normal; noise is that much smaller where the alleles are balanced
 
 
@@ -17,9 +16,9 @@ def mirrored(frequencies: Floats, edges: Ints) -> Floats:
     """
     shares = np.asfortranarray(np.maximum(frequencies, 1 - frequencies))
     for own in shares.T:
-        extreme = own[~np.isnan(own)] > _HOMOZYGOUS
+        extreme = own[~np.isnan(own)] > constants.HOMOZYGOUS
         if 3 * extreme.sum() > len(extreme) and 10 * (extreme[:-1] & ~extreme[1:]).sum() > extreme.sum():
-            own[own > _HOMOZYGOUS] = np.nan
+            own[own > constants.HOMOZYGOUS] = np.nan
     count, rows = shares.shape[1], np.arange(len(shares), dtype=np.float64)
     stray = outliers.isolated(shares, list(range(count)), ["both"] * count, edges, rows)
     shares.ravel(order="F")[stray] = np.nan

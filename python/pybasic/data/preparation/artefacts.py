@@ -57,7 +57,10 @@ def is_idle(x: Floats) -> Bools:
     if len(x) >= constants.FEWEST_MOVES:
         sizes = np.abs(x - np.median(x))
         moves = sizes[sizes > 0]
-        if constants.FEWEST_MOVES <= len(moves) < 0.8 * len(x) and moves.min() < np.median(moves) / 10:
+        if (
+            constants.FEWEST_MOVES <= len(moves) < (1 - constants.IDLE) * len(x)
+            and moves.min() < np.median(moves) / 10
+        ):
             return sizes == 0
     return np.zeros(len(x), dtype=bool)
 
@@ -69,8 +72,10 @@ def is_stuck(x: Floats) -> Bools:
         return np.zeros(len(x), dtype=bool)
     lengths = np.diff(np.flatnonzero(moves), prepend=-1, append=len(x) - 1)
     tie_rate = (np.count_nonzero(lengths > 1) + 1) / (len(lengths) + 2)
-    unlikely = np.log(len(lengths)) + (lengths - 1) * np.log(tie_rate) < np.log(1e-3)
-    return np.repeat(unlikely & (lengths >= constants.SHORTEST_STUCK) & (tie_rate < 0.3), lengths)
+    unlikely = np.log(len(lengths)) + (lengths - 1) * np.log(tie_rate) < np.log(constants.STUCK_BY_CHANCE)
+    return np.repeat(
+        unlikely & (lengths >= constants.SHORTEST_STUCK) & (tie_rate < constants.MOSTLY_TIED), lengths
+    )
 
 
 def is_held(x: Floats) -> Bools:
@@ -107,7 +112,7 @@ def _between_readings(steps: Floats) -> Bools:
         phases = np.bincount(large % interval, minlength=1)
         # In a sawtooth the small steps undo the large ones.
         undone = abs(steps[:count].sum()) < np.abs(steps[large].sum()) / 2 > sizes[large].sum() / 4
-        if phases.max() >= max(0.9 * len(large), constants.FEWEST_MOVES) and not undone:
+        if phases.max() >= max(constants.IN_PHASE * len(large), constants.FEWEST_MOVES) and not undone:
             return (np.arange(len(steps) + 1) - 1) % interval != phases.argmax()
     return np.zeros(len(steps) + 1, dtype=bool)
 
@@ -117,7 +122,7 @@ def resolution(x: Floats) -> float:
     with np.errstate(over="ignore"):
         steps = np.abs(np.diff(x))
     moves = steps[steps > 0]
-    if not 0 < len(moves) <= 0.9 * len(steps):
+    if not 0 < len(moves) <= (1 - constants.TIED) * len(steps):
         return 0.0
     unit = float(moves.min())
     return (

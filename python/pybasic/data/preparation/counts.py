@@ -6,18 +6,20 @@ import pandas as pd
 from pybasic._types import Floats
 from pybasic.data.preparation import constants
 
-_LEAST_EXCESS = 0.01  # over Poisson's variance; with less, differences of log Γ are lost to rounding
-_MOST_DISPERSION = 100.0
-
 
 def shared_exposure(counts: Floats) -> Floats:
     """(T,) How many counts each position draws, with a mean of 1. It is 0 where no sequence has any.
 
     Each sequence is first put on the cohort's local level, so that a minority's changes do not move it.
+    A run of zeros where another sequence has ample counts is a deletion, however many share it.
     """
     from scipy.ndimage import median_filter
 
     depth = np.maximum(pd.DataFrame(counts).mean().fillna(0).to_numpy(), 1e-300)
+    highest = np.fmax.reduce(counts / depth, axis=1)[:, None]
+    absent = (counts == 0) & (highest * depth > constants.AMPLE)
+    beside = np.pad(absent, ((1, 1), (0, 0)))
+    counts = np.where(absent & (beside[:-2] | beside[2:]), np.nan, counts)
     departures = _about_median(np.log((counts + 0.5) / depth))
     levels = median_filter(np.nan_to_num(departures), (constants.FEWEST_CELLS + 1, 1))
     expected = depth * np.exp(_about_median(levels))
@@ -26,6 +28,7 @@ def shared_exposure(counts: Floats) -> Floats:
     sd = np.maximum(_median(np.abs(ratios - typical)) / 0.6745, np.sqrt(typical * expected + 1) / expected)
     kept = np.clip(ratios, typical - constants.HUBER * sd, typical + constants.HUBER * sd)
     exposure = np.nansum(kept * expected, axis=1) / np.maximum(np.nansum(expected + 0 * kept, axis=1), 1e-300)
+    exposure = np.fmax(exposure, pd.DataFrame(ratios).mean(axis=1).to_numpy() / constants.AMPLE)
     return exposure / max(exposure.mean(), 1e-300)
 
 
@@ -45,7 +48,7 @@ def dispersion(counts: Floats, exposure: Floats) -> float:
     """
     from scipy.optimize import brentq
 
-    least = _LEAST_EXCESS / max(counts.mean() if counts.size else 0, 1)
+    least = constants.LEAST_EXCESS / max(counts.mean() if counts.size else 0, 1)
     total = counts[:-1] + counts[1:]
     used = total > 1
     share = (exposure[:-1] / (exposure[:-1] + exposure[1:]))[used]
@@ -57,10 +60,14 @@ def dispersion(counts: Floats, exposure: Floats) -> float:
         factor = 1 + (total - 1) * odds / (1 + odds)
         return float((np.minimum(squares / factor, constants.GROSS**2) - 1) @ ((total - 1) / factor))
 
-    low, high = np.log(least), np.log(_MOST_DISPERSION)
+    low, high = np.log(least), np.log(constants.MOST_DISPERSION)
     if excess(low) <= 0:
         return float(least)
-    return _MOST_DISPERSION if excess(high) >= 0 else float(np.exp(brentq(excess, low, high, xtol=1e-3)))
+    return (
+        constants.MOST_DISPERSION
+        if excess(high) >= 0
+        else float(np.exp(brentq(excess, low, high, xtol=1e-3)))
+    )
 
 
 def normal_scores(rates: Floats, exposure: Floats, dispersion: float) -> Floats:

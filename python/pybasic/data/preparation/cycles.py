@@ -104,13 +104,13 @@ def _is_sideband(period: float, known: Floats, span: float) -> bool:
 
 
 def _is_switch(cycles: Cycles, c: int, times: Floats) -> bool:
-    """Whether it only switches between two levels, and slowly. Two levels explain 81% of a sine."""
+    """Whether it only switches between two levels, and slowly."""
     if cycles.periods[c] <= 2 * constants.LONGEST_PLATEAU:
         return False
     shapes = cycles.at(times, c)
     shape = shapes[:, shapes.var(axis=0).argmax()]
     high = shape > (shape.min() + shape.max()) / 2
-    return bool(0 < high.sum() < len(high) and np.corrcoef(shape, high)[0, 1] ** 2 > 0.87)
+    return bool(0 < high.sum() < len(high) and np.corrcoef(shape, high)[0, 1] ** 2 > constants.TWO_LEVELS)
 
 
 def _fit_differences(cycles: Cycles, values: Floats, times: Floats) -> Cycles:

@@ -8,7 +8,7 @@ import pandas as pd
 from pybasic._notes import Note
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel, cell_name
-from pybasic.data.preparation import alleles, counts
+from pybasic.data.preparation import alleles, constants, counts
 from pybasic.data.preparation.background.hypothesis import Series, product
 from pybasic.data.preparation.clock import rising
 from pybasic.data.preparation.given import Given
@@ -156,12 +156,14 @@ class Draft:
         return np.broadcast_to(1.0, self.values.shape) if self.exposure is None else self.exposure
 
     def _positive(self, amounts: Floats | None) -> Floats | None:
-        """A copy with 1 in place of 0 and NaN. Those cells become unused."""
+        """A copy with each sequence's mean in place of 0 and NaN. Those cells become unused."""
         if amounts is None:
             return None
         amounts = np.array(amounts, order="F")
         if (nothing := ~(amounts > 0)).any():
-            amounts[nothing], self.values[nothing] = 1, np.nan
+            amounts[nothing], self.values[nothing] = 0, np.nan
+            means = amounts.sum(axis=0) / np.maximum(np.count_nonzero(amounts, axis=0), 1)
+            amounts += nothing * np.where(means > 0, means, 1)
             self.unused = nothing if self.unused is None else self.unused | nothing
         return amounts
 
@@ -169,6 +171,10 @@ class Draft:
         given, plan, values = self._given, self.plan, self.panel.values
         exposure = given.exposure
         if given.shared_exposure:
+            if plan.rates.sum() < constants.FEWEST_SHARERS:  # of two that differ, either may have changed
+                raise ValueError(
+                    "exposure='shared' needs at least three sequences of counts; give it as numbers"
+                )
             exposure = counts.shared_exposure(self.values[:, plan.rates])[:, None]
         if exposure is None and given.trials is None:
             return None

@@ -11,8 +11,6 @@ from pybasic.data.foreign import as_pandas
 from pybasic.data.layers import checked_frequencies, checked_weights
 from pybasic.data.panel import Panel, as_panel, cell_name
 
-_FEWEST_FOR_EXPOSURE = 3  # of two samples that differ, either could be the one that changed
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Given:
@@ -45,17 +43,15 @@ class Given:
         shared = isinstance(exposure, str)
         if shared and exposure != "shared":
             raise ValueError(f"exposure must be numbers or 'shared', not {exposure!r}")
-        if shared and panel.shape[1] < _FEWEST_FOR_EXPOSURE:
-            raise ValueError("exposure='shared' needs at least three sequences; give the exposure as numbers")
         return cls(
             weights=None
             if weights is None or weights is False
-            else _for_each_cell(checked_weights(weights, panel.shape), panel),
+            else _for_each_cell(checked_weights(_weights(weights, panel), panel.shape), panel),
             exposure=None if shared else _amounts("exposure", exposure, panel),
             trials=_amounts("trials", trials, panel),
             shared_exposure=shared,
-            reference=_beside("reference", reference, panel),
-            covariates=_beside("covariates", covariates, panel),
+            reference=None if reference is None else _table("reference", reference, panel).values,
+            covariates=None if covariates is None else _table("covariates", covariates, panel).values,
             allele_frequencies=_frequencies(allele_frequencies, panel),
         )
 
@@ -79,7 +75,7 @@ def for_saving(given: Any) -> Any:
 
 def _frequencies(given: Any, panel: Panel) -> Floats | None:
     if not isinstance(given, bool | np.bool_ | None):
-        return checked_frequencies(given, panel.shape)
+        return checked_frequencies(_cells("allele_frequencies", given, panel), panel.shape)
     if given and panel.allele_frequencies is None:
         raise ValueError(
             "the data has no allele frequencies; give them as an array, or read a file with some"
@@ -101,33 +97,50 @@ def _table(name: str, given: Any, panel: Panel) -> Panel:
             f"{name} has {table.shape[0]:,} rows and the data {panel.shape[0]:,}; "
             "give a row for each of the data's positions"
         )
+    for label in sorted({"chromosome", "coordinate", "date"} & set(table.labels) & set(panel.labels)):
+        theirs, ours = table.labels[label], panel.labels[label]
+        if (differs := _comparable(theirs) != _comparable(ours)).any():
+            t = int(differs.argmax())
+            raise ValueError(
+                f"row {t} has the {label} {theirs.iloc[t]} in the {name} and {ours.iloc[t]} in the data; "
+                "give the same positions, in the same order"
+            )
     return table
+
+
+def _comparable(labels: "pd.Series[Any]") -> Any:
+    if isinstance(labels.dtype, pd.DatetimeTZDtype):
+        labels = labels.dt.tz_convert(None)
+    if labels.name == "coordinate":
+        return labels.to_numpy(np.float64)
+    return labels.astype(str).str.removeprefix("chr").to_numpy()
+
+
+def _cells(name: str, given: Any, panel: Panel) -> Floats:
+    """(T, 1) or (T, J). Columns with the data's names are put in the data's order."""
+    table = _table(name, np.full(panel.shape[0], given) if np.isscalar(given) else given, panel)
+    if table.shape[1] not in (1, panel.shape[1]):
+        raise ValueError(f"{name} has {table.shape[1]} columns; give one, or one for each sequence")
+    if isinstance(as_pandas(given), pd.DataFrame | Panel) and sorted(table.names) == sorted(panel.names):
+        return table.values[:, pd.Index(table.names).get_indexer(list(panel.names))]
+    return table.values
+
+
+def _weights(given: Any, panel: Panel) -> Floats:
+    """A missing cell needs no weight."""
+    if given is panel.weights:
+        return given
+    cells = _for_each_cell(_cells("weights", given, panel), panel)
+    return np.where(np.isnan(cells) & np.isnan(panel.values), 0, cells)
 
 
 def _amounts(name: str, given: Any, panel: Panel) -> Floats | None:
     """One number, or one for each position or cell. Where it is 0 or NaN, the cell is missing."""
     if given is None:
         return None
-    cells = _table(name, np.full(panel.shape[0], given) if np.isscalar(given) else given, panel).values
-    if cells.shape[1] not in (1, panel.shape[1]):
-        raise ValueError(f"{name} has {cells.shape[1]} columns; give one, or one for each sequence")
-    cells = _for_each_cell(cells, panel)
-    if (cells < 0).any():
-        t, j = np.argwhere(cells < 0)[0].tolist()
-        raise ValueError(f"{cell_name(panel, t, j)} has {name} {cells[t, j]:g}; it must not be negative")
+    cells = _for_each_cell(_cells(name, given, panel), panel)
+    if (wrong := (cells < 0) | ((name == "trials") & (np.floor(cells) < cells))).any():
+        t, j = np.argwhere(wrong)[0].tolist()
+        rule = "not be negative" if cells[t, j] < 0 else "be a whole number"
+        raise ValueError(f"{cell_name(panel, t, j)} has {name} {cells[t, j]:g}; it must {rule}")
     return cells
-
-
-def _beside(name: str, given: Any, panel: Panel) -> Floats | None:
-    if given is None:
-        return None
-    table = _table(name, given, panel)
-    for label in {"chromosome", "coordinate", "date"} & set(table.labels) & set(panel.labels):
-        theirs, ours = (own.labels[label].astype(str).to_numpy() for own in (table, panel))
-        if (differs := theirs != ours).any():
-            t = int(differs.argmax())
-            raise ValueError(
-                f"row {t} has the {label} {theirs[t]} in the {name} and {ours[t]} in the data; "
-                "give the same positions, in the same order"
-            )
-    return table.values

@@ -42,7 +42,7 @@ def _trimmed_sd(sizes: Floats, terms: int) -> float:
     if not positive.size:
         return 0.0
     cut, least = constants.TRIM * median(sizes) / _MEDIAN_ABS_NORMAL, 0.0
-    if positive.size <= 0.9 * sizes.size:
+    if positive.size <= (1 - constants.TIED) * sizes.size:
         quartile = float(np.partition(positive, positive.size // 4)[positive.size // 4])
         cut, least = max(cut, constants.TRIM * quartile / _QUARTILE_ABS_NORMAL), float(positive.min()) / 3
     if cut == np.inf:

@@ -1,9 +1,10 @@
 """What is asked of the preparation."""
 
 import datetime
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ Kind = Literal["level", "spread", "both", "count"]
 Trend = bool | Literal["steady", "changing"] | None
 Period = float | str | datetime.timedelta | Iterable[float | str | datetime.timedelta] | None
 Periods = tuple[float | str, ...]
+_UNITS = {"d": "D", "w": "W", "h": "h", "s": "s"}
 
 
 @saved("PreparationPlan")
@@ -70,11 +72,18 @@ def checked_period(period: object) -> Periods | bool | None:
     return tuple(map(_one_period, period if several else [period])) or False  # type: ignore[call-overload]
 
 
+def _spelt(period: str | datetime.timedelta | np.timedelta64) -> Any:
+    """With single letters in the case that pandas wants, so that "1d" and "24H" serve."""
+    if not isinstance(period, str):
+        return period
+    return re.sub(r"(?i)(?<![a-z])[dwhs](?![a-z])", lambda unit: _UNITS[unit[0].lower()], period)
+
+
 def _one_period(period: object) -> float | str:
     if not isinstance(period, str | datetime.timedelta | np.timedelta64):
         return _checks.real("period", period, 2, ends="[)")
     try:
-        duration = None if str(period).replace(".", "").isdigit() else pd.Timedelta(period)
+        duration = None if str(period).replace(".", "").isdigit() else pd.Timedelta(_spelt(period))
     except ValueError:
         duration = None
     if duration is None or not duration > pd.Timedelta(0):

@@ -1,5 +1,6 @@
 """`Preparation`: what was learnt of the data before the fit, and how to apply it."""
 
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,7 +11,7 @@ from pybasic import _checks
 from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats
-from pybasic.data.panel import Panel, as_panel, cell_name
+from pybasic.data.panel import Panel, as_panel, cell_name, sequences_name
 from pybasic.data.preparation import clock, volatility
 from pybasic.data.preparation.background.hypothesis import Series, product
 from pybasic.data.preparation.background.learnt import Background
@@ -188,6 +189,14 @@ class Preparation:
             return moved._with_masks(panel, Masks({}, np.empty(0, np.int64)))
         times = Clock.of(panel).times(panel) if moved._times is None else moved._times
         draft = Draft(panel, self._plan, given, times, threads)
+        if self._constant is not None:
+            idle = draft.values[:, self._constant]
+            if (woken := np.flatnonzero(self._constant)[np.fmax.reduce(idle) > np.fmin.reduce(idle)]).size:
+                warnings.warn(
+                    f"Left out, although it varies now: {sequences_name(panel, woken)}. It was constant when "
+                    "the preparation was learnt; fit without the preparation to include it.",
+                    stacklevel=3,
+                )
         draft.subtract(moved.cycle)
         draft.remove_shared_noise(self._loadings)
         return moved._of(draft)

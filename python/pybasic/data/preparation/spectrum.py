@@ -10,7 +10,6 @@ from pybasic.data.preparation import constants, noise
 
 _PADDING = 2  # ordinates for each Fourier frequency
 _SPARSEST = 50  # steps of time for each row, beyond which no grid is laid
-_HARMONIC_BY_CHANCE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,9 @@ class Spectrum:
         each = cells[:, None] / 2 * np.log1p(ratio / (cells[:, None] / 2))
         alone, pooled = each.max(axis=1) - np.log(values.shape[1]), each.mean(axis=1)
         surprise = np.maximum(alone, _gamma_surprise(pooled, values.shape[1]))
-        for k in np.flatnonzero(surprise > np.maximum(alone, -np.log(10 * _HARMONIC_BY_CHANCE))).tolist():
+        for k in np.flatnonzero(
+            surprise > np.maximum(alone, -np.log(10 * constants.HARMONIC_BY_CHANCE))
+        ).tolist():
             surprise[k] = max(alone[k], _gamma_surprise(pooled[k], _independent(transform, background, k)))
         return cls(differences, surprise, ratio, background, size)
 
@@ -53,7 +54,7 @@ class Spectrum:
     def harmonics(self, period: float) -> Ints:
         """Those of a period that stand out, and the first."""
         orders = np.arange(1, int(period / 2 + 1e-6) + 1)
-        return orders[(orders == 1) | (self.at(orders / period) > -np.log(10 * _HARMONIC_BY_CHANCE))]
+        return orders[(orders == 1) | (self.at(orders / period) > -np.log(10 * constants.HARMONIC_BY_CHANCE))]
 
     def strongest(self, calendar: list[float]) -> list[float]:
         """The period behind the highest peak, if any is beyond chance, and a longer one that it divides."""
@@ -70,7 +71,7 @@ class Spectrum:
         frequency = self._refined(peak)
         orders = np.arange(1, min(int(frequency / lowest), 60) + 1)
         # The next ordinates belong to the same peak, and the more orders are tried, the more one needs.
-        present = self.at(frequency / orders) > np.log(len(orders) / _HARMONIC_BY_CHANCE)
+        present = self.at(frequency / orders) > np.log(len(orders) / constants.HARMONIC_BY_CHANCE)
         present &= [self._is_peak(frequency / order) for order in orders]
         order = int(orders[present].max(initial=1))
         error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.2) / len(self.differences)  # three sds, or more
@@ -100,14 +101,11 @@ class Spectrum:
         return float(frequency)
 
 
-_LEEWAY = 1.15  # how far the running medians of many sequences may lie below their spectra
-
-
 def _gamma_surprise(mean: Floats, count: float) -> Floats:
     """Of the mean of so many exponential values."""
     from scipy.special import gammaincc
 
-    return -np.log(np.maximum(gammaincc(count, count * mean / _LEEWAY), 1e-300))
+    return -np.log(np.maximum(gammaincc(count, count * mean / constants.LEEWAY), 1e-300))
 
 
 def _independent(transform: NDArray[np.complex128], background: Floats, k: int) -> float:

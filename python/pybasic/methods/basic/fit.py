@@ -96,8 +96,8 @@ def fit_basic(
         allele_frequencies: B-allele frequencies for each cell, NaN where there is none; or True for a
             `Panel`'s own. Fitted with the log ratios, they show a copy-neutral loss of heterozygosity.
         preparation: That of an earlier fit to the same sequences, in place of the switches from `standardize`
-            to `shared_noise`. With that fit's `models` and `frequency`, and `learn_prior=False`, nothing is
-            learnt anew.
+            to `shared_noise`. Pass that fit's `models` and `frequency`, and `learn_prior=False`, to keep
+            its priors too.
         min_size: Leaves out changes smaller than this, in the data's units. Each draw loses them too,
             so `probability` is then that of a change of at least this size.
         min_length: Masks any segment of fewer observed rows as outliers, and then fits once more.

@@ -118,6 +118,7 @@ class BasicSettings(Settings):
                 raise ValueError(f"{name} is for the model {takers}; name that model, or leave {name} out")
         if self.trials is None and any(kind._amount == "trials" for kind in families):
             raise ValueError("the binomial model needs trials=: one number, or one for each position or cell")
+        self._check_preparation(panel)
         given = Given.of(panel, **{name: getattr(self, name) for name in _ARRAYS})
         if given.allele_frequencies is not None:
             # The engine's joint likelihood needs log ratios in units of their noise, without a slope.
@@ -131,6 +132,19 @@ class BasicSettings(Settings):
                     "chromosomes or trend=False"
                 )
         return given
+
+    def _check_preparation(self, panel: Panel) -> None:
+        learnt = None if self.preparation is None else self.preparation._plan
+        if learnt is None or len(learnt.kinds) != panel.shape[1]:
+            return
+        for j, choice in enumerate(self.choices(panel.shape[1])):
+            kind = family(choice)
+            wanted = kind._kind, kind._amount == "trials", _dispersion(choice) != 0
+            if wanted != (learnt.kinds[j], learnt.shares[j], learnt.dispersion[j] != 0):
+                raise ValueError(
+                    f"the preparation was learnt for another model than {kind.name}; "
+                    "pass that fit's models, or leave out the preparation"
+                )
 
     def plan(self, panel: Panel) -> Plan:
         """By default a named model of real values gets every step, and a model object none."""
@@ -189,7 +203,7 @@ class BasicSettings(Settings):
         }
         alike = {name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()}
         if plan.shared.any() and alike.get("standardize") is False:  # which would switch it off
-            alike["shared_noise"] = True
+            alike |= {"shared_noise": True} if plan.shared.all() else {"standardize": None}
         return self.as_dict() | alike
 
 

@@ -96,11 +96,17 @@ def _hints(starts: Bools, edges: Ints) -> Floats:
 
 
 def rough(series: Series, sloped: bool) -> Hypothesis:
-    """Dependent noise, from no changes at all. It is quick, and slow to take a wave for a change."""
+    """Dependent noise, from no changes at all. It is quick, and slow to take a wave for a change.
+
+    Where that noise is slow, it may have taken up a step or a trend, so those are tried too.
+    """
     fit = dependent(series, white_noise(series, NO_SLOPE))
-    if (slow := np.flatnonzero(sloped & ~is_brief(series, fit))).size:
+    if (slow := np.flatnonzero((series.timed or sloped) & ~is_brief(series, fit))).size:
         own = series.take(slow)
-        fit = fit.or_better(dependent(own, white_noise(own, STEADY)), slow)
+        stairs = improve(own, white_noise(own, NO_SLOPE).scanned(own))
+        fit = fit.or_better(stairs.or_better(dependent(own, stairs)), slow)
+        if sloped:
+            fit = fit.or_better(dependent(own, white_noise(own, STEADY)), slow)
     return fit
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.preparation import constants
 
 _MOST_ROWS = 20_000  # are enough for the loadings; longer data is thinned, in runs of 64
@@ -39,6 +39,21 @@ def of_differences(cells: Floats, constraints: int = 0) -> Floats:
     return _loadings(
         cells / np.sqrt(np.maximum(sizes / 2, 1))[:, None], 1.5, constraints
     )  # neighbouring differences share a cell
+
+
+def redundant(cells: Floats) -> Bools:
+    """(J,) The columns that earlier ones give all but exactly, such as a copy in other units, or a total.
+
+    They have no noise of their own to tell the shared noise from. With few rows none can be recognised.
+    """
+    length, width = cells.shape
+    found = np.zeros(width, dtype=bool)
+    if 2 * width < length:
+        root = np.linalg.cholesky(cells.T @ cells / length + 1e-9 * np.eye(width))
+        close = np.flatnonzero(root.diagonal() ** 2 < constants.LEAST_OWN_NOISE)
+        left = cells @ (np.linalg.inv(root)[close].T * root.diagonal()[close])
+        found[close] = np.median(np.abs(left), axis=0) < constants.EXACT
+    return found
 
 
 def of_dependent(cells: Floats) -> Floats:

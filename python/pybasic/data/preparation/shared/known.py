@@ -10,8 +10,12 @@ from pybasic.data.preparation.shared import factors
 
 
 def regressors(given: Given, edges: Ints, *, counts: bool) -> list[Floats]:
-    """Each is (T,), has mean 0 and variance 1, and is 0 where it is unknown."""
-    columns = [] if given.covariates is None else list(given.covariates.T)
+    """Each is (T,), has mean 0 and variance 1, and is 0 where it is unknown.
+
+    Gaps in a covariate are bridged by straight lines.
+    """
+    covariates = pd.DataFrame(given.covariates).interpolate(limit_direction="both")
+    columns = [column.to_numpy() for _, column in covariates.items()]
     if given.reference is not None:
         if counts and (given.reference < 0).any():
             raise ValueError("the reference has a negative value; for a model of counts, give its counts")

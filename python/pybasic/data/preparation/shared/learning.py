@@ -31,6 +31,11 @@ def find(whole: Series, strays: Bools, plan: Plan, given: Given, loadings: Float
     wanted = plan.shared | plan.uneven | (told & plan.correctable)
     columns = np.flatnonzero(wanted & (whole.counts >= constants.FEWEST_CELLS))
     if len(columns) < (1 if told else 2):
+        if len(whole.values) < constants.FEWEST_CELLS and (told or (loadings is not None and loadings.any())):
+            raise ValueError(
+                f"taking out shared noise needs {constants.FEWEST_CELLS} rows, and the data has "
+                f"{len(whole.values)}; give more rows, or fit without a reference, covariates or preparation"
+            )
         return Shared()
     series, shared, varying = whole.take(columns), plan.shared[columns], plan.uneven[columns]
     covariates = known.regressors(given, series.edges, counts=bool(plan.of_kind("count")[columns].all()))
@@ -38,7 +43,10 @@ def find(whole: Series, strays: Bools, plan: Plan, given: Given, loadings: Float
     uneven = varying.sum() > 1 and positions.differ(steps if varying.all() else steps[:, varying])
     if loadings is None:
         rest = _less(steps, covariates, series.edges)
-        found = factors.of_differences(rest if shared.all() else rest[:, shared], int(given.shared_exposure))
+        rest, constraints = rest if shared.all() else rest[:, shared], int(given.shared_exposure)
+        found = factors.of_differences(rest, constraints)
+        if found.size and not constraints and (copies := factors.redundant(rest)).any():
+            shared[shared], found = ~copies, factors.of_differences(rest[:, ~copies])
         loadings = np.zeros((len(wanted), found.shape[1]))
         loadings[columns[shared]] = found
     if not (loadings.size or covariates or uneven):

@@ -85,7 +85,7 @@ def _shared_residuals(
 def _predictions(loadings: Floats, residuals: Floats, timed: bool) -> Iterator[Floats]:
     """Of each sequence by the others. Waves hardly show in differences, and get loadings of their own."""
     yield factors.Scores(loadings, residuals).from_the_others()
-    cells = np.clip(np.nan_to_num(residuals), -constants.GROSS, constants.GROSS)
+    cells = np.clip(np.nan_to_num(residuals), -constants.GROSS, constants.GROSS) * loadings.any(axis=1)
     # What is slower than this is mostly changes that the fits missed.
     waves = _moving_means(cells, constants.LOCAL_CELLS) - _moving_means(cells, 3 * constants.LOCAL_CELLS)
     sd = _sd(waves)
