@@ -145,8 +145,9 @@ py::dict burn_in(const Problem& problem, const basic::Priors& priors, const Stre
                   "statistics"_a = moved(std::move(statistics)).reshape({count, width}));
 }
 
-py::dict draw(const Problem& problem, const basic::Priors& priors, const Stretch& stretch, Index threads,
+py::dict draw(const Problem& problem, const basic::Priors& priors, Stretch stretch, Index threads,
               const py::object& advance) {
+  stretch.options.searching = false;
   basic::KeptDraws kept;
   basic::CellValues probability, levels, slopes;
   std::vector<Index> counts, squares, contested;
@@ -186,6 +187,7 @@ std::pair<Array<Index>, Index> maximise(const Problem& problem, const basic::Pri
     auto changes = problem.changes(start);
     basic::Candidates candidates(changes.positions(), changes.sequences());
     if (cells) candidates.list_only(as_span(*cells));
+    if (cells) block = std::min<Index>(block, 24);  // so many listed cells span far more positions
     const Index count =
         basic::maximise({problem.posterior, priors}, changes, candidates, block, team, limits);
     return std::pair(changes.cells(), count);

@@ -25,6 +25,8 @@ struct Options {
   bool full = false;  // whether every sweep visits every cell
   Steps steps{};
   std::vector<Index> focus{};  // crowded positions near these are regrouped far more often
+  // The burn-in searches the quiet cells twice as hard as the draws, and shifts changes half as often.
+  bool searching = true;
 };
 
 class Chain {
@@ -79,7 +81,7 @@ class Chain {
       candidates_.draw_columns(changes_, 0, random.stream(5), visited_);
       swaps_.sample(random.stream(3), visited_, steps.swaps, options_.full ? 1 : 2);
     }
-    if (steps.shifts && number % 2 == 0) swaps_.shift(random.stream(6));
+    if (steps.shifts && (number % 2 == 0 || !options_.searching)) swaps_.shift(random.stream(6));
     if (steps.regroupings && posterior_.prior().only_points()) regroup(number, random.stream(7));
     ++summed_;
   }
@@ -131,7 +133,8 @@ class Chain {
     if (options_.full) return 0;
     int floor = Candidates::kLowestFloor;
     while (floor > 1 && std::ldexp(8.0, -floor) < candidates_.listed_share()) --floor;
-    for (; floor > 0 && number % 4 == 0; number /= 4) floor -= 2;
+    const Index period = options_.searching ? 4 : 8;
+    for (; floor > 0 && number % period == 0; number /= period) floor -= 2;
     return std::max(floor, 0);
   }
 

@@ -26,7 +26,7 @@ _Output = TypeVar("_Output", "Burnt", "Drawn")
 # The paper's schedule, as shares of the burn-in.
 _UPDATES = (0.1, 0.2, 0.4, 0.6, 1.0)
 # The rows of the mode may put changes in the cells whose probability is above this.
-_PLAUSIBLE = 0.002
+_PLAUSIBLE = 0.005
 
 
 class Chains:
