@@ -12,6 +12,7 @@ from pybasic._types import Floats, Ints
 
 _LARGEST_GRID = 256
 _FEWEST_POSITIONS = 100
+_FEWEST_EVENTS = 2  # imaginary ones, which keep the shape of the default prior beyond 0
 _FREE_STEPS = 16
 
 
@@ -107,11 +108,16 @@ def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> Frequ
     within = first / np.where(weights > 0, weights, 1)[band]
     patterns = np.add.reduceat(patterns * within, np.flatnonzero(np.diff(band, prepend=-1)), axis=1)
     imaginary = weights * max(1, _FEWEST_POSITIONS - counts.sum())
+    total = counts.sum() + imaginary.sum()
     for _ in range(200):  # EM for a convex problem; f(l) settles long before the weights do
-        weights = (weights * ((counts / (patterns @ weights)) @ patterns) + imaginary) / (
-            counts.sum() + imaginary.sum()
+        weights = (weights * (counts / patterns.dot(weights)).dot(patterns) + imaginary) / total
+    weights = weights[band] * within
+    if tied:  # one or two events would else teach it that their own count of carriers is the only one
+        events, shape = histogram[1:].sum(), first[1:] / first[1:].sum()
+        weights[1:] = (events * weights[1:] + _FEWEST_EVENTS * weights[1:].sum() * shape) / (
+            events + _FEWEST_EVENTS
         )
-    return replace(start, weights=tuple(np.minimum(weights[band] * within, 1)))
+    return replace(start, weights=tuple(np.minimum(weights, 1).tolist()))
 
 
 def _bands(points: int) -> Ints:

@@ -52,6 +52,8 @@ class Observations:
     def share_within(self, j: int, cells: int) -> float:
         """The share of the noise's variance that shows within a block of so many cells."""
         phi, share = self.backgrounds[:2, j]
+        if share == 0:
+            return 1.0
         lags = np.arange(1, max(cells, 2))
         return float(1 - share * np.average(phi**lags, weights=lags[::-1]))
 
