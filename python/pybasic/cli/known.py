@@ -46,7 +46,7 @@ trials_option: _Decorator = click.option(
 )
 
 
-def with_tables(options: Mapping[str, Any], unit: str | None) -> dict[str, Any]:
+def with_tables(options: Mapping[str, Any], unit: Any) -> dict[str, Any]:
     """The options, with a `Panel` in place of the paths of each of these tables."""
     from pybasic.data.reading import read
 
@@ -54,5 +54,5 @@ def with_tables(options: Mapping[str, Any], unit: str | None) -> dict[str, Any]:
     for name in ("reference", "covariates", "exposure", "trials"):
         if isinstance(paths := given.get(name), Path | tuple):
             source = paths[0] if isinstance(paths, tuple) and len(paths) == 1 else paths
-            given[name] = read(source) if unit is None else read(source, unit=unit)
+            given[name] = read(source, unit=unit)
     return given

@@ -91,4 +91,4 @@ def _seconds(panel: Panel) -> Floats | None:
     dates = panel.labels.get("date")
     if dates is None or not pd.api.types.is_datetime64_any_dtype(dates) or dates.isna().any():
         return None
-    return (dates - pd.Timestamp(0, tz=dates.dt.tz)).dt.total_seconds().to_numpy(np.float64)
+    return np.asarray((dates - pd.Timestamp(0, tz=dates.dt.tz)).dt.total_seconds(), dtype=np.float64)

@@ -122,14 +122,14 @@ def _cells(name: str, given: Any, panel: Panel) -> Floats:
     if table.shape[1] not in (1, panel.shape[1]):
         raise ValueError(f"{name} has {table.shape[1]} columns; give one, or one for each sequence")
     if isinstance(as_pandas(given), pd.DataFrame | Panel) and sorted(table.names) == sorted(panel.names):
-        return table.values[:, pd.Index(table.names).get_indexer(list(panel.names))]
+        return table.values[:, np.argsort(table.names)[np.argsort(np.argsort(panel.names))]]
     return table.values
 
 
 def _weights(given: Any, panel: Panel) -> Floats:
     """A missing cell needs no weight."""
-    if given is panel.weights:
-        return given
+    if panel.weights is not None and given is panel.weights:
+        return panel.weights
     cells = _for_each_cell(_cells("weights", given, panel), panel)
     return np.where(np.isnan(cells) & np.isnan(panel.values), 0, cells)
 

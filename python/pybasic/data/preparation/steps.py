@@ -103,7 +103,9 @@ def learn(panel: Panel, plan: Plan, given: Given, threads: int) -> Preparation:
         )
         scale[inflated] *= np.sqrt(inflation[inflated])
     if (inflated := np.flatnonzero(plan.inflated & plan.rates)).size:
-        inflation[inflated] = noise.inflation([_observed(draft.normal_scores(j, screened)) for j in inflated])
+        inflation[inflated] = noise.inflation(
+            [_observed(draft.normal_scores(j, screened)) for j in inflated.tolist()]
+        )
     cycles = learner.cycles.without_unused()
     timed = cycles is not None or background.is_timed
     preparation = replace(

@@ -52,7 +52,7 @@ def evidence(
     residuals, units = plain.residuals, preparation.scale[own]
     if preparation.held is not None:
         residuals[sample.cells(preparation.held)] = np.nan
-    for j in np.flatnonzero(plan.holds[own] & plan.masked[own]) if plan is not None else ():
+    for j in np.flatnonzero(plan.holds[own] & plan.masked[own]).tolist() if plan is not None else ():
         residuals[is_stuck(panel.values[sample.positions, own[j]]), j] = np.nan  # as in a stopped machine
     # Data without noise leaves only rounding errors, far below the least noise that a background may have.
     residuals[

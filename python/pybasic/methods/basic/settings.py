@@ -201,7 +201,9 @@ class BasicSettings(Settings):
             "mask_outliers": plan.masked,
             "correlated_noise": plan.dependent | plan.inflated,
         }
-        alike = {name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()}
+        alike: dict[str, Any] = {
+            name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()
+        }
         if plan.shared.any() and alike.get("standardize") is False:  # which would switch it off
             alike |= {"shared_noise": True} if plan.shared.all() else {"standardize": None}
         return self.as_dict() | alike

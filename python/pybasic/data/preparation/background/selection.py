@@ -71,7 +71,7 @@ def _examined(series: Series, white: Hypothesis, allowed: Allowed) -> tuple[Ints
         wins = np.count_nonzero(_beats(rival.evidence - white.evidence, len(suspicion))[columns])
         if not wins:
             break
-        size = max(_BATCH, 2 * wins)
+        size = max(_BATCH, 2 * int(wins))
     doubtful = np.flatnonzero(rival.evidence > -np.inf)
     return doubtful, rival.take(doubtful)
 
@@ -95,16 +95,17 @@ def _hints(starts: Bools, edges: Ints) -> Floats:
     return (share + np.convolve(share, kernel / kernel.sum())[reach:-reach]) / 2
 
 
-def rough(series: Series, sloped: bool) -> Hypothesis:
+def rough(series: Series, sloped: bool, stepped: bool) -> Hypothesis:
     """Dependent noise, from no changes at all. It is quick, and slow to take a wave for a change.
 
-    Where that noise is slow, it may have taken up a step or a trend, so those are tried too.
+    Where that noise is slow, it may have taken up steps or a trend. Those are tried too, if asked for.
     """
     fit = dependent(series, white_noise(series, NO_SLOPE))
-    if (slow := np.flatnonzero((series.timed or sloped) & ~is_brief(series, fit))).size:
+    if (slow := np.flatnonzero(~is_brief(series, fit))).size:
         own = series.take(slow)
-        stairs = improve(own, white_noise(own, NO_SLOPE).scanned(own))
-        fit = fit.or_better(stairs.or_better(dependent(own, stairs)), slow)
+        if stepped:
+            stairs = improve(own, white_noise(own, NO_SLOPE).scanned(own))
+            fit = fit.or_better(stairs.or_better(dependent(own, stairs)), slow)
         if sloped:
             fit = fit.or_better(dependent(own, white_noise(own, STEADY)), slow)
     return fit

@@ -39,7 +39,7 @@ def remove(
         corrected = replace(series, values=np.asfortranarray(series.values - noise))
         if precisions is not None:
             corrected = corrected.weighted(np.broadcast_to(precisions[:, None], noise.shape))
-        fit = selection.rough(corrected, sloped)
+        fit = selection.rough(corrected, sloped, stepped=series.timed and loadings.size > 0)
         columns = [np.broadcast_to(column[:, None], noise.shape) for column in known]
         if known:
             explained = _regress(corrected, fit, series.values, columns)
@@ -130,10 +130,11 @@ def _residuals(series: Series, fit: Hypothesis, values: Floats) -> Floats:
 
 
 def _regress(series: Series, fit: Hypothesis, values: Floats, columns: list[Floats]) -> Floats:
-    """The fit of the (T, J) columns under each sequence's own changes and noise."""
+    """The fit of the (T, J) columns under each sequence's own changes and noise, if it is worth its BIC."""
     missing = 0 * values
     target = fit.whiten(series, replace(series, values=values).detrended(fit.slope))[0]
-    return _least_squares([fit.whiten(series, column + missing)[0] for column in columns], target, columns)
+    inputs = [fit.whiten(series, column + missing)[0] for column in columns]
+    return _least_squares(inputs, target, columns, len(columns) * np.log(len(values)))
 
 
 def _of_covariates(series: Series, known: list[Floats]) -> Floats:
@@ -143,18 +144,16 @@ def _of_covariates(series: Series, known: list[Floats]) -> Floats:
     steps = np.diff(series.values, axis=0)
     steps = np.clip(steps, -2 * constants.GROSS, 2 * constants.GROSS)
     columns = [np.broadcast_to(column[:, None], series.values.shape) for column in known]
-    return _least_squares(
-        [np.diff(column, axis=0) + 0 * steps for column in columns], steps / _sd(steps), columns
-    ) * _sd(steps)
+    return _least_squares([np.diff(column, axis=0) + 0 * steps for column in columns], steps, columns, 0)
 
 
-def _least_squares(inputs: list[Floats], target: Floats, columns: list[Floats]) -> Floats:
-    """The columns times the coefficients of `target` on `inputs`; 0 in a sequence where BIC prefers none."""
+def _least_squares(inputs: list[Floats], target: Floats, columns: list[Floats], price: float) -> Floats:
+    """The columns times the coefficients of `target` on `inputs`; 0 where they gain less than the `price`."""
     design = np.nan_to_num(np.stack([own.T for own in inputs], axis=1), copy=False)  # (J, K, T)
     gram, right = design @ design.transpose(0, 2, 1), design @ np.nan_to_num(target.T)[..., None]
     ridge = 1e-9 * np.trace(gram, axis1=1, axis2=2)[:, None, None] + 1e-300
     coefficients = np.linalg.solve(gram + ridge * np.eye(len(inputs)), right)[..., 0]
-    coefficients[(coefficients * right[..., 0]).sum(axis=1) < len(inputs) * np.log(len(target))] = 0
+    coefficients[(coefficients * right[..., 0]).sum(axis=1) < price] = 0
     fitted = np.zeros(columns[0].shape, order="F")
     for column, own in zip(columns, coefficients.T, strict=True):
         fitted += column * own
