@@ -1,9 +1,9 @@
-# `make demo` and `make test` need only Python and a C ++ compiler, and install all else into.venv.
+# `make demo` and `make test` need only Python and a C++ compiler, and install all else into .venv.
 # `make help` lists the targets.
 
 PYTHON ?= python3
 VENV ?= .venv
-#The instruction sets to compile for : best, runnable or all(see cmake / builds.cmake).
+# The instruction sets to compile for: best, runnable or all (see cmake/builds.cmake).
 BUILDS ?= best
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
@@ -35,10 +35,10 @@ test: $(PACKAGE) $(VENV)/test.group $(VENV)/extras.group $(VENV)/browser.group #
 	$(PYTEST)
 
 test-builds: $(PACKAGE) $(VENV)/test.group ## Run the engine's Python tests on the slower builds (BUILDS=runnable)
-	for build in $$($(BIN)/python -c 'from pybasic._engine import runnable_builds; print(*runnable_builds()[1:])');
-do PYBASIC_BUILD = $$build $(PYTEST) $(ENGINE_TESTS) || exit 1; done
+	for build in $$($(BIN)/python -c 'from pybasic._engine import runnable_builds; print(*runnable_builds()[1:])'); \
+	do PYBASIC_BUILD=$$build $(PYTEST) $(ENGINE_TESTS) || exit 1; done
 
-#$(1) is the folder, $(2) the sanitizers and $(3) the instruction set.
+# $(1) is the folder, $(2) the sanitizers and $(3) the instruction set.
 define sanitized_tests
 	$(CMAKE) -B build/$(1) -DPYBASIC_TESTS=ON -DPYBASIC_SANITIZE=$(2) -DPYBASIC_BUILDS=$(3)
 	$(BIN)/cmake --build build/$(1) -j $(JOBS)
