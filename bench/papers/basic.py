@@ -240,6 +240,7 @@ def main():
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no section is called {', '.join(sorted(unknown))}")
     warnings.simplefilter("ignore", ConvergenceWarning)  # the paper's runs are short
+    warnings.simplefilter("ignore", pb.ModelWarning)  # some of its priors are wrong on purpose
     for section in options.sections or SECTIONS:
         SECTIONS[section](options)
 
