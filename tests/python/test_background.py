@@ -93,6 +93,10 @@ def test_rounded_noise(model, sd):
     assert pb.fit_basic(data, model, **QUICK).changes.sum() == 4
 
 
+def test_ties_by_chance_are_not_held_values():
+    assert pb.fit_basic(np.round(white((2000, 20)), 3), **QUICK).preparation.held is None
+
+
 @pytest.mark.parametrize("model", ["normal_var", "laplace_scale"])
 def test_rounded_noise_under_a_model_of_spread(model):
     data = np.round(white((600, 4), 5) * (0.4 + step(600, 300, 2))[:, None])

@@ -189,6 +189,12 @@ def test_seg_for_another_tool(run):
     assert status == 0 and "no SEG file was written" in message
 
 
+@pytest.mark.parametrize("name", _program().commands)
+def test_no_option_stands_twice(name):
+    flags = [flag for option in _program().commands[name].params for flag in option.opts]
+    assert len(flags) == len(set(flags))
+
+
 def test_files_that_go_with_the_data(run):
     rng, time = np.random.default_rng(0), np.arange(300)
     artefact = 5.0 * (time >= 200)

@@ -95,7 +95,8 @@ def is_held(x: Floats) -> Bools:
     moves, lengths = steps[firsts - 1], np.diff(firsts, prepend=0, append=len(x))
     smallest = np.count_nonzero(moves < 1.5 * moves.min())
     repeats = np.r_[False, steps == 0]
-    if smallest >= min(constants.COARSE * len(moves), len(steps) - len(moves)):
+    # Rounding makes about half as many ties as moves of one unit.
+    if smallest >= min(constants.COARSE * len(moves), len(steps) - len(moves) - constants.SHORTEST_STUCK):
         repeats &= is_stuck(x)
     jumps = np.r_[moves[0], moves] > 1.5 * constants.GROSS * np.median(moves)
     stopped = jumps & (lengths >= constants.SHORTEST_STUCK * np.median(lengths))
