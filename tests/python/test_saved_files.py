@@ -45,3 +45,39 @@ def test_format_1_keeps_labels_priors_and_draws():
     assert str(dated.panel.labels["date"][39].date()) == "2024-02-09"
     assert dated.frequency == pb.FrequencyPrior([0], [0.9, 0.1], [(1, 2)])
     assert dated.models[4:] == (pb.models.Poisson(1, 1), pb.models.Bernoulli(1, 1))
+
+
+FORMAT_2 = FORMAT_1.with_name("format_2")
+
+# file: its mean signal, and the sd of its residuals
+EXPECTED_2 = {
+    "basic_timed": [13.851266, 0.947794],
+    "basic_genome": [0.307736, 0.095434],
+    "basic_counts": [0.295533, 0.042386],
+    "mscbs": [0.307125, 0.106474],
+    "cbs": [0.302204, 0.215929],
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", EXPECTED_2)
+def test_format_2_opens_whole(name):
+    result = pb.load(FORMAT_2 / f"{name}.npz")
+    assert list(result.changepoints("a")) == [60] and len(result.segments()) == 6
+    figures = [np.nanmean(result.signal), np.nanstd(result.residuals)]
+    assert figures == pytest.approx(EXPECTED_2[name], abs=1e-6)
+    assert result.method in result.summary()
+    assert result.plot(figure=Figure()).axes
+
+
+def test_format_2_keeps_what_was_learnt():
+    timed, genome, counts = (
+        pb.load(FORMAT_2 / f"basic_{name}.npz") for name in ("timed", "genome", "counts")
+    )
+    assert timed.preparation.periods == (12,)
+    assert list(timed.segments().slope) == pytest.approx([0.2] * 6, abs=0.02)
+    assert np.nanstd(timed.preparation.apply(timed.panel)[:, 3]) == pytest.approx(1, abs=0.2)
+    assert genome.shared_noise.std() > 0.1 and genome.panel.weights[5] == 0
+    assert list(genome.calls().query("imbalanced").start) == [60, 60]
+    assert genome.genes().gene[0] == "G0"
+    assert counts.models[1].dispersion > 0 and counts.corrected.max() < 1

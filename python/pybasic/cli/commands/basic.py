@@ -48,13 +48,12 @@ from pybasic.cli.scheduler import cluster_executor
 @switch_option("weights", "Use the weights that the files have, as in .cnr files.")
 @exposure_option
 @trials_option
-@click.option("--fit-alleles", is_flag=True, help="Fit the B-allele frequencies with their log ratios.")
 @switch_option("full_sweeps", "Visit every cell in every sweep, as in the paper; the posterior is the same.")
 @click.option("--single-precision/--no-single-precision", default=None, hidden=True)
 @switch_option("bounded_mode", "Keep the number of carriers near what the draws had.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 @seed_option
-def command(job: Job, scheduler: str | None, fit_alleles: bool, **options: Any) -> None:
+def command(job: Job, scheduler: str | None, **options: Any) -> None:
     """Changes that sequences share, with their probabilities (BASIC)."""
 
     def fit(panel: object, **given: Any) -> Any:
@@ -62,7 +61,7 @@ def command(job: Job, scheduler: str | None, fit_alleles: bool, **options: Any) 
             given["block"] = None
         with cluster_executor(scheduler) as executor:
             return pybasic.fit_basic(
-                panel, allele_frequencies=fit_alleles or None, executor=executor, **given
+                panel, allele_frequencies=job.reading.get("allele_frequencies"), executor=executor, **given
             )
 
     job.run(fit, options, tables=_focal)
