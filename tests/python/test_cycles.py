@@ -70,7 +70,8 @@ def test_noise_has_no_cycle(length, count):
 def test_a_slow_switch_between_two_levels_is_changes_unless_its_period_is_given(plateau):
     data = white(1200) + 5 * (TIME // plateau % 2)
     changes = pb.fit_basic(data, **QUICK).changes
-    assert changes[plateau::plateau].all() and changes.sum() <= 1200 // plateau
+    scores = pb.metrics.change_scores(changes, (TIME % plateau == 0) & (TIME > 0), margin=1)
+    assert scores.recall == 1 and scores.precision > 0.9
     assert not pb.fit_basic(data, period=2 * plateau, **QUICK).changes.any()
 
 

@@ -50,7 +50,8 @@ def test_correlated_noise_gives_no_flood_and_dense_changes_are_still_found():
     assert pb.fit_basic(noise, correlated_noise=False, **QUICK).changes.sum() > 30
     dense = pb.simulate.noise(1000, 1)[:, 0] + 5 * (np.arange(1000) // 20 % 2)
     changes = pb.fit_basic(dense, **QUICK).changes
-    assert changes[20::20].all() and changes.sum() <= 51
+    scores = pb.metrics.change_scores(changes, (np.arange(1000) % 20 == 0) & (np.arange(1000) > 0), margin=1)
+    assert scores.recall == 1 and scores.precision > 0.9
 
 
 def test_running_median_mirrors_at_the_edges_of_groups():

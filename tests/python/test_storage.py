@@ -95,7 +95,7 @@ def test_a_field_from_a_later_release_is_left_out_with_a_warning(path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda header: header.update(version=2), "format 2, from a newer"),
+        (lambda header: header.update(version=3), "format 3, from a newer"),
         (lambda header: header["result"].update(type="subprocess.Popen"), "needs a newer"),
         (lambda header: header.update(format="other"), "not a saved result"),
         (lambda header: header.update(result=[1]), "damaged"),

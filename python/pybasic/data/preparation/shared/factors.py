@@ -44,7 +44,7 @@ def of_differences(cells: Floats, constraints: int = 0) -> Floats:
 def redundant(cells: Floats) -> Bools:
     """(J,) The columns that earlier ones give all but exactly, such as a copy in other units, or a total.
 
-    They have no noise of their own to tell the shared noise from. With few complete rows none can be recognised.
+    They have no noise of their own to tell the shared noise from. It takes many complete rows to find any.
     """
     cells = cells[cells.all(axis=1)]
     length, width = cells.shape
