@@ -114,6 +114,14 @@ def test_a_bend_is_a_change_and_has_its_slopes():
     assert (np.diff(drawn[20:400]) > -1e-6).all() and drawn[21] > drawn[20]
 
 
+@pytest.mark.parametrize("seed", [1, 4, 8])
+def test_gentle_bends_are_found_in_every_carrier_and_near_their_middle(seed):
+    line = np.interp(TIME, [0, 180, 400, 599], [0, 7, 39, 29])
+    result = pb.fit_basic(np.outer(line, [1, -1, 1, 0]) + white((600, 4), seed), **QUICK)
+    assert_changes(result, [180, 400], margin=10)
+    assert list(result.changes.sum(axis=0)) == [2, 2, 2, 0]
+
+
 def test_a_steady_climb_is_reported_as_a_drift():
     result = pb.fit_basic(white((600, 5)) + np.outer(TIME, [0.02, 0.02, -0.05, 0, 0]), **QUICK)
     assert not result.changes.any() and "A steady drift in 3 sequences." in result.preparation.notes

@@ -10,6 +10,7 @@ from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel, as_panel
 from pybasic.data.preparation import Period, Preparation, Trend, learn
 from pybasic.methods.basic import likelihoods, stopping
+from pybasic.methods.basic.bends import centre_bends
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.inference import Inference, infer
 from pybasic.methods.basic.last_row import without_idle_carriers
@@ -164,6 +165,7 @@ def _result(
     signal += preparation._trend()
     signal[:, np.isnan(panel.values).all(axis=0)] = np.nan
     _follow_the_data(signal, found.draws, panel, preparation)
+    centre_bends(found.changes, found.probability, preparation._learnt.slope_sd > 0, panel.group_edges)
     return BasicResult(
         panel=panel,
         preparation=preparation,

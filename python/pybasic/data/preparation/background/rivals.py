@@ -99,6 +99,10 @@ def _unless_smooth(series: Series, straight: Hypothesis, bent: Hypothesis, allow
     drifting = improve(own, start).or_better(improve(own, replace(start, starts=straight.starts[:, columns])))
     # A bend is charged for a new level too, although it needs none.
     bends = np.maximum(rival.starts.sum(axis=0) - drifting.starts.sum(axis=0), 0)
-    credit = bends * np.log(np.maximum(rival.level / rival.variance, 1)) / 2
+    # The lines on its two sides each know that level to within 4 / n of the noise's long-run variance.
+    cells = own.counts / rival.starts.sum(axis=0)
+    phi, wander, white = rival.parameters(own.least)[:3]
+    error = np.minimum(8 * (white + wander * (1 + phi) / (1 - phi)) / cells, rival.variance)
+    credit = bends * np.log(np.maximum(rival.level / error, 1)) / 2
     evidence[columns] = np.where(rival.evidence + credit > drifting.evidence, rival.evidence, -np.inf)
     return replace(bent, evidence=evidence)
