@@ -4,6 +4,7 @@ python bench/papers/mscbs.py [--sets 30] [--seed 0]
 """
 
 import argparse
+import warnings
 
 import numpy as np
 from tabulating import estimate, print_header, print_row
@@ -133,4 +134,5 @@ def main():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", pb.ModelWarning)  # missed changes look like dependence
     main()

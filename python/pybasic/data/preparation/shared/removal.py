@@ -86,16 +86,13 @@ def _predictions(loadings: Floats, residuals: Floats, timed: bool) -> Iterator[F
     """Of each sequence by the others. Waves hardly show in differences, and get loadings of their own."""
     yield factors.Scores(loadings, residuals).from_the_others()
     cells = np.clip(np.nan_to_num(residuals), -constants.GROSS, constants.GROSS) * loadings.any(axis=1)
-    # What is slower than this is mostly changes that the fits missed.
-    waves = _moving_means(cells, constants.LOCAL_CELLS) - _moving_means(cells, 3 * constants.LOCAL_CELLS)
+    slow = _moving_means(cells, 3 * constants.LOCAL_CELLS)  # it may hold changes that the fits missed
+    waves = _moving_means(cells, constants.LOCAL_CELLS) - slow
     sd = _sd(waves)
-    if not (own := factors.of_dependent(waves / sd)).size:
-        return
-    if timed:
-        yield factors.Scores(own, waves / sd).from_the_others()
-    else:  # along a genome the noise cannot hide a broad change, so the waves may be followed at any length
+    if (own := factors.of_dependent(waves / sd)).size:
         both = factors.within(np.hstack([loadings, own * sd[:, None]]), cells)
-        yield factors.Scores(both, residuals).from_the_others()
+        # Along a genome the noise cannot hide a broad change, so there waves are followed at any length.
+        yield factors.Scores(both, residuals - slow if timed else residuals).from_the_others()
 
 
 def _moving_means(cells: Floats, reach: int) -> Floats:
