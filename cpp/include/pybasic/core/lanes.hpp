@@ -66,9 +66,7 @@ class Lanes {
   Lanes& operator*=(Lanes other) { return *this = *this * other; }
 
   // a × b + c
-  friend Lanes fma(Lanes a, Lanes b, Lanes c) {
-    return of(packets::pmadd(a.packet_, b.packet_, c.packet_));
-  }
+  friend Lanes fma(Lanes a, Lanes b, Lanes c) { return of(packets::pmadd(a.packet_, b.packet_, c.packet_)); }
   friend Lanes max(Lanes a, Lanes b) { return of(packets::pmax(a.packet_, b.packet_)); }
   friend Lanes min(Lanes a, Lanes b) { return of(packets::pmin(a.packet_, b.packet_)); }
   friend Lanes abs(Lanes a) { return of(packets::pabs(a.packet_)); }
@@ -78,8 +76,7 @@ class Lanes {
 
   // a < b ? yes : no, lane by lane
   friend Lanes if_less(Lanes a, Lanes b, Lanes yes, Lanes no) {
-    return of(
-        packets::pselect(packets::pcmp_lt(a.packet_, b.packet_), yes.packet_, no.packet_));
+    return of(packets::pselect(packets::pcmp_lt(a.packet_, b.packet_), yes.packet_, no.packet_));
   }
 
   friend Lanes operator&(Lanes a, Lanes b) { return of(packets::pand(a.packet_, b.packet_)); }
