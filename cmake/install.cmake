@@ -2,7 +2,8 @@
 include(CMakePackageConfigHelpers)
 
 set(config_dir ${CMAKE_INSTALL_DATADIR}/cmake/pybasic)
-write_basic_package_version_file(pybasic-config-version.cmake COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
+# What a release documents stays, so a project that asks for an earlier version accepts this one.
+write_basic_package_version_file(pybasic-config-version.cmake COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
 
 install(DIRECTORY cpp/include/pybasic TYPE INCLUDE)
 install(TARGETS pybasic EXPORT pybasic-targets)
