@@ -56,13 +56,19 @@ test-aarch64: $(VENV)/build.group ## Cross-compile the C++ tests for 64-bit Arm,
 	$(BIN)/cmake --build build/aarch64 -j $(JOBS)
 	$(BIN)/ctest --test-dir build/aarch64 --verbose
 
-test-headers: $(VENV)/build.group ## Install the headers, then build and run the C++ example against them
+# $(1) is the build folder, and $(2) a project that uses the installed headers.
+define header_project
+	$(CMAKE) -S $(2) -B build/headers/$(1) -DCMAKE_PREFIX_PATH="$(CURDIR)/build/headers/prefix"
+	$(BIN)/cmake --build build/headers/$(1)
+	build/headers/$(1)/example
+endef
+
+test-headers: $(VENV)/build.group ## Install the headers, then build and run the C++ example, and that of version 0.1
 	rm -rf build/headers
 	$(CMAKE) -B build/headers/library
 	$(BIN)/cmake --install build/headers/library --prefix build/headers/prefix >/dev/null
-	$(CMAKE) -S examples/cpp -B build/headers/example -DCMAKE_PREFIX_PATH="$(CURDIR)/build/headers/prefix"
-	$(BIN)/cmake --build build/headers/example
-	build/headers/example/example
+	$(call header_project,example,examples/cpp)
+	$(call header_project,release_0_1,tests/cpp/release_0_1)
 
 lint: $(PACKAGE) $(VENV)/lint.group ## Check the style and the types
 	$(BIN)/ruff check

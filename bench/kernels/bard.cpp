@@ -14,10 +14,10 @@ using namespace pybasic;
 void bard_posterior(benchmark::State& state) {
   const RowSums rows = weak_regions(1000, state.range(0));
   const bard::Prior prior{{10, 0.1}, {15, 0.3}, 0.8, std::vector<double>(rows.sequences(), 0.04), 0.3, 0.7};
-  Team team;
+  ThreadPool pool;
   for ([[maybe_unused]] auto _ : state) {
     benchmark::DoNotOptimize(
-        bard::Posterior(rows, {0, rows.positions()}, prior, 1e-4, Random(0), team).log_ratio);
+        bard::Posterior(rows, {0, rows.positions()}, prior, 1e-4, Random(0), pool).log_ratio);
   }
   report_per_cell(state, rows.positions() * rows.sequences());
 }

@@ -57,7 +57,7 @@ struct Variant {
 
 void time_step(benchmark::State& state, const Case& model, const Variant& variant) {
   const std::vector<double> cells = cells_of(model);
-  Team team;
+  ThreadPool pool;
   std::vector<sums::Cells> data;
   for (Index j = 0; j < kSequences; ++j)
     data.push_back({{&cells[j * kPositions], kPositions}, {}, {}, model.background});
@@ -65,15 +65,15 @@ void time_step(benchmark::State& state, const Case& model, const Variant& varian
                                    {{models::named(model.name, model.parameters)},
                                     std::vector<Index>(kSequences),
                                     prior(variant.with_beta)},
-                                   team);
+                                   pool);
   basic::Changes changes({0, kPositions}, kPositions, kSequences);
-  basic::Chain warm_up(posterior, changes, {}, {}, Random(0), team);
+  basic::Chain warm_up(posterior, changes, {}, {}, Random(0), pool);
   Index sweep = 0;
   for (warm_up.start(false); sweep < 10; warm_up.learn()) warm_up.sweep(sweep++);
   basic::Chain chain(posterior, changes, warm_up.expected(), {50, variant.full, variant.steps}, Random(0),
-                     team);
+                     pool);
   const basic::Candidates everywhere(kPositions, kSequences);
-  basic::RowStep rows(posterior, changes, everywhere, team);
+  basic::RowStep rows(posterior, changes, everywhere, pool);
   for ([[maybe_unused]] auto iteration : state) {
     if (variant.name == "row_maximiser") {
       rows.run(basic::RowMaximiser(), {50});

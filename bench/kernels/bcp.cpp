@@ -2,8 +2,8 @@
 // positions.
 #include <vector>
 
+#include "pybasic/bai_perron/partitions.hpp"
 #include "pybasic/bcp/chain.hpp"
-#include "pybasic/classic/bai_perron.hpp"
 #include "report.hpp"
 
 namespace {
@@ -43,9 +43,9 @@ void bcp_slide(benchmark::State& state) {
 
 void bai_perron_search(benchmark::State& state) {
   const Observed data = staircase(state.range(0));
-  Team team;
+  ThreadPool pool;
   for ([[maybe_unused]] auto iteration : state) {
-    benchmark::DoNotOptimize(bai_perron::optimal_partitions(data.values, 50, 19, team));
+    benchmark::DoNotOptimize(bai_perron::optimal_partitions(data.values, 50, 19, pool));
   }
   report_per_cell(state, data.size());
 }

@@ -1,8 +1,7 @@
-#include "pybasic/classic/cbs.hpp"
-
 #include <numeric>
 #include <vector>
 
+#include "pybasic/cbs/segment.hpp"
 #include "report.hpp"
 
 namespace {
@@ -21,11 +20,11 @@ std::vector<double> centred_noise(Index size) {
 
 void cbs_scan(benchmark::State& state) {
   const auto values = centred_noise(state.range(0));
-  cbs::CircularStatistic statistic;
-  Team team;
+  circular::CircularStatistic statistic;
+  ThreadPool pool;
   while (state.KeepRunning()) {
     statistic.assign(values, 2);
-    benchmark::DoNotOptimize(classic::best_arc(statistic, 0, team));
+    benchmark::DoNotOptimize(circular::best_arc(statistic, 0, pool));
   }
   report_per_cell(state, length(values));
 }
@@ -35,7 +34,7 @@ void cbs_permutation(benchmark::State& state) {
   const auto values = centred_noise(state.range(0));
   std::vector<double> limits(cbs::kShortArc + 1);
   for (Index k = 1; k < length(limits); ++k)
-    limits[k] = 5.5 * std::sqrt(cbs::arc_variance(k, length(values)));
+    limits[k] = 5.5 * std::sqrt(circular::arc_variance(k, length(values)));
   cbs::Permutation permutation;
   permutation.assign(values, cbs::kShortArc);
   Random random(1);

@@ -1,9 +1,9 @@
 #include <valarray>
 #include <vector>
 
-#include "pybasic/classic/mscbs_carriers.hpp"
-#include "pybasic/classic/mscbs_scan.hpp"
 #include "pybasic/core/random.hpp"
+#include "pybasic/mscbs/carriers.hpp"
+#include "pybasic/mscbs/scan.hpp"
 #include "report.hpp"
 
 namespace {
@@ -20,8 +20,8 @@ mscbs::CohortSums noise(Index positions, Index sequences) {
 
 void mscbs_scan(benchmark::State& state) {
   const auto sums = noise(state.range(0), state.range(1));
-  Team team;
-  while (state.KeepRunning()) benchmark::DoNotOptimize(mscbs::best_arcs(sums, sums.groups(), 0, team));
+  ThreadPool pool;
+  while (state.KeepRunning()) benchmark::DoNotOptimize(mscbs::best_arcs(sums, sums.groups(), 0, pool));
   report_per_cell(state, sums.positions() * sums.sequences());
 }
 BENCHMARK(mscbs_scan)->Args({2000, 50})->Args({20000, 50})->Args({2000, 500});
@@ -31,10 +31,10 @@ void mscbs_carriers(benchmark::State& state) {
   std::vector<Index> cuts;
   for (Index t = 10; t < sums.positions(); t += 10) cuts.push_back(t);
   const std::vector<double> penalties(cuts.size(), 4);
-  Team team;
+  ThreadPool pool;
   while (state.KeepRunning()) {
     std::valarray<bool> carriers(false, length(cuts) * sums.sequences());
-    mscbs::choose_carriers(sums, cuts, penalties, {&carriers[0], length(cuts), sums.sequences()}, team);
+    mscbs::choose_carriers(sums, cuts, penalties, {&carriers[0], length(cuts), sums.sequences()}, pool);
     benchmark::DoNotOptimize(carriers);
   }
   report_per_cell(state, sums.positions() * sums.sequences());

@@ -1,7 +1,6 @@
-#include "pybasic/classic/pass.hpp"
-
 #include <benchmark/benchmark.h>
 
+#include "pybasic/pass/scan.hpp"
 #include "regions.hpp"
 #include "report.hpp"
 
@@ -12,9 +11,9 @@ using namespace pybasic;
 // Every interval of up to 100 positions.
 void pass_scan(benchmark::State& state) {
   const RowSums rows = weak_regions(1000, state.range(0));
-  Team team;
+  ThreadPool pool;
   for ([[maybe_unused]] auto _ : state) {
-    benchmark::DoNotOptimize(pass::scan(rows, {0, rows.positions()}, 100, 2, 21, team));
+    benchmark::DoNotOptimize(pass::scan(rows, {0, rows.positions()}, 100, 2, 21, pool));
   }
   report_per_cell(state, rows.positions() * rows.sequences());
 }

@@ -1,6 +1,5 @@
-#include "pybasic/classic/bai_perron.hpp"
-
 #include "binding.hpp"
+#include "pybasic/bai_perron/partitions.hpp"
 
 namespace pybasic::bindings {
 namespace {
@@ -10,8 +9,8 @@ py::tuple fit(const Array<double>& values, const std::vector<Index>& edges, cons
   const Data data = as_data(values);
   const auto groups = groups_between(edges, data.positions);
   const Span<const Index> lengths = as_span(min_lengths);
-  const auto fits = run(threads, advance, [&](Team& team) {
-    return bai_perron::fit(data, groups, lengths, max_changes, team);
+  const auto fits = run(threads, advance, [&](ThreadPool& pool) {
+    return bai_perron::fit(data, groups, lengths, max_changes, pool);
   });
   std::vector<Index> rows;
   std::vector<double> scales;

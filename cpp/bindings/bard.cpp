@@ -30,9 +30,9 @@ Fit infer(const Array<double>& values, const std::vector<Index>& edges, Pair nor
                           affected,
                           shift.first,
                           shift.second};
-  return run(threads, advance, [&](Team& team) {
+  return run(threads, advance, [&](ThreadPool& pool) {
     auto rows = std::make_unique<RowSums>(data);
-    bard::Posterior posterior(*rows, edges, prior, prune, Random(seed), team);
+    bard::Posterior posterior(*rows, edges, prior, prune, Random(seed), pool);
     return Fit{std::move(rows), std::move(posterior), threads};
   });
 }
@@ -48,13 +48,13 @@ Array<Index> to_pairs(const std::vector<Interval>& intervals) {
 }
 
 Array<Index> best(const Fit& fit) {
-  return to_pairs(fit.query([&](Team& team) { return fit.posterior.best(team); }));
+  return to_pairs(fit.query([&](ThreadPool& pool) { return fit.posterior.best(pool); }));
 }
 
 py::tuple draws(const Fit& fit, Index count) {
   std::vector<Index> sizes;
   std::vector<Interval> all;
-  for (const auto& drawn : fit.query([&](Team& team) { return fit.posterior.draws(count, team); })) {
+  for (const auto& drawn : fit.query([&](ThreadPool& pool) { return fit.posterior.draws(count, pool); })) {
     sizes.push_back(length(drawn));
     all.insert(all.end(), drawn.begin(), drawn.end());
   }
@@ -63,7 +63,7 @@ py::tuple draws(const Fit& fit, Index count) {
 
 Array<double> signal(const Fit& fit) {
   const auto result = new_matrix<double>(fit.rows->positions(), fit.rows->sequences());
-  fit.query([&](Team& team) { fit.posterior.fill_signal(result.second, team); });
+  fit.query([&](ThreadPool& pool) { fit.posterior.fill_signal(result.second, pool); });
   return result.first;
 }
 
@@ -73,8 +73,8 @@ py::tuple carriers(const Fit& fit, const std::vector<std::pair<Index, Index>>& p
   for (const auto& [start, end] : pairs) regions.push_back({start, end});
   const auto probability = new_matrix<double>(length(regions), fit.rows->sequences());
   std::vector<double> shifts;
-  fit.query([&](Team& team) {
-    fit.posterior.visit_carriers(regions, team, [&](Index i, const bard::Carriers& found) {
+  fit.query([&](ThreadPool& pool) {
+    fit.posterior.visit_carriers(regions, pool, [&](Index i, const bard::Carriers& found) {
       for (Index j = 0; j < fit.rows->sequences(); ++j) probability.second(i, j) = found.probability(j);
       shifts.push_back(found.shift());
     });
@@ -83,7 +83,7 @@ py::tuple carriers(const Fit& fit, const std::vector<std::pair<Index, Index>>& p
 }
 
 py::tuple carrier_statistics(const Fit& fit) {
-  const auto found = fit.query([&](Team& team) { return fit.posterior.carrier_statistics(team); });
+  const auto found = fit.query([&](ThreadPool& pool) { return fit.posterior.carrier_statistics(pool); });
   return py::make_tuple(to_array(found.carried), to_array(found.weight), to_array(found.pooled_sum),
                         to_array(found.pooled_count));
 }

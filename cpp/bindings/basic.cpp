@@ -54,9 +54,9 @@ std::unique_ptr<Problem> make_problem(const Array<double>& values, const Optiona
   std::vector<double> cuts{first.time(0) - 0.5};
   for (Index t = 1; t < first.size(); ++t) cuts.push_back((first.time(t - 1) + first.time(t)) / 2);
   cuts.push_back(first.time(first.size() - 1) + 0.5);
-  return run(threads, py::none(), [&](Team& team) {
+  return run(threads, py::none(), [&](ThreadPool& pool) {
     return std::make_unique<Problem>(
-        Problem{{cells, priors, team}, {edges, first.size(), length(cells)}, cuts});
+        Problem{{cells, priors, pool}, {edges, first.size(), length(cells)}, cuts});
   });
 }
 
@@ -83,14 +83,14 @@ struct Stretch {
 
   // Calls work(posterior, chain, changes, tally), and returns the last state.
   template <class Work>
-  std::vector<Index> run(const Problem& problem, const basic::Priors& priors, Team& team,
+  std::vector<Index> run(const Problem& problem, const basic::Priors& priors, ThreadPool& pool,
                          const Work& work) const {
     const basic::Posterior posterior(problem.posterior, priors);
     auto changes = problem.changes(state);
     basic::Chain chain(posterior, changes, expected, options, Random(stream[0]).stream(stream[1], stream[2]),
-                       team);
+                       pool);
     if (sweeps.start == 0) chain.start(stream[1] % 2 == 1);
-    basic::Tally tally(posterior, changes, team);
+    basic::Tally tally(posterior, changes, pool);
     work(posterior, chain, changes, tally);
     return changes.cells();
   }
@@ -122,10 +122,10 @@ py::dict burn_in(const Problem& problem, const basic::Priors& priors, const Stre
   Index width = 0;
   for (Index j = 0; j < problem.empty.sequences(); ++j)
     width = std::max(width, problem.posterior.sequence(j).statistics());
-  auto state = run(threads, advance, [&](Team& team) {
+  auto state = run(threads, advance, [&](ThreadPool& pool) {
     return stretch.run(
-        problem, priors, team, [&](const auto& posterior, auto& chain, const auto& changes, auto& tally) {
-          const double each = basic::burn_in(chain, changes, stretch.sweeps, learning, tally, team);
+        problem, priors, pool, [&](const auto& posterior, auto& chain, const auto& changes, auto& tally) {
+          const double each = basic::burn_in(chain, changes, stretch.sweeps, learning, tally, pool);
           expected = chain.expected();
           contested = chain.contested();
           histogram = tally.histogram();
@@ -152,13 +152,13 @@ py::dict draw(const Problem& problem, const basic::Priors& priors, Stretch stret
   basic::CellValues probability, levels, slopes;
   std::vector<Index> counts, squares, contested;
   std::vector<double> prevalence;
-  auto state = run(threads, advance, [&](Team& team) {
-    return stretch.run(problem, priors, team,
+  auto state = run(threads, advance, [&](ThreadPool& pool) {
+    return stretch.run(problem, priors, pool,
                        [&](const auto& posterior, auto& chain, const auto& changes, auto& tally) {
-                         kept = basic::draw(chain, changes, stretch.sweeps, tally, team);
+                         kept = basic::draw(chain, changes, stretch.sweeps, tally, pool);
                          probability = chain.probabilities();
                          for (const auto& [cell, line] :
-                              basic::SignalSteps(posterior, changes, problem.cut_times).run(kept, team)) {
+                              basic::SignalSteps(posterior, changes, problem.cut_times).run(kept, pool)) {
                            levels.append(cell, line.level);
                            if (line.slope != 0) slopes.append(cell, line.slope);
                          }
@@ -183,13 +183,13 @@ std::pair<Array<Index>, Index> maximise(const Problem& problem, const basic::Pri
                                         const py::object& advance) {
   const auto start = as_span(state);
   const basic::Limits limits{as_span(most)};
-  const auto [mode, held] = run(threads, advance, [&](Team& team) {
+  const auto [mode, held] = run(threads, advance, [&](ThreadPool& pool) {
     auto changes = problem.changes(start);
     basic::Candidates candidates(changes.positions(), changes.sequences());
     if (cells) candidates.list_only(as_span(*cells));
     if (cells) block = std::min<Index>(block, 24);  // so many listed cells span far more positions
     const Index count =
-        basic::maximise({problem.posterior, priors}, changes, candidates, block, team, limits);
+        basic::maximise({problem.posterior, priors}, changes, candidates, block, pool, limits);
     return std::pair(changes.cells(), count);
   });
   return {to_array(mode), held};

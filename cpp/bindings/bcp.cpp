@@ -19,7 +19,7 @@ py::dict fit(const Array<double>& values, const std::vector<Index>& edges, doubl
                          output("variance_of_means", 0.0), output("changes", false)};
   const bcp::Settings settings{{p0, w0}, burn_in, draws, seed, slide, use_bound};
   const auto fitted =
-      run(threads, advance, [&](Team& team) { return bcp::fit(data, groups, settings, cells, team); });
+      run(threads, advance, [&](ThreadPool& pool) { return bcp::fit(data, groups, settings, cells, pool); });
   result["cells"] = to_array(fitted.draws.changes);
   result["offsets"] = to_array(fitted.draws.offsets);
   result["noiseless"] = to_array(fitted.noiseless);
@@ -33,9 +33,9 @@ Array<double> conditional_means(const Array<double>& values, const std::vector<I
   const auto groups = groups_between(edges, sequence.size());
   const Matrix<const bool> drawn{changes.data(), changes.shape(0), changes.shape(1)};
   const auto means = new_matrix<double>(drawn.positions, drawn.sequences);
-  run(1, py::none(), [&](Team& team) {
+  run(1, py::none(), [&](ThreadPool& pool) {
     for (const Interval group : groups) {
-      bcp::conditional_means(Observed(sequence, group), {1, w0}, drawn, means.second, team);
+      bcp::conditional_means(Observed(sequence, group), {1, w0}, drawn, means.second, pool);
     }
   });
   return means.first;
@@ -44,7 +44,7 @@ Array<double> conditional_means(const Array<double>& values, const std::vector<I
 double log_incomplete_beta(double a, double b, double x, double y) {
   require(a > 0 && b >= -10 && a + b < 1e12, "shapes out of range");
   require(x >= 0 && (b > 0 ? y >= 0 : y > 0) && std::abs(x + y - 1) < 1e-9, "limit out of range");
-  return bcp::IncompleteBeta(a, b).log_integral(bcp::Share::of(x, y));
+  return bcp::IncompleteBeta(a, b).log_integral(bcp::Proportion::of(x, y));
 }
 
 void bind(py::module_& module) {

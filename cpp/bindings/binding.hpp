@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/core/view.hpp"
 
 namespace pybasic::bindings {
@@ -56,22 +56,22 @@ std::pair<Array<T>, Matrix<T>> new_matrix(Index positions, Index sequences) {
   return {std::move(array), view};
 }
 
-// Returns work(team), run without the GIL. Ctrl-C stops it, and so does an exception from `advance`, which
+// Returns work(pool), run without the GIL. Ctrl-C stops it, and so does an exception from `advance`, which
 // is None or takes the units of work just done.
 template <class Work>
 auto run(Index threads, const py::object& advance, const Work& work) {
   const py::gil_scoped_release released;
-  Team team(threads, [&advance](Index done) {
+  ThreadPool pool(threads, [&advance](Index done) {
     const py::gil_scoped_acquire acquired;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
     if (!advance.is_none()) advance(done);
   });
-  if constexpr (std::is_void_v<decltype(work(team))>) {
-    work(team);
-    team.report();
+  if constexpr (std::is_void_v<decltype(work(pool))>) {
+    work(pool);
+    pool.report();
   } else {
-    auto result = work(team);
-    team.report();
+    auto result = work(pool);
+    pool.report();
     return result;
   }
 }

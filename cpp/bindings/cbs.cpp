@@ -1,8 +1,7 @@
-#include "pybasic/classic/cbs.hpp"
-
 #include <optional>
 
 #include "binding.hpp"
+#include "pybasic/cbs/segment.hpp"
 
 namespace pybasic::bindings {
 namespace {
@@ -18,7 +17,7 @@ Array<bool> segment(const Array<double>& values, const std::vector<Index>& edges
                              stopping_risk, certain_t,    seed,       recentre};
   const auto changes = new_matrix<bool>(data.positions, data.sequences);
   run(threads, advance,
-      [&](Team& team) { cbs::segment(data, groups, options, changes.second, team, precisions); });
+      [&](ThreadPool& pool) { cbs::segment(data, groups, options, changes.second, pool, precisions); });
   return changes.first;
 }
 

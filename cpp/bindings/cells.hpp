@@ -32,10 +32,10 @@ inline std::vector<sums::Cells> as_cells(const Array<double>& values, const Opti
 // Runs work(j) for each sequence, without the GIL.
 template <class Work>
 void for_each_sequence(Index count, Index threads, const Work& work) {
-  run(threads, py::none(), [&](Team& team) {
-    team.for_each(count, [&](Index j, Index /*worker*/) {
+  run(threads, py::none(), [&](ThreadPool& pool) {
+    pool.for_each(count, [&](Index j, Index /*worker*/) {
       work(j);
-      team.advance();
+      pool.advance();
     });
   });
 }

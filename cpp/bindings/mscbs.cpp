@@ -1,8 +1,8 @@
 #include "binding.hpp"
-#include "pybasic/classic/mscbs_carriers.hpp"
-#include "pybasic/classic/mscbs_elimination.hpp"
-#include "pybasic/classic/mscbs_regions.hpp"
-#include "pybasic/classic/mscbs_scan.hpp"
+#include "pybasic/mscbs/carriers.hpp"
+#include "pybasic/mscbs/elimination.hpp"
+#include "pybasic/mscbs/regions.hpp"
+#include "pybasic/mscbs/scan.hpp"
 
 namespace pybasic::bindings {
 namespace {
@@ -16,8 +16,9 @@ class Cohort {
   py::list best_arcs(const std::vector<std::pair<Index, Index>>& bounds, Index resolution) const {
     std::vector<Interval> segments(bounds.size());
     for (Index i = 0; i < length(bounds); ++i) segments[i] = {bounds[i].first, bounds[i].second};
-    const auto arcs = run(threads_, py::none(),
-                          [&](Team& team) { return mscbs::best_arcs(sums_, segments, resolution, team); });
+    const auto arcs = run(threads_, py::none(), [&](ThreadPool& pool) {
+      return mscbs::best_arcs(sums_, segments, resolution, pool);
+    });
     py::list rows;
     for (const auto& arc : arcs) rows.append(py::make_tuple(arc.start, arc.end, arc.score));
     return rows;
@@ -25,8 +26,8 @@ class Cohort {
 
   Array<bool> choose_carriers(const Array<Index>& cuts, const Array<double>& penalties) const {
     const auto carriers = new_matrix<bool>(cuts.size(), sums_.sequences());
-    run(threads_, py::none(), [&](Team& team) {
-      mscbs::choose_carriers(sums_, as_span(cuts), as_span(penalties), carriers.second, team);
+    run(threads_, py::none(), [&](ThreadPool& pool) {
+      mscbs::choose_carriers(sums_, as_span(cuts), as_span(penalties), carriers.second, pool);
     });
     return carriers.first;
   }
@@ -34,7 +35,7 @@ class Cohort {
   Array<Index> relocate(const Array<Index>& cuts, const Array<bool>& carriers) const {
     auto model = segmentation(cuts, carriers);
     return to_array(
-        run(1, py::none(), [&](Team& team) { return mscbs::relocate(sums_, std::move(model), team); }));
+        run(1, py::none(), [&](ThreadPool& pool) { return mscbs::relocate(sums_, std::move(model), pool); }));
   }
 
   py::tuple eliminate(const Array<Index>& cuts, const Array<bool>& carriers,
@@ -44,9 +45,9 @@ class Cohort {
     mscbs::Elimination elimination(sums_, segmentation(cuts, carriers), as_span(carrier_penalties),
                                    as_span(change_penalties));
     const auto drops = new_matrix<double>(7, std::max<Index>(elimination.changes() - keep, 0));
-    run(1, py::none(), [&](Team& team) {
+    run(1, py::none(), [&](ThreadPool& pool) {
       while (elimination.changes() > keep) {
-        team.advance();
+        pool.advance();
         const mscbs::Drop drop = elimination.drop_weakest();
         const std::array terms{drop.likelihood, drop.pairs,      drop.log_lengths, drop.squares,
                                drop.log_jumps,  drop.count_logs, drop.faint};
@@ -61,8 +62,8 @@ class Cohort {
   }
 
   py::tuple choose_regions(const Array<Index>& cuts, double carrier_penalty, double region_penalty) const {
-    const auto regions = run(threads_, py::none(), [&](Team& team) {
-      return mscbs::choose_regions(sums_, as_span(cuts), {carrier_penalty, region_penalty}, team);
+    const auto regions = run(threads_, py::none(), [&](ThreadPool& pool) {
+      return mscbs::choose_regions(sums_, as_span(cuts), {carrier_penalty, region_penalty}, pool);
     });
     const auto bounds = new_matrix<Index>(length(regions), 2);
     const auto sums = new_matrix<double>(length(regions), sums_.sequences());

@@ -93,14 +93,14 @@ py::tuple whiten(const Array<double>& values, const Optional& weights, const Opt
   return py::make_tuple(innovations.first, factors.first);
 }
 
-py::tuple volatility(const Array<double>& squares, const std::vector<double>& hazards, double stray,
+py::tuple volatility(const Array<double>& squares, const std::vector<double>& hazards, double contamination,
                      bool smooth, Index threads) {
   const Data data = as_data(squares);
   require(length(hazards) == data.sequences, "each sequence needs a hazard");
   const auto logs = new_matrix<double>(smooth ? data.positions : 0, data.sequences);
   std::vector<double> evidence(data.sequences);
   for_each_sequence(data.sequences, threads, [&](Index j) {
-    evidence[j] = noise::Volatility(data.sequence(j), hazards[j], stray).run(logs.second.sequence(j));
+    evidence[j] = noise::Volatility(data.sequence(j), hazards[j], contamination).run(logs.second.sequence(j));
   });
   return py::make_tuple(to_array(evidence), logs.first);
 }

@@ -1,6 +1,5 @@
-#include "pybasic/classic/pass.hpp"
-
 #include "binding.hpp"
+#include "pybasic/pass/scan.hpp"
 
 namespace pybasic::bindings {
 namespace {
@@ -8,8 +7,8 @@ namespace {
 py::tuple scan(const Array<double>& values, const std::vector<Index>& edges, Index max_length,
                Index least_rank, double threshold, Index threads, const py::object& advance) {
   const Data data = as_data(values);
-  const auto regions = run(threads, advance, [&](Team& team) {
-    return pass::scan(RowSums(data), edges, max_length, least_rank, threshold, team);
+  const auto regions = run(threads, advance, [&](ThreadPool& pool) {
+    return pass::scan(RowSums(data), edges, max_length, least_rank, threshold, pool);
   });
   std::vector<Index> starts, ends, ranks;
   std::vector<double> log_statistics;

@@ -1,9 +1,8 @@
-#include "pybasic/classic/bai_perron.hpp"
-
 #include <doctest/doctest.h>
 
 #include <vector>
 
+#include "pybasic/bai_perron/partitions.hpp"
 #include "pybasic/core/random.hpp"
 
 using namespace pybasic;
@@ -37,8 +36,8 @@ TEST_CASE("bai_perron: two changes match a search of every pair") {
         least = std::min(least, cost);
       }
     }
-    Team team;
-    const auto found = bai_perron::optimal_partitions(values, min_length, 4, team);
+    ThreadPool pool;
+    const auto found = bai_perron::optimal_partitions(values, min_length, 4, pool);
     CHECK(found.rss[2] == doctest::Approx(least));
     CHECK(std::vector<Index>(found.changes.begin() + 1, found.changes.begin() + 3) == best);
   }
@@ -53,9 +52,9 @@ TEST_CASE("bai_perron: a tie goes to the earliest start") {
 }
 
 TEST_CASE("bai_perron: too little data has one partition") {
-  Team team;
+  ThreadPool pool;
   for (const std::vector<double>& values : {std::vector<double>{}, {1.0}, {1.0, 1.0, 1.0}}) {
-    const auto found = bai_perron::optimal_partitions(values, 2, 5, team);
+    const auto found = bai_perron::optimal_partitions(values, 2, 5, pool);
     CHECK(found.rss == std::vector<double>{0.0});
     CHECK(found.changes.empty());
   }

@@ -89,10 +89,10 @@ TEST_CASE("BARD's filter, backward pass, draws and mode agree with enumeration")
   const RowSums rows = sample.rows();
   for (const LengthLaw normal : {LengthLaw{2.5, 0.4}, LengthLaw{1, 0.3}}) {
     const Prior prior{normal, {2, 0.5}, 0.7, {0.3, 0.5, 0.2}, 0.5, 2};
-    Team team(2);
-    const Posterior posterior(rows, {0, 6}, prior, 0, Random(0), team);
+    ThreadPool pool(2);
+    const Posterior posterior(rows, {0, 6}, prior, 0, Random(0), pool);
     std::map<Path, double> drawn;
-    for (const auto& segments : posterior.draws(20000, team)) drawn[as_path(segments)] += 1.0 / 20000;
+    for (const auto& segments : posterior.draws(20000, pool)) drawn[as_path(segments)] += 1.0 / 20000;
     const auto weights = enumerate(rows, prior);
     std::vector<double> abnormal(6);
     double total = 0;
@@ -103,7 +103,7 @@ TEST_CASE("BARD's filter, backward pass, draws and mode agree with enumeration")
         for (Index t = start; t < end; ++t) abnormal[t] += probability;
       }
       CHECK(std::abs(drawn[path] - probability) < (4.5 * std::sqrt(probability / 20000)) + 1e-4);
-      CHECK(weight <= weights.at(as_path(posterior.best(team))));
+      CHECK(weight <= weights.at(as_path(posterior.best(pool))));
     }
     CHECK(total == doctest::Approx(1).epsilon(1e-5));
     for (Index t = 0; t < 6; ++t) CHECK(std::abs(posterior.smoothed.abnormal[t] - abnormal[t]) < 1e-5);
@@ -129,13 +129,13 @@ TEST_CASE("rejection control is unbiased and moves no partial sum by more than i
 TEST_CASE("the pruned filter's likelihood is unbiased") {
   const RowSums rows = Sample(12, 2, 2).rows();
   const Prior prior{{2, 0.3}, {2, 0.4}, 0.7, {0.4, 0.4}, 0.8, 2};
-  Team team;
-  const double exact = Posterior(rows, {0, 12}, prior, 0, Random(0), team).log_ratio;
+  ThreadPool pool;
+  const double exact = Posterior(rows, {0, 12}, prior, 0, Random(0), pool).log_ratio;
   double sum = 0;
   double squares = 0;
   for (std::uint64_t seed = 0; seed < 400; ++seed) {
     const double error =
-        std::exp(Posterior(rows, {0, 12}, prior, 0.1, Random(seed), team).log_ratio - exact) - 1;
+        std::exp(Posterior(rows, {0, 12}, prior, 0.1, Random(seed), pool).log_ratio - exact) - 1;
     sum += error;
     squares += error * error;
   }
@@ -152,8 +152,8 @@ TEST_CASE("cached odds give the direct ratios, through gaps, overflow and jumps"
   const RowSums rows = sample.rows();
   const std::vector<double> affected(135, 0.05);
   const AbnormalModel model(affected, 0.3, 1.2);
-  Team team(2);
-  SegmentRatios ratios(rows, model, team, true);
+  ThreadPool pool(2);
+  SegmentRatios ratios(rows, model, pool, true);
   ShiftIntegral direct(rows, model);
   std::vector<Index> starts;
   for (Index end = 1; end <= 150; ++end) {
@@ -167,8 +167,8 @@ TEST_CASE("cached odds give the direct ratios, through gaps, overflow and jumps"
 
 TEST_CASE("BARD refuses what it cannot compute") {
   const RowSums rows = Sample(4, 2, 0).rows();
-  Team team;
-  const auto fit = [&](const Prior& prior) { return Posterior(rows, {0, 4}, prior, 0, Random(0), team); };
+  ThreadPool pool;
+  const auto fit = [&](const Prior& prior) { return Posterior(rows, {0, 4}, prior, 0, Random(0), pool); };
   CHECK_THROWS_AS(fit({{}, {}, 0.5, {0.5}, 0, 1}), std::invalid_argument);
   CHECK_THROWS_AS(fit({{}, {}, 0.5, {0.5, 1}, 0, 1}), std::invalid_argument);
   CHECK_THROWS_AS(fit({{}, {}, 0.5, {0.5, 0.5}, 1, 1}), std::invalid_argument);

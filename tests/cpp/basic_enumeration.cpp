@@ -1,10 +1,10 @@
 #include "basic_enumeration.hpp"
 
 // Out of line, so that every model's kernels are compiled once.
-pybasic::basic::Posterior tiny::Problem::posterior(Team& team) const {
+pybasic::basic::Posterior tiny::Problem::posterior(ThreadPool& pool) const {
   std::vector<sums::Cells> data;
   for (Index j = 0; j < sequences(); ++j) data.push_back(sequence(j));
-  return {data, {all_models(), model_of, {points, betas, sequences()}}, team};
+  return {data, {all_models(), model_of, {points, betas, sequences()}}, pool};
 }
 
 double tiny::Problem::log_marginal(Index j, Interval segment) const {

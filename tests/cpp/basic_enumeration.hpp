@@ -64,7 +64,7 @@ struct Problem {
   sums::Cells sequence(Index j) const {
     return {{&cells[j * positions], positions}, weights, times, background};
   }
-  basic::Posterior posterior(Team& team) const;
+  basic::Posterior posterior(ThreadPool& pool) const;
 
   // log P(segment) of sequence j, by the dense Gaussian or from the segment's own cells.
   double log_marginal(Index j, Interval segment) const;

@@ -39,8 +39,8 @@ TEST_CASE("each of BASIC's maximisers reaches the best pattern of its kind") {
     const Enumeration enumeration(problem);
     const auto all = enumeration.patterns();
     const Pattern start = all[Random(seed).below(length(all))];
-    Team team;
-    const auto posterior = problem.posterior(team);
+    ThreadPool pool;
+    const auto posterior = problem.posterior(pool);
 
     // After a pass, each row or column must be the best given the new earlier ones and the old later ones.
     const auto check_pass = [&](Pattern after, Index count, Pattern (*bits)(Index)) {
@@ -53,18 +53,18 @@ TEST_CASE("each of BASIC's maximisers reaches the best pattern of its kind") {
     };
     auto changes = problem.changes(start);
     basic::Candidates everywhere(6, 3);
-    basic::RowStep(posterior, changes, everywhere, team).run(basic::RowMaximiser(), {50});
+    basic::RowStep(posterior, changes, everywhere, pool).run(basic::RowMaximiser(), {50});
     check_pass(pattern_of(changes), 3, row_bits);
 
     changes = problem.changes(start);
     basic::ColumnMaximiser columns(posterior.prior());
     std::vector<Index> positions;
     everywhere.draw_columns(changes, 0, Random(0), positions);
-    basic::ColumnStep(posterior, changes, team).run(columns, positions);
+    basic::ColumnStep(posterior, changes, pool).run(columns, positions);
     check_pass(pattern_of(changes), 6, column_bits);
 
     changes = problem.changes(start);
-    for (int pass = 0; pass < 10; ++pass) basic::SwapStep(posterior, changes, team).maximise();
+    for (int pass = 0; pass < 10; ++pass) basic::SwapStep(posterior, changes, pool).maximise();
     const Pattern settled = pattern_of(changes);
     CHECK(enumeration.log_weight(settled) >= enumeration.log_weight(start) - 1e-9);
     for (Index t = 1; t < 5; ++t) {
@@ -82,11 +82,11 @@ TEST_CASE("BASIC's mode beats its start and every change to one row or column") 
     const Enumeration enumeration(problem);
     const auto all = enumeration.patterns();
     const Pattern start = all[Random(seed).below(length(all))];
-    Team team;
-    const auto posterior = problem.posterior(team);
+    ThreadPool pool;
+    const auto posterior = problem.posterior(pool);
     auto changes = problem.changes(start);
     const double before = posterior.log_density(changes);
-    basic::maximise(posterior, changes, {6, 3}, seed % 2 == 0 ? 50 : 2, team);
+    basic::maximise(posterior, changes, {6, 3}, seed % 2 == 0 ? 50 : 2, pool);
     const Pattern mode = pattern_of(changes);
     const double weight = enumeration.log_weight(mode);
     CHECK(weight >= enumeration.log_weight(start) - 1e-9);
@@ -99,14 +99,14 @@ TEST_CASE("BASIC's mode beats its start and every change to one row or column") 
 
 TEST_CASE("BASIC's mode keeps within its limits and reports where they bind") {
   const Problem problem(12, {0, 0, 0, 0}, 1);
-  Team team;
-  const auto posterior = problem.posterior(team);
+  ThreadPool pool;
+  const auto posterior = problem.posterior(pool);
   auto changes = problem.changes();
-  CHECK(basic::maximise(posterior, changes, {12, 4}, 50, team) == 0);
+  CHECK(basic::maximise(posterior, changes, {12, 4}, 50, pool) == 0);
   CHECK(changes.count(6) == 4);
   const std::vector<Index> most(12, 2);
   changes = problem.changes();
-  CHECK(basic::maximise(posterior, changes, {12, 4}, 50, team, {most}) > 0);
+  CHECK(basic::maximise(posterior, changes, {12, 4}, 50, pool, {most}) > 0);
   for (Index t = 0; t < 12; ++t) CHECK(changes.count(t) <= 2);
 }
 
@@ -115,8 +115,8 @@ TEST_CASE("a long block and listed cells give the row maximiser the mode of the 
   Random random(3);
   for (Index t = 0; t < 150; ++t) problem.cells[t] = cell(0, t / 23 % 2 == 1, random);
   problem.points = {{1, 0.02}};
-  Team team;
-  const auto posterior = problem.posterior(team);
+  ThreadPool pool;
+  const auto posterior = problem.posterior(pool);
   for (const Index step : {1, 3}) {
     std::vector<Index> listed;
     for (Index t = step; t < 150; t += step) listed.push_back(t);
@@ -132,7 +132,7 @@ TEST_CASE("a long block and listed cells give the row maximiser the mode of the 
     basic::Candidates candidates(150, 1);
     candidates.list_only(listed);
     auto changes = problem.changes();
-    basic::RowStep(posterior, changes, candidates, team).run(basic::RowMaximiser(), {150});
+    basic::RowStep(posterior, changes, candidates, pool).run(basic::RowMaximiser(), {150});
     CHECK(posterior.log_density(changes) - (149 * std::log(0.98)) == doctest::Approx(best[150]));
   }
 }

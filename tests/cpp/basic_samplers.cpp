@@ -47,10 +47,10 @@ double largest_error(const basic::Changes& changes, std::vector<double> exact, I
 // Of the draws, and of the row step's own probabilities.
 double largest_error(const Problem& problem, const basic::Options& options, std::vector<double> exact,
                      Pattern start = 0) {
-  Team team;
-  const auto posterior = problem.posterior(team);
+  ThreadPool pool;
+  const auto posterior = problem.posterior(pool);
   auto changes = problem.changes(start);
-  basic::Chain chain(posterior, changes, arbitrary(problem), options, Random(7), team);
+  basic::Chain chain(posterior, changes, arbitrary(problem), options, Random(7), pool);
   const Index sweeps = options.full ? kSweeps : 2 * kSweeps;
   const double of_draws = largest_error(changes, exact, sweeps, [&](Index number) { chain.sweep(number); });
   if (!options.steps.rows) return of_draws;
@@ -143,10 +143,10 @@ TEST_CASE("BASIC's rows sample the posterior when they skip cells") {
 
 TEST_CASE("one whole row gives its exact probabilities at once, and a longer block agrees with short ones") {
   const auto probabilities = [](const Problem& problem, Index block, Index sweeps) {
-    Team team;
-    const auto posterior = problem.posterior(team);
+    ThreadPool pool;
+    const auto posterior = problem.posterior(pool);
     auto changes = problem.changes();
-    basic::Chain chain(posterior, changes, {}, {block, true, kRows}, Random(1), team);
+    basic::Chain chain(posterior, changes, {}, {block, true, kRows}, Random(1), pool);
     for (Index sweep = 0; sweep < sweeps; ++sweep) chain.sweep(sweep);
     const basic::CellValues sums = chain.probabilities();
     std::vector<double> means(problem.positions);
@@ -194,12 +194,12 @@ TEST_CASE("each of the regrouping moves samples the posterior, given the changes
     for (std::size_t i = 0, size = all.size(); i < size; ++i) all.push_back(all[i] | (Pattern{1} << bit));
   }
   const auto exact = Enumeration(problem).marginals(all);
-  Team team;
-  const auto posterior = problem.posterior(team);
+  ThreadPool pool;
+  const auto posterior = problem.posterior(pool);
   for (int move = 0; move < 4; ++move) {
     CAPTURE(move);
     auto changes = problem.changes(fixed);
-    basic::Regrouping step(posterior, changes, team, {move == 0, move == 1, move == 2, move == 3});
+    basic::Regrouping step(posterior, changes, pool, {move == 0, move == 1, move == 2, move == 3});
     const auto run = [&](Index number) { step.run(positions, {0, 8}, 2, Random(number)); };
     CHECK(largest_error(changes, exact, kSweeps / 2, run) < kTolerance);
   }
@@ -248,12 +248,12 @@ TEST_CASE("BASIC draws the same on one thread and on three, and its tally counts
   const Problem problem(1500, {0, 0, 0, 5, 0, 1, 0, 0, 3, 0, 0, 0}, 16, 0.03);
   std::vector<std::vector<Index>> states;
   for (const Index threads : {1, 3}) {
-    Team team(threads);
-    const auto posterior = problem.posterior(team);
+    ThreadPool pool(threads);
+    const auto posterior = problem.posterior(pool);
     auto changes = problem.changes();
-    basic::Chain chain(posterior, changes, {}, {}, Random(1), team);
+    basic::Chain chain(posterior, changes, {}, {}, Random(1), pool);
     chain.start(true);
-    basic::Tally tally(posterior, changes, team);
+    basic::Tally tally(posterior, changes, pool);
     for (Index sweep = 0; sweep < 6; ++sweep) {
       chain.sweep(sweep);
       chain.learn();

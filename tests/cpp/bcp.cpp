@@ -34,8 +34,8 @@ std::vector<Index> consensus_of(const std::vector<std::vector<Index>>& partition
     draws.changes.insert(draws.changes.end(), changes.begin(), changes.end());
     draws.end_draw();
   }
-  Team team;
-  return Consensus(draws, positions).changes(team);
+  ThreadPool pool;
+  return Consensus(draws, positions).changes(pool);
 }
 
 }  // namespace

@@ -1,5 +1,3 @@
-#include "pybasic/classic/cbs.hpp"
-
 #include <doctest/doctest.h>
 
 #include <algorithm>
@@ -8,6 +6,8 @@
 #include <map>
 #include <numeric>
 #include <vector>
+
+#include "pybasic/cbs/segment.hpp"
 
 using namespace pybasic;
 
@@ -62,8 +62,8 @@ double share_significant(Index hits, double risk, Index& draws) {
 
 TEST_CASE("cbs: the pruned scan finds the best of all arcs") {
   Random random(1);
-  Team team;
-  cbs::CircularStatistic statistic;
+  ThreadPool pool;
+  circular::CircularStatistic statistic;
   for (int trial = 0; trial < 200; ++trial) {
     const Index n = 2 + random.below(trial % 10 == 0 ? 600 : 70);
     const Index min_length = 1 + random.below(6);
@@ -77,7 +77,7 @@ TEST_CASE("cbs: the pruned scan finds the best of all arcs") {
       }
     }
     statistic.assign(x, min_length);
-    const classic::Arc arc = classic::best_arc(statistic, 0, team);
+    const circular::Arc arc = circular::best_arc(statistic, 0, pool);
     CHECK(arc.score == doctest::Approx(best).epsilon(1e-10));
     CHECK(statistic.bound(0, arc.start, arc.end) == arc.score);
   }
@@ -147,13 +147,13 @@ TEST_CASE("cbs: on normal values the bound is Chernoff's, 2 exp(−z²/2)") {
 
 TEST_CASE("cbs: the tail approximation is close to the simulated tail") {
   Random random(6);
-  Team team;
-  cbs::CircularStatistic statistic;
+  ThreadPool pool;
+  circular::CircularStatistic statistic;
   int above = 0;
   for (int run = 0; run < 2000; ++run) {
     const auto x = centred_sample(220, 0, random);
     statistic.assign(x, 26);
-    const double between = classic::best_arc(statistic, 0, team).score;
+    const double between = circular::best_arc(statistic, 0, pool).score;
     above += between * 218 / (std::inner_product(x.begin(), x.end(), x.begin(), 0.0) - between) > 3.6 * 3.6;
   }
   CHECK(above / 2000.0 / cbs::long_arc_tail(3.6, 220, 26) == doctest::Approx(1).scale(0).epsilon(0.3));
@@ -208,7 +208,7 @@ std::vector<double> some_weights(Index n, Random& random) {
 
 TEST_CASE("cbs: the pruned scan finds the best of all weighted arcs") {
   Random random(7);
-  Team team;
+  ThreadPool pool;
   for (int trial = 0; trial < 200; ++trial) {
     const Index min_length = 1 + random.below(6);
     const Index n = 4 + (2 * min_length) + random.below(trial % 10 == 0 ? 600 : 70);
@@ -216,7 +216,7 @@ TEST_CASE("cbs: the pruned scan finds the best of all weighted arcs") {
     const auto w = some_weights(n, random);
     cbs::UnequalWeights sequence(x, w, min_length, false);
     REQUIRE(sequence.select({0, n}));
-    CHECK(sequence.best_arc(team).score / n ==
+    CHECK(sequence.best_arc(pool).score / n ==
           doctest::Approx(best_weighted_share(x, w, min_length, n - min_length)).epsilon(1e-8));
   }
 }

@@ -8,7 +8,7 @@
 #include "pybasic/core/log_space.hpp"
 #include "pybasic/core/quick_math.hpp"
 #include "pybasic/core/random.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 
 using namespace pybasic;
 
@@ -49,17 +49,17 @@ TEST_CASE("streams with neighbouring keys are uniform and uncorrelated") {
   CHECK(std::abs(product) < 0.0015);
 }
 
-TEST_CASE("a team runs each task once, and still works after one has failed") {
-  Team team(3);
+TEST_CASE("a pool runs each task once, and still works after one has failed") {
+  ThreadPool pool(3);
   const auto failing = [](Index i, Index /*worker*/) { require(i != 40, "task 40"); };
-  CHECK_THROWS_WITH(team.for_each(100, failing), "task 40");
+  CHECK_THROWS_WITH(pool.for_each(100, failing), "task 40");
   std::vector<int> runs(50);
-  for (int round = 0; round < 200; ++round) team.for_each(50, [&](Index i, Index /*worker*/) { ++runs[i]; });
+  for (int round = 0; round < 200; ++round) pool.for_each(50, [&](Index i, Index /*worker*/) { ++runs[i]; });
   CHECK(runs == std::vector<int>(50, 200));
 }
 
-TEST_CASE("a listener stops a team by throwing") {
-  Team team(2, [](Index /*done*/) { throw std::runtime_error("stop"); });
-  const auto endless = [&](Index /*task*/, Index /*worker*/) { team.wait_until([] { return false; }); };
-  CHECK_THROWS_WITH(team.for_each(2, endless), "stop");
+TEST_CASE("a listener stops a pool by throwing") {
+  ThreadPool pool(2, [](Index /*done*/) { throw std::runtime_error("stop"); });
+  const auto endless = [&](Index /*task*/, Index /*worker*/) { pool.wait_until([] { return false; }); };
+  CHECK_THROWS_WITH(pool.for_each(2, endless), "stop");
 }

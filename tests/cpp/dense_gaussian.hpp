@@ -17,7 +17,7 @@ using Real = long double;
 
 // All but phi are variances. The level applies at time `origin`.
 struct Model {
-  double phi = 0, wander = 0, white = 1, level = 0, slope = 0, drift = 0;
+  double phi = 0, ar = 0, white = 1, level = 0, slope = 0, drift = 0;
   double origin = 0;
   double mean = 0;
 };
@@ -57,10 +57,10 @@ class Gaussian {
  public:
   Gaussian(const sums::Cells& cells, Interval segment, const Model& model)
       : cells_(cells), segment_(segment), model_(model) {
-    double variance = model.wander / cells.precision(0);
+    double variance = model.ar / cells.precision(0);
     for (Index t = 0; t < segment.end; ++t) {
       const double kept = t == 0 ? 1 : std::pow(model.phi, 2 * (cells.time(t) - cells.time(t - 1)));
-      variance = (kept * variance) + ((1 - kept) * model.wander / cells.precision(t));
+      variance = (kept * variance) + ((1 - kept) * model.ar / cells.precision(t));
       if (t >= segment.start && cells.observed(t)) append(t, variance);
     }
     innovations_ = whitened([&](Index t) { return cells.values[t] - model.mean; });
@@ -98,22 +98,22 @@ class Gaussian {
 
  private:
   // Adds a row to Cholesky's factor.
-  void append(Index t, double wander) {
+  void append(Index t, double ar) {
     seen_.push_back(t);
-    wanders_.push_back(wander);
+    ar_variances_.push_back(ar);
     std::vector<Real>& row = factor_.emplace_back();
     for (Index i = 0; i < length(seen_); ++i) {
-      Real rest = covariance(seen_[i], t, wanders_[i]);
+      Real rest = covariance(seen_[i], t, ar_variances_[i]);
       for (Index k = 0; k < i; ++k) rest -= row[k] * factor_[i][k];
       row.push_back(seen_[i] == t ? std::sqrt(rest) : rest / factor_[i][i]);
     }
   }
 
-  // For s ≤ t, where the autoregression has variance `wander` at s.
-  Real covariance(Index s, Index t, double wander) const {
+  // For s ≤ t, where the autoregression has variance `ar` at s.
+  Real covariance(Index s, Index t, double ar) const {
     const auto time = [&](Index i) { return Real{cells_.time(i)}; };
     Real total = model_.level + (model_.slope * (time(s) - model_.origin) * (time(t) - model_.origin)) +
-                 (wander * std::pow(Real{model_.phi}, time(t) - time(s)));
+                 (ar * std::pow(Real{model_.phi}, time(t) - time(s)));
     for (Index k = segment_.start + 1; k < s; ++k)
       total += model_.drift * (time(k) - time(k - 1)) / cells_.precision(k) * (time(s) - time(k)) *
                (time(t) - time(k));
@@ -141,7 +141,7 @@ class Gaussian {
   Interval segment_;
   Model model_;
   std::vector<Index> seen_;
-  std::vector<double> wanders_;
+  std::vector<double> ar_variances_;
   std::vector<std::vector<Real>> factor_;
   std::vector<Real> innovations_;
 };

@@ -6,11 +6,11 @@
 #include <valarray>
 #include <vector>
 
-#include "pybasic/classic/mscbs_carriers.hpp"
-#include "pybasic/classic/mscbs_elimination.hpp"
-#include "pybasic/classic/mscbs_regions.hpp"
-#include "pybasic/classic/mscbs_scan.hpp"
 #include "pybasic/core/random.hpp"
+#include "pybasic/mscbs/carriers.hpp"
+#include "pybasic/mscbs/elimination.hpp"
+#include "pybasic/mscbs/regions.hpp"
+#include "pybasic/mscbs/scan.hpp"
 
 using namespace pybasic;
 
@@ -74,7 +74,7 @@ double best_total(const Sample& sample, const std::vector<Index>& bounds,
 
 TEST_CASE("mscbs: the pruned scan finds the best of all arcs") {
   Random random(1);
-  Team team;
+  ThreadPool pool;
   for (const Index sequences : {1, 1, 1, 2, 3, 9, 17, 530}) {
     for (const double shift : {0.0, 1.5}) {
       const Index positions = sequences > 100 ? 12 : 4 + random.below(60);
@@ -85,7 +85,7 @@ TEST_CASE("mscbs: the pruned scan finds the best of all arcs") {
         for (Index end = start + 1; end <= segment.end; ++end)
           best = std::max(best, sample.mixture(segment, start, end));
       }
-      const auto arc = mscbs::best_arcs({sample.data, {0, positions}}, {segment}, 0, team).front();
+      const auto arc = mscbs::best_arcs({sample.data, {0, positions}}, {segment}, 0, pool).front();
       CHECK(arc.score == doctest::Approx(best).epsilon(1e-4));
       CHECK(sample.mixture(segment, arc.start, arc.end) == doctest::Approx(best).epsilon(1e-4));
     }
@@ -94,25 +94,25 @@ TEST_CASE("mscbs: the pruned scan finds the best of all arcs") {
 
 TEST_CASE("mscbs: a scan on a grid is refined to the exact ends of a clear arc") {
   Random random(2);
-  Team team;
+  ThreadPool pool;
   const Sample sample(1003, 12, 1, random);
   const mscbs::CohortSums sums(sample.data, {0, 1003});
-  const auto exact = mscbs::best_arcs(sums, {{0, 1003}}, 0, team).front();
-  const auto coarse = mscbs::best_arcs(sums, {{0, 1003}}, 4, team).front();
+  const auto exact = mscbs::best_arcs(sums, {{0, 1003}}, 0, pool).front();
+  const auto coarse = mscbs::best_arcs(sums, {{0, 1003}}, 4, pool).front();
   CHECK(coarse.start == exact.start);
   CHECK(coarse.end == exact.end);
 }
 
 TEST_CASE("mscbs: the carriers are the best of all subsets of the candidates") {
   Random random(3);
-  Team team;
+  ThreadPool pool;
   const std::vector<Index> cuts{1, 2, 3, 7, 8, 15, 20, 21, 29};
   const Sample sample(30, 40, 2, random);
   std::vector<double> penalties(cuts.size());
   for (double& penalty : penalties) penalty = (2.5 * random.uniform()) - 0.5;
   std::valarray<bool> cells(false, cuts.size() * 40);
   const Matrix<bool> carriers{&cells[0], length(cuts), 40};
-  mscbs::choose_carriers({sample.data, {0, 30}}, cuts, penalties, carriers, team);
+  mscbs::choose_carriers({sample.data, {0, 30}}, cuts, penalties, carriers, pool);
   for (Index j = 0; j < 40; ++j) {
     const auto value = [&](unsigned subset) {
       double total = 0;
@@ -135,13 +135,13 @@ TEST_CASE("mscbs: the carriers are the best of all subsets of the candidates") {
 
 TEST_CASE("mscbs: the regions are the best of all disjoint ones") {
   Random random(4);
-  Team team;
+  ThreadPool pool;
   const std::vector<Index> bounds{0, 2, 3, 9, 10, 17, 26, 27, 33, 40};
   for (int trial = 0; trial < 20; ++trial) {
     const Sample sample(40, 4, trial * 0.1, random);
     const mscbs::CohortSums sums(sample.data, {0, 40});
     double total = 0;
-    for (const Interval& region : mscbs::best_regions(sums, bounds, {1, 2}, team)) {
+    for (const Interval& region : mscbs::best_regions(sums, bounds, {1, 2}, pool)) {
       total += mscbs::region_score(sums, region, {1, 2}).net;
     }
     CHECK(total == doctest::Approx(best_total(sample, bounds, 0)));

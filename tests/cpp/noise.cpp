@@ -10,12 +10,12 @@ using namespace pybasic;
 
 namespace {
 
-// phi, wander, white, level, slope, drift
+// phi, ar, white, level, slope, drift
 const std::vector<noise::Parameters<double>> kParameters{
     {0, 0, 1.2, 4, 0, 0}, {0.8, 1.5, 0, 4, 0, 0}, {0.7, 0.6, 0.5, 3, 0.2, 0}, {0.9, 0.3, 0.8, 5, 0.1, 0.05}};
 
 dense::Gaussian segment_of(const sums::Cells& cells, Interval segment, const noise::Parameters<double>& p) {
-  return {cells, segment, {p.phi, p.wander, p.white, p.level, p.slope, p.drift, cells.time(segment.start)}};
+  return {cells, segment, {p.phi, p.ar, p.white, p.level, p.slope, p.drift, cells.time(segment.start)}};
 }
 
 struct Enumerated {
@@ -71,8 +71,8 @@ TEST_CASE("the Kalman filter along given changes matches the dense Gaussian, in 
         logs += exact.log_determinant();
         expected.insert(expected.end(), exact.innovations().begin(), exact.innovations().end());
       }
-      const auto lanes = noise::fit_given<noise::Eight>(
-          cells, starts, {p.phi, p.wander, p.white, p.level, p.slope, p.drift});
+      const auto lanes =
+          noise::fit_given<noise::Eight>(cells, starts, {p.phi, p.ar, p.white, p.level, p.slope, p.drift});
       CHECK(lanes.squares.largest() == doctest::Approx(squares).epsilon(1e-9));
       CHECK(lanes.log_variances.largest() == doctest::Approx(logs).epsilon(1e-9));
       std::vector<double> innovations(kLength);

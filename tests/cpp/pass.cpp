@@ -1,11 +1,10 @@
-#include "pybasic/classic/pass.hpp"
-
 #include <doctest/doctest.h>
 
 #include <cmath>
 #include <vector>
 
 #include "pybasic/core/random.hpp"
+#include "pybasic/pass/scan.hpp"
 
 using namespace pybasic;
 
@@ -23,8 +22,8 @@ TEST_CASE("PASS finds a region across its tasks' edges and cuts it at a group's"
     cells[i] = random.normal() + (i < 600 && i % 200 >= 60 && i % 200 < 90 ? 8 : 0);
   }
   cells[70] = NAN;
-  Team team(2);
-  const auto regions = pass::scan(RowSums(Data{cells.data(), 200, 7}), {0, 80, 200}, 1000, 2, 500, team);
+  ThreadPool pool(2);
+  const auto regions = pass::scan(RowSums(Data{cells.data(), 200, 7}), {0, 80, 200}, 1000, 2, 500, pool);
   REQUIRE(regions.size() == 2);
   CHECK(std::vector{regions[0].interval.start, regions[0].interval.end, regions[1].interval.start,
                     regions[1].interval.end} == std::vector<Index>{60, 80, 80, 90});

@@ -21,7 +21,13 @@ PYTHON_LAYERS = [
     {"cli"},
     {"__main__"},
 ]
-CPP_LAYERS = [{"core"}, {"sums"}, {"models", "noise"}, {"bard", "basic", "bcp", "classic"}]
+CPP_LAYERS = [
+    {"core"},
+    {"circular", "sums"},
+    {"models", "noise"},
+    {"bai_perron", "bard", "basic", "bcp", "cbs", "mscbs", "pass"},
+    {"classic"},  # forwards a path of version 0.1
+]
 
 
 def python_imports():

@@ -8,7 +8,7 @@
 #include "pybasic/bard/lattice.hpp"
 #include "pybasic/bard/rejection_control.hpp"
 #include "pybasic/core/random.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 
 namespace pybasic::bard {
 
@@ -24,7 +24,7 @@ struct Smoothed {
 };
 
 // `thinning` drops improbable segments from the list, and affects nothing else.
-inline Smoothed smooth(const Lattice& lattice, RejectionControl thinning, Team& team) {
+inline Smoothed smooth(const Lattice& lattice, RejectionControl thinning, ThreadPool& pool) {
   const Index positions = lattice.positions();
   Smoothed result{std::vector<double>(positions), std::vector<double>(term_count(1)), {}};
   std::vector<ByKind<double>> starting(positions + 1);  // P(a segment of this kind starts here | data)
@@ -53,7 +53,7 @@ inline Smoothed smooth(const Lattice& lattice, RejectionControl thinning, Team& 
       }
     }
     result.abnormal[end - 1] = std::clamp(inside, 0.0, 1.0);
-    if (end % 256 == 0) team.advance();
+    if (end % 256 == 0) pool.advance();
   }
   for (const Index kind : kKinds) result.counts[opening_term(kind)] = starting[0][kind];
   return result;
@@ -79,7 +79,7 @@ inline std::vector<Interval> draw_segments(const Lattice& lattice, Random random
 }
 
 // The abnormal segments of the most probable segmentation, in order.
-inline std::vector<Interval> best_segments(const Lattice& lattice, Team& team) {
+inline std::vector<Interval> best_segments(const Lattice& lattice, ThreadPool& pool) {
   struct Step {
     double log_probability = -kInfinity;
     Index kind = kNormal;
@@ -99,7 +99,7 @@ inline std::vector<Interval> best_segments(const Lattice& lattice, Team& team) {
         if (value > before[end][next].log_probability) before[end][next] = {value, kind, best.start};
       }
     }
-    if (end % 256 == 0) team.advance();
+    if (end % 256 == 0) pool.advance();
   }
   std::vector<Interval> segments;
   for (Index end = lattice.positions(), kind = Lattice::kBeyond; end > 0;) {

@@ -17,7 +17,7 @@ class Filter {
   Filter(const HiddenProcess& process, Interval group, double prune, Random random)
       : process_(&process), group_(group), prune_(prune), random_(random), lattice_(group.size()) {}
 
-  Lattice run(SegmentRatios& ratios, Team& team) && {
+  Lattice run(SegmentRatios& ratios, ThreadPool& pool) && {
     ByKind<double> entering{(*process_)[opening_term(kNormal)], (*process_)[opening_term(kAbnormal)]};
     for (Index end = 1; end <= group_.size(); ++end) {
       for (const Index kind : kKinds) {
@@ -30,7 +30,7 @@ class Filter {
       const Index kept = length(particles_[kNormal]) + length(particles_[kAbnormal]);
       lattice_.particles += kept;
       lattice_.most_particles = std::max(lattice_.most_particles, kept);
-      team.advance(1);
+      pool.advance(1);
     }
     lattice_.log_ratio = entering[Lattice::kBeyond];
     return std::move(lattice_);

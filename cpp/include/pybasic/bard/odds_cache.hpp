@@ -30,11 +30,11 @@ class OddsCache {
   // Prepares for segments that end at `end`. False if the base cannot stay put long enough to pay.
   bool move_to(Index end) {
     if (shared_.base < 0 || !within_reach({shared_.base, end})) {
-      wary_ = shared_.base >= 0 && end - shared_.base <= kBrief;
+      last_base_brief_ = shared_.base >= 0 && end - shared_.base <= kBrief;
       shared_.base = end;
       rows_->read({end, end}, sums_);
     }
-    if (wary_ && end - shared_.base < kBrief) return false;
+    if (last_base_brief_ && end - shared_.base < kBrief) return false;
     fill(shared_, sums_, false);
     return true;
   }
@@ -118,7 +118,7 @@ class OddsCache {
   const AbnormalModel* model_;
   IntervalSums sums_;
   Factors shared_;
-  bool wary_ = false;  // the last base was brief, so this one must outlast it before it is used
+  bool last_base_brief_ = false;  // the last base was brief, so this one must outlast it before it is used
 };
 
 }  // namespace pybasic::bard

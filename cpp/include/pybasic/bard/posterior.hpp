@@ -30,9 +30,9 @@ struct CarrierStatistics {
 
 class Posterior {
  public:
-  // Advances the team by one for each position. `rows` must outlive the posterior.
+  // Advances the pool by one for each position. `rows` must outlive the posterior.
   Posterior(const RowSums& rows, const std::vector<Index>& edges, const Prior& prior, double prune,
-            Random random, Team& team)
+            Random random, ThreadPool& pool)
       : rows_(&rows),
         model_(prior.affected, prior.least_shift, prior.most_shift),
         groups_(groups_between(edges, rows.positions())),
@@ -44,15 +44,15 @@ class Posterior {
     const HiddenProcess process(prior.normal, prior.abnormal, prior.return_probability, longest);
     std::vector<Smoothed> parts(groups_.size());
     // Whole groups make the better tasks, if they keep every thread busy.
-    const bool by_group = longest * team.size() <= rows.positions();
+    const bool by_group = longest * pool.size() <= rows.positions();
     const auto infer = [&](Index g, Index /*worker*/) {
-      SegmentRatios ratios(rows, model_, team, !by_group);
-      lattices_[g] = Filter(process, groups_[g], prune, random_.stream(kFilter, g)).run(ratios, team);
+      SegmentRatios ratios(rows, model_, pool, !by_group);
+      lattices_[g] = Filter(process, groups_[g], prune, random_.stream(kFilter, g)).run(ratios, pool);
       const RejectionControl thinning(kCoarser * prune, random_.stream(kThinning, g).uniform());
-      parts[g] = smooth(lattices_[g], thinning, team);
+      parts[g] = smooth(lattices_[g], thinning, pool);
     };
     if (by_group) {
-      team.for_each(length(groups_), infer);
+      pool.for_each(length(groups_), infer);
     } else {
       for (Index g = 0; g < length(groups_); ++g) infer(g, 0);
     }
@@ -65,25 +65,25 @@ class Posterior {
   Smoothed smoothed;
 
   // The abnormal segments of the most probable segmentation.
-  std::vector<Interval> best(Team& team) const {
-    return over_groups([&](Index g) { return best_segments(lattices_[g], team); });
+  std::vector<Interval> best(ThreadPool& pool) const {
+    return over_groups([&](Index g) { return best_segments(lattices_[g], pool); });
   }
 
   // The abnormal segments of each of `count` independent draws.
-  std::vector<std::vector<Interval>> draws(Index count, Team& team) const {
+  std::vector<std::vector<Interval>> draws(Index count, ThreadPool& pool) const {
     require(count >= 0, "the number of draws may not be negative");
     std::vector<std::vector<Interval>> drawn(count);
-    team.for_each(count, [&](Index i, Index /*worker*/) {
+    pool.for_each(count, [&](Index i, Index /*worker*/) {
       drawn[i] =
           over_groups([&](Index g) { return draw_segments(lattices_[g], random_.stream(kDraws, i, g)); });
-      team.advance();
+      pool.advance();
     });
     return drawn;
   }
 
   // Calls visit(i, carriers) for each of the intervals, in order and on the calling thread.
   template <class Visit>
-  void visit_carriers(const std::vector<Interval>& intervals, Team& team, const Visit& visit) const {
+  void visit_carriers(const std::vector<Interval>& intervals, ThreadPool& pool, const Visit& visit) const {
     for (const Interval interval : intervals) {
       require(interval.start >= 0 && interval.start < interval.end && interval.end <= rows_->positions(),
               "an interval must lie within the data");
@@ -91,15 +91,15 @@ class Posterior {
     std::vector<Carriers> batch(std::min(kBatch, length(intervals)), Carriers(*rows_, model_));
     for (Index first = 0; first < length(intervals); first += kBatch) {
       const Index count = std::min(kBatch, length(intervals) - first);
-      team.for_each(count, [&](Index i, Index /*worker*/) { batch[i].infer(intervals[first + i]); });
+      pool.for_each(count, [&](Index i, Index /*worker*/) { batch[i].infer(intervals[first + i]); });
       for (Index i = 0; i < count; ++i) visit(first + i, batch[i]);
-      team.advance();
+      pool.advance();
     }
   }
 
-  CarrierStatistics carrier_statistics(Team& team) const {
+  CarrierStatistics carrier_statistics(ThreadPool& pool) const {
     CarrierStatistics result{std::vector<double>(rows_->sequences()), {}, {}, {}};
-    visit_carriers(listed(), team, [&](Index i, Carriers& carriers) {
+    visit_carriers(listed(), pool, [&](Index i, Carriers& carriers) {
       const auto [interval, weight] = smoothed.segments[i];
       for (Index j = 0; j < rows_->sequences(); ++j) result.carried[j] += weight * carriers.probability(j);
       const auto [sum, count] = carriers.draw_pooled(random_.stream(kCarriers, interval.start, interval.end));
@@ -111,8 +111,8 @@ class Posterior {
   }
 
   // Adds the posterior mean of each cell's shift to `signal`, which is zero on entry.
-  void fill_signal(Matrix<double> signal, Team& team) const {
-    visit_carriers(listed(), team, [&](Index i, const Carriers& carriers) {
+  void fill_signal(Matrix<double> signal, ThreadPool& pool) const {
+    visit_carriers(listed(), pool, [&](Index i, const Carriers& carriers) {
       const auto [interval, weight] = smoothed.segments[i];
       for (Index j = 0; j < signal.sequences; ++j) {
         signal(interval.start, j) += weight * carriers.mean(j);

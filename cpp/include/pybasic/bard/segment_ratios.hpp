@@ -6,18 +6,18 @@
 #include <vector>
 
 #include "pybasic/bard/odds_cache.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 
 namespace pybasic::bard {
 
 class SegmentRatios {
  public:
-  // With `spread` the particles are shared among the team's threads; without, this may run inside a task.
-  SegmentRatios(const RowSums& rows, const AbnormalModel& model, Team& team, bool spread)
-      : team_(&team),
+  // With `spread` the particles are shared among the pool's threads; without, this may run inside a task.
+  SegmentRatios(const RowSums& rows, const AbnormalModel& model, ThreadPool& pool, bool spread)
+      : pool_(&pool),
         sequences_(rows.sequences()),
         cache_(rows, model),
-        workers_(spread ? team.size() : 1,
+        workers_(spread ? pool.size() : 1,
                  Worker{ShiftIntegral(rows, model), IntervalSums(rows.sequences())}),
         queues_(workers_.size()) {}
 
@@ -35,14 +35,14 @@ class SegmentRatios {
       queues_[starts[i] % shares].particles.push_back(i);
     }
     // A particle's factors stay with one thread. Others take them only when they have nothing left to do.
-    team_->for_each(shares, [&](Index /*task*/, Index worker) {
+    pool_->for_each(shares, [&](Index /*task*/, Index worker) {
       for (Index k = 0; k < shares; ++k) {
         Queue& queue = queues_[(worker + k) % shares];
         for (Index turn = queue.next++; turn < length(queue.particles); turn = queue.next++) {
           const Index i = queue.particles[turn];
           log_ratios_[i] =
               log_ratio(slots_[i], end, cached && i * sequences_ < kMostCached, workers_[worker]);
-          if (sequences_ >= kCellsInATask) team_->advance();
+          if (sequences_ >= kCellsInATask) pool_->advance();
         }
       }
     });
@@ -100,7 +100,7 @@ class SegmentRatios {
     return worker.integral.log_ratio(segment);
   }
 
-  Team* team_;
+  ThreadPool* pool_;
   Index sequences_;
   OddsCache cache_;
   std::vector<Worker> workers_;

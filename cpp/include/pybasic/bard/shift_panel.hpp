@@ -15,7 +15,6 @@
 namespace pybasic::bard {
 
 inline constexpr Index kRegisters = kNodes / Floats::kWidth;
-using NodeLanes = std::array<Floats, kRegisters>;
 
 inline Floats node_lanes(const AtNodes<float>& values, Index r) {
   return Floats::load(&values[r * Floats::kWidth]);

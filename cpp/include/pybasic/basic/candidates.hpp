@@ -42,7 +42,7 @@ class Candidates {
   }
 
   // The least probability that gets a cell listed.
-  static double least_listed() { return 0.7 / (kGenerosity * (1 << (kUnlisted - 1))); }
+  static double least_listed() { return 0.7 / (kOversampling * (1 << (kUnlisted - 1))); }
 
   // A cell's chance is near six times its probability. Other modes of the posterior may not have shown yet,
   // so it is also at least twice the share of the sequences that change there, and half the chance of a
@@ -62,14 +62,14 @@ class Candidates {
     Levels shared(words_), own(words_);
     for (Index t = 0; t < positions_; ++t) {
       raise(shared, t, 2 * totals[t] / static_cast<double>(sequences));
-      raise(own, t, kGenerosity * totals[t]);
+      raise(own, t, kOversampling * totals[t]);
     }
     store(sequences, own);
     listed_share_ = 0;
     for (Index j = 0, i = 0; j < sequences; ++j) {
       own = shared;
       for (; i < ends[j]; ++i)
-        raise(own, expected.cells[i] - (j * positions_), kGenerosity * expected.values[i]);
+        raise(own, expected.cells[i] - (j * positions_), kOversampling * expected.values[i]);
       listed_share_ += store(j, own) / static_cast<double>(positions_ * sequences);
     }
   }
@@ -96,12 +96,14 @@ class Candidates {
     const double floor = halvings == kNoFloor ? 0 : std::ldexp(1.0, -halvings);
     for (int k = 0; k <= kUnlisted; ++k) {
       const double own = k == kUnlisted ? 0 : std::ldexp(1.0, -k);
-      log_rarity_[k] = halvings == kNoFloor ? 0 : -std::log(own + ((1 - own) * floor));
+      log_inverse_chance_[k] = halvings == kNoFloor ? 0 : -std::log(own + ((1 - own) * floor));
     }
   }
 
   // −log a. Without a floor it is 0, for a maximiser.
-  double log_rarity(const Candidate& candidate) const { return log_rarity_[candidate.halvings]; }
+  double log_inverse_chance(const Candidate& candidate) const {
+    return log_inverse_chance_[candidate.halvings];
+  }
 
   // Writes the candidates of row j in increasing order, and returns their number. `out` only ever grows.
   Index draw_row(Index j, const Changes& changes, Random& random, std::vector<Candidate>& out) const {
@@ -138,7 +140,7 @@ class Candidates {
   }
 
  private:
-  static constexpr double kGenerosity = 6;
+  static constexpr double kOversampling = 6;
 
   using Word = bits::Word;
   using Planes = std::array<Word, 3>;  // the binary digits of the halvings of 64 cells
@@ -197,7 +199,7 @@ class Candidates {
   Index positions_, words_;
   std::vector<std::vector<std::int32_t>> rows_;  // the listed positions; the last row is for whole columns
   std::vector<Planes> planes_;                   // (J + 1, words)
-  std::array<double, kUnlisted + 1> log_rarity_{};
+  std::array<double, kUnlisted + 1> log_inverse_chance_{};
   double listed_share_ = 0;
   int floor_ = 0;
 };

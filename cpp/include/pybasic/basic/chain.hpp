@@ -3,7 +3,7 @@
 
 #include "pybasic/basic/column_sampler.hpp"
 #include "pybasic/basic/column_step.hpp"
-#include "pybasic/basic/crowds.hpp"
+#include "pybasic/basic/hotspots.hpp"
 #include "pybasic/basic/regrouping.hpp"
 #include "pybasic/basic/row_sampler.hpp"
 #include "pybasic/basic/seeding.hpp"
@@ -24,7 +24,7 @@ struct Options {
   Index block = 50;   // the most candidates of a row that are drawn together
   bool full = false;  // whether every sweep visits every cell
   Steps steps{};
-  std::vector<Index> focus{};  // crowded positions near these are regrouped far more often
+  std::vector<Index> focus{};  // hotspots near these are regrouped far more often
   // The burn-in searches the quiet cells twice as hard as the draws, and shifts changes half as often.
   bool searching = true;
 };
@@ -33,21 +33,21 @@ class Chain {
  public:
   // `expected` is what an earlier part of the chain learnt; see learn().
   Chain(const Posterior& posterior, Changes& changes, CellValues expected, Options options, Random random,
-        Team& team)
+        ThreadPool& pool)
       : posterior_(posterior),
         changes_(changes),
         options_(std::move(options)),
         random_(random),
-        team_(team),
+        pool_(pool),
         expected_(std::move(expected)),
         candidates_(changes.positions(), changes.sequences(), expected_),
         sums_(candidates_, changes.positions(), changes.sequences()),
-        rows_(posterior, changes, candidates_, team),
-        columns_(posterior, changes, team),
+        rows_(posterior, changes, candidates_, pool),
+        columns_(posterior, changes, pool),
         column_sampler_(posterior.prior()),
-        swaps_(posterior, changes, team),
-        crowds_(changes, expected_),
-        regrouping_(posterior, changes, team) {}
+        swaps_(posterior, changes, pool),
+        hotspots_(changes, expected_),
+        regrouping_(posterior, changes, pool) {}
 
   // Moves from no changes to a place from which to burn in: long segments first, then ever shorter ones.
   // A `scattered` start begins with far too many changes, at random.
@@ -62,7 +62,7 @@ class Chain {
       candidates_.set_floor(floor);
       draw_rows(random.stream(floor));
     }
-    Seeding(posterior_, changes_).run(team_);
+    Seeding(posterior_, changes_).run(pool_);
     sums_.clear();
   }
 
@@ -87,7 +87,7 @@ class Chain {
   }
 
   // Each cell's probability of a change, summed over the sweeps since the last learn().
-  CellValues probabilities() { return sums_.sums(team_); }
+  CellValues probabilities() { return sums_.sums(pool_); }
 
   // Moves the expected probabilities towards those of the latest sweeps, and sets the candidates' chances by
   // them. It alters the sweeps that follow, so it belongs in the burn-in.
@@ -96,12 +96,12 @@ class Chain {
     const double unit = 1 / (memory + static_cast<double>(std::exchange(summed_, 0)));
     expected_ = blend(memory * unit, expected_, unit, probabilities(), Candidates::least_listed());
     candidates_.list(expected_);
-    crowds_ = Crowds(changes_, expected_);
+    hotspots_ = Hotspots(changes_, expected_);
     sums_.clear();
   }
   const CellValues& expected() const { return expected_; }
 
-  // The crowded positions whose change has come near to moving, with repeats.
+  // The hotspots whose change has come near to moving, with repeats.
   const std::vector<Index>& contested() const { return contested_; }
 
  private:
@@ -118,12 +118,12 @@ class Chain {
   }
 
   void regroup(Index number, Random random) {
-    for (Index crowd = 0; crowd < crowds_.size(); ++crowd) {
-      const bool focused = crowds_.is_near(crowd, options_.focus);
-      if ((number + crowd) % (focused ? kFocusedPeriod : kRegroupingPeriod) != 0) continue;
-      const Crowds::Window window = crowds_.window(crowd, random);
-      if (regrouping_.run(window.positions, window.near, focused ? 4 : 1, random.stream(crowd)))
-        contested_.push_back(crowds_.centre(crowd));
+    for (Index hotspot = 0; hotspot < hotspots_.size(); ++hotspot) {
+      const bool focused = hotspots_.is_near(hotspot, options_.focus);
+      if ((number + hotspot) % (focused ? kFocusedPeriod : kRegroupingPeriod) != 0) continue;
+      const Hotspots::Window window = hotspots_.window(hotspot, random);
+      if (regrouping_.run(window.positions, window.near, focused ? 4 : 1, random.stream(hotspot)))
+        contested_.push_back(hotspots_.centre(hotspot));
     }
   }
 
@@ -142,7 +142,7 @@ class Chain {
   Changes& changes_;
   Options options_;
   Random random_;
-  Team& team_;
+  ThreadPool& pool_;
   CellValues expected_;
   Candidates candidates_;
   ProbabilitySums sums_;
@@ -151,7 +151,7 @@ class Chain {
   ColumnStep columns_;
   ColumnSampler column_sampler_;
   SwapStep swaps_;
-  Crowds crowds_;
+  Hotspots hotspots_;
   Regrouping regrouping_;
   std::vector<Index> visited_, contested_;
 };

@@ -16,10 +16,10 @@ namespace pybasic::basic {
 //   choose(t, ratios, carriers)    appends the sequences that change at t, in increasing order
 class ColumnStep {
  public:
-  ColumnStep(const Posterior& posterior, Changes& changes, Team& team)
+  ColumnStep(const Posterior& posterior, Changes& changes, ThreadPool& pool)
       : posterior_(posterior),
         changes_(changes),
-        team_(team),
+        pool_(pool),
         width_(
             std::min(changes.positions(), std::clamp<Index>(kWindowCells / changes.sequences(), 32, 2048))),
         stride_(padded<double>(width_) + 8 + (2 * Doubles::kWidth)),
@@ -34,10 +34,10 @@ class ColumnStep {
   void run(Rule& rule, Span<const Index> positions) {
     for (Index first = 0; first < positions.size(); first += width_) {
       window_ = positions.slice(first, std::min(first + width_, positions.size()));
-      team_.for_each(bands_, [&](Index band, Index /*worker*/) { fill_band(band); });
+      pool_.for_each(bands_, [&](Index band, Index /*worker*/) { fill_band(band); });
       for (Index band = 1; band < bands_; ++band) add(&totals_[band * stride_], totals_.data());
       for (Index i = 0; i < window_.size(); ++i) renew(i, rule);
-      team_.advance();
+      pool_.advance();
     }
   }
 
@@ -101,7 +101,7 @@ class ColumnStep {
         prefetch(ratio + 8);  // another thread may have written the row
       }
       rule.choose(t, column_, carriers_);
-      if (changes_.sequences() > 256) team_.advance();
+      if (changes_.sequences() > 256) pool_.advance();
     }
     Index kept = 0;
     for (const Index j : carriers_) kept += changes_.row(j).contains(t) ? 1 : 0;
@@ -129,7 +129,7 @@ class ColumnStep {
 
   const Posterior& posterior_;
   Changes& changes_;
-  Team& team_;
+  ThreadPool& pool_;
   Index width_, stride_, bands_;
   Span<const Index> window_;
   std::vector<double> ratios_;  // (J, stride)

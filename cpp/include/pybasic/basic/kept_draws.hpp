@@ -56,9 +56,9 @@ class SignalSteps {
       : posterior_(posterior), changes_(changes), times_(times) {}
 
   // Returns the steps in order of their cells, and adds each draw's log likelihood to its log density.
-  std::vector<SignalStep> run(KeptDraws& draws, Team& team) const {
+  std::vector<SignalStep> run(KeptDraws& draws, ThreadPool& pool) const {
     std::vector<Band> bands((changes_.sequences() + kBand - 1) / kBand);
-    team.for_each(length(bands), [&](Index b, Index /*worker*/) {
+    pool.for_each(length(bands), [&](Index b, Index /*worker*/) {
       Band& band = bands[b];
       band.log_likelihoods.resize(draws.log_density.size());
       std::vector<models::Signal> lines(changes_.positions() + 1);
@@ -68,7 +68,7 @@ class SignalSteps {
           if (lines[t].level != 0 || lines[t].slope != 0)
             band.steps.push_back({(j * changes_.positions()) + t, std::exchange(lines[t], {})});
         }
-        team.advance();
+        pool.advance();
       }
     });
     std::vector<SignalStep> steps;

@@ -12,15 +12,15 @@ namespace pybasic::basic {
 // layouts, and both must fail to improve. The candidates must have chances of 0 or 1. Returns the number of
 // columns that the limits hold back at the end.
 inline Index maximise(const Posterior& posterior, Changes& changes, const Candidates& candidates, Index block,
-                      Team& team, Limits limits = {}) {
+                      ThreadPool& pool, Limits limits = {}) {
   require(limits.most.size() == 0 || limits.most.size() == changes.positions(),
           "each position needs a limit");
   std::vector<Index> positions;
   candidates.draw_columns(changes, 0, Random(0), positions);
-  RowStep rows(posterior, changes, candidates, team);
-  ColumnStep columns(posterior, changes, team);
+  RowStep rows(posterior, changes, candidates, pool);
+  ColumnStep columns(posterior, changes, pool);
   ColumnMaximiser column_maximiser(posterior.prior(), limits);
-  SwapStep swaps(posterior, changes, team);
+  SwapStep swaps(posterior, changes, pool);
   double best = posterior.log_density(changes);
   Index held = 0;
   for (Index round = 0, idle = 0; idle < 2; ++round) {

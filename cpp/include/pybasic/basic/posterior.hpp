@@ -23,16 +23,16 @@ struct Priors {
 class Posterior {
  public:
   // Takes the sums of the data, which need not outlive this.
-  Posterior(const std::vector<sums::Cells>& data, const Priors& priors, Team& team)
+  Posterior(const std::vector<sums::Cells>& data, const Priors& priors, ThreadPool& pool)
       : prior_(priors.frequency), sequences_(data.size()) {
     const auto models = by_sequence(priors);
     for (const sums::Cells& cells : data) {
       require(cells.size() > 0 && cells.size() == data[0].size(), "sequences must be equally long");
       require(cells.size() < std::numeric_limits<std::int32_t>::max(), "too many positions");
     }
-    team.for_each(length(data), [&](Index j, Index /*worker*/) {
+    pool.for_each(length(data), [&](Index j, Index /*worker*/) {
       sequences_[j] = make_sequence(data[j], models[j]);
-      team.advance();
+      pool.advance();
     });
   }
 

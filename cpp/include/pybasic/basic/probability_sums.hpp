@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "pybasic/basic/candidates.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 
 namespace pybasic::basic {
 
@@ -40,8 +40,8 @@ class ProbabilitySums {
     }
   }
 
-  CellValues sums(Team& team) {
-    team.for_each(length(rows_), [&](Index j, Index /*worker*/) { merge(rows_[j]); });
+  CellValues sums(ThreadPool& pool) {
+    pool.for_each(length(rows_), [&](Index j, Index /*worker*/) { merge(rows_[j]); });
     CellValues all;
     for (Index j = 0; j < length(rows_); ++j) {
       const auto append = [&](Index t, Index units) {

@@ -23,9 +23,9 @@ struct Regroupings {
 // The prior must be of point masses alone.
 class Regrouping {
  public:
-  Regrouping(const Posterior& posterior, Changes& changes, Team& team, Regroupings moves = {})
+  Regrouping(const Posterior& posterior, Changes& changes, ThreadPool& pool, Regroupings moves = {})
       : changes_(changes),
-        team_(team),
+        pool_(pool),
         moves_(moves),
         rows_(posterior, changes),
         mixture_(posterior.prior()) {
@@ -41,7 +41,7 @@ class Regrouping {
     contested_ = false;
     state_.assign(1, 0);
     for (const Index t : positions) state_.push_back(draw_point(changes_.count(t)));
-    rows_.open(positions, team_);
+    rows_.open(positions, pool_);
     const auto for_pairs = [&](const auto& move) {
       density_ = log_density(state_);
       for (Index a = 1; a <= positions.size(); ++a) {
@@ -49,7 +49,7 @@ class Regrouping {
           if (positions[a - 1] >= near.start && positions[b - 1] < near.end) move(a, b);
         }
       }
-      team_.advance();
+      pool_.advance();
     };
     for (int round = 0; round < rounds; ++round) {
       if (moves_.scans) scan(state_, nullptr);
@@ -65,7 +65,7 @@ class Regrouping {
   using State = std::vector<Index>;           // the prior's point at each cut from 1
   static constexpr double kLeastShare = 0.1;  // of the sequences, in a change that is worth moving
   // A plain exchange that loses this much is still followed up with a chance of 1/e.
-  static constexpr double kPatience = 15;
+  static constexpr double kScreeningTemperature = 15;
   static constexpr double kNearMiss = -5;  // a log probability of acceptance
 
   Index draw_point(Index count) {
@@ -139,13 +139,13 @@ class Regrouping {
       return state;
     };
     State proposal = exchanged(state_);
-    const double onward = std::min((log_density(proposal) - density_) / kPatience, 0.0);
+    const double onward = std::min((log_density(proposal) - density_) / kScreeningTemperature, 0.0);
     if (std::log(random_.uniform()) > onward) return;
     const double there = onward + scan(proposal, nullptr);
     if (!worth_moving(proposal, a, b)) return;
     const double density = log_density(proposal);
     State way_back = exchanged(proposal);
-    double back = std::min((log_density(way_back) - density) / kPatience, 0.0);
+    double back = std::min((log_density(way_back) - density) / kScreeningTemperature, 0.0);
     back += scan(way_back, &state_);
     note_miss(a, b, density - density_ + back - there);
     accept(proposal, density, back - there);
@@ -169,7 +169,7 @@ class Regrouping {
   }
 
   const Changes& changes_;
-  Team& team_;
+  ThreadPool& pool_;
   Regroupings moves_;
   SummedRows rows_;
   ColumnMixture mixture_;

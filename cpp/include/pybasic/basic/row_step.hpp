@@ -36,12 +36,12 @@ struct Layout {
 // A sampler also has follow() and finish(), which use the recursion's stored steps.
 class RowStep {
  public:
-  RowStep(const Posterior& posterior, Changes& changes, const Candidates& candidates, Team& team)
+  RowStep(const Posterior& posterior, Changes& changes, const Candidates& candidates, ThreadPool& pool)
       : posterior_(posterior),
         changes_(changes),
         candidates_(candidates),
-        team_(team),
-        scratch_(team.size()),
+        pool_(pool),
+        scratch_(pool.size()),
         passed_(changes.sequences()) {}
 
   template <class Rule>
@@ -49,10 +49,10 @@ class RowStep {
     require(layout.block >= 1, "a block needs at least one position");
     for (Passed& passed : passed_) passed.position.store(0, std::memory_order_relaxed);
     const Index workers = std::clamp<Index>(changes_.positions() / kShortestShare, 1,
-                                            alone_ > 0 ? 1 : std::min(team_.size(), changes_.sequences()));
+                                            alone_ > 0 ? 1 : std::min(pool_.size(), changes_.sequences()));
     std::atomic<Index> next{0};
     const auto began = Clock::now();
-    team_.for_each(workers, [&](Index /*task*/, Index worker) {
+    pool_.for_each(workers, [&](Index /*task*/, Index worker) {
       for (Index j = next++; j < changes_.sequences(); j = next++) {
         auto own = rule.for_row(j);
         lay_out(j, own.random(), layout, scratch_[worker]);
@@ -120,13 +120,13 @@ class RowStep {
           set_odds(members, rule, blocks);
         }
         blocks.reduce({cut, cut + together}, Rule::kReduction);
-        if (cut % 256 == 0) team_.advance();
+        if (cut % 256 == 0) pool_.advance();
       }
       for (Index lane = 0; lane < members.size(); ++lane) place(j, lane, members[lane], rule, scratch);
       passed_[j].position.store(reached, std::memory_order_release);
       if constexpr (Rule::kReduction == Reduction::kSum)
         rule.finish(scratch.blocks, members, scratch.shares.data());
-      if (first % (64 * kBatch) == 0) team_.advance();
+      if (first % (64 * kBatch) == 0) pool_.advance();
     }
     wait_for(j, changes_.positions(), scratch);
     passed_[j].position.store(changes_.positions(), std::memory_order_release);
@@ -144,7 +144,7 @@ class RowStep {
     const auto ready = [&] { return passed_[j - 1].position.load(std::memory_order_acquire) >= position; };
     if (j == 0 || ready()) return;
     const auto began = Clock::now();
-    team_.wait_until(ready);
+    pool_.wait_until(ready);
     scratch.waited += Clock::now() - began;
   }
 
@@ -177,9 +177,10 @@ class RowStep {
       double* const log_odds = &blocks.log_odds[lane];
       for_cuts(members, lane, blocks.cuts, [&](Index i, Candidate cell) {
         const Index others = changes_.count(cell.position) - (cell.changed ? 1 : 0);
-        log_odds[i * kBatch] = rule.admits(cell.position, others + 1)
-                                   ? posterior_.prior().log_odds(others) + candidates_.log_rarity(cell)
-                                   : kLowest;
+        log_odds[i * kBatch] =
+            rule.admits(cell.position, others + 1)
+                ? posterior_.prior().log_odds(others) + candidates_.log_inverse_chance(cell)
+                : kLowest;
       });
     }
   }
@@ -215,7 +216,7 @@ class RowStep {
   const Posterior& posterior_;
   Changes& changes_;
   const Candidates& candidates_;
-  Team& team_;
+  ThreadPool& pool_;
   std::vector<Scratch> scratch_;
   std::vector<Passed> passed_;
   Index alone_ = 0;  // runs still to be made on one thread

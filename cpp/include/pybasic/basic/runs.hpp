@@ -13,7 +13,7 @@ inline constexpr Index kEnoughSegments = 12000;
 // Learns the candidates' chances on the way. With `segments`, the tally gets those of evenly spaced sweeps.
 // Returns how many sweeps each of these stands for.
 inline double burn_in(Chain& chain, const Changes& changes, Interval sweeps, bool segments, Tally& tally,
-                      Team& team) {
+                      ThreadPool& pool) {
   Index stride = 1;
   Index tallied = 0;
   for (Index sweep = sweeps.start; sweep < sweeps.end; ++sweep) {
@@ -27,18 +27,18 @@ inline double burn_in(Chain& chain, const Changes& changes, Interval sweeps, boo
     }
     const bool doubled = (sweep & (sweep + 1)) == 0;  // the number of sweeps so far is a power of 2
     if (sweep + 1 == sweeps.end || (doubled && 3 * sweep < 2 * sweeps.end)) chain.learn();
-    team.advance(changes.positions());
+    pool.advance(changes.positions());
   }
   return static_cast<double>(sweeps.size()) / static_cast<double>(std::max<Index>(tallied, 1));
 }
 
-inline KeptDraws draw(Chain& chain, const Changes& changes, Interval sweeps, Tally& tally, Team& team) {
+inline KeptDraws draw(Chain& chain, const Changes& changes, Interval sweeps, Tally& tally, ThreadPool& pool) {
   KeptDraws kept;
   for (Index sweep = sweeps.start; sweep < sweeps.end; ++sweep) {
     chain.sweep(sweep);
     kept.add(changes, tally.add_columns());
     if (sweep == sweeps.start) kept.cells.reserve(kept.cells.size() * sweeps.size() * 5 / 4);
-    team.advance(changes.positions());
+    pool.advance(changes.positions());
   }
   return kept;
 }

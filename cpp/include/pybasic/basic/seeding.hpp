@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "pybasic/basic/posterior.hpp"
+#include "pybasic/core/disjoint_intervals.hpp"
 
 namespace pybasic::basic {
 
@@ -27,7 +28,7 @@ class Seeding {
     }
   }
 
-  void run(Team& team) {
+  void run(ThreadPool& pool) {
     if (changes_.sequences() < kFewestSequences) return;
     std::vector<Search> searches;
     for (const Interval& group : changes_.groups()) {
@@ -39,21 +40,19 @@ class Seeding {
         }
       }
     }
-    team.for_each(length(searches), [&](Index i, Index /*worker*/) {
+    pool.for_each(length(searches), [&](Index i, Index /*worker*/) {
       search(searches[i]);
-      team.advance();
+      pool.advance();
     });
     std::vector<Seed> seeds;
     for (const Search& done : searches) seeds.insert(seeds.end(), done.seeds.begin(), done.seeds.end());
     std::sort(seeds.begin(), seeds.end(), [](const Seed& a, const Seed& b) {
       return std::tuple(-a.score, a.span.start, a.span.end) < std::tuple(-b.score, b.span.start, b.span.end);
     });
-    std::vector<bool> taken(changes_.positions());
+    DisjointIntervals taken(changes_.positions());
     for (const Seed& seed : seeds) {
-      const auto first = taken.begin() + seed.span.start;
-      if (std::find(first, first + seed.span.size(), true) != first + seed.span.size()) continue;
-      std::fill(first, first + seed.span.size(), true);
-      if (const Seed best = refined(seed); best.score > kLeastScore) plant(best.span);
+      if (!taken.try_add(seed.span)) continue;
+      if (const Seed best = refined(seed); best.score > kLeastScore) insert(best.span);
     }
   }
 
@@ -131,7 +130,7 @@ class Seeding {
     return seed;
   }
 
-  void plant(Interval span) {
+  void insert(Interval span) {
     std::array<double, 1 + Doubles::kWidth> ratio{};
     for (Index j = 0; j < changes_.sequences(); ++j) {
       log_ratios(j, {&span.start, 1}, span.size(), ratio.data());

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "pybasic/basic/blocks.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/models/all.hpp"
 
 namespace pybasic::basic {

@@ -21,7 +21,7 @@ class SummedRows {
       : posterior_(posterior), changes_(changes), stride_(padded<double>(changes.sequences())) {}
 
   // Takes all changes out of the positions, which increase, and weighs the segments between them.
-  void open(Span<const Index> positions, Team& team) {
+  void open(Span<const Index> positions, ThreadPool& pool) {
     positions_ = positions;
     cuts_ = positions.size() + 2;
     for (const Index t : positions) {
@@ -32,7 +32,7 @@ class SummedRows {
     segments_.resize(cuts_ * (cuts_ - 1) / 2 * stride_);
     for (auto* array : {&before_, &after_}) array->assign(cuts_ * stride_, 1);
     ratios_.resize(stride_);
-    team.for_each(stride_ / kWidth, [&](Index band, Index /*worker*/) { weigh_band(band * kWidth); });
+    pool.for_each(stride_ / kWidth, [&](Index band, Index /*worker*/) { weigh_band(band * kWidth); });
   }
 
   // Up to a constant.

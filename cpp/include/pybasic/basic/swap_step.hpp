@@ -13,8 +13,8 @@ namespace pybasic::basic {
 
 class SwapStep {
  public:
-  SwapStep(const Posterior& posterior, Changes& changes, Team& team)
-      : posterior_(posterior), changes_(changes), team_(team), columns_(changes) {}
+  SwapStep(const Posterior& posterior, Changes& changes, ThreadPool& pool)
+      : posterior_(posterior), changes_(changes), pool_(pool), columns_(changes) {}
 
   // A Metropolis step for each of these positions and the next, from one end to the other. Each swap is its
   // own inverse, and the positions must not depend on the state. Pairs with under `fewest` changes are left
@@ -28,7 +28,7 @@ class SwapStep {
         if (changes_.is_edge(t + 1) || std::max(changes_.count(t), changes_.count(t + 1)) < fewest) continue;
         if (random.uniform() < std::exp(std::max(gain(t, t + 1), -100.0))) columns_.swap(t, t + 1);
       }
-      team_.advance();
+      pool_.advance();
     }
   }
 
@@ -50,7 +50,7 @@ class SwapStep {
         for (Index t = columns_.position(column); improves(t, t + step, limits); t += step)
           columns_.swap(t, t + step);
       }
-      team_.advance();
+      pool_.advance();
     }
   }
 
@@ -119,7 +119,7 @@ class SwapStep {
 
   const Posterior& posterior_;
   Changes& changes_;
-  Team& team_;
+  ThreadPool& pool_;
   Columns columns_;
 };
 

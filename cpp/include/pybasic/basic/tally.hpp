@@ -18,10 +18,10 @@ struct DrawnSegment {
 
 class Tally {
  public:
-  Tally(const Posterior& posterior, const Changes& changes, Team& team)
+  Tally(const Posterior& posterior, const Changes& changes, ThreadPool& pool)
       : posterior_(posterior),
         changes_(changes),
-        team_(team),
+        pool_(pool),
         rows_(changes.sequences()),
         histogram_(changes.sequences() + 1),
         counts_(changes.positions()),
@@ -52,7 +52,7 @@ class Tally {
     const auto add_band = [&](Index band, Index /*worker*/) {
       for (Index j = band * kBand; j < std::min((band + 1) * kBand, changes_.sequences()); ++j) add_row(j);
     };
-    team_.for_each((changes_.sequences() + kBand - 1) / kBand, add_band);
+    pool_.for_each((changes_.sequences() + kBand - 1) / kBand, add_band);
   }
 
   // The paper's N_l: how often a position had l changes.
@@ -76,12 +76,12 @@ class Tally {
 
   // In order of sequence, start and end.
   std::vector<DrawnSegment> segments() {
-    team_.for_each(length(rows_), [&](Index j, Index /*worker*/) {
+    pool_.for_each(length(rows_), [&](Index j, Index /*worker*/) {
       Row& row = rows_[j];
       row.past.insert(row.past.end(), row.current.begin(), row.current.end());
       row.current.clear();
       merge_repeats(row);
-      team_.advance();
+      pool_.advance();
     });
     std::vector<DrawnSegment> all;
     for (Index j = 0; j < length(rows_); ++j) {
@@ -141,7 +141,7 @@ class Tally {
 
   const Posterior& posterior_;
   const Changes& changes_;
-  Team& team_;
+  ThreadPool& pool_;
   std::vector<Row> rows_;
 
   std::vector<Index> histogram_, counts_, squares_;

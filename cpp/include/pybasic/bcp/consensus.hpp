@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/core/view.hpp"
 
 namespace pybasic::bcp {
@@ -38,7 +38,7 @@ class Consensus {
     }
   }
 
-  std::vector<Index> changes(Team& team) && {
+  std::vector<Index> changes(ThreadPool& pool) && {
     std::vector<Index> order = occupied_;
     const auto rank = [&](Index t) { return std::pair(-unclaimed_[t], t); };
     std::sort(order.begin(), order.end(), [&](Index a, Index b) { return rank(a) < rank(b); });
@@ -46,11 +46,11 @@ class Consensus {
     for (Index radius = 0;; radius = std::min((2 * radius) + 1, reach_)) {
       for (const Index t : order) {
         if (chosen[t] || unclaimed_[t] == 0 || !is_majority(total_near(t, radius))) continue;
-        team.advance();
+        pool.advance();
         chosen[t] = is_majority(draws_near(t, radius));
         if (chosen[t]) claim(t);
       }
-      team.advance();
+      pool.advance();
       if (radius == reach_) break;
     }
     std::vector<Index> result;

@@ -10,7 +10,7 @@
 #include "pybasic/bcp/consensus.hpp"
 #include "pybasic/bcp/moments.hpp"
 #include "pybasic/core/observed.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 
 namespace pybasic::bcp {
 
@@ -45,12 +45,12 @@ inline void require_valid(Prior prior) {
 }
 
 // The unit of work is one position in one sweep.
-inline Sample sample(const Observed& data, const Settings& settings, Random random, Team& team) {
+inline Sample sample(const Observed& data, const Settings& settings, Random random, ThreadPool& pool) {
   Sample result;
   if (data.scale == 0) {
     result.draws.offsets.resize(settings.draws + 1);
     result.moments.assign(data.size(), {1, 0, 0, 0});
-    team.advance(data.group.size() * (settings.burn_in + settings.draws));
+    pool.advance(data.group.size() * (settings.burn_in + settings.draws));
     return result;
   }
   Chain chain(data.values, settings.prior, random, settings.use_bound);
@@ -59,7 +59,7 @@ inline Sample sample(const Observed& data, const Settings& settings, Random rand
   for (Index sweep = -settings.burn_in; sweep < settings.draws; ++sweep) {
     chain.sweep();
     if (settings.slide) chain.slide();
-    team.advance(data.group.size());
+    pool.advance(data.group.size());
     if (sweep < 0) continue;
     moments.add(partition, chain.levels());
     for (Index t = partition.next(0); t < data.size(); t = partition.next(t))
@@ -71,18 +71,19 @@ inline Sample sample(const Observed& data, const Settings& settings, Random rand
   return result;
 }
 
-inline void summarise(const Observed& data, const Sample& sample, Index j, const Cells& cells, Team& team) {
+inline void summarise(const Observed& data, const Sample& sample, Index j, const Cells& cells,
+                      ThreadPool& pool) {
   const auto& moments = sample.moments;
   const double scale = data.scale;
   const bool unbounded = data.size() <= 3 && scale > 0;
-  data.paint(cells.mean.sequence(j), [&](Index i) { return data.centre + (scale * moments[i].mean); });
-  data.paint(cells.variance.sequence(j),
-             [&](Index i) { return unbounded ? kInfinity : moments[i].variance() * scale * scale; });
-  data.paint(cells.variance_of_means.sequence(j),
-             [&](Index i) { return moments[i].variance_of_means() * scale * scale; });
+  data.fill_forward(cells.mean.sequence(j), [&](Index i) { return data.centre + (scale * moments[i].mean); });
+  data.fill_forward(cells.variance.sequence(j),
+                    [&](Index i) { return unbounded ? kInfinity : moments[i].variance() * scale * scale; });
+  data.fill_forward(cells.variance_of_means.sequence(j),
+                    [&](Index i) { return moments[i].variance_of_means() * scale * scale; });
   for (const Index i : sample.draws.changes) ++cells.probability(data.positions[i], j);
   for (const Index t : data.positions) cells.probability(t, j) /= static_cast<double>(sample.draws.size());
-  for (const Index i : Consensus(sample.draws, data.size()).changes(team)) {
+  for (const Index i : Consensus(sample.draws, data.size()).changes(pool)) {
     cells.changes(data.positions[i], j) = true;
   }
 }
@@ -105,18 +106,18 @@ inline Draws interleave(const std::vector<Draws>& parts, Index draws) {
 }
 
 inline Fit fit(Data data, const std::vector<Interval>& groups, const Settings& settings, const Cells& cells,
-               Team& team) {
+               ThreadPool& pool) {
   require_valid(settings.prior);
   require(settings.burn_in >= 0 && settings.draws >= 1, "burn_in must be at least 0 and draws at least 1");
   const Index tasks = data.sequences * length(groups);
   std::vector<Draws> parts(tasks);
   std::vector<char> noiseless(tasks);
-  team.for_each(tasks, [&](Index task, Index /*worker*/) {
+  pool.for_each(tasks, [&](Index task, Index /*worker*/) {
     const Index j = task / length(groups);
     const Index g = task % length(groups);
     const Observed observed(data.sequence(j), groups[g]);
-    Sample drawn = sample(observed, settings, Random(settings.seed).stream(j, g), team);
-    summarise(observed, drawn, j, cells, team);
+    Sample drawn = sample(observed, settings, Random(settings.seed).stream(j, g), pool);
+    summarise(observed, drawn, j, cells, pool);
     for (Index& i : drawn.draws.changes) i = (j * data.positions) + observed.positions[i];
     if (!drawn.draws.changes.empty()) parts[task] = std::move(drawn.draws);
     noiseless[task] = drawn.fits_exactly ? 1 : 0;
@@ -130,7 +131,7 @@ inline Fit fit(Data data, const std::vector<Interval>& groups, const Settings& s
 
 // Writes E[μ | partition] for each column of `changes`, (T, draws), into that column of `means`.
 inline void conditional_means(const Observed& data, Prior prior, Matrix<const bool> changes,
-                              Matrix<double> means, Team& team) {
+                              Matrix<double> means, ThreadPool& pool) {
   require_valid(prior);
   Posterior posterior(data.size(), prior);
   std::vector<double> levels(data.size());
@@ -146,8 +147,8 @@ inline void conditional_means(const Observed& data, Prior prior, Matrix<const bo
         std::fill(levels.begin() + start, levels.begin() + end, kept * partition.mean(start, end));
       }
     }
-    data.paint(means.sequence(d), [&](Index i) { return data.centre + (data.scale * levels[i]); });
-    team.advance();
+    data.fill_forward(means.sequence(d), [&](Index i) { return data.centre + (data.scale * levels[i]); });
+    pool.advance();
   }
 }
 

@@ -9,18 +9,19 @@
 namespace pybasic::bcp {
 
 // A point of [0, 1]. Its complement comes separately, so that neither end loses digits.
-struct Share {
+struct Proportion {
   double x, y;  // y = 1 − x
   double log_x, log_y;
 
   // part / (part + rest)
-  static Share of(double part, double rest) {
+  static Proportion of(double part, double rest) {
     const double x = part / (part + rest);
     const double y = rest / (part + rest);
-    return x < y ? Share{x, y, std::log(x), std::log1p(-x)} : Share{x, y, std::log1p(-y), std::log(y)};
+    return x < y ? Proportion{x, y, std::log(x), std::log1p(-x)}
+                 : Proportion{x, y, std::log1p(-y), std::log(y)};
   }
 
-  Share complement() const { return {y, x, log_y, log_x}; }
+  Proportion complement() const { return {y, x, log_y, log_x}; }
 };
 
 // For a > 0. With b ≤ 0, which is allowed down to about −10, the integral is finite only for x < 1.
@@ -28,7 +29,7 @@ class IncompleteBeta {
  public:
   IncompleteBeta(double a, double b) : a_(a), b_(b), log_complete_(b > 0 ? log_beta(a, b) : kInfinity) {}
 
-  double log_integral(const Share& at) const {
+  double log_integral(const Proportion& at) const {
     if (b_ <= 0) return log_divergent(at);
     if (at.x * (a_ + b_ + 2) < a_ + 1) return log_tail(a_, b_, at);
     if (log_front(a_, b_, at) < log_complete_ - kNegligible) return log_complete_;
@@ -40,10 +41,12 @@ class IncompleteBeta {
   static constexpr double kTolerance = 1e-15;
   static constexpr int kMostTerms = 1'000'000;  // the fraction needs about √max(a, b) at worst
 
-  static double log_front(double a, double b, const Share& at) { return (a * at.log_x) + (b * at.log_y); }
+  static double log_front(double a, double b, const Proportion& at) {
+    return (a * at.log_x) + (b * at.log_y);
+  }
 
   // xᵃ yᵇ / a × 1 / (1 + d₁ / (1 + d₂ / ...)), by Lentz's method. Quick below the integrand's peak.
-  static double log_tail(double a, double b, const Share& at) {
+  static double log_tail(double a, double b, const Proportion& at) {
     double upper = 1;
     double lower = 0;
     double fraction = 1;
@@ -64,20 +67,20 @@ class IncompleteBeta {
   }
 
   // The fraction stalls near the pole at 1. There, expand (1 − s)^(a−1) in s = 1 − t and integrate each term
-  // from y to the knee. Everything is divided by yᵇ, which may be out of range.
-  double log_divergent(const Share& at) const {
-    const double knee = 1 / (a_ + 2);
-    if (at.y >= knee) return log_tail(a_, b_, at);
-    const double log_span = std::log(knee) - at.log_y;
-    double total = std::exp(log_tail(a_, b_, Share::of(1 - knee, knee)) - (b_ * at.log_y));
-    double coefficient = 1;  // C(a − 1, k) (−knee)ᵏ
+  // from y to the split. Everything is divided by yᵇ, which may be out of range.
+  double log_divergent(const Proportion& at) const {
+    const double split = 1 / (a_ + 2);
+    if (at.y >= split) return log_tail(a_, b_, at);
+    const double log_span = std::log(split) - at.log_y;
+    double total = std::exp(log_tail(a_, b_, Proportion::of(1 - split, split)) - (b_ * at.log_y));
+    double coefficient = 1;  // C(a − 1, k) (−split)ᵏ
     for (int k = 0; std::abs(coefficient) > kTolerance * kTolerance; ++k) {
       const double power = b_ + k;
       const double ends = std::exp(std::max(b_, -1.0 * k) * log_span);
       const double integral =
           power == 0 ? log_span : -std::expm1(-std::abs(power) * log_span) / std::abs(power);
       total += coefficient * ends * integral;
-      coefficient *= (k + 1 - a_) * knee / (k + 1);
+      coefficient *= (k + 1 - a_) * split / (k + 1);
     }
     return std::log(total) + (b_ * at.log_y);
   }

@@ -63,7 +63,7 @@ class Posterior {
     }
     auto& beta = slot(betas_, blocks);
     if (!beta) beta.emplace(a, c);
-    return beta->log_integral(Share::of(between * prior_.w0, within)) - (c * std::log(within)) -
+    return beta->log_integral(Proportion::of(between * prior_.w0, within)) - (c * std::log(within)) -
            (a * std::log(between));
   }
 
@@ -79,7 +79,7 @@ class Posterior {
   double log_prior(Index blocks) {
     const auto b = static_cast<double>(blocks);
     auto& known = slot(log_priors_, blocks);
-    if (!known) known = IncompleteBeta(b, n_ - b + 1).log_integral(Share::of(prior_.p0, 1 - prior_.p0));
+    if (!known) known = IncompleteBeta(b, n_ - b + 1).log_integral(Proportion::of(prior_.p0, 1 - prior_.p0));
     return *known;
   }
 

@@ -40,7 +40,7 @@ struct Observed : ObservedCells {
 
   // Writes value(i) at observation i and at the missing cells after it. Leading ones take value(0).
   template <class Value>
-  void paint(Span<double> sequence, const Value& value) const {
+  void fill_forward(Span<double> sequence, const Value& value) const {
     for (Index t = group.start, i = 0; t < group.end; ++t) {
       if (i + 1 < size() && positions[i + 1] == t) ++i;
       sequence[t] = values.empty() ? std::numeric_limits<double>::quiet_NaN() : value(i);

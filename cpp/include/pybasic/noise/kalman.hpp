@@ -10,11 +10,11 @@
 
 namespace pybasic::noise {
 
-// All but the first are variances. A cell's precision divides `wander`, `white` and `drift`.
+// All but the first are variances. A cell's precision divides `ar`, `white` and `drift`.
 template <class V>
 struct Parameters {
-  V phi;     // the autoregression's correlation over one unit of time
-  V wander;  // the autoregression
+  V phi;  // the autoregression's correlation over one unit of time
+  V ar;   // the autoregression
   V white;
   V level;  // of a segment's first level, about 0
   V slope;  // of its first slope
@@ -32,26 +32,26 @@ struct Innovation {
 // V is a double, or lanes that hold other segments or other parameters.
 template <class V>
 struct Filter {
-  V level, slope, wander;    // their means
-  V ll, ls, lw, ss, sw, ww;  // their covariances
-  V step;                    // the part of ww that came with the last move
+  V level, slope, ar;        // their means
+  V ll, ls, la, ss, sa, aa;  // their covariances
+  V step;                    // the part of aa that came with the last move
 
-  // The autoregression has variance `wander` where the segment starts.
-  static Filter fresh(const Parameters<V>& p, const V& wander) {
-    return {0.0, 0.0, 0.0, p.level, 0.0, 0.0, p.slope, 0.0, wander, 0.0};
+  // The autoregression has variance `ar` where the segment starts.
+  static Filter fresh(const Parameters<V>& p, const V& ar) {
+    return {0.0, 0.0, 0.0, p.level, 0.0, 0.0, p.slope, 0.0, ar, 0.0};
   }
 
   // Moves on by `gap`, over which the autoregression has correlation `phi`, to a cell of variance `factor`.
   void predict(const Parameters<V>& p, double gap, const V& phi, double factor) {
     level = level + (slope * gap);
-    wander = wander * phi;
+    ar = ar * phi;
     ll = ll + ((ls + ls + (ss * gap)) * gap);
     ls = ls + (ss * gap);
-    lw = (lw + (sw * gap)) * phi;
-    sw = sw * phi;
+    la = (la + (sa * gap)) * phi;
+    sa = sa * phi;
     ss = ss + (p.drift * (gap * factor));
-    step = p.wander * (V(1.0) - (phi * phi)) * factor;
-    ww = (ww * phi * phi) + step;
+    step = p.ar * (V(1.0) - (phi * phi)) * factor;
+    aa = (aa * phi * phi) + step;
   }
 
   // Takes in a cell. With `tails` > 0 the innovation is Student's t with so many degrees of freedom. A wild
@@ -59,7 +59,7 @@ struct Filter {
   Innovation<V> update(const Parameters<V>& p, double x, double factor, double tails) {
     using std::max;
     const V own = (p.white * factor) + step;
-    Innovation<V> seen{V(x) - level - wander, max(ll + lw + lw + ww + (p.white * factor), own), 0.0, 1.0};
+    Innovation<V> seen{V(x) - level - ar, max(ll + la + la + aa + (p.white * factor), own), 0.0, 1.0};
     V variance = seen.variance;
     if (tails > 0) {
       const V ratio = max(seen.error * seen.error / (variance * tails), V(1e-8));
@@ -67,24 +67,24 @@ struct Filter {
       seen.log_density = V(0.0) - quick_log(variance) - (log_tail * (tails + 1));
       // Wallace (1959): t is as far out as a normal deviate whose square is (ν − ½) log(1 + t²/ν).
       const V added = variance * ((ratio * (tails / (tails - 0.5)) / log_tail) - 1.0);
-      ww = ww + (added * step / own);
+      aa = aa + (added * step / own);
       variance = variance + added;
       seen.weight = own / (own + added);
     }
     const V inverse = V(1.0) / variance;
-    const V l = ll + lw;
-    const V s = ls + sw;
-    const V w = lw + ww;
-    const V pull = seen.error * inverse;
-    level = level + (l * pull);
-    slope = slope + (s * pull);
-    wander = wander + (w * pull);
+    const V l = ll + la;
+    const V s = ls + sa;
+    const V a = la + aa;
+    const V scaled_error = seen.error * inverse;
+    level = level + (l * scaled_error);
+    slope = slope + (s * scaled_error);
+    ar = ar + (a * scaled_error);
     ll = ll - (l * inverse * l);
     ls = ls - (l * inverse * s);
-    lw = lw - (l * inverse * w);
+    la = la - (l * inverse * a);
     ss = ss - (s * inverse * s);
-    sw = sw - (s * inverse * w);
-    ww = ww - (w * inverse * w);
+    sa = sa - (s * inverse * a);
+    aa = aa - (a * inverse * a);
     return seen;
   }
 };
@@ -94,7 +94,7 @@ template <class V>
 class Walk {
  public:
   Walk(const sums::Cells& cells, const Parameters<V>& parameters)
-      : cells_(cells), p_(parameters), wander_(p_.wander * (1 / cells.precision(0))) {}
+      : cells_(cells), p_(parameters), ar_(p_.ar * (1 / cells.precision(0))) {}
 
   // Moves to position t, which follows the last one.
   void move_to(Index t) {
@@ -105,10 +105,10 @@ class Walk {
       gap_ = gap;
       phi_ = quick_exp(quick_log(max(p_.phi, V(1e-100))) * gap);
     }
-    wander_ = (wander_ * phi_ * phi_) + (p_.wander * (V(1.0) - (phi_ * phi_)) * factor_);
+    ar_ = (ar_ * phi_ * phi_) + (p_.ar * (V(1.0) - (phi_ * phi_)) * factor_);
   }
 
-  Filter<V> fresh() const { return Filter<V>::fresh(p_, wander_); }
+  Filter<V> fresh() const { return Filter<V>::fresh(p_, ar_); }
   double gap() const { return gap_; }
   const V& phi() const { return phi_; }
   double factor() const { return factor_; }
@@ -121,7 +121,7 @@ class Walk {
  private:
   const sums::Cells& cells_;
   Parameters<V> p_;
-  V wander_;  // the autoregression's variance here, before any data
+  V ar_;  // the autoregression's variance here, before any data
   V phi_ = 0.0;
   double gap_ = 0;
   double factor_ = 1;

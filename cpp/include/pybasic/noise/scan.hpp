@@ -16,14 +16,14 @@ namespace pybasic::noise {
 
 class Scan {
  public:
-  // Cell t starts a segment with the odds of `hazard`, plus hints[t] if there are any. `tails` is as in
+  // Cell t starts a segment with the odds of `hazard`, plus extra_odds[t] if there are any. `tails` is as in
   // Filter::update.
   Scan(const sums::Cells& cells, const Parameters<double>& p, double hazard, double tails,
-       Span<const double> hints = {})
+       Span<const double> extra_odds = {})
       : cells_(cells),
-        lanes_{p.phi, p.wander, p.white, p.level, p.slope, p.drift},
+        lanes_{p.phi, p.ar, p.white, p.level, p.slope, p.drift},
         walk_(cells, p),
-        hints_(hints),
+        extra_odds_(extra_odds),
         odds_(hazard / (1 - hazard)),
         tails_(tails),
         log_constant_(tails > 0 ? -log_beta(tails / 2, 0.5) - (std::log(tails) / 2) : -kLogTwoPi / 2),
@@ -53,7 +53,7 @@ class Scan {
   }
 
   PYBASIC_KERNEL double run_group(Interval group) {
-    Filter<Eight> filter = Filter<Eight>::fresh(lanes_, lanes_.wander);
+    Filter<Eight> filter = Filter<Eight>::fresh(lanes_, lanes_.ar);
     Eight shares = 1e-100;  // the probability of each start
     Eight best = -1e200;    // the log probability of the best path to it
     std::array<Index, kLanes> start{};
@@ -65,17 +65,17 @@ class Scan {
       filter.predict(lanes_, walk_.gap(), walk_.phi(), walk_.factor());
       if (!cells_.observed(t)) continue;
       const Index lane = largest_lane(Eight(0.0) - shares);
-      const double hint = hints_.size() > 0 ? hints_[t] : 0;
+      const double extra = extra_odds_.size() > 0 ? extra_odds_[t] : 0;
       const Eight chosen = only(lane);
       const Eight kept = Eight(1.0) - chosen;
       last_start_[t] = start[largest_lane(best)];
-      const double log_odds = hint > 0 ? std::log(odds_ + hint) : log_odds_;
+      const double log_odds = extra > 0 ? std::log(odds_ + extra) : log_odds_;
       best = fma(best, kept, chosen * (seen == 0 ? 0 : best.largest() + log_odds));
-      shares = fma(shares, kept, chosen * (seen == 0 ? 1 : odds_ + hint));
+      shares = fma(shares, kept, chosen * (seen == 0 ? 1 : odds_ + extra));
       start[lane] = seen == 0 ? group.start : t;
       restart(filter, chosen, kept);
       evidence += weigh(filter, t, shares, best, product) + log_constant_;
-      if (seen++ > 0) product /= 1 + odds_ + hint;
+      if (seen++ > 0) product /= 1 + odds_ + extra;
       if (product < 1e-100) evidence += std::log(std::exchange(product, 1));
     }
     last_start_[group.end] = start[largest_lane(best)];
@@ -94,11 +94,11 @@ class Scan {
 
   void restart(Filter<Eight>& filter, const Eight& chosen, const Eight& kept) const {
     const Filter<double> fresh = walk_.fresh();
-    for (Eight* value : {&filter.level, &filter.slope, &filter.wander, &filter.ls, &filter.lw, &filter.sw})
+    for (Eight* value : {&filter.level, &filter.slope, &filter.ar, &filter.ls, &filter.la, &filter.sa})
       *value = *value * kept;
     filter.ll = fma(filter.ll, kept, chosen * fresh.ll);
     filter.ss = fma(filter.ss, kept, chosen * fresh.ss);
-    filter.ww = fma(filter.ww, kept, chosen * fresh.ww);
+    filter.aa = fma(filter.aa, kept, chosen * fresh.aa);
   }
 
   // Takes in cell t, and returns the log of one factor of its predictive density. The other goes in
@@ -120,7 +120,7 @@ class Scan {
   const sums::Cells& cells_;
   Parameters<Eight> lanes_;
   Walk<double> walk_;
-  Span<const double> hints_;
+  Span<const double> extra_odds_;
   double odds_, tails_, log_constant_;
   double log_odds_ = std::log(odds_);
   std::vector<Index> last_start_;  // of the best path that ends before each position

@@ -14,10 +14,12 @@ namespace pybasic::noise {
 // density with 7 degrees of freedom, and counts half, because neighbours share cells.
 class Volatility {
  public:
-  // The variance is drawn anew with probability `hazard` in each cell. A share `stray` of the cells, such as
-  // those beside a jump, says nothing about it.
-  Volatility(Span<const double> squares, double hazard, double stray)
-      : squares_(squares), hazard_(static_cast<float>(hazard)), stray_(static_cast<float>(stray)) {}
+  // The variance is drawn anew with probability `hazard` in each cell. A share `contamination` of the cells,
+  // such as those beside a jump, says nothing about it.
+  Volatility(Span<const double> squares, double hazard, double contamination)
+      : squares_(squares),
+        hazard_(static_cast<float>(hazard)),
+        contamination_(static_cast<float>(contamination)) {}
 
   // Returns the log evidence. Writes the posterior mean of each log variance, unless `out` is empty.
   double run(Span<double> out) const {
@@ -53,11 +55,11 @@ class Volatility {
     if (std::isnan(squares_[t])) return States::Ones();
     const auto square = static_cast<float>(std::min(squares_[t], 1e9));
     const States density = heights_ / (1 + (per_variance_ * (square / 7))).square();
-    return density + (stray_ * density.maxCoeff());
+    return density + (contamination_ * density.maxCoeff());
   }
 
   Span<const double> squares_;
-  float hazard_, stray_;
+  float hazard_, contamination_;
   States log_variances_ = States::LinSpaced(-7, 8);  // neighbouring sds differ by √e
   States per_variance_ = (-log_variances_).exp();
   States heights_ = (-log_variances_ / 4).exp();

@@ -109,11 +109,11 @@ class Arma : public CutTable<kSloped ? 20 : 11> {
       Cut<double>& here = cut(t);
       Cut<double>& next = cut(t + 1) = here;
       const auto innovation = [&](double value, Field state, Field decayed) {
-        const double surprise = value - here[state];
-        next[state] = phi * (here[state] + (gain * surprise));
-        here[decayed] = weight * surprise;
+        const double innovation = value - here[state];
+        next[state] = phi * (here[state] + (gain * innovation));
+        here[decayed] = weight * innovation;
         next[decayed] = 0;
-        return surprise;
+        return innovation;
       };
       const double c = innovation(1, kStateC, kDecayedC);
       const double x = innovation(observed ? cells.values[t] - centre_ : 0, kStateX, kDecayedX);

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "pybasic/classic/mscbs_sums.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/core/view.hpp"
+#include "pybasic/mscbs/sums.hpp"
 
 namespace pybasic::mscbs {
 
@@ -34,7 +34,7 @@ inline RegionScore region_score(const CohortSums& sums, Interval region, RegionP
 // bound b to a adds at most the gross score of [a, b) to any region, so a start behind by that much is
 // dropped.
 inline std::vector<Interval> best_regions(const CohortSums& sums, const std::vector<Index>& bounds,
-                                          RegionPenalties penalties, Team& team) {
+                                          RegionPenalties penalties, ThreadPool& pool) {
   struct Start {
     Index node;
     double at_most;
@@ -43,7 +43,7 @@ inline std::vector<Interval> best_regions(const CohortSums& sums, const std::vec
   std::vector<Index> first(bounds.size(), -1);  // of the region that ends at each bound, if one does
   std::vector<Start> starts{{0, 0}};
   for (Index b = 1; b < length(bounds); ++b) {
-    team.advance();
+    pool.advance();
     best[b] = best[b - 1];
     for (Start& start : starts) {
       const RegionScore score = region_score(sums, {bounds[start.node], bounds[b]}, penalties);
@@ -67,9 +67,9 @@ inline std::vector<Interval> best_regions(const CohortSums& sums, const std::vec
 // Moves each end of each region to its best position, by up to the region's length. Across missing cells
 // that is the next observed position, or the edge of the group.
 inline void adjust_ends(const CohortSums& sums, Interval group, std::vector<Interval>& regions,
-                        RegionPenalties penalties, Team& team) {
+                        RegionPenalties penalties, ThreadPool& pool) {
   for (Index r = 0; r < length(regions); ++r) {
-    team.advance();
+    pool.advance();
     Interval& region = regions[r];
     const Index low = std::max(r > 0 ? regions[r - 1].end : group.start, region.start - region.size());
     const Index high =
@@ -90,18 +90,18 @@ inline void adjust_ends(const CohortSums& sums, Interval group, std::vector<Inte
 
 // The regions of every group, in order, from candidates for their ends.
 inline std::vector<Interval> choose_regions(const CohortSums& sums, Span<const Index> cuts,
-                                            RegionPenalties penalties, Team& team) {
+                                            RegionPenalties penalties, ThreadPool& pool) {
   sums.require_candidates(cuts);
   require(penalties.carrier >= 0 && penalties.region >= 0, "penalties may not be negative");
   std::vector<std::vector<Interval>> by_group(sums.groups().size());
-  team.for_each(length(by_group), [&](Index g, Index) {
+  pool.for_each(length(by_group), [&](Index g, Index) {
     const Interval group = sums.groups()[g];
     const Interval inside = cuts_within(cuts, group);
     std::vector<Index> bounds{group.start};
     bounds.insert(bounds.end(), cuts.begin() + inside.start, cuts.begin() + inside.end);
     bounds.push_back(group.end);
-    by_group[g] = best_regions(sums, bounds, penalties, team);
-    adjust_ends(sums, group, by_group[g], penalties, team);
+    by_group[g] = best_regions(sums, bounds, penalties, pool);
+    adjust_ends(sums, group, by_group[g], penalties, pool);
   });
   std::vector<Interval> regions;
   for (const auto& found : by_group) regions.insert(regions.end(), found.begin(), found.end());

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <vector>
 
-#include "pybasic/classic/mscbs_sums.hpp"
 #include "pybasic/core/log_space.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/core/view.hpp"
+#include "pybasic/mscbs/sums.hpp"
 
 namespace pybasic::mscbs {
 
@@ -30,7 +30,7 @@ inline std::vector<Index> usable_cuts(const CohortSums& sums, Index j, Interval 
 // Optimal partitioning of one group of sequence j. A start that falls behind a later cut never catches up,
 // because splitting a segment cannot lower its likelihood (as in PELT).
 inline void partition(const CohortSums& sums, Index j, Interval group, Span<const Index> cuts,
-                      Span<const double> penalties, Span<bool> carried, Team& team) {
+                      Span<const double> penalties, Span<bool> carried, ThreadPool& pool) {
   struct Start {
     Index node;
     double sum, count, best, value;
@@ -40,7 +40,7 @@ inline void partition(const CohortSums& sums, Index j, Interval group, Span<cons
   std::vector<Index> previous(usable.size() + 1, -1);
   std::vector<Start> starts{{-1, 0, 0, 0, 0}};
   for (Index node = 0; node <= length(usable); ++node) {
-    if (node % 64 == 0) team.advance();
+    if (node % 64 == 0) pool.advance();
     const Index end = node < length(usable) ? cuts[usable[node]] : group.end;
     const double sum = sums.sum(j, group.start, end);
     const double count = sums.count(j, group.start, end);
@@ -63,12 +63,12 @@ inline void partition(const CohortSums& sums, Index j, Interval group, Span<cons
 // Fills the zeroed (K, J) `carriers` to maximise the log likelihood less penalties[c] for each carrier of cut
 // c.
 inline void choose_carriers(const CohortSums& sums, Span<const Index> cuts, Span<const double> penalties,
-                            Matrix<bool> carriers, Team& team) {
+                            Matrix<bool> carriers, ThreadPool& pool) {
   sums.require_candidates(cuts);
   require(penalties.size() == cuts.size(), "each candidate needs a penalty");
-  team.for_each(sums.sequences(), [&](Index j, Index) {
+  pool.for_each(sums.sequences(), [&](Index j, Index) {
     for (const Interval& group : sums.groups())
-      partition(sums, j, group, cuts, penalties, carriers.sequence(j), team);
+      partition(sums, j, group, cuts, penalties, carriers.sequence(j), pool);
   });
 }
 
@@ -111,12 +111,12 @@ struct Segmentation {
 
 // Moves each cut in turn to its carriers' likeliest position. Cuts without a common carrier may meet or
 // cross.
-inline std::vector<Index> relocate(const CohortSums& sums, Segmentation model, Team& team) {
+inline std::vector<Index> relocate(const CohortSums& sums, Segmentation model, ThreadPool& pool) {
   std::vector<Interval> arounds;
   for (Index c = 0; c < length(model.cuts); ++c) {
     const std::vector<Index>& carriers = model.carriers[c];
     if (carriers.empty()) continue;
-    team.advance();
+    pool.advance();
     Interval room{0, sums.positions()};
     arounds.clear();
     for (const Index j : carriers) {

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <array>
 
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/core/view.hpp"
 
-namespace pybasic::classic {
+namespace pybasic::circular {
 
 // The positions [start, end) against the rest of their segment. A score of 0 means that no arc stands out.
 struct Arc {
@@ -30,13 +30,13 @@ class ArcSearch {
  public:
   // A resolution r > 0 tries an arc of length k only on a grid of spacing at most k/r, and then moves each
   // end of the winner to its best place. With 0 the search is exact.
-  ArcSearch(const Statistic& statistic, Index resolution, Team& team)
-      : statistic_(statistic), size_(statistic.size()), resolution_(resolution), team_(team) {}
+  ArcSearch(const Statistic& statistic, Index resolution, ThreadPool& pool)
+      : statistic_(statistic), size_(statistic.size()), resolution_(resolution), pool_(pool) {}
 
   Arc run() {
     try_coarse_arcs();
     descend(top_level(size_), 0, 0);
-    if (resolution_ > 0) polish();
+    if (resolution_ > 0) refine_ends();
     return best_;
   }
 
@@ -59,7 +59,7 @@ class ArcSearch {
 
   void descend(int level, Index a, Index b) {  // NOLINT(misc-no-recursion): at most 63 deep
     if (level == 0) return;
-    if (level == kPollLevel) team_.advance();
+    if (level == kPollLevel) pool_.advance();
     if (resolution_ > 0 && b - a > resolution_) {
       try_arc(a << level, b << level);
       return;
@@ -83,9 +83,9 @@ class ArcSearch {
     return halves;
   }
 
-  void polish() {
+  void refine_ends() {
     for (double before = 0; best_.score > before;) {
-      team_.advance();
+      pool_.advance();
       before = best_.score;
       const Index reach = 2 * (best_.end - best_.start) / resolution_;
       const Arc from = best_;
@@ -102,13 +102,13 @@ class ArcSearch {
   const Statistic& statistic_;
   Index size_;
   Index resolution_;
-  Team& team_;
+  ThreadPool& pool_;
   Arc best_;
 };
 
 template <class Statistic>
-Arc best_arc(const Statistic& statistic, Index resolution, Team& team) {
-  return ArcSearch<Statistic>(statistic, resolution, team).run();
+Arc best_arc(const Statistic& statistic, Index resolution, ThreadPool& pool) {
+  return ArcSearch<Statistic>(statistic, resolution, pool).run();
 }
 
-}  // namespace pybasic::classic
+}  // namespace pybasic::circular

@@ -9,7 +9,7 @@
 #include "pybasic/core/lanes.hpp"
 #include "pybasic/core/log_space.hpp"
 #include "pybasic/core/observed.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 
 namespace pybasic::bai_perron {
 
@@ -72,7 +72,7 @@ struct Partitions {
 
 // O(n² × changes) time and O(n × changes) memory. The unit of work is one position.
 inline Partitions optimal_partitions(Span<const double> values, Index min_length, Index max_changes,
-                                     Team& team) {
+                                     ThreadPool& pool) {
   require(min_length >= 1 && max_changes >= 0, "min_length must be at least 1 and max_changes at least 0");
   const Index n = values.size();
   const Index most = std::clamp<Index>((n / min_length) - 1, 0, max_changes);
@@ -85,7 +85,7 @@ inline Partitions optimal_partitions(Span<const double> values, Index min_length
   SegmentCosts segments(n);
   for (Index t = 1; t <= n; ++t) {
     segments.append(values[t - 1]);
-    team.advance(1);
+    pool.advance(1);
     if (t < n && t > n - min_length) continue;  // no segment fits after t
     costs[cell(0, t)] = segments.by_start()[0];
     for (Index m = 1; m <= std::min(t == n ? most : most - 1, (t / min_length) - 1); ++m) {
@@ -112,13 +112,13 @@ struct Fit {
 
 // `min_lengths` and the result have an entry for each sequence and, within it, each group.
 inline std::vector<Fit> fit(Data data, const std::vector<Interval>& groups, Span<const Index> min_lengths,
-                            Index max_changes, Team& team) {
+                            Index max_changes, ThreadPool& pool) {
   require(min_lengths.size() == data.sequences * length(groups),
           "each sequence and group needs a min_length");
   std::vector<Fit> fits(min_lengths.size());
-  team.for_each(length(fits), [&](Index task, Index /*worker*/) {
+  pool.for_each(length(fits), [&](Index task, Index /*worker*/) {
     const Observed observed(data.sequence(task / length(groups)), groups[task % length(groups)]);
-    fits[task] = {optimal_partitions(observed.values, min_lengths[task], max_changes, team), observed.scale};
+    fits[task] = {optimal_partitions(observed.values, min_lengths[task], max_changes, pool), observed.scale};
     for (Index& i : fits[task].partitions.changes) i = observed.positions[i];
   });
   return fits;

@@ -10,15 +10,15 @@
 
 namespace pybasic::basic {
 
-class Crowds {
+class Hotspots {
  public:
-  // A stretch about a crowded position, and the most shared changes farther off, to which it may be tied.
+  // A stretch about a hotspot, and the most shared changes farther off, to which it may be tied.
   struct Window {
     std::vector<Index> positions;
     Interval near;
   };
 
-  Crowds(const Changes& changes, const CellValues& expected) : changes_(&changes) {
+  Hotspots(const Changes& changes, const CellValues& expected) : changes_(&changes) {
     if (changes.sequences() < kFewestCarriers) return;
     totals_.resize(changes.positions());
     for (Index i = 0; i < length(expected.cells); ++i)
@@ -31,15 +31,15 @@ class Crowds {
 
   Index size() const { return length(centres_); }
 
-  Index centre(Index crowd) const { return centres_[crowd]; }
+  Index centre(Index hotspot) const { return centres_[hotspot]; }
 
-  bool is_near(Index crowd, const std::vector<Index>& positions) const {
+  bool is_near(Index hotspot, const std::vector<Index>& positions) const {
     return std::any_of(positions.begin(), positions.end(),
-                       [&](Index t) { return std::abs(t - centres_[crowd]) <= kNear; });
+                       [&](Index t) { return std::abs(t - centres_[hotspot]) <= kNear; });
   }
 
-  Window window(Index crowd, Random& random) const {
-    const Index middle = centres_[crowd] - (kNear / 4) + random.below(3 * kNear / 4);
+  Window window(Index hotspot, Random& random) const {
+    const Index middle = centres_[hotspot] - (kNear / 4) + random.below(3 * kNear / 4);
     Window window{{}, {middle - kNear, middle + kNear + 1}};
     std::vector<Index> others;
     for (Index t = std::max<Index>(middle - kFar, 0); t < std::min(middle + kFar, changes_->positions());

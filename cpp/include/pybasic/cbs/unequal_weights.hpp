@@ -11,11 +11,12 @@
 #include <utility>
 #include <vector>
 
-#include "pybasic/classic/arc_search.hpp"
-#include "pybasic/classic/cbs_statistic.hpp"
+#include "pybasic/cbs/values.hpp"
+#include "pybasic/circular/arc_search.hpp"
+#include "pybasic/circular/statistic.hpp"
 #include "pybasic/core/lanes.hpp"
 #include "pybasic/core/random.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/core/view.hpp"
 
 namespace pybasic::cbs {
@@ -43,9 +44,9 @@ class UnequalWeights {
     return true;
   }
 
-  classic::Arc best_arc(Team& team) {
+  circular::Arc best_arc(ThreadPool& pool) {
     statistic_.assign(terms_, masses_, lightest(min_length_), min_length_);
-    return classic::best_arc(statistic_, 0, team);
+    return circular::best_arc(statistic_, 0, pool);
   }
 
   double lightest(Index k) const {
@@ -58,7 +59,7 @@ class UnequalWeights {
     between_ = kTie * kTie * between;
     least_variances_.assign(longest + 1, 0);
     for (Index k = min_length_; k <= longest; ++k) {
-      least_variances_[k] = weighted_variance(std::min(lightest(k), lightest(size_ - k)), size_);
+      least_variances_[k] = circular::arc_variance(std::min(lightest(k), lightest(size_ - k)), size_);
     }
     sums_.assign(size_ + longest + Doubles::kWidth, 0);
     peaks_.assign(longest + 1, 0);
@@ -155,7 +156,7 @@ class UnequalWeights {
     }
     for (; i + k <= size_; ++i) {
       const double sum = sums_[i + k] - sums_[i];
-      const double variance = weighted_variance(masses_[i + k] - masses_[i], size_);
+      const double variance = circular::arc_variance(masses_[i + k] - masses_[i], size_);
       if (sum * sum >= std::max(variance * between, floor)) return true;
     }
     return most.largest() >= 0;
@@ -176,7 +177,7 @@ class UnequalWeights {
   std::vector<double> sums_;             // the partial sums of a permutation's terms
   std::vector<double> peaks_;            // by length: at least the largest |sum| of an arc
   std::vector<double> least_variances_;  // by length
-  WeightedStatistic statistic_;
+  circular::WeightedStatistic statistic_;
 };
 
 }  // namespace pybasic::cbs

@@ -5,12 +5,12 @@
 #include <cmath>
 #include <vector>
 
-#include "pybasic/classic/arc_search.hpp"
-#include "pybasic/classic/cbs_statistic.hpp"
-#include "pybasic/classic/mscbs_sums.hpp"
+#include "pybasic/circular/arc_search.hpp"
+#include "pybasic/circular/statistic.hpp"
 #include "pybasic/core/lanes.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/core/view.hpp"
+#include "pybasic/mscbs/sums.hpp"
 
 namespace pybasic::mscbs {
 
@@ -19,7 +19,7 @@ inline constexpr double kCarrierShare = 0.1;  // p0
 // One sequence a lane, in single precision: the scan only proposes positions.
 class MixtureStatistic {
  public:
-  MixtureStatistic(const CohortSums& sums, Interval segment, Team& team)
+  MixtureStatistic(const CohortSums& sums, Interval segment, ThreadPool& pool)
       : size_(segment.size()),
         width_(padded<float>(sums.sequences())),
         sums_((size_ + 1) * width_),
@@ -32,7 +32,7 @@ class MixtureStatistic {
       totals_[j] = static_cast<float>(std::max(count, 2.0));
     }
     for (Index i = 1; i <= size_; ++i) {
-      if (i % 1024 == 0) team.advance();
+      if (i % 1024 == 0) pool.advance();
       for (Index j = 0; j < sums.sequences(); ++j) {
         const double count = sums.count(j, segment.start, segment.start + i);
         const double sum = sums.sum(j, segment.start, segment.start + i);
@@ -40,7 +40,7 @@ class MixtureStatistic {
         sums_[(i * width_) + j] = static_cast<float>(sum - (count * means[j]));
       }
     }
-    for (int level = 0; level < classic::top_level(size_); ++level) add_level_above(level);
+    for (int level = 0; level < circular::top_level(size_); ++level) add_level_above(level);
   }
 
   Index size() const { return size_; }
@@ -115,16 +115,16 @@ class MixtureStatistic {
 };
 
 // For one sequence the statistic rises with U², so CBS's scalar scan finds the same arc, and always exactly.
-inline classic::Arc best_arc_of_one(const CohortSums& sums, Interval segment, Team& team) {
+inline circular::Arc best_arc_of_one(const CohortSums& sums, Interval segment, ThreadPool& pool) {
   const double mean = sums.sum(0, segment.start, segment.end) / sums.count(0, segment.start, segment.end);
   std::vector<double> centred;
   centred.reserve(segment.size());
   for (Index t = segment.start; t < segment.end; ++t) {
     if (sums.count(0, t, t + 1) > 0) centred.push_back(sums.sum(0, t, t + 1) - mean);
   }
-  cbs::CircularStatistic statistic;
+  circular::CircularStatistic statistic;
   statistic.assign(centred, 1);
-  const classic::Arc arc = classic::best_arc(statistic, 0, team);
+  const circular::Arc arc = circular::best_arc(statistic, 0, pool);
   const auto offset_of = [&](Index rank) {
     Index t = segment.start + rank;
     while (t < segment.end && sums.count(0, segment.start, t + 1) <= static_cast<double>(rank)) ++t;
@@ -136,17 +136,17 @@ inline classic::Arc best_arc_of_one(const CohortSums& sums, Interval segment, Te
 }
 
 // The best arc of each segment, in positions of the whole data.
-inline std::vector<classic::Arc> best_arcs(const CohortSums& sums, const std::vector<Interval>& segments,
-                                           Index resolution, Team& team) {
-  std::vector<classic::Arc> arcs(segments.size());
-  team.for_each(length(segments), [&](Index i, Index) {
+inline std::vector<circular::Arc> best_arcs(const CohortSums& sums, const std::vector<Interval>& segments,
+                                            Index resolution, ThreadPool& pool) {
+  std::vector<circular::Arc> arcs(segments.size());
+  pool.for_each(length(segments), [&](Index i, Index) {
     const Interval segment = segments[i];
     require(0 <= segment.start && segment.start < segment.end && segment.end <= sums.positions(),
             "a segment must lie within the data");
-    team.advance();
-    const classic::Arc arc = sums.sequences() == 1
-                                 ? best_arc_of_one(sums, segment, team)
-                                 : classic::best_arc(MixtureStatistic(sums, segment, team), resolution, team);
+    pool.advance();
+    const circular::Arc arc =
+        sums.sequences() == 1 ? best_arc_of_one(sums, segment, pool)
+                              : circular::best_arc(MixtureStatistic(sums, segment, pool), resolution, pool);
     arcs[i] = {segment.start + arc.start, segment.start + arc.end, arc.score};
   });
   return arcs;

@@ -9,10 +9,10 @@
 #include <utility>
 #include <vector>
 
-#include "pybasic/classic/mscbs_carriers.hpp"
-#include "pybasic/classic/mscbs_sums.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/core/view.hpp"
+#include "pybasic/mscbs/carriers.hpp"
+#include "pybasic/mscbs/sums.hpp"
 
 namespace pybasic::mscbs {
 
@@ -40,10 +40,11 @@ class Elimination {
         model_(std::move(model)),
         carrier_penalties_(carrier_penalties),
         change_penalties_(change_penalties),
-        standings_(model_.cuts.size()) {
-    require(carrier_penalties.size() == length(standings_) && change_penalties.size() == length(standings_),
+        contributions_(model_.cuts.size()) {
+    require(carrier_penalties.size() == length(contributions_) &&
+                change_penalties.size() == length(contributions_),
             "each candidate needs its penalties");
-    for (Index c = 0; c < length(standings_); ++c) {
+    for (Index c = 0; c < length(contributions_); ++c) {
       require(std::isfinite(carrier_penalties[c] + change_penalties[c]), "penalties must be finite");
       if (!model_.carriers[c].empty()) live_.insert(c);
     }
@@ -81,13 +82,13 @@ class Elimination {
   static constexpr Index kNone = -1;
   using Neighbours = std::array<Index, 2>;
 
-  struct Standing {
-    double worth = 0;  // what the penalised likelihood would lose without this change
-    Drop share;        // its terms of the sums over changes
+  struct Contribution {
+    double loss = 0;  // what the penalised likelihood would lose without this change
+    Drop terms;       // of the sums over changes
   };
 
   // Where a carrier goes when its change is dropped: to a neighbouring change, or nowhere.
-  struct Refuge {
+  struct Reassignment {
     Index cut = kNone;
     Jump jump;
     double value = 0;
@@ -104,8 +105,8 @@ class Elimination {
     return found != model_.cuts.end() && *found == position ? found - model_.cuts.begin() : kNone;
   }
 
-  Refuge refuge(Index j, Interval around, const Neighbours& neighbours) const {
-    Refuge best;
+  Reassignment best_reassignment(Index j, Interval around, const Neighbours& neighbours) const {
+    Reassignment best;
     for (const Index other : neighbours) {
       if (other == kNone) continue;
       const Jump jump = sums_.jump(j, around, model_.cuts[other]);
@@ -123,7 +124,7 @@ class Elimination {
     };
     const Interval around = model_.around(j, c);
     count(sums_.jump(j, around, model_.cuts[c]), 1);
-    const Refuge next = refuge(j, around, neighbours);
+    const Reassignment next = best_reassignment(j, around, neighbours);
     if (next.cut == kNone) {
       model_.bounds[j].erase(model_.find(j, c));
       return;
@@ -133,47 +134,48 @@ class Elimination {
     model_.carriers[next.cut].push_back(j);
   }
 
-  static void add_share(const Drop& share, double sign, Drop& drop) {
-    drop.squares += sign * share.squares;
-    drop.log_jumps += sign * share.log_jumps;
-    drop.count_logs += sign * share.count_logs;
-    drop.faint += sign * share.faint;
+  static void add_terms(const Drop& terms, double sign, Drop& drop) {
+    drop.squares += sign * terms.squares;
+    drop.log_jumps += sign * terms.log_jumps;
+    drop.count_logs += sign * terms.count_logs;
+    drop.faint += sign * terms.faint;
   }
 
   void withdraw(Index c, Drop& drop) {
-    queue_.erase({standings_[c].worth, c});
-    add_share(standings_[c].share, 1, drop);
+    queue_.erase({contributions_[c].loss, c});
+    add_terms(contributions_[c].terms, 1, drop);
   }
 
   void assess(Index c, Drop& drop) {
     const Neighbours neighbours = neighbours_of(c);
-    Standing standing{-change_penalties_[c], {}};
+    Contribution contribution{-change_penalties_[c], {}};
     double gain = 0;
     for (const Index j : model_.carriers[c]) {
       const Interval around = model_.around(j, c);
       const Jump jump = sums_.jump(j, around, model_.cuts[c]);
       gain += jump.gain();
-      standing.share.squares += jump.size * jump.size;
-      standing.worth += jump.gain() - carrier_penalties_[c] - refuge(j, around, neighbours).value;
+      contribution.terms.squares += jump.size * jump.size;
+      contribution.loss +=
+          jump.gain() - carrier_penalties_[c] - best_reassignment(j, around, neighbours).value;
     }
     const auto n_log_n = [](Index n) { return n == 0 ? 0 : static_cast<double>(n) * std::log(n); };
     const Index carriers = length(model_.carriers[c]);
-    standing.share.count_logs =
+    contribution.terms.count_logs =
         n_log_n(carriers) + n_log_n(sums_.sequences() - carriers) - n_log_n(sums_.sequences());
-    standing.share.faint = gain < kFaint ? 1 : 0;
-    standing.share.log_jumps = gain < kFaint ? 0 : std::log(standing.share.squares);
-    standings_[c] = standing;
-    queue_.insert({standing.worth, c});
-    add_share(standing.share, -1, drop);
+    contribution.terms.faint = gain < kFaint ? 1 : 0;
+    contribution.terms.log_jumps = gain < kFaint ? 0 : std::log(contribution.terms.squares);
+    contributions_[c] = contribution;
+    queue_.insert({contribution.loss, c});
+    add_terms(contribution.terms, -1, drop);
   }
 
   const CohortSums& sums_;
   Segmentation model_;
   Span<const double> carrier_penalties_;
   Span<const double> change_penalties_;
-  std::vector<Standing> standings_;
+  std::vector<Contribution> contributions_;
   std::set<Index> live_;
-  std::set<std::pair<double, Index>> queue_;  // the live changes by worth
+  std::set<std::pair<double, Index>> queue_;  // the live changes by loss
 };
 
 }  // namespace pybasic::mscbs

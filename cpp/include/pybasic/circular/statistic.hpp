@@ -2,35 +2,19 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <vector>
 
-#include "pybasic/classic/arc_search.hpp"
+#include "pybasic/circular/arc_search.hpp"
 #include "pybasic/core/view.hpp"
 
-namespace pybasic::cbs {
+namespace pybasic::circular {
 
-// The variance of the sum of k out of n centred values, in units of their own.
-inline double arc_variance(Index k, Index n) {
-  return static_cast<double>(k) * static_cast<double>(n - k) / static_cast<double>(n);
-}
-
-// The same for an arc of this weight, if the n weights have the mean 1.
-inline double weighted_variance(double weight, Index n) {
-  return weight * (static_cast<double>(n) - weight) / static_cast<double>(n);
-}
-
-// A permutation that ties with the data counts as extreme, whatever the rounding.
-inline constexpr double kTie = 1 - 1e-5;
-
-// Sets `values` to the segment, moved and scaled into [−1, 1]. False if it is constant.
-inline bool rescale(Span<const double> segment, std::vector<double>& values) {
-  double largest = 0;
-  for (const double value : segment) largest = std::max(largest, std::abs((value / 2) - (segment[0] / 2)));
-  if (largest == 0) return false;
-  values.resize(segment.size());
-  for (Index i = 0; i < segment.size(); ++i) values[i] = ((segment[i] / 2) - (segment[0] / 2)) / largest;
-  return true;
+// The variance of the sum of k out of n centred values, in units of their own. Under weights of mean 1, k is
+// the arc's weight.
+template <class Size>
+double arc_variance(Size k, Index n) {
+  const auto inside = static_cast<double>(k);
+  return inside * (static_cast<double>(n) - inside) / static_cast<double>(n);
 }
 
 // The partial sums S_0 ... S_n, by their range in each block of the arc search.
@@ -38,14 +22,14 @@ class SumRanges {
  public:
   void assign(Span<const double> terms) {
     const Index size = terms.size();
-    levels_.resize(std::max<Index>(length(levels_), classic::top_level(size) + 1));
+    levels_.resize(std::max<Index>(length(levels_), top_level(size) + 1));
     levels_[0].resize(size + 1);
     double sum = 0;
     for (Index i = 0; i < size; ++i) {
       sum += terms[i];
       levels_[0][i + 1] = {sum, sum};
     }
-    for (int level = 1; level <= classic::top_level(size); ++level) merge(levels_[level - 1], levels_[level]);
+    for (int level = 1; level <= top_level(size); ++level) merge(levels_[level - 1], levels_[level]);
   }
 
   // The largest |S_end − S_start| from block a to block b.
@@ -123,7 +107,7 @@ class WeightedStatistic {
     const double inside = masses_[end] - masses_[std::min(start + slack, end)];
     const double outside = masses_[size_] - masses_[std::min(end + slack, size_)] + masses_[start];
     const double sum = sums_.widest(level, a, b);
-    return sum * sum / weighted_variance(std::max(std::min(inside, outside), lightest_), size_);
+    return sum * sum / arc_variance(std::max(std::min(inside, outside), lightest_), size_);
   }
 
  private:
@@ -134,4 +118,4 @@ class WeightedStatistic {
   SumRanges sums_;
 };
 
-}  // namespace pybasic::cbs
+}  // namespace pybasic::circular

@@ -6,12 +6,13 @@
 #include <numeric>
 #include <vector>
 
-#include "pybasic/classic/arc_search.hpp"
-#include "pybasic/classic/cbs_permutation.hpp"
-#include "pybasic/classic/cbs_statistic.hpp"
-#include "pybasic/classic/cbs_tails.hpp"
+#include "pybasic/cbs/permutation.hpp"
+#include "pybasic/cbs/tails.hpp"
+#include "pybasic/cbs/values.hpp"
+#include "pybasic/circular/arc_search.hpp"
+#include "pybasic/circular/statistic.hpp"
 #include "pybasic/core/random.hpp"
-#include "pybasic/core/team.hpp"
+#include "pybasic/core/thread_pool.hpp"
 #include "pybasic/core/view.hpp"
 
 namespace pybasic::cbs {
@@ -34,9 +35,9 @@ class EqualWeights {
     return true;
   }
 
-  classic::Arc best_arc(Team& team) {
+  circular::Arc best_arc(ThreadPool& pool) {
     statistic_.assign(values_, min_length_);
-    return classic::best_arc(statistic_, 0, team);
+    return circular::best_arc(statistic_, 0, pool);
   }
 
   // The least weight of an arc of k values, if the mean weight is 1.
@@ -47,7 +48,8 @@ class EqualWeights {
   bool arcs_need_permutations(double between, Index longest, double level) {
     const Index n = length(values_);
     limits_.resize(longest + 1);
-    for (Index k = 1; k <= longest; ++k) limits_[k] = kTie * std::sqrt(between * arc_variance(k, n));
+    for (Index k = 1; k <= longest; ++k)
+      limits_[k] = kTie * std::sqrt(between * circular::arc_variance(k, n));
     const auto rate = [&](Index k) { return limits_[k] / static_cast<double>(k); };
     const SumBound bound(values_, rate(longest), rate(min_length_));
     double at_most = 0;
@@ -87,7 +89,7 @@ class EqualWeights {
   Index min_length_;
   std::vector<double> values_;
   std::vector<double> limits_;  // by length: the |sum| at which an arc ties with the best one
-  CircularStatistic statistic_;
+  circular::CircularStatistic statistic_;
   Permutation permutation_;
 };
 
