@@ -1,11 +1,11 @@
 """The options that say what the data has besides its changes."""
 
-from collections.abc import Callable
 from typing import Any
 
 import click
 
-_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+from pybasic.cli.declaring import Decorator
+
 _SWITCHES = {"none": False, "auto": True}
 
 
@@ -19,7 +19,7 @@ def _trend(context: click.Context, option: click.Parameter, word: str | None) ->
     return _SWITCHES.get(word or "", word)
 
 
-period_option: _Decorator = click.option(
+period_option: Decorator = click.option(
     "--period",
     multiple=True,
     metavar="LENGTH",
@@ -27,7 +27,7 @@ period_option: _Decorator = click.option(
     help="A cycle's length, in rows or as 24h or 7D; repeat for more. 'none' allows no cycle, and 'auto' "
     "searches even in data with chromosomes.  [default: found from the data]",
 )
-trend_option: _Decorator = click.option(
+trend_option: Decorator = click.option(
     "--trend",
     type=click.Choice(["none", "steady", "changing", "auto"], case_sensitive=False),
     callback=_trend,

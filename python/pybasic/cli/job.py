@@ -16,6 +16,7 @@ import pybasic
 from pybasic.cli import calls
 from pybasic.cli.folder import SETTINGS, staged_folder
 from pybasic.cli.known import with_tables
+from pybasic.cli.priors import with_earlier_fits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,9 +89,10 @@ class Job:
     def _fit(self, fit: Any, options: Mapping[str, Any]) -> "Result":
         from pybasic.data.reading import read
 
+        options = with_earlier_fits(_given(options))
         source = self.files[0] if len(self.files) == 1 else self.files
         panel = read(source, threads=self.threads, **_given(self.reading))
-        options = with_tables(_given(options), self.reading.get("unit"))
+        options = with_tables(options, self.reading.get("unit"))
         called = calls.caller(panel, self.genes, self.call_threshold, self.neutral)
         return called(fit(panel, threads=self.threads, progress=False if self.quiet else None, **options))
 
@@ -112,7 +114,7 @@ def _given(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    if type(value).__name__ == "Panel":  # the command names its files
+    if type(value).__name__ in ("Panel", "Preparation"):  # the command names their files
         return repr(value)
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         return {"type": type(value).__name__, **dataclasses.asdict(value)}

@@ -1,32 +1,24 @@
 """The options for what the user knows besides the data. Each names files that are read as the data is."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
-_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+from pybasic.cli.declaring import Decorator, switch_option, together
 
+_FILE = click.Path(path_type=Path)
 
-def shared_noise_options(command: Callable[..., None]) -> Callable[..., None]:
-    file = click.Path(path_type=Path)
-    for option in (
-        click.option(
-            "--covariates",
-            type=file,
-            metavar="FILE",
-            help="A table with a row for each position, such as GC.",
-        ),
-        click.option(
-            "--reference", type=file, multiple=True, metavar="FILE", help="Normal samples; repeat for more."
-        ),
-        click.option(
-            "--shared-noise/--no-shared-noise", default=None, help="Take out noise that sequences share."
-        ),
-    ):
-        command = option(command)
-    return command
+shared_noise_options = together(
+    switch_option("shared_noise", "Take out noise that sequences share."),
+    click.option(
+        "--reference", type=_FILE, multiple=True, metavar="FILE", help="Normal samples; repeat for more."
+    ),
+    click.option(
+        "--covariates", type=_FILE, metavar="FILE", help="A table with a row for each position, such as GC."
+    ),
+)
 
 
 def _amount(context: click.Context, option: click.Parameter, word: str | None) -> Any:
@@ -38,10 +30,10 @@ def _amount(context: click.Context, option: click.Parameter, word: str | None) -
         return Path(word)
 
 
-exposure_option: _Decorator = click.option(
+exposure_option: Decorator = click.option(
     "--exposure", callback=_amount, metavar="FILE", help="Of the counts: a table, or 'shared' to learn it."
 )
-trials_option: _Decorator = click.option(
+trials_option: Decorator = click.option(
     "--trials", callback=_amount, metavar="FILE", help="For the binomial model: a table, or one number."
 )
 

@@ -1,14 +1,12 @@
 """The options that leave out small and brief changes."""
 
-from collections.abc import Callable
-
 import click
 
-_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+from pybasic.cli.declaring import Decorator
 
-min_size_option: _Decorator = click.option(
+min_size_option: Decorator = click.option(
     "--min-size", type=float, help="Leave out changes smaller than this, in the data's units."
 )
-min_length_option: _Decorator = click.option(
+min_length_option: Decorator = click.option(
     "--min-length", type=int, help="Treat an excursion of fewer rows as an outlier."
 )

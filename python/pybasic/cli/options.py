@@ -11,22 +11,19 @@ from typing import Any
 import click
 
 from pybasic.cli import calls
+from pybasic.cli.background import period_option
+from pybasic.cli.declaring import Decorator, switch_option, together
 from pybasic.cli.job import Job
+from pybasic.cli.known import shared_noise_options
 
-_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
-
-
-def switch_option(name: str, help: str) -> _Decorator:
-    """--name and --no-name, for the argument `name`."""
-    flag = name.replace("_", "-")
-    return click.option(f"--{flag}/--no-{flag}", name, default=None, help=help)
-
-
-seed_option: _Decorator = click.option("--seed", type=int, help="Seed of the random numbers.  [default: 0]")
+seed_option: Decorator = click.option("--seed", type=int, help="Seed of the random numbers.  [default: 0]")
 
 standardize_option = switch_option("standardize", "Put each sequence on its own centre and noise scale.")
 mask_option = switch_option("mask_outliers", "Leave out isolated gross outliers.")
 correlation_option = switch_option("correlated_noise", "Allow for noise that neighbours share.")
+level_options = together(
+    standardize_option, mask_option, correlation_option, period_option, shared_noise_options
+)
 
 _FILES = "FILES is a table with a column for each sequence, - for standard input, or a file for each sample."
 
@@ -113,7 +110,7 @@ def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], clic
             try:
                 with _warnings_with_flags(context.command):
                     function(Job(arguments=context.obj, files=files, reading=reading, **running), **options)
-            except (ValueError, TypeError, ImportError) as error:
+            except (ValueError, ImportError) as error:  # click settles the types, so a TypeError is a bug
                 raise click.ClickException(_with_flags(str(error), context.command)) from error
 
         command = click.command(cls=_FitCommand, epilog=examples_text(examples))(callback)

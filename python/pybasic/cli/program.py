@@ -36,7 +36,7 @@ def _program() -> click.Group:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Exits with 0, with 2 on bad input, with 1 if the system fails us, and with 130 on Ctrl-C."""
+    """Exits with 0, with 2 on bad input, with 1 on any other failure, and with 130 on Ctrl-C."""
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that `kill` also cleans up
     try:

@@ -5,10 +5,13 @@ from typing import Any
 import click
 
 import pybasic
-from pybasic.cli.background import period_option
 from pybasic.cli.job import Job
-from pybasic.cli.known import shared_noise_options
-from pybasic.cli.options import correlation_option, fit_command, mask_option, seed_option, standardize_option
+from pybasic.cli.options import (
+    fit_command,
+    level_options,
+    seed_option,
+)
+from pybasic.cli.priors import bard_prior_option, learn_prior_option
 
 
 @fit_command(
@@ -23,15 +26,17 @@ from pybasic.cli.options import correlation_option, fit_command, mask_option, se
     type=float,
     help="The cost of missing an abnormal position, where a false one costs 1.  [default: 1/3]",
 )
+@bard_prior_option
+@learn_prior_option
 @click.option("--quick", is_flag=True, help="Estimate the prior from a PASS segmentation, without EM.")
 @click.option("--prune", type=float, help="Thin particles below this weight; 0 is exact.  [default: 0.0001]")
 @click.option("--draws", type=int, help="Posterior draws to keep in the saved result.  [default: 1000]")
-@standardize_option
-@mask_option
-@correlation_option
-@period_option
-@shared_noise_options
+@level_options
 @seed_option
 def command(job: Job, quick: bool, **options: Any) -> None:
     """Regions where a few sequences leave their baseline, with probabilities (BARD)."""
-    job.run(pybasic.fit_bard, {**options, "learn_prior": "pass" if quick else True})
+    if quick and (options["prior"] is not None or options["learn_prior"] is not None):
+        raise ValueError("--quick makes its own prior; leave out --prior and --learn-prior, or --quick")
+    if options["learn_prior"] is False and options["prior"] is None:
+        raise ValueError("--no-learn-prior needs a prior; give one with --prior, or use --quick instead")
+    job.run(pybasic.fit_bard, options | {"learn_prior": "pass"} if quick else options)

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 import pybasic
-from pybasic._registry import LIKELIHOODS
 from pybasic.cli.background import period_option, trend_option
+from pybasic.cli.declaring import switch_option
 from pybasic.cli.job import Job
 from pybasic.cli.known import exposure_option, shared_noise_options, trials_option
 from pybasic.cli.limits import min_length_option, min_size_option
@@ -16,8 +16,8 @@ from pybasic.cli.options import (
     mask_option,
     seed_option,
     standardize_option,
-    switch_option,
 )
+from pybasic.cli.priors import frequency_option, learn_prior_option, model_option, preparation_option
 from pybasic.cli.scheduler import cluster_executor
 
 
@@ -29,13 +29,15 @@ from pybasic.cli.scheduler import cluster_executor
         "pybasic basic prices.csv --transform returns --model laplace_scale -o out",
     ]
 )
-@click.option(
-    "--model", metavar="NAME", help=f"What changes: {', '.join(LIKELIHOODS)}.  [default: normal_mean]"
-)
+@model_option
+@frequency_option
+@learn_prior_option
 @click.option("--draws", type=int, help="Sweeps to keep from each chain; by default 125 to 1,000, as needed.")
-@click.option("--burn-in", type=int, help="Sweeps before those, in which the priors are learnt.")
-@click.option("--chains", type=int, help="Independent chains.")
-@click.option("--block", type=int, help="Positions sampled together; 0 is the whole sequence.")
+@click.option(
+    "--burn-in", type=int, help="Sweeps before those, in which the priors are learnt.  [default: 100]"
+)
+@click.option("--chains", type=int, help="Independent chains.  [default: 2]")
+@click.option("--block", type=int, help="Positions sampled together; 0 is the whole sequence.  [default: 50]")
 @min_size_option
 @min_length_option
 @standardize_option
@@ -48,6 +50,7 @@ from pybasic.cli.scheduler import cluster_executor
 @switch_option("weights", "Use the weights that the files have, as in .cnr files.")
 @exposure_option
 @trials_option
+@preparation_option
 @switch_option("full_sweeps", "Visit every cell in every sweep, as in the paper; the posterior is the same.")
 @click.option("--single-precision/--no-single-precision", default=None, hidden=True)
 @switch_option("bounded_mode", "Keep the number of carriers near what the draws had.")

@@ -5,8 +5,9 @@ from typing import Any
 import click
 
 import pybasic
+from pybasic.cli.declaring import switch_option
 from pybasic.cli.job import Job
-from pybasic.cli.options import fit_command, mask_option, seed_option, switch_option
+from pybasic.cli.options import fit_command, mask_option, seed_option
 
 
 @fit_command(examples=["pybasic bcp rates.csv -o out", "pybasic bcp rates.csv --p0 0.1 --draws 5000 -o out"])

@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 import pybasic
+from pybasic.cli.declaring import switch_option
 from pybasic.cli.job import Job
-from pybasic.cli.options import fit_command, mask_option, seed_option, switch_option
+from pybasic.cli.options import fit_command, mask_option, seed_option
 
 
 @fit_command(

@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 import pybasic
-from pybasic.cli.background import period_option
 from pybasic.cli.job import Job
-from pybasic.cli.known import shared_noise_options
 from pybasic.cli.limits import min_length_option, min_size_option
-from pybasic.cli.options import correlation_option, fit_command, mask_option, standardize_option
+from pybasic.cli.options import (
+    fit_command,
+    level_options,
+)
 
 
 @fit_command(
@@ -29,11 +30,7 @@ from pybasic.cli.options import correlation_option, fit_command, mask_option, st
 @click.option("--min-evidence", type=float, help="Log Bayes factor needed for any change.  [default: 3]")
 @min_size_option
 @min_length_option
-@standardize_option
-@mask_option
-@correlation_option
-@period_option
-@shared_noise_options
+@level_options
 def command(job: Job, **options: Any) -> None:
     """Shared changes and their carriers, chosen by the modified BIC (MSCBS)."""
     job.run(pybasic.fit_mscbs, options, tables=lambda result: {"path": result.path})

@@ -5,10 +5,12 @@ from typing import Any
 import click
 
 import pybasic
-from pybasic.cli.background import period_option
 from pybasic.cli.job import Job
-from pybasic.cli.known import shared_noise_options
-from pybasic.cli.options import correlation_option, fit_command, mask_option, seed_option, standardize_option
+from pybasic.cli.options import (
+    fit_command,
+    level_options,
+    seed_option,
+)
 
 
 @fit_command(
@@ -23,11 +25,7 @@ from pybasic.cli.options import correlation_option, fit_command, mask_option, se
     "--alpha", type=float, help="For calibration, the chance that noise gives a region.  [default: 0.05]"
 )
 @click.option("--min-carriers", type=int, help="The fewest sequences that make a region.  [default: 2]")
-@standardize_option
-@mask_option
-@correlation_option
-@period_option
-@shared_noise_options
+@level_options
 @seed_option
 def command(job: Job, **options: Any) -> None:
     """Regions where a few sequences leave their baseline, by higher criticism (PASS)."""
