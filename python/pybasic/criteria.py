@@ -36,6 +36,17 @@ def bic(
     """Schwarz's criterion for one sequence, with two parameters a change: ℓ − m log T.
 
     `changes` is a list of positions, or a boolean for each position.
+
+    Returns:
+        The criterion. Higher is better, and no change scores 0.
+
+    Examples:
+        >>> round(pb.criteria.bic([0] * 20 + [2] * 20, [20], sigma=1), 1)
+        16.3
+
+    References:
+        Zhang and Siegmund (2012), Model selection for high-dimensional, multi-sequence change-point
+        problems, section 1.
     """
     return _of_one("bic", as_panel(data, groups), changes, sigma)
 
@@ -43,21 +54,57 @@ def bic(
 def mbic(
     data: object, changes: ArrayLike, *, sigma: float | None = None, groups: ArrayLike | None = None
 ) -> float:
-    """The 2007 modified BIC for one sequence with few changes: ℓ − ½ Σ log n − (m − ½) log T."""
+    """The 2007 modified BIC for one sequence with few changes: ℓ − ½ Σ log n − (m − ½) log T.
+
+    Returns:
+        The criterion. Higher is better, and no change scores 0.
+
+    Examples:
+        >>> round(pb.criteria.mbic([0] * 20 + [2] * 20, [20], sigma=1), 1)
+        15.2
+
+    References:
+        Zhang and Siegmund (2012), Model selection for high-dimensional, multi-sequence change-point
+        problems, equation 1.2.
+    """
     return _of_one("mbic", as_panel(data, groups), changes, sigma)
 
 
 def bic1(
     data: object, changes: ArrayLike, *, sigma: float | None = None, groups: ArrayLike | None = None
 ) -> float:
-    """The modified BIC for one sequence with many changes, under the g-prior on the jumps (equation 3.11)."""
+    """The modified BIC for one sequence with many changes, under the g-prior on the jumps.
+
+    Returns:
+        The criterion. Higher is better, and no change scores 0.
+
+    Examples:
+        >>> round(pb.criteria.bic1([0] * 20 + [2] * 20, [20], sigma=1), 1)
+        13.4
+
+    References:
+        Zhang and Siegmund (2012), Model selection for high-dimensional, multi-sequence change-point
+        problems, equation 3.11.
+    """
     return _of_one("bic1", as_panel(data, groups), changes, sigma)
 
 
 def bic2(
     data: object, changes: ArrayLike, *, sigma: float | None = None, groups: ArrayLike | None = None
 ) -> float:
-    """The modified BIC for one sequence with many changes, under independent jumps (equation 3.12)."""
+    """The modified BIC for one sequence with many changes, under independent jumps.
+
+    Returns:
+        The criterion. Higher is better, and no change scores 0.
+
+    Examples:
+        >>> round(pb.criteria.bic2([0] * 20 + [2] * 20, [20], sigma=1), 1)
+        13.4
+
+    References:
+        Zhang and Siegmund (2012), Model selection for high-dimensional, multi-sequence change-point
+        problems, equation 3.12.
+    """
     return _of_one("bic2", as_panel(data, groups), changes, sigma)
 
 
@@ -69,9 +116,23 @@ def mixture(
     sigma: ArrayLike | None = None,
     groups: ArrayLike | None = None,
 ) -> float:
-    """The criterion for changes that some of many sequences share (equation 5.5).
+    """The criterion for changes that some of many sequences share.
 
     `changes` is boolean with the shape of the data, like a result's.
+
+    Returns:
+        The criterion. Higher is better, and no change scores 0.
+
+    Examples:
+        >>> data = np.zeros((40, 5))
+        >>> data[20:, :2] = 2
+        >>> changes = np.diff(data, axis=0, prepend=0) != 0
+        >>> round(pb.criteria.mixture(data, changes, sigma=1), 1)
+        27.0
+
+    References:
+        Zhang and Siegmund (2012), Model selection for high-dimensional, multi-sequence change-point
+        problems, equation 5.5.
     """
     return _of_changes("bic1", as_panel(data, groups), changes, prior, sigma)
 
@@ -84,9 +145,22 @@ def baseline(
     sigma: ArrayLike | None = None,
     groups: ArrayLike | None = None,
 ) -> float:
-    """The criterion for disjoint regions in which some sequences leave a baseline of 0 (equation 5.8).
+    """The criterion for disjoint regions in which some sequences leave a baseline of 0.
 
     `regions` is a result's `regions()`, or (start, end, carriers) triples with carriers by name or number.
+
+    Returns:
+        The criterion. Higher is better, and no region scores 0.
+
+    Examples:
+        >>> data = np.zeros((40, 5))
+        >>> data[10:20, :2] = 2
+        >>> round(pb.criteria.baseline(data, [(10, 20, [0, 1])], sigma=1), 1)
+        22.7
+
+    References:
+        Zhang and Siegmund (2012), Model selection for high-dimensional, multi-sequence change-point
+        problems, equation 5.8.
     """
     panel = as_panel(data, groups)
     criterion = _criterion(panel, "bic1", prior, ends=2)

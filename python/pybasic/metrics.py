@@ -49,6 +49,14 @@ def change_scores(found: ArrayLike, truth: ArrayLike, margin: int = 2) -> Change
 
     Both arguments are boolean, (positions,) or (positions, sequences), like a result's `changes`.
     Precision is 1 if nothing was found, and recall is 1 if there was nothing to find.
+
+    Returns:
+        The `precision`, the `recall` and their harmonic mean `f1`.
+
+    Examples:
+        >>> found, truth = np.isin(range(100), [21, 70]), np.isin(range(100), [20, 50])
+        >>> pb.metrics.change_scores(found, truth)
+        ChangeScores(precision=0.5, recall=0.5, f1=0.5)
     """
     margin = _checks.whole("margin", margin)
     ours, true = _alike(_flags("found", found), _flags("truth", truth))
@@ -63,13 +71,37 @@ def change_scores(found: ArrayLike, truth: ArrayLike, margin: int = 2) -> Change
 
 
 def squared_error(estimate: ArrayLike, truth: ArrayLike) -> float:
-    """Σ (estimate − truth)²: of `probability` against the changes, or of `signal` against the true one."""
+    """Σ (estimate − truth)²: of `probability` against the changes, or of `signal` against the true one.
+
+    Returns:
+        The sum over all cells. It is NaN if any cell is.
+
+    Examples:
+        >>> pb.metrics.squared_error([0, 0.5, 0.5], [False, True, False])
+        0.5
+
+    References:
+        Fan and Mackey (2017), Empirical Bayesian analysis of simultaneous changepoints in multiple data
+        sequences, Table 1.
+    """
     ours, true = _alike(np.asarray(estimate, float), np.asarray(truth, float))
     return float(((ours - true) ** 2).sum())
 
 
 def zero_one_error(found: ArrayLike, truth: ArrayLike) -> int:
-    """The number of cells in which two boolean arrays of changes differ."""
+    """The number of cells in which two boolean arrays of changes differ.
+
+    Returns:
+        The count. A change that is one position off counts twice.
+
+    Examples:
+        >>> pb.metrics.zero_one_error([False, True, False], [False, False, True])
+        2
+
+    References:
+        Fan and Mackey (2017), Empirical Bayesian analysis of simultaneous changepoints in multiple data
+        sequences, Table 1.
+    """
     ours, true = _alike(_flags("found", found), _flags("truth", truth))
     return int((ours != true).sum())
 
@@ -77,7 +109,19 @@ def zero_one_error(found: ArrayLike, truth: ArrayLike) -> int:
 def region_scores(
     found: ArrayLike | Sequence[tuple[int, int]], truth: ArrayLike | Sequence[tuple[int, int]]
 ) -> RegionScores:
-    """Scores regions. Each argument is [start, end) pairs, a `regions()` table or a boolean `abnormal`."""
+    """Scores regions. Each argument is [start, end) pairs, a `regions()` table or a boolean `abnormal`.
+
+    Returns:
+        The share of the true regions that is `detected`, their `dissimilarity`, and the `false_positives`.
+
+    Examples:
+        >>> pb.metrics.region_scores([(10, 15), (80, 90)], [(10, 30), (50, 60)])
+        RegionScores(detected=0.5, dissimilarity=0.5, false_positives=1)
+
+    References:
+        Bardwell and Fearnhead (2017), Bayesian detection of abnormal segments in multiple time series,
+        section 5.
+    """
     ours, true = _intervals("found", found), _intervals("truth", truth)
     overlap = np.minimum.outer(true[:, 1], ours[:, 1]) - np.maximum.outer(true[:, 0], ours[:, 0])
     similarity = np.maximum(overlap, 0) / np.sqrt(np.outer(np.diff(true), np.diff(ours)))
@@ -100,6 +144,12 @@ def calibration(probability: ArrayLike, truth: ArrayLike, bins: int | ArrayLike 
     Returns:
         A row for each bin that is not empty: its edges `low` and `high`, its `count`, the mean probability
         `predicted`, and the share `observed` that is real.
+
+    Examples:
+        >>> pb.metrics.calibration([0.1, 0.3, 0.8, 0.9], [False, False, True, False], bins=2)
+           low  high  count  predicted  observed
+        0  0.0   0.5      2       0.20       0.0
+        1  0.5   1.0      2       0.85       0.5
     """
     stated, real = _alike(np.asarray(probability, float), _flags("truth", truth))
     if not ((stated >= 0) & (stated <= 1)).all():

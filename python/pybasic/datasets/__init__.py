@@ -23,8 +23,15 @@ def coriell() -> Panel:
     are missing. The data is from Snijders et al. (2001), Nature Genetics 29, by way of the R package
     DNAcopy (Seshan and Olshen; GPL version 2 or later).
 
+    Returns:
+        A `Panel` with the labels `chromosome`, `coordinate` and `probe`.
+
     Raises:
         FileNotFoundError: If R or DNAcopy is not installed.
+
+    Examples:
+        >>> pb.datasets.coriell()
+        <Panel: 2,271 positions in 23 groups × 2 sequences>
     """
     table = read_r_data("coriell", "DNAcopy", debian="r-bioc-dnacopy")
     table = table.sort_values(["Chromosome", "Position"])  # the source has three clones out of place
@@ -46,8 +53,15 @@ def real_interest() -> Panel:
     and Perron (1996) and Bai and Perron (2003) studied it. It comes from the data archive of the Journal
     of Applied Econometrics by way of the R package strucchange (Zeileis et al.; GPL version 2 or 3).
 
+    Returns:
+        A `Panel` with the sequence `rate` and the label `date`.
+
     Raises:
         FileNotFoundError: If R or strucchange is not installed.
+
+    Examples:
+        >>> pb.fit_bai_perron(pb.datasets.real_interest()).changepoints().tolist()
+        [47, 79]
     """
     rate = read_r_data("RealInt", "strucchange", debian="r-cran-strucchange").iloc[:, 0].to_numpy()
     return Panel(

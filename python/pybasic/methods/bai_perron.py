@@ -146,10 +146,23 @@ def fit_bai_perron(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
 
     Returns:
-        The best partition for each number of changes, and the one that BIC chooses.
+        A `BaiPerronResult`: the best partition for each number of changes, and the one that BIC chooses.
 
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
+
+    Examples:
+        >>> data = np.repeat([0, 6, 0], 50) + pb.simulate.noise(150, 1).ravel()
+        >>> result = pb.fit_bai_perron(data)
+        >>> result.changepoints().tolist()
+        [50, 100]
+        >>> len(result.partition(3))
+        3
+
+    References:
+        Bai and Perron (2003), as presented in
+        Erdman and Emerson (2007), bcp: An R package for performing a Bayesian analysis of change point
+        problems.
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=10)

@@ -144,10 +144,20 @@ def fit_bcp(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
 
     Returns:
-        The probability of a change in each cell, the posterior mean, and the draws.
+        A `BcpResult`: the probability of a change in each cell, the posterior mean, and the draws.
 
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
+
+    Examples:
+        >>> data = np.repeat([0, 6, 0], 50) + pb.simulate.noise(150, 1).ravel()
+        >>> result = pb.fit_bcp(data)
+        >>> np.flatnonzero(result.probability > 0.9).tolist()
+        [50, 100]
+
+    References:
+        Erdman and Emerson (2007), bcp: An R package for performing a Bayesian analysis of change point
+        problems. It presents the model of Barry and Hartigan (1993).
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=32)

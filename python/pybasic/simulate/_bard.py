@@ -15,7 +15,20 @@ from pybasic.simulate._simulation import Simulation, assemble, draw_noise, gener
 def bard(
     positions: int = 1000, sequences: int = 200, prior: BardPrior | None = None, seed: int = 0
 ) -> Simulation:
-    """A draw from BARD's model, by default with `BardPrior()`. In the model a region may have no carrier."""
+    """A draw from BARD's model, by default with `BardPrior()`. In the model a region may have no carrier.
+
+    Returns:
+        A `Simulation` with the true `regions`.
+
+    Examples:
+        >>> truth = pb.simulate.bard(500, 20, pb.BardPrior(affected=0.2))
+        >>> truth.values.shape, truth.abnormal.shape
+        ((500, 20), (500,))
+
+    References:
+        Bardwell and Fearnhead (2017), Bayesian detection of abnormal segments in multiple time series,
+        section 2.
+    """
     rng = generator(positions, sequences, seed)
     prior = given("prior", prior, BardPrior, BardPrior())
     laws = prior.normal_length, prior.abnormal_length
@@ -38,6 +51,18 @@ def bardwell(
     """The data of Bardwell and Fearnhead's Tables 1 and 2: 200 sequences of a little over 1,000 positions.
 
     Lengths follow `BardPrior()`. Each region raises exactly 8 sequences by a uniform `shift`.
+
+    Returns:
+        A `Simulation` with the true `regions`.
+
+    Examples:
+        >>> truth = pb.simulate.bardwell(shift=(0.5, 0.9))
+        >>> start, end = truth.regions[0]
+        >>> int(np.count_nonzero(truth.signal[start]))
+        8
+
+    References:
+        Bardwell and Fearnhead (2017), Bayesian detection of abnormal segments in multiple time series.
     """
     rng = generator(1000, 200, seed)
     prior = BardPrior(shift=shift, return_probability=return_probability)
@@ -52,9 +77,20 @@ def bardwell(
 
 
 def bardwell_misspecified(mean_shift: float = 0.6, seed: int = 0) -> Simulation:
-    """The data of their Table 3: 1,000 × 200, with seven regions of Poisson lengths, two pairs back to back.
+    """The data of Bardwell and Fearnhead's Table 3: 1,000 × 200, with seven regions of Poisson lengths.
 
-    Each moves 3% to 6% of the sequences by a normal shift with this mean and sd 0.4.
+    Two pairs of regions lie back to back. Each region moves 3% to 6% of the sequences by a normal shift
+    with this mean and sd 0.4.
+
+    Returns:
+        A `Simulation` with the true `regions`.
+
+    Examples:
+        >>> [start for start, end in pb.simulate.bardwell_misspecified().regions][2:6]
+        [300, 500, 600, 750]
+
+    References:
+        Bardwell and Fearnhead (2017), Bayesian detection of abnormal segments in multiple time series.
     """
     rng = generator(1000, 200, seed)
     mean_shift = _checks.real("mean_shift", mean_shift)
@@ -67,10 +103,21 @@ def bardwell_misspecified(mean_shift: float = 0.6, seed: int = 0) -> Simulation:
 
 
 def bardwell_cnv(sequences: int = 50, affected: float = 0.04, seed: int = 0) -> Simulation:
-    """The data of their Tables 4 to 7: 20,000 positions, with Student noise of 15 degrees of freedom.
+    """The data of Bardwell and Fearnhead's Tables 4 to 7: 20,000 positions with rare, short regions.
 
-    Regions of 1 to 200 positions lie a geometric 1,429 apart on average. The paper draws shifts from a
-    histogram that it does not tabulate; here their size is uniform from 0.3 to 0.7, up or down.
+    The noise is Student's, with 15 degrees of freedom. Regions have 1 to 200 positions. The gaps between
+    them are geometric, with a mean of 1,429. The paper draws shifts from a histogram that it does not
+    tabulate. Here their size is uniform from 0.3 to 0.7, up or down.
+
+    Returns:
+        A `Simulation` with the true `regions`.
+
+    Examples:
+        >>> pb.simulate.bardwell_cnv(sequences=25).values.shape
+        (20000, 25)
+
+    References:
+        Bardwell and Fearnhead (2017), Bayesian detection of abnormal segments in multiple time series.
     """
     rng = generator(20_000, sequences, seed)
     carriers = max(1, round(sequences * _checks.real("affected", affected, 0, 1, "(]")))

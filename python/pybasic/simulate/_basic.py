@@ -21,6 +21,18 @@ def basic(
     Args:
         model: One of `pybasic.models`; by default `NormalMean(mu0=0, lam=0.2, sigma2=1)`.
         frequency: By default each sequence changes with probability 2/9 at one position in ten.
+
+    Returns:
+        A `Simulation` with the `data`, its true `changes` and its true `signal`.
+
+    Examples:
+        >>> truth = pb.simulate.basic(200, 5, pb.models.Poisson(alpha=4, beta=1))
+        >>> truth.values.shape, truth.changes.shape
+        ((200, 5), (200, 5))
+
+    References:
+        Fan and Mackey (2017), Empirical Bayesian analysis of simultaneous changepoints in multiple data
+        sequences, sections 2 and 4.1.
     """
     rng = generator(positions, sequences, seed)
     model = given("model", model, Model, NormalMean(mu0=0, lam=0.2, sigma2=1))

@@ -53,11 +53,19 @@ class Simulation:
 def noise(
     positions: int, sequences: int, seed: int = 0, *, degrees: float | None = None, correlation: float = 0.0
 ) -> Floats:
-    """(positions, sequences) noise of mean 0 and variance 1, to add to a simulation's `signal`.
+    """Noise of mean 0 and variance 1, to add to a simulation's `signal`.
 
     Args:
         degrees: Student's degrees of freedom, above 2, for heavy tails; None is normal noise.
         correlation: Between neighbouring positions, as an autoregression of order one.
+
+    Returns:
+        An array of (positions, sequences).
+
+    Examples:
+        >>> values = pb.simulate.noise(10_000, 1, correlation=0.5).ravel()
+        >>> print(f"{values.std():.1f} {np.corrcoef(values[1:], values[:-1])[0, 1]:.1f}")
+        1.0 0.5
     """
     rng = generator(positions, sequences, seed, stream=1)  # independent of a simulator with the same seed
     return draw_noise(rng, (positions, sequences), degrees, correlation)

@@ -40,6 +40,14 @@ def tumours(
             waves and an effect of each probe. It is not part of `signal`.
         poor_bins: The share of the probes that are three times as noisy in all tumours, in runs of about 20.
         genes: Whether to add a column `gene`, with made-up names for runs of two to six probes.
+
+    Returns:
+        A `Simulation` with the `data`, its true `changes`, and the true log ratios as its `signal`.
+
+    Examples:
+        >>> cohort = pb.simulate.tumours(400, 2, genes=True)
+        >>> list(cohort.data.columns)
+        ['chromosome', 'coordinate', 'gene', 'tumour_1', 'tumour_2']
     """
     _checks.real("waves", waves, 0, ends="[)")
     _checks.real("poor_bins", poor_bins, 0, 1, "[]")

@@ -54,7 +54,7 @@ def read(
     allele_frequencies: bool = False,
     threads: int | None = None,
 ) -> Panel:
-    """Reads a table, puts its rows in order and tells its labels from its sequences.
+    r"""Reads a table, puts its rows in order and tells its labels from its sequences.
 
     What is left as None is found from the file, and the panel's `notes` say what was found.
 
@@ -91,11 +91,23 @@ def read(
         allele_frequencies: Also read B-allele frequencies, into the panel's field of that name.
         threads: The threads that parse a large text file; by default one for each core, up to 8.
 
+    Returns:
+        A `Panel`, which every fit takes: the values, their labels, and notes on how they were read.
+
     Warns:
         UserWarning: A guess may be wrong. The message names the option that settles it.
 
     Raises:
         ValueError: The file is ambiguous, damaged or too large. The message names the place and the cure.
+
+    Examples:
+        >>> from io import StringIO
+        >>> lines = ["day;north;south", "2024-05-02;1,5;NA", "2024-05-01;2,5;0,5"]
+        >>> panel = pb.read(StringIO("\n".join(lines)))
+        >>> panel.to_frame()
+                date  north  south
+        0 2024-05-01    2.5    0.5
+        1 2024-05-02    1.5    NaN
     """
     options = checked_options(**{name: given for name, given in locals().items() if name != "source"})
     if isinstance(source, Panel):

@@ -67,10 +67,21 @@ def fit_bard(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
 
     Returns:
-        The regions and their carriers, and the probability that each position is abnormal.
+        A `BardResult`: the regions, their carriers, and the probability that each position is abnormal.
 
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
+
+    Examples:
+        >>> data = pb.simulate.noise(300, 10)
+        >>> data[100:130, :3] += 4
+        >>> pb.fit_bard(data).regions()[["start", "end", "n_carriers"]]
+           start  end  n_carriers
+        0    100  130           3
+
+    References:
+        Bardwell and Fearnhead (2017), Bayesian detection of abnormal segments in multiple time series.
+        BARD is their Bayesian Abnormal Region Detector.
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=16)

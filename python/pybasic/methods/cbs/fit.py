@@ -97,10 +97,21 @@ def fit_cbs(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
 
     Returns:
-        Each sequence's changes, and the weighted means of its segments.
+        A `CbsResult`: each sequence's changes, and the weighted means of its segments.
 
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
+
+    Examples:
+        >>> data = np.repeat([0, 6, 0], 50) + pb.simulate.noise(150, 1).ravel()
+        >>> pb.fit_cbs(data).segments()[["start", "end"]]
+           start  end
+        0      0   50
+        1     50  100
+        2    100  150
+
+    References:
+        Olshen et al. (2004) and Venkatraman and Olshen (2007), as summarised in the manual of DNAcopy.
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=10)

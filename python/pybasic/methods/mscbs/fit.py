@@ -82,10 +82,21 @@ def fit_mscbs(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
 
     Returns:
-        The shared changes or regions with their carriers, and the criterion of each model tried.
+        An `MscbsResult`: the shared changes or regions, their carriers, and the criterion of each model.
 
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
+
+    Examples:
+        >>> data = pb.simulate.noise(300, 10)
+        >>> data[100:, :3] += 4
+        >>> pb.fit_mscbs(data).events()[["position", "n_carriers"]]
+           position  n_carriers
+        0       100           3
+
+    References:
+        Zhang and Siegmund (2012), Model selection for high-dimensional, multi-sequence change-point
+        problems.
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=16)

@@ -91,10 +91,21 @@ def fit_pass(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
 
     Returns:
-        The regions and their carriers, and the threshold that they passed.
+        A `PassResult`: the regions, their carriers, and the threshold that they passed.
 
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
+
+    Examples:
+        >>> data = pb.simulate.noise(300, 10)
+        >>> data[100:130, :3] += 4
+        >>> pb.fit_pass(data, max_length=50).regions()[["start", "end", "n_carriers"]]
+           start  end  n_carriers
+        0    100  130           3
+
+    References:
+        Proportion Adaptive Segment Selection, of Jeng, Cai and Li (2013), as it is used in
+        Bardwell and Fearnhead (2017), Bayesian detection of abnormal segments in multiple time series.
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=16)
