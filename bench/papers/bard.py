@@ -1,6 +1,6 @@
 """Bardwell and Fearnhead's (2017) Tables 1 to 7, and how far BARD's probabilities can be trusted.
 
-python bench/papers/bard.py [--sets 50] [--seed 0] [--threads N] [PART ...]
+python bench/papers/bard.py [--sets 200] [--seed 0] [--threads N] [PART ...]
 """
 
 import argparse
@@ -98,7 +98,10 @@ class Study:
             self.bard("", sets, pb.BardPrior(), "", "BARD, Table 1's lengths")
 
     def cnv(self):
-        """Tables 4 to 7. Regions do not touch here, so they are the runs of abnormal positions."""
+        """Tables 4 to 7, for which the paper has a fifth as many data sets.
+
+        Regions do not touch here, so they are the runs of abnormal positions.
+        """
         options = {"max_length": 200, "alpha": 0.2, "standardize": False}
         threshold = self.fit_pass(np.zeros((20_000, 50)), **options).threshold
         start = self.lengths_learnt(pb.BardPrior((1, 0.0007), (2, 0.02), 0.99), simulate.bardwell_cnv)
@@ -163,7 +166,7 @@ def main():
     parts = ["weak", "cnv", "untuned", "noise", "calibration"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    parser.add_argument("--sets", type=int, default=50, help="data sets for each row; the paper has 200")
+    parser.add_argument("--sets", type=int, default=200, help="data sets for a row of Tables 1 to 3")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--threads", type=int)
     arguments = parser.parse_args()
