@@ -35,14 +35,17 @@ plugins:
 nav:
   - index.md
   - installation.md
+  - glossary.md
+  - switching.md
   - Tutorials:
       - copy-number.md
-      - backgrounds.md
+      - sensors.md
       - counts.md
       - volatility.md
   - Data and results:
       - files.md
       - preparation.md
+      - backgrounds.md
       - shared-noise.md
       - results.md
       - report.md
@@ -50,6 +53,7 @@ nav:
       - checking.md
       - formats.md
       - command-line.md
+      - Large data: large-data.md
   - Methods:
       - basic.md
       - bard.md
@@ -62,6 +66,8 @@ nav:
       - evidence/bard.md
       - evidence/bcp.md
       - evidence/mscbs.md
+      - evidence/cbs.md
+      - evidence/checking.md
   - performance.md
   - reference.md
   - architecture.md
