@@ -62,9 +62,8 @@ class Model(ABC):
 
     name: ClassVar[str]
     _kind: ClassVar[Kind]
-    _farthest: ClassVar[float] = (
-        1e7  # noise sd, in root sum of squares; beyond it rounding outweighs evidence
-    )
+    # In noise sds, as a root sum of squares. Beyond it, rounding outweighs evidence.
+    _farthest: ClassVar[float] = 1e7
     _needs: ClassVar[str] = ""  # what `_refuses` asks of a cell
     _sd_is_assumed: ClassVar[bool] = False  # whether `_sd` could be far from the data's
     _may_stray: ClassVar[bool] = True  # whether a cell can be an outlier
@@ -365,9 +364,8 @@ class Bernoulli(Model):
     def _matching(cls, blocks: _Moments, length: float) -> "Bernoulli":
         cells = blocks.size.sum() * blocks.exposure
         share = (blocks.level() * cells + 0.5) / (cells + 1)
-        total = min(
-            1 / min(share, 1 - share), length * blocks.exposure / 40
-        )  # the smaller parameter is at most 1
+        # The smaller parameter is at most 1.
+        total = min(1 / min(share, 1 - share), length * blocks.exposure / 40)
         return cls(share * total, (1 - share) * total)
 
     def _ceilings(self, length: float, exposure: float) -> dict[str, float]:

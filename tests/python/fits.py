@@ -110,11 +110,18 @@ def assert_same(result, expected):
 
 
 def assert_finds_the_truth(result, sequences=SEQUENCES):
-    """BASIC's mode may also cut a steady sequence where the others change, if that costs it little."""
+    """There is no false carrier, but for one case in which the data cannot tell.
+
+    Under a prior whose probabilities lie at 0 and 1, a run of equal flags is as likely with a cut as without.
+    BASIC may then cut it where the others change, but its signal must stay where it was.
+    """
     changes, truth = result.changes[:, :sequences], TRUTH[:, :sequences]
     assert np.flatnonzero(changes.any(axis=1)).tolist() == [START, END]
     assert changes[truth].all()
-    assert result.method == "BASIC" or not changes[~truth].any()
+    for t, j in np.argwhere(changes & ~truth):
+        assert result.method == "BASIC" and isinstance(result.models[j], pb.models.Bernoulli), (t, j)
+        assert len(set(result.panel.values[:, j])) == 1, (t, j)
+        assert abs(result.signal[t, j] - result.signal[t - 1, j]) < 0.01, (t, j)
 
 
 def assert_sound(result):

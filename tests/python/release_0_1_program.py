@@ -302,7 +302,7 @@ def panels() -> None:
 # A file's text, the options that read it, and the values that result.
 ROLES = {"chromosome": "u", "coordinate": "v", "coordinate_end": "w", "probe": "q", "label": "k"}
 READINGS: list[tuple[str, dict[str, Any], list[list[float]]]] = [
-    ("u,v,w,q,k,x\n1,5,9,p,m,1.5\n1,0,4,r,n,2.5\n", ROLES | {"unit": "kb", "zero_based": True}, [[2.5], [1.5]]),
+    ("u,v,w,q,k,x\n1,5,9,p,m,7\n1,0,4,r,n,8\n", ROLES | {"unit": "kb", "zero_based": True}, [[8], [7]]),
     ("chr,pos,x\n1,5,1\n,,2\n1,3,4\n", {"drop_unplaced": True, "sort": False, "unit": "bp"}, [[1], [4]]),
     ("d,x\n01/02/2021,1\n02/01/2021,2\n", {"date": "d", "date_order": "dmy"}, [[2], [1]]),
     ("d,x\n01/02/2021,1\n02/01/2021,2\n", {"date_order": "mdy", "layout": "wide"}, [[1], [2]]),

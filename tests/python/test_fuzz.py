@@ -1,4 +1,6 @@
-"""Damaged files give a panel, a result or a ValueError, and never any other error or a warning.
+"""Damaged files give a panel, a result or a ValueError, and never any other error.
+
+The only warnings are those with which the reader points out a guess.
 
 PYBASIC_FUZZ_ROUNDS sets the length of the run, and PYBASIC_FUZZ_SEED its seed.
 """
@@ -9,6 +11,7 @@ import io
 import json
 import os
 import random
+import warnings
 import zipfile
 
 import numpy as np
@@ -95,12 +98,29 @@ def repacked(content, name, change):
 
 
 def check_read(content, **options):
-    try:
-        panel = pb.read(io.BytesIO(content), **options)
-    except ValueError as error:
-        assert type(error) is ValueError and "\n" not in str(error), (content, options)
-    else:
-        assert len(panel.labels) == panel.shape[0] > 0 and not np.isinf(panel.values).any()
+    """A warning of a guess is a plain UserWarning that the panel's notes repeat. Any other is a fault."""
+    notes = ()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            panel = pb.read(io.BytesIO(content), **options)
+        except ValueError as error:
+            assert type(error) is ValueError and "\n" not in str(error), (content, options)
+        else:
+            assert len(panel.labels) == panel.shape[0] > 0 and not np.isinf(panel.values).any()
+            notes = panel.notes
+    stray = [str(one) for one in caught if one.category is not UserWarning or str(one.message) not in notes]
+    assert stray == [], (content, options)
+    return notes
+
+
+def test_a_warning_of_a_guess_is_allowed():
+    assert "Each column was taken" in check_read(b"2019,2020,2021\n1,2,3\n4,5,6\n7,8,9\n", header=True)[-1]
+
+
+def test_an_infinite_label_raises_no_numerical_warning():
+    panel = pb.read(io.StringIO("Clone,Chromosome,Position,a\n7,1,0,0.25\n1e999,1,15,0.5\n"))
+    assert list(panel.labels["probe"]) == ["7", "1e999"]
 
 
 @pytest.mark.parametrize("text", TEXTS, ids=range(len(TEXTS)))

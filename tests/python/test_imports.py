@@ -31,7 +31,7 @@ CPP_LAYERS = [
 
 
 def python_imports():
-    """Each module, as "data/panel", and those that it imports at run time."""
+    """Each module, as "data/panel", and those that it imports, be it late or only for its annotations."""
     paths = {path.relative_to(PACKAGE).with_suffix("").as_posix(): path for path in PACKAGE.rglob("*.py")}
 
     def home(dotted):
@@ -49,15 +49,13 @@ def is_ours(dotted):
     return dotted.split(".")[0] == "pybasic"
 
 
-def imported(node):
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        assert node.level == 0, "imports are absolute"
-        yield from (f"{node.module}.{alias.name}" for alias in node.names)
-    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        for child in ast.iter_child_nodes(node):
-            yield from imported(child)
+def imported(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def assert_one_way(graph, layers):

@@ -68,7 +68,7 @@ def _label(columns: Columns, role: str, j: int) -> "pd.Series[Any]":
     if not numbers.starts_as_text([cell for cell in cells[:20] if cell]):
         values, is_text = numbers.parse([cell or "" for cell in cells])
         is_name = any(re.match(r"0\d", text) for text in texts) or (
-            role != "label" and (values % 1 > 0).any()
+            role != "label" and (np.floor(values) < values).any()
         )
         is_lost = (~(np.abs(values) < 2**53) & pd.notna(np.array(cells))).any()
         if not (is_text.any() or is_name or is_lost):  # 007 is a name

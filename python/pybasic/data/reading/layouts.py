@@ -31,12 +31,12 @@ def from_wide(columns: Columns) -> Sequences:
         )
     found = labelled(columns, sequences)
     if columns.options.layout is None:
-        _check_not_turned(columns, found)
+        _check_not_transposed(found)
         _check_not_long(columns, found)
     return found
 
 
-def _check_not_turned(columns: Columns, found: Sequences) -> None:
+def _check_not_transposed(found: Sequences) -> None:
     """Dates or years as the header, with no times down the side, are a table with a sequence in each row."""
     names = found.names[:200]
     dated = [

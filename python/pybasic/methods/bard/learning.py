@@ -2,7 +2,7 @@
 
 The steps for the lengths, the return probability and the affected share use the backward pass's expected
 counts. The step for the shift's range draws each segment's carriers once, so it is Monte Carlo EM. Each step
-leans on the vague prior with about the weight of one segment, so that noise leaves the estimates in place.
+shrinks to the vague prior with about the weight of one segment, so that noise leaves the estimates in place.
 """
 
 from collections.abc import Callable
@@ -121,8 +121,8 @@ def _shift_step(shift: Pair, least: float, weights: Floats, sums: Floats, cells:
     def objective(x: Floats) -> float:
         low, high = np.exp(x)[0], np.exp(x).sum()
         halves = [log_between(low * root + side, high * root + side) for side in (-scores, scores)]
-        leaning = (x[0] / 2) ** 2 + ((x[1] - x[0] - 0.5) / 0.7) ** 2  # a least shift of 1, and a most of 2.6
-        return weights @ (np.logaddexp(*halves) - x[1]) - leaning / 2
+        penalty = (x[0] / 2) ** 2 + ((x[1] - x[0] - 0.5) / 0.7) ** 2  # a least shift of 1, and a most of 2.6
+        return weights @ (np.logaddexp(*halves) - x[1]) - penalty / 2
 
     start = np.log([max(shift[0], 0.01), shift[1] - shift[0]])
     low, width = np.exp(_maximise(objective, start, [(np.log(max(least, 0.01)), 15.0), (-4.0, 15.0)]))
