@@ -8,7 +8,6 @@ the size before it, so it counts the result but not the interpreter or the calle
 """
 
 import argparse
-import re
 import subprocess
 import sys
 import tempfile
@@ -24,6 +23,7 @@ import pybasic as pb
 # name: the simulator, positions, sequences and arguments
 ROWS = {
     "basic": (workloads.tumours, 4000, 25, {}),
+    "basic_in_parts": (workloads.tumours, 40_000, 25, {"in_parts": True}),
     "bard": (workloads.regions, 2000, 100, {}),
     "pass": (workloads.regions, 2000, 100, {"max_length": 100, "threshold": 21}),
     "bcp": (workloads.staircase, 10_000, 4, {}),
@@ -34,19 +34,17 @@ ROWS = {
 MEASURABLE = (0.005, 1)  # seconds and megabytes; a ratio to less than this is noise
 
 
-def megabytes(field):
-    return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
-
-
 def fit_here(name, path, threads):
     """Prints the seconds and the megabytes of one fit."""
     data = np.load(path)
-    fit = partial(getattr(pb, f"fit_{name}"), threads=threads, **ROWS[name][3])
+    fit = partial(getattr(pb, f"fit_{name.removesuffix('_in_parts')}"), threads=threads, **ROWS[name][3])
     fit(data[:200, :4])  # the imports are not part of the fit
+    if name.endswith("_in_parts"):
+        fit = partial(fit, groups=np.arange(len(data)) * 20 // len(data))
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
-    before = megabytes("VmRSS")
+    before = measuring.megabytes("VmRSS")
     seconds, _ = measuring.fastest(partial(fit, data), 1)
-    print(seconds, megabytes("VmHWM") - before)
+    print(seconds, measuring.megabytes("VmHWM") - before)
 
 
 def measure(name, shape, options):

@@ -1,4 +1,4 @@
-"""What peers.py and growth.py share: capped child processes, the machine's description, and tables."""
+"""What the timings share: capped child processes, the machine's description, and tables."""
 
 import platform
 import re
@@ -41,6 +41,11 @@ def fastest(run, repeats):
         result = run()
         times.append(time.perf_counter() - began)
     return min(times), result
+
+
+def megabytes(field):
+    """VmRSS is this process's resident size, and VmHWM its peak."""
+    return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
 
 
 def machine():

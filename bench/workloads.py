@@ -27,3 +27,13 @@ def staircase(positions, sequences):
     rng = np.random.default_rng(0)
     means = rng.normal(0, 1.5, (positions // 500 + 1, sequences))
     return means[np.arange(positions) // 500] + rng.normal(size=(positions, sequences))
+
+
+def shared_regions(positions, sequences, rng):
+    """Means in noise sds: a gain or loss of 10 to 1,000 positions in every 250, in 2% to 40% of the sequences."""
+    means = np.zeros((positions, sequences))
+    for start in rng.integers(positions, size=positions // 250):
+        length, share = np.exp(rng.uniform(np.log([10, 0.02]), np.log([1000, 0.4])))
+        carriers = np.flatnonzero(rng.random(sequences) < share)
+        means[start : start + int(length), carriers] += rng.choice([-1, 1]) * rng.uniform(1, 3, len(carriers))
+    return means

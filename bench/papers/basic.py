@@ -14,11 +14,12 @@ import numpy as np
 from tabulating import estimate, print_header, print_row
 
 import pybasic as pb
-from pybasic.methods.basic import tasks
-from pybasic.methods.basic.chains import Chains
+from pybasic._arrays import Sparse
+from pybasic.methods.basic import parts, tasks
+from pybasic.methods.basic.chains import Chains, HeldPart
 from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.tasks import Steps
-from pybasic.methods.basic.workers import Workers
+from pybasic.methods.workers import Workers
 from pybasic.results.convergence import ConvergenceWarning, diagnose
 
 fit_basic = partial(pb.fit_basic, threads=1, progress=False)
@@ -79,15 +80,16 @@ def run_chain(data, priors, sampler, seed, draws):
     """After 100 sweeps from no changes: the probabilities, the counts of changes and the CPU seconds."""
     block, steps, full = sampler
     values = data.values
-    parts = tasks.split(data, np.array([0, len(values)]), block)
-    settings = SimpleNamespace(chains=1, seed=seed, full_sweeps=full, burn_in=100, draws=draws)
-    chain = Chains(parts, settings, Workers(None, 1, lambda _: None), steps)
+    (part,) = parts.split(data, np.array([0, len(values)]))
+    lengths = {"chains": 1, "burn_in": 100, "draws": draws, "block": block}
+    settings = SimpleNamespace(seed=seed, full_sweeps=full, in_parts=False, **lengths)
+    chain = Chains([HeldPart([part], len(part))], settings, Workers(1), lambda _: None, steps=steps)
     chain.burn_in(priors, [], 100, learn=False)
     began = time.process_time()
     drawn = chain.draw(priors)
     seconds = time.process_time() - began
-    probability = drawn.probability(np.arange(values.shape[1]), values.shape)
-    return probability, drawn.sizes()[0], seconds
+    kept = chain._current_states()[0].kept
+    return np.asarray(Sparse(part.sequences, (kept.mean(kept.probability),))), drawn.sizes[0], seconds
 
 
 def compare_samplers(name, problem, seed, runs=8, draws=200):

@@ -195,13 +195,6 @@ std::pair<Array<Index>, Index> maximise(const Problem& problem, const basic::Pri
   return {to_array(mode), held};
 }
 
-// (2, T): the sums over the draws of the number of changes at each position, and of its square.
-Array<double> count_moments(const Array<Index>& cells, const Array<Index>& offsets, Index positions) {
-  const auto [array, sums] = new_matrix<double>(2, positions);
-  basic::add_count_moments(as_span(cells), as_span(offsets), sums);
-  return array;
-}
-
 double log_evidence(const NamedModel& model, const Array<double>& statistics, const Array<double>& weights) {
   const Data segments = as_data(statistics);
   const auto counts = as_span(weights);
@@ -223,7 +216,6 @@ void bind(py::module_& module) {
   module.def("draw", &draw, "problem"_a, "priors"_a, "stretch"_a, "threads"_a, "advance"_a);
   module.def("maximise", &maximise, "problem"_a, "priors"_a, "state"_a, "cells"_a, "most"_a, "block"_a,
              "threads"_a, "advance"_a);
-  module.def("count_moments", &count_moments, "cells"_a, "offsets"_a, "positions"_a);
   module.def("log_evidence", &log_evidence, "model"_a, "statistics"_a, "weights"_a);
 }
 

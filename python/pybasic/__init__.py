@@ -11,6 +11,7 @@ _MODULES = ("criteria", "datasets", "metrics", "models", "simulate")
 _HOMES = {
     "Panel": "data.panel",
     "read": "data.reading",
+    "scan": "data.scanning",
     "Result": "results.result",
     "load": "loading",
     "ConvergenceWarning": "results.convergence",

@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 
 from pybasic import methods
+from pybasic._arrays import LazyArray
 from pybasic._atomic import AnyPath
 from pybasic._saved import SAVED_TYPES
 from pybasic.data.panel import Panel
@@ -18,8 +19,19 @@ from pybasic.results.result import Result
 def load(path: AnyPath) -> Result:
     """Reads a file written by `result.save`, from this release or an earlier one. It runs no code from it.
 
+    Returns:
+        The result, with its data.
+
+    Warns:
+        UserWarning: A newer release wrote fields that this one does not know.
+
     Raises:
         ValueError: The file is truncated, damaged, in a newer format, or not a saved result.
+
+    Examples:
+        >>> pb.fit_cbs(np.repeat([0, 6], 50) + pb.simulate.noise(100, 1).ravel()).save("result.npz")
+        >>> pb.load("result.npz").changepoints().tolist()
+        [50]
     """
     result, unknown_fields = storage.restore(path, _find_type)
     if not isinstance(result, Result) or not _is_consistent(result):
@@ -41,8 +53,10 @@ def _find_type(name: str) -> type | None:
 def _is_consistent(result: Result) -> bool:
     if not isinstance(result.panel, Panel) or not isinstance(result.preparation, Preparation):
         return False
-    cells = [(result._changes, "b"), (result._signal, "f"), (result.preparation.outliers, "b")]
+    cells = [(result._changes, "b"), (result._signal, "f"), (result.preparation._outliers, "b")]
     return isinstance(result.settings, dict) and all(
-        isinstance(array, np.ndarray) and array.shape == result.panel.shape and array.dtype.kind == kind
+        isinstance(array, np.ndarray | LazyArray)
+        and array.shape == result.panel.shape
+        and array.dtype.kind == kind
         for array, kind in cells
     )

@@ -7,7 +7,8 @@ import pandas as pd
 
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import Preparation
-from pybasic.results.draws import Draws, SampledResult
+from pybasic.results.draws import SampledResult
+from pybasic.results.packed_draws import ListedDraws
 from pybasic.results.regions import RegionResult
 from pybasic.results.result import Result
 
@@ -61,4 +62,6 @@ def make_result(panel, changes=None, signal=None, outliers=None, kind=Plain, **f
 
 def make_draws(dense):
     cells = [np.flatnonzero(draw.T) for draw in dense]
-    return Draws(shape=dense.shape[1:], cells=np.concatenate(cells), offsets=np.cumsum([0, *map(len, cells)]))
+    return ListedDraws(
+        shape=dense.shape[1:], cells=np.concatenate(cells), offsets=np.cumsum([0, *map(len, cells)])
+    )

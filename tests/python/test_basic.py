@@ -5,6 +5,7 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
+from made_results import make_draws
 from scipy import special, stats
 
 import pybasic as pb
@@ -233,7 +234,7 @@ def test_the_default_stops_early_and_its_number_of_draws_repeats_it():
 
 
 def test_chains_that_do_not_agree_run_to_the_cap(monkeypatch):
-    monkeypatch.setattr("pybasic.methods.basic.stopping._largest_error", lambda kept: np.inf)
+    monkeypatch.setattr("pybasic.methods.basic.stopping.Traces._largest_error", lambda traces: np.inf)
     assert pb.fit_basic(pb.simulate.noise(50, 2)).settings["draws"] == 1000
 
 
@@ -255,11 +256,11 @@ def test_an_event_whose_place_the_chains_dispute_is_flagged_and_spans_both():
     data[50:] += 8
     result = pb.fit_basic(data, MODELS[0], frequency=SPARSE, learn_prior=False, draws=40, chains=30)
     assert not result.events()["disputed"].any()
-    draws = result._draws
+    draws = make_draws(result.draws())
     cells, first = draws.cells.copy(), draws.offsets[-41]
     cells[first:] += 7 * (cells[first:] % 100 == 50)  # the last chain sits elsewhere
     moved = replace(draws, cells=cells)
-    torn = replace(result, _draws=moved, _probability=moved.dense().mean(axis=0))
+    torn = replace(result, _draws=moved, _probability=moved.packed().dense().mean(axis=0))
     event = torn.events().set_index("position").loc[50]
     assert (event["disputed"], event["lower"], event["upper"]) == (True, 50, 57)
     assert "disagree on the changes at 2 positions" in torn.summary()

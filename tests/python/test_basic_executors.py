@@ -1,14 +1,17 @@
 """The result does not depend on where the chains and groups run."""
 
+import itertools
 import multiprocessing
 import os
 import signal
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
+from in_parts import GROUPS, WAVY, use_small_parts
 
 import pybasic as pb
+from pybasic.methods.cluster import DaskWorkers
 
 pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning")
 
@@ -47,27 +50,86 @@ def test_process_pool(local):
         assert_same(pb.fit_basic(DATA, executor=pool, **OPTIONS), local)
 
 
-class Killing(Executor):
-    """Kills a worker just after it hands over the sixth task."""
-
-    def __init__(self, inner, pid):
-        self.inner, self.pid, self.submitted = inner, pid, 0
-
-    def submit(self, *args):
-        future = self.inner.submit(*args)
-        self.submitted += 1
-        if self.submitted == 6:
-            os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-        return future
-
-
-def test_dask_cluster_that_loses_a_worker(local):
+@pytest.fixture(scope="module")
+def client():
     distributed = pytest.importorskip("distributed")
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
-        distributed.Client(cluster) as client,
+        distributed.Client(cluster, set_as_default=False) as client,
     ):
-        executor = Killing(client.get_executor(), next(iter(client.run(os.getpid).values())))
-        assert_same(pb.fit_basic(DATA, executor=executor, **OPTIONS), local)
-    assert executor.submitted == 6 * 4 + 2  # six rounds of two chains on two parts, and the mode of each part
+        yield client
+
+
+def kill_a_worker(client, monkeypatch, at):
+    """Just before the batch of jobs with that number, while it holds its parts and their chains."""
+    run, batches, killed = DaskWorkers.run, itertools.count(), []
+
+    def interrupted(workers, jobs, advance):
+        if next(batches) == at:
+            holdings = client.has_what()
+            killed.append(client.run(os.getpid)[max(holdings, key=lambda worker: len(holdings[worker]))])
+            os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
+        return run(workers, jobs, advance)
+
+    client.wait_for_workers(2)
+    monkeypatch.setattr(DaskWorkers, "run", interrupted)
+    return killed
+
+
+def test_a_cluster_that_loses_a_worker(local, client, monkeypatch):
+    killed = kill_a_worker(client, monkeypatch, at=3)
+    assert_same(pb.fit_basic(DATA, executor=client.get_executor(), **OPTIONS), local)
+    assert len(killed) == 1
+
+
+@pytest.fixture
+def on_file(tmp_path, monkeypatch):
+    """The options of a fit in parts, and its local result."""
+    use_small_parts(monkeypatch)
+    np.save(tmp_path / "a.npy", WAVY.astype("float32"))
+    options = OPTIONS | {"data": tmp_path / "a.npy", "groups": GROUPS, "in_parts": True}
+    return options, pb.fit_basic(**options, threads=1)
+
+
+def test_a_lost_part_is_read_and_prepared_again(on_file, client, monkeypatch):
+    options, local = on_file
+    killed = kill_a_worker(client, monkeypatch, at=6)
+    result = pb.fit_basic(**options, executor=client)
+    assert_same(result, local)
+    assert len(killed) == 1 and local.shared_noise.std() > 0.5
+    np.testing.assert_array_equal(result.residuals, local.residuals)
+    assert result.summary() == local.summary()
+
+
+def test_parts_on_a_process_pool(on_file):
+    options, local = on_file
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
+        result = pb.fit_basic(**options, executor=pool)
+    assert_same(result, local)
+    np.testing.assert_array_equal(result.residuals, local.residuals)
+
+
+def test_a_checkpoint_of_a_cluster_goes_on_locally(on_file, client, tmp_path):
+    options, local = on_file
+    assert_same(pb.fit_basic(**options, executor=client, checkpoint=tmp_path / "kept"), local)
+    assert_same(pb.fit_basic(**options, checkpoint=tmp_path / "kept"), local)
+
+
+def test_the_bar_covers_every_stage_on_a_cluster(on_file, client, capsys):
+    pb.fit_basic(**on_file[0], executor=client, progress=True)
+    shown = capsys.readouterr().err
+    assert all(f"BASIC, {stage}" in shown for stage in ("reading", "learning", "preparing", "sampling"))
+
+
+def test_a_worker_s_error_reaches_the_caller(client, tmp_path):
+    data = WAVY.copy()
+    data[4000, 2] = np.inf
+    np.save(tmp_path / "a.npy", data)
+    with pytest.raises(ValueError, match=r"sequence '2', position 4000 is infinite"):
+        pb.fit_basic(tmp_path / "a.npy", groups=GROUPS, in_parts=True, executor=client)
+
+
+def test_what_is_no_executor():
+    with pytest.raises(TypeError, match="executor must be"):
+        pb.fit_basic(DATA, executor="tcp://somewhere")

@@ -51,7 +51,7 @@ def test_each_argument_has_an_option_and_each_option_an_argument(command):
     shared = {option.name for option in [*options._READING, *options._RUNNING]}
     arguments = {STAND_INS.get(name, name) for name in arguments_of(command)}
     assert arguments <= names
-    assert names - shared - arguments == ({"quick"} if command == "bard" else set())
+    assert names - shared - arguments == {"bard": {"quick"}, "basic": {"scan"}}.get(command, set())
 
 
 def test_the_reading_options_are_those_of_read():

@@ -199,7 +199,7 @@ def test_results_pickle_save_and_load(expected, tmp_path):
 
 
 def test_the_settings_repeat_the_fit(fit, expected):
-    not_kept = {"data", "groups", "threads", "progress", "executor"}
+    not_kept = {"data", "groups", "threads", "progress", "executor", "checkpoint"}
     assert set(expected.settings) == set(inspect.signature(fit.function).parameters) - not_kept
     assert_same(fit(fit.planted(), **expected.settings), expected)
 

@@ -119,7 +119,8 @@ def test_a_warning_of_a_guess_is_allowed():
 
 
 def test_an_infinite_label_raises_no_numerical_warning():
-    panel = pb.read(io.StringIO("Clone,Chromosome,Position,a\n7,1,0,0.25\n1e999,1,15,0.5\n"))
+    text = "Clone,Chromosome,Position,a\n7,1,0,0.25\n1e999,1,15,0.5\n"
+    panel = pb.read(io.StringIO(text), probe="Clone")
     assert list(panel.labels["probe"]) == ["7", "1e999"]
 
 

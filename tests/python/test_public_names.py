@@ -11,7 +11,8 @@ import pybasic as pb
 from pybasic._saved import SAVED_TYPES
 
 NAMES = {
-    pb: """read load Panel Result ConvergenceWarning ModelWarning criteria datasets metrics models simulate
+    pb: """read scan load Panel Result ConvergenceWarning ModelWarning
+        criteria datasets metrics models simulate
         fit_basic BasicResult FrequencyPrior fit_bard BardResult BardPrior fit_pass PassResult
         fit_bcp BcpResult fit_bai_perron BaiPerronResult fit_mscbs MscbsResult fit_cbs CbsResult""",
     pb.criteria: "bic mbic bic1 bic2 mixture baseline",
@@ -32,7 +33,7 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
         f"""frequency=None learn_prior=True burn_in=100 draws=None chains=2 block=50 single_precision=True
         bounded_mode=True min_size=None min_length=None executor=None seed=0 {LEARNING} {RUNNING}
         correlated_noise=None varying_noise=None trend=None weights=None exposure=None trials=None
-        allele_frequencies=None preparation=None full_sweeps=False""",
+        allele_frequencies=None preparation=None full_sweeps=False in_parts=None checkpoint=None""",
     ),
     pb.fit_bard: (
         "data prior=None",
@@ -61,7 +62,7 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
 
 EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
     segments events outlier_table check summary plot plot_sequence save to_seg to_bed to_html
-    cycle shared_noise corrected
+    cycle shared_noise corrected excerpt
     change_table calls chromosome_calls genes with_calls with_genes plot_frequency"""
 SAMPLED = "probability interval_probability change_counts draws"
 MEMBERS = {
@@ -93,6 +94,10 @@ SAVED_FIELDS = {
     "CallSettings": "threshold neutral",
     "Genes": "names start end",
     "Draws": "shape cells offsets",
+    "PackedDraws": "count bits",
+    "Sparse": "width blocks",
+    "SparseBlock": "length cells values",
+    "Piecewise": "levels slopes clock trend times",
     "Regions": "start end carriers columns carrier_probability",
     "NormalMean": "mu0 lam sigma2",
     "NormalVar": "mu0 alpha beta",

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import inspect
 import json
 import os
 import sys
@@ -21,6 +22,7 @@ from pybasic.cli.priors import with_earlier_fits
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pybasic.data.panel import Panel
     from pybasic.results.result import Result
 
 _REPORT = "report.html"
@@ -42,6 +44,7 @@ class Job:
     genes: Path | None
     call_threshold: str | None
     neutral: float | None
+    scan: bool = False  # whether the cells stay in the file
 
     def run(self, fit: Any, options: Mapping[str, Any], tables: Tables = lambda result: {}) -> None:
         """Calls `fit(panel, **options)`, less those that are None. `tables` names more tables to write."""
@@ -87,14 +90,23 @@ class Job:
         return found
 
     def _fit(self, fit: Any, options: Mapping[str, Any]) -> "Result":
-        from pybasic.data.reading import read
-
         options = with_earlier_fits(_given(options))
-        source = self.files[0] if len(self.files) == 1 else self.files
-        panel = read(source, threads=self.threads, **_given(self.reading))
+        panel = self._scanned() if self.scan else self._read()
         options = with_tables(options, self.reading.get("unit"))
         called = calls.caller(panel, self.genes, self.call_threshold, self.neutral)
         return called(fit(panel, threads=self.threads, progress=False if self.quiet else None, **options))
+
+    def _read(self) -> "Panel":
+        source = self.files[0] if len(self.files) == 1 else self.files
+        return pybasic.read(source, threads=self.threads, **_given(self.reading))
+
+    def _scanned(self) -> "Panel":
+        reading = _given(self.reading)
+        if len(self.files) > 1:
+            raise ValueError("--scan takes one file; join them, or leave it out")
+        for name in sorted(reading.keys() - inspect.signature(pybasic.scan).parameters.keys()):
+            raise ValueError(f"--scan takes the file as it is; leave out --{name.replace('_', '-')}")
+        return pybasic.scan(self.files[0], **reading)
 
     def _record(self, result: "Result", written: list[str]) -> str:
         record = {
@@ -133,8 +145,8 @@ def _write_results(
         **calls.tables(result),
         **more,
     }
-    if result.outliers.any():
-        tables["outliers"] = result.outlier_table()
+    if len(outliers := result.outlier_table()):
+        tables["outliers"] = outliers
     if hasattr(result, "regions"):
         tables["regions"] = result.regions()
     for name, table in tables.items():

@@ -21,4 +21,4 @@ def cluster_executor(address: str | None) -> Iterator[Executor | None]:
     except OSError as error:
         raise ValueError(f"no Dask scheduler answers at {address}; check the address ({error})") from error
     with client:
-        yield client.get_executor(pure=False)
+        yield client.get_executor()

@@ -5,14 +5,17 @@ import os
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pybasic._arrays import LazyArray, Matrix
+from pybasic._arrays.files import Mapped, Widened, Zarr
 from pybasic._types import Floats
 
+LARGE = 4_000_000  # cells, beyond which data keeps its own precision, or stays in its file
 _NUMBER_KINDS = "biuf"
 _SLAB_CELLS = 100_000
 
@@ -42,6 +45,33 @@ def as_array(data: Any) -> NDArray[Any]:
     return cells
 
 
+def in_its_file(data: Any) -> LazyArray | None:
+    """A large Zarr or memory-mapped array of numbers, unread. None for any other data."""
+    kind = Zarr if Zarr.suits(data) else Mapped if Mapped.suits(data) else None
+    if kind is None or data.dtype.kind not in _NUMBER_KINDS or data.ndim > 2 or data.size <= LARGE:
+        return None
+    return kind(data)
+
+
+def as_matrix(cells: NDArray[Any] | pd.DataFrame, names: Sequence[str], log_zero: bool) -> Matrix:
+    """As `as_values`, but large data keeps its type of number, and is not copied if it cannot change."""
+    first, *others = set(cells.dtypes) if isinstance(cells, pd.DataFrame) else {cells.dtype}
+    is_plain = not others and isinstance(first, np.dtype) and first.kind in _NUMBER_KINDS
+    if not is_plain or cells.size <= LARGE or np.ma.isMaskedArray(cells):
+        return as_values(cells, names, log_zero)
+    if _is_frozen(cells) and not (first == np.float64 and cells.flags.f_contiguous):
+        kept = np.asarray(cells)
+    elif first.itemsize < 8:
+        kept = np.array(cells, order="F")
+    else:
+        return as_values(cells, names, log_zero)
+    return as_values(kept, names, log_zero) if np.isinf(kept).any() else Widened(kept.reshape(len(kept), -1))
+
+
+def _is_frozen(cells: object) -> TypeGuard[NDArray[Any]]:
+    return type(cells) is np.ndarray and cells.flags.owndata and not cells.flags.writeable
+
+
 def as_values(cells: NDArray[Any] | pd.DataFrame, names: Sequence[str], log_zero: bool = False) -> Floats:
     """(T, J) read-only floats in Fortran order: one copy, or none if `cells` is such an array already.
 
@@ -53,18 +83,17 @@ def as_values(cells: NDArray[Any] | pd.DataFrame, names: Sequence[str], log_zero
     infinite = values == np.inf if log_zero else np.isinf(values)
     if infinite.any():
         position, sequence = divmod(int(infinite.argmax()), len(names))
-        raise ValueError(
-            f"sequence {names[sequence]!r}, position {position} is infinite; "
-            "replace it with a finite number, or with NaN to leave it out"
-        )
+        raise infinite_cell(f"sequence {names[sequence]!r}, position {position}")
     return values
 
 
+def infinite_cell(name: str) -> ValueError:
+    return ValueError(f"{name} is infinite; replace it with a finite number, or with NaN to leave it out")
+
+
 def _from_array(cells: NDArray[Any], names: Sequence[str]) -> Floats:
-    if type(cells) is np.ndarray and cells.ndim == 2 and cells.dtype == np.float64:
-        flags = cells.flags
-        if flags.owndata and flags.f_contiguous and not flags.writeable:
-            return cells
+    if _is_frozen(cells) and cells.ndim == 2 and cells.dtype == np.float64 and cells.flags.f_contiguous:
+        return cells
     cells = cells[:, None] if cells.ndim == 1 else cells
     values = np.empty(cells.shape, order="F")
     if cells.dtype.kind in _NUMBER_KINDS:

@@ -12,15 +12,25 @@ FLOOR = -8.0  # 1/256 of the normal depth; above EMPTY_BELOW, so that a second p
 _LARGEST_MEDIAN = 12  # of a log2 ratio or a log2 depth, either way
 _WIDEST_QUARTILES = 4
 _JUDGED_CELLS = 200_000
+_KINDS = (
+    f"Bins without reads, in runs where other samples have reads, are deletions of {FLOOR:g}",
+    "Bins without reads that stand alone, or that no sample covers, are missing",
+    "Placeholders made of nines are missing",
+)
 
 
 @dataclass(frozen=True)
 class Settled:
-    """The values with their empty bins replaced, the bins that are a deletion, and what was done."""
+    """The values with their empty bins replaced, the bins that are a deletion, and how many of each kind."""
 
     values: Floats
     deleted: Bools
-    notes: tuple[str, ...]
+    counts: Ints
+
+
+def described(counts: Ints) -> list[str]:
+    """The notes for those counts."""
+    return [f"{text}: {count:,} in all." for text, count in zip(_KINDS, counts, strict=True) if count]
 
 
 def settle(values: Floats, edges: Ints, no_reads: Bools | None = None) -> Settled | None:
@@ -50,13 +60,7 @@ def settle(values: Floats, edges: Ints, no_reads: Bools | None = None) -> Settle
     settled[empty | nines] = np.nan
     settled[deleted] = FLOOR
     settled.flags.writeable = False
-    notes = {
-        f"Bins without reads, in runs where other samples have reads, are deletions of {FLOOR:g}": deleted,
-        "Bins without reads that stand alone, or that no sample covers, are missing": empty & ~deleted,
-        "Placeholders made of nines are missing": nines,
-    }
-    told = tuple(f"{text}: {cells.sum():,} in all." for text, cells in notes.items() if cells.any())
-    return Settled(settled, deleted, told)
+    return Settled(settled, deleted, np.array([own.sum() for own in (deleted, empty & ~deleted, nines)]))
 
 
 def _are_logarithms(values: Floats) -> bool:

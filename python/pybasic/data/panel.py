@@ -1,21 +1,23 @@
 """The validated input of every method."""
 
 import warnings
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from pybasic import _checks
+from pybasic._arrays import DenseField, LazyArray, Matrix, evolve, stored
+from pybasic._memory import require_memory
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data import companions, layers
 from pybasic.data import labels as _labels
-from pybasic.data.cells import as_array, as_values
-from pybasic.data.empty_bins import settle
+from pybasic.data.cells import as_array, as_matrix, as_values, in_its_file
+from pybasic.data.empty_bins import described, settle
 from pybasic.data.foreign import as_pandas
 from pybasic.data.naming import unit_in_name
 from pybasic.data.roles import Roles
@@ -37,6 +39,7 @@ class Panel:
 
     Attributes:
         values: (positions, sequences) floats, as a read-only copy in Fortran order; NaN is a missing cell.
+            For data that stays in its file, or is large and in single precision, they are made on request.
         names: The name of each sequence; by default its number.
         labels: A row for each position, with any of the columns `chromosome`, `coordinate`,
             `coordinate_end`, `probe`, `date`, `label` and `gene`.
@@ -51,7 +54,7 @@ class Panel:
             None. `pybasic.read` and the fits find these bins; a panel built by hand keeps its finite values.
     """
 
-    values: Floats
+    values: DenseField[Floats] = DenseField(writeable=False)
     names: tuple[str, ...] = ()
     labels: pd.DataFrame = field(default_factory=pd.DataFrame)
     groups: NDArray[Any] | None = None
@@ -61,12 +64,18 @@ class Panel:
     notes: tuple[str, ...] = ()
     weights: Floats | None = None
     allele_frequencies: Floats | None = None
-    empty_bins: Bools | None = None
+    empty_bins: DenseField[Bools | None] = DenseField(None, writeable=False)
+
+    _values: ClassVar[Matrix]
+    _empty_bins: ClassVar[Matrix | None]
+    _positions: ClassVar[range | Ints | None] = None  # in the whole data, if this is an excerpt
 
     def __post_init__(self) -> None:
-        given = as_pandas(self.values)
-        cells = given if isinstance(given, pd.DataFrame) else as_array(given)
-        length, count = len(cells), 1 if cells.ndim == 1 else cells.shape[1]
+        given = as_pandas(self._values)
+        cells = (
+            given if isinstance(given, pd.DataFrame | LazyArray) else in_its_file(given) or as_array(given)
+        )
+        length, count = (*cells.shape, 1)[:2]
         if length == 0 or count == 0:
             raise ValueError(
                 f"the data is empty ({length} positions × {count} sequences); give at least one of each"
@@ -74,9 +83,14 @@ class Panel:
         names = _labels.checked_names(self.names, count)
         labels = _labels.checked_labels(as_pandas(self.labels), length)
         groups = labels.get("chromosome") if self.groups is None else self.groups
-        flat = _checks.switch("one_dimensional", self.one_dimensional) or cells.ndim == 1
+        flat = (
+            _checks.switch("one_dimensional", self.one_dimensional)
+            or len(getattr(given, "shape", cells.shape)) == 1
+        )
         checked: dict[str, Any] = {
-            "values": as_values(cells, names, log_zero="chromosome" in labels),
+            "values": cells
+            if isinstance(cells, LazyArray)
+            else as_matrix(cells, names, "chromosome" in labels),
             "names": names,
             "labels": labels,
             "groups": None if groups is None else _labels.checked_groups(groups, length),
@@ -86,16 +100,25 @@ class Panel:
             "notes": (self.notes,) if isinstance(self.notes, str) else tuple(map(str, self.notes)),
         }
         for name, check in _LAYERS.items():
-            if getattr(self, name) is not None:
+            if not isinstance(stored(self, name), LazyArray | None):
                 checked[name] = check(as_pandas(getattr(self, name)), (length, count))
-        vars(self).update(checked)
-        if "chromosome" in labels and (self.values == -np.inf).any():
-            vars(self).update(_settled_fields(self))
+        self._set(checked)
+        if "chromosome" in labels and not self._is_lazy and (self.values == -np.inf).any():
+            self._set(_settled_fields(self))
+
+    def _set(self, fields: dict[str, Any]) -> None:
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def _is_lazy(self) -> bool:
+        """Then its cells are checked, and its empty bins found, only when a fit reads them."""
+        return isinstance(self._values, LazyArray)
 
     @property
     def shape(self) -> tuple[int, int]:
         """(positions, sequences)"""
-        return self.values.shape[0], self.values.shape[1]
+        return self._values.shape[0], self._values.shape[1]
 
     @cached_property
     def group_edges(self) -> Ints:
@@ -114,10 +137,25 @@ class Panel:
 
 def as_panel(data: object, groups: object = None) -> Panel:
     """Validates an array, Series, table or Panel. Rows keep their order; `groups` replaces the data's."""
+    return in_memory(as_lazy_panel(data, groups))
+
+
+def in_memory(panel: Panel) -> Panel:
+    """With all its cells read, as doubles, and checked."""
+    if not panel._is_lazy:
+        return panel
+    require_memory(10 * panel.shape[0] * panel.shape[1], "the data", "fit_basic can take it a part at a time")
+    values = np.asarray(panel._values)
+    values.flags.writeable = False
+    return with_empty_bins(evolve(panel, values=values, empty_bins=panel.empty_bins))
+
+
+def as_lazy_panel(data: object, groups: object = None) -> Panel:
+    """As `as_panel`, but large data may stay in its file or in its own precision."""
     fields: dict[str, Any] = {} if groups is None else {"groups": as_pandas(groups)}
     data, no_reads = as_pandas(data), None
     if isinstance(data, Panel):
-        return with_empty_bins(replace(data, **fields))
+        return with_empty_bins(evolve(data, **fields))
     if isinstance(data, pd.Series):
         names = () if data.name is None else (data.name,)
         fields |= {"values": data.to_frame(), "names": names, "one_dimensional": True}
@@ -134,10 +172,14 @@ def as_panel(data: object, groups: object = None) -> Panel:
 
 def with_empty_bins(panel: Panel, no_reads: Bools | None = None) -> Panel:
     """The panel with its bins without reads as deletions or as missing, if it has chromosomes."""
+    is_due = is_genomic(panel) and (no_reads is not None or not panel._is_lazy)
+    fields = _settled_fields(panel, no_reads) if is_due else {}
+    return evolve(panel, **fields) if fields else panel
+
+
+def is_genomic(panel: Panel) -> bool:
     firsts: Any = [] if panel.groups is None else panel.groups[panel.group_edges[:-1]]
-    is_genomic = "chromosome" in panel.labels or any(str(name).startswith("chr") for name in firsts)
-    fields = _settled_fields(panel, no_reads) if is_genomic else {}
-    return replace(panel, **fields) if fields else panel
+    return "chromosome" in panel.labels or any(str(name).startswith("chr") for name in firsts)
 
 
 def _settled_fields(panel: Panel, no_reads: Bools | None = None) -> dict[str, Any]:
@@ -149,7 +191,7 @@ def _settled_fields(panel: Panel, no_reads: Bools | None = None) -> dict[str, An
     return {
         "values": settled.values,
         "empty_bins": marks,
-        "notes": tuple(dict.fromkeys([*panel.notes, *settled.notes])),
+        "notes": tuple(dict.fromkeys([*panel.notes, *described(settled.counts)])),
     }
 
 
@@ -199,6 +241,7 @@ def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:
 
 def cell_name(panel: Panel, position: int, sequence: int) -> str:
     """How an error message names a cell."""
+    position = position if panel._positions is None else int(panel._positions[position])
     return f"sequence {panel.names[sequence]!r}, position {position}"
 
 

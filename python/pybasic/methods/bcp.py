@@ -17,9 +17,11 @@ from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
 from pybasic.data.preparation import prepare
 from pybasic.methods.running import progress_bar, require_room, thread_count
-from pybasic.results.draws import Draws, SampledResult
+from pybasic.results.draws import SampledResult
+from pybasic.results.events import Events
+from pybasic.results.packed_draws import ListedDraws
 from pybasic.results.summary import counted
-from pybasic.results.tables import Events, point_labels
+from pybasic.results.tables import point_labels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,14 +71,14 @@ class BcpResult(SampledResult):
 
     def posterior(self) -> pd.DataFrame:
         """A row for each sequence and position, with its `probability`, posterior `mean` and `sd`."""
-        sequence, position = np.divmod(np.arange(self._signal.size), self.panel.shape[0])
+        sequence, position = np.divmod(np.arange(self.signal.size), self.panel.shape[0])
         return pd.DataFrame(
             {
                 "sequence": np.array(self.panel.names, dtype=object)[sequence],
                 "position": position,
                 **point_labels(self.panel, position),
-                "probability": self._probability.ravel(order="F"),
-                "mean": self._signal.ravel(order="F"),
+                "probability": self.probability.ravel(order="F"),
+                "mean": self.signal.ravel(order="F"),
                 "sd": np.sqrt(self._variance.ravel(order="F")),
             }
         )
@@ -97,7 +99,12 @@ class BcpResult(SampledResult):
 
     def _events(self) -> Events:
         events = super()._events()
-        highest = (self._probability[events.position] * events.carriers).max(axis=1)
+        highest = np.zeros(len(events.position))
+        np.maximum.at(
+            highest,
+            events.event,
+            np.asarray(self._probability)[events.position[events.event], events.sequence],
+        )
         return replace(events, columns={"probability": highest})
 
     def _details(self) -> list[str]:
@@ -186,7 +193,7 @@ def fit_bcp(
         _changes=fit["changes"],
         _signal=fit["mean"],
         _probability=fit["probability"],
-        _draws=Draws(shape=panel.shape, cells=fit["cells"], offsets=fit["offsets"]),
+        _draws=ListedDraws(shape=panel.shape, cells=fit["cells"], offsets=fit["offsets"]),
         _variance=fit["variance"],
         _variance_of_means=fit["variance_of_means"],
     )

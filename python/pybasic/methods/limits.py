@@ -7,10 +7,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pybasic import _checks
+from pybasic._arrays import Sparse, evolve, marked_cells
 from pybasic._notes import Note
 from pybasic._types import Bools, Ints
 from pybasic.data.preparation import Preparation
-from pybasic.results.draws import Draws, SampledResult
+from pybasic.results.draws import SampledResult
+from pybasic.results.packed_draws import Draws, packed
 from pybasic.results.regions import RegionResult, Regions
 from pybasic.results.result import Result
 from pybasic.results.sizes.changes import fitted_cuts
@@ -37,7 +39,7 @@ def limited(
 ) -> _Fitted:
     """Fits, and if that gives short segments, masks them and fits once more. `signal` is the last fit's."""
     result = _without_small(fit(preparation), min_size)
-    if min_length is not None and (short := _short_cells(result, min_length)).any():
+    if min_length is not None and (short := _short_cells(result, min_length)).size:
         result = _without_small(fit(_masked(preparation, short, min_length)), min_size)
         result = _without_small(_without_late_excursions(result, min_length), min_size)
     if min_size:
@@ -51,10 +53,16 @@ def _without_small(result: _Fitted, size: float | None) -> _Fitted:
         return result
     if isinstance(result, RegionResult):
         return _with_carriers(result, np.abs(result._shifts()) >= size)
-    changes, edges = np.zeros_like(result._changes), result.panel.group_edges
-    for gauge in result._gauges():
-        changes[fitted_cuts(gauge, edges).at_least(size, gauge, edges).position, gauge.sequence] = True
-    return replace(result, _changes=changes)
+    edges = result.panel.group_edges
+    return _with_changes(
+        result, [fitted_cuts(own, edges).at_least(size, own, edges).position for own in result._gauges()]
+    )
+
+
+def _with_changes(result: _Fitted, positions: list[Ints]) -> _Fitted:
+    """Those of each sequence, kept in the same way as its earlier ones."""
+    changes = Sparse.of_columns(result.panel.shape[0], positions)
+    return replace(result, _changes=changes if isinstance(result._changes, Sparse) else np.asarray(changes))
 
 
 def _with_large_draws(result: _Fitted, size: float | None) -> _Fitted:
@@ -62,26 +70,32 @@ def _with_large_draws(result: _Fitted, size: float | None) -> _Fitted:
     assert isinstance(result, SampledResult)
     if not size:
         return result
-    (length, count), edges, draws = result.panel.shape, result.panel.group_edges, len(result._draws)
-    probability, keys = np.zeros((length, count), order="F"), []
-    for gauge, (draw, position) in zip(result._gauges(), result._draws.by_sequence(), strict=True):
-        kept = Cuts.of(position, edges, draw).at_least(size, gauge, edges)
-        probability[:, gauge.sequence] = np.bincount(kept.position, minlength=length) / draws
-        keys.append((kept.draw * count + gauge.sequence) * length + kept.position)
-    draw, cells = np.divmod(np.sort(np.concatenate(keys)), length * count)
-    left = Draws(shape=(length, count), cells=cells, offsets=np.searchsorted(draw, np.arange(draws + 1)))
-    return replace(result, _probability=probability, _draws=left)
-
-
-def _short_cells(result: Result, length: int) -> Bools:
-    """(T, J) The unmasked cells of the segments, or the regions, with fewer than `length` of them."""
-    short = np.zeros_like(result._changes)
+    length, edges, draws = result.panel.shape[0], result.panel.group_edges, result._sampled
+    rows, bits, chances = [], [], []
     for gauge in result._gauges():
-        j = gauge.sequence
+        draw, position = draws.changes_of(gauge.sequence)
+        kept = Cuts.of(position, edges, draw).at_least(size, gauge, edges)
+        block = packed(length, kept.position, np.searchsorted(kept.draw, np.arange(len(draws) + 1)))
+        rows.append(block.cells.astype(np.int64))
+        bits.append(block.values)
+        chances.append(np.bincount(kept.position)[block.cells] / len(draws))
+    left = Draws(count=len(draws), bits=Sparse.of_columns(length, rows, bits))
+    return replace(result, _probability=Sparse.of_columns(length, rows, chances), _draws=left)
+
+
+def _short_cells(result: Result, length: int) -> Ints:
+    """The unmasked cells of the segments, or the regions, with fewer than `length` of them.
+
+    They are given as sequence × T + position.
+    """
+    cells = [np.empty(0, np.int64)]
+    for gauge in result._gauges():
         start, end = _short_spans(result, gauge, length)
-        for a, b in zip(start, end, strict=True):
-            short[a:b, j] = gauge.cells.weights(slice(a, b), j) > 0
-    return short
+        if len(start):
+            used = gauge.cells.read(slice(None), gauge.sequence)[1] > 0
+            origin = gauge.sequence * result.panel.shape[0]
+            cells += [origin + a + np.flatnonzero(used[a:b]) for a, b in zip(start, end, strict=True)]
+    return np.unique(np.concatenate(cells))
 
 
 def _short_spans(result: Result, gauge: Gauge, length: int) -> tuple[Ints, Ints]:
@@ -100,27 +114,33 @@ def _short_spans(result: Result, gauge: Gauge, length: int) -> tuple[Ints, Ints]
     return start[short], end[short]
 
 
-def _masked(preparation: Preparation, cells: Bools, length: int, late: bool = False) -> Preparation:
-    count = int(np.count_nonzero(cells))
+def _masked(preparation: Preparation, cells: Ints, length: int, late: bool = False) -> Preparation:
+    count, before = len(cells), preparation._outliers
     text = f"Masked {counted(count, 'cell')} as excursions of under {length:,} rows (min_length)."
     if late:
         text = f"Masked {counted(count, 'more cell')} likewise, after the last fit."
     note = Note(text, "masking", "min_length", reason="short excursions", cells=count)
-    return replace(preparation, outliers=preparation.outliers | cells, notes=(*preparation.notes, note))
+    (rows, columns), (sequence, position) = before.shape, marked_cells(before)
+    marks = Sparse.of_cells((rows, columns), sequence * rows + position, cells)
+    return evolve(
+        preparation,
+        outliers=marks if isinstance(before, Sparse) else np.asarray(marks),
+        notes=(*preparation.notes, note),
+    )
 
 
 def _without_late_excursions(result: _Fitted, length: int) -> _Fitted:
     """The second fit may have short segments of its own. They are masked without a third."""
-    if (short := _short_cells(result, length)).any():
+    if (short := _short_cells(result, length)).size:
         result = replace(result, preparation=_masked(result.preparation, short, length, late=True))
     if isinstance(result, RegionResult):
         start, end, _ = result._spans()
         counts = np.column_stack([gauge.sums.count(start, end) for gauge in result._gauges()])
         return _with_carriers(result, counts > 0)
-    changes, edges = np.zeros_like(result._changes), result.panel.group_edges
-    for gauge in result._gauges():
-        changes[_across_gaps(gauge, fitted_cuts(gauge, edges), edges), gauge.sequence] = True
-    return replace(result, _changes=changes)
+    edges = result.panel.group_edges
+    return _with_changes(
+        result, [_across_gaps(own, fitted_cuts(own, edges), edges) for own in result._gauges()]
+    )
 
 
 def _across_gaps(gauge: Gauge, cuts: Cuts, edges: Ints) -> Ints:
@@ -135,7 +155,11 @@ def _across_gaps(gauge: Gauge, cuts: Cuts, edges: Ints) -> Ints:
 def _with_carriers(result: _Fitted, kept: Bools) -> _Fitted:
     """Of the baseline model, with only these of the (R, J) carriers."""
     assert isinstance(result, RegionResult)
-    (start, end, before), shifts, signal = result._spans(), result._shifts(), result._signal.copy(order="F")
+    (start, end, before), shifts, signal = (
+        result._spans(),
+        result._shifts(),
+        np.array(result._signal, order="F"),
+    )
     for r, j in np.argwhere(before & ~kept):
         signal[start[r] : end[r], j] = result.preparation.centre[j]
     left = (before & kept).any(axis=1)

@@ -15,7 +15,9 @@ def thread_count(threads: int | None) -> int:
     return available_cores() if threads is None else _checks.whole("threads", threads, 1)
 
 
-def require_room(shape: tuple[int, int], cell_bytes: int) -> None:
+def require_room(
+    shape: tuple[int, int], cell_bytes: int, cure: str = "fit fewer sequences or one chromosome at a time"
+) -> None:
     """Refuses a fit that needs more memory than is free.
 
     `cell_bytes` is the least that the method takes beside the data, so that a fit with room is not refused.
@@ -23,14 +25,14 @@ def require_room(shape: tuple[int, int], cell_bytes: int) -> None:
     fit = f"a fit of {shape[0]:,} × {shape[1]:,} cells"
     cells = shape[0] * shape[1]
     size = cell_bytes * cells + min(48 * cells, 25e6)  # the check of a fit works on a sample of the cells
-    require_memory(size, fit, "fit fewer sequences or one chromosome at a time")
+    require_memory(size, fit, cure)
 
 
 @contextmanager
-def progress_bar(progress: bool | None, title: str, total: int) -> Iterator[Advance]:
+def progress_bar(progress: bool | None, title: str, total: int, at_once: bool = False) -> Iterator[Advance]:
     """Yields a function that takes the units of work just done.
 
-    None shows the bar on a terminal or in a notebook, once the fit has run for half a second.
+    None shows the bar on a terminal or in a notebook, once the fit has run for half a second or `at_once`.
     """
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not _checks.switch("progress", progress, default=watched):
@@ -39,5 +41,7 @@ def progress_bar(progress: bool | None, title: str, total: int) -> Iterator[Adva
     from tqdm.auto import tqdm
 
     layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-    with tqdm(desc=title, total=total, leave=False, delay=0 if progress else 0.5, bar_format=layout) as bar:
+    with tqdm(
+        desc=title, total=total, leave=False, delay=0 if progress or at_once else 0.5, bar_format=layout
+    ) as bar:
         yield bar.update

@@ -6,25 +6,34 @@ import unicodedata
 import urllib.parse
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from pybasic import _checks
+from pybasic._arrays import Matrix
 from pybasic._atomic import AnyPath, atomic_file
 from pybasic._types import Ints
 from pybasic.data.labels import out_of_order, run_starts
 from pybasic.data.panel import BASES_PER_UNIT, Panel
-
-if TYPE_CHECKING:
-    from pybasic.results.result import Result
+from pybasic.results.sums import Cells
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 
 
+class Segmented(Protocol):
+    """What these files need of a result."""
+
+    @property
+    def panel(self) -> Panel: ...
+    @property
+    def _changes(self) -> Matrix: ...
+    def _cells(self) -> Cells: ...
+
+
 def write_seg(
-    result: "Result",
+    result: Segmented,
     path: AnyPath,
     *,
     unit: str | None = None,
@@ -46,7 +55,7 @@ def write_seg(
 
 
 def write_bed(
-    result: "Result", path: AnyPath, *, table: pd.DataFrame | None = None, unit: str | None = None
+    result: Segmented, path: AnyPath, *, table: pd.DataFrame | None = None, unit: str | None = None
 ) -> None:
     """Writes segments as BED, whose coordinates are 0-based and half-open.
 
@@ -130,13 +139,13 @@ def _in_bases(coordinates: "pd.Series[Any]", bases: int) -> Ints:
     return scaled.astype(np.int64)
 
 
-def _segments(result: "Result", places: _Places, least: int = 1) -> pd.DataFrame:
+def _segments(result: Segmented, places: _Places, least: int = 1) -> pd.DataFrame:
     """The rows of a SEG file. A segment runs from its first to its last observed, unmasked probe."""
     panel, cells, parts = result.panel, result._cells(), []
     edges = np.zeros(panel.shape[0], bool)
     edges[places.starts] = edges[panel.group_edges[:-1]] = True
     for j, name in enumerate(panel.names):
-        weights = cells.weights(slice(None), j)
+        values, weights = cells.read(slice(None), j)
         probes = np.flatnonzero(weights)
         if len(probes) == 0:
             continue
@@ -146,7 +155,7 @@ def _segments(result: "Result", places: _Places, least: int = 1) -> pd.DataFrame
         first, last = places.first[probes[starts]], np.maximum.reduceat(places.last[probes], starts)
         for run in np.split(np.arange(len(starts)), run_starts(chromosome)[1:]):
             first[run], last[run] = _without_overlap(first[run], last[run], least)
-        mean = np.add.reduceat((cells.values[:, j] * weights)[probes], starts)
+        mean = np.add.reduceat((values * weights)[probes], starts)
         mean /= np.add.reduceat(weights[probes], starts)
         parts.append((np.full(len(starts), name, dtype=object), chromosome, first, last, counts, mean))
     columns = [np.concatenate([part[k] for part in parts] or [np.empty(0, int)]) for k in range(6)]

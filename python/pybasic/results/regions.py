@@ -93,7 +93,9 @@ class RegionResult(Result):
 
     def _shifts(self) -> Floats:
         """(R, J) Each sequence's fit in the middle of each region, less its baseline."""
-        return self._signal[(self._regions.start + self._regions.end) // 2] - self.preparation.centre
+        return (
+            np.asarray(self._signal)[(self._regions.start + self._regions.end) // 2] - self.preparation.centre
+        )
 
     def _bed_table(self) -> pd.DataFrame:
         return self.regions()

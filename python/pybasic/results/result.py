@@ -1,7 +1,7 @@
 """The result that every method returns."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
@@ -10,7 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from pybasic import _checks
+from pybasic._arrays import Computed, LazyArray, Matrix, Sparse, Where, bands, marked_cells, marked_rows
 from pybasic._atomic import AnyPath
+from pybasic._memory import require_memory
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
@@ -21,6 +24,7 @@ from pybasic.results.calls.genes import Genes
 from pybasic.results.calls.rule import CallSettings
 from pybasic.results.calls.segments import Calls
 from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examine, wording
+from pybasic.results.events import Events, gather_events
 from pybasic.results.plots.scene import Scene
 from pybasic.results.sizes.changes import Changes
 from pybasic.results.sizes.gauge import Gauge, Quantity
@@ -36,7 +40,8 @@ _Same = TypeVar("_Same", bound="Result")
 class Result:
     """Where each sequence changes. A change at t means that position t, from 0, starts a new segment.
 
-    Arrays are (positions, sequences), or (positions,) if the data was one-dimensional.
+    Arrays are (positions, sequences), or (positions,) if the data was one-dimensional. Each is made when
+    it is first asked for; `excerpt` gives a part of one without making the rest.
 
     Attributes:
         panel: The data and its labels.
@@ -51,52 +56,80 @@ class Result:
     preparation: Preparation
     settings: dict[str, Any]
     notes: tuple[str, ...] = ()
-    _changes: Bools  # (T, J)
-    _signal: Floats  # (T, J), without the cycles
+    _changes: Matrix
+    _signal: Matrix  # without the cycles
     _call_settings: CallSettings | None = None
     _genes: Genes | None = None
 
     @property
     def changes(self) -> Bools:
         """The point estimate: True where a new segment starts."""
-        return self._like_input(self._changes)
+        return self._whole("changes")
 
     @property
     def signal(self) -> Floats:
         """The fitted mean, rate, probability or scale, in the data's units. A mean includes any cycle."""
-        return self._like_input(self._whole_signal())
+        return self._whole("signal")
 
     @property
     def cycle(self) -> Floats:
         """The cycles that were taken out before the fit, or 0. The rest of the fit is `signal - cycle`."""
-        cycle = self.preparation.cycle
-        return self._like_input(np.zeros(self.panel.shape) if cycle is None else cycle)
+        return self._whole("cycle")
 
     @property
     def shared_noise(self) -> Floats:
         """The shared noise that was taken from levels, or 0. That of counts is in `preparation.exposure`."""
-        noise = self.preparation.shared_noise
-        return self._like_input(np.zeros(self.panel.shape) if noise is None else noise)
+        return self._whole("shared_noise")
 
     @property
     def corrected(self) -> Floats:
         """The data that `signal` fits: less any shared noise, and counts over their exposure or trials."""
-        return self._like_input(self.preparation._cleaned(self.panel.values))
+        return self._whole("corrected")
 
     @property
     def residuals(self) -> Floats:
         """The corrected data less its fitted mean."""
-        return self._like_input(self.preparation._cleaned(self.panel.values) - self._fitted_mean())
+        return self._whole("residuals")
 
     @property
     def outliers(self) -> Bools:
         """The cells that were masked before the fit."""
-        return self._like_input(self.preparation.outliers)
+        return self._whole("outliers")
+
+    def excerpt(
+        self, name: str, sequence: int | str | None = None, *, start: int = 0, end: int | None = None
+    ) -> NDArray[Any]:
+        """A part of one of the arrays, without making the rest of it.
+
+        Args:
+            name: "probability", "changes", "signal", "residuals", "corrected", "outliers", "cycle" or
+                "shared_noise".
+            sequence: A name or a number; by default all sequences.
+            start: The first position.
+            end: One past the last position.
+
+        Returns:
+            A new array: (positions,) for one sequence, and otherwise (positions, sequences).
+
+        Examples:
+            >>> result = pb.fit_basic(pb.simulate.tumours(2000, 20, seed=1).data)
+            >>> result.excerpt("probability", 3, start=100, end=150).shape
+            (50,)
+        """
+        matrices, length = self._matrices(), self.panel.shape[0]
+        matrix, start = (
+            matrices[_checks.choice("name", name, matrices)],
+            _checks.whole("start", start, 0, length),
+        )
+        rows = slice(start, length if end is None else _checks.whole("end", end, start, length))
+        if sequence is None:
+            return self._like_input(np.array(matrix[rows, :]))
+        return np.array(matrix[rows, sequence_index(self.panel, sequence)])
 
     def changepoints(self, sequence: int | str | None = None) -> Ints:
         """The sorted positions at which a sequence, given by name or number, changes; by default any."""
         if sequence is None:
-            return np.flatnonzero(self._changes.any(axis=1))
+            return np.unique(marked_cells(self._changes)[1])
         return np.flatnonzero(self._changes[:, sequence_index(self.panel, sequence)])
 
     def segments(self) -> pd.DataFrame:
@@ -109,16 +142,7 @@ class Result:
         dates. With allele frequencies, `baf` is the commoner allele's mean share at `n_sites` sites, and
         `imbalanced` says whether that is beyond noise.
         """
-        preparation = self.preparation
-        values = preparation._corrected(self.panel.values)
-        table = tables.segment_table(
-            self.panel, values, self._changes, self._signal, preparation.outliers, preparation.weights
-        )
-        sloped = (preparation._learnt.slope != 0) | (preparation._learnt.slope_sd > 0)
-        if preparation._times is not None and sloped.any():
-            table["slope"] = tables.segment_slopes(
-                self.panel, self._changes, self._signal, preparation._times, sloped
-            )
+        table = tables.segment_table(self.panel, self.preparation, self._changes, self._signal)
         return self._with_alleles(table)
 
     def events(self) -> pd.DataFrame:
@@ -193,7 +217,7 @@ class Result:
 
     def outlier_table(self) -> pd.DataFrame:
         """A row for each masked cell: its `sequence`, `position`, labels, `value` and the fitted `signal`."""
-        return tables.outlier_table(self.panel, self.preparation.outliers, self._whole_signal())
+        return tables.outlier_table(self.panel, self.preparation._outliers, self._matrices()["signal"])
 
     def check(self) -> pd.DataFrame:
         """Holds the residuals against the model. A fit with a misfit has warned with `ModelWarning`.
@@ -308,7 +332,7 @@ class Result:
 
     def _sections(self) -> dict[str, list[str]]:
         """The summary's sentences, by title."""
-        missing = int(np.isnan(self.panel.values).sum())
+        missing = sum(int(np.isnan(self.panel._values[:, band]).sum()) for band in bands(self.panel.shape))
         gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
         notes = [note for note in self.notes if not summary.is_setting(note)]
         return {
@@ -321,14 +345,12 @@ class Result:
         }
 
     def _cells(self) -> Cells:
-        return Cells.of(self.panel, self.preparation)
+        return Cells(self.preparation, self.panel._values)
 
     def _gauges(self) -> Iterator[Gauge]:
-        cells, level, firsts = self._cells(), self._level(), self.panel.group_edges[:-1]
-        for j, quantity in enumerate(self._quantities()):
-            yield Gauge(
-                cells, j, quantity, np.union1d(np.flatnonzero(self._changes[:, j]), firsts), level[:, j]
-            )
+        cells, firsts = self._cells(), self.panel.group_edges[:-1]
+        for j, (quantity, own) in enumerate(zip(self._quantities(), marked_rows(self._changes), strict=True)):
+            yield Gauge(cells, j, quantity, np.union1d(own, firsts), self._level)
 
     def _quantities(self) -> list[Quantity]:
         """What the segments of each sequence differ in."""
@@ -376,17 +398,19 @@ class Result:
         )
 
     def _drawn_segments(self) -> Iterator[tuple[Ints, Ints, Floats]] | None:
-        """As `Draws.segments`, if the method draws from the posterior."""
+        """`Draws.segments_of` each sequence, if the method draws from the posterior."""
         return None
 
     def _scene(self) -> Scene:
+        matrices = self._matrices()
         return Scene(
-            panel=self._corrected_panel(),
-            outliers=self.preparation.outliers,
+            panel=self.panel,
+            values=matrices["corrected"],
+            outliers=matrices["outliers"],
             changes=self._changes,
             signal=self._signal,
-            mean=self._fitted_mean(),
-            cycle=self.preparation.cycle,
+            mean=Computed(self.panel.shape, self._fitted_mean),
+            cycle=None if self.preparation._basis is None else matrices["cycle"],
             is_scale=self._is_scale(),
             signal_sd=self._signal_sd(),
             probability=self._change_probability(),
@@ -401,37 +425,62 @@ class Result:
         sequence, start, _ = tables.segment_bounds(self._changes, self.panel.group_edges)
         return table.join(allele_table(shares, sequence, start))
 
-    def _corrected_panel(self) -> Panel:
-        values = self.preparation._cleaned(self.panel.values)
-        return self.panel if values is self.panel.values else replace(self.panel, values=values)
-
     def _like_input(self, cells: NDArray[Any]) -> NDArray[Any]:
         return cells[:, 0] if self.panel.one_dimensional else cells
 
-    def _whole_signal(self) -> Floats:
-        cycle = self.preparation.cycle
-        return self._signal if cycle is None else self._signal + cycle * ~self._is_scale()
+    def _matrices(self) -> dict[str, Matrix]:
+        """The public arrays by name, unread."""
+        own, data, is_level = self.preparation, self.panel._values, ~self._is_scale()
+        zeros = Sparse.of_columns(self.panel.shape[0], [np.empty(0, np.int64)] * self.panel.shape[1], [[]])
+        functions: dict[str, Callable[[Where], Any]] = {
+            "signal": lambda where: self._signal[where] + own._cycle(where) * is_level[where[1]],
+            "cycle": own._cycle,
+            "corrected": lambda where: own._cleaned(data, where),
+            "residuals": lambda where: own._cleaned(data, where) - self._fitted_mean(where),
+        }
+        return {
+            "changes": self._changes,
+            "outliers": own._outliers,
+            "shared_noise": zeros if own._shared_noise is None else own._shared_noise,
+            **{name: Computed(self.panel.shape, function) for name, function in functions.items()},
+            **({"signal": self._signal, "cycle": zeros} if own._basis is None else {}),
+        }
 
-    def _fitted_mean(self) -> Floats:
-        """(T, J) What the residuals are taken about."""
-        cycle = self.preparation.cycle
-        return self._level() if cycle is None else self._level() + cycle
+    def _whole(self, name: str) -> NDArray[Any]:
+        """One of those, made on the first request."""
+        if name not in self._dense:
+            matrix = self._matrices()[name]
+            if isinstance(matrix, LazyArray):
+                size = matrix.dtype.itemsize * matrix.shape[0] * matrix.shape[1]
+                require_memory(size, f"all of {name}", f"ask for a part, as result.excerpt({name!r}, 0)")
+            self._dense[name] = np.asarray(matrix)
+        return self._like_input(self._dense[name])
 
-    def _level(self) -> Floats:
-        """(T, J) The fitted mean without the cycles. It differs from the signal where that is a scale."""
-        return self._signal
+    @cached_property
+    def _dense(self) -> dict[str, NDArray[Any]]:
+        return {}
+
+    def _fitted_mean(self, where: Where) -> Floats:
+        """What the residuals are taken about."""
+        level = self._level(where)
+        return level if self.preparation._basis is None else level + self.preparation._cycle(where)
+
+    def _level(self, where: Where) -> Floats:
+        """The fitted mean without the cycles. It differs from the signal where that is a scale."""
+        return self._signal[where]
 
     def _evidence(self, sample: Sample) -> Evidence:
         """What the model claims of the sample's cells. By default: flat segments under steady noise."""
-        mean = sample.cells(self._fitted_mean())
-        residuals = sample.cells(self.preparation._cleaned(self.panel.values)) - mean
-        if self.panel.empty_bins is not None:
-            residuals[sample.cells(self.panel.empty_bins)] = np.nan
-        residuals[sample.cells(self.preparation.outliers)] = np.nan
+        level, matrices = sample.cells(Computed(self.panel.shape, self._level)), self._matrices()
+        mean = level if self.preparation._basis is None else level + sample.cells(matrices["cycle"])
+        residuals = sample.cells(matrices["corrected"]) - mean
+        if self.panel._empty_bins is not None:
+            residuals[sample.cells(self.panel._empty_bins)] = np.nan
+        residuals[sample.cells(matrices["outliers"])] = np.nan
         return Evidence(
             residuals=residuals,
             mean=mean,
-            steps=sample.cells(self._level()),
+            steps=level,
             allowance=self.preparation.inflation[sample.sequences],
             cures={wording.TAILS: wording.STILL_HEAVY} if self.settings.get("mask_outliers") else {},
         )
@@ -448,21 +497,21 @@ class Result:
             opening = f"The data does not suit this {self.method} fit, so its changes are in doubt."
             warnings.warn(" ".join([opening, *notes, "See result.check()."]), ModelWarning, stacklevel=3)
 
-    def _change_probability(self) -> Floats | None:
-        """(T, J) P(change), if the method has it."""
+    def _change_probability(self) -> Matrix | None:
+        """P(change), if the method has it."""
         return None
 
     def _details(self) -> list[str]:
         """The method's own lines of the summary."""
         return []
 
-    def _events(self) -> tables.Events:
+    def _events(self) -> Events:
         """By default an event for each position at which any sequence changes."""
-        return tables.gather_events(self._changes, self.panel.group_edges)
+        return gather_events(self._changes, self.panel.group_edges)
 
     def _found(self) -> str:
         """What the repr counts."""
-        return summary.counted(int(np.count_nonzero(self._changes)), "change")
+        return summary.counted(len(marked_cells(self._changes)[0]), "change")
 
     def _cautions(self) -> list[str]:
         """Signs that the method does not suit the data."""
@@ -475,7 +524,7 @@ class Result:
     def _last_row(self) -> list[str]:
         if "chromosome" in self.panel.labels:
             return []
-        mean, quantities = self._fitted_mean(), self._quantities()
+        mean, quantities = Computed(self.panel.shape, self._fitted_mean), self._quantities()
         return last_row.sentences(self.panel, self.preparation, self._changes, mean, quantities)
 
     def _is_scale(self) -> Bools:
@@ -496,4 +545,5 @@ class Result:
 
     def _track(self) -> tuple[str, Floats]:
         """The title and the (T,) values, from 0 to 1, of the track beneath the heat map."""
-        return "Share that\nchanges", self._changes.mean(axis=1)
+        length, count = self.panel.shape
+        return "Share that\nchanges", np.bincount(marked_cells(self._changes)[1], minlength=length) / count

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pybasic._arrays import Matrix
 from pybasic._types import Floats, Ints
-from pybasic.data.panel import Panel
 from pybasic.data.preparation import Preparation
 
 _BLOCK = 10  # neighbours over which correlated noise is measured
@@ -18,28 +18,23 @@ class Cells:
     """The corrected data, less missing and masked cells and those of weight 0."""
 
     preparation: Preparation
-    values: Floats  # (T, J)
+    data: Matrix  # as it was given
 
-    @classmethod
-    def of(cls, panel: Panel, preparation: Preparation) -> "Cells":
-        return cls(preparation, preparation._corrected(panel.values))
-
-    def weights(self, rows: slice, sequences: int | slice = slice(None)) -> Floats:
-        """The weight of each cell of a slice; 0 if it is left out."""
-        given, where = self.preparation.weights, (rows, sequences)
-        unused = np.isnan(self.values[where]) | self.preparation.outliers[where]
-        return np.where(unused, 0.0, 1.0 if given is None else given[where])
+    def read(self, rows: slice, sequences: int | slice = slice(None)) -> tuple[Floats, Floats]:
+        """The corrected values of a slice, and the weight of each; 0 if it is left out."""
+        own, where = self.preparation, (rows, sequences)
+        values = own._corrected(self.data, where)
+        unused = np.isnan(values) | own._outliers[where]
+        return values, np.where(unused, 0.0, 1.0 if own._weights is None else own._weights[where])
 
     def mean(self, start: int, end: int) -> Floats:
         """(J,) The mean of each sequence in [start, end); NaN where no cell is left."""
-        weights = self.weights(slice(start, end))
+        values, weights = self.read(slice(start, end))
         with np.errstate(invalid="ignore"):
-            return (np.where(weights > 0, self.values[start:end], 0) * weights).sum(axis=0) / weights.sum(
-                axis=0
-            )
+            return (np.where(weights > 0, values, 0) * weights).sum(axis=0) / weights.sum(axis=0)
 
     def sums(self, sequence: int) -> "Sums":
-        return Sums(self.values[:, sequence], self.weights(slice(None), sequence))
+        return Sums(*self.read(slice(None), sequence))
 
 
 class Sums:

@@ -1,67 +1,27 @@
 """The tables of a result. Each shows the user's labels beside the 0-based indices."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pybasic._arrays import Matrix, bands, marked_cells
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
+from pybasic.data.preparation import Preparation
+from pybasic.results.events import Events
 from pybasic.results.sums import by_sequence
 
-Columns = Mapping[str, Any]
 
-
-@dataclass(frozen=True, eq=False)
-class Events:
-    """Shared changes, in order of position. `first` and `last` span the changes merged into each."""
-
-    position: Ints  # (E,)
-    first: Ints  # (E,)
-    last: Ints  # (E,)
-    carriers: Bools  # (E, J)
-    columns: Columns = field(default_factory=dict)  # the method's own, each (E,)
-    carrier_probability: Floats | None = None  # (E, J)
-
-
-def gather_events(changes: Bools, group_edges: Ints, reach: int = 0) -> Events:
-    """Puts each change in one event.
-
-    Positions are taken in order of their number of changes. Each draws in the changes within `reach` of it,
-    nearest first, from its own group and at most one a sequence: the two ends of a short segment stay apart.
-    """
-    occupied = np.flatnonzero(changes.any(axis=1))
-    if reach == 0:
-        return Events(occupied, occupied, occupied, changes[occupied])
-    left = changes[occupied]
-    carriers, first, last = np.zeros_like(left), occupied.copy(), occupied.copy()
-    group = np.searchsorted(group_edges, occupied, side="right")
-    low = np.searchsorted(occupied, np.maximum(occupied - reach, group_edges[group - 1]))
-    high = np.searchsorted(occupied, np.minimum(occupied + reach + 1, group_edges[group]))
-    for i in np.argsort(-left.sum(axis=1), kind="stable"):
-        if not left[i].any():
-            continue
-        for k in low[i] + np.argsort(np.abs(occupied[low[i] : high[i]] - occupied[i]), kind="stable"):
-            taken = left[k] & ~carriers[i]
-            if taken.any():
-                carriers[i] |= taken
-                left[k] &= ~taken
-                first[i], last[i] = min(first[i], occupied[k]), max(last[i], occupied[k])
-    kept = carriers.any(axis=1)
-    return Events(occupied[kept], first[kept], last[kept], carriers[kept])
-
-
-def segment_bounds(changes: Bools, group_edges: Ints) -> tuple[Ints, Ints, Ints]:
+def segment_bounds(changes: Matrix, group_edges: Ints) -> tuple[Ints, Ints, Ints]:
     """The sequence, start and end of every segment, by sequence and then by start."""
-    length = len(changes)
-    starts = changes.T.copy()
-    starts[:, group_edges[:-1]] = True
-    cells = np.flatnonzero(starts)
+    (length, count), (sequence, position) = changes.shape, marked_cells(changes)
+    firsts = (length * np.arange(count)[:, None] + group_edges[:-1]).ravel()
+    cells = np.sort(np.r_[firsts, sequence * length + position], kind="stable")
+    cells = cells[np.diff(cells, prepend=-1) > 0]
     sequence, start = np.divmod(cells, length)
-    return sequence, start, start + np.diff(cells, append=starts.size)
+    return sequence, start, start + np.diff(cells, append=length * count)
 
 
 def segment_means(
@@ -113,70 +73,84 @@ def interval_labels(panel: Panel, start: Ints, end: Ints) -> dict[str, Any]:
 
 def carrier_columns(panel: Panel, carriers: Bools, probability: Floats | None = None) -> dict[str, Any]:
     """`n_carriers`, and the `carriers` and their probabilities as tuples, from a (rows, J) mask."""
-    columns = {"n_carriers": carriers.sum(axis=1), "carriers": by_carrier(names(panel), carriers)}
-    return (
-        columns
-        if probability is None
-        else columns | {"carrier_probabilities": by_carrier(probability, carriers)}
-    )
+    chances = None if probability is None else probability[carriers]
+    return _carrier_columns(panel, carriers.sum(axis=1), np.nonzero(carriers)[1], chances)
+
+
+def _carrier_columns(panel: Panel, counts: Ints, sequence: Ints, chances: Floats | None) -> dict[str, Any]:
+    columns = {"n_carriers": counts, "carriers": _tuples(names(panel)[sequence], counts)}
+    return columns if chances is None else columns | {"carrier_probabilities": _tuples(chances, counts)}
 
 
 def by_carrier(values: NDArray[Any], carriers: Bools) -> "pd.Series[Any]":
-    """For each row of the mask, the tuple of the (J,) or (rows, J) values that it picks."""
-    picked = np.broadcast_to(values, carriers.shape)[carriers].tolist()
-    ends = np.cumsum(carriers.sum(axis=1)).tolist()
-    return pd.Series([tuple(picked[a:b]) for a, b in zip([0, *ends], ends, strict=False)], dtype=object)
+    """For each row of the mask, the tuple of the (J,) values that it picks."""
+    return _tuples(values[np.nonzero(carriers)[1]], carriers.sum(axis=1))
 
 
-def segment_table(
-    panel: Panel, values: Floats, changes: Bools, signal: Floats, outliers: Bools, weights: Floats | None
-) -> pd.DataFrame:
+def _tuples(values: NDArray[Any], counts: Ints) -> "pd.Series[Any]":
+    items, ends = values.tolist(), np.cumsum(counts).tolist()
+    return pd.Series([tuple(items[a:b]) for a, b in zip([0, *ends], ends, strict=False)], dtype=object)
+
+
+def segment_table(panel: Panel, preparation: Preparation, changes: Matrix, signal: Matrix) -> pd.DataFrame:
     sequence, start, end = segment_bounds(changes, panel.group_edges)
-    counts, means = segment_means(values, ~(np.isnan(values) | outliers), sequence, start, weights)
+    counts, (means, fits, slopes) = np.zeros(len(start), np.int64), np.zeros((3, len(start)))
+    sloped = (preparation._learnt.slope != 0) | (preparation._learnt.slope_sd > 0)
+    times = preparation._times if sloped.any() else None
+    for band in bands(panel.shape):
+        where, own = (slice(None), band), slice(*np.searchsorted(sequence, [band.start, band.stop]))
+        values, fit, column = (
+            preparation._corrected(panel._values, where),
+            signal[where],
+            sequence[own] - band.start,
+        )
+        used = ~(np.isnan(values) | preparation._outliers[where])
+        weights = None if preparation._weights is None else preparation._weights[where]
+        counts[own], means[own] = segment_means(values, used, column, start[own], weights)
+        fits[own] = segment_means(fit, ~np.isnan(fit), column, start[own])[1]
+        if times is not None:
+            slopes[own] = _slopes(fit, times, column, start[own], end[own])
+    columns = {
+        "sequence": names(panel)[sequence],
+        "start": start,
+        "end": end,
+        **interval_labels(panel, start, end),
+        "n_observed": counts,
+        "mean": means,
+        "signal": fits,
+    }
     return pd.DataFrame(
-        {
-            "sequence": names(panel)[sequence],
-            "start": start,
-            "end": end,
-            **interval_labels(panel, start, end),
-            "n_observed": counts,
-            "mean": means,
-            "signal": segment_means(signal, ~np.isnan(signal), sequence, start)[1],
-        }
+        columns if times is None else columns | {"slope": np.where(sloped[sequence], slopes, 0)}
     )
 
 
-def segment_slopes(panel: Panel, changes: Bools, signal: Floats, times: Floats, sloped: Bools) -> Floats:
+def _slopes(signal: Floats, times: Floats, sequence: Ints, start: Ints, end: Ints) -> Floats:
     """Between each segment's quartiles, since an unsure change blurs the signal at its ends."""
-    sequence, start, end = segment_bounds(changes, panel.group_edges)
     first, last = start + (end - start) // 4, end - 1 - (end - start) // 4
     with np.errstate(invalid="ignore"):
-        slopes = (signal[last, sequence] - signal[first, sequence]) / (times[last] - times[first])
-    return np.where(sloped[sequence], slopes, 0)
+        return (signal[last, sequence] - signal[first, sequence]) / (times[last] - times[first])
 
 
 def event_table(panel: Panel, events: Events) -> pd.DataFrame:
+    counts = np.bincount(events.event, minlength=len(events.position))
     return pd.DataFrame(
         {
             "position": events.position,
             **point_labels(panel, events.position),
             **events.columns,
-            **carrier_columns(panel, events.carriers, events.carrier_probability),
+            **_carrier_columns(panel, counts, events.sequence, events.carrier_probability),
         }
     )
 
 
-def outlier_table(panel: Panel, outliers: Bools, signal: Floats) -> pd.DataFrame:
-    sequence, position = np.nonzero(outliers.T)
-    return pd.DataFrame(
-        {
-            "sequence": names(panel)[sequence],
-            "position": position,
-            **point_labels(panel, position),
-            "value": panel.values[position, sequence],
-            "signal": signal[position, sequence],
-        }
-    )
+def outlier_table(panel: Panel, outliers: Matrix, signal: Matrix) -> pd.DataFrame:
+    sequence, position = marked_cells(outliers)
+    values, fits = np.empty((2, len(position)))
+    for j, own in by_sequence(sequence, panel.shape[1]):
+        if own.stop > own.start:
+            values[own], fits[own] = panel._values[:, j][position[own]], signal[:, j][position[own]]
+    columns = {"sequence": names(panel)[sequence], "position": position, **point_labels(panel, position)}
+    return pd.DataFrame(columns | {"value": values, "signal": fits})
 
 
 def names(panel: Panel) -> NDArray[np.object_]:

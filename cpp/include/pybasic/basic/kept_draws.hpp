@@ -26,28 +26,6 @@ struct KeptDraws {
   }
 };
 
-// Adds each draw's number of changes at each position, and its square, to the (2, T) sums.
-inline void add_count_moments(Span<const Index> cells, Span<const Index> offsets, Matrix<double> sums) {
-  const Index positions = sums.sequences;
-  std::vector<double> counts(positions);
-  std::vector<Index> seen;
-  for (Index d = 1; d < offsets.size(); ++d) {
-    require(0 <= offsets[d - 1] && offsets[d - 1] <= offsets[d] && offsets[d] <= cells.size(), "bad offsets");
-    seen.clear();
-    Index first = 0;  // the cell at which the present sequence begins
-    for (const Index cell : cells.slice(offsets[d - 1], offsets[d])) {
-      require(cell >= first && positions > 0, "cells must increase");
-      if (cell - first >= positions) first = cell - (cell % positions);
-      counts[seen.emplace_back(cell - first)] += 1;
-    }
-    for (const Index t : seen) {
-      const double count = std::exchange(counts[t], 0);
-      sums(0, t) += count;
-      sums(1, t) += count * count;
-    }
-  }
-}
-
 // Takes one sequence at a time through all draws, so that its sums stay in the cache.
 class SignalSteps {
  public:

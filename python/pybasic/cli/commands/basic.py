@@ -1,5 +1,7 @@
 """pybasic basic"""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
@@ -54,9 +56,17 @@ from pybasic.cli.scheduler import cluster_executor
 @switch_option("full_sweeps", "Visit every cell in every sweep, as in the paper; the posterior is the same.")
 @click.option("--single-precision/--no-single-precision", default=None, hidden=True)
 @switch_option("bounded_mode", "Keep the number of carriers near what the draws had.")
+@switch_option("in_parts", "Hold a few groups in memory at a time.  [default: above 4 million cells]")
+@click.option("--scan", is_flag=True, help="Leave a large Parquet, .npy or Zarr file's cells on disk.")
+@click.option(
+    "--checkpoint",
+    type=click.Path(path_type=Path),
+    metavar="FOLDER",
+    help="Save each round there, to resume.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 @seed_option
-def command(job: Job, scheduler: str | None, **options: Any) -> None:
+def command(job: Job, scheduler: str | None, scan: bool, **options: Any) -> None:
     """Changes that sequences share, with their probabilities (BASIC)."""
 
     def fit(panel: object, **given: Any) -> Any:
@@ -67,7 +77,7 @@ def command(job: Job, scheduler: str | None, **options: Any) -> None:
                 panel, allele_frequencies=job.reading.get("allele_frequencies"), executor=executor, **given
             )
 
-    job.run(fit, options, tables=_focal)
+    replace(job, scan=scan).run(fit, options, tables=_focal)
 
 
 def _focal(result: Any) -> dict[str, Any]:

@@ -61,5 +61,6 @@ TWO_LEVELS = 0.87  # of a shape's variance make it a switch; two levels explain 
 FEWEST_REPEATS = 3  # two repeats are as well described by a few changes
 CYCLE_BY_CHANCE = 1e-3  # the chance of finding a cycle in data that has none
 NEIGHBOURS = 20  # frequencies on each side give the noise's spectrum
+MOST_HARMONICS = 100  # of one cycle; a fit costs their square, and a week of hours has 84
 MOST_CYCLES = 4  # such as a day, a week, a year and one of the machine's own
 LONGEST_PLATEAU = 15  # rows; a switch between two levels that stays longer at each is a change

@@ -7,15 +7,21 @@ from pybasic._types import Floats
 from pybasic.data.preparation import constants
 
 
-def shared_exposure(counts: Floats) -> Floats:
+def depths(counts: Floats) -> Floats:
+    """(J,) The mean counts, above 0."""
+    return np.maximum(pd.DataFrame(counts).mean().fillna(0).to_numpy(), 1e-300)
+
+
+def shared_exposure(counts: Floats, whole: Floats | None = None) -> Floats:
     """(T,) How many counts each position draws, with a mean of 1. It is 0 where no sequence has any.
 
     Each sequence is first put on the cohort's local level, so that a minority's changes do not move it.
     A run of zeros where another sequence has ample counts is a deletion, however many share it.
+    For an excerpt, `whole` has the `depths` of all the data, and the mean is about 1 over that.
     """
     from scipy.ndimage import median_filter
 
-    depth = np.maximum(pd.DataFrame(counts).mean().fillna(0).to_numpy(), 1e-300)
+    depth = depths(counts) if whole is None else whole
     highest = np.fmax.reduce(counts / depth, axis=1)[:, None]
     absent = (counts == 0) & (highest * depth > constants.AMPLE)
     beside = np.pad(absent, ((1, 1), (0, 0)))
@@ -29,7 +35,7 @@ def shared_exposure(counts: Floats) -> Floats:
     kept = np.clip(ratios, typical - constants.HUBER * sd, typical + constants.HUBER * sd)
     exposure = np.nansum(kept * expected, axis=1) / np.maximum(np.nansum(expected + 0 * kept, axis=1), 1e-300)
     exposure = np.fmax(exposure, pd.DataFrame(ratios).mean(axis=1).to_numpy() / constants.AMPLE)
-    return exposure / max(exposure.mean(), 1e-300)
+    return exposure / max(exposure.mean(), 1e-300) if whole is None else exposure
 
 
 def _median(cells: Floats) -> Floats:
@@ -77,16 +83,19 @@ def normal_scores(rates: Floats, exposure: Floats, dispersion: float) -> Floats:
     return (observed - expected) * 2 / np.sqrt(dispersion)
 
 
-def effective_exposure(rates: Floats, exposure: Floats, dispersion: float) -> tuple[Floats, float]:
+def effective_exposure(
+    rates: Floats, exposure: Floats, dispersion: float, typical: float | None = None
+) -> tuple[Floats, float]:
     """The weights and the dispersion under which the engine's negative binomial stands in for the true one.
 
     Its cell of weight w and dispersion d has variance (rate + d × rate²) / w. That is exact if exposures are
-    equal. Otherwise the weights make it right at the sequence's median rate.
+    equal. Otherwise the weights make it right at the sequence's median rate. The `typical` exposure is by
+    default the mean.
     """
     seen = ~np.isnan(rates)
     if not seen.any():
-        return exposure, dispersion
-    typical = exposure[seen].mean()
+        return exposure, dispersion * (typical or 1)
+    typical = typical or exposure[seen].mean()
     rate = np.median(rates[seen]) or np.average(rates[seen], weights=exposure[seen])
     return exposure * (1 + dispersion * rate * typical) / (
         1 + dispersion * rate * exposure

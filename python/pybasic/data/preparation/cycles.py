@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
+from pybasic.data.excerpts import Span
 from pybasic.data.preparation import constants
 from pybasic.data.preparation.background.hypothesis import STEADY, Hypothesis, Series
 from pybasic.data.preparation.spectrum import Spectrum, clipped_differences
@@ -71,14 +73,21 @@ class Cycles:
         )
 
 
-def find(values: Floats, times: Floats, edges: Ints, given: Sequence[float], calendar: list[float]) -> Cycles:
+def find(
+    values: Floats, times: Floats, edges: Ints, searched: Span, given: Sequence[float], calendar: list[float]
+) -> Cycles:
     """A first fit, to the differences, of the given periods or else of those that the spectrum shows."""
     cycles = Cycles.none(values.shape[1])
     switches = cycles  # they are taken out of the spectrum too, but are no cycles
+    inner = np.unique(edges.clip(*searched)).tolist()
+    longest = max(pairwise(inner), key=lambda span: span[1] - span[0])
     for _ in range(1 if given else constants.MOST_CYCLES):
         rest = values - switches.at(times) if len(switches.order) else values
-        spectrum = Spectrum.of(rest, times, edges)
-        periods = sorted(given) or (spectrum.strongest(calendar) if spectrum else [])
+        spectrum = Spectrum.of(rest, times, edges, searched)
+        periods = sorted(given)
+        if spectrum and not given:
+            group = spectrum if longest == searched else Spectrum.of(rest, times, edges, longest)
+            periods = spectrum.strongest(calendar, group)
         known = len(switches.periods)
         before = len(switches.order)
         for period in periods:

@@ -1,22 +1,18 @@
 """One data set's cells while they are being prepared, whether the preparation is learnt or applied."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
-from pybasic._notes import Note
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel, cell_name
 from pybasic.data.preparation import alleles, constants, counts
 from pybasic.data.preparation.background.hypothesis import Series, product
 from pybasic.data.preparation.clock import rising
+from pybasic.data.preparation.effects import Effects
 from pybasic.data.preparation.given import Given
 from pybasic.data.preparation.masks import Masks
 from pybasic.data.preparation.plan import Plan
 from pybasic.data.preparation.shared import learning
-
-TOPICS = ("masking", "held values", "weights", "exposure", "shared noise", "alleles")  # of its notes
 
 
 class Draft:
@@ -30,21 +26,22 @@ class Draft:
         alleles: The mirrored allele frequencies, or None.
         dispersion: (J,) Of the counts, or 0.
         unused: The cells whose weight or exposure is 0, or None.
+        final_masks: Those of the finished preparation.
     """
 
     def __init__(self, panel: Panel, plan: Plan, given: Given, times: Floats, threads: int) -> None:
-        self.panel, self.plan, self.times, self.threads, self._given = panel, plan, times, threads, given
+        self.panel, self.plan, self.times, self.threads, self.given = panel, plan, times, threads, given
         self.values = panel.values.copy(order="F")
         self.unused: Bools | None = None
-        self.weights = self._positive(given.weights)
+        self.weights, mean = self._positive(given.weights), self._of_the_whole("mean_weight")
         if self.weights is not None:  # only their ratios matter where the noise's size is learnt
-            self.weights /= np.where(plan.scaled, self.weights.mean(axis=0), 1)
+            self.weights /= np.where(plan.scaled, self.weights.mean(axis=0) if mean is None else mean, 1)
         self.exposure = self._positive(self._exposure())
         if self.exposure is not None:
             self.values /= self.exposure
         if panel.empty_bins is not None:
             self.values[panel.empty_bins] = np.nan
-        self.artefacts = Masks.of_artefacts(self.values, plan)
+        self.artefacts = self.final_masks = Masks.of_artefacts(self.values, plan)
         self.dispersion = self._dispersions()
         frequencies = given.allele_frequencies
         self.alleles = None if frequencies is None else alleles.mirrored(frequencies, panel.group_edges)
@@ -78,7 +75,7 @@ class Draft:
             values, weights, self.times, self.panel.group_edges, least, self.threads, self.plan.timed
         )
         self.shared = learning.find(
-            series, np.isnan(values) & ~np.isnan(self.values), self.plan, self._given, loadings
+            series, np.isnan(values) & ~np.isnan(self.values), self.plan, self.given, loadings
         )
         if (noise := self.shared.noise) is not None:
             if self.panel.empty_bins is not None:
@@ -101,35 +98,21 @@ class Draft:
         if self.exposure is None:
             return None, dispersions
         weights, matching = self.exposure.copy(order="F"), dispersions.copy()
+        typical = self._of_the_whole("typical_exposure")
         for j in np.flatnonzero(dispersions):
             weights[:, j], matching[j] = counts.effective_exposure(
-                self.screened()[:, j], weights[:, j], dispersions[j]
+                self.screened()[:, j], weights[:, j], dispersions[j], None if typical is None else typical[j]
             )
         return weights, matching
 
-    def notes(self) -> Iterator[Note]:
-        given, shared = self._given, self.shared
-        if given.weights is not None:
-            yield Note("Each cell counts by its given weight.", "weights", "weights")
-        if self.alleles is not None and given.allele_frequencies is not None:
-            used, sites = (int((~np.isnan(own)).sum()) for own in (self.alleles, given.allele_frequencies))
-            text = f"Allele frequencies were fitted too, at {used:,} heterozygous sites of {sites:,}."
-            yield Note(text, "alleles", "allele_frequencies", sites=used)
-        if given.shared_exposure:
-            yield Note("Each position's exposure was learnt from all sequences.", "exposure", "exposure")
-        if self.unused is not None and (cells := int((self.unused & ~np.isnan(self.panel.values)).sum())):
-            yield Note(f"Cells left out for a weight or exposure of 0: {cells:,}.", "weights", cells=cells)
-        if shared.noise is not None and shared.share is not None and shared.loadings is not None:
-            count, share = shared.loadings.shape[1], float(shared.share[shared.share > 0].sum())
-            share /= max(int(np.count_nonzero(shared.share)), 1)
-            sources = [f"the {name}" for name in given.names() if name in ("reference", "covariates")]
-            sources += [f"{count} {'component' if count == 1 else 'components'} of the cohort"] * (count > 0)
-            text = f"Shared noise was taken out: {share:.0%} of the variance, by {' and '.join(sources)}."
-            yield Note(text, "shared noise", "shared_noise", share=share, components=count)
-        if shared.precisions is not None:
-            poor = int((shared.precisions.min(axis=1) < 0.5).sum())
-            text = f"Positions that are noisy in all sequences count for less, {poor:,} of them under half."
-            yield Note(text, "weights", "varying_noise", positions=poor)
+    def effects(self) -> Effects:
+        shared = self.shared
+        return Effects(
+            unused=0 if self.unused is None else int((self.unused & ~np.isnan(self.panel.values)).sum()),
+            share=None if shared.noise is None else shared.share,
+            components=0 if shared.loadings is None else shared.loadings.shape[1],
+            poor=None if shared.precisions is None else int((shared.precisions.min(axis=1) < 0.5).sum()),
+        )
 
     def _screen(self, weights: Floats | None) -> tuple[Masks, Floats]:
         if weights is None and self._screening is not None:
@@ -138,11 +121,15 @@ class Draft:
         own, overdispersed = self.weights if weights is None else weights, np.flatnonzero(self.dispersion)
         for j in overdispersed[self.plan.masked[overdispersed]]:
             values[:, j] = self.normal_scores(j, values)
-        masks = self.artefacts.with_outliers(values, self.plan, self.panel, rising(self.times), own)
+        is_last = self.given.context is None or self.given.context.is_last
+        masks = self.artefacts.with_outliers(values, self.plan, self.panel, rising(self.times), own, is_last)
         values[:, overdispersed] = self.values[:, overdispersed] + 0 * values[:, overdispersed]
         if weights is None:
             self._screening = masks, values
         return masks, values
+
+    def _of_the_whole(self, name: str) -> Floats | None:
+        return None if self.given.context is None else getattr(self.given.context, name)
 
     def _dispersions(self) -> Floats:
         """(J,) The plan's, and the data's where it has none."""
@@ -159,7 +146,7 @@ class Draft:
         """A copy with each sequence's mean in place of 0 and NaN. Those cells become unused."""
         if amounts is None:
             return None
-        amounts = np.array(amounts, order="F")
+        amounts = np.array(np.broadcast_to(amounts, self.values.shape), order="F")
         if (nothing := ~(amounts > 0)).any():
             amounts[nothing], self.values[nothing] = 0, np.nan
             means = amounts.sum(axis=0) / np.maximum(np.count_nonzero(amounts, axis=0), 1)
@@ -168,14 +155,16 @@ class Draft:
         return amounts
 
     def _exposure(self) -> Floats | None:
-        given, plan, values = self._given, self.plan, self.panel.values
+        given, plan, values = self.given, self.plan, self.panel.values
         exposure = given.exposure
         if given.shared_exposure:
             if plan.rates.sum() < constants.FEWEST_SHARERS:  # of two that differ, either may have changed
                 raise ValueError(
                     "exposure='shared' needs at least three sequences of counts; give it as numbers"
                 )
-            exposure = counts.shared_exposure(self.values[:, plan.rates])[:, None]
+            exposure = counts.shared_exposure(self.values[:, plan.rates], self._of_the_whole("depth"))[
+                :, None
+            ]
         if exposure is None and given.trials is None:
             return None
         amounts = np.ones(values.shape, order="F")

@@ -1,20 +1,38 @@
 """What the user knows besides the data: weights, exposures, trials, normal samples and covariates."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pybasic._types import Floats
+from pybasic.data.excerpts import Span, positions_in
 from pybasic.data.foreign import as_pandas
 from pybasic.data.layers import checked_frequencies, checked_weights
 from pybasic.data.panel import Panel, as_panel, cell_name
+from pybasic.data.preparation.clock import Clock
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Context:
+    """What an excerpt must know of the whole data, so that all excerpts are prepared in the same units."""
+
+    clock: Clock
+    times: Floats  # (T,)
+    regressors: list[Floats]  # each (T,), made of the reference and the covariates
+    is_last: bool = True  # whether it ends with the data's last row
+    unbroken: Span | None = None  # its longest run of rows that follow each other, if it skips any
+    mean_weight: Floats | None = None  # (J,) or (1,)
+    depth: Floats | None = None  # the mean count of each sequence of rates
+    typical_exposure: Floats | None = None  # (J,)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Given:
-    """Checked against one panel. The first three are (T, J), and may be views of one column."""
+    """Checked against one panel. The first three are (T, J) or (T, 1)."""
 
     weights: Floats | None = None
     exposure: Floats | None = None
@@ -23,6 +41,7 @@ class Given:
     reference: Floats | None = None  # (T, R)
     covariates: Floats | None = None  # (T, C)
     allele_frequencies: Floats | None = None  # (T, J)
+    context: Context | None = None  # if the panel is an excerpt
 
     @classmethod
     def of(
@@ -44,9 +63,7 @@ class Given:
         if shared and exposure != "shared":
             raise ValueError(f"exposure must be numbers or 'shared', not {exposure!r}")
         return cls(
-            weights=None
-            if weights is None or weights is False
-            else _for_each_cell(checked_weights(_weights(weights, panel), panel.shape), panel),
+            weights=None if weights is None or weights is False else _weights(weights, panel),
             exposure=None if shared else _amounts("exposure", exposure, panel),
             trials=_amounts("trials", trials, panel),
             shared_exposure=shared,
@@ -54,6 +71,28 @@ class Given:
             covariates=None if covariates is None else _table("covariates", covariates, panel).values,
             allele_frequencies=_frequencies(allele_frequencies, panel),
         )
+
+    def within(self, spans: Sequence[Span]) -> "Given":
+        """For an excerpt. Its context stands in for the reference and the covariates."""
+        assert self.context is not None
+        whole, rows = self.context, slice(*spans[0]) if len(spans) == 1 else positions_in(spans)
+        cut = {
+            "weights": rows,
+            "exposure": rows,
+            "trials": rows,
+            "reference": slice(0),
+            "covariates": slice(0),
+        }
+        arrays = {name: own[at] for name, at in cut.items() if (own := getattr(self, name)) is not None}
+        ends = np.cumsum([0, *(b - a for a, b in spans)]).tolist()
+        context = replace(
+            whole,
+            times=whole.times[rows],
+            regressors=[column[rows] for column in whole.regressors],
+            unbroken=max(pairwise(ends), key=lambda span: span[1] - span[0]) if len(spans) > 1 else None,
+            is_last=spans[-1][1] == len(whole.times),
+        )
+        return replace(self, allele_frequencies=None, context=context, **arrays)
 
     def names(self) -> tuple[str, ...]:
         """Of the arguments that were given."""
@@ -81,10 +120,6 @@ def _frequencies(given: Any, panel: Panel) -> Floats | None:
             "the data has no allele frequencies; give them as an array, or read a file with some"
         )
     return panel.allele_frequencies if given else None
-
-
-def _for_each_cell(cells: Floats, panel: Panel) -> Floats:
-    return np.broadcast_to(cells.reshape(panel.shape[0], -1), panel.shape)
 
 
 def _table(name: str, given: Any, panel: Panel) -> Panel:
@@ -129,16 +164,18 @@ def _cells(name: str, given: Any, panel: Panel) -> Floats:
 def _weights(given: Any, panel: Panel) -> Floats:
     """A missing cell needs no weight."""
     if panel.weights is not None and given is panel.weights:
-        return panel.weights
-    cells = _for_each_cell(_cells("weights", given, panel), panel)
-    return np.where(np.isnan(cells) & np.isnan(panel.values), 0, cells)
+        return panel.weights.reshape(panel.shape[0], -1)
+    cells = _cells("weights", given, panel)
+    if np.isnan(cells).any():
+        cells = np.where(np.isnan(cells) & np.isnan(panel.values), 0, cells)
+    return checked_weights(cells, (panel.shape[0], cells.shape[1]))
 
 
 def _amounts(name: str, given: Any, panel: Panel) -> Floats | None:
     """One number, or one for each position or cell. Where it is 0 or NaN, the cell is missing."""
     if given is None:
         return None
-    cells = _for_each_cell(_cells(name, given, panel), panel)
+    cells = _cells(name, given, panel)
     if (wrong := (cells < 0) | ((name == "trials") & (np.floor(cells) < cells))).any():
         t, j = np.argwhere(wrong)[0].tolist()
         rule = "not be negative" if cells[t, j] < 0 else "be a whole number"

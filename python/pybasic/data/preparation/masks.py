@@ -35,13 +35,13 @@ class Masks:
         return cls(faults, blank(values, artefacts.cells_where(artefacts.is_held, values, holds)))
 
     def with_outliers(
-        self, values: Floats, plan: Plan, panel: Panel, times: Floats, weights: Floats | None = None
+        self, values: Floats, plan: Plan, panel: Panel, times: Floats, weights: Floats | None, is_last: bool
     ) -> "Masks":
         """Blanks those too, and a shared jump in the last rows, from which no noise should be learnt."""
         screened, edges = np.flatnonzero(plan.masked).tolist(), panel.group_edges
         found = outliers.isolated(values, screened, plan.kinds, edges, times, weights)
         jump = found[:0]
-        if "chromosome" not in panel.labels:  # a genome's last probe is like any other
+        if is_last and "chromosome" not in panel.labels:  # a genome's last probe is like any other
             jump = last_rows.shared_jump(
                 values, plan.masked & plan.of_kind("level", "both"), edges[-2], found
             )

@@ -3,11 +3,13 @@
 import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from pybasic import _checks
+from pybasic._arrays import EVERYTHING, DenseField, Matrix, Where, bands, evolve, rows_of, stored
 from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats
@@ -17,10 +19,13 @@ from pybasic.data.preparation.background.hypothesis import Series, product
 from pybasic.data.preparation.background.learnt import Background
 from pybasic.data.preparation.clock import Clock
 from pybasic.data.preparation.cycles import Cycles
-from pybasic.data.preparation.draft import TOPICS, Draft
+from pybasic.data.preparation.draft import Draft
+from pybasic.data.preparation.effects import TOPICS
 from pybasic.data.preparation.given import Given
 from pybasic.data.preparation.masks import Masks, blank, marked
 from pybasic.data.preparation.plan import Plan
+
+_CELLS = ("outliers", "held", "weights", "shared_noise", "exposure", "allele_frequencies", "_unused")
 
 
 @saved("Preparation")
@@ -51,14 +56,14 @@ class Preparation:
     centre: Floats
     scale: Floats
     inflation: Floats
-    outliers: Bools
+    outliers: DenseField[Bools] = DenseField()
     notes: tuple[str, ...]
-    held: Bools | None = None
-    weights: Floats | None = None
-    shared_noise: Floats | None = None
-    exposure: Floats | None = None
+    held: DenseField[Bools | None] = DenseField(None)
+    weights: DenseField[Floats | None] = DenseField(None)
+    shared_noise: DenseField[Floats | None] = DenseField(None)
+    exposure: DenseField[Floats | None] = DenseField(None)
     allele_frequencies: Floats | None = None
-    _unused: Bools | None = None  # (T, J) for a weight or an exposure of 0
+    _unused: Matrix | None = None  # (T, J) for a weight or an exposure of 0
     _given: tuple[str, ...] = ()  # the names of the arrays that came with the data
     _loadings: Floats | None = None  # (J, K) of the shared noise
     _shared_share: Floats | None = None  # (J,)
@@ -70,6 +75,12 @@ class Preparation:
     _clock: Clock | None = None
     _middle: float = 0.0  # the time at which the steady trend is 0
     _times: Floats | None = None  # (T,)
+
+    _outliers: ClassVar[Matrix]
+    _held: ClassVar[Matrix | None]
+    _weights: ClassVar[Matrix | None]
+    _shared_noise: ClassVar[Matrix | None]
+    _exposure: ClassVar[Matrix | None]
 
     @property
     def periods(self) -> tuple[float, ...]:
@@ -89,7 +100,9 @@ class Preparation:
         cycles, and `resolution` the unit of rounding, if that is coarse. `shared` is the share of the
         noise's variance that was taken out as shared. Counts have the variance mean + `dispersion` × mean².
         """
-        own = self._learnt
+        own, sizes = self._learnt, np.zeros(len(self.scale))
+        for band in bands(self._outliers.shape) if self._basis is not None else ():
+            sizes[band] = np.std(self._cycle((slice(None), band)), axis=0)
         return pd.DataFrame(
             {
                 "noise_sd": np.where(own.sd > 0, own.sd, self.scale / np.sqrt(self.inflation)),
@@ -99,7 +112,7 @@ class Preparation:
                 "varying_noise": own.volatility > 0,
                 "trend": np.select([own.slope_sd > 0, own.slope != 0], ["changing", "steady"], "none"),
                 "slope": own.slope,
-                "cycle_sd": 0.0 if self.cycle is None else self.cycle.std(axis=0),
+                "cycle_sd": sizes,
                 "resolution": own.resolution,
                 "shared": 0.0 if self._shared_share is None else self._shared_share,
                 "dispersion": own.dispersion,
@@ -119,7 +132,7 @@ class Preparation:
         own = self._clock or Clock()
         if own.kind != "rows":
             raise ValueError("this preparation goes by the dates, so it can be used on later data as it is")
-        return replace(self, _clock=replace(own, origin=own.origin - _checks.whole("rows", rows)))
+        return evolve(self, _clock=replace(own, origin=own.origin - _checks.whole("rows", rows)))
 
     def __repr__(self) -> str:
         return f"<Preparation: {' '.join(self.notes) or 'Used as given.'}>"
@@ -128,23 +141,39 @@ class Preparation:
     def _learnt(self) -> Background:
         return self._background or Background.none(len(self.scale))
 
-    def _cleaned(self, values: Floats) -> Floats:
-        """Without the shared noise, and with counts as rates. The cycles stay."""
-        if self.exposure is not None:
-            values = values / self.exposure
-        if self.shared_noise is not None:
-            values = values - self.shared_noise
-        return values if self._unused is None else np.where(self._unused.T, np.nan, values.T).T
+    @cached_property
+    def _basis(self) -> Floats | None:
+        return None if self._cycles is None or self._times is None else self._cycles.basis(self._times)
 
-    def _corrected(self, values: Floats) -> Floats:
+    def _cycle(self, where: Where) -> Floats | float:
+        if self._cycles is None or self._basis is None:
+            return 0.0
+        return (self._cycles.amplitudes[:, where[1]].T @ self._basis[where[0]].T).T
+
+    def _cleaned(self, data: Matrix, where: Where = EVERYTHING) -> Floats:
+        """Those cells without the shared noise, and with counts as rates. The cycles stay."""
+        values = data[where]
+        if self._exposure is not None:
+            values = values / self._exposure[where]
+        if self._shared_noise is not None:
+            values = values - self._shared_noise[where]
+        return values if self._unused is None else np.where(self._unused[where].T, np.nan, values.T).T
+
+    def _corrected(self, data: Matrix, where: Where = EVERYTHING) -> Floats:
         """The same without the cycles."""
-        return self._cleaned(values) if self.cycle is None else self._cleaned(values) - self.cycle
+        values = self._cleaned(data, where)
+        return values if self._basis is None else values - self._cycle(where)
 
     def _trend(self) -> Floats | float:
         slope = self._learnt.slope
         return (
             np.outer(slope, self._times - self._middle).T if self._times is not None and slope.any() else 0.0
         )
+
+    def _rows(self, start: int, end: int) -> "Preparation":
+        """For an excerpt of the data."""
+        cut = {name: rows_of(own, start, end) for name in _CELLS if (own := stored(self, name)) is not None}
+        return evolve(self, _times=None if self._times is None else self._times[start:end], **cut)
 
     def _tempering(self) -> Floats:
         """(J,) Counts have no model of correlated noise. They weigh so many times less instead."""
@@ -158,13 +187,13 @@ class Preparation:
     def _values(self, panel: Panel) -> Floats:
         """What the method sees of the data for which this was made, in Fortran order."""
         if not self.notes and self._plan is None:
-            return panel.values
+            return panel._values[EVERYTHING]
         with np.errstate(over="ignore", invalid="ignore"):
-            values = np.asfortranarray(self._corrected(panel.values) - (self.centre + self._trend()))
+            values = np.asfortranarray(self._corrected(panel._values) - (self.centre + self._trend()))
             values /= self.scale
-        values[self.outliers] = np.nan
-        if self.held is not None:
-            values[self.held] = np.nan
+        values[self._outliers[EVERYTHING]] = np.nan
+        if self._held is not None:
+            values[self._held[EVERYTHING]] = np.nan
         if self._constant is not None:
             values[:, self._constant] = np.nan
         if np.isinf(values).any():
@@ -173,6 +202,17 @@ class Preparation:
 
     def _for(self, panel: Panel, given: Given, threads: int) -> "Preparation":
         """With the masks, the weights and the shared noise of other data. All that was learnt stays."""
+        self._check_suits(panel, given)
+        moved = evolve(self, _times=None if self._clock is None else self._clock.times(panel))
+        if self._plan is None:
+            return moved._with_masks(panel, Masks({}, np.empty(0, np.int64)))
+        times = Clock.of(panel).times(panel) if moved._times is None else moved._times
+        draft = Draft(panel, self._plan, given, times, threads)
+        if self._constant is not None and self._constant.any():
+            self._warn_of_varying(panel, np.fmax.reduce(draft.values) > np.fmin.reduce(draft.values))
+        return moved._applied(draft)
+
+    def _check_suits(self, panel: Panel, given: Given) -> None:
         if panel.shape[1] != len(self.scale):
             raise ValueError(
                 f"the preparation is of {len(self.scale)} sequences and the data has {panel.shape[1]}; "
@@ -180,35 +220,37 @@ class Preparation:
             )
         if lacking := [name for name in self._given if name not in given.names()]:
             raise ValueError(f"the preparation was learnt with {lacking[0]}=; give that for this data too")
-        moved = replace(self, _times=None if self._clock is None else self._clock.times(panel))
-        if self._plan is None:
-            if given.names():
-                raise ValueError(
-                    f"the preparation was learnt without {given.names()[0]}; leave out one of them"
-                )
-            return moved._with_masks(panel, Masks({}, np.empty(0, np.int64)))
-        times = Clock.of(panel).times(panel) if moved._times is None else moved._times
-        draft = Draft(panel, self._plan, given, times, threads)
-        if self._constant is not None:
-            idle = draft.values[:, self._constant]
-            if (woken := np.flatnonzero(self._constant)[np.fmax.reduce(idle) > np.fmin.reduce(idle)]).size:
-                warnings.warn(
-                    f"Left out, although it varies now: {sequences_name(panel, woken)}. It was constant when "
-                    "the preparation was learnt; fit without the preparation to include it.",
-                    stacklevel=3,
-                )
-        draft.subtract(moved.cycle)
+        if self._plan is None and given.names():
+            raise ValueError(f"the preparation was learnt without {given.names()[0]}; leave out one of them")
+
+    def _warn_of_varying(self, panel: Panel, varies: Bools) -> None:
+        if self._constant is not None and (woken := np.flatnonzero(self._constant & varies)).size:
+            warnings.warn(
+                f"Left out, although it varies now: {sequences_name(panel, woken)}. It was constant when "
+                "the preparation was learnt; fit without the preparation to include it.",
+                stacklevel=5,
+            )
+
+    def _applied(self, draft: Draft) -> "Preparation":
+        """For a fresh draft, whose times this has."""
+        draft.subtract(self.cycle)
         draft.remove_shared_noise(self._loadings)
-        return moved._of(draft)
+        return self._of(draft)
+
+    def _without_cells(self) -> "Preparation":
+        """Only what was learnt, which is small enough to send."""
+        return evolve(self, **dict.fromkeys(_CELLS) | {"outliers": self._outliers[:0, :], "_times": None})
+
+    def _without_notes(self, topics: tuple[str, ...]) -> list[str]:
+        return [note for note in self.notes if not isinstance(note, Note) or note.topic not in topics]
 
     def _of(self, draft: Draft) -> "Preparation":
         """With all that belongs to the draft's cells."""
-        panel, shared = draft.panel, draft.shared
+        panel, shared, masks = draft.panel, draft.shared, draft.masks()
         exposures, dispersion = draft.count_weights(self._learnt.dispersion)
-        kept = [note for note in self.notes if not isinstance(note, Note) or note.topic not in TOPICS]
-        done = replace(
+        done = evolve(
             self,
-            notes=(*draft.notes(), *kept),
+            notes=(*draft.effects().notes(draft.given, draft.alleles), *self._without_notes(TOPICS)),
             shared_noise=shared.noise if shared.noise is not None and shared.noise.any() else None,
             exposure=draft.exposure,
             allele_frequencies=draft.alleles,
@@ -216,20 +258,20 @@ class Preparation:
             _loadings=shared.loadings,
             _shared_share=shared.share,
             _dispersion=dispersion,
-        )._with_masks(panel, draft.masks())
+        )._with_masks(panel, masks)
         weights = draft.weights
         if self._learnt.volatility.any():  # what is gross depends on the noise nearby
-            done = done._with_masks(panel, draft.masks(done._volatility_weights(draft)))
+            done = done._with_masks(panel, masks := draft.masks(done._volatility_weights(draft)))
             weights = done._volatility_weights(draft)
-        return replace(done, weights=product(done._with_tail_weights(draft, weights), exposures))
+        draft.final_masks = masks
+        return evolve(done, weights=product(done._with_tail_weights(draft, weights), exposures))
 
     def _with_masks(self, panel: Panel, masks: Masks) -> "Preparation":
-        kept = [note for note in self.notes if not isinstance(note, Note) or note.topic not in TOPICS[:2]]
-        return replace(
+        return evolve(
             self,
             outliers=marked(panel.shape, *masks.faults.values()),
             held=marked(panel.shape, masks.held) if masks.held.size else None,
-            notes=(*masks.notes(panel.shape[0]), *kept),
+            notes=(*masks.notes(panel.shape[0]), *self._without_notes(TOPICS[:2])),
         )
 
     def _measured(self, panel: Panel) -> Floats:
@@ -268,5 +310,5 @@ class Preparation:
 
 
 def too_large(panel: Panel, j: int) -> ValueError:
-    position = int(np.nanargmax(np.abs(panel.values[:, j])))
+    position = int(np.nanargmax(np.abs(panel._values[:, j])))
     return ValueError(f"{cell_name(panel, position, j)} is too large to standardise; rescale or remove it")

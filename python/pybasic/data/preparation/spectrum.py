@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.excerpts import Span
 from pybasic.data.preparation import constants, noise
 
 _PADDING = 2  # ordinates for each Fourier frequency
@@ -14,24 +15,32 @@ _SPARSEST = 50  # steps of time for each row, beyond which no grid is laid
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """`surprise` is −log of the chance that noise gives so much power, in any one sequence or in all."""
+    """Of a run of rows. The others serve only to place a peak more finely.
 
-    differences: Floats  # (grid, J)
+    `surprise` is −log of the chance that noise gives so much power, in any one sequence or in all.
+    """
+
+    differences: Floats  # (T, J) of all rows
+    grid: Ints  # (T,) their whole steps of time
+    length: int  # the steps that the run covers
     surprise: Floats  # (F,)
     ratio: Floats  # (F, J) the power over the noise's
     background: Floats  # (F, J)
     size: int  # ordinate k is the frequency k / size
 
     @classmethod
-    def of(cls, values: Floats, times: Floats, edges: Ints) -> "Spectrum | None":
+    def of(cls, values: Floats, times: Floats, edges: Ints, run: Span) -> "Spectrum | None":
         from scipy import fft
 
-        grid = np.round(times - times.min()).astype(np.int64)
-        if not 4 * constants.FEWEST_REPEATS <= grid.max() <= _SPARSEST * len(grid):
+        rows = slice(*run)
+        grid = np.round(times - times[rows].min()).astype(np.int64)
+        length = int(grid[rows].max()) + 1
+        if not 4 * constants.FEWEST_REPEATS < length <= _SPARSEST * (run[1] - run[0]):
             return None
-        differences = _on_grid(values, grid, edges)
-        size = 2 * fft.next_fast_len(_PADDING * len(differences) // 2, real=True)
-        transform = fft.rfft(differences, size, axis=0)
+        differences = _differences(values, edges)
+        size = 2 * fft.next_fast_len(_PADDING * length // 2, real=True)
+        on_grid = np.array([np.bincount(grid[rows], own, length) for own in differences[rows].T]).T
+        transform = fft.rfft(on_grid, size, axis=0)
         power = transform.real**2 + transform.imag**2
         background, cells = _running_median(power[::_PADDING], len(power))
         ratio = power / np.maximum(background, 1e-12 * power.max(axis=0) + 1e-300)
@@ -44,7 +53,7 @@ class Spectrum:
             surprise > np.maximum(alone, -np.log(10 * constants.HARMONIC_BY_CHANCE))
         ).tolist():
             surprise[k] = max(alone[k], _gamma_surprise(pooled[k], _independent(transform, background, k)))
-        return cls(differences, surprise, ratio, background, size)
+        return cls(differences, grid, length, surprise, ratio, background, size)
 
     def at(self, frequencies: Floats) -> Floats:
         return self.surprise[
@@ -52,15 +61,27 @@ class Spectrum:
         ]
 
     def harmonics(self, period: float) -> Ints:
-        """Those of a period that stand out, and the first."""
+        """The first harmonic of a period, and those that stand out the most."""
         orders = np.arange(1, int(period / 2 + 1e-6) + 1)
-        return orders[(orders == 1) | (self.at(orders / period) > -np.log(10 * constants.HARMONIC_BY_CHANCE))]
+        surprise = np.where(orders == 1, np.inf, self.at(orders / period))
+        chosen = np.sort(np.argsort(-surprise, kind="stable")[: constants.MOST_HARMONICS])
+        return orders[chosen[surprise[chosen] > -np.log(10 * constants.HARMONIC_BY_CHANCE)]]
 
-    def strongest(self, calendar: list[float]) -> list[float]:
-        """The period behind the highest peak, if any is beyond chance, and a longer one that it divides."""
-        lowest = constants.FEWEST_REPEATS / len(self.differences)
+    def is_beyond_chance(self, frequencies: Floats) -> Bools:
+        """Allowing for a search of all frequencies that go round often enough."""
+        repeats = frequencies * self.length >= constants.FEWEST_REPEATS
+        return repeats & (self.at(frequencies) > np.log(len(self.surprise) / constants.CYCLE_BY_CHANCE))
+
+    def strongest(self, calendar: list[float], group: "Spectrum | None") -> list[float]:
+        """The period behind the highest peak, if any is beyond chance, and a longer one that it divides.
+
+        Unless the calendar has it, the peak must also show in `group`, the spectrum of the longest group.
+        Groups that merely resemble each other are no cycle.
+        """
+        lowest = constants.FEWEST_REPEATS / self.length
         ordinates = np.arange(len(self.surprise))
-        beyond = self.surprise > np.log(len(ordinates) / constants.CYCLE_BY_CHANCE)
+        beyond = self.is_beyond_chance(ordinates / self.size)
+        beyond &= group is not None and group.is_beyond_chance(ordinates / self.size)
         for period in calendar:  # few periods are named in advance, so less evidence is needed
             if (k := round(self.size / period)) < len(beyond):
                 beyond[k] |= self.surprise[k] > np.log(len(calendar) / constants.CYCLE_BY_CHANCE)
@@ -74,7 +95,9 @@ class Spectrum:
         present = self.at(frequency / orders) > np.log(len(orders) / constants.HARMONIC_BY_CHANCE)
         present &= [self._is_peak(frequency / order) for order in orders]
         order = int(orders[present].max(initial=1))
-        error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.2) / len(self.differences)  # three sds, or more
+        error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.2) / (
+            np.ptp(self.grid) + 1
+        )  # three sds, or more
         period = _snapped(order / frequency, error / order, calendar)
         if order > 3 and self._size(frequency) > self._size(frequency / order):
             return [period / order, period]
@@ -91,14 +114,18 @@ class Spectrum:
         return float(self.ratio[k] @ self.background[k] / np.sin(np.pi * frequency) ** 2)
 
     def _refined(self, peak: int) -> float:
-        frequency, time = peak / self.size, np.arange(len(self.differences))
+        frequency, finer = peak / self.size, round((np.ptp(self.grid) + 1) / self.length)
         weights = 1 / np.maximum(self.background[peak], 1e-12 * self.background.max() + 1e-300)
-        for reach in (1, 1 / 5, 1 / 25):
-            trials = np.minimum(frequency + reach * np.linspace(-1, 1, 11) / self.size, 0.5)
-            angles = 2 * np.pi * np.outer(trials, time)
-            power = (np.cos(angles) @ self.differences) ** 2 + (np.sin(angles) @ self.differences) ** 2
-            frequency = trials[(power @ weights).argmax()]
+        for reach, batches in ((1, finer), (1 / 5 / finer, 1), (1 / 25 / finer, 1)):
+            trials = np.minimum(frequency + reach * np.linspace(-1, 1, 10 * batches + 1) / self.size, 0.5)
+            power = [self._power(own) @ weights for own in np.array_split(trials, batches)]
+            frequency = trials[np.concatenate(power).argmax()]
         return float(frequency)
+
+    def _power(self, frequencies: Floats) -> Floats:
+        """(F, J) Over all rows."""
+        angles = 2 * np.pi * np.outer(frequencies, self.grid)
+        return (np.cos(angles) @ self.differences) ** 2 + (np.sin(angles) @ self.differences) ** 2
 
 
 def _gamma_surprise(mean: Floats, count: float) -> Floats:
@@ -129,15 +156,15 @@ def clipped_differences(x: Floats) -> Floats:
     return np.clip(steps, -limit, limit)
 
 
-def _on_grid(values: Floats, grid: Ints, edges: Ints) -> Floats:
-    differences = np.zeros((grid.max() + 1, values.shape[1]), order="F")
+def _differences(values: Floats, edges: Ints) -> Floats:
+    differences = np.zeros(values.shape, order="F")
     for j in range(values.shape[1]):
         at = np.flatnonzero(~np.isnan(values[:, j]))
         steps = clipped_differences(values[at, j])
         crossings = np.searchsorted(at, edges[1:-1]) - 1
         steps[crossings[(crossings >= 0) & (crossings < len(steps))]] = 0
         # What is left of their mean would leak into the lowest of the padded ordinates.
-        differences[:, j] = np.bincount(grid[at[1:]], steps - steps.mean(), len(differences))
+        differences[at[1:], j] = steps - steps.mean()
     return differences
 
 

@@ -75,14 +75,16 @@ def learn(panel: Panel, plan: Plan, given: Given, threads: int) -> Preparation:
     measured = plan.scaled | plan.cyclic | plan.modelled
     if not ((measured | plan.masked | plan.shared | (plan.dispersion != 0)).any() or given.names()):
         return preparation
-    clock = Clock.of(panel)
-    learner = Learner(plan, clock, clock.times(panel), panel.group_edges, threads)
+    clock = Clock.of(panel) if given.context is None else given.context.clock
+    times = clock.times(panel) if given.context is None else given.context.times
+    learner = Learner(plan, clock, times, panel.group_edges, threads)
     draft, background = Draft(panel, plan, given, learner.times, threads), learner.background
     for j in np.flatnonzero(plan.holds):
         background.resolution[j] = artefacts.resolution(_observed(draft.values[:, j]))
 
     # Cycles come first, since a sharp one would pass for outliers and swell the noise.
-    learner.find_cycles(draft.values, *_centres_and_sds(panel, draft.values, plan, plan.cyclic))
+    unbroken = (given.context and given.context.unbroken) or (0, panel.shape[0])
+    learner.find_cycles(draft.values, *_centres_and_sds(panel, draft.values, plan, plan.cyclic), unbroken)
     first_cycle = learner.cycles.at(learner.times) if learner.cycles.periods.size else None
     draft.subtract(first_cycle)
     draft.remove_shared_noise()

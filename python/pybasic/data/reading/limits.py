@@ -15,6 +15,7 @@ PARQUET_BYTES = 56  # Arrow keeps its own copies for a while
 TEXT_BYTES = 80  # a cell that is held as a Python string
 _ROW_BYTES = 60
 _COLUMN_BYTES = 2_000
+_CURE = "split it, or keep it as Parquet and fit BASIC to pybasic.scan(path), which is --scan"
 
 
 @contextmanager
@@ -42,4 +43,4 @@ def check_cells(rows: float, columns: float, cell_bytes: int = NUMBER_BYTES) -> 
     size = f"a table of about {rows:,.0f} × {columns:,.0f} cells"
     if rows * columns > MAX_CELLS:
         raise ValueError(f"{size} is over the limit of {MAX_CELLS:,}; split it, by chromosome for example")
-    require_memory(rows * columns * cell_bytes + rows * _ROW_BYTES + columns * _COLUMN_BYTES, size)
+    require_memory(rows * columns * cell_bytes + rows * _ROW_BYTES + columns * _COLUMN_BYTES, size, _CURE)

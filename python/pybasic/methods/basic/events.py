@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.models import Model
-from pybasic.results.draws import Draws
+from pybasic.results.events import Events, gather_events
+from pybasic.results.packed_draws import Draws
 from pybasic.results.sizes.gauge import Quantity
-from pybasic.results.tables import Events, gather_events
 
 _MERGED = 2  # changes of different sequences this close are one event
 _REACH = 100  # the farthest that an interval extends on either side
@@ -26,24 +27,26 @@ def quantity_of(model: Model) -> Quantity:
 
 
 def describe_events(
-    changes: Bools, edges: Ints, probability: Floats, prevalence: Floats, draws: Draws, disputed: Bools
+    changes: Matrix, edges: Ints, probability: Matrix, prevalence: Floats, draws: Draws, disputed: Bools
 ) -> Events:
     """`disputed` marks the positions on which the chains disagree. An event at one spans its rivals."""
     events = gather_events(changes, edges, reach=_MERGED)
-    columns = [np.flatnonzero(carriers) for carriers in events.carriers]
-    lower, upper = np.zeros((2, len(columns)), dtype=np.int64)
+    lower, upper = np.zeros((2, len(events.position)), dtype=np.int64)
+    chance, each, territories = np.empty(len(lower)), np.empty(len(events.event)), _territories(events, edges)
     before = np.r_[0, np.cumsum(disputed)]
     flagged = before[events.last + 1] > before[events.first]
-    for e, (low, high) in enumerate(_territories(events, edges)):
+    for e, own in enumerate(events.carriers()):
+        (low, high), carriers = territories[:, own], events.sequence[own]
         span = np.arange(low.min(), high.max() + 1)
         inside = (span[:, None] >= low) & (span[:, None] <= high)
-        mass = (probability[span[0] : span[-1] + 1, columns[e]] * inside).sum(axis=1)
-        wanted = _COVERAGE * min(mass.sum(), len(columns[e]))
+        mass = (probability[span[0] : span[-1] + 1, carriers] * inside).sum(axis=1)
+        wanted = _COVERAGE * min(mass.sum(), len(carriers))
         held = np.array([events.first[e], events.last[e]]) - span[0]
         if flagged[e]:
             held = np.r_[held, np.flatnonzero(disputed[span] & (mass > 0))]
         lower[e], upper[e] = span[list(_shortest(mass, wanted, held.min(), held.max()))]
-    chance, each = _chance_in_carriers(draws, events.carriers, lower, upper)
+        seen = draws.any_within(lower[e], upper[e] + 1, carriers)
+        chance[e], each[own] = seen.any(axis=0).mean(), seen.mean(axis=1)
     figures = {
         "lower": lower,
         "upper": upper,
@@ -54,9 +57,10 @@ def describe_events(
     return replace(events, columns=figures, carrier_probability=each)
 
 
-def _territories(events: Events, edges: Ints) -> list[tuple[Ints, Ints]]:
-    """By event and carrier, the first and last position nearer to it than to the carrier's others."""
-    sequence, event = np.nonzero(events.carriers.T)
+def _territories(events: Events, edges: Ints) -> Ints:
+    """(2, changes) The first and last position that are nearer to each than to its sequence's others."""
+    order = events.by_sequence()
+    sequence, event = events.sequence[order], events.event[order]
     position = events.position[event]
     group = np.searchsorted(edges, position, side="right")
     low = np.maximum(position - _REACH, edges[group - 1] + 1)
@@ -65,8 +69,7 @@ def _territories(events: Events, edges: Ints) -> list[tuple[Ints, Ints]]:
     low[1:][same] = np.maximum(low[1:], middle + 1)[same]
     high[:-1][same] = np.minimum(high[:-1], middle)[same]
     low, high = np.minimum(low, events.first[event]), np.maximum(high, events.last[event])
-    by_event = np.split(np.argsort(event, kind="stable"), np.cumsum(events.carriers.sum(axis=1)))[:-1]
-    return [(low[own], high[own]) for own in by_event]
+    return np.array([low, high])[:, np.argsort(order)]
 
 
 def _shortest(mass: Floats, wanted: float, first: int, last: int) -> tuple[int, int]:
@@ -76,17 +79,3 @@ def _shortest(mass: Floats, wanted: float, first: int, last: int) -> tuple[int, 
     upper = np.maximum(np.searchsorted(running, running[lower] + wanted) - 1, last)
     best = int(np.argmin(np.where(upper < len(mass), upper - lower, len(mass))))
     return best, int(upper[best])
-
-
-def _chance_in_carriers(draws: Draws, carriers: Bools, lower: Ints, upper: Ints) -> tuple[Floats, Floats]:
-    """The share of the draws with a change in each event's interval: (E,) in any carrier, (E, J) in each."""
-    keys = draws.cells * len(draws) + np.repeat(np.arange(len(draws)), draws.counts())
-    keys.sort()
-    any_carrier, each = np.empty(len(carriers)), np.zeros(carriers.shape)
-    for e, own in enumerate(map(np.flatnonzero, carriers)):
-        ends = np.searchsorted(keys, (own[:, None] * draws.shape[0] + [lower[e], upper[e] + 1]) * len(draws))
-        seen = np.zeros((len(own), len(draws)), dtype=bool)
-        for row, (first, end) in zip(seen, ends, strict=True):
-            row[keys[first:end] % len(draws)] = True
-        any_carrier[e], each[e, own] = seen.any(axis=0).mean(), seen.mean(axis=1)
-    return any_carrier, each

@@ -50,17 +50,18 @@ def evidence(
     """`plain` assumes flat segments under steady, independent noise. Arrays are the sample's."""
     own, plan = sample.sequences, preparation._plan
     residuals, units = plain.residuals, preparation.scale[own]
-    if preparation.held is not None:
-        residuals[sample.cells(preparation.held)] = np.nan
+    if preparation._held is not None:
+        residuals[sample.cells(preparation._held)] = np.nan
+    values = sample.cells(panel._values)
     for j in np.flatnonzero(plan.holds[own] & plan.masked[own]).tolist() if plan is not None else ():
-        residuals[is_stuck(panel.values[sample.positions, own[j]]), j] = np.nan  # as in a stopped machine
+        residuals[is_stuck(values[:, j]), j] = np.nan  # as in a stopped machine
     # Data without noise leaves only rounding errors, far below the least noise that a background may have.
     residuals[
         :, np.nansum(residuals**2, axis=0) < len(residuals) * (preparation._learnt.sd[own] / 1e3) ** 2
     ] = np.nan
     dependent = preparation._learnt.share[own] > 0
     sloped = (preparation._learnt.slope_sd[own] > 0) | (preparation._learnt.slope[own] != 0)
-    weights = None if preparation.weights is None else sample.cells(preparation.weights)
+    weights = None if preparation._weights is None else sample.cells(preparation._weights)
     starts = changes | np.isin(sample.positions, panel.group_edges)[:, None]
     starts[1:] |= (np.diff(sample.positions) > 1)[:, None]
     if dependent.any():

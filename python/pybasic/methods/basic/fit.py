@@ -2,28 +2,28 @@
 
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import Executor
+from dataclasses import replace
 
-import numpy as np
-
-from pybasic._types import Bools, Floats
-from pybasic.data.panel import Panel, as_panel
-from pybasic.data.preparation import Period, Preparation, Trend, learn
-from pybasic.methods.basic import likelihoods, stopping
-from pybasic.methods.basic.bends import centre_bends
+from pybasic import _checks
+from pybasic._atomic import AnyPath
+from pybasic.data.panel import as_lazy_panel, in_memory
+from pybasic.data.preparation import Period, Preparation, Trend
+from pybasic.data.scanning import is_scannable, scan
+from pybasic.methods.basic import stopping
+from pybasic.methods.basic.assembly import assembled
+from pybasic.methods.basic.checkpoint import checked_folder
 from pybasic.methods.basic.frequency import FrequencyPrior
-from pybasic.methods.basic.inference import Inference, infer
+from pybasic.methods.basic.in_parts import InParts, is_large
+from pybasic.methods.basic.inference import infer
 from pybasic.methods.basic.last_row import without_idle_carriers
-from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.result import BasicResult
 from pybasic.methods.basic.settings import BasicSettings
-from pybasic.methods.basic.workers import Workers
+from pybasic.methods.basic.sources import Source, Whole
+from pybasic.methods.cluster import workers_for
 from pybasic.methods.limits import limited
-from pybasic.methods.running import progress_bar, require_room, thread_count
+from pybasic.methods.running import progress_bar, thread_count
 from pybasic.models import Model
 from pybasic.results.convergence import ConvergenceWarning
-from pybasic.results.draws import Draws
-from pybasic.results.sums import Cells
 
 
 def fit_basic(
@@ -55,16 +55,19 @@ def fit_basic(
     full_sweeps: bool = False,
     single_precision: bool = True,
     bounded_mode: bool = True,
+    in_parts: bool | None = None,
     groups: object = None,
     seed: int = 0,
     threads: int | None = None,
-    executor: Executor | None = None,
+    executor: object = None,
+    checkpoint: AnyPath | None = None,
     progress: bool | None = None,
 ) -> BasicResult:
     """Finds the changes that aligned sequences share, and how probable each one is.
 
     Args:
         data: (positions, sequences): an array, a Series, a DataFrame or a `Panel`. NaN is a missing cell.
+            It may also be a Zarr array, or the path of a file that `pybasic.scan` opens.
         model: "normal_mean", "normal_var", "normal_mean_var", "laplace_scale", "poisson",
             "negative_binomial", "bernoulli" or "binomial"; an object from `pybasic.models`; or one of these
             for each sequence.
@@ -112,10 +115,13 @@ def fit_basic(
             visited seldom. The posterior is exactly the same.
         single_precision: Whether 32-bit floats may be used. The sampler uses none, so it has no effect.
         bounded_mode: Whether `changes` may have at most three more carriers than the draws typically have.
+        in_parts: Whether to hold only a few groups in memory at a time. The noise is then learnt from a
+            sample of the rows. By default yes for more than 4 million cells in several groups.
         groups: A label for each position. No segment spans two groups.
         seed: It gives the same result on any number of threads and on any executor.
         threads: By default all cores, or one for each task on an executor.
-        executor: Where to run the chains and groups, such as a process pool or a Dask client's executor.
+        executor: Where to run the chains and groups, a Dask client, or any `concurrent.futures` executor.
+        checkpoint: A folder in which each round is saved. The same call then goes on from the last one.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
 
     Returns:
@@ -124,93 +130,38 @@ def fit_basic(
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes.
         ConvergenceWarning: The chains were too short.
+
+    Examples:
+        >>> truth = pb.simulate.tumours(2000, 20, seed=1)
+        >>> result = pb.fit_basic(truth.data)
+        >>> result.probability.shape
+        (2000, 20)
+        >>> pb.metrics.change_scores(result.changes, truth.changes).f1 > 0.9
+        True
+
+    References:
+        Fan and Mackey (2017). Empirical Bayesian analysis of simultaneous changepoints in multiple data
+        sequences. Annals of Applied Statistics 11(4).
     """
-    panel = as_panel(data, groups)
-    require_room(panel.shape, cell_bytes=40)
+    panel = as_lazy_panel(scan(data) if is_scannable(data) else data, groups)
+    in_parts = _checks.switch("in_parts", in_parts, default=is_large(panel))
     settings = BasicSettings.of(locals())
-    cores = thread_count(threads)
-    if not isinstance(executor, Executor | None):
-        raise TypeError(
-            f"executor must be a concurrent.futures one, as from Dask's get_executor(), not {executor!r}"
-        )
-    choices = settings.choices(panel.shape[1])
-    likelihoods.check_cells(panel, choices)
-    plan, given = None, settings.given(panel)
-    if preparation is None:
-        preparation = learn(panel, plan := settings.plan(panel), given, cores)
-    else:
-        preparation = preparation._for(panel, given, cores)
+    thread_count(threads)
+    workers, folder = workers_for(executor, threads), checked_folder(checkpoint)
+    kind = InParts if in_parts else Whole
+    source: Source = kind(panel if in_parts else in_memory(panel), settings, workers, progress)
+    applied = settings.as_applied(settings.plan(panel) if preparation is None else None)
 
     def fit(preparation: Preparation) -> BasicResult:
-        observations = Observations.of(panel, preparation)
-        pools = likelihoods.make_pools(choices, observations)
+        opened = source.open(preparation, digests=folder is not None)
         work = (settings.burn_in + (settings.draws or stopping.FEWEST)) * settings.chains * panel.shape[0]
-        with progress_bar(progress, "BASIC", work) as advance:
-            found = infer(panel, observations, pools, settings, Workers(executor, threads, advance))
-        return without_idle_carriers(_result(panel, preparation, settings.as_applied(plan), found))
+        with progress_bar(progress, "BASIC, sampling", work) as advance:
+            found = infer(opened, preparation, settings, workers, advance, folder)
+        found = replace(found, notes=(*found.notes, *source.notes()))
+        return without_idle_carriers(assembled(source.panel, preparation, applied, found, source.empty))
 
-    result = limited(fit, preparation, settings.min_size, settings.min_length)
+    result = limited(fit, source.preparation, settings.min_size, settings.min_length)
     if advice := result._advice():
         warnings.warn(advice, ConvergenceWarning, stacklevel=2)
     result._warn_of_misfit()
     return result
-
-
-def _result(
-    panel: Panel, preparation: Preparation, settings: dict[str, object], found: Inference
-) -> BasicResult:
-    signal = found.signal
-    signal *= preparation.scale
-    signal += preparation.centre * [model._steady_mean() is None for model in found.models]
-    signal += preparation._trend()
-    signal[:, np.isnan(panel.values).all(axis=0)] = np.nan
-    _follow_the_data(signal, found.draws, panel, preparation)
-    centre_bends(found.changes, found.probability, preparation._learnt.slope_sd > 0, panel.group_edges)
-    return BasicResult(
-        panel=panel,
-        preparation=preparation,
-        settings=settings | {"draws": found.log_density.shape[1]},
-        notes=found.notes,
-        frequency=found.frequency,
-        models=tuple(map(_with_dispersion, found.models, preparation._learnt.dispersion.tolist())),
-        prevalence=found.prevalence,
-        _changes=_at_fresh_readings(found.changes, preparation.held, panel),
-        _signal=signal,
-        _probability=found.probability,
-        _draws=found.draws,
-        _log_density=found.log_density,
-    )
-
-
-def _follow_the_data(signal: Floats, draws: Draws, panel: Panel, preparation: Preparation) -> None:
-    """Under dependent noise, puts each drawn segment at its data's mean, unless it has a slope of its own.
-
-    The level to which a slow noise would return can lie far from all the data, and is not what one looks for.
-    """
-    own = preparation._learnt
-    if not (dependent := (own.share > 0) & (own.slope_sd == 0)).any():
-        return
-    trend, length = np.broadcast_to(preparation._trend(), signal.shape), len(signal)
-    cells = Cells(preparation, preparation._corrected(panel.values) - trend)
-    for j, (start, end, share) in enumerate(draws.segments(panel.group_edges)):
-        if dependent[j]:
-            means = cells.sums(j).mean_and_mass(start, end)[0]
-            amounts = share * np.where(np.isnan(means), signal[start, j] - trend[start, j], means)
-            steps = np.bincount(start, amounts, length + 1) - np.bincount(end, amounts, length + 1)
-            signal[:, j] = np.cumsum(steps[:-1]) + trend[:, j]
-
-
-def _with_dispersion(model: Model, dispersion: float) -> Model:
-    return model._with_dispersion(dispersion) if dispersion else model
-
-
-def _at_fresh_readings(changes: Bools, held: Bools | None, panel: Panel) -> Bools:
-    """A change among held cells could lie at any of them. Unless others share it, it goes where it shows."""
-    if held is None:
-        return changes
-    alone = np.count_nonzero(changes & ~held, axis=1) == 0
-    for t, j in np.argwhere(changes & held & alone[:, None]).tolist():
-        end = panel.group_edges[np.searchsorted(panel.group_edges, t, side="right")]
-        fresh = t + int(np.argmin(held[t:end, j]))
-        changes[t, j], changes[fresh, j] = False, True
-    return changes

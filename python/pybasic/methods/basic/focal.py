@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from pybasic._arrays import Matrix, marked_cells
 from pybasic._types import Bools, Ints
 from pybasic.data.panel import BASES_PER_UNIT, Panel
 from pybasic.methods.basic.overlaps import Region
@@ -17,7 +18,7 @@ _FLANK = 5  # positions on each side with which a region is compared
 def focal_table(
     panel: Panel,
     cells: Cells,
-    sure: Bools,
+    sure: Matrix,
     last_end: Ints,
     min_positions: int,
     min_carriers: int,
@@ -38,11 +39,11 @@ def focal_table(
             if carriers.sum() >= min_carriers:
                 found.append(Region(start, end, steps[:, carriers].mean(), carriers))
     shared = len(found)
-    found += [
-        region
-        for region in overlaps
-        if region.end <= last_end[region.start] and not any(_repeats(region, other) for other in found)
-    ]
+    spans = np.array([region[:2] for region in found]).reshape(-1, 2).T
+    for region in overlaps:
+        near = np.flatnonzero((spans[0] < region.end) & (region.start < spans[1]))
+        if region.end <= last_end[region.start] and not any(_repeats(region, found[k]) for k in near):
+            found.append(region)
     order = np.argsort([-abs(region.amplitude) for region in found], kind="stable")
     found = [found[k] for k in order]
     starts = np.array([region.start for region in found], dtype=np.int64)
@@ -63,23 +64,18 @@ def focal_table(
 
 
 def _repeats(region: Region, other: Region) -> bool:
-    """Whether `other` overlaps it, goes the same way and has most of its carriers."""
-    overlap = region.start < other.end and other.start < region.end
-    return (
-        overlap
-        and region.amplitude * other.amplitude > 0
-        and bool(other.carriers[region.carriers].mean() > 0.5)
-    )
+    """Whether `other`, which overlaps it, goes the same way and has most of its carriers."""
+    return region.amplitude * other.amplitude > 0 and bool(other.carriers[region.carriers].mean() > 0.5)
 
 
 def _shared_pairs(
-    sure: Bools, last_end: Ints, min_positions: int, min_carriers: int
+    sure: Matrix, last_end: Ints, min_positions: int, min_carriers: int
 ) -> Iterator[tuple[int, int, Bools]]:
-    shared = np.flatnonzero(sure.sum(axis=1) >= min_carriers)
+    shared = np.flatnonzero(np.bincount(marked_cells(sure)[1]) >= min_carriers)
     for start in shared.tolist():
         first, stop = np.searchsorted(shared, [start + min_positions, last_end[start] + 1])
         for end in shared[first:stop].tolist():
-            sharers = sure[start] & sure[end]
+            sharers = (sure[start : start + 1, :] & sure[end : end + 1, :])[0]
             if sharers.sum() >= min_carriers:
                 yield start, end, sharers
 

@@ -1,27 +1,33 @@
-"""From prepared values to the fields of a result."""
+"""From prepared parts to the fields of a result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
+from pybasic._arrays import Block, Piecewise, Sparse
 from pybasic._notes import Note
-from pybasic._types import Bools, Floats, Ints
-from pybasic.data.panel import Panel
-from pybasic.methods.basic import tasks
+from pybasic._types import Floats, Ints
+from pybasic.data.preparation import Preparation
 from pybasic.methods.basic.chains import Chains
+from pybasic.methods.basic.checkpoint import Checkpoint
 from pybasic.methods.basic.frequency import FrequencyPrior, default_prior
-from pybasic.methods.basic.likelihoods import Pool, check_range
-from pybasic.methods.basic.observations import Observations
+from pybasic.methods.basic.likelihoods import Pool
 from pybasic.methods.basic.settings import BasicSettings
+from pybasic.methods.basic.sources import Opened
 from pybasic.methods.basic.stopping import FEWEST
-from pybasic.methods.basic.workers import Workers
+from pybasic.methods.basic.summaries import Summarising
+from pybasic.methods.basic.tasks import Priors
+from pybasic.methods.running import Advance
+from pybasic.methods.workers import Workers
 from pybasic.models import Model
-from pybasic.results.draws import Draws
+from pybasic.results.packed_draws import Draws
 from pybasic.results.summary import counted
 
 # One pattern in which all sequences change can outweigh each of the many in which some do, although the
 # posterior gives it next to no mass. So the mode may exceed the typical draw by only so many changes.
 _LEEWAY = 3
+_DECIDE_THE_DRAWS = ("learn_prior", "burn_in", "draws", "chains", "block", "full_sweeps", "in_parts", "seed")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,53 +37,62 @@ class Inference:
     frequency: FrequencyPrior
     models: tuple[Model, ...]
     prevalence: Floats
-    probability: Floats
-    signal: Floats
-    changes: Bools
+    probability: Sparse
+    signal: Piecewise
+    changes: Sparse
     draws: Draws
     log_density: Floats
     notes: tuple[str, ...] = ()
 
 
 def infer(
-    panel: Panel,
-    data: Observations,
-    pools: list[Pool],
+    data: Opened,
+    preparation: Preparation,
     settings: BasicSettings,
     workers: Workers,
-    steps: tasks.Steps = tasks.SWEEP,
+    advance: Advance,
+    folder: Path | None,
 ) -> Inference:
-    # A sequence without data could only echo the prior, so the engine does not see it.
-    used = np.flatnonzero(~np.isnan(data.values).all(axis=0))
-    pool_of = _pool_of(pools)
-    for j in used.tolist():
-        check_range(panel, data, j, pools[pool_of[j]].start)
-    start = tasks.Priors(
-        settings.frequency or default_prior(len(used)),
-        tuple(pool.start for pool in pools),
-        tuple(pool_of[used].tolist()),
-    )
+    """`folder` is for checkpoints."""
+    used, pool_of, shape = data.used, _pool_of(data.pools), preparation._outliers.shape
+    models = tuple(pool.start for pool in data.pools)
+    start = Priors(settings.frequency or default_prior(len(used)), models, tuple(pool_of[used].tolist()))
     if not used.size:
-        return _without_data(panel, start, pool_of, settings)
-    parts = tasks.split(data.columns(used), panel.group_edges, settings.block)
-    chains = Chains(parts, settings, workers, steps)
-    priors = chains.burn_in(start, pools, settings.burn_in, settings.learn_prior)
-    drawn = chains.draw(priors)
-    probability = drawn.probability(used, panel.shape)
-    changes = np.zeros(panel.shape, dtype=bool)
-    own = slice(None) if len(used) == panel.shape[1] else used
-    leeway = _LEEWAY if settings.bounded_mode else len(used)
-    changes[:, own], held = chains.mode(priors, probability[:, own], drawn.typical_count(), leeway)
+        return _without_data((shape[0], shape[1]), start, pool_of, settings)
+    options = [getattr(settings, name) for name in _DECIDE_THE_DRAWS], settings.frequency is None
+    fixed = [pool.fixed for pool in data.pools]
+    checkpoint = None if folder is None else Checkpoint(folder, data.digests, start, fixed, options)
+    chains = Chains(data.parts, settings, workers, advance, checkpoint)
+    priors = chains.burn_in(start, data.pools, settings.burn_in, settings.learn_prior)
+    traces, learnt = chains.draw(priors), preparation._learnt
+    parts = chains.summaries(
+        Summarising(
+            priors=priors,
+            block=settings.block,
+            full=chains.full,
+            leeway=_LEEWAY if settings.bounded_mode else len(used),
+            sloped=learnt.slope_sd[used] > 0,
+            dependent=learnt.share[used] > 0,
+            precision=np.float32 if settings.in_parts else np.float64,
+        )
+    )
+
+    def whole(name: str) -> Sparse:
+        return Sparse(shape[1], tuple(getattr(part, name).spread(used) for part in parts))
+
+    signal = Piecewise(levels=whole("levels"))
+    if clocks := [part.clock for part in parts if part.clock is not None]:
+        signal = replace(signal, slopes=whole("slopes"), clock=np.concatenate(clocks))
     return Inference(
         frequency=priors.frequency,
         models=tuple(priors.models[index] for index in pool_of),
-        prevalence=drawn.prevalence(),
-        probability=probability,
-        signal=drawn.signal(used, panel.shape),
-        changes=changes,
-        draws=drawn.sparse_draws(used, panel.shape),
-        log_density=drawn.log_density(),
-        notes=_notes(panel.shape[1] - len(used), held),
+        prevalence=np.concatenate([part.prevalence for part in parts]),
+        probability=whole("probability"),
+        signal=signal,
+        changes=whole("changes"),
+        draws=Draws(count=traces.sizes.size, bits=whole("draws")),
+        log_density=traces.log_density,
+        notes=_notes(shape[1] - len(used), sum(part.held for part in parts)),
     )
 
 
@@ -88,20 +103,22 @@ def _pool_of(pools: list[Pool]) -> Ints:
     return index
 
 
-def _without_data(panel: Panel, priors: tasks.Priors, pool_of: Ints, settings: BasicSettings) -> Inference:
-    log_density = np.zeros((settings.chains, settings.draws or FEWEST))
+def _without_data(
+    shape: tuple[int, int], priors: Priors, pool_of: Ints, settings: BasicSettings
+) -> Inference:
+    log_density, none = np.zeros((settings.chains, settings.draws or FEWEST)), np.empty(0, np.int64)
+    zeros = Sparse(shape[1], (Block.of(shape[0], none, np.empty(0)),))
+    bits = Block.of(shape[0], none, np.empty((0, -(-log_density.size // 8)), np.uint8))
     return Inference(
         frequency=priors.frequency,
         models=tuple(priors.models[index] for index in pool_of),
-        prevalence=np.zeros(panel.shape[0]),
-        probability=np.zeros(panel.shape),
-        signal=np.zeros(panel.shape),
-        changes=np.zeros(panel.shape, dtype=bool),
-        draws=Draws(
-            shape=panel.shape, cells=np.empty(0, np.int64), offsets=np.zeros(log_density.size + 1, np.int64)
-        ),
+        prevalence=np.zeros(shape[0]),
+        probability=zeros,
+        signal=Piecewise(levels=zeros),
+        changes=Sparse.of_cells(shape),
+        draws=Draws(count=log_density.size, bits=Sparse(shape[1], (bits,))),
         log_density=log_density,
-        notes=_notes(panel.shape[1], 0),
+        notes=_notes(shape[1], 0),
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pybasic._arrays import Sparse
 from pybasic._notes import Note
 from pybasic.methods.basic.result import BasicResult
 from pybasic.results.summary import counted
@@ -26,7 +27,8 @@ def without_idle_carriers(result: BasicResult) -> BasicResult:
     idle = sizes.sequence[unmoved & (sizes.position == result.panel.shape[0] - 1)]
     if not len(idle):
         return result
-    changes = result._changes.copy(order="F")
-    changes[-1, idle] = False
+    length = result.panel.shape[0]
+    kept = np.setdiff1d(sizes.sequence * length + sizes.position, idle * length + length - 1)
+    changes = Sparse.of_cells(result.panel.shape, kept)
     text = f"The last row's change leaves out {counted(len(idle), 'sequence')} that hardly moved there."
     return replace(result, _changes=changes, notes=(*result.notes, Note(text, "last row", sequences=idle)))

@@ -48,11 +48,11 @@ class Pool:
     fixed: tuple[str, ...]  # parameters that are not learnt
 
     @classmethod
-    def of(cls, choice: Choice, data: Observations, members: Ints, standardised: bool) -> "Pool":
+    def of(cls, choice: Choice, data: Observations, members: Ints, observed: Ints) -> "Pool":
         kind = family(choice)
         blocks = _block_moments(kind, data, members)
-        counts = [count for j in members if (count := int(np.count_nonzero(~np.isnan(data.values[:, j]))))]
-        length = float(np.median(counts or [1]))
+        length = float(np.median([count for count in observed[members] if count] or [1]))
+        standardised = bool(data.unit_noise[members].all())
         named, domains = isinstance(choice, str), kind._domains()
         guess = (kind._matching_unit_noise if named and standardised else kind._matching)(blocks, length)
         settled = (DISPERSION, VARIANCE) if named and standardised else (DISPERSION,)
@@ -114,19 +114,27 @@ class Pool:
         return min(0, low - np.log(value)), max(0, high - np.log(value))
 
 
-def make_pools(choices: list[Choice], data: Observations) -> list[Pool]:
-    """Sequences with the same name, or with equal objects, learn their parameters together."""
+def make_pools(choices: list[Choice], data: Observations, observed: Ints | None = None) -> list[Pool]:
+    """Sequences with the same name, or with equal objects, learn their parameters together.
+
+    If `data` is a sample of the rows, `observed` has the number of cells of each whole sequence.
+    """
+    observed = np.count_nonzero(~np.isnan(data.values), axis=0) if observed is None else observed
     members: dict[Choice, list[int]] = {}
     for j, choice in enumerate(choices):
         members.setdefault(choice, []).append(j)
-    return [
-        Pool.of(choice, data, np.array(js), bool(data.unit_noise[js].all())) for choice, js in members.items()
-    ]
+    return [Pool.of(choice, data, np.array(js), observed) for choice, js in members.items()]
 
 
-def check_range(panel: Panel, data: Observations, j: int, model: Model) -> None:
+def check_ranges(panel: Panel, data: Observations, pools: list[Pool]) -> None:
+    for pool in pools:
+        for j in pool.members.tolist():
+            _check_range(panel, data, j, pool.start)
+
+
+def _check_range(panel: Panel, data: Observations, j: int, model: Model) -> None:
     """Refuses a sequence whose evidence a double cannot resolve."""
-    if model._kind == "count":
+    if model._kind == "count" or np.isnan(data.values[:, j]).all():
         return
     x, centre = data.values[:, j], model._steady_mean()
     own = 1.0 if data.unit_noise[j] else noise.step_sd(x[~np.isnan(x)])

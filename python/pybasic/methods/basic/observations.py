@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pybasic._arrays import EVERYTHING
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import Preparation, alleles
@@ -30,7 +31,8 @@ class Observations:
             own.dispersion if preparation._dispersion is None else preparation._dispersion,
         ]
         shares = preparation.allele_frequencies
-        weights, tempering = preparation.weights, preparation._tempering()
+        weights = None if preparation._weights is None else preparation._weights[EVERYTHING]
+        tempering = preparation._tempering()
         if (tempering != 1).any():
             weights = np.divide(np.ones(panel.shape) if weights is None else weights, tempering, order="F")
         return cls(

@@ -58,7 +58,7 @@ def _excursions(
     sums, bounds = cells.sums(j), np.union1d(changes, edges)
     (levels, mass), is_sure = sums.mean_and_mass(bounds[:-1], bounds[1:]), np.isin(bounds, sure)
     neutral = neutral_level(
-        levels, mass, sums.noise_sd(bounds), towards_zero=bool((cells.values[:, j] < 0).any())
+        levels, mass, sums.noise_sd(bounds), towards_zero=bool((cells.read(slice(None), j)[0] < 0).any())
     )
     group = np.searchsorted(edges, bounds, side="right")
     for a in np.flatnonzero(is_sure):
@@ -78,11 +78,12 @@ def _excursions(
 
 def _peaks(cells: Cells, runs: _Excursions, min_positions: int, min_carriers: int) -> Iterator[Region]:
     """Takes the position where the heights add up to most, drops the excursions over it, and goes on."""
-    length, count = cells.values.shape
+    length, count = cells.data.shape
     total, left = np.zeros(length), np.ones(len(runs.start), dtype=bool)
     latest = runs.end - min_positions + 1  # a region in the run starts before it
     for start, end, height in zip(runs.start, latest, runs.height, strict=True):
         total[start:end] += height
+    found = []
     while left.any():
         peak = runs.start[left][np.argmax(total[runs.start[left]])]
         over = np.flatnonzero(left & (runs.start <= peak) & (latest > peak))
@@ -90,7 +91,9 @@ def _peaks(cells: Cells, runs: _Excursions, min_positions: int, min_carriers: in
         for k in over:
             total[runs.start[k] : latest[k]] -= runs.height[k]
         outermost = over[np.unique(runs.sequence[over], return_index=True)[1]]
-        start, end, sequences = int(peak), int(runs.end[over].min()), runs.sequence[outermost]
+        found.append((int(peak), int(runs.end[over].min()), outermost))
+    for start, end, outermost in sorted(found, key=lambda own: own[0]):  # so that a file is read in order
+        sequences = runs.sequence[outermost]
         steps = cells.mean(start, end)[sequences] - runs.flanks[outermost]
         seen = ~np.isnan(steps)
         if seen.sum() >= min_carriers:

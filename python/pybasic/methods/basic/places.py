@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from pybasic._engine import basic as engine
 from pybasic._types import Floats
-from pybasic.results.draws import Draws
+from pybasic.results.packed_draws import Draws
 from pybasic.results.summary import counted
 
 # Far above the limit for one trace, because thousands of positions are judged.
@@ -19,24 +18,17 @@ def disputes(draws: Draws, chains: int) -> Floats:
 
     They disagree where the number of changes has a split R-hat above 1.5, and its means differ by 1/2.
     """
-    length, each = draws.shape[0], len(draws) // chains
+    gaps, each = np.zeros(draws.bits.shape[0]), len(draws) // chains
     half = each // 2
     if half < _SHORTEST_HALF:
-        return np.zeros(length)
-    firsts = [first + skip for first in range(0, len(draws), each) for skip in (0, each - half)]
-    lowest, highest = np.full(length, np.inf), np.zeros(length)
-    total, squares, within = np.zeros((3, length))
-    for first in firsts:
-        mean, square = (
-            engine.count_moments(draws.cells, draws.offsets[first : first + half + 1], length) / half
-        )
-        lowest, highest = np.minimum(lowest, mean), np.maximum(highest, mean)
-        total += mean
-        squares += mean**2
-        within += (square - mean**2) / len(firsts)
-    between = (squares - total**2 / len(firsts)) / (len(firsts) - 1)
-    gap = highest - lowest
-    return np.where((within + between > _LARGEST_R_HAT**2 * within) & (gap >= _LEAST_GAP), gap, 0)
+        return gaps
+    for positions, counts in draws.counts_by_position(least=_LEAST_GAP * half):
+        by_chain = counts.reshape(len(positions), chains, each)
+        halves = np.concatenate([by_chain[..., :half], by_chain[..., each - half :]], axis=1)
+        means, within = halves.mean(axis=2), halves.var(axis=2).mean(axis=1)
+        apart, gap = within + means.var(axis=1, ddof=1) > _LARGEST_R_HAT**2 * within, np.ptp(means, axis=1)
+        gaps[positions] = np.where(apart & (gap >= _LEAST_GAP), gap, 0)
+    return gaps
 
 
 def advice(gaps: Floats, sequences: int, draws: int) -> str | None:

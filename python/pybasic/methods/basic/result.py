@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic import _checks
+from pybasic._arrays import Where, cells_above
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats
 from pybasic.methods.basic import focal, places
@@ -19,8 +20,8 @@ from pybasic.models import Model
 from pybasic.results import convergence, summary
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.draws import SampledResult
+from pybasic.results.events import Events
 from pybasic.results.sizes.gauge import Quantity
-from pybasic.results.tables import Events
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -104,7 +105,7 @@ class BasicResult(SampledResult):
         table = focal.focal_table(
             self.panel,
             cells,
-            sure=self._probability > least,
+            sure=cells_above(self._probability, least),
             last_end=focal.last_ends(self.panel, bases, _checks.whole("max_positions", longest, 1)),
             min_positions=shortest,
             min_carriers=fewest,
@@ -123,9 +124,8 @@ class BasicResult(SampledResult):
         except Exception as error:  # an old ArviZ fails in many ways beside a new SciPy or matplotlib
             cause = f"importing it failed ({type(error).__name__}: {error})"
             raise ImportError(f"to_arviz needs ArviZ, and {cause}; pip install --upgrade arviz") from error
-        length, count = self.panel.shape
-        draw = np.repeat(np.arange(len(self._draws)), self._draws.counts())
-        each = np.bincount(draw * count + self._draws.cells // length, minlength=len(self._draws) * count)
+        count = self.panel.shape[1]
+        each = np.column_stack([self._sampled.counts(j) for j in range(count)])
         posterior = {**self._traces(), "sequence_changes": each.reshape(*self._log_density.shape, count)}
         labels = {"coords": {"sequence": list(self.panel.names)}, "dims": {"sequence_changes": ["sequence"]}}
         if arviz.__version__.startswith("0."):
@@ -156,12 +156,13 @@ class BasicResult(SampledResult):
 
     def _traces(self) -> dict[str, Any]:
         return {
-            "changes": self._draws.counts().reshape(self._log_density.shape),
+            "changes": self._sampled.counts().reshape(self._log_density.shape),
             "log_posterior": self._log_density,
         }
 
     def _advice(self) -> str | None:
-        if self.settings["learn_prior"] and self._draws.counts().mean() > max(20, 0.1 * self._changes.size):
+        cells = self.panel.shape[0] * self.panel.shape[1]
+        if self.settings["learn_prior"] and self._sampled.counts().mean() > max(20, 0.1 * cells):
             return _FLOOD
         burn_in, draws = self.settings["burn_in"], self.settings["draws"]
         traces = convergence.advice(self.convergence(), burn_in, draws)
@@ -169,7 +170,7 @@ class BasicResult(SampledResult):
 
     @cached_property
     def _disputes(self) -> Floats:
-        return places.disputes(self._draws, len(self._log_density))
+        return places.disputes(self._sampled, len(self._log_density))
 
     @cached_property
     def _described_events(self) -> Events:
@@ -178,7 +179,7 @@ class BasicResult(SampledResult):
             self.panel.group_edges,
             self._probability,
             self.prevalence,
-            self._draws,
+            self._sampled,
             self._disputes > 0,
         )
 
@@ -191,12 +192,15 @@ class BasicResult(SampledResult):
     def _is_scale(self) -> Bools:
         return np.array([model._steady_mean() is not None for model in self.models])
 
-    def _level(self) -> Floats:
-        is_scale = self._is_scale()
-        if not is_scale.any():
-            return self._signal
-        steady = np.array([model._steady_mean() or 0 for model in self.models])
-        return np.where(is_scale, self.preparation.centre + self.preparation.scale * steady, self._signal)
+    def _level(self, where: Where) -> Floats:
+        is_scale, steady = (own[where[1]] for own in self._steady_means)
+        return np.where(is_scale, steady, self._signal[where]) if is_scale.any() else self._signal[where]
+
+    @cached_property
+    def _steady_means(self) -> tuple[Bools, Floats]:
+        """(J,) each: whether the signal is a spread, and the mean that it is about."""
+        means = np.array([model._steady_mean() or 0 for model in self.models])
+        return self._is_scale(), self.preparation.centre + self.preparation.scale * means
 
     def _evidence(self, sample: Sample) -> Evidence:
         models = [self.models[j] for j in sample.sequences]

@@ -62,6 +62,7 @@ class BasicSettings(Settings):
     full_sweeps: bool
     single_precision: bool
     bounded_mode: bool
+    in_parts: bool
     seed: int
 
     def _checked(self) -> dict[str, Any]:
@@ -91,7 +92,7 @@ class BasicSettings(Settings):
             **steps,
             **{name: for_saving(getattr(self, name)) for name in _ARRAYS},
         }
-        for name in ("learn_prior", "full_sweeps", "single_precision", "bounded_mode"):
+        for name in ("learn_prior", "full_sweeps", "single_precision", "bounded_mode", "in_parts"):
             checked[name] = _checks.switch(name, getattr(self, name))
         if checked["learn_prior"] and checked["burn_in"] == 0:
             raise ValueError(

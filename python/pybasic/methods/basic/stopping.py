@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pybasic.methods.basic.kept import Kept
+from pybasic.methods.basic.tasks import Report
 from pybasic.results.convergence import FEWEST_EFFECTIVE, LARGEST_R_HAT, diagnose
 
 FEWEST = 125  # draws of each chain
@@ -21,19 +21,46 @@ def rounds(draws: int | None) -> list[int]:
     return list(_ROUNDS) if draws is None else [*(end for end in _ROUNDS[1:] if end < draws), draws]
 
 
-def is_enough(kept: Kept, sequences: int, contested: bool) -> bool:
-    if kept.sweeps < (_FEWEST_IF_CONTESTED if contested else FEWEST):
-        return False
-    table = diagnose({"changes": kept.sizes().astype(float), "log_posterior": kept.log_density()})
-    too_few = table["effective_draws"] < np.array([_FEWEST_EFFECTIVE, FEWEST_EFFECTIVE])
-    if table["r_hat"].max() > LARGEST_R_HAT or too_few.any():
-        return False
-    return _largest_error(kept) <= max(_ERROR_SHARE * sequences, _ERROR_COUNT)
+class Traces:
+    """What the driver learns of the draws, summed over the parts. Each round of each chain is a batch.
 
+    Attributes:
+        log_density: (chains, draws)
+        sizes: (chains, draws) The number of changes.
+    """
 
-def _largest_error(kept: Kept) -> float:
-    """Of the mean number of changes at a position, by batch means."""
-    batches, draws = list(kept.batch_counts()), kept.sweeps * kept.chains
-    mean = sum(sweeps * counts for sweeps, counts in batches) / draws
-    scatter = sum(sweeps * (counts - mean) ** 2 for sweeps, counts in batches)
-    return float(np.sqrt(np.max(scatter) / (len(batches) - 1) / draws))
+    def __init__(self, chains: int, positions: int) -> None:
+        self.log_density, self.sizes = np.empty((2, chains, 0))
+        self._batches, (self._sums, self._squares) = 0, np.zeros((2, positions))
+
+    @property
+    def sweeps(self) -> int:
+        """Of each chain."""
+        return self.sizes.shape[1]
+
+    def add(self, reports: list[Report]) -> None:
+        """They are of one round: each part's chains, part after part."""
+        by_chain = [reports[chain :: len(self.sizes)] for chain in range(len(self.sizes))]
+        densities, sizes = (
+            [sum(out[key] for out in own) for own in by_chain] for key in ("log_density", "sizes")
+        )
+        self.log_density, self.sizes = np.c_[self.log_density, densities], np.c_[self.sizes, sizes]
+        self._batches += len(by_chain)
+        for out in reports:
+            positions, counts = out["counts"]
+            self._sums[positions] += counts
+            self._squares[positions] += np.square(counts, dtype=float) / len(out["sizes"])
+
+    def are_enough(self, sequences: int, contested: bool) -> bool:
+        if self.sweeps < (_FEWEST_IF_CONTESTED if contested else FEWEST):
+            return False
+        table = diagnose({"changes": self.sizes, "log_posterior": self.log_density})
+        too_few = table["effective_draws"] < np.array([_FEWEST_EFFECTIVE, FEWEST_EFFECTIVE])
+        if table["r_hat"].max() > LARGEST_R_HAT or too_few.any():
+            return False
+        return self._largest_error() <= max(_ERROR_SHARE * sequences, _ERROR_COUNT)
+
+    def _largest_error(self) -> float:
+        """Of the mean number of changes at a position, by batch means."""
+        scatter = max(float(np.max(self._squares - self._sums**2 / self.sizes.size)), 0)
+        return float(np.sqrt(scatter / (self._batches - 1) / self.sizes.size))

@@ -1,25 +1,22 @@
-"""The units of work: one chain on one part of the data. They can run in another process."""
+"""The units of work: one chain on one part of the data. They can run in another process.
 
-import threading
-from collections.abc import Callable
+A task returns the chain's new state, which may stay where it is, and a small report for the driver.
+"""
+
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pybasic._engine import basic as engine
 from pybasic._types import Floats, Ints
 from pybasic.methods.basic.frequency import FrequencyPrior
-from pybasic.methods.basic.observations import Observations
+from pybasic.methods.basic.kept import Kept
+from pybasic.methods.basic.parts import Part
+from pybasic.methods.workers import Listener
 from pybasic.models import Model
 
-if TYPE_CHECKING:
-    from pybasic._engine.basic import Burnt, Drawn
-
-Listener = Callable[[int], object] | None
-
-# Short groups are joined into parts of at least this many positions, which fill the vector lanes.
-_SHORTEST_PART = 1500
+Report = dict[str, Any]
 
 
 class Steps(NamedTuple):
@@ -54,94 +51,69 @@ class Priors:
         )
 
 
-@dataclass(eq=False)
-class Part:
-    """Whole groups, which are independent of all other positions once the priors are given."""
-
-    start: int
-    data: Observations
-    edges: list[int]
-    block: int
-    _problem: engine.Problem | None = field(default=None, init=False)
-    _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
-
-    def __len__(self) -> int:
-        return self.edges[-1]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Part, (self.start, self.data, self.edges, self.block)
-
-    def problem(self, priors: engine.Priors, threads: int) -> engine.Problem:
-        """The data's sums. They are taken once, and serve every chain and round in this process."""
-        with self._lock:
-            if self._problem is None:
-                own = self.data
-                arrays = own.values, own.weights, own.times, own.backgrounds
-                self._problem = engine.Problem(*arrays, self.edges, priors, threads, own.companions)
-            return self._problem
-
-
-def split(data: Observations, edges: Ints, block: int | None) -> list[Part]:
-    """The parts depend on the groups alone, so the result does not depend on where they run."""
-    joined = [[0]]
-    for edge in edges[1:].tolist():
-        joined[-1].append(edge)
-        if min(edge - joined[-1][0], edges[-1] - edge) >= _SHORTEST_PART:
-            joined.append([edge])
-    if len(joined) > 1 and data.times is None:
-        data = replace(data, times=data.clock())
-    return [
-        Part(e[0], data.rows(e[0], e[-1]), [t - e[0] for t in e], min(block or e[-1], e[-1] - e[0]))
-        for e in joined
-    ]
-
-
-class State(NamedTuple):
-    """Where a chain is: its changes, and the probabilities that it expects. Both start empty."""
-
-    changes: Ints = np.empty(0, np.int64)
-    expected: tuple[Ints, Floats] = (np.empty(0, np.int64), np.empty(0))
-
-
 @dataclass(frozen=True, eq=False)
+class State:
+    """Where a chain is: its changes, the probabilities that it expects, and its draws. All start empty."""
+
+    changes: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    expected: tuple[Ints, Floats] = field(default_factory=lambda: (np.empty(0, np.int64), np.empty(0)))
+    kept: Kept | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Sweeps:
-    """Runs a chain on from `state`. Its two kinds of run are tasks."""
+    """Runs a chain on from a state. Its two kinds of run are tasks."""
 
     priors: Priors
-    state: State
     seed: int
     chain: int
     numbers: tuple[int, int]  # [first, end)
+    block: int | None
     full: bool
     steps: Steps
     focus: tuple[int, ...]  # positions at which to regroup more often
+    learning: bool  # whether the burn-in reports its segments
+    most_segments: int | None  # to report; more are resampled
+    negligible: float  # smaller probabilities are dropped
 
-    def burn_in(self, part: Part, threads: int, listener: Listener, *, learning: bool) -> "Burnt":
-        return engine.burn_in(*self._for_engine(part, threads), learning, threads, listener)
+    def burn_in(self, part: Part, state: State, threads: int, listener: Listener) -> tuple[State, Report]:
+        out = engine.burn_in(*self._for_engine(part, state, threads), self.learning, threads, listener)
+        chosen, weight = resampled(out["weight"], self.most_segments)
+        segments = {
+            "sequence": out["sequence"][chosen],
+            "statistics": out["statistics"][chosen],
+            "weight": weight,
+        }
+        report = {"contested": out["contested"], "histogram": out["histogram"], **segments}
+        return State(out["state"], out["expected"]), report
 
-    def draw(self, part: Part, threads: int, listener: Listener) -> "Drawn":
-        return engine.draw(*self._for_engine(part, threads), threads, listener)
+    def draw(self, part: Part, state: State, threads: int, listener: Listener) -> tuple[State, Report]:
+        out = engine.draw(*self._for_engine(part, state, threads), threads, listener)
+        kept, occupied = Kept.of(out, self.negligible), np.flatnonzero(out["counts"])
+        report = {
+            "contested": out["contested"],
+            "log_density": out["log_density"],
+            "sizes": np.diff(out["offsets"]),
+            "counts": (occupied + part.start, out["counts"][occupied]),
+        }
+        return replace(
+            state, changes=out["state"], kept=state.kept.plus(kept) if state.kept else kept
+        ), report
 
-    def _for_engine(self, part: Part, threads: int) -> tuple[engine.Problem, engine.Priors, engine.Stretch]:
+    def _for_engine(
+        self, part: Part, state: State, threads: int
+    ) -> tuple[engine.Problem, engine.Priors, engine.Stretch]:
         priors, stream = self.priors.for_engine(), (self.seed, self.chain, part.start)
-        stretch = engine.Stretch(
-            *self.state, stream, self.numbers, part.block, self.full, self.steps, self.focus
-        )
+        options = part.block(self.block), self.full, self.steps, self.focus
+        stretch = engine.Stretch(state.changes, state.expected, stream, self.numbers, *options)
         return part.problem(priors, threads), priors, stretch
 
 
-@dataclass(frozen=True, eq=False)
-class Maximisation:
-    """Finds the mode that `state` leads to, and counts the positions that `most` holds back."""
-
-    priors: Priors
-    state: Ints
-    cells: Ints | None  # to which a row may move its changes; None is all
-    most: Ints  # changes at each position
-
-    def __call__(self, part: Part, threads: int, listener: Listener = None) -> tuple[Ints, int]:
-        priors = self.priors.for_engine()
-        problem = part.problem(priors, threads)
-        return engine.maximise(
-            problem, priors, self.state, self.cells, self.most, part.block, threads, listener
-        )
+def resampled(weights: Floats, most: int | None) -> tuple[slice | Ints, Floats]:
+    """At most so many items, by systematic resampling, and their new weights, which have the same sum."""
+    if most is None or len(weights) <= most:
+        return slice(None), weights
+    running = np.cumsum(weights)
+    unit = running[-1] / most
+    chosen, copies = np.unique(np.searchsorted(running, unit * (np.arange(most) + 0.5)), return_counts=True)
+    return chosen, unit * copies

@@ -108,7 +108,7 @@ def fit_mscbs(
     fit = partial(_fit, panel, values, settings, threads, progress, preparation.outliers)
     result = limited(fit, preparation, settings.min_size, settings.min_length)
     if settings.model == "mixture" and (settings.min_size or settings.min_length):
-        result = replace(result, _signal=_levels(panel, result.preparation, result._changes))
+        result = replace(result, _signal=_levels(panel, result.preparation, np.asarray(result._changes)))
     result._warn_of_misfit()
     return result
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.results import tables
 from pybasic.results.calls.rule import CallSettings, Rule, learnt_wander, neutral_level
-from pybasic.results.sums import Cells, by_sequence
+from pybasic.results.sums import Cells, Sums, by_sequence
 
 WORDS = np.array(["loss", "neutral", "gain"], dtype=object)  # by sign + 1
 
@@ -28,7 +29,9 @@ class Calls:
     mass: Floats
 
     @classmethod
-    def of(cls, panel: Panel, cells: Cells, changes: Bools, callable_: Bools, given: CallSettings) -> "Calls":
+    def of(
+        cls, panel: Panel, cells: Cells, changes: Matrix, callable_: Bools, given: CallSettings
+    ) -> "Calls":
         """Sequences that are not `callable_` count as having no cells."""
         sequence, start, end = tables.segment_bounds(changes, panel.group_edges)
         count, mean, mass = np.zeros(len(start), np.int64), np.full(len(start), np.nan), np.zeros(len(start))
@@ -39,7 +42,7 @@ class Calls:
                 count[own] = sums.count(start[own], end[own])
                 mean[own], mass[own] = sums.mean_and_mass(start[own], end[own])
                 noise[j] = sums.noise_sd(start[own])
-                is_log = bool((panel.values[:, j] < 0).any())
+                is_log = bool((panel._values[:, j] < 0).any())
                 neutral[j] = neutral_level(mean[own], mass[own], noise[j], towards_zero=is_log)
         neutral = neutral if given.neutral is None else given.neutral
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -79,17 +82,18 @@ class Calls:
         """
         from scipy.special import ndtr
 
-        length, result, signs = len(cells.values), np.full(len(self.start), np.nan), self.sign
+        length, result, signs = cells.data.shape[0], np.full(len(self.start), np.nan), self.sign
         rows = by_sequence(self.sequence, len(self.rule.noise))
         for (j, own), (start, end, share) in zip(rows, drawn, strict=True):
             if not self.mass[own].any():
                 continue
-            mean, mass = cells.sums(j).mean_and_mass(start, end)
+            values, weights = cells.read(slice(None), j)
+            mean, mass = Sums(values, weights).mean_and_mass(start, end)
             shift, error = mean - self.rule.neutral[j], np.maximum(self.rule.error(j, mass), 1e-300)
             low, high = self.rule.limits(j, mass)
             with np.errstate(over="ignore"):
                 loss, gain = ndtr((low - shift) / error), ndtr((shift - high) / error)
-            used, chances = cells.weights(slice(None), j) > 0, []
+            used, chances = weights > 0, []
             for chance in np.nan_to_num([loss, 1 - loss - gain, gain]) * share:
                 steps = np.bincount(start, chance, length + 1) - np.bincount(end, chance, length + 1)
                 chances.append(np.add.reduceat(np.cumsum(steps[:-1]) * used, self.start[own]))

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pybasic._arrays import Matrix, marked_cells
 from pybasic._notes import Note
-from pybasic._types import Bools, Ints
+from pybasic._types import Ints
 from pybasic.data.panel import Panel, sequences_name
 from pybasic.results.check import cycles, dependence, limits, spread, wording
 from pybasic.results.check.evidence import Evidence
@@ -75,10 +76,10 @@ class Report:
         return notes
 
 
-def examine(evidence: Evidence, sample: Sample, panel: Panel, changes: Bools) -> Report:
+def examine(evidence: Evidence, sample: Sample, panel: Panel, changes: Matrix) -> Report:
     """Runs every test. `changes` is the (T, J) point estimate. The caller silences NumPy's warnings."""
     measures = _measures(Residuals(evidence, sample, panel, changes))
-    counts = np.count_nonzero(changes, axis=0)
+    counts = np.bincount(marked_cells(changes)[0], minlength=panel.shape[1])
     findings = [_finding(test, measures[test], evidence, sample, counts) for test in wording.TESTS]
     return Report(tuple(findings), str(sample))
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel
 from pybasic.results.check import limits, rows
@@ -43,7 +44,7 @@ class Residuals:
         readable: (J,) Whether it is noisy and not flooded.
     """
 
-    def __init__(self, evidence: Evidence, sample: Sample, panel: Panel, changes: Bools) -> None:
+    def __init__(self, evidence: Evidence, sample: Sample, panel: Panel, changes: Matrix) -> None:
         count = len(sample.sequences)
         self.kinds = np.broadcast_to(evidence.kinds, count)
         self.variance = np.broadcast_to(evidence.variance, count)
@@ -54,7 +55,7 @@ class Residuals:
         self.cells = rows.count(self.observed)
         self._front = np.arange(len(sample.positions)) < self.cells[:, None]
         self._complete = bool(self._front.all())
-        self.values = self.packed(_rows(sample.cells(panel.values)))
+        self.values = self.packed(_rows(sample.cells(panel._values)))
         self.mean = self.packed(_rows(evidence.mean))
         scale = _rows(np.atleast_2d(evidence.scale))
         self.scale = self.packed(scale) if scale.shape[1] > 1 else None

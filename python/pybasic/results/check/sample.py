@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pybasic._arrays import EVERYTHING, Matrix, sampled
 from pybasic._types import Ints
 from pybasic.results.check import limits
 
@@ -33,9 +34,15 @@ class Sample:
     def is_whole(self) -> bool:
         return (len(self.positions), len(self.sequences)) == self.shape
 
-    def cells(self, array: NDArray[Any]) -> NDArray[Any]:
-        """The examined part of a (T, J) array."""
-        return array if self.is_whole else array.T[np.ix_(self.sequences, self.positions)].T
+    def cells(self, matrix: Matrix) -> NDArray[Any]:
+        """The examined part of it, which must not be changed."""
+        return matrix[EVERYTHING] if self.is_whole else sampled(matrix, self.positions, self.sequences)
+
+    def spans_within(self, start: int, end: int) -> list[tuple[int, int]]:
+        """The examined stretches of rows [start, end), counted from `start`."""
+        own = self.positions[slice(*np.searchsorted(self.positions, [start, end]))] - start
+        runs = np.split(own, np.flatnonzero(np.diff(own) != 1) + 1)
+        return [(int(run[0]), int(run[-1]) + 1) for run in runs if run.size]
 
     def __str__(self) -> str:
         if self.is_whole:

@@ -7,6 +7,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
+from pybasic._arrays import bands
 from pybasic._types import Floats
 from pybasic.results.plots.axis import Window, draw_track, label_positions
 from pybasic.results.plots.figures import FONT_SIZE, literal, new_figure
@@ -65,7 +66,7 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window) -> None:
 
 def _departures(scene: Scene, sequence: int, window: Window) -> tuple[Floats, float]:
     """How far each bin of the sequence is from its usual level or spread, and the size of its noise."""
-    values = np.where(scene.outliers[:, sequence], np.nan, scene.panel.values[:, sequence])
+    values = np.where(scene.outliers[:, sequence], np.nan, scene.values[:, sequence])
     seen = ~np.isnan(values)
     if not seen.any():
         return np.full(len(window.bin_edges) - 1, np.nan), 0
@@ -89,7 +90,8 @@ def _bin_means(values: Floats, window: Window) -> Floats:
 
 def _mark_changes(ax: Axes, scene: Scene, window: Window) -> None:
     """A stroke for each bin with a change, fainter when there are so many that they would hide the data."""
-    marked = window.reduce(np.logical_or, scene.changes[window.rows])
+    pieces = (scene.changes[window.rows, band] for band in bands(scene.panel.shape))
+    marked = np.hstack([window.reduce(np.logical_or, own) for own in pieces])
     place, sequence = np.nonzero(marked)
     x = np.repeat(window.bin_edges[place] - 0.5, 3)
     y = (sequence[:, None] + [-0.5, 0.5, np.nan]).ravel()

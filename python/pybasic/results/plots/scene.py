@@ -2,22 +2,24 @@
 
 from dataclasses import dataclass
 
+from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scene:
-    """Arrays are (T, J) and in the data's units unless marked."""
+    """Matrices are in the data's units, and are read a sequence at a time."""
 
     panel: Panel
-    outliers: Bools
-    changes: Bools
-    signal: Floats
-    mean: Floats
-    cycle: Floats | None  # part of `mean`, but not of `signal`
+    values: Matrix  # corrected
+    outliers: Matrix
+    changes: Matrix
+    signal: Matrix
+    mean: Matrix
+    cycle: Matrix | None  # part of `mean`, but not of `signal`
     is_scale: Bools  # (J,)
     signal_sd: Floats | None
-    probability: Floats | None
+    probability: Matrix | None
     track: tuple[str, Floats]  # a title and (T,) values
     regions: tuple[Ints, Ints, Bools] | None  # start (R,), end (R,), carriers (R, J)

@@ -36,7 +36,7 @@ def plot_sequences(scene: Scene, sequences: Sequence[int], window: Window, figur
 
 def _draw_sequence(ax: Axes, scene: Scene, sequence: int, window: Window) -> None:
     cells = window.rows, sequence
-    x, values, masked = np.arange(window.start, window.end), scene.panel.values[cells], scene.outliers[cells]
+    x, values, masked = np.arange(window.start, window.end), scene.values[cells], scene.outliers[cells]
     _draw_data(ax, window, np.where(masked, np.nan, values))
     _draw_fit(ax, scene, sequence, window)
     if masked.any():  # a gross outlier is drawn at the edge, so that it does not flatten the rest

@@ -55,7 +55,7 @@ class Cells:
 
 
 def _sequence(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) -> dict[str, Any]:
-    values, masked, is_scale = scene.panel.values[:, j], scene.outliers[:, j], bool(scene.is_scale[j])
+    values, masked, is_scale = scene.values[:, j], scene.outliers[:, j], bool(scene.is_scale[j])
     mean = scene.mean[:, j]
     fit = scene.signal[:, j] if is_scale else mean
     noise = _noise(np.abs(values - mean)[~masked]) or _noise(np.abs(values - _median(values))) or 1e-3

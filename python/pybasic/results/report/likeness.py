@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pybasic._arrays import bands
 from pybasic._types import Floats
 from pybasic.results.plots.scene import Scene
 
@@ -25,11 +26,13 @@ class Likeness:
     """Correlations of the residuals, held within 3 sds, in evenly spaced rows."""
 
     def __init__(self, scene: Scene) -> None:
-        rows = slice(None, None, math.ceil(scene.changes.size / _MOST_CELLS))
-        residuals = scene.panel.values[rows] - scene.mean[rows]
-        used = np.isfinite(residuals) & ~scene.outliers[rows]
+        step, pieces = math.ceil(math.prod(scene.panel.shape) / _MOST_CELLS), []
+        for where in ((slice(None), band) for band in bands(scene.panel.shape)):
+            own = scene.values[where][::step] - scene.mean[where][::step]
+            pieces.append(np.where(np.isfinite(own) & ~scene.outliers[where][::step], own, 0))
+        residuals = np.hstack(pieces)
         limit = 3 / math.sqrt(len(residuals))
-        self._columns = _unit(np.clip(_unit(np.where(used, residuals, 0)), -limit, limit))
+        self._columns = _unit(np.clip(_unit(residuals), -limit, limit))
         self._numbers = {name: j for j, name in enumerate(scene.panel.names)}
         self.usual = _mean_correlation(self._columns)
 

@@ -1,13 +1,12 @@
 """The tables that the page sorts and filters. A column that is not known here is shown under its own name."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-if TYPE_CHECKING:
-    from pybasic.results.result import Result
+from pybasic.results.report.subject import Subject
 
 _FIRST = ("rank", "gene", "sequence", "position", "start", "end")
 _FOUND = ("changed", "size", "n_carriers", "n_up", "n_down", "carriers", "probability")
@@ -37,7 +36,7 @@ def title_of(column: object) -> str:
     return _TITLES.get(str(column), str(column).replace("_", " ").capitalize())
 
 
-def tables_of(result: "Result", events: pd.DataFrame, changes: pd.DataFrame) -> dict[str, Any]:
+def tables_of(result: Subject, events: pd.DataFrame, changes: pd.DataFrame) -> dict[str, Any]:
     """By name, each table's title, the column that it opens sorted by, and its columns."""
     if result.panel.shape[1] == 1:
         events = events.drop(columns=["n_carriers", "n_up", "n_down", "carriers"])

@@ -1,18 +1,14 @@
 """What a notebook shows for a result. It has no script, and takes the notebook's own colours."""
 
-from typing import TYPE_CHECKING
-
 from pybasic.results.report import markup, prose
-
-if TYPE_CHECKING:
-    from pybasic.results.result import Result
+from pybasic.results.report.subject import Subject
 
 # The classes keep MathJax from reading names with dollar signs as formulas.
 _BOX = 'class="tex2jax_ignore mathjax_ignore" style="border-left:3px solid #2166ac;padding:0 0.8em"'
 _WARNING = 'style="border-left:3px solid #e08214;padding-left:0.6em"'
 
 
-def summary_html(result: "Result") -> str:
+def summary_html(result: Subject) -> str:
     sections = result._sections()
     warnings = prose.warnings_of(result, sections)
     folded = "".join(

@@ -4,16 +4,13 @@ import json
 from html import escape
 from importlib import resources
 from string import Template
-from typing import TYPE_CHECKING
 
 from pybasic import __version__
 from pybasic._atomic import AnyPath, atomic_file
 from pybasic.results.report import library, markup, payload, prose
 from pybasic.results.report.cards import cards
 from pybasic.results.report.packing import packed_text
-
-if TYPE_CHECKING:
-    from pybasic.results.result import Result
+from pybasic.results.report.subject import Subject
 
 # They become one module, in this order.
 _SCRIPTS = (
@@ -22,7 +19,7 @@ _SCRIPTS = (
 )
 
 
-def write(result: "Result", path: AnyPath, title: str | None) -> None:
+def write(result: Subject, path: AnyPath, title: str | None) -> None:
     if title is not None and not isinstance(title, str):
         raise TypeError(f"title must be text, not {type(title).__name__}")
     plotly = library.script()
@@ -30,7 +27,7 @@ def write(result: "Result", path: AnyPath, title: str | None) -> None:
         file.write(_page(result, title, plotly).encode("utf-8", "replace"))
 
 
-def _page(result: "Result", title: str | None, plotly: str) -> str:
+def _page(result: Subject, title: str | None, plotly: str) -> str:
     sections, events, scene = result._sections(), result.events(), result._scene()
     cells = payload.cells_of(result, scene)
     return Template(_asset("page.html")).substitute(

@@ -1,6 +1,6 @@
 """Everything that the page's scripts draw from."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,12 +12,10 @@ from pybasic.results.report import listing
 from pybasic.results.report.cards import most_in_a_few
 from pybasic.results.report.cells import Cells
 from pybasic.results.report.grouping import grouped_order
-
-if TYPE_CHECKING:
-    from pybasic.results.result import Result
+from pybasic.results.report.subject import Subject
 
 
-def cells_of(result: "Result", scene: Scene) -> Cells:
+def cells_of(result: Subject, scene: Scene) -> Cells:
     tracks: dict[str, Floats] = {}
     if result._is_copy_number():
         tracks["gained"], tracks["lost"] = result._calls.frequency(result.panel.shape[0])
@@ -26,7 +24,7 @@ def cells_of(result: "Result", scene: Scene) -> Cells:
     return Cells.of(scene, tracks)
 
 
-def payload_of(result: "Result", events: pd.DataFrame, cells: Cells) -> dict[str, Any]:
+def payload_of(result: Subject, events: pd.DataFrame, cells: Cells) -> dict[str, Any]:
     panel, changes, sizes = result.panel, result.change_table(), result._sizes
     rises = (sizes.contrast.estimate > 0).astype(np.int64)
     return {
@@ -59,7 +57,7 @@ def _axis(panel: Panel, stride: int) -> dict[str, Any]:
     }
 
 
-def _traces(result: "Result") -> dict[str, Any]:
+def _traces(result: Subject) -> dict[str, Any]:
     """By title, the (chains, draws) figures of a sampler."""
     traces = result._traces() if hasattr(result, "_traces") else {}
     return {listing.title_of(name): listing.plain(trace) for name, trace in traces.items()}

@@ -1,24 +1,20 @@
 """The parts of the page that can be read without scripts: warnings, checks and settings."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from pybasic.results import convergence, summary
 from pybasic.results.report import markup
-
-if TYPE_CHECKING:
-    from pybasic.results.result import Result
+from pybasic.results.report.subject import Subject
 
 Sections = dict[str, list[str]]
 
 
-def warnings_of(result: "Result", sections: Sections) -> list[str]:
+def warnings_of(result: Subject, sections: Sections) -> list[str]:
     advice = result._advice() if hasattr(result, "_advice") else None
     return [*sections["Misfit"], *filter(None, [advice])]
 
 
-def alerts(result: "Result", sections: Sections) -> str:
+def alerts(result: Subject, sections: Sections) -> str:
     boxes = [
         ("warning", "Read with care", warnings_of(result, sections)),
         ("note", "Notes", sections["Notes"]),
@@ -30,7 +26,7 @@ def alerts(result: "Result", sections: Sections) -> str:
     )
 
 
-def check(result: "Result") -> str:
+def check(result: Subject) -> str:
     table = result.check()
     misfit, affected = table["misfit"], table["sequences"].map(len) > 0
     verdict = pd.Series("passes", table.index).mask(table["figure"].isna(), "")
@@ -43,7 +39,7 @@ def check(result: "Result") -> str:
     return markup.paragraphs([opening]) + markup.table(shown)
 
 
-def chains(result: "Result") -> str:
+def chains(result: Subject) -> str:
     if not hasattr(result, "convergence"):
         return markup.paragraphs([f"{result.method} has no diagnostics of convergence."])
     table = result.convergence().rename(index=lambda name: str(name).replace("_", " "))
@@ -54,7 +50,7 @@ def chains(result: "Result") -> str:
     return markup.paragraphs([rule]) + markup.table(table.reset_index(names="quantity"))
 
 
-def settings(result: "Result", sections: Sections) -> str:
+def settings(result: Subject, sections: Sections) -> str:
     rest = {title: lines for title, lines in sections.items() if title not in ("Found", "Misfit", "Notes")}
     rest["Computation"] = [note for note in result.notes if summary.is_setting(note)]
     parts = [markup.element("h3", title) + markup.bullets(lines) for title, lines in rest.items() if lines]

@@ -10,6 +10,7 @@ import pandas as pd
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.results import tables
+from pybasic.results.events import Events
 from pybasic.results.sizes.cuts import Cuts
 from pybasic.results.sizes.gauge import WORDS, Contrast, Gauge, as_size
 from pybasic.results.sizes.intervals import credible
@@ -38,7 +39,7 @@ class Changes:
         (sequence, position, kind), (*columns, importance) = np.hstack(places), np.hstack(figures)
         return cls(sequence, position, kind, Contrast(*columns), importance)
 
-    def table(self, panel: Panel, events: tables.Events) -> pd.DataFrame:
+    def table(self, panel: Panel, events: Events) -> pd.DataFrame:
         return pd.DataFrame(
             {
                 "sequence": tables.names(panel)[self.sequence],
@@ -65,11 +66,11 @@ class Changes:
         lower, upper = (as_size(end, self.kind) for end in found[1:])
         return {"size_lower": lower, "size_upper": upper, "probability": found[0]}
 
-    def event_of(self, events: tables.Events) -> Ints:
+    def event_of(self, events: Events) -> Ints:
         """A sequence's changes and the events that it carries come in the same order."""
-        return np.nonzero(events.carriers.T)[1]
+        return events.event[events.by_sequence()]
 
-    def event_columns(self, events: tables.Events) -> dict[str, Any]:
+    def event_columns(self, events: Events) -> dict[str, Any]:
         """An event is of the kind that matters most among its carriers, and its size is that of those."""
         event, count, estimate = self.event_of(events), len(events.position), self.contrast.estimate
         key = event * len(WORDS) + self.kind

@@ -1,11 +1,13 @@
 """What one sequence was like before and after a change, from the data of the two segments."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pybasic._arrays import Where
 from pybasic._types import Bools, Floats, Ints
 from pybasic.results.sizes.noise import Dependence
 from pybasic.results.sums import Cells, Sums
@@ -43,7 +45,7 @@ class Gauge:
     sequence: int
     quantity: Quantity
     starts: Ints  # of the fit's segments
-    mean: Floats  # (T,) the fitted one, about which a spread is taken
+    mean: Callable[[Where], Floats]  # the fitted one, about which a spread is taken
 
     def measure(self, start: Ints, cut: Ints, end: Ints, kind: Ints | None = None) -> tuple[Ints, Contrast]:
         """The kind of each change, by default that with the largest effect, and its contrast."""
@@ -155,8 +157,8 @@ class Gauge:
 
     @cached_property
     def _distances(self) -> tuple[float, Sums]:
-        weights = self.cells.weights(slice(None), self.sequence)
-        distances = np.abs(self.cells.values[:, self.sequence] - self.mean)
+        values, weights = self.cells.read(slice(None), self.sequence)
+        distances = np.abs(values - self.mean((slice(None), self.sequence)))
         unit = float(distances.max(where=weights > 0, initial=0)) or 1.0
         return unit, Sums((distances / unit) ** self._power, weights)
 
@@ -180,4 +182,4 @@ class Gauge:
 
     @cached_property
     def _time_sums(self) -> Sums:
-        return Sums(self._times, self.cells.weights(slice(None), self.sequence))
+        return Sums(self._times, self.cells.read(slice(None), self.sequence)[1])

@@ -3,16 +3,19 @@
 import json
 import math
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pybasic import __version__
+from pybasic._arrays import LazyArray, bands
+from pybasic._arrays.files import Widened
 from pybasic._atomic import AnyPath, atomic_file
 from pybasic._memory import require_memory
+from pybasic._saved import SAVED_TYPES
 from pybasic.results.storage.decoding import Decoder, UnknownTypeError
 from pybasic.results.storage.encoding import Encoder
 
@@ -23,9 +26,9 @@ _HEADER = "header.json"
 _UPGRADE = "upgrade with `pip install -U pybasic-changepoint`"
 
 
-def save(result: object, path: AnyPath) -> None:
+def save(result: object, path: AnyPath, types: Mapping[str, type] = SAVED_TYPES) -> None:
     """Writes a result, whole or not at all. `pybasic.load` reads it."""
-    encoder = Encoder()
+    encoder = Encoder(types)
     header = {"format": _FORMAT, "version": FORMAT_VERSION, "pybasic": __version__}
     text = json.dumps(header | {"result": encoder.encode(result)}, allow_nan=False)
     with (
@@ -36,7 +39,20 @@ def save(result: object, path: AnyPath) -> None:
             member.write(text.encode())
         for name, array in encoder.arrays.items():
             with archive.open(name, "w", force_zip64=True) as member:
-                np.save(member, array, allow_pickle=False)
+                if isinstance(array, LazyArray):
+                    _write_in_bands(array, member)
+                else:
+                    np.save(member, array, allow_pickle=False)
+
+
+def _write_in_bands(array: LazyArray, member: IO[bytes]) -> None:
+    """As a .npy file in Fortran order, without ever holding it whole."""
+    dtype = array.cells.dtype if isinstance(array, Widened) else array.dtype
+    np.lib.format.write_array_header_1_0(
+        member, {"descr": dtype.str, "fortran_order": True, "shape": array.shape}
+    )
+    for band in bands(array.shape):
+        member.write(array[:, band].astype(dtype, copy=False).tobytes("F"))
 
 
 def restore(path: AnyPath, find_type: Callable[[str], type | None]) -> tuple[Any, list[str]]:

@@ -6,12 +6,13 @@ None, booleans, finite numbers, text and lists stand for themselves. Anything el
 import dataclasses
 import math
 import os
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from pybasic._arrays import LazyArray, Matrix, stored
 from pybasic._notes import Note
 from pybasic._saved import SAVED_TYPES
 
@@ -19,9 +20,9 @@ from pybasic._saved import SAVED_TYPES
 class Encoder:
     """Turns values into JSON, and collects their arrays under the names that the JSON gives them."""
 
-    def __init__(self) -> None:
-        self.arrays: dict[str, NDArray[Any]] = {}
-        self._names = {kind: name for name, kind in SAVED_TYPES.items()}
+    def __init__(self, types: Mapping[str, type] = SAVED_TYPES) -> None:
+        self.arrays: dict[str, Matrix] = {}
+        self._names = {kind: name for name, kind in types.items()}
 
     def encode(self, value: Any) -> Any:
         """`value` as JSON."""
@@ -40,10 +41,10 @@ class Encoder:
         if isinstance(value, np.ndarray):
             return self._array(value)
         if type(value) in self._names:
-            fields = {
-                f.name: self.encode(getattr(value, f.name)) for f in dataclasses.fields(value) if f.init
-            }
+            fields = {f.name: self.encode(stored(value, f.name)) for f in dataclasses.fields(value) if f.init}
             return {"kind": "record", "type": self._names[type(value)], "fields": fields}
+        if isinstance(value, LazyArray):
+            return self._array(value)
         return os.fspath(value) if isinstance(value, os.PathLike) else self._pandas(value)
 
     def _notes(self, items: tuple[Any, ...]) -> dict[str, Any]:
@@ -55,8 +56,8 @@ class Encoder:
         ]
         return {"notes": records} if records else {}
 
-    def _array(self, array: NDArray[Any]) -> dict[str, Any]:
-        if array.dtype == object:
+    def _array(self, array: Matrix) -> dict[str, Any]:
+        if isinstance(array, np.ndarray) and array.dtype == object:
             return {"kind": "objects", "shape": list(array.shape), "items": self.encode(list(array.flat))}
         name = f"{len(self.arrays)}.npy"
         self.arrays[name] = array

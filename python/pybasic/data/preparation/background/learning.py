@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic._types import Floats, Ints
+from pybasic.data.excerpts import Span
 from pybasic.data.preparation import constants, cycles, volatility
 from pybasic.data.preparation.background import selection
 from pybasic.data.preparation.background.hypothesis import CHANGING, NO_SLOPE, STEADY, Hypothesis, Series
@@ -31,15 +32,14 @@ class Learner:
         self.background, self.cycles = Background.none(len(plan.kinds)), Cycles.none(len(plan.kinds))
         self._plan, self._clock, self._edges, self._threads = plan, clock, edges, threads
 
-    def find_cycles(self, values: Floats, centre: Floats, unit: Floats) -> None:
-        """A first fit, which `learn` improves."""
+    def find_cycles(self, values: Floats, centre: Floats, unit: Floats, searched: Span) -> None:
+        """A first fit, which `learn` improves. Periods are looked for in the `searched` rows."""
         given = [self._steps(period) for period in self._plan.periods]
         columns = np.flatnonzero((unit > 0) & (_counts(values) >= (4 if given else constants.FEWEST_CELLS)))
         if columns.size:
             standard = _standard(values, columns, centre, unit)
-            found = cycles.find(
-                standard, self.times, self._edges, given, list(self._clock.calendar().values())
-            )
+            calendar = list(self._clock.calendar().values())
+            found = cycles.find(standard, self.times, self._edges, searched, given, calendar)
             self.cycles = self.cycles.with_columns(columns, found, unit[columns])
 
     def learn(self, values: Floats, weights: Floats | None, centre: Floats, unit: Floats) -> None:

@@ -38,7 +38,10 @@ def find(whole: Series, strays: Bools, plan: Plan, given: Given, loadings: Float
             )
         return Shared()
     series, shared, varying = whole.take(columns), plan.shared[columns], plan.uneven[columns]
-    covariates = known.regressors(given, series.edges, counts=bool(plan.of_kind("count")[columns].all()))
+    if given.context is None:
+        covariates = known.regressors(given, series.edges, counts=bool(plan.of_kind("count")[columns].all()))
+    else:
+        covariates = [column for column in given.context.regressors if np.ptp(column) > 0]
     steps = factors.differences(series.values, series.weights, series.edges)
     uneven = varying.sum() > 1 and positions.differ(steps if varying.all() else steps[:, varying])
     if loadings is None:

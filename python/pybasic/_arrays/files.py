@@ -1,0 +1,202 @@
+"""The user's data where it lies: in a .npy or Parquet file, in a Zarr array, or in single precision."""
+
+import mmap
+import threading
+from abc import abstractmethod
+from collections.abc import Sequence
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pybasic._arrays.lazy import LazyArray, overlaps
+from pybasic._arrays.sparse import Sparse
+from pybasic._types import Floats, Ints
+
+_SLAB_CELLS = 1_000_000  # are read at once
+_AHEAD_CELLS = 4_000_000  # are kept for the next reads, when sequences are read one after the other
+
+
+class Widened(LazyArray):
+    """An array of any numbers in any order, which are read as doubles."""
+
+    def __init__(self, cells: NDArray[Any]) -> None:
+        self.shape, self.cells = (cells.shape[0], cells.shape[1]), cells
+
+    def read(self, start: int, end: int, columns: Ints) -> Floats:
+        return np.asfortranarray(self.cells[start:end, columns], np.float64)
+
+    def rows(self, start: int, end: int) -> "Widened":
+        return Widened(self.cells[start:end])
+
+
+class Patched(LazyArray):
+    """Other values stand in some cells."""
+
+    def __init__(self, cells: LazyArray, patches: Sparse) -> None:
+        self.shape, self._cells, self._patches = cells.shape, cells, patches
+
+    def read(self, start: int, end: int, columns: Ints) -> Floats:
+        cells = self._cells.read(start, end, columns)
+        which, position, values = self._patches.entries(start, end, columns)
+        cells[position - start, which] = values
+        return cells
+
+    def rows(self, start: int, end: int) -> "Patched":
+        return Patched(self._cells.rows(start, end), self._patches.rows(start, end))
+
+
+class OnDisk(LazyArray):
+    """A copy that is sent to another process holds only where the data is."""
+
+    _ahead: tuple[range, range, Floats] | None = None
+
+    @abstractmethod
+    def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None: ...
+
+    def read(self, start: int, end: int, columns: Ints) -> Floats:
+        """Tables ask for one sequence after the other, or for a few rows, so more is read than that."""
+        if not (len(columns) and end > start):
+            return np.empty((end - start, len(columns)))
+        first, last, ahead = int(columns.min()), int(columns.max()), self._ahead
+        if (
+            ahead is None
+            or not all(k in ahead[0] for k in (start, end - 1))
+            or not (first in ahead[1] and last in ahead[1])
+        ):
+            if (wider := self._wider(start, end, first, last)) is None:
+                return self._loaded(start, end, columns)
+            self._ahead = ahead = None
+            rows, sequences = wider
+            self._ahead = ahead = rows, sequences, self._loaded(rows.start, rows.stop, np.array(sequences))
+        rows, sequences, cells = ahead
+        return np.asfortranarray(cells[start - rows.start : end - rows.start, columns - sequences.start])
+
+    def _wider(self, start: int, end: int, first: int, last: int) -> tuple[range, range] | None:
+        length, count = self.shape
+        if end - start == length and last - first < (step := _AHEAD_CELLS // length):
+            return range(length), range(first, min(first + step, count))
+        if 10 * (end - start) < (step := _SLAB_CELLS // count):
+            return range(max(start - step // 10, 0), min(start + step, length)), range(count)
+        return None
+
+    def _loaded(self, start: int, end: int, columns: Ints) -> Floats:
+        cells = np.empty((end - start, len(columns)), order="F")
+        self._load(start, end, columns, cells)
+        return cells
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_ahead", "_open")}
+
+
+class _File:
+    """A path, and what shows that the file there is still the same."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.resolve()
+        self._stamp = self._now()
+
+    def is_same(self) -> bool:
+        return self.path.is_file() and self._now() == self._stamp
+
+    def checked(self) -> Path:
+        if not self.path.is_file():
+            raise ValueError(f"{self.path} is not there; the caller and each worker need it at that path")
+        if self._now() != self._stamp:
+            raise ValueError(f"{self.path} has changed since it was opened; fit it again")
+        return self.path
+
+    def _now(self) -> tuple[int, int]:
+        facts = self.path.stat()
+        return facts.st_size, facts.st_mtime_ns
+
+
+class Mapped(OnDisk):
+    """A plain array in a file. Each slab is mapped anew, so that pages do not pile up in this process."""
+
+    _open: NDArray[Any] | None = None  # the user's own mapping, which outlasts the file's name
+
+    def __init__(self, array: "np.memmap[Any, Any]") -> None:
+        self._open = array.reshape(len(array), -1)
+        self.shape = (self._open.shape[0], self._open.shape[1])
+        self._file = _File(Path(str(array.filename)))
+        self._layout = array.dtype, "r", array.offset, self.shape, "C" if array.flags.c_contiguous else "F"
+
+    @staticmethod
+    def suits(array: object) -> bool:
+        """Whether it is all of a mapping whose file shows the same cells."""
+        if not isinstance(array, np.memmap) or not isinstance(array.base, mmap.mmap) or array.mode == "c":
+            return False
+        return array.filename is not None and Path(array.filename).is_file()
+
+    def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:
+        by_rows = self._layout[-1] == "C"
+        step = max(1, _SLAB_CELLS // self.shape[by_rows])
+        for k in range(0, end - start if by_rows else len(columns), step):
+            if by_rows:
+                out[k : k + step] = self._mapping()[start + k : min(start + k + step, end), columns]
+            else:
+                out[:, k : k + step] = self._mapping()[start:end, columns[k : k + step]]
+
+    def _mapping(self) -> NDArray[Any]:
+        if self._open is not None and not self._file.is_same():
+            return self._open
+        return np.memmap(self._file.checked(), *self._layout)  # type: ignore[call-overload]
+
+
+class Zarr(OnDisk):
+    def __init__(self, array: Any) -> None:
+        self._array, self.shape = array, (array.shape[0], array.shape[1] if array.ndim == 2 else 1)
+
+    @staticmethod
+    def suits(array: Any) -> bool:
+        return type(array).__module__.partition(".")[0] == "zarr" and hasattr(array, "chunks")
+
+    def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:
+        first, stop, chunk = int(columns.min()), int(columns.max()) + 1, self._array.chunks[0]
+        step = max(1, _SLAB_CELLS // (stop - first) // chunk) * chunk
+        for _, a, b in overlaps(range(0, end + step, step), start, end):
+            cells = self._array[a:b, first:stop] if self._array.ndim == 2 else self._array[a:b][:, None]
+            out[a - start : b - start] = cells[:, columns - first]
+
+
+class Parquet(OnDisk):
+    """Some columns of numbers. A read unpacks each row group that it touches, in those columns."""
+
+    _open: tuple[Any, threading.Lock] | None = None
+
+    def __init__(self, path: Path, names: Sequence[str]) -> None:
+        self._file, self._names = _File(path), list(names)
+        facts = self._opened()[0].metadata
+        self._edges = [0, *accumulate(facts.row_group(k).num_rows for k in range(facts.num_row_groups))]
+        self.shape = (facts.num_rows, len(names))
+
+    def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:
+        file, lock = self._opened()
+        for k, first, stop in overlaps(self._edges, start, end):
+            step = max(1, _SLAB_CELLS // max(self._edges[k + 1] - self._edges[k], 1))
+            for j in range(0, len(columns), step):
+                names = [self._names[own] for own in columns[j : j + step]]
+                with lock:
+                    table = self._row_group(file, k, names).slice(first - self._edges[k], stop - first)
+                for place, name in enumerate(names, j):
+                    out[first - start : stop - start, place] = table[name].to_numpy()
+
+    def _row_group(self, file: Any, number: int, names: list[str]) -> Any:
+        import pyarrow
+
+        try:
+            return file.read_row_group(number, list(dict.fromkeys(names)), use_threads=False)
+        except (OSError, pyarrow.ArrowException) as error:
+            raise ValueError(f"{self._file.path} is damaged ({error}); copy or write it again") from error
+
+    def _opened(self) -> tuple[Any, threading.Lock]:
+        import pyarrow.parquet
+
+        if self._open is None or self._file.path.is_file():
+            self._file.checked()
+        if self._open is None:
+            self._open = pyarrow.parquet.ParquetFile(self._file.path), threading.Lock()
+        return self._open

@@ -1,0 +1,74 @@
+"""Where the sampler's parts come from: prepared data that is all in memory."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from pybasic._notes import Note
+from pybasic._types import Bools, Ints
+from pybasic.data.panel import Panel
+from pybasic.data.preparation import Preparation, learn
+from pybasic.methods.basic import likelihoods, parts
+from pybasic.methods.basic.chains import HeldPart
+from pybasic.methods.basic.likelihoods import Pool
+from pybasic.methods.basic.observations import Observations
+from pybasic.methods.basic.settings import BasicSettings
+from pybasic.methods.running import progress_bar, require_room, thread_count
+from pybasic.methods.workers import Workers
+
+_SLOW = 500_000  # cells, from which learning takes long enough to announce
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """The data as the sampler takes it."""
+
+    pools: list[Pool]
+    used: Ints  # the sequences with data; one without could only echo the prior, so the engine lacks it
+    parts: list[HeldPart]
+    digests: list[str]  # of the parts, if they were asked for
+
+
+class Source(Protocol):
+    panel: Panel
+    preparation: Preparation
+    empty: Bools  # (J,) the sequences without an observed cell
+
+    def notes(self) -> tuple[Note, ...]: ...
+
+    def open(self, preparation: Preparation, digests: bool) -> Opened:
+        """Under its own preparation, or that with more outliers."""
+
+
+class Whole:
+    def __init__(
+        self, panel: Panel, settings: BasicSettings, workers: Workers, progress: bool | None
+    ) -> None:
+        self.panel, self._settings, self._workers = panel, settings, workers
+        require_room(panel.shape, 40, "give groups= and in_parts=True, or fit fewer sequences")
+        likelihoods.check_cells(panel, settings.choices(panel.shape[1]))
+        self.empty: Bools = np.asarray(np.isnan(panel.values).all(axis=0))
+        given, threads = settings.given(panel), thread_count(workers.threads)
+        with progress_bar(progress, "BASIC, learning", 1, at_once=panel.values.size > _SLOW):
+            if settings.preparation is None:
+                self.preparation = learn(panel, settings.plan(panel), given, threads)
+            else:
+                self.preparation = settings.preparation._for(panel, given, threads)
+
+    def notes(self) -> tuple[Note, ...]:
+        return ()
+
+    def open(self, preparation: Preparation, digests: bool) -> Opened:
+        data, chains = Observations.of(self.panel, preparation), self._settings.chains
+        pools = likelihoods.make_pools(self._settings.choices(self.panel.shape[1]), data)
+        likelihoods.check_ranges(self.panel, data, pools)
+        used = np.flatnonzero(~np.isnan(data.values).all(axis=0))
+        pieces = parts.split(data.columns(used), self.panel.group_edges) if used.size else []
+        copies = self._workers.copies(len(pieces), chains)
+        return Opened(
+            pools,
+            used,
+            [HeldPart([self._workers.hold(own) for _ in range(copies)] * chains, len(own)) for own in pieces],
+            [parts.digest(own.observations(), own.edges) for own in pieces if digests],
+        )

@@ -1,0 +1,81 @@
+"""A fit that was stopped goes on from its last round, to the same result."""
+
+import numpy as np
+import pytest
+from in_parts import GROUPS, WAVY, use_small_parts
+
+import pybasic as pb
+from pybasic.methods.basic.tasks import Sweeps
+from pybasic.methods.workers import Workers
+
+pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning")
+
+DATA = WAVY[:, :5]
+
+
+@pytest.fixture
+def rounds(monkeypatch):
+    """The first sweep of each round that is run. After `most` of them the fit is interrupted."""
+    use_small_parts(monkeypatch)
+    run, begun = Workers.run, Rounds()
+
+    def watched(workers, jobs, advance):
+        if jobs and isinstance(task := getattr(jobs[0].task, "__self__", None), Sweeps):
+            if len(begun) == begun.most:
+                raise KeyboardInterrupt
+            begun.append(task.numbers[0])
+        return run(workers, jobs, advance)
+
+    monkeypatch.setattr(Workers, "run", watched)
+    return begun
+
+
+class Rounds(list):
+    most = None
+
+
+def fit(data=DATA, **options):
+    return pb.fit_basic(data, groups=GROUPS, **{"burn_in": 10} | options)
+
+
+@pytest.mark.parametrize("in_parts", [False, True])
+@pytest.mark.parametrize("done", [0, 2, 5, 6])
+def test_it_goes_on_where_it_stopped(rounds, tmp_path, in_parts, done):
+    expected, every = fit(in_parts=in_parts), rounds[:]
+    rounds.clear()
+    rounds.most = done
+    with pytest.raises(KeyboardInterrupt):
+        fit(in_parts=in_parts, checkpoint=tmp_path)
+    rounds.most = None
+    for _ in range(2):  # the second time every round is there
+        result = fit(in_parts=in_parts, checkpoint=tmp_path)
+        assert rounds == every
+        for name in ("probability", "signal", "changes", "prevalence"):
+            np.testing.assert_array_equal(getattr(result, name), getattr(expected, name))
+        np.testing.assert_array_equal(result.draws(0), expected.draws(0))
+        assert result.summary() == expected.summary()
+
+
+@pytest.mark.parametrize("in_parts", [False, True])
+def test_other_data_or_settings_start_afresh(rounds, tmp_path, in_parts):
+    other = DATA.copy()
+    other[-3, 0] += 0.01
+    for options in [{}, {"seed": 1}, {"data": other}, {"chains": 1}, {"mask_outliers": False, "block": 20}]:
+        rounds.clear()
+        fit(checkpoint=tmp_path, draws=5, in_parts=in_parts, **options)
+        assert rounds[0] == 0
+
+
+def test_a_damaged_checkpoint_is_reported(tmp_path):
+    fit(checkpoint=tmp_path, draws=5)
+    next(tmp_path.glob("*/chain-*")).write_bytes(b"PK")
+    with pytest.raises(ValueError, match="lost or damaged; delete"):
+        fit(checkpoint=tmp_path, draws=5)
+
+
+def test_a_bad_folder_is_refused_before_the_work(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(ValueError, match="cannot make the checkpoint folder"):
+        fit(checkpoint=tmp_path / "file")
+    with pytest.raises(TypeError, match="path of a folder"):
+        fit(checkpoint=True)
