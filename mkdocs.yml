@@ -53,7 +53,7 @@ nav:
       - checking.md
       - formats.md
       - command-line.md
-      - Large data: large-data.md
+      - large-data.md
   - Methods:
       - basic.md
       - bard.md

@@ -30,7 +30,7 @@ def staircase(positions, sequences):
 
 
 def shared_regions(positions, sequences, rng):
-    """Means in noise sds: a gain or loss of 10 to 1,000 positions in every 250, in 2% to 40% of the sequences."""
+    """Means in noise sds. Every 250 positions, 2% to 40% of the sequences gain or lose 10 to 1,000."""
     means = np.zeros((positions, sequences))
     for start in rng.integers(positions, size=positions // 250):
         length, share = np.exp(rng.uniform(np.log([10, 0.02]), np.log([1000, 0.4])))

@@ -79,3 +79,11 @@ def test_a_bad_folder_is_refused_before_the_work(tmp_path):
         fit(checkpoint=tmp_path / "file")
     with pytest.raises(TypeError, match="path of a folder"):
         fit(checkpoint=True)
+
+
+def test_priors_that_print_alike_start_afresh(rounds, tmp_path):
+    for weights in ([91, 2, 0, 2, 1, 1, 1, 1, 1], [91, 1, 2, 1, 1, 1, 1, 1, 1]):
+        rounds.clear()
+        prior = pb.FrequencyPrior(np.linspace(0, 0.8, 9), np.divide(weights, 100))
+        fit(checkpoint=tmp_path, draws=5, frequency=prior, learn_prior=False)
+        assert rounds[0] == 0

@@ -243,3 +243,9 @@ def test_bad_input_gets_the_same_error_from_every_fit(data, options, error, mess
             fit(data, **options)
         texts.add(str(caught.value))
     assert len(texts) == 1
+
+
+def test_the_residuals_are_the_callers_to_change(expected):
+    before = expected.residuals.copy()
+    expected.residuals[:] = 0
+    np.testing.assert_array_equal(expected.residuals, before)

@@ -187,3 +187,46 @@ def test_resampling_keeps_the_weight_of_every_stretch():
     assert len(chosen) <= 300 and kept.sum() == pytest.approx(weights.sum())
     error = np.cumsum(np.bincount(chosen, kept, len(weights)) - weights)
     assert np.abs(error).max() <= weights.sum() / 300
+
+
+def test_empty_bins_are_judged_on_all_of_the_data(tmp_path):
+    lost, linear = PLAIN / 5, PLAIN + 100 * (ROWS < 4500)
+    lost[4500:, 4], lost[:, 5], linear[5000:5100, 1] = -20, -20, -20
+    for values in (lost, linear):
+        genome(values).to_parquet(tmp_path / "a.parquet")
+        parts, whole = fit(tmp_path / "a.parquet", groups=None).panel, pb.read(tmp_path / "a.parquet")
+        np.testing.assert_array_equal(parts.values, whole.values)
+        assert [note for note in parts.notes if "Bins" in note] == [n for n in whole.notes if "Bins" in n]
+
+
+def test_a_sequence_that_counts_only_outside_the_pilot():
+    values, weights = PLAIN.copy(), np.ones(PLAIN.shape)
+    j = TRUTH[1500:2250].sum(axis=0).argmax()
+    weights[:1500, j] = weights[2250:, j] = 0
+    values[:, j - 1] = np.where(ROWS[:, 0] == 2000, 7, np.nan)
+    result = fit(values, weights=weights)
+    assert result.changes[1500:2250, j].sum() == TRUTH[1500:2250, j].sum() > 0
+    assert result.signal[2000, j - 1] == 7
+
+
+@pytest.mark.parametrize("rows", [slice(1500, 2250), slice(1500, 3000)], ids=["a stretch", "a whole window"])
+def test_noise_that_grows_outside_the_pilot_makes_no_changes(rows, monkeypatch):
+    monkeypatch.setattr(
+        "pybasic.data.preparation.survey.pilot_spans", lambda surveys: [(0, 1500), (3000, 6000)]
+    )
+    values = PLAIN.copy()
+    values[:, 3] -= MEANS[:, 3]
+    values[rows, 3] *= 3
+    result = fit(values)
+    assert result.changes[:, 3].sum() <= 2
+    assert np.flatnonzero(result.preparation.background().varying_noise).tolist() == [3]
+    assert "varies in size in some windows of sequence '3'" in result.summary()
+
+
+def test_long_chains_are_thinned_unless_the_draws_are_given(monkeypatch):
+    monkeypatch.setattr("pybasic.methods.basic.stopping.Traces.are_enough", lambda own, *_: own.sweeps == 500)
+    thinned = fit(PLAIN[:, :4], draws=None)
+    again = fit(PLAIN[:, :4], **thinned.settings)
+    assert thinned.settings["draws"] == 500 and "one in 4 is kept" in " ".join(thinned.notes)
+    np.testing.assert_array_equal(thinned.probability, again.probability)
+    np.testing.assert_array_equal(thinned.draws(), again.draws()[::4])

@@ -54,6 +54,7 @@ EXPECTED_2 = {
     "basic_timed": [13.851266, 0.947794],
     "basic_genome": [0.307736, 0.095434],
     "basic_counts": [0.295533, 0.042386],
+    "basic_parts": [13.851208, 0.946485],
     "mscbs": [0.307125, 0.106474],
     "cbs": [0.302204, 0.215929],
 }
@@ -81,3 +82,9 @@ def test_format_2_keeps_what_was_learnt():
     assert list(genome.calls().query("imbalanced").start) == [60, 60]
     assert genome.genes().gene[0] == "G0"
     assert counts.models[1].dispersion > 0 and counts.corrected.max() < 1
+
+
+def test_format_2_keeps_sparse_probabilities_and_draws():
+    result = pb.load(FORMAT_2 / "basic_parts.npz")
+    assert result.probability.sum() == pytest.approx(2.0091, abs=1e-4)
+    assert result.draws().shape == (40, 120, 4) and result.draws().sum() == 80

@@ -82,11 +82,38 @@ def test_other_methods_take_a_scanned_panel():
     np.testing.assert_array_equal(pb.fit_mscbs(pb.scan("a.parquet")).changes, pb.fit_mscbs(FRAME).changes)
 
 
-def test_a_file_that_changes_is_not_read_again():
-    panel = pb.scan("a.parquet")
+@pytest.mark.parametrize("name", ["a.parquet", "a.npy", "a.zarr"])
+def test_a_file_that_changes_is_not_read_again(name):
+    array = zarr_array() if name == "a.zarr" else np.zeros(1)
+    panel = pb.scan(name)
     FRAME[::2].to_parquet("a.parquet")
+    np.save("a.npy", DATA[:10])
+    array[:] = 1
     with pytest.raises(ValueError, match="has changed since it was opened"):
         fit(panel)
+
+
+def test_a_mapping_that_can_be_written_is_copied():
+    cells = np.load("a.npy", mmap_mode="r+")
+    result = fit(cells, groups=GROUPS)
+    cells[:] = 0
+    np.testing.assert_array_equal(result.panel.values, DATA)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        FRAME.iloc[:, 2:].set_axis(pd.RangeIndex(0, 100 * LENGTH, 100, name="position")),
+        FRAME.iloc[:, 2:].set_axis(pd.date_range("2020", periods=LENGTH, freq="h")),
+        FRAME.assign(empty=None),
+    ],
+    ids=["even index", "dates", "empty column"],
+)
+def test_labels_are_those_of_read(frame, monkeypatch):
+    monkeypatch.setattr("pybasic.data.scanning._HEAD_CELLS", 1)
+    frame.to_parquet("b.parquet")
+    scanned, read = pb.scan("b.parquet"), pb.read("b.parquet")
+    pd.testing.assert_frame_equal(scanned.to_frame(), read.to_frame())
 
 
 @pytest.mark.parametrize(
@@ -94,6 +121,7 @@ def test_a_file_that_changes_is_not_read_again():
     [
         (lambda path: FRAME.to_csv(path), {}, "only Parquet, .npy and Zarr"),
         (lambda path: FRAME[::-1].to_parquet(path), {}, "in order; sort the file"),
+        (lambda path: FRAME.assign(end=9, gene="a", log2=0.1).to_parquet(path), {}, "CNVkit's table"),
         (lambda path: FRAME[:0].to_parquet(path), {}, "no rows"),
         (lambda path: path.write_bytes(FRAME.to_parquet()[:-20]), {}, "truncated or damaged"),
         (lambda path: np.save(path, np.zeros((2, 2, 2))), {}, r"give \(positions, sequences\) numbers"),

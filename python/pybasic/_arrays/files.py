@@ -2,6 +2,7 @@
 
 import mmap
 import threading
+import time
 from abc import abstractmethod
 from collections.abc import Sequence
 from itertools import accumulate
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from pybasic._arrays.lazy import LazyArray, overlaps
 from pybasic._arrays.sparse import Sparse
+from pybasic._memory import available_bytes
 from pybasic._types import Floats, Ints
 
 _SLAB_CELLS = 1_000_000  # are read at once
@@ -88,7 +90,7 @@ class OnDisk(LazyArray):
         return cells
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("_ahead", "_open")}
+        return {name: value for name, value in vars(self).items() if name not in ("_ahead", "_open", "_due")}
 
 
 class _File:
@@ -98,19 +100,18 @@ class _File:
         self.path = path.resolve()
         self._stamp = self._now()
 
-    def is_same(self) -> bool:
-        return self.path.is_file() and self._now() == self._stamp
-
     def checked(self) -> Path:
-        if not self.path.is_file():
+        if not self.path.exists():
             raise ValueError(f"{self.path} is not there; the caller and each worker need it at that path")
         if self._now() != self._stamp:
             raise ValueError(f"{self.path} has changed since it was opened; fit it again")
         return self.path
 
     def _now(self) -> tuple[int, int]:
-        facts = self.path.stat()
-        return facts.st_size, facts.st_mtime_ns
+        """The size and the last change, of a folder's files together."""
+        paths = [path for path in self.path.rglob("*") if path.is_file()] or [self.path]
+        facts = [path.stat() for path in paths]
+        return sum(own.st_size for own in facts), sum(own.st_mtime_ns for own in facts)
 
 
 class Mapped(OnDisk):
@@ -122,12 +123,18 @@ class Mapped(OnDisk):
         self._open = array.reshape(len(array), -1)
         self.shape = (self._open.shape[0], self._open.shape[1])
         self._file = _File(Path(str(array.filename)))
+        self._inode = self._file.path.stat().st_ino
         self._layout = array.dtype, "r", array.offset, self.shape, "C" if array.flags.c_contiguous else "F"
 
     @staticmethod
     def suits(array: object) -> bool:
-        """Whether it is all of a mapping whose file shows the same cells."""
+        """Whether it is all of a mapping whose file shows the same cells.
+
+        A write through a mapping may leave no trace on the file, so such a one is copied if there is room.
+        """
         if not isinstance(array, np.memmap) or not isinstance(array.base, mmap.mmap) or array.mode == "c":
+            return False
+        if array.mode != "r" and 4 * array.nbytes < available_bytes():
             return False
         return array.filename is not None and Path(array.filename).is_file()
 
@@ -141,20 +148,32 @@ class Mapped(OnDisk):
                 out[:, k : k + step] = self._mapping()[start:end, columns[k : k + step]]
 
     def _mapping(self) -> NDArray[Any]:
-        if self._open is not None and not self._file.is_same():
+        path = self._file.path
+        if self._open is not None and not (path.is_file() and path.stat().st_ino == self._inode):
             return self._open
         return np.memmap(self._file.checked(), *self._layout)  # type: ignore[call-overload]
 
 
 class Zarr(OnDisk):
+    """A store that is not a local folder is trusted to stay the same."""
+
+    _due = 0.0  # a folder of many chunks is slow to check, so checks take at most a twentieth of the time
+
     def __init__(self, array: Any) -> None:
         self._array, self.shape = array, (array.shape[0], array.shape[1] if array.ndim == 2 else 1)
+        root = getattr(array.store, "root", None) or getattr(array.store, "path", None)
+        self._folder = _File(Path(root, array.path)) if root and Path(root).is_dir() else None
 
     @staticmethod
     def suits(array: Any) -> bool:
-        return type(array).__module__.partition(".")[0] == "zarr" and hasattr(array, "chunks")
+        """One that is held in memory may change unseen, and is copied like any array."""
+        is_zarr = type(array).__module__.partition(".")[0] == "zarr" and hasattr(array, "chunks")
+        return is_zarr and type(array.store).__name__ not in ("MemoryStore", "KVStore")
 
     def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:
+        if self._folder is not None and (began := time.monotonic()) >= self._due:
+            self._folder.checked()
+            self._due = began + 20 * (time.monotonic() - began)
         first, stop, chunk = int(columns.min()), int(columns.max()) + 1, self._array.chunks[0]
         step = max(1, _SLAB_CELLS // (stop - first) // chunk) * chunk
         for _, a, b in overlaps(range(0, end + step, step), start, end):
@@ -183,6 +202,14 @@ class Parquet(OnDisk):
                     table = self._row_group(file, k, names).slice(first - self._edges[k], stop - first)
                 for place, name in enumerate(names, j):
                     out[first - start : stop - start, place] = table[name].to_numpy()
+        self.release_memory()
+
+    @staticmethod
+    def release_memory() -> None:
+        """Arrow would keep what it has freed."""
+        import pyarrow
+
+        pyarrow.default_memory_pool().release_unused()
 
     def _row_group(self, file: Any, number: int, names: list[str]) -> Any:
         import pyarrow

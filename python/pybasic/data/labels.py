@@ -49,13 +49,14 @@ def checked_groups(groups: Any, length: int) -> NDArray[Any]:
     """A read-only label for each position, with each group in one run."""
     if isinstance(groups, str) or not hasattr(groups, "__len__"):
         raise TypeError(f"groups must have a label for each position, as a column does, not be {groups!r}")
-    labels = np.array(groups, dtype=object if isinstance(groups, list | tuple) else None)
+    labels = _as_array(groups)
     if labels.shape != (length,):
         raise ValueError(f"groups has the shape {labels.shape} for {length} positions; give each one label")
     missing = np.flatnonzero(pd.isna(labels) | np.ma.getmask(groups))
     if len(missing):
         raise ValueError(f"position {missing[0]} has no group; give it one or drop the row")
-    labels = np.array(_plain(pd.Series(labels))) if labels.dtype == object else labels
+    if labels.dtype == object:
+        labels = _as_array(_plain(pd.Series(labels)))
     starts = run_starts(labels)
     repeats = starts[pd.Series(labels[starts].tolist(), dtype=object).duplicated().to_numpy()]
     if len(repeats):
@@ -65,6 +66,14 @@ def checked_groups(groups: Any, length: int) -> NDArray[Any]:
         )
     labels.flags.writeable = False
     return labels
+
+
+def _as_array(groups: Any) -> NDArray[Any]:
+    """A copy, in which equal texts are one object."""
+    if isinstance(groups, pd.Series) and isinstance(groups.dtype, pd.StringDtype):
+        codes, distinct = groups.factorize(use_na_sentinel=False)
+        return np.array(distinct, dtype=object)[codes]
+    return np.array(groups, dtype=object if isinstance(groups, list | tuple) else None)
 
 
 def run_starts(labels: NDArray[Any]) -> Ints:
@@ -159,6 +168,9 @@ def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """Numbers and times in NumPy's types, and anything else as text, so that labels compare and save."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufmM":
         return column
+    if isinstance(column.dtype, pd.CategoricalDtype | pd.StringDtype) and not column.isna().any():
+        codes, distinct = column.factorize()  # so that no row needs an object of its own
+        return _plain(pd.Series(distinct, dtype=object)).take(codes).set_axis(column.index)
     cells = column.astype(object)
     if pd.api.types.infer_dtype(cells) == "string":
         return cells.infer_objects()

@@ -10,6 +10,8 @@ import pandas as pd
 from pybasic._arrays import LazyArray, evolve
 from pybasic._arrays.files import Mapped, Parquet, Zarr
 from pybasic._atomic import AnyPath
+from pybasic.data.companions import is_cnvkit
+from pybasic.data.empty_bins import is_described
 from pybasic.data.labels import out_of_order
 from pybasic.data.panel import Panel
 from pybasic.data.reading import limits, read
@@ -39,7 +41,8 @@ def scan(
     The other arguments are those of `read`, and only a Parquet file takes them.
 
     Returns:
-        A panel whose `values` are read when they are first asked for.
+        A panel whose `values` are read when they are first asked for. They are the file's own: a fit
+        checks them, and finds the bins without reads.
 
     Warns:
         UserWarning: A guess at a column's role may be wrong.
@@ -67,7 +70,10 @@ def scan(
         panel = _table(file, options) if kind == "Parquet" else _array(file, kind)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error.__cause__
-    return evolve(panel, notes=(f"Scanned {file.name}, as {kind}.", *panel.notes))
+    panel._set({"notes": (f"Scanned {file.name}, as {kind}.", *panel.notes)})
+    if kind == "Parquet":
+        Parquet.release_memory()
+    return panel
 
 
 def is_scannable(data: object) -> TypeGuard[AnyPath]:
@@ -124,17 +130,28 @@ def _table(path: Path, options: dict[str, Any]) -> Panel:
         raise ValueError("the file has no rows")
     if len(kinds) < first.num_columns:
         raise ValueError("several columns have one name; give each a name of its own")
-    head = read(first.to_pandas(), sort=False, keep_empty_rows=True, **options)
-    is_number = pyarrow.types.is_floating, pyarrow.types.is_integer, pyarrow.types.is_boolean
+    if is_cnvkit(list(kinds)):
+        raise ValueError("it is CNVkit's table of one sample; read it with pybasic.read")
+    with limits.damage_reported("Parquet file"):
+        top = _with_its_index(first)
+    if top.columns.nlevels > 1:
+        raise ValueError("its columns have several levels of names; join them, or use pybasic.read")
+    head = read(top, sort=False, keep_empty_rows=True, **options)
+    notes = tuple(note for note in head.notes if not is_described(note))  # a fit counts all the rows
+    tests = [getattr(pyarrow.types, f"is_{kind}") for kind in ("floating", "integer", "boolean", "null")]
     for name in head.names:
-        if name not in kinds or not any(test(kinds[name]) for test in is_number):
+        if name not in kinds or not any(test(kinds[name]) for test in tests):
             raise ValueError(f"{name!r} is no column of numbers; store it as one, or leave it out with drop=")
     values = Parquet(path, head.names)
     if head.labels.columns.empty:
-        return Panel(values=values, names=head.names, notes=head.notes)
+        return Panel(values=values, names=head.names, notes=notes)
     with limits.damage_reported("Parquet file"):
         others = [name for name in kinds if name not in set(head.names)]
-        frame = pd.read_parquet(path, columns=others).assign(**{head.names[0]: 0.5})
+        texts = [name for name in others if _has_few_texts(first[name])]
+        frame = pd.read_parquet(
+            path, columns=others, read_dictionary=texts, use_threads=False, pre_buffer=False
+        )
+        frame = frame.assign(**{head.names[0]: 0.5})
     named = {name: value for name, value in options.items() if name not in ("columns", "drop")}
     dropped = set(np.atleast_1d(options.get("drop", [])).tolist())
     frame = frame.drop(columns=[name for name in frame if name in dropped])
@@ -143,4 +160,23 @@ def _table(path: Path, options: dict[str, Any]) -> Panel:
         raise ValueError(
             "its rows are not one for each position, in order; sort the file, or use pybasic.read"
         )
-    return evolve(whole, values=values, names=head.names, notes=head.notes, one_dimensional=False)
+    if lost := [role for role in head.labels if role not in whole.labels]:
+        raise ValueError(
+            f"a column looks like a {lost[0]} only in its first rows; name the sequences with columns="
+        )
+    labels = whole.labels[head.labels.columns]
+    return evolve(whole, values=values, names=head.names, labels=labels, notes=notes, one_dimensional=False)
+
+
+def _with_its_index(first: Any) -> pd.DataFrame:
+    """The first rows as a table. pandas keeps an evenly spaced index apart from the rows."""
+    frame = first.to_pandas()
+    for index in (first.schema.pandas_metadata or {}).get("index_columns", []):
+        if isinstance(index, dict):
+            whole = pd.RangeIndex(index["start"], index["stop"], index["step"], name=index["name"])
+            frame.index = whole[: len(frame)]
+    return frame
+
+
+def _has_few_texts(column: Any) -> bool:
+    return str(column.type) in ("string", "large_string") and 2 * len(column.unique()) < len(column)

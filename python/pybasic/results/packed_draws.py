@@ -121,6 +121,18 @@ def packed(length: int, cells: Ints, offsets: Ints) -> Block:
     return Block.of(length, distinct, np.ascontiguousarray(bits.T))
 
 
+def thinned(draws: Block, count: int, step: int) -> Block:
+    """Every `step`-th of so many draws."""
+    if step == 1 or not len(draws.cells):
+        return Block(draws.length, draws.cells, draws.values[:, : -(-count // step // 8)])
+    pieces = np.array_split(draws.values, len(draws.cells) * count // _AT_ONCE + 1)
+    bits = np.vstack(
+        [np.packbits(np.unpackbits(own, axis=1, count=count)[:, ::step], axis=1) for own in pieces]
+    )
+    is_drawn = bits.any(axis=1)
+    return Block(draws.length, draws.cells[is_drawn], bits[is_drawn])
+
+
 def joined(pieces: Sequence[tuple[Block, int]]) -> Block:
     """The draws of each piece, which has so many, one after the other."""
     if len(pieces) == 1:

@@ -88,8 +88,8 @@ class Result:
 
     @property
     def residuals(self) -> Floats:
-        """The corrected data less its fitted mean."""
-        return self._whole("residuals")
+        """The corrected data less its fitted mean. Each request makes a new array."""
+        return self._like_input(self._made("residuals"))
 
     @property
     def outliers(self) -> Bools:
@@ -449,12 +449,15 @@ class Result:
     def _whole(self, name: str) -> NDArray[Any]:
         """One of those, made on the first request."""
         if name not in self._dense:
-            matrix = self._matrices()[name]
-            if isinstance(matrix, LazyArray):
-                size = matrix.dtype.itemsize * matrix.shape[0] * matrix.shape[1]
-                require_memory(size, f"all of {name}", f"ask for a part, as result.excerpt({name!r}, 0)")
-            self._dense[name] = np.asarray(matrix)
+            self._dense[name] = self._made(name)
         return self._like_input(self._dense[name])
+
+    def _made(self, name: str) -> NDArray[Any]:
+        matrix = self._matrices()[name]
+        if isinstance(matrix, LazyArray):
+            size = matrix.dtype.itemsize * matrix.shape[0] * matrix.shape[1]
+            require_memory(size, f"all of {name}", f"ask for a part, as result.excerpt({name!r}, 0)")
+        return np.asarray(matrix)
 
     @cached_property
     def _dense(self) -> dict[str, NDArray[Any]]:

@@ -14,7 +14,7 @@ from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel, as_panel, cell_name, sequences_name
-from pybasic.data.preparation import clock, volatility
+from pybasic.data.preparation import clock, constants, volatility
 from pybasic.data.preparation.background.hypothesis import Series, product
 from pybasic.data.preparation.background.learnt import Background
 from pybasic.data.preparation.clock import Clock
@@ -260,7 +260,9 @@ class Preparation:
             _dispersion=dispersion,
         )._with_masks(panel, masks)
         weights = draft.weights
-        if self._learnt.volatility.any():  # what is gross depends on the noise nearby
+        if draft.given.context is not None and draft.given.context.unbroken is None:
+            done = done._with_own_volatility(draft)
+        if done._learnt.volatility.any():  # what is gross depends on the noise nearby
             done = done._with_masks(panel, masks := draft.masks(done._volatility_weights(draft)))
             weights = done._volatility_weights(draft)
         draft.final_masks = masks
@@ -281,15 +283,25 @@ class Preparation:
             values[panel.empty_bins] = np.nan
         return values
 
-    def _volatility_weights(self, draft: Draft) -> Floats | None:
-        own, panel = self._learnt, draft.panel
-        squares = volatility.squared_bends(
-            self._measured(panel),
-            panel.group_edges,
-            clock.rising(draft.times),
-            own.resolution / self.scale,
-            draft.weights,
+    def _squared_bends(self, draft: Draft) -> Floats:
+        values, resolution = self._measured(draft.panel), self._learnt.resolution / self.scale
+        times = clock.rising(draft.times)
+        return volatility.squared_bends(values, draft.panel.group_edges, times, resolution, draft.weights)
+
+    def _with_own_volatility(self, draft: Draft) -> "Preparation":
+        """For a window of large data. Noise that was steady in the pilot need not be so here."""
+        own = self._learnt
+        is_steady = (own.volatility == 0) & (own.bend > 0) & (own.persistence <= constants.LASTING)
+        if not (steady := np.flatnonzero(draft.plan.varying & is_steady)).size:
+            return self
+        hazards, expected = own.volatility.copy(), (own.bend / self.scale)[steady] ** 2
+        hazards[steady] = volatility.departures(
+            self._squared_bends(draft)[:, steady], expected, draft.threads
         )
+        return evolve(self, _background=evolve(own, volatility=hazards))
+
+    def _volatility_weights(self, draft: Draft) -> Floats | None:
+        own, squares = self._learnt, self._squared_bends(draft)
         typical = (own.bend / self.scale) ** 2
         return product(draft.weights, volatility.precisions(squares, typical, own.volatility, draft.threads))
 

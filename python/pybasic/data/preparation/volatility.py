@@ -6,6 +6,10 @@ from pybasic._engine import noise as engine
 from pybasic._types import Floats, Ints
 from pybasic.data.preparation import constants, noise
 
+# n times the variance of the log of the median of n squares: 5.4 if they are independent. Neighbours share
+# cells, and the median that it is held against has an error too.
+_MEDIAN_VARIANCE = 16
+
 
 def squared_bends(
     values: Floats, edges: Ints, times: Floats, resolution: Floats, weights: Floats | None
@@ -30,15 +34,35 @@ def squared_bends(
 
 def learn(squares: Floats, threads: int) -> tuple[Floats, Floats]:
     """Each sequence's typical square, and the hazard of a new variance; 0 if the noise is steady."""
+    typical, counts = _typical_and_counts(squares)
+    price = np.log(np.maximum(counts, constants.FEWEST_CELLS)) / 2
+    return typical, _hazards(squares / typical, price, threads)
+
+
+def departures(squares: Floats, expected: Floats, threads: int) -> Floats:
+    """The hazards in a window of noise that was steady, with the `expected` squares, where it was learnt.
+
+    The noise may vary within the window, or have another size in all of it. Windows are many, so either
+    must pay the log of the number of cells.
+    """
+    (typical, counts), price = _typical_and_counts(squares), np.log(squares.size)
+    is_apart = counts * np.log(typical / expected) ** 2 / _MEDIAN_VARIANCE / 2 > price
+    return np.maximum(_hazards(squares / typical, price, threads), is_apart * constants.VOLATILITY_HAZARDS[0])
+
+
+def _typical_and_counts(squares: Floats) -> tuple[Floats, Ints]:
     observed = ~np.isnan(squares)
     typical = np.array([_typical(own[seen]) for own, seen in zip(squares.T, observed.T, strict=True)])
-    hazards, count = np.array([0, *constants.VOLATILITY_HAZARDS]), squares.shape[1]
-    scaled = squares / typical
+    return typical, observed.sum(axis=0)
+
+
+def _hazards(scaled: Floats, price: Floats, threads: int) -> Floats:
+    hazards, count = np.array([0, *constants.VOLATILITY_HAZARDS]), scaled.shape[1]
     evidence = np.array(
         [engine.volatility(scaled, np.full(count, h), constants.STRAY, False, threads)[0] for h in hazards]
     )
-    evidence[1:] -= np.log(np.maximum(observed.sum(axis=0), constants.FEWEST_CELLS)) / 2
-    return typical, hazards[evidence.argmax(axis=0)]
+    evidence[1:] -= price
+    return hazards[evidence.argmax(axis=0)]
 
 
 def precisions(squares: Floats, typical: Floats, hazards: Floats, threads: int) -> Floats | None:

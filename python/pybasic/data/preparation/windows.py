@@ -9,9 +9,10 @@ import numpy as np
 
 from pybasic._arrays import LazyArray, Matrix, Sparse, Stacked, evolve, stored
 from pybasic._arrays.scratch import Spilled
+from pybasic._notes import Note
 from pybasic._types import Floats, Ints
 from pybasic.data.excerpts import Span, divided, loaded
-from pybasic.data.panel import Panel
+from pybasic.data.panel import Panel, sequences_name
 from pybasic.data.preparation import alleles, counts
 from pybasic.data.preparation.clock import Clock
 from pybasic.data.preparation.draft import Draft
@@ -72,6 +73,7 @@ class Findings:
     masks: Masks
     unused: Ints
     effects: Effects
+    volatility: Floats  # (J,) the hazards of its noise
     samples: dict[str, dict[Span, Floats]]  # of each layer that it has
 
 
@@ -95,7 +97,7 @@ class Window:
         spans, sequences = self.sample
         samples = {name: {(a, b): own[a:b, sequences] for a, b in spans} for name, own in layers.items()}
         unused = np.empty(0, np.int64) if draft.unused is None else np.flatnonzero(draft.unused.T)
-        self.findings = Findings(draft.final_masks, unused, draft.effects(), samples)
+        self.findings = Findings(draft.final_masks, unused, draft.effects(), done._learnt.volatility, samples)
         return self.findings
 
     def read(self, name: str, start: int, end: int, columns: Ints) -> Floats:
@@ -159,9 +161,15 @@ def assembled(learnt: Preparation, panel: Panel, given: Given, windows: Sequence
     )
     frequencies = given.allele_frequencies
     shares = None if frequencies is None else alleles.mirrored(frequencies, panel.group_edges)
+    notes = [*masks.notes(length), *effects.notes(given, shares), *learnt._without_notes(TOPICS)]
+    hazards = np.max([own.volatility for own in found], axis=0)
+    if (more := np.flatnonzero(hazards > learnt._learnt.volatility)).size:
+        text = f"The noise varies in size in some windows of {sequences_name(panel, more)}."
+        notes.append(Note(text, "windows", "varying_noise", count=len(more)))
     return evolve(
         learnt,
-        notes=(*masks.notes(length), *effects.notes(given, shares), *learnt._without_notes(TOPICS)),
+        notes=tuple(notes),
+        _background=evolve(learnt._learnt, volatility=hazards),
         outliers=Sparse.of_cells(panel.shape, *masks.faults.values()),
         held=Sparse.of_cells(panel.shape, masks.held) if masks.held.size else None,
         allele_frequencies=shares,

@@ -21,7 +21,7 @@ def assembled(
     return BasicResult(
         panel=panel,
         preparation=preparation,
-        settings=settings | {"draws": found.log_density.shape[1]},
+        settings=settings | {"draws": found.sweeps},
         notes=found.notes,
         frequency=found.frequency,
         models=tuple(map(_with_dispersion, found.models, preparation._learnt.dispersion.tolist())),

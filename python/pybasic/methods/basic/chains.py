@@ -69,7 +69,7 @@ class Chains:
     def draw(self, priors: Priors) -> stopping.Traces:
         """As many draws as the settings give, or else as many as are needed."""
         given, traces = self._settings.draws, stopping.Traces(self._settings.chains, self._positions)
-        for end in stopping.rounds(given):
+        for end in stopping.rounds(given, self._settings.in_parts):
             traces.add(
                 self._round("draw", priors, end - traces.sweeps, focused=traces.sweeps >= stopping.FEWEST)
             )

@@ -15,6 +15,7 @@ from pybasic._memory import available_bytes, require_memory
 from pybasic._notes import Note
 from pybasic._types import Bools, Ints
 from pybasic.data.cells import LARGE
+from pybasic.data.empty_bins import Overview, Whole
 from pybasic.data.excerpts import Span, excerpt, loaded
 from pybasic.data.panel import Panel, is_genomic
 from pybasic.data.preparation import Given, Plan, Preparation, learn, survey, windows
@@ -60,8 +61,7 @@ class InParts:
         plan = settings.plan(panel) if earlier is None else earlier._plan
         given = windows.in_context(panel, given, plan, None if earlier is None else earlier._clock)
 
-        surveys = self._survey(choices)
-        self.panel = survey.settled(panel, surveys)
+        self.panel, surveys = self._survey(choices, given)
         if earlier is not None:
             earlier._warn_of_varying(panel, survey.varying(surveys))
         observed, pilot = np.sum([own.observed for own in surveys], axis=0), survey.pilot_spans(surveys)
@@ -109,10 +109,18 @@ class InParts:
         require_memory(size, f"a part of {longest:,} × {count:,} cells", cure)
         return max(1, min(_ROOM_BYTES * length * count, available_bytes() // 2) // size)
 
-    def _survey(self, choices: list[Choice]) -> list[Survey]:
-        task = partial(_survey, is_genomic(self.panel), partial(likelihoods.check_cells, choices=choices))
-        jobs = [Job(partial(task, excerpt(self.panel, [(a, b)])), work=b - a) for a, b in self._spans]
-        return [own for of_part in self._run("reading", jobs)[1] for own in of_part]
+    def _survey(self, choices: list[Choice], given: Given) -> tuple[Panel, list[Survey]]:
+        """The panel with its bins without reads settled, and each window's survey."""
+        panel, whole = self.panel, None
+        own = [(excerpt(panel, [span]), span) for span in self._spans]
+        if panel._is_lazy and is_genomic(panel):
+            size = panel.shape[0] * panel.shape[1]
+            jobs = [Job(partial(_overview, part, a, size), work=b - a) for part, (a, b) in own]
+            whole = Overview.of_all(self._run("reading", jobs)[1]).judged()
+        task = partial(_survey, whole, partial(likelihoods.check_cells, choices=choices))
+        jobs = [Job(partial(task, part, given.within([(a, b)])), work=b - a) for part, (a, b) in own]
+        patches, surveys = zip(*self._run("reading", jobs)[1], strict=True)
+        return survey.settled(panel, patches), [each for of_part in surveys for each in of_part]
 
     def _prepare(self, learnt: Preparation, given: Given) -> list[Window]:
         """The caller's windows. On a cluster they lack their layers, which stay with the workers."""
@@ -145,19 +153,32 @@ class InParts:
             return self._workers.run(jobs, advance)
 
 
-def _windows_of(part: Panel, listener: Listener) -> Iterator[Panel]:
-    """The part is read once, since a file may have to unpack much more than one window."""
-    cells = loaded(part)
+def _windows_of(part: Panel, listener: Listener) -> Iterator[tuple[Span, Panel]]:
+    """Of a part that is read whole, since a file may have to unpack much more than one window."""
     for start, end in windows.window_spans((0, part.shape[0]), part.shape[1]):
-        yield loaded(excerpt(cells, [(start, end)]))
+        yield (start, end), loaded(excerpt(part, [(start, end)]))
         if listener is not None:
             listener(end - start)
 
 
+def _overview(part: Panel, first: int, size: int, threads: int, listener: Listener) -> tuple[None, Overview]:
+    found = Overview.of(loaded(part).values, first, size)
+    if listener is not None:
+        listener(part.shape[0])
+    return None, found
+
+
 def _survey(
-    genomic: bool, check: Callable[[Panel], None], part: Panel, threads: int, listener: Listener
-) -> tuple[None, list[Survey]]:
-    return None, [Survey.of(window, genomic, check) for window in _windows_of(part, listener)]
+    whole: Whole | None,
+    check: Callable[[Panel], None],
+    part: Panel,
+    given: Given,
+    threads: int,
+    listener: Listener,
+) -> tuple[None, tuple[survey.Patches, list[Survey]]]:
+    patches = survey.patch(part := loaded(part), whole)
+    found = [Survey.of(window, given.within([span]), check) for span, window in _windows_of(part, listener)]
+    return None, (patches, found)
 
 
 def _learn(
@@ -183,9 +204,8 @@ def _learn(
 def _prepare(
     part: Panel, own: list[Window], threads: int, listener: Listener
 ) -> tuple[list[Window], list[Findings]]:
-    return own, [
-        each.prepare(cells, threads) for cells, each in zip(_windows_of(part, listener), own, strict=True)
-    ]
+    pairs = zip(_windows_of(loaded(part), listener), own, strict=True)
+    return own, [each.prepare(cells, threads) for (_, cells), each in pairs]
 
 
 class _Reader:

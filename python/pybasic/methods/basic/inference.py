@@ -1,6 +1,6 @@
 """From prepared parts to the fields of a result."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +41,8 @@ class Inference:
     signal: Piecewise
     changes: Sparse
     draws: Draws
-    log_density: Floats
+    log_density: Floats  # (chains, draws) of those that are kept
+    sweeps: int  # of each chain after its burn-in
     notes: tuple[str, ...] = ()
 
 
@@ -60,11 +61,14 @@ def infer(
     if not used.size:
         return _without_data((shape[0], shape[1]), start, pool_of, settings)
     options = [getattr(settings, name) for name in _DECIDE_THE_DRAWS], settings.frequency is None
-    fixed = [pool.fixed for pool in data.pools]
-    checkpoint = None if folder is None else Checkpoint(folder, data.digests, start, fixed, options)
+    fixed, kinds = [pool.fixed for pool in data.pools], [model.name for model in models]
+    checkpoint = (
+        None if folder is None else Checkpoint(folder, data.digests, astuple(start), kinds, fixed, options)
+    )
     chains = Chains(data.parts, settings, workers, advance, checkpoint)
     priors = chains.burn_in(start, data.pools, settings.burn_in, settings.learn_prior)
     traces, learnt = chains.draw(priors), preparation._learnt
+    thinning = traces.sweeps // FEWEST if settings.in_parts and settings.draws is None else 1
     parts = chains.summaries(
         Summarising(
             priors=priors,
@@ -74,6 +78,7 @@ def infer(
             sloped=learnt.slope_sd[used] > 0,
             dependent=learnt.share[used] > 0,
             precision=np.float32 if settings.in_parts else np.float64,
+            thinning=thinning,
         )
     )
 
@@ -90,9 +95,10 @@ def infer(
         probability=whole("probability"),
         signal=signal,
         changes=whole("changes"),
-        draws=Draws(count=traces.sizes.size, bits=whole("draws")),
-        log_density=traces.log_density,
-        notes=_notes(shape[1] - len(used), sum(part.held for part in parts)),
+        draws=Draws(count=traces.sizes.size // thinning, bits=whole("draws")),
+        log_density=traces.log_density[:, ::thinning],
+        sweeps=traces.sweeps,
+        notes=_notes(shape[1] - len(used), sum(part.held for part in parts), thinning),
     )
 
 
@@ -118,11 +124,12 @@ def _without_data(
         changes=Sparse.of_cells(shape),
         draws=Draws(count=log_density.size, bits=Sparse(shape[1], (bits,))),
         log_density=log_density,
-        notes=_notes(shape[1], 0),
+        sweeps=log_density.shape[1],
+        notes=_notes(shape[1], 0, 1),
     )
 
 
-def _notes(unused: int, held: int) -> tuple[Note, ...]:
+def _notes(unused: int, held: int, thinning: int) -> tuple[Note, ...]:
     notes = []
     if unused:
         text = f"Probability 0 throughout for {counted(unused, 'sequence')} with nothing to fit."
@@ -130,4 +137,7 @@ def _notes(unused: int, held: int) -> tuple[Note, ...]:
     if held:
         text = f"The mode is held near the draws at {counted(held, 'position')} (bounded_mode=True)."
         notes.append(Note(text, "mode", "bounded_mode", positions=held))
+    if thinning > 1:
+        text = f"The estimates use all draws, but only one in {thinning} is kept (draws=None)."
+        notes.append(Note(text, "thinning", "draws", step=thinning))
     return tuple(notes)

@@ -214,7 +214,7 @@ class BasicResult(SampledResult):
         models = list(dict.fromkeys(self.models))
         shown = "; ".join(map(_rounded, models[:3])) + ("; ..." if len(models) > 3 else "")
         verb = "Learnt" if self.settings["learn_prior"] else "Fixed"
-        table, (chains, draws) = self.convergence(), self._log_density.shape
+        table, chains, draws = self.convergence(), len(self._log_density), self.settings["draws"]
         r_hat, size = table["r_hat"].max(), table["effective_draws"].min()
         quality = "" if np.isnan(r_hat) else f": R-hat {r_hat:.2f}, {size:,.0f} effective draws"
         return [

@@ -16,9 +16,13 @@ _ERROR_SHARE = 0.05
 _ERROR_COUNT = 0.15
 
 
-def rounds(draws: int | None) -> list[int]:
-    """After how many draws each round ends. A given number repeats the run that stopped there by itself."""
-    return list(_ROUNDS) if draws is None else [*(end for end in _ROUNDS[1:] if end < draws), draws]
+def rounds(draws: int | None, in_parts: bool) -> list[int]:
+    """After how many draws each round ends. A given number repeats the run that stopped there by itself.
+
+    The first round only makes a batch, but in parts each round drops its own negligible probabilities.
+    """
+    ends = _ROUNDS if in_parts else _ROUNDS[1:]
+    return list(_ROUNDS) if draws is None else [*(end for end in ends if end < draws), draws]
 
 
 class Traces:

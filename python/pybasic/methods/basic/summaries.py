@@ -45,6 +45,7 @@ class Summarising:
     sloped: Bools  # (J,) whether each segment has a slope of its own
     dependent: Bools  # (J,) whether the noise is
     precision: type[np.floating]  # of the probabilities
+    thinning: int  # one in so many draws is kept
 
     def __call__(
         self, part: Part, states: list[State], threads: int, listener: Listener
@@ -69,7 +70,7 @@ class Summarising:
             slopes=kept.mean(kept.slopes),
             clock=clock,
             prevalence=kept.prevalence / kept.sweeps,
-            draws=draws,
+            draws=packed_draws.thinned(draws, kept.sweeps, self.thinning),
         )
 
     def _mode(

@@ -57,6 +57,11 @@ class Background:
     def theta(self) -> Floats:
         return moving_average(self.phi, self.share)
 
+    @property
+    def persistence(self) -> Floats:
+        """The share of an innovation that is left after five steps."""
+        return (self.phi - self.theta) * self.phi**4
+
     def in_noise_units(self, columns: Ints) -> Floats:
         """(6, n) The filter's parameters, for sequences divided by their `sd`."""
         sd, share = self.sd[columns], self.share[columns]
