@@ -105,10 +105,8 @@ def _short_spans(result: Result, gauge: Gauge, length: int) -> tuple[Ints, Ints]
         short = carriers[:, gauge.sequence] & (gauge.sums.count(start, end) < length)
         return start[short], end[short]
     start, end = gauge.starts, np.r_[gauge.starts[1:], result.panel.shape[0]]
-    count, group = (
-        gauge.sums.count(start, end),
-        np.searchsorted(result.panel.group_edges, start, side="right"),
-    )
+    count = gauge.sums.count(start, end)
+    group = np.searchsorted(result.panel.group_edges, start, side="right")
     short = count < length
     short[np.lexsort((-count, group))[np.diff(group, prepend=0) > 0]] = False
     return start[short], end[short]
@@ -155,11 +153,9 @@ def _across_gaps(gauge: Gauge, cuts: Cuts, edges: Ints) -> Ints:
 def _with_carriers(result: _Fitted, kept: Bools) -> _Fitted:
     """Of the baseline model, with only these of the (R, J) carriers."""
     assert isinstance(result, RegionResult)
-    (start, end, before), shifts, signal = (
-        result._spans(),
-        result._shifts(),
-        np.array(result._signal, order="F"),
-    )
+    start, end, before = result._spans()
+    shifts = result._shifts()
+    signal = np.array(result._signal, order="F")
     for r, j in np.argwhere(before & ~kept):
         signal[start[r] : end[r], j] = result.preparation.centre[j]
     left = (before & kept).any(axis=1)

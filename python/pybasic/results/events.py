@@ -60,10 +60,8 @@ def gather_events(changes: Matrix, group_edges: Ints, reach: int = 0) -> Events:
 
 
 def _homes(sequence: Ints, position: Ints, group_edges: Ints, reach: int) -> Ints:
-    (occupied, row), column = (
-        np.unique(position, return_inverse=True),
-        np.unique(sequence, return_inverse=True)[1],
-    )
+    occupied, row = np.unique(position, return_inverse=True)
+    column = np.unique(sequence, return_inverse=True)[1]
     left: Bools = np.zeros((len(occupied), column.max() + 1), dtype=bool)
     left[row, column] = True
     homes = np.empty(left.shape, np.int64)

@@ -97,10 +97,8 @@ def place(panel: Panel, start: int, end: int | None = None) -> str:
     if end is None:
         labels, rows = tables.point_labels(panel, np.array([start])), f"row {start}"
     else:
-        labels, rows = (
-            tables.interval_labels(panel, np.array([start]), np.array([end])),
-            f"rows {start} to {end - 1}",
-        )
+        labels = tables.interval_labels(panel, np.array([start]), np.array([end]))
+        rows = f"rows {start} to {end - 1}"
     parts = [f"group {_text(labels['group'][0])}"] if "group" in labels else []
     if "chromosome" in labels:
         name = _text(labels["chromosome"][0])

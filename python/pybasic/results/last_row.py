@@ -19,11 +19,9 @@ def sentences(
     """Each sequence's last observed row counts, if it is one of the data's last two."""
     first, found = max(panel.shape[0] - RECENT, int(panel.group_edges[-2])), []
     where = slice(first, None), slice(None)
-    values, masked, ending = (
-        preparation._cleaned(panel._values, where),
-        preparation._outliers[where],
-        changes[-2:, :],
-    )
+    values = preparation._cleaned(panel._values, where)
+    masked = preparation._outliers[where]
+    ending = changes[-2:, :]
     recent = values - preparation._cycle(where)
     for j, kind in enumerate(map(_KINDS.get, quantities)):
         rows = np.flatnonzero(~np.isnan(recent[:, j]))

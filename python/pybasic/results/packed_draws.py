@@ -141,11 +141,9 @@ def joined(pieces: Sequence[tuple[Block, int]]) -> Block:
     cells, total = cells[np.diff(cells, prepend=-1) > 0], sum(count for _, count in pieces)
     bits, done = np.zeros((len(cells), total // 8 + 2), np.uint8), 0
     for block, count in pieces:
-        rows, (byte, shift), width = (
-            np.searchsorted(cells, block.cells),
-            divmod(done, 8),
-            block.values.shape[1],
-        )
+        rows = np.searchsorted(cells, block.cells)
+        byte, shift = divmod(done, 8)
+        width = block.values.shape[1]
         moved = block.values.astype(np.uint16) << (8 - shift)
         bits[rows, byte : byte + width] |= (moved >> 8).astype(np.uint8)
         bits[rows, byte + 1 : byte + width + 1] |= moved.astype(np.uint8)

@@ -117,10 +117,8 @@ class Result:
             (50,)
         """
         matrices, length = self._matrices(), self.panel.shape[0]
-        matrix, start = (
-            matrices[_checks.choice("name", name, matrices)],
-            _checks.whole("start", start, 0, length),
-        )
+        matrix = matrices[_checks.choice("name", name, matrices)]
+        start = _checks.whole("start", start, 0, length)
         rows = slice(start, length if end is None else _checks.whole("end", end, start, length))
         if sequence is None:
             return self._like_input(np.array(matrix[rows, :]))
@@ -392,10 +390,9 @@ class Result:
         return self._genes
 
     def _listing_genes(self, regions: pd.DataFrame) -> pd.DataFrame:
-        genes = self._known_genes
-        return (
-            regions if genes is None else regions.assign(genes=genes.within(regions["start"], regions["end"]))
-        )
+        if self._known_genes is None:
+            return regions
+        return regions.assign(genes=self._known_genes.within(regions["start"], regions["end"]))
 
     def _drawn_segments(self) -> Iterator[tuple[Ints, Ints, Floats]] | None:
         """`Draws.segments_of` each sequence, if the method draws from the posterior."""

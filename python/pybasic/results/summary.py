@@ -56,8 +56,6 @@ def settings_line(notes: Iterable[str], settings: Mapping[str, object]) -> list[
         word for note in notes for word in [*re.findall(r"\w+(?==)", note), getattr(note, "option", None)]
     }
     shown = ", ".join(f"{name}={value}" for name, value in settings.items() if name in words)
-    return (
-        [f"Settings  {shown}; result.notes says what {'each' if ',' in shown else 'it'} does."]
-        if shown
-        else []
-    )
+    if not shown:
+        return []
+    return [f"Settings  {shown}; result.notes says what {'each' if ',' in shown else 'it'} does."]

@@ -99,11 +99,9 @@ def segment_table(panel: Panel, preparation: Preparation, changes: Matrix, signa
     times = preparation._times if sloped.any() else None
     for band in bands(panel.shape):
         where, own = (slice(None), band), slice(*np.searchsorted(sequence, [band.start, band.stop]))
-        values, fit, column = (
-            preparation._corrected(panel._values, where),
-            signal[where],
-            sequence[own] - band.start,
-        )
+        values = preparation._corrected(panel._values, where)
+        fit = signal[where]
+        column = sequence[own] - band.start
         used = ~(np.isnan(values) | preparation._outliers[where])
         weights = None if preparation._weights is None else preparation._weights[where]
         counts[own], means[own] = segment_means(values, used, column, start[own], weights)

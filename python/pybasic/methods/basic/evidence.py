@@ -56,9 +56,8 @@ def evidence(
     for j in np.flatnonzero(plan.holds[own] & plan.masked[own]).tolist() if plan is not None else ():
         residuals[is_stuck(values[:, j]), j] = np.nan  # as in a stopped machine
     # Data without noise leaves only rounding errors, far below the least noise that a background may have.
-    residuals[
-        :, np.nansum(residuals**2, axis=0) < len(residuals) * (preparation._learnt.sd[own] / 1e3) ** 2
-    ] = np.nan
+    noiseless = np.nansum(residuals**2, axis=0) < len(residuals) * (preparation._learnt.sd[own] / 1e3) ** 2
+    residuals[:, noiseless] = np.nan
     dependent = preparation._learnt.share[own] > 0
     sloped = (preparation._learnt.slope_sd[own] > 0) | (preparation._learnt.slope[own] != 0)
     weights = None if preparation._weights is None else sample.cells(preparation._weights)

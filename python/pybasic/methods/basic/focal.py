@@ -28,10 +28,8 @@ def focal_table(
     found = []
     for start, end, sharers in _shared_pairs(sure, last_end, min_positions, min_carriers):
         group = np.searchsorted(panel.group_edges, start, side="right")
-        before, after = (
-            max(start - _FLANK, panel.group_edges[group - 1]),
-            min(end + _FLANK, panel.group_edges[group]),
-        )
+        before = max(start - _FLANK, panel.group_edges[group - 1])
+        after = min(end + _FLANK, panel.group_edges[group])
         inside = cells.mean(start, end)
         steps = inside - [cells.mean(before, start), cells.mean(end, after)]
         for sign in (1, -1):

@@ -114,9 +114,8 @@ def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> Frequ
     weights = weights[band] * within
     if tied:  # one or two events would else teach it that their own count of carriers is the only one
         events, shape = histogram[1:].sum(), first[1:] / first[1:].sum()
-        weights[1:] = (events * weights[1:] + _FEWEST_EVENTS * weights[1:].sum() * shape) / (
-            events + _FEWEST_EVENTS
-        )
+        pseudocounts = _FEWEST_EVENTS * weights[1:].sum() * shape
+        weights[1:] = (events * weights[1:] + pseudocounts) / (events + _FEWEST_EVENTS)
     return replace(start, weights=tuple(np.minimum(weights, 1).tolist()))
 
 

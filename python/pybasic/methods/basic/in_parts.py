@@ -70,9 +70,8 @@ class InParts:
         source = settings.plan(panel) if earlier is None else earlier._without_cells()
         task = partial(_learn, excerpt(self.panel, pilot), given.within(pilot), source, choices, observed)
         ((learnt, units, self._pools),) = self._run("learning", [Job(task, work=1)])[1]
-        self._used = np.flatnonzero(
-            (observed > 0) & (True if learnt._constant is None else ~learnt._constant)
-        )
+        varies = True if learnt._constant is None else ~learnt._constant
+        self._used = np.flatnonzero((observed > 0) & varies)
 
         assert given.context is not None
         given = replace(given, context=replace(given.context, **units))
@@ -89,15 +88,12 @@ class InParts:
 
     def open(self, preparation: Preparation, digests: bool) -> Opened:
         chains, workers, held = self._settings.chains, self._workers, []
-        copies, sparse = (
-            workers.copies(len(self._spans), chains),
-            evolve(preparation, **dict.fromkeys(windows.LAYERS)),
-        )
+        copies = workers.copies(len(self._spans), chains)
+        sparse = evolve(preparation, **dict.fromkeys(windows.LAYERS))
         for span, edges, prepared in zip(self._spans, self._edges, self._windows, strict=True):
             make = partial(_part, excerpt(self.panel, [span]), sparse._rows(*span), edges, self._used)
-            held.append(
-                HeldPart([workers.build(make, prepared) for _ in range(copies)] * chains, span[1] - span[0])
-            )
+            handles = [workers.build(make, prepared) for _ in range(copies)]
+            held.append(HeldPart(handles * chains, span[1] - span[0]))
         check = partial(_check, self._pools, digests)
         jobs = [Job(check, (part.handles[0],), part.length) for part in held if self._used.size]
         return Opened(self._pools, self._used, held, self._run("checking", jobs)[1])
@@ -147,9 +143,8 @@ class InParts:
         return found
 
     def _run(self, stage: str, jobs: list[Job]) -> tuple[list[Any], list[Any]]:
-        with progress_bar(
-            self._progress, f"BASIC, {stage}", sum(job.work for job in jobs), at_once=True
-        ) as advance:
+        work = sum(job.work for job in jobs)
+        with progress_bar(self._progress, f"BASIC, {stage}", work, at_once=True) as advance:
             return self._workers.run(jobs, advance)
 
 

@@ -89,18 +89,13 @@ class BasicResult(SampledResult):
         if located and max_bases is None:
             max_bases = focal.default_bases(self.panel)
         bases = _checks.real("max_bases", max_bases, 0) if located else None
-        least, fewest = (
-            _checks.real("probability", probability, 0, 1),
-            _checks.whole("min_carriers", min_carriers, 1),
-        )
+        least = _checks.real("probability", probability, 0, 1)
+        fewest = _checks.whole("min_carriers", min_carriers, 1)
         shortest = _checks.whole("min_positions", min_positions, 1)
         cells, common = self._cells(), []
         if _checks.switch("overlaps", overlaps):
-            changes = (
-                self._sizes.sequence,
-                self._sizes.position,
-                self.change_table()["probability"].to_numpy() > least,
-            )
+            sure = self.change_table()["probability"].to_numpy() > least
+            changes = self._sizes.sequence, self._sizes.position, sure
             common = list(common_regions(cells, self.panel.group_edges, *changes, shortest, fewest + 1))
         table = focal.focal_table(
             self.panel,
