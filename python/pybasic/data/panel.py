@@ -14,6 +14,7 @@ from pybasic._arrays import DenseField, LazyArray, Matrix, evolve, stored
 from pybasic._memory import require_memory
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
+from pybasic._wording import counted
 from pybasic.data import companions, layers
 from pybasic.data import labels as _labels
 from pybasic.data.cells import as_array, as_matrix, as_values, in_its_file
@@ -131,8 +132,9 @@ class Panel:
         return pd.concat([self.labels, pd.DataFrame(self.values, columns=self.names, copy=True)], axis=1)
 
     def __repr__(self) -> str:
-        groups = f" in {len(self.group_edges) - 1} groups" if self.groups is not None else ""
-        return f"<Panel: {self.shape[0]:,} positions{groups} × {self.shape[1]:,} sequences>"
+        length, count = self.shape
+        groups = "" if self.groups is None else f" in {counted(len(self.group_edges) - 1, 'group')}"
+        return f"<Panel: {counted(length, 'position')}{groups} × {counted(count, 'sequence')}>"
 
 
 def as_panel(data: object, groups: object = None) -> Panel:

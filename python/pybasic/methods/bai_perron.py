@@ -15,12 +15,12 @@ from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._settings import Settings
 from pybasic._types import Bools, Floats, Ints
+from pybasic._wording import counted
 from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
 from pybasic.data.preparation import prepare
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.results.result import Result
-from pybasic.results.summary import counted
 
 
 @dataclass(frozen=True, kw_only=True)

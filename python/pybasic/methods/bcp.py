@@ -14,13 +14,13 @@ from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._settings import Settings
 from pybasic._types import Floats, Ints
+from pybasic._wording import counted
 from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
 from pybasic.data.preparation import prepare
 from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.results.draws import SampledResult
 from pybasic.results.events import Events
 from pybasic.results.packed_draws import ListedDraws
-from pybasic.results.summary import counted
 from pybasic.results.tables import point_labels
 
 

@@ -10,6 +10,7 @@ from pybasic import _checks
 from pybasic._arrays import Sparse, evolve, marked_cells
 from pybasic._notes import Note
 from pybasic._types import Bools, Ints
+from pybasic._wording import counted
 from pybasic.data.preparation import Preparation
 from pybasic.results.draws import SampledResult
 from pybasic.results.packed_draws import Draws, packed
@@ -18,7 +19,6 @@ from pybasic.results.result import Result
 from pybasic.results.sizes.changes import fitted_cuts
 from pybasic.results.sizes.cuts import Cuts
 from pybasic.results.sizes.gauge import Gauge
-from pybasic.results.summary import counted
 
 _Fitted = TypeVar("_Fitted", bound=Result)
 _CLEAR = 4.0  # standard errors by which the sides of a late excursion must differ for a change to stay

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pybasic._types import Floats
+from pybasic._wording import counted
 from pybasic.data.panel import Panel
 from pybasic.results import tables
 from pybasic.results.calls.genes import NO_GENE
-from pybasic.results.summary import counted
 
 _SHOWN = 8
 _NAMED = 3

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
+from pybasic._wording import counted
 from pybasic.data.panel import Panel
-from pybasic.results import findings, summary, tables
+from pybasic.results import findings, tables
 from pybasic.results.result import Result
 
 _CROWDED = 0.8  # of the positions in regions
@@ -73,7 +74,7 @@ class RegionResult(Result):
         return self._listing_genes(pd.DataFrame(columns))
 
     def _found(self) -> str:
-        return summary.counted(len(self._regions.start), "region")
+        return counted(len(self._regions.start), "region")
 
     def _cautions(self) -> list[str]:
         share = self.abnormal.mean()

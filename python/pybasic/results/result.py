@@ -15,6 +15,7 @@ from pybasic._arrays import Computed, LazyArray, Matrix, Sparse, Where, bands, m
 from pybasic._atomic import AnyPath
 from pybasic._memory import require_memory
 from pybasic._types import Bools, Floats, Ints
+from pybasic._wording import counted
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
 from pybasic.results import export, findings, last_row, storage, summary, tables
@@ -331,7 +332,7 @@ class Result:
     def _sections(self) -> dict[str, list[str]]:
         """The summary's sentences, by title."""
         missing = sum(int(np.isnan(self.panel._values[:, band]).sum()) for band in bands(self.panel.shape))
-        gaps = [f"{summary.counted(missing, 'cell')} missing."] if missing else []
+        gaps = [f"{counted(missing, 'cell')} missing."] if missing else []
         notes = [note for note in self.notes if not summary.is_setting(note)]
         return {
             "Found": [*self._findings(), *self._whole_chromosomes(), *self._last_row()],
@@ -511,7 +512,7 @@ class Result:
 
     def _found(self) -> str:
         """What the repr counts."""
-        return summary.counted(len(marked_cells(self._changes)[0]), "change")
+        return counted(len(marked_cells(self._changes)[0]), "change")
 
     def _cautions(self) -> list[str]:
         """Signs that the method does not suit the data."""

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable, Mapping
 
 from pybasic._notes import Note
+from pybasic._wording import counted
 from pybasic.data.panel import Panel
 
 _WIDTH = 100
@@ -17,11 +18,6 @@ class Text(str):
 
     def __repr__(self) -> str:
         return str(self)
-
-
-def counted(count: int, noun: str) -> str:
-    """As in "1 change" and "2,048 changes"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def size_of(panel: Panel) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pybasic import _checks
 from pybasic._types import Bools, Floats
+from pybasic._wording import counted
 
 _Value = TypeVar("_Value")
 
@@ -45,9 +46,8 @@ class Simulation:
 
     def __repr__(self) -> str:
         positions, sequences = self.signal.shape
-        return (
-            f"<Simulation: {positions:,} positions × {sequences:,} sequences, {self.changes.sum():,} changes>"
-        )
+        size = f"{counted(positions, 'position')} × {counted(sequences, 'sequence')}"
+        return f"<Simulation: {size}, {counted(int(self.changes.sum()), 'change')}>"
 
 
 def noise(

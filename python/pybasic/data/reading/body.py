@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pybasic._types import Ints
+from pybasic._wording import counted
 from pybasic.data.naming import is_named
 from pybasic.data.reading.blocks import Plan
 from pybasic.data.reading.dates import are_iso, is_date
@@ -17,7 +18,7 @@ from pybasic.data.reading.footer import drop_footer
 from pybasic.data.reading.header import Header
 from pybasic.data.reading.numbers import NumberReader, cell_text
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Row, Table, counted, filled
+from pybasic.data.reading.table import Row, Table, filled
 
 _COMMENT = re.compile(r"# |#(group|datatype|default)$")
 _WHOLE = re.compile(r"0|[1-9]\d{0,11}")

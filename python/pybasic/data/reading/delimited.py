@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from typing import IO
 
+from pybasic._wording import counted
 from pybasic.data.reading import limits
 from pybasic.data.reading.blocks import parsed_blocks
 from pybasic.data.reading.body import Body
@@ -20,7 +21,7 @@ from pybasic.data.reading.grid import table_from_rows
 from pybasic.data.reading.header import find_header, first_rows
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Row, Table, counted
+from pybasic.data.reading.table import Row, Table
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x1f"  # a separator that no table holds

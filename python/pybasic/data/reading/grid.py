@@ -4,12 +4,13 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
+from pybasic._wording import counted
 from pybasic.data.naming import plain_name
 from pybasic.data.reading.body import Body
 from pybasic.data.reading.header import find_header, first_rows
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Row, Table, counted, filled
+from pybasic.data.reading.table import Row, Table, filled
 
 _CHUNK_CELLS = 500_000
 _CORNERS = r"(sample|sequence|series|sensor|ticker|symbol|stock|country)?s?(id|name)?|unnamed0"

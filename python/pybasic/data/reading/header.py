@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from pybasic._wording import counted
 from pybasic.data.naming import ROLES, is_named, plain_name
 from pybasic.data.reading.dates import is_date
 from pybasic.data.reading.formats.stacked_headers import stacked_names
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Row, counted, filled
+from pybasic.data.reading.table import Row, filled
 
 _JUDGED_COLUMNS = 60
 _HEAD_ROWS = 100

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pybasic._types import Bools, Ints
+from pybasic._wording import counted
 from pybasic.data.naming import is_named
 from pybasic.data.reading.dates import month_number
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Sequences, counted
+from pybasic.data.reading.table import Sequences
 
 _AFTER_THE_NUMBERS = {"x": 0, "y": 1, "z": 2, "w": 3, "xy": 4, "m": 5, "mt": 5}
 _UNITS = ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]

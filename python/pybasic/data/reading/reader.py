@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from pybasic._wording import counted
 from pybasic.data.foreign import as_pandas
 from pybasic.data.panel import Panel, with_empty_bins
 from pybasic.data.reading import formats, layouts, limits
@@ -149,7 +150,7 @@ def _from_files(files: list[Any], options: Options) -> Sequences:
             part.labels = first.labels  # keep one copy
         parts.append(part)
     joined = aligned(parts)
-    return replace(joined, notes=[f"Read {len(files):,} files.", *joined.notes])
+    return replace(joined, notes=[f"Read {counted(len(files), 'file')}.", *joined.notes])
 
 
 def _from_file(file: Any, options: Options, alone: bool) -> Sequences:

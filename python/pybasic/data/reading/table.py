@@ -77,11 +77,6 @@ def filled(cells: Sequence[str]) -> int:
     return sum(map(bool, map(str.strip, cells)))
 
 
-def counted(count: int, noun: str) -> str:
-    """As in "1 row" and "2,048 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(names: "list[str] | pd.Index[str]") -> str:
     """The first few names, for a message."""
     return ", ".join(repr(name[:40]) for name in names[:6]) + (", ..." if len(names) > 6 else "")

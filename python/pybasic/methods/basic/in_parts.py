@@ -14,6 +14,7 @@ from pybasic._arrays import evolve
 from pybasic._memory import available_bytes, require_memory
 from pybasic._notes import Note
 from pybasic._types import Bools, Ints
+from pybasic._wording import counted
 from pybasic.data.cells import LARGE
 from pybasic.data.empty_bins import Overview, Whole
 from pybasic.data.excerpts import Span, excerpt, loaded
@@ -80,7 +81,7 @@ class InParts:
     def notes(self) -> tuple[Note, ...]:
         learnt = "the priors' start" if self._settings.preparation else "the noise and the priors' start"
         text = (
-            f"Fitted in {len(self._spans):,} parts (in_parts=True): {learnt} come from "
+            f"Fitted in {counted(len(self._spans), 'part')} (in_parts=True): {learnt} come from "
             f"{self._pilot_rows:,} of {self.panel.shape[0]:,} rows, each update of the priors from about "
             f"{MOST_SEGMENTS:,} segments at most, and probabilities under {NEGLIGIBLE:g} are kept as 0."
         )

@@ -8,6 +8,7 @@ import numpy as np
 from pybasic._arrays import Block, Piecewise, Sparse
 from pybasic._notes import Note
 from pybasic._types import Floats, Ints
+from pybasic._wording import counted
 from pybasic.data.preparation import Preparation
 from pybasic.methods.basic.chains import Chains
 from pybasic.methods.basic.checkpoint import Checkpoint
@@ -22,7 +23,6 @@ from pybasic.methods.running import Advance
 from pybasic.methods.workers import Workers
 from pybasic.models import Model
 from pybasic.results.packed_draws import Draws
-from pybasic.results.summary import counted
 
 # One pattern in which all sequences change can outweigh each of the many in which some do, although the
 # posterior gives it next to no mass. So the mode may exceed the typical draw by only so many changes.

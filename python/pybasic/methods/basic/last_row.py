@@ -6,8 +6,8 @@ import numpy as np
 
 from pybasic._arrays import Sparse
 from pybasic._notes import Note
+from pybasic._wording import counted
 from pybasic.methods.basic.result import BasicResult
-from pybasic.results.summary import counted
 
 _SEEN = 2.5  # standard errors
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from pybasic._types import Floats
+from pybasic._wording import counted
 from pybasic.results.packed_draws import Draws
-from pybasic.results.summary import counted
 
 # Far above the limit for one trace, because thousands of positions are judged.
 _LARGEST_R_HAT = 1.5

@@ -11,13 +11,14 @@ from pybasic import _checks
 from pybasic._arrays import Where, cells_above
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats
+from pybasic._wording import counted
 from pybasic.methods.basic import focal, places
 from pybasic.methods.basic.events import describe_events, quantity_of
 from pybasic.methods.basic.evidence import evidence
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.overlaps import common_regions
 from pybasic.models import Model
-from pybasic.results import convergence, summary
+from pybasic.results import convergence
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.draws import SampledResult
 from pybasic.results.events import Events
@@ -214,7 +215,7 @@ class BasicResult(SampledResult):
         quality = "" if np.isnan(r_hat) else f": R-hat {r_hat:.2f}, {size:,.0f} effective draws"
         return [
             f"{verb} {shown}, and a prior of {self.frequency.mean:.2g} for a change in a cell.",
-            f"{summary.counted(chains, 'chain')} of {summary.counted(draws, 'draw')}{quality}.",
+            f"{counted(chains, 'chain')} of {counted(draws, 'draw')}{quality}.",
             *filter(None, [self._advice()]),
         ]
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pybasic._engine import cbs
 from pybasic._notes import Note
 from pybasic._saved import saved
+from pybasic._wording import counted
 from pybasic.data.panel import Panel, as_panel
 from pybasic.data.preparation import prepare
 from pybasic.methods.cbs.settings import CbsSettings
@@ -19,7 +20,6 @@ from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.result import Result
-from pybasic.results.summary import counted
 
 
 @saved("CbsResult")

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pybasic._saved import saved
+from pybasic._wording import counted
 from pybasic.methods.pooled_evidence import pooled_evidence
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.regions import RegionResult
 from pybasic.results.result import Result
-from pybasic.results.summary import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from pybasic._wording import counted
 from pybasic.data.panel import Panel
 from pybasic.results import tables
 from pybasic.results.calls.segments import WORDS, Calls
-from pybasic.results.summary import counted
 
 _WHOLE = 0.9  # of a chromosome's observed positions
 _NAMED = 6

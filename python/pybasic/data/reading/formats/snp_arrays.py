@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from pybasic._wording import counted
 from pybasic.data.companions import frequency_sample, ratio_sample
 from pybasic.data.naming import is_named, plain_name
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.table import Table, counted, listed
+from pybasic.data.reading.table import Table, listed
 
 _SAMPLES = ("Sample ID", "Sample Name", "Sample Index")
 
