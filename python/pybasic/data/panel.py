@@ -118,7 +118,7 @@ class Panel:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """(positions, sequences)"""
+        """The numbers of positions and of sequences."""
         return self._values.shape[0], self._values.shape[1]
 
     @cached_property

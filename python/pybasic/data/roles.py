@@ -89,7 +89,7 @@ class Roles:
         else:
             self.found["label"] = j
 
-    def _doubt(self, j: int, what: str, role: str = "label") -> None:
+    def _note_ambiguity(self, j: int, what: str, role: str = "label") -> None:
         name = self._names[j]
         self.doubts.append(
             f"Column {name!r} {what}, but was taken for a sequence. "
@@ -112,7 +112,7 @@ class Roles:
                     self.found["chromosome"] = j
         for j in self._called("chromosome") if not self._has("chromosome") else ():
             if is_whole(self._column(j)):
-                self._doubt(j, "is named like chromosomes", "chromosome")
+                self._note_ambiguity(j, "is named like chromosomes", "chromosome")
 
     def _find_coordinates(self) -> None:
         """Without chromosomes only a column that is in order is a coordinate, and none beside times."""
@@ -138,7 +138,7 @@ class Roles:
                     "or list the sequences with columns=NAME."
                 )
             elif is_whole(column) and len(self._numeric) > 1:
-                self._doubt(j, "is named like coordinates", "coordinate")
+                self._note_ambiguity(j, "is named like coordinates", "coordinate")
 
     def _find_spare(self) -> None:
         genomic = self._has("chromosome")
@@ -174,7 +174,7 @@ class Roles:
                 left -= 1
                 continue
             if left > 1 and axes.is_even(column, 0.1 if in_front else 0.04):
-                self._doubt(j, "moves in even steps, as a counter does")
+                self._note_ambiguity(j, "moves in even steps, as a counter does")
             is_leading = False
 
 

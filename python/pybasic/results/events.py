@@ -47,24 +47,25 @@ def gather_events(changes: Matrix, group_edges: Ints, reach: int = 0) -> Events:
     sequence, position = marked_cells(changes)
     order = np.argsort(position, kind="stable")
     sequence, position = sequence[order], position[order]
-    home = position.copy()  # of each change's event
+    centre = position.copy()  # of each change's event
     if reach:
         gaps = np.flatnonzero(np.diff(position) > reach) + 1
         cuts = gaps[np.diff(gaps // _AT_ONCE, prepend=0) > 0].tolist()
         for own in (slice(a, b) for a, b in pairwise([0, *cuts, len(position)]) if b > a):
-            home[own] = _homes(sequence[own], position[own], group_edges, reach)
-    order = np.lexsort((sequence, home))
-    places, firsts, event = np.unique(home[order], return_index=True, return_inverse=True)
+            centre[own] = _event_positions(sequence[own], position[own], group_edges, reach)
+    order = np.lexsort((sequence, centre))
+    places, firsts, event = np.unique(centre[order], return_index=True, return_inverse=True)
     first, last = (end(end.reduceat(position[order], firsts), places) for end in (np.minimum, np.maximum))
     return Events(places, first, last, event, sequence[order])
 
 
-def _homes(sequence: Ints, position: Ints, group_edges: Ints, reach: int) -> Ints:
+def _event_positions(sequence: Ints, position: Ints, group_edges: Ints, reach: int) -> Ints:
+    """For each change, the position of the event that it joins."""
     occupied, row = np.unique(position, return_inverse=True)
     column = np.unique(sequence, return_inverse=True)[1]
     left: Bools = np.zeros((len(occupied), column.max() + 1), dtype=bool)
     left[row, column] = True
-    homes = np.empty(left.shape, np.int64)
+    centres = np.empty(left.shape, np.int64)
     group = np.searchsorted(group_edges, occupied, side="right")
     low = np.searchsorted(occupied, np.maximum(occupied - reach, group_edges[group - 1]))
     high = np.searchsorted(occupied, np.minimum(occupied + reach + 1, group_edges[group]))
@@ -76,5 +77,5 @@ def _homes(sequence: Ints, position: Ints, group_edges: Ints, reach: int) -> Int
             taken = left[k] & ~carriers
             carriers |= taken
             left[k] &= ~taken
-            homes[k, taken] = occupied[i]
-    return homes[row, column]
+            centres[k, taken] = occupied[i]
+    return centres[row, column]

@@ -51,7 +51,7 @@ def _event(panel: Panel, row: Row) -> str:
         what = f"rises in {counted(up, 'sequence')} and falls in {down:,} ({named(row['carriers'])})"
     else:
         what = _move(changed, size) + _where(panel, row["carriers"], average=True)
-    return f"{place(panel, row['position'])}: the {changed} {what}{_doubt(row)}."
+    return f"{place(panel, row['position'])}: the {changed} {what}{_probability_clause(row)}."
 
 
 def _move(changed: str, size: float) -> str:
@@ -65,10 +65,10 @@ def _move(changed: str, size: float) -> str:
 def _region(panel: Panel, row: Row) -> str:
     way = f"{number(abs(row['size']))} {'above' if row['size'] > 0 else 'below'} the usual level"
     span = place(panel, row["start"], row["end"])
-    return f"{span}: {way}{_where(panel, row['carriers'], average=True)}{_doubt(row)}."
+    return f"{span}: {way}{_where(panel, row['carriers'], average=True)}{_probability_clause(row)}."
 
 
-def _doubt(row: Row) -> str:
+def _probability_clause(row: Row) -> str:
     return f"; probability {row['probability']:.2f}" if row.get("probability", 1) < 0.945 else ""
 
 

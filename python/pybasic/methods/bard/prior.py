@@ -56,7 +56,7 @@ def length_law(size: float, mean: float) -> Pair:
 
 
 def affected_shares(prior: BardPrior, sequences: int) -> Floats:
-    """(J,)"""
+    """(J,) The chance that each sequence takes part in a region."""
     if isinstance(prior.affected, tuple) and len(prior.affected) != sequences:
         raise ValueError(
             f"the prior has {len(prior.affected)} affected shares and the data {sequences} sequences; "

@@ -72,7 +72,7 @@ def estimate_regions(posterior: engine.Posterior, edges: Ints, gamma: float) -> 
     probability = posterior.abnormal()
     called = probability >= 1 / (1 + gamma)
     flips = np.flatnonzero(np.diff(called, prepend=False, append=False))
-    cuts = np.unique(np.concatenate([flips, edges, _handovers(posterior.best(), flips)]))
+    cuts = np.unique(np.concatenate([flips, edges, _inner_starts(posterior.best(), flips)]))
     start, end = cuts[:-1][called[cuts[:-1]]], cuts[1:][called[cuts[:-1]]]
     carrier_probability, shift = posterior.carriers(np.column_stack([start, end]).tolist())
     means = np.add.reduceat(probability, cuts[:-1]) / np.diff(cuts)
@@ -85,7 +85,7 @@ def estimate_regions(posterior: engine.Posterior, edges: Ints, gamma: float) -> 
     )
 
 
-def _handovers(best: Ints, flips: Ints) -> Ints:
+def _inner_starts(best: Ints, flips: Ints) -> Ints:
     """The starts of the most probable segmentation's segments that share a run with the segment before."""
     run_of_last = np.searchsorted(flips, best[:-1, 1] - 1, side="right")
     run_of_first = np.searchsorted(flips, best[1:, 0], side="right")

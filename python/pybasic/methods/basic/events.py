@@ -32,11 +32,12 @@ def describe_events(
     """`disputed` marks the positions on which the chains disagree. An event at one spans its rivals."""
     events = gather_events(changes, edges, reach=_MERGED)
     lower, upper = np.zeros((2, len(events.position)), dtype=np.int64)
-    chance, each, territories = np.empty(len(lower)), np.empty(len(events.event)), _territories(events, edges)
+    chance, each = np.empty(len(lower)), np.empty(len(events.event))
+    windows = _windows(events, edges)
     before = np.r_[0, np.cumsum(disputed)]
     flagged = before[events.last + 1] > before[events.first]
     for e, own in enumerate(events.carriers()):
-        (low, high), carriers = territories[:, own], events.sequence[own]
+        (low, high), carriers = windows[:, own], events.sequence[own]
         span = np.arange(low.min(), high.max() + 1)
         inside = (span[:, None] >= low) & (span[:, None] <= high)
         mass = (probability[span[0] : span[-1] + 1, carriers] * inside).sum(axis=1)
@@ -57,7 +58,7 @@ def describe_events(
     return replace(events, columns=figures, carrier_probability=each)
 
 
-def _territories(events: Events, edges: Ints) -> Ints:
+def _windows(events: Events, edges: Ints) -> Ints:
     """(2, changes) The first and last position that are nearer to each than to its sequence's others."""
     order = events.by_sequence()
     sequence, event = events.sequence[order], events.event[order]

@@ -12,7 +12,7 @@ from pybasic._types import Floats, Ints
 
 _LARGEST_GRID = 256
 _FEWEST_POSITIONS = 100
-_FEWEST_EVENTS = 2  # imaginary ones, which keep the shape of the default prior beyond 0
+_FEWEST_EVENTS = 2  # pseudocounts, which keep the shape of the default prior beyond 0
 _FREE_STEPS = 16
 
 
@@ -93,8 +93,8 @@ def default_prior(sequences: int) -> FrequencyPrior:
 def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> FrequencyPrior:
     """Maximises Σ_l N_l log Σ_k w_k f_k(l), where N_l positions have l changes in an average draw.
 
-    Imaginary positions drawn from `start` make up a hundred, since fewer cannot tell rare changes from
-    changes everywhere. There is always one: MCEM could not bring back a weight of 0.
+    Pseudocounts in the shape of `start` make up a hundred positions, since fewer cannot tell rare changes
+    from changes everywhere. There is always one: MCEM could not bring back a weight of 0.
 
     `tied` is for the default grid, whose close points then share a factor on their weights.
     """
@@ -107,15 +107,15 @@ def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> Frequ
     weights = np.bincount(band, first)
     within = first / np.where(weights > 0, weights, 1)[band]
     patterns = np.add.reduceat(patterns * within, np.flatnonzero(np.diff(band, prepend=-1)), axis=1)
-    imaginary = weights * max(1, _FEWEST_POSITIONS - counts.sum())
-    total = counts.sum() + imaginary.sum()
+    pseudocounts = weights * max(1, _FEWEST_POSITIONS - counts.sum())
+    total = counts.sum() + pseudocounts.sum()
     for _ in range(200):  # EM for a convex problem; f(l) settles long before the weights do
-        weights = (weights * (counts / patterns.dot(weights)).dot(patterns) + imaginary) / total
+        weights = (weights * (counts / patterns.dot(weights)).dot(patterns) + pseudocounts) / total
     weights = weights[band] * within
     if tied:  # one or two events would else teach it that their own count of carriers is the only one
         events, shape = histogram[1:].sum(), first[1:] / first[1:].sum()
-        pseudocounts = _FEWEST_EVENTS * weights[1:].sum() * shape
-        weights[1:] = (events * weights[1:] + pseudocounts) / (events + _FEWEST_EVENTS)
+        pseudo_events = _FEWEST_EVENTS * weights[1:].sum() * shape
+        weights[1:] = (events * weights[1:] + pseudo_events) / (events + _FEWEST_EVENTS)
     return replace(start, weights=tuple(np.minimum(weights, 1).tolist()))
 
 
