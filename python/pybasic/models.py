@@ -20,7 +20,7 @@ from pybasic._parameters import (
 )
 from pybasic._registry import LIKELIHOODS
 from pybasic._saved import saved
-from pybasic._types import Bools, Floats, Ints
+from pybasic._types import Bools, Floats, Ints, Quantity
 from pybasic.data.preparation import Kind
 
 __all__ = [
@@ -61,7 +61,8 @@ class Model(ABC):
     """The base of the likelihoods. Parameters are checked when one is made."""
 
     name: ClassVar[str]
-    _kind: ClassVar[Kind]
+    _kind: ClassVar[Kind]  # decides the preparation
+    _quantity: ClassVar[Quantity]  # decides how the size of a change is measured
     # In noise sds, as a root sum of squares. Beyond it, rounding outweighs evidence.
     _farthest: ClassVar[float] = 1e7
     _needs: ClassVar[str] = ""  # what `_refuses` asks of a cell
@@ -144,6 +145,7 @@ class NormalMean(Model):
 
     name = "normal_mean"
     _kind = "level"
+    _quantity = "level"
     _sd_is_assumed = True
 
     mu0: float = parameter(LOCATION)
@@ -183,6 +185,7 @@ class NormalVar(Model):
 
     name = "normal_var"
     _kind = "spread"
+    _quantity = "sd"
 
     mu0: float = parameter(LOCATION)
     alpha: float = parameter(SHAPE)
@@ -219,6 +222,7 @@ class NormalMeanVar(Model):
 
     name = "normal_mean_var"
     _kind = "both"
+    _quantity = "level and sd"
 
     mu0: float = parameter(LOCATION)
     lam: float = parameter(PRECISION)
@@ -250,6 +254,7 @@ class LaplaceScale(Model):
 
     name = "laplace_scale"
     _kind = "spread"
+    _quantity = "deviation"
     _farthest = 1e13
 
     alpha: float = parameter(SHAPE)
@@ -281,6 +286,7 @@ class Poisson(Model):
 
     name = "poisson"
     _kind = "count"
+    _quantity = "rate"
     _sd_is_assumed = True
     _needs = "a whole number from 0 to 1e10"
     _amount = "exposure"
@@ -317,7 +323,11 @@ class NegativeBinomial(Model):
     """
 
     name = "negative_binomial"
-    _kind, _sd_is_assumed, _needs, _amount = "count", True, Poisson._needs, "exposure"
+    _kind = "count"
+    _quantity = "rate"
+    _sd_is_assumed = True
+    _needs = Poisson._needs
+    _amount = "exposure"
     _refuses = staticmethod(Poisson._refuses)
 
     alpha: float = parameter(SHAPE)
@@ -350,6 +360,7 @@ class Bernoulli(Model):
 
     name = "bernoulli"
     _kind = "count"
+    _quantity = "probability"
     _needs = "0 or 1"
     _may_stray = False
 
@@ -389,7 +400,9 @@ class Binomial(Bernoulli):
     """
 
     name = "binomial"
-    _sd_is_assumed, _needs, _amount = True, Poisson._needs, "trials"
+    _sd_is_assumed = True
+    _needs = Poisson._needs
+    _amount = "trials"
     _refuses = staticmethod(Poisson._refuses)
 
     def _for_engine(self) -> tuple[str, list[float]]:

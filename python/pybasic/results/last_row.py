@@ -3,12 +3,12 @@
 import numpy as np
 
 from pybasic._arrays import Matrix
+from pybasic._types import Quantity
 from pybasic._wording import counted
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import Preparation, outliers
 from pybasic.data.preparation.last_rows import RECENT
 from pybasic.results.findings import named, number
-from pybasic.results.sizes.gauge import Quantity
 
 _KINDS = {"level": "level", "level and sd": "both", "sd": "spread", "deviation": "spread"}  # counts have none
 

@@ -14,7 +14,7 @@ from pybasic import _checks
 from pybasic._arrays import Computed, LazyArray, Matrix, Sparse, Where, bands, marked_cells, marked_rows
 from pybasic._atomic import AnyPath
 from pybasic._memory import require_memory
-from pybasic._types import Bools, Floats, Ints
+from pybasic._types import Bools, Floats, Ints, Quantity
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.data.preparation import Preparation
@@ -28,7 +28,7 @@ from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examin
 from pybasic.results.events import Events, gather_events
 from pybasic.results.plots.scene import Scene
 from pybasic.results.sizes.changes import Changes
-from pybasic.results.sizes.gauge import Gauge, Quantity
+from pybasic.results.sizes.gauge import Gauge
 from pybasic.results.sums import Cells
 
 if TYPE_CHECKING:

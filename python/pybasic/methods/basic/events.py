@@ -6,24 +6,12 @@ import numpy as np
 
 from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
-from pybasic.models import Model
 from pybasic.results.events import Events, gather_events
 from pybasic.results.packed_draws import Draws
-from pybasic.results.sizes.gauge import Quantity
 
 _MERGED = 2  # changes of different sequences this close are one event
 _REACH = 100  # the farthest that an interval extends on either side
 _COVERAGE = 0.95
-
-
-def quantity_of(model: Model) -> Quantity:
-    """What the model's segments differ in."""
-    if model.name in ("bernoulli", "binomial"):
-        return "probability"
-    if model.name == "laplace_scale":
-        return "deviation"
-    by_kind: dict[str, Quantity] = {"level": "level", "both": "level and sd", "spread": "sd", "count": "rate"}
-    return by_kind[model._kind]
 
 
 def describe_events(

@@ -102,7 +102,7 @@ def _segment_sds(residuals: Floats, segment: Ints) -> Floats:
 def _cures(models: Sequence[Model], preparation: Preparation) -> dict[str, str]:
     kinds, plan = {model._kind for model in models}, preparation._plan
     if kinds <= {"spread", "count"}:
-        poisson = any(model.name == "poisson" for model in models)
+        poisson = any(model._quantity == "rate" and not model._dispersion() for model in models)
         return _COUNT_CURES | (_POISSON_CURES if poisson else {}) if "count" in kinds else _SPREAD_CURES
     if plan is not None and plan.dependent.any():
         return _LAST_CURES if plan.timed else _LAST_CURES | {wording.IN_TIME: _WAVY}

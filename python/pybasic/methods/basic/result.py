@@ -10,10 +10,10 @@ import pandas as pd
 from pybasic import _checks
 from pybasic._arrays import Where, cells_above
 from pybasic._saved import saved
-from pybasic._types import Bools, Floats
+from pybasic._types import Bools, Floats, Quantity
 from pybasic._wording import counted
 from pybasic.methods.basic import focal, places
-from pybasic.methods.basic.events import describe_events, quantity_of
+from pybasic.methods.basic.events import describe_events
 from pybasic.methods.basic.evidence import evidence
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.overlaps import common_regions
@@ -22,7 +22,6 @@ from pybasic.results import convergence
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.draws import SampledResult
 from pybasic.results.events import Events
-from pybasic.results.sizes.gauge import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -183,7 +182,7 @@ class BasicResult(SampledResult):
         return self._described_events
 
     def _quantities(self) -> list[Quantity]:
-        return [quantity_of(model) for model in self.models]
+        return [model._quantity for model in self.models]
 
     def _is_scale(self) -> Bools:
         return np.array([model._steady_mean() is not None for model in self.models])

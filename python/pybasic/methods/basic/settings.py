@@ -114,11 +114,15 @@ class BasicSettings(Settings):
     def given(self, panel: Panel) -> Given:
         """The arrays that come with the data. Each must suit some sequence's model."""
         families = {family(choice) for choice in self.choices(panel.shape[1])}
-        for name, takers in (("exposure", "poisson or negative_binomial"), ("trials", "binomial")):
+        for name in ("exposure", "trials"):
             if getattr(self, name) is not None and all(kind._amount != name for kind in families):
+                takers = " or ".join(kind.name for kind in _BY_NAME.values() if kind._amount == name)
                 raise ValueError(f"{name} is for the model {takers}; name that model, or leave {name} out")
-        if self.trials is None and any(kind._amount == "trials" for kind in families):
-            raise ValueError("the binomial model needs trials=: one number, or one for each position or cell")
+        named = sorted(kind.name for kind in families if kind._amount == "trials")
+        if self.trials is None and named:
+            raise ValueError(
+                f"the {named[0]} model needs trials=: one number, or one for each position or cell"
+            )
         self._check_preparation(panel)
         given = Given.of(panel, **{name: getattr(self, name) for name in _ARRAYS})
         if given.allele_frequencies is not None:

@@ -3,17 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pybasic._arrays import Where
-from pybasic._types import Bools, Floats, Ints
+from pybasic._types import Bools, Floats, Ints, Quantity
 from pybasic.results.sizes.noise import Dependence
 from pybasic.results.sums import Cells, Sums
 
-# What a sequence's segments differ in. "sd" and "deviation" are the root mean square and the mean distance.
-Quantity = Literal["level", "level and sd", "sd", "deviation", "rate", "probability"]
 WORDS = np.array(["level", "slope", "spread", "rate"], dtype=object)
 LEVEL, SLOPE, SPREAD, RATE = range(4)
 
