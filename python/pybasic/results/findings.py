@@ -103,7 +103,7 @@ def place(panel: Panel, start: int, end: int | None = None) -> str:
     if "chromosome" in labels:
         name = _text(labels["chromosome"][0])
         parts.append(name if name.lower().startswith("chr") else f"chromosome {name}")
-    if axis := next((name for name in ("date", "coordinate", "label") if name in panel.labels), None):
+    if axis := tables.axis_label(panel):
         ends = [axis] if end is None else [f"first_{axis}", f"last_{axis}"]
         unit = f" {panel.unit}" if axis == "coordinate" and panel.unit != "bp" else ""
         parts.append(" to ".join(_text(labels[name][0], axis == "coordinate") for name in ends) + unit)

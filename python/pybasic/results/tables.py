@@ -49,6 +49,11 @@ def _weighted_means(
     return counts, means
 
 
+def axis_label(panel: Panel) -> str | None:
+    """The label that best says where a position is, if there is one."""
+    return next((name for name in ("date", "coordinate", "label") if name in panel.labels), None)
+
+
 def point_labels(panel: Panel, positions: Ints) -> dict[str, Any]:
     """The user's labels of these positions, a column each."""
     labels: dict[str, Any] = {

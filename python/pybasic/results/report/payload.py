@@ -13,6 +13,7 @@ from pybasic.results.report.cards import most_in_a_few
 from pybasic.results.report.cells import Cells
 from pybasic.results.report.grouping import grouped_order
 from pybasic.results.report.subject import Subject
+from pybasic.results.tables import axis_label
 
 
 def cells_of(result: Subject, scene: Scene) -> Cells:
@@ -42,7 +43,7 @@ def payload_of(result: Subject, events: pd.DataFrame, cells: Cells) -> dict[str,
 
 
 def _axis(panel: Panel, stride: int) -> dict[str, Any]:
-    kind = next((name for name in ("date", "coordinate", "label") if name in panel.labels), None)
+    kind = axis_label(panel)
     firsts = panel.group_edges[:-1]
     return {
         "kind": kind,
