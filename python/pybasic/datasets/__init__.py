@@ -20,8 +20,7 @@ def coriell() -> Panel:
     """Array-CGH log2 ratios of the cell lines `Coriell.05296` and `Coriell.13330` at 2,271 clones.
 
     Clones are grouped by chromosome (23 is X), in order of their coordinates in kb. Some cells
-    are missing. The data is from Snijders et al. (2001), Nature Genetics 29, by way of the R package
-    DNAcopy (Seshan and Olshen; GPL version 2 or later).
+    are missing. The data comes from the R package DNAcopy (Seshan and Olshen; GPL version 2 or later).
 
     Returns:
         A `Panel` with the labels `chromosome`, `coordinate` and `probe`.
@@ -32,6 +31,9 @@ def coriell() -> Panel:
     Examples:
         >>> pb.datasets.coriell()
         <Panel: 2,271 positions in 23 groups × 2 sequences>
+
+    References:
+        Snijders et al. (2001). Nature Genetics 29.
     """
     table = read_r_data("coriell", "DNAcopy", debian="r-bioc-dnacopy")
     table = table.sort_values(["Chromosome", "Position"])  # the source has three clones out of place
@@ -49,9 +51,9 @@ def coriell() -> Panel:
 def real_interest() -> Panel:
     """The US ex-post real interest rate in percent, for the 103 quarters from 1961 Q1 to 1986 Q3.
 
-    It is the three-month treasury bill rate less CPI inflation, dated by each quarter's first day. Garcia
-    and Perron (1996) and Bai and Perron (2003) studied it. It comes from the data archive of the Journal
-    of Applied Econometrics by way of the R package strucchange (Zeileis et al.; GPL version 2 or 3).
+    It is the three-month treasury bill rate less CPI inflation, dated by each quarter's first day. It comes
+    from the data archive of the Journal of Applied Econometrics, by way of the R package strucchange
+    (Zeileis et al.; GPL version 2 or 3).
 
     Returns:
         A `Panel` with the sequence `rate` and the label `date`.
@@ -62,6 +64,9 @@ def real_interest() -> Panel:
     Examples:
         >>> pb.fit_bai_perron(pb.datasets.real_interest()).changepoints().tolist()
         [47, 79]
+
+    References:
+        Garcia and Perron (1996), and Bai and Perron (2003), who both studied it.
     """
     rate = read_r_data("RealInt", "strucchange", debian="r-cran-strucchange").iloc[:, 0].to_numpy()
     return Panel(

@@ -155,6 +155,7 @@ def fit_bcp(
 
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
+        UserWarning: A DataFrame's column looks like a label, but was taken for a sequence.
 
     Examples:
         >>> data = np.repeat([0, 6, 0], 50) + pb.simulate.noise(150, 1).ravel()

@@ -201,6 +201,9 @@ class Result:
             threshold: The shift from the neutral level that makes a gain or a loss, in the data's units; or
                 one for each, as (-0.25, 0.2). None is learnt.
             neutral: The level without gain or loss, such as 0; or one for each sequence. None is learnt.
+
+        Returns:
+            A new result. This one stays as it is.
         """
         self._check_callable()
         return replace(self, _call_settings=CallSettings.of(threshold, neutral, self.panel.shape[1]))
@@ -211,6 +214,9 @@ class Result:
         Args:
             genes: A BED file, or a table like one: chromosome, start, end and name. Rows of one name on one
                 chromosome, such as exons, are joined.
+
+        Returns:
+            A new result. This one stays as it is.
         """
         return replace(self, _genes=Genes.of_bed(self.panel, bed.read_genes(genes)))
 
@@ -244,6 +250,12 @@ class Result:
             start: The first position to show.
             end: One past the last position to show.
             figure: An empty figure to draw in; by default a new one of pyplot's.
+
+        Returns:
+            The matplotlib figure. Its x coordinate is the position, whatever the ticks say.
+
+        Warns:
+            UserWarning: When the figure is drawn, if no installed font has the letters of some name.
         """
         from pybasic.results.plots import axis, cohort, sequence
 
@@ -260,7 +272,10 @@ class Result:
         end: int | None = None,
         figure: "Figure | None" = None,
     ) -> "Figure":
-        """One sequence, by name or number, with its fit and its probabilities. The rest is as for `plot`."""
+        """A figure of one sequence, by name or number, with its fit and its probabilities.
+
+        The other arguments and the warning are those of `plot`.
+        """
         from pybasic.results.plots.axis import Window
         from pybasic.results.plots.sequence import plot_sequences
 
@@ -270,7 +285,7 @@ class Result:
     def plot_frequency(
         self, *, start: int = 0, end: int | None = None, figure: "Figure | None" = None
     ) -> "Figure":
-        """The share of the sequences with a gain, and with a loss, along the genome.
+        """A figure of the share of the sequences with a gain, and with a loss, along the genome.
 
         The arguments are those of `plot`.
         """

@@ -78,8 +78,8 @@ def fit_basic(
         mask_outliers: Whether to leave out isolated gross outliers. By default yes for a named model, except
             "poisson", "bernoulli" and "binomial".
         correlated_noise: Whether a sequence's noise may be ARMA(1,1), from white to a random walk. This and
-            the next three are on by default for a named model of levels that is standardised, and each
-            sequence then gets what its evidence supports.
+            the next three are on by default for a named model of levels that is standardised. Each sequence
+            then gets what its evidence supports.
         varying_noise: Whether the noise of "normal_mean" may vary in size, and have heavy tails.
         trend: False allows no slope, "steady" asks for one slope in each sequence, "changing" for a new one
             at each change, and True for the better of those two. Data with chromosomes has none by default.
@@ -114,13 +114,14 @@ def fit_basic(
         full_sweeps: Whether every sweep visits every cell, as in the paper. By default quiet cells are
             visited seldom. The posterior is exactly the same.
         single_precision: Whether 32-bit floats may be used. The sampler uses none, so it has no effect.
-        bounded_mode: Whether `changes` may have at most three more carriers than the draws typically have.
+        bounded_mode: Whether to keep the number of carriers in `changes` near that of the draws. Otherwise
+            the mode may make all sequences change where the draws have only many.
         in_parts: Whether to hold only a few groups in memory at a time. The noise is then learnt from a
             sample of the rows. By default yes for more than 4 million cells in several groups.
         groups: A label for each position. No segment spans two groups.
         seed: It gives the same result on any number of threads and on any executor.
         threads: By default all cores, or one for each task on an executor.
-        executor: Where to run the chains and groups, a Dask client, or any `concurrent.futures` executor.
+        executor: Where to run the chains and groups: a Dask client, or any `concurrent.futures` executor.
         checkpoint: A folder in which each round is saved. The same call then goes on from the last one.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
 
@@ -128,8 +129,10 @@ def fit_basic(
         The posterior: `probability`, `changes`, `signal`, `events()` and more.
 
     Warns:
-        ModelWarning: The data departs from the model by enough to make false changes.
-        ConvergenceWarning: The chains were too short.
+        ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
+        ConvergenceWarning: The chains were too short, or learnt priors put changes nearly everywhere.
+        UserWarning: A DataFrame's column looks like a label, but was taken for a sequence. Or a sequence is
+            left out because it was constant when the given `preparation` was learnt.
 
     Examples:
         >>> truth = pb.simulate.tumours(2000, 20, seed=1)

@@ -83,6 +83,10 @@ class BasicResult(SampledResult):
                 compared with the segments beside it, or with the neutral level if that is nearer.
                 Its ends' probabilities are those of `change_table`. Since two often overlap by chance, such a
                 region needs one carrier more than `min_carriers`.
+
+        Returns:
+            A row for each region: [`start`, `end`), its labels, its `kind`, its `amplitude`, `shared_ends`
+            and its `carriers`.
         """
         located = "coordinate" in self.panel.labels
         longest = (self.panel.shape[0] if located else 50) if max_positions is None else max_positions
@@ -109,11 +113,15 @@ class BasicResult(SampledResult):
         return self._listing_genes(table)
 
     def convergence(self) -> pd.DataFrame:
-        """The split `r_hat` and the `effective_draws` of the number of changes and of the log posterior."""
+        """A row for the number of changes and one for the log posterior: `r_hat` and `effective_draws`."""
         return convergence.diagnose(self._traces())
 
     def to_arviz(self) -> Any:
-        """The traces as ArviZ's data: `changes`, `log_posterior` and `sequence_changes`."""
+        """The traces as ArviZ's data: `changes`, `log_posterior` and `sequence_changes`.
+
+        Raises:
+            ImportError: ArviZ, which is the extra `arviz`, is not installed.
+        """
         try:
             import arviz
         except Exception as error:  # an old ArviZ fails in many ways beside a new SciPy or matplotlib
@@ -128,7 +136,7 @@ class BasicResult(SampledResult):
         return arviz.from_dict({"posterior": posterior}, **labels)
 
     def plot_prior(self, *, figure: "Figure | None" = None) -> "Figure":
-        """The frequency prior. A Beta law is drawn as its weight in each fiftieth of the range."""
+        """A figure of the frequency prior. A Beta law is drawn as its weight in each of 50 bins."""
         from scipy.special import betainc
 
         from pybasic.results.plots import figures
@@ -143,7 +151,7 @@ class BasicResult(SampledResult):
         return figure
 
     def plot_traces(self, *, figure: "Figure | None" = None) -> "Figure":
-        """The number of changes and the log posterior in each chain's draws."""
+        """A figure of the number of changes and the log posterior in each chain's draws."""
         from pybasic.results.plots import figures
 
         traces = {name.replace("_", " ").capitalize(): trace for name, trace in self._traces().items()}

@@ -86,6 +86,7 @@ def fit_mscbs(
 
     Warns:
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
+        UserWarning: A DataFrame's column looks like a label, but was taken for a sequence.
 
     Examples:
         >>> data = pb.simulate.noise(300, 10)

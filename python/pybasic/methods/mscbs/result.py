@@ -40,7 +40,7 @@ class MscbsResult(Result):
         return float(self._chosen()["criterion"])
 
     def plot_path(self, *, figure: "Figure | None" = None) -> "Figure":
-        """The criterion against the number of shared changes or regions, with the chosen model marked."""
+        """A figure of the criterion against the number of changes or regions, with the choice marked."""
         from matplotlib.ticker import MaxNLocator
 
         from pybasic.results.plots import figures
