@@ -118,11 +118,10 @@ class BasicSettings(Settings):
             if getattr(self, name) is not None and all(kind._amount != name for kind in families):
                 takers = " or ".join(kind.name for kind in _BY_NAME.values() if kind._amount == name)
                 raise ValueError(f"{name} is for the model {takers}; name that model, or leave {name} out")
-        named = sorted(kind.name for kind in families if kind._amount == "trials")
-        if self.trials is None and named:
-            raise ValueError(
-                f"the {named[0]} model needs trials=: one number, or one for each position or cell"
-            )
+        for kind in families:
+            if self.trials is None and kind._amount == "trials":
+                forms = "one number, or one for each position or cell"
+                raise ValueError(f"the {kind.name} model needs trials=: {forms}")
         self._check_preparation(panel)
         given = Given.of(panel, **{name: getattr(self, name) for name in _ARRAYS})
         if given.allele_frequencies is not None:
