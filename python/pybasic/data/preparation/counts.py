@@ -97,6 +97,5 @@ def effective_exposure(
         return exposure, dispersion * (typical or 1)
     typical = typical or exposure[seen].mean()
     rate = np.median(rates[seen]) or np.average(rates[seen], weights=exposure[seen])
-    return exposure * (1 + dispersion * rate * typical) / (
-        1 + dispersion * rate * exposure
-    ), dispersion * typical
+    weights = exposure * (1 + dispersion * rate * typical) / (1 + dispersion * rate * exposure)
+    return weights, dispersion * typical

@@ -9,14 +9,8 @@ from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.data.preparation.given import Given
 
-TOPICS = (
-    "masking",
-    "held values",
-    "weights",
-    "exposure",
-    "shared noise",
-    "alleles",
-)  # with those of the masks
+# Of the notes that belong to the cells, with those of the masks first.
+TOPICS = ("masking", "held values", "weights", "exposure", "shared noise", "alleles")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,10 +44,8 @@ class Effects:
         if cells := self.unused:
             yield Note(f"Cells left out for a weight or exposure of 0: {cells:,}.", "weights", cells=cells)
         if self.share is not None:
-            count, share = (
-                self.components,
-                float(self.share.sum()) / max(int(np.count_nonzero(self.share)), 1),
-            )
+            count = self.components
+            share = float(self.share.sum()) / max(int(np.count_nonzero(self.share)), 1)
             sources = [f"the {name}" for name in given.names() if name in ("reference", "covariates")]
             sources += [f"{count} {'component' if count == 1 else 'components'} of the cohort"] * (count > 0)
             text = f"Shared noise was taken out: {share:.0%} of the variance, by {' and '.join(sources)}."

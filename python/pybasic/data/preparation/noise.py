@@ -72,9 +72,8 @@ def inflation(sequences: Sequence[Floats]) -> Floats:
     if not known.any():
         return result
     logs = np.log(estimates[known])
-    error = (
-        2.4 * constants.WINDOW / np.array([len(x) for x in sequences])[known]
-    )  # variances, found by simulation
+    cells = np.array([len(x) for x in sequences])[known]
+    error = 2.4 * constants.WINDOW / cells  # variances, found by simulation
     pooled, pooled_error = median(logs), 1.5 / (1 / error).sum()
     between = max(
         0.0, float(np.mean((logs - pooled) ** 2 - error)) - 2 * error.mean() * np.sqrt(2 / len(logs))
@@ -83,9 +82,8 @@ def inflation(sequences: Sequence[Floats]) -> Floats:
         pooled * max(0.0, 1 - (4 * pooled_error + constants.SLIGHT**2) / pooled**2) if pooled > 0 else 0.0
     )
     excess = np.expm1(np.maximum(0, shared + (logs - pooled) * between / (between + error)))
-    result[known] += excess / (
-        1 - 1.5 / constants.WINDOW
-    )  # windows of b cells miss at least 3/(2b) of the excess
+    # Windows of b cells miss at least 3/(2b) of the excess.
+    result[known] += excess / (1 - 1.5 / constants.WINDOW)
     return result
 
 

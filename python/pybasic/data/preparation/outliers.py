@@ -70,9 +70,9 @@ def _scores(x: Floats, times: Floats, edges: Ints, kind: str) -> Floats:
         return np.zeros(len(x))
     sd = noise.spread_sd(x) if kind == "spread" else noise.step_sd(x)
     if (
-        kind != "spread" and 0 < sd < np.inf and abs(climb := _climb(x, times)) > sd
+        kind != "spread" and 0 < sd < np.inf and abs(slope := _typical_slope(x, times)) > sd
     ):  # it would pass for noise
-        x = x - climb * times
+        x = x - slope * times
         sd = max(noise.step_sd(x), 1e-6 * sd)
     if not 0 < sd < np.inf:
         return np.zeros(len(x))
@@ -92,7 +92,7 @@ def _scores(x: Floats, times: Floats, edges: Ints, kind: str) -> Floats:
     return score
 
 
-def _climb(x: Floats, times: Floats) -> float:
+def _typical_slope(x: Floats, times: Floats) -> float:
     """The typical step, taken over two cells so that a zigzag has none."""
     return noise.median((x[2:] / 2 - x[:-2] / 2) / (times[2:] - times[:-2]) * 2)
 

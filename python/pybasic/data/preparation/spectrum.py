@@ -95,9 +95,8 @@ class Spectrum:
         present = self.at(frequency / orders) > np.log(len(orders) / constants.HARMONIC_BY_CHANCE)
         present &= [self._is_peak(frequency / order) for order in orders]
         order = int(orders[present].max(initial=1))
-        error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.2) / (
-            np.ptp(self.grid) + 1
-        )  # three sds, or more
+        span = np.ptp(self.grid) + 1
+        error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.2) / span  # three sds, or more
         period = _snapped(order / frequency, error / order, calendar)
         if order > 3 and self._size(frequency) > self._size(frequency / order):
             return [period / order, period]

@@ -60,10 +60,8 @@ def patch(part: Panel, whole: empty_bins.Whole | None) -> Patches:
     found = None if whole is None else empty_bins.settle(part.values, part.group_edges, whole=whole)
     cells, kinds = np.empty(0, np.int64), np.zeros(3, np.int64)
     if found is not None:
-        cells, kinds = (
-            np.flatnonzero(((found.values != part.values) & ~np.isnan(part.values)).T),
-            found.counts,
-        )
+        cells = np.flatnonzero(((found.values != part.values) & ~np.isnan(part.values)).T)
+        kinds = found.counts
         part._set({"values": found.values})
     return Patches(Block.of(part.shape[0], cells, part.values.ravel(order="F")[cells]), kinds)
 
@@ -84,7 +82,7 @@ def settled(panel: Panel, parts: Sequence[Patches]) -> Panel:
 
 
 def varying(surveys: Sequence[Survey]) -> Bools:
-    """(J,)"""
+    """(J,) Whether each sequence takes more than one value in some window."""
     return np.any([own.moves.any(axis=0) for own in surveys], axis=0)
 
 

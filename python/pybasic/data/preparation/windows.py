@@ -155,10 +155,8 @@ def assembled(learnt: Preparation, panel: Panel, given: Given, windows: Sequence
         placed([own.masks.held for own in found]),
         placed([own.masks.jump for own in found]),
     )
-    effects, unused = (
-        Effects.of_all([own.effects for own in found], lengths),
-        placed([f.unused for f in found]),
-    )
+    effects = Effects.of_all([own.effects for own in found], lengths)
+    unused = placed([own.unused for own in found])
     frequencies = given.allele_frequencies
     shares = None if frequencies is None else alleles.mirrored(frequencies, panel.group_edges)
     notes = [*masks.notes(length), *effects.notes(given, shares), *learnt._without_notes(TOPICS)]

@@ -55,7 +55,7 @@ def _clipped_mean(squares: Floats, used: Bools) -> Floats:
 
 def in_time(data: Residuals, measured: Contrasts) -> Measure:
     """The long-run variance over what the fit allowed for, at the width where it is surest."""
-    walk = _soaked_up(data)
+    walk = _absorbed_by_segments(data)
     if data.steps_left:
         return walk
     ratios, errors = map(np.concatenate, zip(measured, _hidden(data, measured), strict=True))
@@ -80,7 +80,7 @@ def _hidden(data: Residuals, measured: Contrasts) -> Contrasts:
     return Contrasts(np.where(hidden, ratio * growth**2, np.nan), 2.2 * error)
 
 
-def _soaked_up(data: Residuals) -> Measure:
+def _absorbed_by_segments(data: Residuals) -> Measure:
     """Dependence that short segments have taken out of the residuals.
 
     Consecutive moves of an autoregression correlate by (φ − 1)/2: −1/2 for white noise and 0 for a walk.

@@ -52,10 +52,8 @@ class Learner:
         for alike in np.unique(freedoms[wanted]):
             columns = np.flatnonzero(wanted & (freedoms == alike))
             allowed = self._allowed(int(columns[0]))
-            standard, given = (
-                _standard(values, columns, centre, unit),
-                None if weights is None else weights[:, columns],
-            )
+            standard = _standard(values, columns, centre, unit)
+            given = None if weights is None else weights[:, columns]
             series, fit = self._select(standard, given, columns, unit[columns], allowed)
             if cyclic[columns].any():
                 series, fit = self._polish_cycles(series, fit, columns, unit[columns], allowed)
@@ -86,10 +84,8 @@ class Learner:
         resolution = own.resolution[columns] / unit
         # Noise-free data is given a little noise, so that doubles can weigh it.
         least = np.maximum(resolution**2 / 12, np.maximum(1e-8, 1e-12 * np.nanmean(standard**2, axis=0)))
-        series, weights = (
-            Series(standard, given, self.times, self._edges, least, self._threads, self._plan.timed),
-            None,
-        )
+        series = Series(standard, given, self.times, self._edges, least, self._threads, self._plan.timed)
+        weights = None
         if self._plan.varying[columns[0]] or both:
             squares = volatility.squared_bends(standard, self._edges, rising(self.times), resolution, given)
             typical, hazards = volatility.learn(squares, self._threads)

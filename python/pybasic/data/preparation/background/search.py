@@ -51,11 +51,8 @@ def refit(series: Series, fit: Hypothesis, step: float) -> Hypothesis:
         top, each = values.argmax(axis=0), np.arange(len(active))
         better = values[top, each] > np.maximum(values[0], best[active]) + 0.1
         top *= better
-        point[:, active], best[active], factor[active] = (
-            trials[:, top, each],
-            values[top, each],
-            factors[top, each],
-        )
+        point[:, active] = trials[:, top, each]
+        best[active], factor[active] = values[top, each], factors[top, each]
         steps[active[~better]] /= 2
         active = active[steps[active] >= _FINEST]
     return replace(fit, point=point, variance=fit.variance * factor)

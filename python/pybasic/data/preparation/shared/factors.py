@@ -36,9 +36,8 @@ def of_differences(cells: Floats, constraints: int = 0) -> Floats:
     """
     # One step that all sequences share would be a component, so no row may count for more than two.
     sizes = np.einsum("tj,tj->t", cells, cells) / max(cells.shape[1], 1)
-    return _loadings(
-        cells / np.sqrt(np.maximum(sizes / 2, 1))[:, None], 1.5, constraints
-    )  # neighbouring differences share a cell
+    clipped = cells / np.sqrt(np.maximum(sizes / 2, 1))[:, None]
+    return _loadings(clipped, 1.5, constraints)  # neighbouring differences share a cell
 
 
 def redundant(cells: Floats) -> Bools:
