@@ -69,9 +69,8 @@ def _scores(x: Floats, times: Floats, edges: Ints, kind: str) -> Floats:
     if len(x) < 5:
         return np.zeros(len(x))
     sd = noise.spread_sd(x) if kind == "spread" else noise.step_sd(x)
-    if (
-        kind != "spread" and 0 < sd < np.inf and abs(slope := _typical_slope(x, times)) > sd
-    ):  # it would pass for noise
+    # A steep slope would pass for noise.
+    if kind != "spread" and 0 < sd < np.inf and abs(slope := _typical_slope(x, times)) > sd:
         x = x - slope * times
         sd = max(noise.step_sd(x), 1e-6 * sd)
     if not 0 < sd < np.inf:
