@@ -35,7 +35,7 @@ from pybasic.results.check import Sample
 
 _PART_CELLS = 500_000  # short groups are joined up to this, so that tasks are few
 _WORKING_BYTES = 60  # for each cell of a part that is being sampled
-_ROOM_BYTES = 6  # for each cell of the data, which the parts in memory may take together
+_ROOM_BYTES = 5  # for each cell of the data, which the parts in memory may take together
 
 
 def is_large(panel: Panel) -> bool:
