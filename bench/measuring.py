@@ -4,6 +4,7 @@ import platform
 import re
 import resource
 import time
+import warnings
 from pathlib import Path
 
 import pybasic as pb
@@ -34,7 +35,8 @@ def memory_cap(gigabytes):
 
 
 def fastest(run, repeats):
-    """The shortest wall time of `run`, and its result."""
+    """The shortest wall time of `run`, and its result. Warnings of a misfit are beside the point here."""
+    warnings.simplefilter("ignore", UserWarning)
     times = []
     for _ in range(repeats):
         began = time.perf_counter()

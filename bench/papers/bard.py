@@ -4,6 +4,7 @@ python bench/papers/bard.py [--sets 200] [--seed 0] [--threads N] [PART ...]
 """
 
 import argparse
+import warnings
 from dataclasses import replace
 from functools import partial
 
@@ -172,6 +173,7 @@ def main():
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(parts):
         parser.error(f"the parts are {', '.join(parts)}")
+    warnings.simplefilter("ignore", pb.ModelWarning)  # several tables misfit on purpose
     study = Study(arguments.sets, arguments.seed, arguments.threads)
     for part in arguments.parts or parts:
         getattr(study, part)()

@@ -4,6 +4,7 @@ python bench/papers/bcp.py [--sets 1000] [--seed 0]
 """
 
 import argparse
+import warnings
 
 import numpy as np
 from tabulating import estimate, print_header, print_row
@@ -83,6 +84,7 @@ def count_false_changes(sets, seed):
 
 
 def main():
+    warnings.simplefilter("ignore", pb.ModelWarning)  # some scenes have blocks of one position
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=1000, help="data sets for each scene")
     parser.add_argument("--seed", type=int, default=0)
