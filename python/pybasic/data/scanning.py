@@ -149,7 +149,7 @@ def _table(path: Path, options: dict[str, Any]) -> Panel:
         others = [name for name in kinds if name not in set(head.names)]
         texts = [name for name in others if _has_few_texts(first[name])]
         frame = pd.read_parquet(
-            path, columns=others, read_dictionary=texts, use_threads=False, pre_buffer=False
+            path, columns=[*others, head.names[0]], read_dictionary=texts, use_threads=False, pre_buffer=False
         )
         frame = frame.assign(**{head.names[0]: 0.5})
     named = {name: value for name, value in options.items() if name not in ("columns", "drop")}

@@ -26,7 +26,7 @@ def regressors(given: Given, edges: Ints, *, counts: bool) -> list[Floats]:
 
 def _of_normals(samples: Floats, edges: Ints) -> list[Floats]:
     """Their median, and the main ways in which they differ from it. One sample's variants move neither."""
-    table = pd.DataFrame(samples)
+    table = pd.DataFrame(samples, copy=True)
     table -= table.median()
     typical = table.median(axis=1).to_numpy()
     rest = table.to_numpy() - typical[:, None]
