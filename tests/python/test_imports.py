@@ -13,7 +13,7 @@ HEADERS = Path(__file__).parents[2] / "cpp/include/pybasic"
 # A part may import itself and the layers before its own.
 PYTHON_LAYERS = [
     {"__init__", "_atomic", "_checks", "_engine", "_memory", "_parameters", "_notes", "_saved", "_types"},
-    {"_arrays", "_registry", "_settings", "_wording"},
+    {"_arrays", "_blas", "_registry", "_settings", "_wording"},
     {"data", "metrics"},
     {"datasets", "models", "results"},
     {"methods"},

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pybasic import _checks
 from pybasic._arrays import EVERYTHING, DenseField, Matrix, Where, bands, evolve, rows_of, stored
+from pybasic._blas import one_blas_thread
 from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats
@@ -184,6 +185,7 @@ class Preparation:
     def _running_times(self) -> Floats | None:
         return None if self._times is None else clock.running(self._times)
 
+    @one_blas_thread()
     def _values(self, panel: Panel) -> Floats:
         """What the method sees of the data for which this was made, in Fortran order."""
         if not self.notes and self._plan is None:
@@ -200,6 +202,7 @@ class Preparation:
             raise too_large(panel, int(np.isinf(values).any(axis=0).argmax()))
         return values
 
+    @one_blas_thread()
     def _for(self, panel: Panel, given: Given, threads: int) -> "Preparation":
         """With the masks, the weights and the shared noise of other data. All that was learnt stays."""
         self._check_suits(panel, given)

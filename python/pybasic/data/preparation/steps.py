@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pybasic._blas import one_blas_thread
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel
 from pybasic.data.preparation import artefacts, noise, wording
@@ -63,6 +64,7 @@ def is_timed(panel: Panel) -> bool:
     return "chromosome" not in panel.labels
 
 
+@one_blas_thread()
 def learn(panel: Panel, plan: Plan, given: Given, threads: int) -> Preparation:
     count = panel.shape[1]
     preparation = Preparation(

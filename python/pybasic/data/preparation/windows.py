@@ -9,6 +9,7 @@ import numpy as np
 
 from pybasic._arrays import LazyArray, Matrix, Sparse, Stacked, evolve, stored
 from pybasic._arrays.scratch import Spilled
+from pybasic._blas import one_blas_thread
 from pybasic._notes import Note
 from pybasic._types import Floats, Ints
 from pybasic.data.excerpts import Span, divided, loaded
@@ -59,6 +60,7 @@ def count_units(pilot: Panel, preparation: Preparation) -> dict[str, Any]:
     return {"depth": counts.depths(pilot.values[:, plan.rates]), "typical_exposure": typical}
 
 
+@one_blas_thread()
 def applied(learnt: Preparation, panel: Panel, given: Given, threads: int) -> tuple[Preparation, Draft]:
     """To an excerpt whose cells are read."""
     assert learnt._plan is not None and given.context is not None
