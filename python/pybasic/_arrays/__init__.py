@@ -10,6 +10,7 @@ from pybasic._arrays.lazy import (
     Where,
     bands,
     rows_of,
+    runs_of,
     sampled,
 )
 from pybasic._arrays.sparse import Block, Piecewise, Sparse, cells_above, marked_cells, marked_rows
@@ -31,6 +32,7 @@ __all__ = [
     "marked_cells",
     "marked_rows",
     "rows_of",
+    "runs_of",
     "sampled",
     "stored",
 ]

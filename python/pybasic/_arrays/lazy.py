@@ -110,5 +110,10 @@ def bands(shape: tuple[int, ...]) -> Iterator[slice]:
 
 def sampled(matrix: Matrix, positions: Ints, sequences: Ints) -> NDArray[Any]:
     """A copy of those rows of those sequences. The positions rise, in a few unbroken runs."""
+    return np.concatenate([matrix[slice(*run), sequences].T for run in runs_of(positions)], axis=1).T
+
+
+def runs_of(positions: Ints) -> list[tuple[int, int]]:
+    """The [start, end) of each unbroken run of rising positions."""
     runs = np.split(positions, np.flatnonzero(np.diff(positions) != 1) + 1)
-    return np.concatenate([matrix[slice(run[0], run[-1] + 1), sequences].T for run in runs], axis=1).T
+    return [(int(run[0]), int(run[-1]) + 1) for run in runs if run.size]

@@ -76,6 +76,10 @@ class Sparse(LazyArray):
         vars(self).update(shape=(self.edges[-1], self.width), dtype=np.dtype(kind))
 
     @classmethod
+    def zeros(cls, shape: tuple[int, int]) -> "Sparse":
+        return cls(shape[1], (Block.of(shape[0], np.empty(0, np.int64), np.empty(0)),))
+
+    @classmethod
     def of_cells(cls, shape: tuple[int, int], *cells: Ints) -> "Sparse":
         """True in each of these cells, which are sequence × T + position."""
         return cls(shape[1], (Block.of(shape[0], np.unique(np.concatenate([np.empty(0, int), *cells]))),))

@@ -14,7 +14,8 @@ from pybasic.data.companions import is_cnvkit
 from pybasic.data.empty_bins import is_described
 from pybasic.data.labels import out_of_order
 from pybasic.data.panel import Panel
-from pybasic.data.reading import limits, read
+from pybasic.data.reading import binary, limits, read
+from pybasic.data.reading.source import magic_of
 
 _HEAD_CELLS = 200_000  # from which the labels are told from the sequences
 _ZARR_FILES = ("zarr.json", ".zarray", ".zgroup")
@@ -88,9 +89,7 @@ def _kind(path: Path) -> str | None:
     if not path.is_file():
         return "Zarr" if any((path / name).is_file() for name in _ZARR_FILES) else None
     with path.open("rb") as file:
-        start = file.read(12)
-    is_text = start.isascii() and start.decode().translate({9: " ", 10: " ", 13: " "}).isprintable()
-    return None if is_text else {b"PAR1": "Parquet", b"\x93NUM": "NumPy"}.get(start[:4])
+        return {b"PAR1": "Parquet", b"\x93NUM": "NumPy"}.get(magic_of(file.read(12)))
 
 
 def _array(path: Path, kind: str) -> Panel:
@@ -119,10 +118,7 @@ def _zarr() -> Any:
 
 def _table(path: Path, options: dict[str, Any]) -> Panel:
     """`read` tells the sequences from the first rows, and then reads all labels beside a stand-in."""
-    try:
-        import pyarrow.parquet
-    except ImportError:
-        raise ImportError("reading Parquet needs pyarrow: pip install 'pybasic-changepoint[files]'") from None
+    pyarrow = binary.arrow()
     with limits.damage_reported("Parquet file"), pyarrow.parquet.ParquetFile(path, buffer_size=2**16) as file:
         kinds = dict(zip(file.schema_arrow.names, file.schema_arrow.types, strict=True))
         first = next(file.iter_batches(max(_HEAD_CELLS // len(kinds), 100), use_threads=False), None)

@@ -444,7 +444,7 @@ class Result:
     def _matrices(self) -> dict[str, Matrix]:
         """The public arrays by name, unread."""
         own, data, is_level = self.preparation, self.panel._values, ~self._is_scale()
-        zeros = Sparse.of_columns(self.panel.shape[0], [np.empty(0, np.int64)] * self.panel.shape[1], [[]])
+        zeros = Sparse.zeros(self.panel.shape)
         functions: dict[str, Callable[[Where], Any]] = {
             "signal": lambda where: self._signal[where] + own._cycle(where) * is_level[where[1]],
             "cycle": own._cycle,

@@ -36,12 +36,18 @@ def read_npy(file: IO[bytes], options: Options) -> Table:
     return table
 
 
-def read_parquet(file: IO[bytes], options: Options) -> Table:
-    """The table in a Parquet file."""
+def arrow() -> Any:
+    """The package pyarrow, with its Parquet reader."""
     try:
         import pyarrow.parquet
     except ImportError:
         raise ImportError("reading Parquet needs pyarrow: pip install 'pybasic-changepoint[files]'") from None
+    return pyarrow
+
+
+def read_parquet(file: IO[bytes], options: Options) -> Table:
+    """The table in a Parquet file."""
+    pyarrow = arrow()
     with limits.damage_reported("Parquet file"):
         parquet = pyarrow.parquet.ParquetFile(file)
         facts = parquet.metadata

@@ -72,7 +72,12 @@ def _binary_reader(start: bytes) -> Callable[[IO[bytes], Options], Table] | None
     for magic, what in _REFUSED.items():
         if start.startswith(magic):
             raise ValueError(f"this is {what}")
-    return None if re.fullmatch(rb"[\t-~]*", start) else _BINARY_READERS.get(start[:4])  # PAR1 is also a gene
+    return _BINARY_READERS.get(magic_of(start))
+
+
+def magic_of(start: bytes) -> bytes:
+    """The four bytes that name a binary format, from a file's first twelve. Text has none."""
+    return b"" if re.fullmatch(rb"[\t-~]*", start) else start[:4]  # PAR1 is also a gene
 
 
 def _start(file: IO[bytes]) -> bytes:

@@ -113,7 +113,7 @@ def _without_data(
     shape: tuple[int, int], priors: Priors, pool_of: Ints, settings: BasicSettings
 ) -> Inference:
     log_density, none = np.zeros((settings.chains, settings.draws or FEWEST)), np.empty(0, np.int64)
-    zeros = Sparse(shape[1], (Block.of(shape[0], none, np.empty(0)),))
+    zeros = Sparse.zeros(shape)
     bits = Block.of(shape[0], none, np.empty((0, -(-log_density.size // 8)), np.uint8))
     return Inference(
         frequency=priors.frequency,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pybasic._arrays import EVERYTHING, Matrix, sampled
+from pybasic._arrays import EVERYTHING, Matrix, runs_of, sampled
 from pybasic._types import Ints
 from pybasic.results.check import limits
 
@@ -40,9 +40,7 @@ class Sample:
 
     def spans_within(self, start: int, end: int) -> list[tuple[int, int]]:
         """The examined stretches of rows [start, end), counted from `start`."""
-        own = self.positions[slice(*np.searchsorted(self.positions, [start, end]))] - start
-        runs = np.split(own, np.flatnonzero(np.diff(own) != 1) + 1)
-        return [(int(run[0]), int(run[-1]) + 1) for run in runs if run.size]
+        return runs_of(self.positions[slice(*np.searchsorted(self.positions, [start, end]))] - start)
 
     def __str__(self) -> str:
         if self.is_whole:

@@ -89,6 +89,11 @@ def moving_average(phi: Floats, share: Floats) -> Floats:
     return 2 * lagged / (1 + np.sqrt(np.maximum(1 - 4 * lagged**2, 0)))
 
 
+def persistence(phi: Floats, share: Floats) -> Floats:
+    """The share of an innovation that is left after five steps."""
+    return (phi - moving_average(phi, share)) * phi**4
+
+
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
     """The last axis of every array runs over the sequences.
@@ -145,9 +150,8 @@ class Hypothesis:
         )
 
     def persistence(self, least: Floats) -> Floats:
-        """The share of an innovation that is left after five steps."""
         phi, wander, white = self.parameters(least)[:3]
-        return (phi - moving_average(phi, wander / (wander + white))) * phi**4
+        return persistence(phi, wander / (wander + white))
 
     def whiten(self, series: Series, values: Floats | None = None) -> tuple[Floats, Floats]:
         """The innovations, of sd 1, and the weights with the heavy tails' factors in them."""

@@ -7,7 +7,7 @@ import numpy as np
 from pybasic._engine import noise as engine
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
-from pybasic.data.preparation.background.hypothesis import Hypothesis, Series, moving_average
+from pybasic.data.preparation.background.hypothesis import Hypothesis, Series, moving_average, persistence
 from pybasic.data.preparation.clock import running
 
 
@@ -59,8 +59,7 @@ class Background:
 
     @property
     def persistence(self) -> Floats:
-        """The share of an innovation that is left after five steps."""
-        return (self.phi - self.theta) * self.phi**4
+        return persistence(self.phi, self.share)
 
     def in_noise_units(self, columns: Ints) -> Floats:
         """(6, n) The filter's parameters, for sequences divided by their `sd`."""
