@@ -241,3 +241,12 @@ def test_long_chains_are_thinned_unless_the_draws_are_given(monkeypatch):
     assert thinned.settings["draws"] == 500 and "one in 4 is kept" in " ".join(thinned.notes)
     np.testing.assert_array_equal(thinned.probability, again.probability)
     np.testing.assert_array_equal(thinned.draws(), again.draws()[::4])
+
+
+def test_the_warning_of_a_sequence_that_varies_now_points_at_the_caller():
+    earlier = fit(PLAIN[:, :3] * [0, 1, 1]).preparation
+    with pytest.warns(UserWarning, match="varies now") as caught:
+        earlier.apply(PLAIN[:, :3])
+        for in_parts in (False, True):
+            fit(PLAIN[:, :3], preparation=earlier, in_parts=in_parts)
+    assert [own.filename for own in caught if "varies now" in str(own.message)] == 3 * [__file__]

@@ -203,8 +203,11 @@ class Preparation:
         return values
 
     @one_blas_thread()
-    def _for(self, panel: Panel, given: Given, threads: int) -> "Preparation":
-        """With the masks, the weights and the shared noise of other data. All that was learnt stays."""
+    def _for(self, panel: Panel, given: Given, threads: int, stacklevel: int = 2) -> "Preparation":
+        """With the masks, the weights and the shared noise of other data. All that was learnt stays.
+
+        `stacklevel` is as for a warning that the caller gives.
+        """
         self._check_suits(panel, given)
         moved = evolve(self, _times=None if self._clock is None else self._clock.times(panel))
         if self._plan is None:
@@ -212,7 +215,8 @@ class Preparation:
         times = Clock.of(panel).times(panel) if moved._times is None else moved._times
         draft = Draft(panel, self._plan, given, times, threads)
         if self._constant is not None and self._constant.any():
-            self._warn_of_varying(panel, np.fmax.reduce(draft.values) > np.fmin.reduce(draft.values))
+            varies = np.fmax.reduce(draft.values) > np.fmin.reduce(draft.values)
+            self._warn_of_varying(panel, varies, stacklevel + 2)  # this method, and its decorator
         return moved._applied(draft)
 
     def _check_suits(self, panel: Panel, given: Given) -> None:
@@ -226,12 +230,12 @@ class Preparation:
         if self._plan is None and given.names():
             raise ValueError(f"the preparation was learnt without {given.names()[0]}; leave out one of them")
 
-    def _warn_of_varying(self, panel: Panel, varies: Bools) -> None:
+    def _warn_of_varying(self, panel: Panel, varies: Bools, stacklevel: int) -> None:
         if self._constant is not None and (woken := np.flatnonzero(self._constant & varies)).size:
             warnings.warn(
                 f"Left out, although it varies now: {sequences_name(panel, woken)}. It was constant when "
                 "the preparation was learnt; fit without the preparation to include it.",
-                stacklevel=5,
+                stacklevel=stacklevel + 1,
             )
 
     def _applied(self, draft: Draft) -> "Preparation":

@@ -64,7 +64,7 @@ class InParts:
 
         self.panel, surveys = self._survey(choices, given)
         if earlier is not None:
-            earlier._warn_of_varying(panel, survey.varying(surveys))
+            earlier._warn_of_varying(panel, survey.varying(surveys), stacklevel=3)
         observed, pilot = np.sum([own.observed for own in surveys], axis=0), survey.pilot_spans(surveys)
         self.empty: Bools = observed == 0
         self._pilot_rows = sum(end - start for start, end in pilot)

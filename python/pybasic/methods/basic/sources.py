@@ -54,7 +54,7 @@ class Whole:
             if settings.preparation is None:
                 self.preparation = learn(panel, settings.plan(panel), given, threads)
             else:
-                self.preparation = settings.preparation._for(panel, given, threads)
+                self.preparation = settings.preparation._for(panel, given, threads, stacklevel=3)
 
     def notes(self) -> tuple[Note, ...]:
         return ()
