@@ -1,3 +1,4 @@
+import dataclasses
 import io
 
 import numpy as np
@@ -5,8 +6,10 @@ import pandas as pd
 import pytest
 from made_results import Regional, Sampled, make_draws, make_panel, make_result
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-from pybasic.results.plots import figures
+import pybasic as pb
+from pybasic.results.plots import figures, sequence
 from pybasic.results.regions import Regions
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -76,11 +79,12 @@ def test_a_box_goes_round_each_run_of_carriers():
     assert boxes == [[1.5, -0.5, 4.5, 1.5], [1.5, 2.5, 4.5, 3.5]]
 
 
+@pytest.mark.parametrize("raw", [False, True])
 @pytest.mark.parametrize("count", [1, 4])
 @pytest.mark.parametrize("column", [[1.0], [np.nan] * 3, [1e150, -1e150, 0], [1e-150, 0, np.nan]])
-def test_awkward_data_is_drawn_without_a_warning(column, count):
+def test_awkward_data_is_drawn_without_a_warning(column, count, raw):
     panel = make_panel(np.tile(column, (count, 1)).T, label=[r"$\oops$"] * len(column))
-    assert drawn(make_result(panel).plot).axes[0].get_xlim() == (-0.5, len(column) - 0.5)
+    assert drawn(make_result(panel).plot, raw=raw).axes[0].get_xlim() == (-0.5, len(column) - 0.5)
 
 
 def test_bad_arguments_are_named():
@@ -91,8 +95,87 @@ def test_bad_arguments_are_named():
         result.plot_sequence("x")
     with pytest.raises(TypeError, match="must be a matplotlib Figure"):
         result.plot(figure="fit.png")
+    for plot in (result.plot, result.plot_sequence):
+        with pytest.raises(TypeError, match="raw must be True or False"):
+            plot(raw="yes")
 
 
 def test_traces_have_a_line_for_each_chain():
     figure = drawn(figures.plot_traces, {"a": np.ones((3, 10)), "b": np.ones(10)}, 4)
     assert [(ax.get_ylabel(), len(ax.lines)) for ax in figure.axes] == [("a", 3), ("b", 1)]
+
+
+VALUES, WANDER = np.random.default_rng(0).normal(size=(2, 40, 5))
+WANDER[:, 4] = 0
+
+
+def prepared(values=VALUES, settings=None, **taken):
+    result = make_result(make_panel(values), signal=np.full(values.shape, 2.0))
+    preparation = dataclasses.replace(result.preparation, **taken)
+    return dataclasses.replace(result, preparation=preparation, settings=settings or {})
+
+
+def lines_of(figure):
+    return {line.get_label(): line.get_ydata() for line in figure.axes[0].lines}
+
+
+def words_of(figure):
+    return " ".join(text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.mark.parametrize("raw", [False, True])
+def test_the_heat_map_says_which_data_it_is_of(raw):
+    (heat, _), shown = drawn(prepared(shared_noise=WANDER).plot, raw=raw).axes, VALUES - WANDER * (not raw)
+    np.testing.assert_allclose(heat.images[0].get_array(), (shown - np.median(shown, axis=0)).T)
+    for text in (heat.get_title("left"), heat.images[0].colorbar.ax.get_ylabel()):
+        assert text.startswith("Raw data" if raw else "Corrected data")
+    assert "shared noise was taken out" in heat.get_title("left")
+
+
+def test_a_corrected_sequence_has_the_raw_data_behind_it():
+    result = prepared(shared_noise=WANDER)
+    lines = lines_of(drawn(result.plot_sequence, 1, start=10))
+    assert list(lines) == ["Corrected data", "Raw data", "Fit"]
+    np.testing.assert_array_equal(lines["Corrected data"], result.corrected[10:, 1])
+    np.testing.assert_array_equal(lines["Raw data"], VALUES[10:, 1])
+    lines = lines_of(drawn(result.plot_sequence, 1, start=10, raw=True))
+    assert list(lines) == ["Raw data", "Fit", "Fit with the shared noise"]
+    np.testing.assert_array_equal(lines["Raw data"], VALUES[10:, 1])
+    np.testing.assert_allclose(lines["Fit with the shared noise"][::2], 2 + WANDER[10:, 1])
+
+
+def test_the_ranges_of_a_long_sequence_are_named_too(monkeypatch):
+    monkeypatch.setattr(sequence, "_MOST_POINTS", 10)
+    words = words_of(drawn(prepared(shared_noise=WANDER).plot_sequence))
+    assert "Range of the corrected data" in words and "Range of the raw data" in words
+
+
+def test_values_that_are_as_given_are_not_called_corrected():
+    untouched = drawn(prepared(shared_noise=WANDER).plot_sequence, 4)
+    assert list(lines_of(untouched)) == ["Data", "Fit"]
+    for figure in (untouched, drawn(prepared().plot), drawn(prepared(exposure=np.ones(VALUES.shape)).plot)):
+        assert "Corrected" not in words_of(figure) and "Raw" not in words_of(figure)
+
+
+@pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning")
+@pytest.mark.parametrize(("model", "name"), [("poisson", "exposure"), ("binomial", "trials")])
+def test_raw_counts_come_with_a_fit_in_counts(model, name, tmp_path):
+    rng = np.random.default_rng(0)
+    amounts = rng.integers(50, 400, 100)
+    amounts[5] = 0
+    counts = rng.binomial(amounts, 0.1)
+    pb.fit_basic(counts, model, burn_in=10, draws=20, threads=1, **{name: amounts}).save(tmp_path / "a.npz")
+    result = pb.load(tmp_path / "a.npz")
+    figure = drawn(result.plot)
+    assert list(lines_of(figure)) == ["Corrected data", "Fit"]
+    assert f"divided by their {name}" in words_of(figure)
+    lines = lines_of(drawn(result.plot, raw=True))
+    np.testing.assert_array_equal(lines["Raw data"], counts)
+    np.testing.assert_allclose(
+        lines["Expected count"][::2], np.where(amounts, result.signal * amounts, np.nan)
+    )
+
+
+def test_counts_over_a_learnt_exposure_keep_their_units():
+    result = prepared(np.full(VALUES.shape, 2.0), {"exposure": "shared"}, exposure=np.exp(WANDER))
+    assert list(lines_of(drawn(result.plot_sequence))) == ["Corrected data", "Raw data", "Fit"]

@@ -26,6 +26,7 @@ from pybasic.results.calls.rule import CallSettings
 from pybasic.results.calls.segments import Calls
 from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examine, wording
 from pybasic.results.events import Events, gather_events
+from pybasic.results.plots.correction import Correction
 from pybasic.results.plots.scene import Scene
 from pybasic.results.sizes.changes import Changes
 from pybasic.results.sizes.gauge import Gauge
@@ -241,14 +242,18 @@ class Result:
         technical = summary.settings_line(filter(summary.is_setting, self.notes), self.settings)
         return summary.Text("\n".join([self._headline(), *lines, *technical]))
 
-    def plot(self, *, start: int = 0, end: int | None = None, figure: "Figure | None" = None) -> "Figure":
-        """The data as a heat map with the changes or regions, above a track of how widely they are shared.
+    def plot(
+        self, *, start: int = 0, end: int | None = None, raw: bool = False, figure: "Figure | None" = None
+    ) -> "Figure":
+        """`corrected` as a heat map with the changes or regions, above a track of how widely they are shared.
 
-        Up to three sequences are drawn as `plot_sequence` draws them.
+        The figure says what was taken out, if anything. Up to three sequences are drawn as `plot_sequence`
+        draws them.
 
         Args:
             start: The first position to show.
             end: One past the last position to show.
+            raw: Draw the data as it was given: with its shared noise, and counts as counts.
             figure: An empty figure to draw in; by default a new one of pyplot's.
 
         Returns:
@@ -260,9 +265,10 @@ class Result:
         from pybasic.results.plots import axis, cohort, sequence
 
         window, count = axis.Window.of(self.panel, start, end), self.panel.shape[1]
+        raw = _checks.switch("raw", raw)
         if count <= 3:
-            return sequence.plot_sequences(self._scene(), range(count), window, figure)
-        return cohort.plot_cohort(self._scene(), window, figure)
+            return sequence.plot_sequences(self._scene(), range(count), window, raw, figure)
+        return cohort.plot_cohort(self._scene(), window, raw, figure)
 
     def plot_sequence(
         self,
@@ -270,24 +276,27 @@ class Result:
         *,
         start: int = 0,
         end: int | None = None,
+        raw: bool = False,
         figure: "Figure | None" = None,
     ) -> "Figure":
         """A figure of one sequence, by name or number, with its fit and its probabilities.
 
-        The other arguments and the warning are those of `plot`.
+        Corrected data has the raw data faintly behind it, if their units are the same. With `raw`, the fit
+        of counts over an exposure or trials is drawn as the expected count. The other arguments and the
+        warning are those of `plot`.
         """
         from pybasic.results.plots.axis import Window
         from pybasic.results.plots.sequence import plot_sequences
 
-        column = sequence_index(self.panel, sequence)
-        return plot_sequences(self._scene(), [column], Window.of(self.panel, start, end), figure)
+        column, window = sequence_index(self.panel, sequence), Window.of(self.panel, start, end)
+        return plot_sequences(self._scene(), [column], window, _checks.switch("raw", raw), figure)
 
     def plot_frequency(
         self, *, start: int = 0, end: int | None = None, figure: "Figure | None" = None
     ) -> "Figure":
         """A figure of the share of the sequences with a gain, and with a loss, along the genome.
 
-        The arguments are those of `plot`.
+        The arguments are as for `plot`.
         """
         from pybasic.results.plots.axis import Window
         from pybasic.results.plots.frequency import plot_frequency
@@ -419,6 +428,7 @@ class Result:
         return Scene(
             panel=self.panel,
             values=matrices["corrected"],
+            correction=Correction.of(self.panel._values, self.preparation, self.settings),
             outliers=matrices["outliers"],
             changes=self._changes,
             signal=self._signal,

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from pybasic._arrays import bands
 from pybasic._types import Floats
 from pybasic.results.plots.axis import Window, draw_track, label_positions
-from pybasic.results.plots.figures import FONT_SIZE, literal, new_figure
+from pybasic.results.plots.figures import FONT_SIZE, literal, name_correction, new_figure
 from pybasic.results.plots.scene import Scene
 
 _MOST_NAMES = 50
@@ -18,10 +18,12 @@ _MOST_NAMES = 50
 _COLOURS = ListedColormap(colormaps["RdBu_r"](np.linspace(0.07, 0.93, 255))).with_extremes(bad="0.85")
 
 
-def plot_cohort(scene: Scene, window: Window, figure: Figure | None) -> Figure:
+def plot_cohort(scene: Scene, window: Window, raw: bool, figure: Figure | None) -> Figure:
     count = scene.panel.shape[1]
     figure, axes = new_figure([float(np.clip(0.1 * count, 1.6, 4.6)), 0.9], figure=figure)
-    _draw_heat_map(axes[0], scene, window)
+    words = scene.correction.words(range(count))
+    _draw_heat_map(axes[0], scene, window, raw, "Raw" if raw else "Corrected" if words else "")
+    name_correction(axes[0], words, raw)
     if scene.regions is None:
         _mark_changes(axes[0], scene, window)
     else:
@@ -32,20 +34,21 @@ def plot_cohort(scene: Scene, window: Window, figure: Figure | None) -> Figure:
     return figure
 
 
-def _draw_heat_map(ax: Axes, scene: Scene, window: Window) -> None:
-    count = scene.panel.shape[1]
-    cells, noise = map(np.array, zip(*(_departures(scene, j, window) for j in range(count)), strict=True))
+def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str) -> None:
+    count, departures = scene.panel.shape[1], _raw_departures if raw else _departures
+    cells, noise = map(np.array, zip(*(departures(scene, j, window) for j in range(count)), strict=True))
     known = noise[noise > 0]
-    if scene.is_scale.all():
+    if scene.is_scale.all() and not raw:
         title = "log₂ of the fitted scale over its median"
     elif scene.is_scale.any() or (
         len(known) and np.ptp(np.log(np.quantile(known, [0.05, 0.95]))) > np.log(8)
     ):
         title = "Departure, in each sequence's own units of noise"
+        title = f"{kind} data less the median,\nin units of its noise" if kind else title
         cells = cells / np.where(noise > 0, noise, 1)[:, None]
     else:
-        title = "Value less the sequence's median"
-    if scene.cycle is not None and not scene.is_scale.all():
+        title = (f"{kind} data\n" if kind else "Value ") + "less the sequence's median"
+    if scene.cycle is not None and not raw and not scene.is_scale.all():
         title += ", without cycles"
     sizes = np.abs(cells[np.isfinite(cells)])
     limit = (min(1.3 * np.quantile(sizes, 0.995), sizes.max()) or sizes.max() or 1) if len(sizes) else 1
@@ -80,6 +83,16 @@ def _departures(scene: Scene, sequence: int, window: Window) -> tuple[Floats, fl
     spread = _bin_means(np.where(seen, scene.signal[:, sequence], np.nan), window)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.log2(spread / np.median(scene.signal[:, sequence])), 0.25
+
+
+def _raw_departures(scene: Scene, sequence: int, window: Window) -> tuple[Floats, float]:
+    """How far each bin of the data as it was given is from its median, and the size of its noise."""
+    cells = slice(None), sequence
+    values = scene.correction.raw[cells]
+    distance = np.abs(values - scene.correction.undone(scene.mean[cells], scene.values[cells], cells))
+    known, used = ~np.isnan(values), ~np.isnan(distance) & ~scene.outliers[cells]
+    median = np.median(values[known]) if known.any() else 0
+    return _bin_means(values - median, window), float(np.mean(distance[used])) if used.any() else 0
 
 
 def _bin_means(values: Floats, window: Window) -> Floats:

@@ -48,6 +48,13 @@ def literal(label: object) -> str:
     return drawable(text if len(text) <= 24 else f"{text[:11]}…{text[-12:]}").replace("$", r"\$")
 
 
+def name_correction(ax: Axes, words: str, raw: bool) -> None:
+    """A title that says which data is drawn, if there are two kinds."""
+    if words:
+        title = f"Raw data, before {words}" if raw else f"Corrected data: {words}"
+        ax.set_title(title, loc="left", fontsize=FONT_SIZE, pad=6, wrap=True)
+
+
 def plot_prior(ax: Axes, support: ArrayLike, weights: ArrayLike) -> None:
     """Point masses, on a log scale because most of the weight is usually at 0."""
     least = 1e-5

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
+from pybasic.results.plots.correction import Correction
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scene:
-    """Matrices are in the data's units, and are read a sequence at a time."""
+    """Matrices are in the corrected data's units, and are read a sequence at a time."""
 
     panel: Panel
     values: Matrix  # corrected
+    correction: Correction
     outliers: Matrix
     changes: Matrix
     signal: Matrix

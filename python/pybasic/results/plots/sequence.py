@@ -1,6 +1,7 @@
-"""Sequences one at a time: the data, the fit and the masked cells, above the probability of a change."""
+"""Sequences one at a time: the values, the fit and the masked cells, above the probability of a change."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,37 +9,66 @@ from matplotlib.figure import Figure
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.results.plots.axis import Window, draw_track, label_positions
-from pybasic.results.plots.figures import BLUE, FONT_SIZE, GREY, ORANGE, RED, literal, new_figure
+from pybasic.results.plots.figures import (
+    BLUE,
+    FONT_SIZE,
+    GREY,
+    ORANGE,
+    RED,
+    SKY,
+    literal,
+    name_correction,
+    new_figure,
+)
 from pybasic.results.plots.scene import Scene
 
 _MOST_POINTS = 100_000
+_LEGEND_LETTERS = 115  # that fit in one line
 
 
-def plot_sequences(scene: Scene, sequences: Sequence[int], window: Window, figure: Figure | None) -> Figure:
+def plot_sequences(
+    scene: Scene, sequences: Sequence[int], window: Window, raw: bool, figure: Figure | None
+) -> Figure:
     tall = 2.4 if len(sequences) == 1 else 1.5
     each = [tall] if scene.probability is None else [tall, 0.35 * tall]
     shared_track = scene.regions is not None
     figure, axes = new_figure(each * len(sequences) + [0.8] * shared_track, figure=figure)
+    words = scene.correction.words(sequences)
+    name_correction(axes[0], words, raw)
+    name = "data" if not words else "raw data" if raw else "corrected data"
     for row, sequence in enumerate(sequences):
-        _draw_sequence(axes[row * len(each)], scene, sequence, window)
+        _draw_sequence(axes[row * len(each)], scene, sequence, window, raw, name)
         if scene.probability is not None:
             draw_track(axes[2 * row + 1], window, "P(change)", scene.probability[:, sequence], least_top=1)
     if shared_track:
         draw_track(axes[-1], window, *scene.track)
     label_positions(axes, scene.panel, window)
     keys = {key.get_label(): key for ax in axes for key in ax.get_legend_handles_labels()[0]}
+    across = 4 if words and sum(len(str(label)) + 8 for label in keys) > _LEGEND_LETTERS else 6
     figure.legend(
-        handles=list(keys.values()), loc="outside upper right", ncols=6, frameon=False, fontsize=FONT_SIZE
+        handles=list(keys.values()),
+        loc="outside upper right",
+        ncols=across,
+        frameon=False,
+        fontsize=FONT_SIZE,
     )
     figure.align_ylabels()
     return figure
 
 
-def _draw_sequence(ax: Axes, scene: Scene, sequence: int, window: Window) -> None:
-    cells = window.rows, sequence
-    x, values, masked = np.arange(window.start, window.end), scene.values[cells], scene.outliers[cells]
-    _draw_data(ax, window, np.where(masked, np.nan, values))
-    _draw_fit(ax, scene, sequence, window)
+def _draw_sequence(ax: Axes, scene: Scene, sequence: int, window: Window, raw: bool, name: str) -> None:
+    cells, correction = (window.rows, sequence), scene.correction
+    x, masked = np.arange(window.start, window.end), scene.outliers[cells]
+    values = (correction.raw if raw else scene.values)[cells]
+    _draw_data(ax, window, np.where(masked, np.nan, values), name)
+    if not raw and correction.alters(sequence) and correction.keeps_units(sequence):
+        _draw_data(ax, window, np.where(masked, np.nan, correction.raw[cells]), "raw data", faint=True)
+    if raw and correction.divides(sequence):
+        _draw_expected(ax, scene, sequence, window, RED, "Expected count")
+    else:
+        _draw_fit(ax, scene, sequence, window)
+        if raw and correction.shifts(sequence):
+            _draw_expected(ax, scene, sequence, window, SKY, "Fit with the shared noise")
     if masked.any():  # a gross outlier is drawn at the edge, so that it does not flatten the rest
         low, high = ax.set_ylim(ax.get_ylim())
         at = np.clip(values[masked], low, high)
@@ -75,14 +105,35 @@ def _title(scene: Scene, sequence: int) -> str:
     return "Value" if len(scene.panel.names) == 1 else f"Sequence {name}"
 
 
-def _draw_data(ax: Axes, window: Window, values: Floats) -> None:
+def _draw_data(ax: Axes, window: Window, values: Floats, name: str, faint: bool = False) -> None:
+    colour = SKY if faint else GREY
+    style: dict[str, Any] = {"alpha": 0.4, "zorder": 1} if faint else {}
     if window.size > _MOST_POINTS:
         low, high = window.reduce(np.fmin, values), window.reduce(np.fmax, values)
-        ax.vlines(window.bin_edges[:-1], low, high, GREY, linewidth=0.7, alpha=0.6, label="Range of the data")
+        style.setdefault("alpha", 0.6)
+        ax.vlines(
+            window.bin_edges[:-1],
+            low,
+            high,
+            colour,
+            linewidth=0.7,
+            label=f"Range of the {name}",
+            **style,
+        )
         return
     size = np.clip(60 / window.size**0.4, 1.2, 6)
     x = np.arange(window.start, window.end)
-    ax.plot(x, values, ".", color=GREY, markersize=size, mew=0, rasterized=window.size > 5000, label="Data")
+    style |= {"markersize": size, "mew": 0, "rasterized": window.size > 5000}
+    ax.plot(x, values, ".", color=colour, label=name.capitalize(), **style)
+
+
+def _draw_expected(ax: Axes, scene: Scene, sequence: int, window: Window, colour: str, label: str) -> None:
+    """The fit with all put back that was taken out. It may jump at every position, so it is thin."""
+    cells = window.rows, sequence
+    groups = window.group_edges(scene.panel)[1:-1] - window.start
+    x = _as_steps(np.arange(window.start, window.end, dtype=float), groups, half_width=0.5)
+    expected = scene.correction.undone(scene.mean[cells], scene.values[cells], cells)
+    ax.plot(x, _as_steps(expected, groups), color=colour, linewidth=0.6, alpha=0.8, zorder=1.4, label=label)
 
 
 def _draw_fit(ax: Axes, scene: Scene, sequence: int, window: Window) -> None:
