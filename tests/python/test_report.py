@@ -137,6 +137,36 @@ def test_rows_are_merged_only_to_fit_the_page_and_it_says_so(tmp_path, monkeypat
     np.testing.assert_allclose(stored(page, "data")[0][:, 0], means, atol=1e-4)
 
 
+@pytest.fixture(scope="module")
+def wavy():
+    return pb.fit_basic(pb.simulate.tumours(1000, 20, waves=0.15).data, threads=1)
+
+
+def test_corrected_data_is_never_called_the_data(wavy, tmp_path):
+    page = written(wavy, tmp_path)
+    assert_holds(page, wavy)
+    text = visible(page)
+    assert "corrected data: shared noise was taken out" in text
+    assert not re.search("the data's units|The data, the fit|round the data", text)
+
+
+def test_raw_data_is_held_only_if_it_differs(tmp_path):
+    page = written(cohort(), tmp_path)
+    assert not any(own["raw"] for own in payload(page)["sequences"]) and "corrected" not in visible(page)
+
+
+def test_the_raw_data_does_not_crowd_out_rows(wavy, tmp_path, monkeypatch):
+    monkeypatch.setattr(cells, "_FINE_CELLS", 0)  # as in large data
+    scene = wavy._scene()
+    alone = dataclasses.replace(scene, correction=dataclasses.replace(scene.correction, shared_noise=None))
+    monkeypatch.setattr(cells, "_MOST_BYTES", round(1.4 * len(cells.Cells.of(alone, {}).packed)))
+    both = cells.Cells.of(scene, {})
+    assert both.stride == 1 and len(both.packed) > cells._MOST_BYTES
+    monkeypatch.setattr(cells, "_MOST_BYTES", 10_000)
+    page = written(wavy, tmp_path)
+    assert payload(page)["stride"] > 1 and "the means of the raw data, the corrected data" in visible(page)
+
+
 def test_the_library_is_credited(tmp_path):
     page = written(cohort(), tmp_path)
     assert re.search(r"Copyright [\d-]+, Plotly, Inc", page) and "Permission is hereby granted" in page

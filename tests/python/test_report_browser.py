@@ -157,6 +157,51 @@ def test_findings_and_genes_lead_to_close_ups(page):
     page.select_option("#mode", "data")
 
 
+def test_data_that_was_not_corrected_has_no_switch(page):
+    assert page.locator("#overview-values, #detail-values, #correction").count() == 0
+    assert "corrected" not in page.text_content("main").lower()
+    assert "Grey dots are the data." in page.text_content("#detail-caption")
+
+
+def test_either_menu_switches_both_pictures_between_corrected_and_raw(browser, tmp_path):
+    rng = np.random.default_rng(0)
+    wander = 0.5 * rng.normal(size=(300, 1)).cumsum(axis=0)
+    values = rng.normal(size=(300, 10)) + wander
+    weights = np.where(np.arange(300) == 7, 0, 1)  # so that a row is missing only when corrected
+    result = pb.fit_basic(values, weights=weights, covariates=wander, threads=1)
+    with opened(browser, result, tmp_path) as page:
+        page.select_option("#order", "given")
+        page.select_option("#sequence", "2")
+        for menu, kind, shown in (("overview", "raw", values), ("detail", "corrected", result.corrected)):
+            page.select_option(f"#{menu}-values", kind)
+            assert page.input_value("#overview-values") == page.input_value("#detail-values") == kind
+            shades = np.array(page.evaluate(f"{OVERVIEW}.data[0].z"), float).T
+            np.testing.assert_allclose(shades, shown - np.median(result.signal, axis=0), atol=2e-3)
+            dots = np.array(page.evaluate(f"{DETAIL}.data[1].y"), float)
+            np.testing.assert_allclose(dots[:10], shown[:10, 2], atol=2e-3)
+            for part in ("#overview-caption", "#detail-caption", "#overview .cbtitle"):
+                assert f"{kind} data" in page.text_content(part).lower()
+            page.locator("#overview .nsewdrag").first.hover(force=True)
+            page.wait_for_selector(f"#overview-readout:has-text('{kind} value')")
+            page.mouse.move(0, 0)
+        page.select_option("#mode", "fit")
+        assert page.is_hidden("#overview-values")
+
+
+def test_raw_counts_are_drawn_with_the_expected_count(browser, tmp_path):
+    rng = np.random.default_rng(0)
+    exposure = rng.uniform(50, 400, 200)
+    counts = rng.poisson(0.1 * exposure)
+    result = pb.fit_basic(counts, "poisson", exposure=exposure, threads=1)
+    with opened(browser, result, tmp_path) as page:
+        page.select_option("#overview-values", "raw")
+        assert page.evaluate(f"{OVERVIEW}.data[1].y") == counts.tolist()
+        np.testing.assert_allclose(
+            page.evaluate(f"{OVERVIEW}.data[2].y"), result.signal * exposure, atol=0.01
+        )
+        assert "expected count" in page.text_content("#overview-caption")
+
+
 def test_the_regions_of_a_saved_result(browser, tmp_path):
     with opened(browser, pb.load(Path(__file__).parent / "saved/format_1/bard.npz"), tmp_path) as page:
         assert (table_column(page, "From row"), table_column(page, "Ends before row")) == (["10"], ["20"])

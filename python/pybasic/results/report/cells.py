@@ -1,4 +1,4 @@
-"""Each sequence's data, fit and probabilities, rounded and packed for the page."""
+"""Each sequence's corrected and raw data, fit and probabilities, rounded and packed for the page."""
 
 import math
 from dataclasses import dataclass
@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from pybasic._types import Floats
+from pybasic._types import Bools, Floats
 from pybasic.results.plots.scene import Scene
 from pybasic.results.report.packing import Packer, round_step
 
 _MOST_BYTES = 8_500_000
+_ROOM_FOR_RAW = 1.5  # times as many bytes, if the page holds the raw data too
 _MOST_CELLS = 8_000_000
 _MOST_ROWS = 500_000
 _FINE_CELLS = 1_000_000  # up to here, values keep a hundred times more detail
@@ -23,6 +24,7 @@ class Cells:
     sequences: list[dict[str, Any]]
     tracks: dict[str, dict[str, Any]]
     packed: str
+    correction: str  # what was taken out, as a clause; or empty
 
     @classmethod
     def of(cls, scene: Scene, tracks: dict[str, Floats]) -> "Cells":
@@ -30,26 +32,29 @@ class Cells:
         length, count = scene.panel.shape
         fineness = 1000 if length * count <= _FINE_CELLS else 10
         stride = min(math.ceil(max(length * count / _MOST_CELLS, length / _MOST_ROWS)), length)
+        correction = scene.correction.words(range(count))
+        most = _MOST_BYTES * (_ROOM_FOR_RAW if correction else 1)
         while True:
             packer = Packer()
             sequences = [_sequence(scene, j, packer, stride, fineness) for j in range(count)]
             shares = {name: packer.add(_peaks(track, stride), 0.001) for name, track in tracks.items()}
             packed = packer.finish()
-            if len(packed) <= _MOST_BYTES or stride == length:
-                return cls(stride, fineness, sequences, shares, packed)
-            stride = min(math.ceil(stride * len(packed) / _MOST_BYTES), length)
+            if len(packed) <= most or stride == length:
+                return cls(stride, fineness, sequences, shares, packed, correction)
+            stride = min(math.ceil(stride * len(packed) / most), length)
 
     def disclosure(self) -> list[str]:
         """What the pictures leave out."""
+        held = "the raw data, the corrected data" if self.correction else "the data"
         lines = [
-            f"To keep this file small, the pictures round the data and the fit to steps of at most "
+            f"To keep this file small, the pictures round {held} and the fit to steps of at most "
             f"1/{self.fineness:,} of each sequence's noise, and probabilities to 0.001. "
-            "The tables are computed from the full data, and show about four digits."
+            "The tables are computed before any rounding, and show about four digits."
         ]
         if self.stride > 1:
             lines.append(
                 f"The data is too large for one page, so the pictures hold one value for every {self.stride} "
-                "rows: the mean of the data and of the fit, and the largest probability."
+                f"rows: the means of {held} and the fit, and the largest probability."
             )
         return lines
 
@@ -58,18 +63,18 @@ def _sequence(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) 
     values, masked, is_scale = scene.values[:, j], scene.outliers[:, j], bool(scene.is_scale[j])
     mean = scene.mean[:, j]
     fit = scene.signal[:, j] if is_scale else mean
-    noise = _noise(np.abs(values - mean)[~masked]) or _noise(np.abs(values - _median(values))) or 1e-3
+    noise = _noise_about(mean, values, masked)
     step = round_step(noise / fineness)
-    data = values if stride == 1 else _means(np.where(masked, np.nan, values), stride)
-    is_whole = np.array_equal(data, np.rint(data), equal_nan=True)
+    data = _stored(values, masked, stride)
     series = {
-        "data": packer.add(data, max(step, 1) if is_whole else step),
+        "data": packer.add(data, _step_for(data, step)),
         "fit": packer.add(_means(fit, stride), step / 2),
     }
     if is_scale:
         series["mean"] = packer.add(_means(mean, stride), step / 2)
     if scene.probability is not None:
         series["probability"] = packer.add(_peaks(scene.probability[:, j], stride), 0.001)
+    raw = _raw(scene, j, packer, stride, fineness) if scene.correction.alters(j) else None
     return {
         "name": scene.panel.names[j],
         "isScale": is_scale,
@@ -78,7 +83,34 @@ def _sequence(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) 
         "changes": np.flatnonzero(scene.changes[:, j]).tolist(),
         "masked": np.flatnonzero(masked).tolist() if stride == 1 else [],
         "series": series,
+        "raw": raw,  # what differs when the page shows the raw data
     }
+
+
+def _raw(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) -> dict[str, Any]:
+    """Levels keep their fit. Counts get one in their own units."""
+    cells, correction = (slice(None), j), scene.correction
+    values, masked = correction.raw[cells], scene.outliers[cells]
+    expected = correction.undone(scene.mean[cells], scene.values[cells], cells)
+    noise = _noise_about(expected, values, masked)
+    step, data = round_step(noise / fineness), _stored(values, masked, stride)
+    series = {"data": packer.add(data, _step_for(data, step))}
+    if not correction.divides(j):
+        return {"series": series}
+    series["fit"] = packer.add(_stored(expected, masked, stride), step / 2)
+    return {"isCount": True, "usual": _median(expected), "noise": noise, "series": series}
+
+
+def _stored(values: Floats, masked: Bools, stride: int) -> Floats:
+    return values if stride == 1 else _means(np.where(masked, np.nan, values), stride)
+
+
+def _step_for(data: Floats, step: float) -> float:
+    return max(step, 1) if np.array_equal(data, np.rint(data), equal_nan=True) else step
+
+
+def _noise_about(mean: Floats, values: Floats, masked: Bools) -> float:
+    return _noise(np.abs(values - mean)[~masked]) or _noise(np.abs(values - _median(values))) or 1e-3
 
 
 def _noise(distances: Floats) -> float:

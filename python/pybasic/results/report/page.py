@@ -36,6 +36,8 @@ def _page(result: Subject, title: str | None, plotly: str) -> str:
         style=_asset("page.css") + _asset("controls.css"),
         alerts=prose.alerts(result, sections),
         findings=cards(scene, sections["Found"], events),
+        correction=prose.correction(cells.correction),
+        data="corrected data" if cells.correction else "data",
         disclosure=markup.paragraphs(cells.disclosure()),
         check=prose.check(result),
         chains=prose.chains(result),

@@ -26,6 +26,15 @@ def alerts(result: Subject, sections: Sections) -> str:
     )
 
 
+def correction(words: str) -> str:
+    """`words` say what was taken out, if anything."""
+    text = (
+        f"The fit and the tables are of corrected data: {words}. "
+        "The menu Values switches the pictures to the raw data, as it was given."
+    )
+    return markup.element("p", text, 'id="correction" class="hint"') if words else ""
+
+
 def check(result: Subject) -> str:
     table = result.check()
     misfit, affected = table["misfit"], table["sequences"].map(len) > 0

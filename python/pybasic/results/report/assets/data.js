@@ -6,10 +6,21 @@ const { sequences, tables, stride } = report;
 const storedLength = Math.ceil(report.length / stride);
 const sequenceNumber = new Map(sequences.map(({ name }, j) => [name, j]));
 
+// Each sequence as the pictures show it: corrected, as it was fitted, or raw.
+const isCorrected = sequences.some(({ raw }) => raw);
+const rawSequences = sequences.map((own) => ({
+  ...own,
+  ...own.raw,
+  series: { ...own.series, ...own.raw?.series },
+}));
+let pictured = sequences;
+const valueKind = () => (!isCorrected ? "" : pictured === sequences ? "corrected " : "raw ");
+const dataName = () => `the ${valueKind()}data`;
+
 const cellOf = (row) => clamp(Math.floor(row / stride), 0, storedLength - 1);
 const middleOf = (firstCell, cells) => (firstCell + cells / 2) * stride - 0.5;
 const valuesOf = (packed) => packed && (packed.values ??= unpack(cellBytes, packed, storedLength));
-const series = (j, name) => valuesOf(sequences[j].series[name]);
+const series = (j, name, source = pictured) => valuesOf(source[j].series[name]);
 const column = (table, name) => table.columns.find((own) => own.name === name)?.values;
 const record = (table, i) => Object.fromEntries(table.columns.map(({ name, values }) => [name, values[i]]));
 const isRatio = (row) => row.changed === "spread" || row.changed === "rate";
@@ -60,7 +71,7 @@ function summarise(values, { first, stop, size, count }, mask) {
 }
 
 function cellText(j, row) {
-  const { name, isScale, series: packed } = sequences[j];
+  const { name, isScale, isCount, series: packed } = pictured[j];
   const at = (kind) => series(j, kind)[cellOf(row)];
   const digits = (kind) => clamp(Math.ceil(Math.log10(Math.abs(at(kind)) / packed[kind].step)) + 1, 1, 15);
   const text = (kind) => numberText(at(kind), digits(kind)) || "missing";
@@ -68,8 +79,8 @@ function cellText(j, row) {
   return [
     name,
     placeText(row),
-    `value ${text("data")}${maskOf(j)[cellOf(row)] ? " (masked as an outlier)" : ""}`,
-    `${isScale ? "fitted spread" : "fit"} ${text("fit")}`,
+    `${valueKind()}value ${text("data")}${maskOf(j)[cellOf(row)] ? " (masked as an outlier)" : ""}`,
+    `${isScale ? "fitted spread" : isCount ? "expected count" : "fit"} ${text("fit")}`,
     packed.probability && `probability of a change ${text("probability")}`,
     call && (call[2] > 0 ? "gain" : "loss"),
   ]

@@ -94,6 +94,7 @@ function detailControls() {
   return [
     sequences.length > 1 &&
       menu("sequence", "Whole sequence", names, (j) => j && setChoice(sequenceChoice(+j)).then(drawOverview)),
+    valuesMenu("detail-values"),
     button("Previous in table", () => step(-1)),
     button("Next in table", () => step(1)),
     button("Closer", () => zoom(0.5)),

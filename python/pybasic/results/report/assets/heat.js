@@ -4,10 +4,14 @@ const SHADES = ["#2166ac", "#67a9cf", "#d1e5f0", "#fbfbfb", "#fddbc7", "#ef8a62"
 const MOST_LINES = 560;
 const allScales = sequences.every(({ isScale }) => isScale);
 const anyScale = sequences.some(({ isScale }) => isScale);
-const noises = sequences.map(({ noise }) => noise).sort((a, b) => a - b);
 const quantile = (sorted, share) => sorted[Math.round(share * (sorted.length - 1))];
-const inNoiseUnits = anyScale || quantile(noises, 0.95) > 8 * quantile(noises, 0.05);
 const leastLimit = {};
+const sourceOf = (mode) => (mode === "data" ? pictured : sequences);
+
+function needsNoiseUnits(mode) {
+  const noises = Float64Array.from(sourceOf(mode), ({ noise }) => noise).sort();
+  return anyScale || quantile(noises, 0.95) > 8 * quantile(noises, 0.05);
+}
 
 function callShades(j, { first, stop }) {
   const signs = new Float32Array(storedLength);
@@ -16,12 +20,12 @@ function callShades(j, { first, stop }) {
   return signs;
 }
 
-function shadesOf(j, mode, bins) {
+function shadesOf(j, mode, bins, inNoiseUnits) {
   if (mode === "calls") return summarise(callShades(j, bins), bins).mean;
-  const { isScale, usual, noise } = sequences[j];
+  const { isScale, usual, noise } = sourceOf(mode)[j];
   const mask = mode === "data" && bins.size > 1 ? maskOf(j) : null;
   if (!isScale)
-    return summarise(series(j, mode), bins, mask).mean.map(
+    return summarise(series(j, mode, sourceOf(mode)), bins, mask).mean.map(
       (value) => (value - usual) / (inNoiseUnits ? noise : 1),
     );
   if (mode === "fit") return summarise(series(j, "fit"), bins).mean.map((value) => Math.log2(value / usual));
@@ -47,13 +51,14 @@ function limitOf(z, mode) {
     Math.abs,
   ).sort();
   const limit = quantile(sizes, 0.99) || sizes.at(-1) || 1;
-  return Math.max(limit, (leastLimit[mode] ??= limit));
+  return Math.max(limit, (leastLimit[valueKind() + mode] ??= limit));
 }
 
-function colourBar(mode, limit) {
+function colourBar(mode, limit, inNoiseUnits) {
   const bar = { thickness: 11, outlinewidth: 0, x: 1.005, ypad: 0 };
   if (mode === "calls") return { ...bar, tickvals: [-1, 0, 1], ticktext: ["loss", "neutral", "gain"] };
-  const titled = (text) => ({ ...bar, title: { text, side: "right" } });
+  const name = mode === "data" && isCorrected ? `${capital(valueKind())}data<br>` : "";
+  const titled = (text) => ({ ...bar, title: { text: name + text, side: "right" } });
   if (!allScales)
     return titled(inNoiseUnits ? "From the usual level, in units of noise" : "From the usual level");
   const tickvals = range(-8, 9).map((k) => (limit < 1.2 ? k / 2 : k));
@@ -81,8 +86,9 @@ function heatPanel(order, view, mode, width, withMarks) {
   const bins = binsOf(view, width);
   const shown = order.slice(view.top, view.bottom);
   const merged = Math.ceil(shown.length / MOST_LINES);
+  const inNoiseUnits = needsNoiseUnits(mode);
   const z = range(0, Math.ceil(shown.length / merged)).map((k) =>
-    meanOfLines(shown.slice(k * merged, (k + 1) * merged).map((j) => shadesOf(j, mode, bins))),
+    meanOfLines(shown.slice(k * merged, (k + 1) * merged).map((j) => shadesOf(j, mode, bins, inNoiseUnits))),
   );
   const [limit, height] = [
     limitOf(z, mode),
@@ -96,7 +102,7 @@ function heatPanel(order, view, mode, width, withMarks) {
     z,
     zmin: -limit,
     zmax: limit,
-    colorbar: colourBar(mode, limit),
+    colorbar: colourBar(mode, limit, inNoiseUnits),
     x0: bins.x[0],
     dx: bins.size * stride,
     y0: view.top + (merged - 1) / 2,
@@ -126,7 +132,7 @@ function heatPanel(order, view, mode, width, withMarks) {
 
 function heatCaption(mode, { rowsInBin, merged }, withMarks) {
   const quantity = allScales ? "spread" : anyScale ? "level or spread" : "level";
-  const what = mode === "fit" ? `the fitted ${quantity}` : `the ${quantity} of the corrected data`;
+  const what = mode === "fit" ? `the fitted ${quantity}` : `the ${quantity} of ${dataName()}`;
   const colours =
     mode === "calls"
       ? "Red is a gain and blue a loss."

@@ -1,4 +1,4 @@
-// One sequence as a chart: its data, its fit, and beneath them the probability of a change.
+// One sequence as a chart: its values, its fit, and beneath them the probability of a change.
 
 const MOST_POINTS = 1300;
 
@@ -31,7 +31,7 @@ function fitTrace(j, bins, values) {
     x.push(bins.x[b]);
     y.push(value);
   });
-  return line(x, y, COLOUR.fit, 1.6);
+  return line(x, y, COLOUR.fit, pictured[j].isCount ? 0.6 : 1.6); // an expected count may jump in every row
 }
 
 function fitTraces(j, bins) {
@@ -54,7 +54,7 @@ function sequencePanels(j, view, height, note = "") {
   const traces = [...dataTraces(j, bins), ...fitTraces(j, bins)];
   const known = traces.flatMap(({ y }) => y).filter(Number.isFinite);
   const [low, high] = known.length ? [Math.min(...known), Math.max(...known)] : [0, 0];
-  const pad = 0.08 * (high - low) || sequences[j].noise;
+  const pad = 0.08 * (high - low) || pictured[j].noise;
   const masked = sequences[j].masked.filter(inView);
   const held = masked.map((row) => clamp(series(j, "data")[row], low - pad / 2, high + pad / 2));
   const changes = sequences[j].changes.filter(inView).map((row) => [row - 0.5, low - pad, high + pad]);
@@ -101,11 +101,13 @@ const nameText = (j) =>
 
 function linesCaption(view) {
   const { size } = binsOf(view, MOST_POINTS);
+  const fit = pictured === sequences ? "the fit" : "the fit of the corrected data";
   return [
     size > 1
-      ? `Each grey stroke spans the corrected data of ${size * stride} rows.`
-      : "Grey dots are the corrected data.",
-    anyScale ? "Black is the fit; a spread is drawn on both sides of the centre." : "Black is the fit.",
+      ? `Each grey stroke spans ${dataName()} of ${size * stride} rows.`
+      : `Grey dots are ${dataName()}.`,
+    anyScale ? `Black is ${fit}; a spread is drawn on both sides of the centre.` : `Black is ${fit}.`,
+    pictured.some(({ isCount }) => isCount) && "For counts it is scaled back to the expected count.",
     "Upright lines are changes.",
     sequences[0].series.probability &&
       `Orange is the ${size > 1 ? "largest " : ""}probability of a change in a row.`,

@@ -20,6 +20,7 @@ function drawOverview() {
   const caption = mode === "lines" ? linesCaption(view) : heatCaption(mode, panels[0], withMarks);
   byId("overview-caption").textContent = `${caption} The dashed line marks the close-up.`;
   for (const id of ["order", "marks"]) byId(id).parentNode.hidden = mode === "lines";
+  if (isCorrected) byId("overview-values").parentNode.hidden = mode === "fit" || mode === "calls";
   if (byId("group")) {
     const g = groupOf(view.start);
     byId("group").value = view.end <= axis.edges[g + 1] ? g : "";
@@ -77,11 +78,25 @@ function pickInOverview(panel, row, y) {
   if (e !== undefined) showChoice(rowChoice("events", e));
 }
 
+// The overview and the close-up have one each, and either switches both.
+function valuesMenu(id) {
+  const choose = (kind) => {
+    pictured = kind === "raw" ? rawSequences : sequences;
+    byId("overview-values").value = byId("detail-values").value = kind;
+    byId("overview-readout").textContent = "";
+    byId("detail-plot").setAttribute("aria-label", `${capital(dataName())}, the fit and the probabilities`);
+    drawOverview();
+    drawDetail();
+  };
+  const kinds = ["corrected", "raw"].map((kind) => [kind, `${capital(kind)} data`]);
+  return isCorrected && menu(id, "Values", kinds, choose);
+}
+
 function overviewControls() {
   const set = (change) => Object.assign(overview, change) && drawOverview();
   const modes = [
     sequences.length <= MOST_CHARTS && ["lines", "Charts"],
-    ["data", "Heat map of the data"],
+    ["data", isCorrected ? "Heat map of the values" : "Heat map of the data"],
     ["fit", "Heat map of the fit"],
     tables.calls && ["calls", "Gains and losses"],
   ];
@@ -96,6 +111,7 @@ function overviewControls() {
   marks.checked = overview.withMarks;
   return [
     menu("mode", "Show", modes.filter(Boolean), (mode) => set({ mode })),
+    valuesMenu("overview-values"),
     menu(
       "order",
       "Order",

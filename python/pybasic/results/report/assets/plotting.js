@@ -8,7 +8,8 @@ const COLOUR = {
   chance: "#d97b00",
   chosen: "#6a3d9a",
 };
-const MARGIN = { l: 104, r: 84, t: 22, b: 44 };
+// The colour bar's title has a second line if it must say which data it is of.
+const MARGIN = { l: 104, r: isCorrected ? 104 : 84, t: 22, b: 44 };
 const FONT = {
   family: "-apple-system, Segoe UI, Helvetica, Arial, sans-serif",
   size: 11.5,
