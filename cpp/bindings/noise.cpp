@@ -1,118 +1,188 @@
+#include <array>
 #include <optional>
 
 #include "cells.hpp"
-#include "pybasic/noise/given_changes.hpp"
-#include "pybasic/noise/scan.hpp"
-#include "pybasic/noise/volatility.hpp"
+#include "pybasic/noise/search.hpp"
 
 namespace pybasic::bindings {
 namespace {
 
 using namespace py::literals;
+using noise::Background;
 
-constexpr Index kParameters = sizeof(noise::Parameters<double>) / sizeof(double);
+constexpr std::array<std::pair<const char*, double Background::*>, 12> kFields{{
+    {"median", &Background::median},
+    {"sd", &Background::sd},
+    {"floor", &Background::floor},
+    {"phi", &Background::phi},
+    {"share", &Background::share},
+    {"tails", &Background::tails},
+    {"slope", &Background::slope},
+    {"slope_sd", &Background::slope_sd},
+    {"level_sd", &Background::level_sd},
+    {"hazard", &Background::hazard},
+    {"outlier_rate", &Background::outlier_rate},
+    {"may_vary", &Background::may_vary},
+}};
 
-template <class V, class Read>
-noise::Parameters<V> parameters_from(const Read& read) {
-  return {read(0), read(1), read(2), read(3), read(4), read(5)};
+// An attribute of a Python record, with an entry for each sequence.
+template <class T>
+Array<T> column(const py::object& record, const char* name, Index sequences) {
+  auto values = record.attr(name).cast<Array<T>>();
+  require(values.size() == sequences, "each sequence needs its parameters");
+  return values;
 }
 
-// `parameters` is (6, J).
-noise::Parameters<double> parameters_of(Data parameters, Index j) {
-  return parameters_from<double>([&](Index k) { return parameters(k, j); });
+std::vector<Background> as_backgrounds(const py::object& record, Index sequences) {
+  std::vector<Background> backgrounds(sequences);
+  for (const auto& [name, field] : kFields) {
+    const auto values = column<double>(record, name, sequences);
+    for (Index j = 0; j < sequences; ++j) backgrounds[j].*field = values.at(j);
+  }
+  return backgrounds;
 }
 
-Matrix<const bool> as_starts(const Array<bool>& starts, const Array<double>& values) {
-  require(starts.ndim() == 2 && starts.shape(0) == values.shape(0) && starts.shape(1) == values.shape(1),
-          "each cell must be marked");
-  return {starts.data(), starts.shape(0), starts.shape(1)};
+std::vector<noise::Freedoms> as_freedoms(const py::object& record, Index sequences) {
+  std::vector<noise::Freedoms> freedoms(sequences);
+  const auto flags = [&](const char* name) { return column<bool>(record, name, sequences); };
+  const auto [changes, outliers, dependent, varying, thorough] = std::array{
+      flags("changes"), flags("outliers"), flags("dependent"), flags("varying"), flags("thorough")};
+  const std::array trends{flags("flat"), flags("steady"), flags("changing")};
+  const auto memory = column<double>(record, "memory", sequences);
+  for (Index j = 0; j < sequences; ++j) {
+    freedoms[j] = {changes.at(j), outliers.at(j), dependent.at(j), varying.at(j), thorough.at(j), {},
+                   memory.at(j)};
+    for (std::size_t k = 0; k < trends.size(); ++k) {
+      if (trends[k].at(j)) freedoms[j].trends.push_back(static_cast<noise::Trend>(k));
+    }
+    require(!freedoms[j].trends.empty(), "each sequence needs a kind of trend");
+  }
+  return freedoms;
 }
 
-Data as_parameters(const Array<double>& parameters, Index columns) {
-  const Data data = as_data(parameters);
-  require(data.positions == kParameters && data.sequences == columns, "wrong shape of parameters");
-  return data;
-}
+// The arrays of a Python `Series`, and the engine's views of them.
+struct Input {
+  explicit Input(const py::object& series)
+      : values(series.attr("values").cast<Array<double>>()),
+        weights(series.attr("weights").cast<Optional>()),
+        running(series.attr("running").cast<Optional>()),
+        odds(series.attr("odds").cast<Optional>()),
+        times(series.attr("times").cast<Array<double>>()),
+        cells(as_cells(values, weights, running)),
+        axis{groups_between(series.attr("edges").cast<std::vector<Index>>(), values.shape(0)), as_span(times),
+             series.attr("span").cast<double>()} {
+    require(times.size() == values.shape(0), "each position needs a time");
+    require(!odds || odds->size() == values.shape(0), "each position needs odds");
+    if (odds) axis.odds = as_span(*odds);
+  }
 
-py::tuple scan(const Array<double>& values, const Optional& weights, const Optional& times,
-               const std::vector<Index>& edges, const Array<double>& parameters,
-               const std::vector<double>& hazards, const std::vector<double>& tails, const Optional& hints,
-               Index threads) {
-  const auto cells = as_cells(values, weights, times);
-  require(!hints || hints->size() == values.shape(0), "each position needs a hint");
-  const Span<const double> added = hints ? as_span(*hints) : Span<const double>();
-  const Data table = as_parameters(parameters, length(cells));
-  require(hazards.size() == cells.size() && tails.size() == cells.size(),
-          "each sequence needs its parameters");
-  const auto groups = groups_between(edges, values.shape(0));
-  const auto starts = new_matrix<bool>(values.shape(0), values.shape(1));
-  std::vector<double> evidence(cells.size());
-  for_each_sequence(length(cells), threads, [&](Index j) {
-    evidence[j] = noise::Scan(cells[j], parameters_of(table, j), hazards[j], tails[j], added)
-                      .run(groups, starts.second.sequence(j));
+  Index positions() const { return values.shape(0); }
+  Index sequences() const { return values.shape(1); }
+
+  Array<double> values;
+  Optional weights, running, odds;
+  Array<double> times;
+  std::vector<sums::Cells> cells;
+  noise::Axis axis;
+};
+
+class Output {
+ public:
+  explicit Output(const Input& in)
+      : starts_(new_matrix<bool>(in.positions(), in.sequences())),
+        outliers_(new_matrix<bool>(in.positions(), in.sequences())),
+        weights_(new_matrix<double>(in.positions(), in.sequences())),
+        scores_(new_matrix<double>(in.positions(), in.sequences())) {
+    std::fill_n(weights_.second.data, in.values.size(), 1.0);
+    std::fill_n(scores_.second.data, in.values.size(), noise::kUnknown);
+  }
+
+  noise::Findings operator()(Index j) const {
+    return {starts_.second.sequence(j), outliers_.second.sequence(j), weights_.second.sequence(j),
+            scores_.second.sequence(j)};
+  }
+
+  py::dict with_totals(const std::vector<double>& evidence, const std::vector<std::uint8_t>& varying) const {
+    return py::dict("starts"_a = starts_.first, "outliers"_a = outliers_.first, "weights"_a = weights_.first,
+                    "scores"_a = scores_.first, "evidence"_a = to_array(evidence),
+                    "varying"_a = to_array(varying).attr("astype")("bool"));
+  }
+
+ private:
+  std::pair<Array<bool>, Matrix<bool>> starts_, outliers_;
+  std::pair<Array<double>, Matrix<double>> weights_, scores_;
+};
+
+py::tuple learn(const py::object& series, const py::object& allowed, const std::vector<double>& resolution,
+                Index threads) {
+  Input in(series);
+  require(length(resolution) == in.sequences(), "each sequence needs a resolution");
+  for (Index j = 0; j < in.sequences(); ++j) in.cells[j].background.resolution = resolution[j];
+  const auto freedoms = as_freedoms(allowed, in.sequences());
+  const Output out(in);
+  const auto found = run(threads, py::none(), [&](ThreadPool& pool) {
+    return noise::learn(in.cells, in.axis, freedoms, out, pool);
   });
-  return py::make_tuple(to_array(evidence), starts.first);
+  std::vector<double> values(found.size());
+  const py::dict fields;
+  for (const auto& [name, field] : kFields) {
+    for (Index j = 0; j < length(found); ++j) values[j] = found[j].first.*field;
+    fields[name] = to_array(values);
+  }
+  for (Index j = 0; j < length(found); ++j) values[j] = found[j].second;
+  return py::make_tuple(fields, out.with_totals(values, std::vector<std::uint8_t>(found.size())));
 }
 
-// `parameters` is (6, 8 J): eight trials for each of the `columns` of the data.
-py::tuple fit_given(const Array<double>& values, const Optional& weights, const Optional& times,
-                    const Array<bool>& starts, const std::vector<Index>& columns,
-                    const Array<double>& parameters, Index threads) {
-  constexpr Index kTrials = noise::Eight::kWidth;
-  const auto cells = as_cells(values, weights, times);
-  const auto marks = as_starts(starts, values);
-  const Data table = as_parameters(parameters, kTrials * length(columns));
-  for (const Index j : columns) require(j >= 0 && j < length(cells), "no such sequence");
-  const auto squares = new_matrix<double>(kTrials, length(columns));
-  const auto logs = new_matrix<double>(kTrials, length(columns));
-  for_each_sequence(length(columns), threads, [&](Index i) {
-    const auto lanes = parameters_from<noise::Eight>([&](Index k) {
-      const auto trials = array_of<kTrials>([&](Index lane) { return table(k, (i * kTrials) + lane); });
-      return noise::Eight::load(trials.data());
-    });
-    const auto fit = noise::fit_given(cells[columns[i]], marks.sequence(columns[i]), lanes);
-    fit.squares.store(&squares.second(0, i));
-    fit.log_variances.store(&logs.second(0, i));
+py::dict explain(const py::object& series, const py::object& learnt, Index threads) {
+  const Input in(series);
+  const auto backgrounds = as_backgrounds(learnt, in.sequences());
+  const Output out(in);
+  std::vector<double> evidence(in.sequences());
+  std::vector<std::uint8_t> varying(in.sequences());
+  for_each_sequence(in.sequences(), threads, [&](Index j) {
+    if (backgrounds[j].sd == 0) return;
+    const noise::Series own = backgrounds[j].series(in.cells[j], in.axis);
+    const auto found = noise::explained(own, backgrounds[j].process(),
+                                        backgrounds[j].may_vary != 0 && own.size() >= noise::kFewestCells);
+    noise::write(own, backgrounds[j].process(), found, out(j));
+    evidence[j] = found.log_evidence - (own.count() * std::log(backgrounds[j].sd));
+    varying[j] = static_cast<std::uint8_t>(found.varying);
   });
-  return py::make_tuple(squares.first, logs.first);
+  return out.with_totals(evidence, varying);
 }
 
-py::tuple whiten(const Array<double>& values, const Optional& weights, const Optional& times,
-                 const Array<bool>& starts, const Array<double>& parameters, const std::vector<double>& tails,
-                 Index threads) {
-  const auto cells = as_cells(values, weights, times);
-  const auto marks = as_starts(starts, values);
-  const Data table = as_parameters(parameters, length(cells));
-  require(tails.size() == cells.size(), "each sequence needs its parameters");
-  const auto innovations = new_matrix<double>(values.shape(0), values.shape(1));
-  const auto factors = new_matrix<double>(values.shape(0), values.shape(1));
-  for_each_sequence(length(cells), threads, [&](Index j) {
-    noise::whiten(cells[j], marks.sequence(j), parameters_of(table, j), tails[j],
-                  innovations.second.sequence(j), factors.second.sequence(j));
+Array<double> whiten(const py::object& series, const py::object& learnt, const Array<bool>& starts,
+                     Index threads) {
+  const Input in(series);
+  const auto backgrounds = as_backgrounds(learnt, in.sequences());
+  require(starts.size() == in.values.size() && starts.shape(0) == in.positions(), "each cell must be marked");
+  const Matrix<const bool> marked{starts.data(), in.positions(), in.sequences()};
+  const auto scores = new_matrix<double>(in.positions(), in.sequences());
+  for_each_sequence(in.sequences(), threads, [&](Index j) {
+    if (backgrounds[j].sd == 0) return;
+    const noise::Series own(in.cells[j], in.axis, 0, backgrounds[j].sd, 0);
+    noise::Marks marks = noise::without_changes(own);
+    for (Index i = 0, t = 0; i < own.size(); ++i) {
+      for (; t <= own[i].position; ++t) marks[i].start = marks[i].start || marked(t, j);
+    }
+    const std::vector<double> white = noise::whitened(own, marks, backgrounds[j].process().parameters);
+    for (Index i = 0; i < own.size(); ++i) scores.second(own[i].position, j) = white[i];
   });
-  return py::make_tuple(innovations.first, factors.first);
+  return scores.first;
 }
 
-py::tuple volatility(const Array<double>& squares, const std::vector<double>& hazards, double contamination,
-                     bool smooth, Index threads) {
-  const Data data = as_data(squares);
-  require(length(hazards) == data.sequences, "each sequence needs a hazard");
-  const auto logs = new_matrix<double>(smooth ? data.positions : 0, data.sequences);
-  std::vector<double> evidence(data.sequences);
-  for_each_sequence(data.sequences, threads, [&](Index j) {
-    evidence[j] = noise::Volatility(data.sequence(j), hazards[j], contamination).run(logs.second.sequence(j));
-  });
-  return py::make_tuple(to_array(evidence), logs.first);
+Array<double> rough_sds(const Array<double>& values) {
+  std::vector<double> sds;
+  for (const sums::Cells& cells : as_cells(values, {}, {}))
+    sds.push_back(noise::trimmed_sd(noise::scaled_differences(cells)));
+  return to_array(sds);
 }
 
 void bind(py::module_& module) {
-  module.def("scan", &scan, "values"_a, "weights"_a, "times"_a, "edges"_a, "parameters"_a, "hazards"_a,
-             "tails"_a, "hints"_a, "threads"_a);
-  module.def("fit_given", &fit_given, "values"_a, "weights"_a, "times"_a, "starts"_a, "columns"_a,
-             "parameters"_a, "threads"_a);
-  module.def("whiten", &whiten, "values"_a, "weights"_a, "times"_a, "starts"_a, "parameters"_a, "tails"_a,
-             "threads"_a);
-  module.def("volatility", &volatility, "squares"_a, "hazards"_a, "stray"_a, "smooth"_a, "threads"_a);
+  module.def("learn", &learn, "series"_a, "freedoms"_a, "resolution"_a, "threads"_a);
+  module.def("explain", &explain, "series"_a, "background"_a, "threads"_a);
+  module.def("whiten", &whiten, "series"_a, "background"_a, "starts"_a, "threads"_a);
+  module.def("rough_sds", &rough_sds, "values"_a);
 }
 
 const Submodule kNoise("noise", bind);

@@ -11,7 +11,7 @@ from pybasic._arrays import LazyArray
 from pybasic._atomic import AnyPath
 from pybasic._saved import SAVED_TYPES
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Preparation
+from pybasic.noise import Preparation
 from pybasic.results import storage
 from pybasic.results.result import Result
 

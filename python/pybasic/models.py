@@ -21,7 +21,7 @@ from pybasic._parameters import (
 from pybasic._registry import LIKELIHOODS
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints, Quantity
-from pybasic.data.preparation import Kind
+from pybasic.noise import Kind
 
 __all__ = [
     "Bernoulli",

@@ -1,18 +1,44 @@
 #include <doctest/doctest.h>
 
 #include <array>
+#include <numeric>
 
 #include "dense_gaussian.hpp"
-#include "pybasic/noise/given_changes.hpp"
-#include "pybasic/noise/scan.hpp"
+#include "pybasic/noise/search.hpp"
 
 using namespace pybasic;
 
 namespace {
 
-// phi, ar, white, level, slope, drift
-const std::vector<noise::Parameters<double>> kParameters{
-    {0, 0, 1.2, 4, 0, 0}, {0.8, 1.5, 0, 4, 0, 0}, {0.7, 0.6, 0.5, 3, 0.2, 0}, {0.9, 0.3, 0.8, 5, 0.1, 0.05}};
+// phi, ar, white, level, slope, drift. The levels' prior is so wide that no first value widens it.
+const std::vector<noise::Parameters<double>> kParameters{{0, 0, 1.2, 64, 0, 0},
+                                                         {0.8, 1.5, 0.01, 64, 0, 0},
+                                                         {0.7, 0.6, 0.5, 50, 0.2, 0},
+                                                         {0.9, 0.3, 0.8, 70, 0.1, 0}};
+
+// Owns the rows' times.
+struct Rows {
+  std::vector<double> times;
+  noise::Axis axis;
+
+  explicit Rows(const std::vector<Interval>& groups) : times(groups.back().end) {
+    std::iota(times.begin(), times.end(), 0.0);
+    axis = {groups, times, static_cast<double>(times.size())};
+  }
+};
+
+// The cells that are observed, alone: the filter moves from one to the next in a single step.
+dense::Series observed(const dense::Series& series) {
+  const sums::Cells cells = series.cells();
+  dense::Series kept;
+  for (Index t = 0; t < cells.size(); ++t) {
+    if (!cells.observed(t)) continue;
+    kept.values.push_back(cells.values[t]);
+    kept.weights.push_back(cells.precision(t));
+    kept.times.push_back(cells.time(t));
+  }
+  return kept;
+}
 
 dense::Gaussian segment_of(const sums::Cells& cells, Interval segment, const noise::Parameters<double>& p) {
   return {cells, segment, {p.phi, p.ar, p.white, p.level, p.slope, p.drift, cells.time(segment.start)}};
@@ -21,27 +47,20 @@ dense::Gaussian segment_of(const sums::Cells& cells, Interval segment, const noi
 struct Enumerated {
   double evidence = -kInfinity;
   double best = -kInfinity;
-  unsigned starts = 0;  // of the best segmentation, a bit for each position
+  unsigned starts = 0;  // of the best segmentation, a bit for each cell
 };
 
-// Any observed cell but the first may start a segment, and the first segment begins with that cell.
 Enumerated enumerate(const sums::Cells& cells, Interval group, const noise::Parameters<double>& p,
                      double hazard) {
-  std::vector<Index> cuts;
-  for (Index t = group.start; t < group.end; ++t) {
-    if (cells.observed(t)) cuts.push_back(t);
-  }
   Enumerated all;
-  for (unsigned pattern = 0; pattern < 1U << (cuts.size() - 1); ++pattern) {
+  for (unsigned pattern = 0; pattern < 1U << (group.size() - 1); ++pattern) {
+    const unsigned starts = ((2 * pattern) + 1) << group.start;
     double weight = 0;
-    unsigned starts = 1U << group.start;
-    Index start = cuts[0];
-    for (std::size_t i = 1; i < cuts.size(); ++i) {
-      const bool change = ((pattern >> (i - 1)) & 1U) != 0;
+    Index start = group.start;
+    for (Index t = group.start + 1; t < group.end; ++t) {
+      const bool change = ((starts >> t) & 1U) != 0;
       weight += std::log(change ? hazard : 1 - hazard);
-      if (!change) continue;
-      weight += segment_of(cells, {std::exchange(start, cuts[i]), cuts[i]}, p).log_density();
-      starts |= 1U << start;
+      if (change) weight += segment_of(cells, {std::exchange(start, t), t}, p).log_density();
     }
     weight += segment_of(cells, {start, group.end}, p).log_density();
     all.evidence = log_add(all.evidence, weight);
@@ -50,80 +69,169 @@ Enumerated enumerate(const sums::Cells& cells, Interval group, const noise::Para
   return all;
 }
 
+std::vector<double> white_noise(Index size, std::uint64_t seed) {
+  Random random(seed);
+  std::vector<double> values(size);
+  for (double& value : values) value = random.normal();
+  return values;
+}
+
+noise::Series series_of(const std::vector<double>& values) {
+  return {sums::Cells{values}, Rows({{0, length(values)}}).axis, 0, 1, 0};
+}
+
+const noise::Process kWhite{{0, 0, 1, 4, 0, 0}, false, 0.002, 0.002};
+
 }  // namespace
 
 TEST_CASE("the Kalman filter along given changes matches the dense Gaussian, in lanes too") {
-  constexpr Index kLength = 21;
-  std::array<bool, kLength> starts{};
-  starts[9] = starts[10] = true;
   for (unsigned features = 0; features < 8; ++features) {
-    const auto series = dense::series(kLength, features, features);
-    const auto cells = series.cells();
-    for (const auto& p : kParameters) {
+    const auto whole = dense::series(27, features, features);
+    const auto kept = observed(whole);
+    const noise::Series series(whole.cells(), Rows({{0, 27}}).axis, 0, 1, 0);
+    noise::Marks marks = noise::without_changes(series);
+    marks[9].start = marks[10].start = true;
+    std::vector<noise::Parameters<double>> parameters = kParameters;
+    if ((features & 3U) == 0) parameters.back().drift = 0.05;
+    for (const auto& p : parameters) {
       CAPTURE(features);
       CAPTURE(p.phi);
       double squares = 0;
       double logs = 0;
       std::vector<dense::Real> expected;
-      for (const Interval span : {Interval{0, 9}, {9, 10}, {10, kLength}}) {
-        const auto exact = segment_of(cells, span, p);
-        squares += exact.squares();
-        logs += exact.log_determinant();
+      for (const Interval span : {Interval{0, 9}, {9, 10}, {10, series.size()}}) {
+        const auto exact = segment_of(kept.cells(), span, p);
+        const auto first = segment_of(kept.cells(), {span.start, span.start + 1}, p);
+        squares += exact.squares() - first.squares();
+        logs += exact.log_determinant() - first.log_determinant();
         expected.insert(expected.end(), exact.innovations().begin(), exact.innovations().end());
       }
       const auto lanes =
-          noise::fit_given<noise::Eight>(cells, starts, {p.phi, p.ar, p.white, p.level, p.slope, p.drift});
+          noise::fit_given<noise::Eight>(series, marks, {p.phi, p.ar, p.white, p.level, p.slope, p.drift});
       CHECK(lanes.squares.largest() == doctest::Approx(squares).epsilon(1e-9));
       CHECK(lanes.log_variances.largest() == doctest::Approx(logs).epsilon(1e-9));
-      std::vector<double> innovations(kLength);
-      std::vector<double> weights(kLength);
-      noise::whiten(cells, starts, p, 0, innovations, weights);
-      for (Index t = 0, i = 0; t < kLength; ++t)
-        CHECK((cells.observed(t) ? std::abs(innovations[t] - expected[i++]) < 1e-9
-                                 : std::isnan(innovations[t])));
-      CHECK(weights == std::vector<double>(kLength, 1));
+      const std::vector<double> innovations = noise::whitened(series, marks, p);
+      for (Index i = 0; i < series.size(); ++i) CHECK(std::abs(innovations[i] - expected[i]) < 1e-9);
     }
   }
 }
 
 TEST_CASE("the scan gives the evidence and the best segmentation of groups of up to eight cells") {
   for (unsigned features = 0; features < 8; ++features) {
-    const auto series = dense::series(14, features, 10 + features);
+    auto kept = observed(dense::series(30, features, 10 + features));
+    for (auto* column : {&kept.values, &kept.weights, &kept.times}) column->resize(14);
+    const noise::Series series(kept.cells(), Rows({{0, 8}, {8, 14}}).axis, 0, 1, 0);
     for (const auto& p : kParameters) {
       CAPTURE(features);
       CAPTURE(p.phi);
-      std::array<bool, 14> starts{};
-      const double evidence = noise::Scan(series.cells(), p, 0.3, 0).run({{0, 8}, {8, 14}}, starts);
-      const Enumerated first = enumerate(series.cells(), {0, 8}, p, 0.3);
-      const Enumerated second = enumerate(series.cells(), {8, 14}, p, 0.3);
-      CHECK(evidence == doctest::Approx(first.evidence + second.evidence).epsilon(1e-9));
+      const noise::Scan found = noise::scan(series, {p, false, 0.3, 0});
+      const Enumerated first = enumerate(kept.cells(), {0, 8}, p, 0.3);
+      const Enumerated second = enumerate(kept.cells(), {8, 14}, p, 0.3);
+      CHECK(found.log_evidence == doctest::Approx(first.evidence + second.evidence).epsilon(1e-9));
       for (unsigned t = 0; t < 14; ++t)
-        CHECK(starts[t] == ((((first.starts | second.starts) >> t) & 1U) != 0));
+        CHECK(found.marks[t].start == ((((first.starts | second.starts) >> t) & 1U) != 0));
     }
   }
 }
 
 TEST_CASE("beyond eight cells the scan's evidence is a close lower bound") {
-  const auto series = dense::series(11, 0, 3);
-  std::array<bool, 11> starts{};
-  const double evidence = noise::Scan(series.cells(), kParameters[2], 0.1, 0).run({{0, 11}}, starts);
-  const double exact = enumerate(series.cells(), {0, 11}, kParameters[2], 0.1).evidence;
+  const auto cells = dense::series(11, 0, 3);
+  const double evidence = noise::scan(series_of(cells.values), {kParameters[2], false, 0.1, 0}).log_evidence;
+  const double exact = enumerate(cells.cells(), {0, 11}, kParameters[2], 0.1).evidence;
   CHECK(evidence <= exact + 1e-9);
   CHECK(evidence > exact - 0.2);
 }
 
-TEST_CASE("under heavy tails a first cell has Student's density, and a wild cell loses its weight") {
-  auto series = dense::series(5, 0, 4);
-  std::array<bool, 5> starts{};
-  const double variance = kParameters[0].white + kParameters[0].level;
-  const double student = std::lgamma(2.5) - std::lgamma(2) - (std::log(4 * M_PI * variance) / 2) -
-                         (2.5 * std::log1p(series.values[0] * series.values[0] / (4 * variance)));
-  CHECK(noise::Scan(series.cells(), kParameters[0], 0.1, 4).run({{0, 1}}, starts) ==
-        doctest::Approx(student));
-  series.values[3] = 50;
-  std::vector<double> innovations(5);
-  std::vector<double> weights(5);
-  noise::whiten(series.cells(), starts, kParameters[0], 4, innovations, weights);
-  CHECK(weights[3] < 0.02);
-  CHECK(std::abs(innovations[4]) < 3);
+TEST_CASE("a copy of the forward filter carries on from its state") {
+  std::vector<double> values = white_noise(200, 1);
+  for (Index t = 150; t < 200; ++t) values[t] += 8;
+  const noise::Series series = series_of(values);
+  noise::ForwardFilter filter(kWhite);
+  for (Index i = 0; i < 100; ++i) filter.step(series[i]);
+  noise::ForwardFilter copy = filter;
+  for (Index i = 100; i < 200; ++i) copy.step(series[i]);
+  CHECK(copy.log_evidence() == doctest::Approx(noise::scan(series, kWhite).log_evidence).epsilon(1e-12));
+  CHECK(filter.best_start() == 0);
+  CHECK(copy.best_start() == 150);
+}
+
+TEST_CASE("the densities of noise sum to the share of ordinary cells") {
+  for (const bool heavy : {false, true}) {
+    const noise::Process process{kParameters[0], heavy, 0.1, 0.2};
+    double total = 0;
+    for (int k = -40000; k < 40000; ++k) total += process.density_as_noise<double>({k / 100.0, 3.0}) / 100;
+    CHECK(total == doctest::Approx(0.8).epsilon(1e-6));
+    const noise::Innovation<double> edge{std::sqrt(3 * process.outlier_square()), 3.0};
+    CHECK(process.density_as_noise(edge) ==
+          doctest::Approx(process.density_as_outlier(edge)).epsilon(0.1).scale(0));
+  }
+}
+
+TEST_CASE("a spike is an outlier, but a jump, a brief stop and a steep climb are not") {
+  std::vector<double> values = white_noise(400, 2);
+  values[0] += 20;
+  values[50] -= 1e9;
+  for (Index t = 100; t < 104; ++t) values[t] -= 10;
+  for (Index t = 200; t < 400; ++t) values[t] += 30 * static_cast<double>(std::min<Index>(t - 199, 6));
+  const noise::Marks marks = noise::segmented(series_of(values), kWhite).marks;
+  for (Index t = 0; t < 400; ++t) CHECK(marks[t].outlier == (t == 0 || t == 50));
+  CHECK((marks[100].start && marks[104].start && marks[200].start));
+}
+
+TEST_CASE("under heavy tails a wild cell loses its weight") {
+  std::vector<double> values = white_noise(9, 4);
+  values[5] = 50;
+  const noise::Series series = series_of(values);
+  const std::vector<double> factors =
+      noise::tail_factors(series, noise::without_changes(series), kParameters[0]);
+  CHECK(factors[5] > 50);
+  CHECK(factors[7] < 3);
+}
+
+TEST_CASE("the chain of variances matches the sum over all its paths") {
+  const std::vector<double> squares{0.3, 40, 9};
+  const noise::Marks marks(3);
+  const noise::Volatility chain(marks, squares);
+  double exact = -kInfinity;
+  for (int path = 0; path < 16 * 16 * 16; ++path) {
+    const std::array<int, 3> states{path % 16, path / 16 % 16, path / 256};
+    const auto move = [&](int k) { return std::log((states[k] == states[k - 1] ? 0.9 : 0) + (0.1 / 16)); };
+    const double likelihood =
+        chain.log_likelihood([&](Index i) { return std::exp(-3 + (states[i] * 7.0 / 15)); });
+    exact = log_add(exact, move(1) + move(2) - std::log(16) + likelihood);
+  }
+  CHECK(chain.log_evidence(0.1) == doctest::Approx(exact).epsilon(1e-5));
+}
+
+TEST_CASE("the search finds each sequence's kind of noise, whatever the threads") {
+  constexpr Index kLength = 500;
+  std::array values{white_noise(kLength, 5), white_noise(kLength, 6), white_noise(kLength, 7),
+                    white_noise(kLength, 8)};
+  for (Index t = 1; t < kLength; ++t) {
+    values[0][t] += t >= 300 ? 6 : 0;
+    values[1][t] += 0.7 * values[1][t - 1];
+    values[2][t] += 0.05 * static_cast<double>(t);
+    values[3][t] *= t / 100 == 2 ? 5 : 1;
+  }
+  const std::vector<sums::Cells> cells{{values[0]}, {values[1]}, {values[2]}, {values[3]}};
+  noise::Freedoms freedoms;
+  freedoms.trends = {noise::Trend::kNone, noise::Trend::kSteady, noise::Trend::kChanging};
+  std::array<std::array<bool, kLength>, 4> starts{};
+  std::array<std::array<bool, kLength>, 4> outliers{};
+  std::array<std::array<double, kLength>, 4> weights{};
+  std::array<std::array<double, kLength>, 4> scores{};
+  const auto learn = [&](Index threads) {
+    ThreadPool pool(threads);
+    const auto findings = [&](Index j) {
+      return noise::Findings{starts[j], outliers[j], weights[j], scores[j]};
+    };
+    return noise::learn(cells, Rows({{0, kLength}}).axis, std::vector(4, freedoms), findings, pool);
+  };
+  const auto alone = learn(1);
+  const auto found = learn(3);
+  for (Index j = 0; j < 4; ++j) CHECK(found[j].second == alone[j].second);
+  CHECK((found[0].first.share == 0 && starts[0][300]));
+  CHECK(found[1].first.phi == doctest::Approx(0.7).epsilon(0.1));
+  CHECK(found[2].first.slope == doctest::Approx(0.05).epsilon(0.03).scale(0));
+  CHECK(weights[3][50] / weights[3][250] == doctest::Approx(25).epsilon(0.4));
 }

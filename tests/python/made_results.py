@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Preparation
+from pybasic.noise import Preparation
 from pybasic.results.draws import SampledResult
 from pybasic.results.packed_draws import ListedDraws
 from pybasic.results.regions import RegionResult

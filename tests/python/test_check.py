@@ -12,7 +12,6 @@ from scipy.signal import lfilter
 
 import pybasic as pb
 from pybasic.results.check import Evidence, Sample, examine, limits, wording
-from pybasic.results.check.cycles import _log_tail
 from pybasic.results.check.dependence import contrasts
 from pybasic.results.check.residuals import Residuals
 
@@ -215,14 +214,6 @@ def test_contrasts_match_the_dense_covariance_and_their_errors_cover_their_sprea
         exact = weights @ phi ** np.abs(lags[:, None] - lags) @ weights / (2 * width) / (1 - phi)
         assert ratio[k].mean() == pytest.approx(exact, rel=0.04)
         assert 0.6 < np.log(ratio[k]).std() / error[k].mean() < 1.1
-
-
-@pytest.mark.parametrize("peak", [5, 40])
-def test_the_chance_of_a_peak_is_uniform_on_noise(peak):
-    power = np.random.default_rng(0).exponential(size=(20_000, 80))
-    with np.errstate(all="ignore"):
-        chance = np.exp(_log_tail(power, np.full(len(power), peak)))
-    assert [np.mean(chance < p) for p in (0.01, 0.5)] == pytest.approx([0.01, 0.5], rel=0.2)
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (500_001, 1), (40_000, 125), (30, 9000), (10**7, 10**4)])

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import pybasic as pb
 from pybasic.data.panel import as_panel
-from pybasic.data.preparation import prepare
+from pybasic.noise import prepare_levels
 
 pytestmark = STRICT
 
@@ -28,7 +28,9 @@ SHAPES = {
 
 
 def periods(data, **options):
-    return prepare(as_panel(data), standardize=True, mask_outliers=True, period=None, **options)[1].periods
+    return prepare_levels(as_panel(data), standardize=True, mask_outliers=True, period=None, **options)[
+        1
+    ].periods
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic.data.preparation import prepare
+from pybasic.noise import prepare_levels
 from pybasic.results import export
 
 
@@ -15,7 +15,7 @@ def fitted(values, changes=(), outliers=(), **fields):
     panel = pb.Panel(values=values, **fields)
     marks = np.zeros((2, *panel.shape), bool)
     marks[0, list(changes)] = marks[1, list(outliers)] = True
-    preparation = prepare(panel, standardize=False, mask_outliers=False)[1]
+    preparation = prepare_levels(panel, standardize=False, mask_outliers=False)[1]
     preparation = dataclasses.replace(preparation, outliers=marks[1])
     return pb.Result(
         panel=panel, preparation=preparation, settings={}, _changes=marks[0], _signal=panel.values

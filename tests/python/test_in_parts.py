@@ -75,7 +75,7 @@ def test_it_agrees_with_a_fit_of_the_whole(case):
 
 
 def test_a_cycle_keeps_its_phase_far_from_the_rows_that_it_was_learnt_on(monkeypatch):
-    monkeypatch.setattr("pybasic.data.preparation.windows._WINDOW_CELLS", 1)
+    monkeypatch.setattr("pybasic.noise.windows._WINDOW_CELLS", 1)
     rows = np.arange(200_000)
     cycle = np.sin(2 * np.pi * rows[:, None] / 100.02 + np.arange(3))
     result = fit(cycle + pb.simulate.noise(len(rows), 3), groups=rows // 10_000)
@@ -222,16 +222,14 @@ def test_a_sequence_that_counts_only_outside_the_pilot():
 
 @pytest.mark.parametrize("rows", [slice(1500, 2250), slice(1500, 3000)], ids=["a stretch", "a whole window"])
 def test_noise_that_grows_outside_the_pilot_makes_no_changes(rows, monkeypatch):
-    monkeypatch.setattr(
-        "pybasic.data.preparation.survey.pilot_spans", lambda surveys: [(0, 1500), (3000, 6000)]
-    )
+    monkeypatch.setattr("pybasic.noise.survey.pilot_spans", lambda surveys: [(0, 1500), (3000, 6000)])
     values = PLAIN.copy()
     values[:, 3] -= MEANS[:, 3]
     values[rows, 3] *= 3
     result = fit(values)
     assert result.changes[:, 3].sum() <= 2
     assert np.flatnonzero(result.preparation.background().varying_noise).tolist() == [3]
-    assert "varies in size in some windows of sequence '3'" in result.summary()
+    assert "Noise that varies in size in '3'" in result.summary()
 
 
 def test_long_chains_are_thinned_unless_the_draws_are_given(monkeypatch):

@@ -42,7 +42,7 @@ def test_a_reader_that_knows_no_records_finds_the_sentences(tmp_path):
     with zipfile.ZipFile(tmp_path / "fit.npz") as archive:
         header = json.loads(archive.read("header.json"))
     notes = header["result"]["fields"]["notes"]
-    assert (header["version"], notes["kind"], notes["items"]) == (2, "tuple", list(result.notes))
+    assert (header["version"], notes["kind"], notes["items"]) == (3, "tuple", list(result.notes))
 
 
 def test_a_file_without_records_gives_plain_strings():

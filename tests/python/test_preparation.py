@@ -5,7 +5,7 @@ import pytest
 
 import pybasic as pb
 from pybasic.data.panel import as_panel
-from pybasic.data.preparation import outliers, prepare
+from pybasic.noise import prepare_levels
 
 pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning", "ignore::pybasic.ModelWarning")
 
@@ -13,7 +13,7 @@ QUICK = {"burn_in": 60, "draws": 40, "chains": 1}
 
 
 def prepared(data, groups=None, **options):
-    return prepare(as_panel(data, groups), **{"standardize": True, "mask_outliers": True} | options)
+    return prepare_levels(as_panel(data, groups), **{"period": False, "shared_noise": False} | options)
 
 
 def test_each_sequence_gets_its_own_centre_and_noise_whatever_its_changes():
@@ -54,22 +54,13 @@ def test_correlated_noise_gives_no_flood_and_dense_changes_are_still_found():
     assert scores.recall == 1 and scores.precision > 0.9
 
 
-def test_running_median_mirrors_at_the_edges_of_groups():
-    x, edges = np.random.default_rng(0).normal(size=40), np.array([0, 3, 3, 4, 6, 21, 40])
-    expected = x.copy()
-    for start, end in [(0, 3), (6, 21), (21, 40)]:
-        windows = np.lib.stride_tricks.sliding_window_view(np.pad(x[start:end], 2, mode="reflect"), 5)
-        expected[start:end] = np.median(windows, axis=1)
-    np.testing.assert_array_equal(outliers._running_median(x, edges), expected)
-
-
 def test_isolated_outliers_are_masked_and_listed():
     data = pb.simulate.noise(300, 4, seed=1)
     cells = ([0, 100, 101, 299], [0, 1, 1, 3])
-    data[cells] += [12, -9, -9, 10]
+    data[cells] += [12, -9, 9, 10]
     result = pb.fit_basic(data, **QUICK)
     assert result.outliers[cells].all()
-    assert result.outliers.sum() <= 7  # one cell in 3,000 of plain noise looks gross too
+    assert result.outliers.sum() == 4
     assert len(result.outlier_table()) == result.outliers.sum()
     assert not result.changes.any()
 
@@ -99,13 +90,22 @@ def test_a_split_is_masked_but_a_crash_and_a_turbulent_month_are_not():
     assert np.argwhere(masked).tolist() == [[100, 3]]
 
 
-@pytest.mark.parametrize("where", [np.s_[::7], np.s_[200:230], np.s_[1::3], np.s_[:400]])
-def test_placeholders_do_not_hide_a_long_weak_change(where):
+@pytest.mark.parametrize("code", [-9999, 1e20])
+@pytest.mark.parametrize("where", [np.s_[::7], np.s_[1::3], np.random.default_rng(0).random(2000) < 0.2])
+def test_placeholders_do_not_hide_a_long_weak_change(where, code):
     data = pb.simulate.noise(2000, 3, seed=5) + 0.6 * (np.arange(2000) >= 1200)[:, None]
-    data[where] = -9999
+    data[where] = code
     result = pb.fit_basic(data, **QUICK)
-    assert result.outliers[where].all()
+    assert result.outliers[where].all() and "placeholders" in result.summary()
     assert result.changes.sum() == result.changes[1150:1250].sum() == 3
+
+
+@pytest.mark.parametrize(("value", "edges"), [(-9999, [200, 230]), (0.9, [200, 230]), (9.97e36, [])])
+def test_a_long_run_is_a_segment_unless_doubles_cannot_weigh_it(value, edges):
+    data = 0.1 * (pb.simulate.noise(2000, 3, seed=5) + 0.6 * (np.arange(2000) >= 1200)[:, None])
+    data[200:230] = value
+    *found, weak = pb.fit_basic(data, **QUICK).events().position
+    assert found == edges and abs(weak - 1200) < 50
 
 
 @pytest.mark.parametrize("model", ["normal_mean", "normal_mean_var", "laplace_scale"])
@@ -119,11 +119,11 @@ def test_constant_and_empty_sequences_leave_the_others_exactly_as_they_were(mode
 
 
 @pytest.mark.parametrize("model", ["normal_mean", "normal_var", "normal_mean_var", "laplace_scale"])
-def test_a_suspended_stock_gives_no_flood(model):
+def test_a_suspended_stock_is_a_segment_without_spread(model):
     returns = 0.01 * pb.simulate.noise(600, 6, seed=7)
     returns[100:500, 0] = 0
     result = pb.fit_basic(returns, model, **QUICK)
-    assert not result.changes.any()
+    assert result.changes.sum() == result.changes[[100, 500], 0].sum() == 2 * (model != "normal_mean")
     assert np.isfinite(result.signal).all()
     assert result.preparation.scale[0] == pytest.approx(0.01, rel=0.2)
 

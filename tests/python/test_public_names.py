@@ -77,20 +77,20 @@ MEMBERS = {
     pb.BaiPerronResult: "criteria partition",
 }
 
-# A field that is added needs a default, so that older files load.
+# A field that is added needs a default, or an upgrade, so that older files load.
 RESULT = "panel preparation settings notes _changes _signal _call_settings _genes"
 SAVED_FIELDS = {
     "Panel": """values names labels groups unit zero_based one_dimensional notes weights allele_frequencies
         empty_bins""",
     "Preparation": """centre scale inflation outliers notes held weights shared_noise exposure
-        allele_frequencies _unused _given _loadings _shared_share _dispersion _constant _plan _background
-        _cycles _clock _middle _times""",
-    "PreparationPlan": """kinds scaled masked holds cyclic periods inflated dependent varying uneven sloped
-        trend timed shared correctable rates shares dispersion""",
-    "Background": """sd phi share tails slope slope_sd median level_sd hazard volatility bend resolution
-        dispersion""",
+        allele_frequencies _model _unused _still _clock_times _varying _shared_share _dispersion _ends""",
+    "NoiseModel": """names plan given clock middle cycles loadings background resolution dispersion centre
+        scale inflation""",
+    "PreparationPlan": """kinds rates shares dispersion scaled masked cyclic dependent varying sloped shared
+        periods trend timed independent""",
+    "Background": "median sd floor phi share tails slope slope_sd level_sd hazard outlier_rate may_vary",
     "Clock": "kind origin step",
-    "Cycles": "periods cycle order amplitudes",
+    "Cycles": "periods clocks cycle order amplitudes",
     "CallSettings": "threshold neutral",
     "Genes": "names start end",
     "Draws": "shape cells offsets",

@@ -88,3 +88,17 @@ def test_format_2_keeps_sparse_probabilities_and_draws():
     result = pb.load(FORMAT_2 / "basic_parts.npz")
     assert result.probability.sum() == pytest.approx(2.0091, abs=1e-4)
     assert result.draws().shape == (40, 120, 4) and result.draws().sum() == 80
+
+
+@pytest.mark.filterwarnings("error")
+def test_format_3_opens_whole():
+    timed, genome = (
+        pb.load(FORMAT_1.with_name("format_3") / f"basic_{name}.npz") for name in ("timed", "genome")
+    )
+    figures = [
+        figure for own in (timed, genome) for figure in (np.nanmean(own.signal), np.nanstd(own.residuals))
+    ]
+    assert figures == pytest.approx([3.952547, 1.450119, 0.303119, 0.106863], abs=1e-6)
+    assert timed.changepoints().tolist() == [60, 150, 190] and timed.outliers[20, 3]
+    assert timed.preparation.periods == (24,) and not timed.cycle[150:190, 2].any()
+    assert genome.shared_noise.std() > 0.1 and "Shared noise" in genome.summary()

@@ -8,7 +8,7 @@ import pytest
 from backgrounds import QUICK, STRICT, arma, assert_changes, step, white
 
 import pybasic as pb
-from pybasic.data.preparation.shared import factors
+from pybasic.noise.shared import factors
 
 pytestmark = STRICT
 

@@ -11,7 +11,7 @@ import pytest
 
 import pybasic as pb
 from pybasic._saved import saved
-from pybasic.data.preparation import prepare
+from pybasic.noise import prepare_levels
 from pybasic.results import storage
 
 
@@ -25,7 +25,7 @@ class Stored(pb.Result):
 def result_with(extra=None):
     labels = {"chromosome": ["1", "1", "X"], "coordinate": [0, 5, 2], "probe": ["a", None, "ç"]}
     panel = pb.Panel(values=[[1, np.nan], [2, 3], [4, 5]], names=["a", "=b"], labels=labels, unit="kb")
-    preparation = prepare(panel, standardize=False, mask_outliers=False)[1]
+    preparation = prepare_levels(panel, standardize=False, mask_outliers=False)[1]
     cells = {"_changes": np.zeros((3, 2), bool), "_signal": np.ones((3, 2))}
     return Stored(panel=panel, preparation=preparation, settings={"seed": 2**64 - 1}, extra=extra, **cells)
 
@@ -95,7 +95,7 @@ def test_a_field_from_a_later_release_is_left_out_with_a_warning(path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda header: header.update(version=3), "format 3, from a newer"),
+        (lambda header: header.update(version=4), "format 4, from a newer"),
         (lambda header: header["result"].update(type="subprocess.Popen"), "needs a newer"),
         (lambda header: header.update(format="other"), "not a saved result"),
         (lambda header: header.update(result=[1]), "damaged"),

@@ -8,7 +8,7 @@ from backgrounds import QUICK, STRICT, assert_changes, step, white
 from scipy.stats import multivariate_normal
 
 import pybasic as pb
-from pybasic.data.preparation import alleles
+from pybasic.noise import alleles
 
 pytestmark = STRICT
 

@@ -55,12 +55,17 @@ class Block:
         firsts = np.flatnonzero(np.diff(cells[order], prepend=-1))
         return Block.of(self.length, cells[order[firsts]], np.add.reduceat(values[order], firsts))
 
-    def spread(self, columns: Ints) -> "Block":
-        """With sequence k as sequence `columns[k]`."""
-        if not len(columns) or columns[-1] == len(columns) - 1:
+    def gathered(self, sources: Ints, factors: Floats | None = None) -> "Block":
+        """Sequence j is sequence `sources[j]` of this times its factor, or empty where that is −1."""
+        columns = np.flatnonzero(sources >= 0)
+        if factors is None and np.array_equal(sources, np.arange(len(sources))):
             return self
-        sequence, row = np.divmod(self.cells, self.length)
-        return Block.of(self.length, columns[sequence] * self.length + row, self.values)
+        which, row, values = self.entries(0, self.length, sources[columns])
+        return Block.of(
+            self.length,
+            columns[which] * self.length + row,
+            values if factors is None else values * factors[columns[which]],
+        )
 
 
 @saved("Sparse")

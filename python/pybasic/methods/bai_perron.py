@@ -17,9 +17,9 @@ from pybasic._settings import Settings
 from pybasic._types import Bools, Floats, Ints
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
-from pybasic.data.preparation import prepare
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, require_room, thread_count
+from pybasic.noise import prepare_levels
 from pybasic.results.result import Result
 
 
@@ -168,7 +168,7 @@ def fit_bai_perron(
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=10)
     settings = BaiPerronSettings.of(locals())
-    values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
+    values, preparation = prepare_levels(panel, standardize=False, mask_outliers=settings.mask_outliers)
     counts = np.add.reduceat(~np.isnan(values), panel.group_edges[:-1], dtype=np.int64).ravel(order="F")
     lengths = _min_lengths(settings.min_length, counts)
     partitions = _search(values, panel.group_edges, counts, lengths, settings.max_changes, threads, progress)

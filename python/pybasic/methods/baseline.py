@@ -7,8 +7,8 @@ import numpy as np
 from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.data.panel import Panel, cell_name
-from pybasic.data.preparation import Preparation
 from pybasic.methods.level_settings import LevelSettings
+from pybasic.noise import Preparation
 
 LARGEST = 1e6  # noise sds; beyond this the engine's cumulative sums would lose the noise to rounding
 _BLOCK = 8

@@ -16,8 +16,8 @@ from pybasic._settings import Settings
 from pybasic._types import Floats, Ints
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, as_panel, sequence_index, sequences_name
-from pybasic.data.preparation import prepare
 from pybasic.methods.running import progress_bar, require_room, thread_count
+from pybasic.noise import prepare_levels
 from pybasic.results.draws import SampledResult
 from pybasic.results.events import Events
 from pybasic.results.packed_draws import ListedDraws
@@ -170,7 +170,7 @@ def fit_bcp(
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=32)
     settings = BcpSettings.of(locals())
-    values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
+    values, preparation = prepare_levels(panel, standardize=False, mask_outliers=settings.mask_outliers)
     _check_memory(panel, settings.draws)
     work = values.size * (settings.burn_in + settings.draws)
     with progress_bar(progress, BcpResult.method, work) as advance:

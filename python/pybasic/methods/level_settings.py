@@ -7,7 +7,7 @@ from pybasic import _checks
 from pybasic._settings import Settings
 from pybasic._types import Floats
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Periods, Preparation, checked_period, for_saving, prepare
+from pybasic.noise import Periods, Preparation, checked_period, for_saving, prepare_levels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +22,7 @@ class LevelSettings(Settings):
 
     def prepare(self, panel: Panel, threads: int) -> tuple[Floats, Preparation]:
         options = {field.name: getattr(self, field.name) for field in fields(LevelSettings)}
-        return prepare(panel, **options, threads=threads)
+        return prepare_levels(panel, threads, **options)
 
     def _checked_preparation(self, *, by_default: bool) -> dict[str, Any]:
         """The other switches follow `standardize`."""

@@ -11,7 +11,7 @@ from pybasic._arrays import Sparse, evolve, marked_cells
 from pybasic._notes import Note
 from pybasic._types import Bools, Ints
 from pybasic._wording import counted
-from pybasic.data.preparation import Preparation
+from pybasic.noise import Preparation
 from pybasic.results.draws import SampledResult
 from pybasic.results.packed_draws import Draws, packed
 from pybasic.results.regions import RegionResult, Regions

@@ -6,29 +6,31 @@ from pybasic._arrays import Matrix
 from pybasic._types import Quantity
 from pybasic._wording import counted
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Preparation, outliers
-from pybasic.data.preparation.last_rows import RECENT
+from pybasic.noise import Preparation
+from pybasic.noise.outliers import isolated
 from pybasic.results.findings import named, number
 
-_KINDS = {"level": "level", "level and sd": "both", "sd": "spread", "deviation": "spread"}  # counts have none
+_RECENT = 300  # rows against which the last ones are held
 
 
 def sentences(
     panel: Panel, preparation: Preparation, changes: Matrix, mean: Matrix, quantities: list[Quantity]
 ) -> list[str]:
     """Each sequence's last observed row counts, if it is one of the data's last two."""
-    first, found = max(panel.shape[0] - RECENT, int(panel.group_edges[-2])), []
+    first, found = max(panel.shape[0] - _RECENT, int(panel.group_edges[-2])), []
     where = slice(first, None), slice(None)
     values = preparation._cleaned(panel._values, where)
     masked = preparation._outliers[where]
     ending = changes[-2:, :]
     recent = values - preparation._cycle(where)
-    for j, kind in enumerate(map(_KINDS.get, quantities)):
+    is_spread, is_count = (np.isin(quantities, own) for own in (("sd", "deviation"), ("rate", "probability")))
+    strays = masked | (isolated(recent, np.array([0, len(recent)]), is_spread) & ~is_count)
+    for j in range(len(quantities)):
         rows = np.flatnonzero(~np.isnan(recent[:, j]))
         if not len(rows) or rows[-1] < len(recent) - 2 or ending[:, j].any():
             continue
         t = int(rows[-1])
-        if masked[t, j] or (kind and outliers.ends_far_out(recent[rows, j], rows, kind)):
+        if strays[t, j]:
             found.append((j, t))
     if not found:
         return []

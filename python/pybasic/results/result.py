@@ -17,8 +17,8 @@ from pybasic._memory import require_memory
 from pybasic._types import Bools, Floats, Ints, Quantity
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, sequence_index
-from pybasic.data.preparation import Preparation
-from pybasic.results import export, findings, last_row, storage, summary, tables
+from pybasic.noise import Preparation
+from pybasic.results import export, findings, held_range, last_row, storage, summary, tables
 from pybasic.results.calls import bed, chromosomes
 from pybasic.results.calls.alleles import allele_table
 from pybasic.results.calls.genes import Genes
@@ -85,7 +85,7 @@ class Result:
 
     @property
     def corrected(self) -> Floats:
-        """The data that `signal` fits: less any shared noise, and counts over their exposure or trials."""
+        """What `signal` fits: the data less any shared noise, and counts over their exposure or trials."""
         return self._whole("corrected")
 
     @property
@@ -135,8 +135,8 @@ class Result:
     def segments(self) -> pd.DataFrame:
         """A row for each segment [`start`, `end`) of each sequence, with the labels of its two ends.
 
-        `n_observed` and `mean` are of the data, less missing and masked cells; `signal` averages the fit.
-        The mean is weighted if the fit was. Both leave out any cycle.
+        `n_observed` and `mean` are of the corrected data, less missing and masked cells; `signal` averages
+        the fit. The mean is weighted if the fit was. Both leave out any cycle.
 
         If any sequence has a trend, `slope` is the fit's rise in one row, or in one typical step between the
         dates. With allele frequencies, `baf` is the commoner allele's mean share at `n_sites` sites, and
@@ -361,7 +361,11 @@ class Result:
         return {
             "Found": [*self._findings(), *self._whole_chromosomes(), *self._last_row()],
             "Misfit": [*self._report.notes(self.panel)],
-            "Notes": [*notes, *self._cautions()],
+            "Notes": [
+                *held_range.sentences(self.panel, self.preparation, self._signal, ~self._is_scale()),
+                *notes,
+                *self._cautions(),
+            ],
             "Data": [*self.panel.notes, *gaps],
             "Prepared": [*self.preparation.notes] or ["Used as given."],
             "Fit": self._details(),

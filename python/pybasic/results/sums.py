@@ -7,7 +7,7 @@ import numpy as np
 
 from pybasic._arrays import Matrix
 from pybasic._types import Floats, Ints
-from pybasic.data.preparation import Preparation
+from pybasic.noise import Preparation
 
 _BLOCK = 10  # neighbours over which correlated noise is measured
 _MEDIAN_SIZE = 0.6745  # of a standard normal

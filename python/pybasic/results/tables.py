@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pybasic._arrays import Matrix, bands, marked_cells
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Preparation
+from pybasic.noise import Preparation
 from pybasic.results.events import Events
 from pybasic.results.sums import by_sequence
 

@@ -96,6 +96,12 @@ class Interleaved {
   friend Interleaved min(Self a, Self b) {
     return each([&](auto i) { return min(a.parts_[i], b.parts_[i]); });
   }
+  friend Interleaved if_less(Self a, Self b, Self yes, Self no) {
+    return each([&](auto i) { return if_less(a.parts_[i], b.parts_[i], yes.parts_[i], no.parts_[i]); });
+  }
+  friend Interleaved sqrt(Self a) {
+    return each([&](auto i) { return sqrt(a.parts_[i]); });
+  }
   friend Interleaved log(Self a) {
     return each([&](auto i) { return log(a.parts_[i]); });
   }

@@ -1,70 +1,90 @@
 // The filter along one known segmentation.
 #pragma once
 
-#include "pybasic/noise/kalman.hpp"
+#include <utility>
+#include <vector>
+
+#include "pybasic/noise/process.hpp"
+#include "pybasic/noise/series.hpp"
 
 namespace pybasic::noise {
 
-// The normal log likelihood is −½ (n log 2π + log_variances + squares).
+// Calls visit(i, innovation, whether it is its segment's first) for each reading but the outliers, under
+// normal noise. With `widening`, the level's prior reaches a far first value; without it the filter is
+// linear.
+template <class V, class Visit>
+void each_innovation(const Series& series, const Marks& marks, const Parameters<V>& parameters, bool widening,
+                     const Visit& visit) {
+  Filter<V> filter(parameters);
+  bool empty = true;
+  for (Index i = 0; i < series.size(); ++i) {
+    filter.advance(series[i].gap, series[i].factor);
+    empty = empty || marks[i].start;
+    if (marks[i].outlier) continue;
+    if (empty) filter.restart(widening ? series[i].value : 0);
+    const Innovation<V> seen = filter.innovation(series[i].value);
+    filter.absorb(seen);
+    visit(i, seen, std::exchange(empty, false));
+  }
+}
+
+// Given each segment's first cell, the log likelihood is −½ (count log 2π + log_variances + squares).
 template <class V>
 struct Fit {
   V squares = 0.0;
   V log_variances = 0.0;
+  Index count = 0;
 };
 
-// `starts` is true where a segment starts. Each lane has parameters of its own.
+// Each lane has parameters of its own.
 template <class V>
-PYBASIC_KERNEL Fit<V> fit_given(const sums::Cells& cells, Span<const bool> starts, const Parameters<V>& p) {
-  Walk<V> walk(cells, p);
-  Filter<V> filter = walk.fresh();
+PYBASIC_KERNEL Fit<V> fit_given(const Series& series, const Marks& marks, const Parameters<V>& parameters) {
   Fit<V> fit;
   V product = 1.0;
-  for (Index t = 0; t < cells.size(); ++t) {
-    walk.move_to(t);
-    if (t == 0 || starts[t]) {
-      filter = walk.fresh();
-    } else {
-      walk.predict(filter);
-    }
-    if (cells.observed(t)) {
-      const Innovation<V> seen = walk.update(filter, t, 0);
-      fit.squares = fit.squares + (seen.error * seen.error / seen.variance);
-      product = product * seen.variance;
-    }
-    if (t % 8 == 7 || t + 1 == cells.size()) {
-      fit.log_variances = fit.log_variances + quick_log(product);
-      product = 1.0;
-    }
-  }
+  each_innovation(series, marks, parameters, true, [&](Index /*i*/, const Innovation<V>& seen, bool first) {
+    if (first) return;
+    fit.squares = fit.squares + seen.square();
+    product = product * seen.variance;
+    if (++fit.count % 6 == 0)
+      fit.log_variances = fit.log_variances + quick_log(std::exchange(product, V(1.0)));
+  });
+  fit.log_variances = fit.log_variances + quick_log(product);
   return fit;
 }
 
-// Writes each cell's innovation in units of its sd, and the factor on its precision that heavy tails imply.
-// At a change that factor is the one that the old segment would have needed, so a jump counts as a change
-// only as far as the tails cannot explain it.
-inline void whiten(const sums::Cells& cells, Span<const bool> starts, const Parameters<double>& p,
-                   double tails, Span<double> innovations, Span<double> weights) {
-  Walk<double> walk(cells, p);
-  Filter<double> filter = walk.fresh();
-  Filter<double> old = filter;
-  bool first = false;  // whether the segment has yet to see a cell
-  for (Index t = 0; t < cells.size(); ++t) {
-    walk.move_to(t);
-    if (t > 0) walk.predict(filter);
-    if (first) walk.predict(old);
-    if (t > 0 && starts[t]) {
-      if (!first) old = filter;
-      filter = walk.fresh();
-      first = true;
+// The innovations in units of their sds, which is a linear map of the values. Outliers have 0.
+PYBASIC_KERNEL inline std::vector<double> whitened(const Series& series, const Marks& marks,
+                                                   const Parameters<double>& parameters) {
+  std::vector<double> scores(series.size());
+  each_innovation(series, marks, parameters, false,
+                  [&](Index i, const Innovation<double>& seen, bool /*first*/) {
+                    scores[i] = seen.error / std::sqrt(seen.variance);
+                  });
+  return scores;
+}
+
+// The factor on each reading's variance that heavy tails imply. At a change it is the one that the old
+// segment would have needed, so a jump counts as a change only as far as the tails cannot explain it.
+PYBASIC_KERNEL inline std::vector<double> tail_factors(const Series& series, const Marks& marks,
+                                                       const Parameters<double>& parameters) {
+  std::vector<double> factors(series.size(), 1);
+  Filter<double> filter(parameters);
+  bool empty = true;
+  bool first = true;  // in its group
+  for (Index i = 0; i < series.size(); ++i) {
+    filter.advance(series[i].gap, series[i].factor);
+    empty = empty || marks[i].start;
+    first = first || series[i].first;
+    if (marks[i].outlier) continue;
+    Innovation<double> seen = filter.innovation(series[i].value);
+    if (!std::exchange(first, false)) factors[i] = 1 / filter.widen(seen, kTails);
+    if (std::exchange(empty, false)) {
+      filter.restart(series[i].value);
+      seen = filter.innovation(series[i].value);
     }
-    innovations[t] = std::numeric_limits<double>::quiet_NaN();
-    weights[t] = 1;
-    if (!cells.observed(t)) continue;
-    const Innovation<double> seen = walk.update(filter, t, first ? 0 : tails);
-    innovations[t] = seen.error / std::sqrt(seen.variance);
-    weights[t] = first ? walk.update(old, t, tails).weight : seen.weight;
-    first = false;
+    filter.absorb(seen);
   }
+  return factors;
 }
 
 }  // namespace pybasic::noise

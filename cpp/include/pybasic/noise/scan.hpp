@@ -1,50 +1,59 @@
-// The evidence for a noise model with the changes summed out, and the best segmentation under it.
-//
-// This is the forward recursion over the start of the last segment. It follows eight starts, one in each
-// lane, and each new start takes the place of the least probable one. So it is exact for up to eight cells,
-// and beyond that a lower bound.
+// The evidence for a process, with its changes and its outliers summed out, and the best segmentation.
 #pragma once
 
 #include <cstdint>
-#include <limits>
 #include <utility>
 #include <vector>
 
-#include "pybasic/noise/kalman.hpp"
+#include "pybasic/noise/process.hpp"
+#include "pybasic/noise/series.hpp"
 
 namespace pybasic::noise {
 
-class Scan {
+// The forward recursion over the start of the last segment. It uses no later cell, and its state has a fixed
+// size. It follows eight starts, one in each lane, and each new start takes the place of the least probable
+// one. So without outliers it is exact for up to eight cells, and beyond that a lower bound. A cell does
+// not move the level of a segment in which it is more likely an outlier.
+class ForwardFilter {
  public:
-  // Cell t starts a segment with the odds of `hazard`, plus extra_odds[t] if there are any. `tails` is as in
-  // Filter::update.
-  Scan(const sums::Cells& cells, const Parameters<double>& p, double hazard, double tails,
-       Span<const double> extra_odds = {})
-      : cells_(cells),
-        lanes_{p.phi, p.ar, p.white, p.level, p.slope, p.drift},
-        walk_(cells, p),
-        extra_odds_(extra_odds),
-        odds_(hazard / (1 - hazard)),
-        tails_(tails),
-        log_constant_(tails > 0 ? -log_beta(tails / 2, 0.5) - (std::log(tails) / 2) : -kLogTwoPi / 2),
-        last_start_(cells.size() + 1) {}
+  explicit ForwardFilter(const Process& process)
+      : process_(process),
+        filter_(in_lanes(process.parameters)),
+        odds_(process.hazard / (1 - process.hazard)),
+        outlier_square_(process.outlier_square()) {}
 
-  // Marks the starts of the best segments, the groups' too, and returns the log evidence.
-  double run(const std::vector<Interval>& groups, Span<bool> starts) {
-    double evidence = 0;
-    for (const Interval& group : groups) {
-      evidence += run_group(group);
-      for (Index t = last_start_[group.end]; t > group.start; t = last_start_[t]) starts[t] = true;
-      starts[group.start] = true;
-    }
-    return evidence;
+  // Takes in the next reading. It starts a segment with the process's odds, plus `extra_odds`.
+  void step(const Reading& reading, double extra_odds = 0) {
+    const double odds = reading.first ? 1 : odds_ + extra_odds;
+    if (reading.first) shares_ = best_ = kNegligible;
+    const Index lane = largest_lane(Eight(0.0) - shares_);
+    const Eight chosen = only(lane);
+    const Eight kept = Eight(1.0) - chosen;
+    shares_ = fma(shares_, kept, chosen * odds);
+    best_ = fma(best_, kept, chosen * odds);
+    start_[lane] = readings_++;
+    filter_.advance(reading.gap, reading.factor);
+    filter_.restart(reading.value, chosen);
+    weigh(absorb(reading.value, kept), reading.first ? 1 : 1 + odds);
   }
+
+  // Whether a segment that is at all probable took the last reading for an outlier.
+  bool has_doubts() const { return doubt_ > 0.01; }
+
+  double log_evidence() const { return log_evidence_ + std::log(evidence_); }
+
+  // The number of the reading at which the last segment of the best segmentation so far starts.
+  Index best_start() const { return start_[largest_lane(best_)]; }
 
  private:
   static constexpr Index kLanes = Eight::kWidth;
+  static constexpr double kNegligible = 1e-100;
 
-  // The lane with the largest value. Each lane's number takes the place of its last bits, so no branch is
-  // needed.
+  static Parameters<Eight> in_lanes(const Parameters<double>& p) {
+    return {p.phi, p.ar, p.white, p.level, p.slope, p.drift};
+  }
+
+  // Each lane's number takes the place of its last bits, so no branch is needed.
   static Index largest_lane(const Eight& values) {
     static const auto kNumbers = array_of<kLanes>([](std::uint64_t lane) { return same_bits<double>(lane); });
     constexpr std::uint64_t kLast = kLanes - 1;
@@ -52,78 +61,64 @@ class Scan {
     return static_cast<Index>(same_bits<std::uint64_t>(numbered.largest()) & kLast);
   }
 
-  PYBASIC_KERNEL double run_group(Interval group) {
-    Filter<Eight> filter = Filter<Eight>::fresh(lanes_, lanes_.ar);
-    Eight shares = 1e-100;  // the probability of each start
-    Eight best = -1e200;    // the log probability of the best path to it
-    std::array<Index, kLanes> start{};
-    start.fill(group.start);
-    double evidence = 0;
-    double product = 1;  // a factor of the evidence, whose log is taken now and then
-    for (Index t = group.start, seen = 0; t < group.end; ++t) {
-      walk_.move_to(t);
-      filter.predict(lanes_, walk_.gap(), walk_.phi(), walk_.factor());
-      if (!cells_.observed(t)) continue;
-      const Index lane = largest_lane(Eight(0.0) - shares);
-      const double extra = extra_odds_.size() > 0 ? extra_odds_[t] : 0;
-      const Eight chosen = only(lane);
-      const Eight kept = Eight(1.0) - chosen;
-      last_start_[t] = start[largest_lane(best)];
-      const double log_odds = extra > 0 ? std::log(odds_ + extra) : log_odds_;
-      best = fma(best, kept, chosen * (seen == 0 ? 0 : best.largest() + log_odds));
-      shares = fma(shares, kept, chosen * (seen == 0 ? 1 : odds_ + extra));
-      start[lane] = seen == 0 ? group.start : t;
-      restart(filter, chosen, kept);
-      evidence += weigh(filter, t, shares, best, product) + log_constant_;
-      if (seen++ > 0) product /= 1 + odds_ + extra;
-      if (product < 1e-100) evidence += std::log(std::exchange(product, 1));
-    }
-    last_start_[group.end] = start[largest_lane(best)];
-    return evidence + std::log(product);
-  }
-
   // 1 in this lane, and 0 in the others.
   static Eight only(Index lane) {
-    static const auto kOnes = [] {
-      std::array<double, 2 * kLanes> ones{};
-      ones[kLanes] = 1;
-      return ones;
-    }();
+    static const auto kOnes = array_of<2 * kLanes>([](Index i) { return i == kLanes ? 1.0 : 0.0; });
     return Eight::load(&kOnes[kLanes - lane]);
   }
 
-  void restart(Filter<Eight>& filter, const Eight& chosen, const Eight& kept) const {
-    const Filter<double> fresh = walk_.fresh();
-    for (Eight* value : {&filter.level, &filter.slope, &filter.ar, &filter.ls, &filter.la, &filter.sa})
-      *value = *value * kept;
-    filter.ll = fma(filter.ll, kept, chosen * fresh.ll);
-    filter.ss = fma(filter.ss, kept, chosen * fresh.ss);
-    filter.aa = fma(filter.aa, kept, chosen * fresh.aa);
+  // Returns the value's density in each lane. The first cell of a segment is always believed.
+  Eight absorb(double value, const Eight& continuing) {
+    Innovation<Eight> seen = filter_.innovation(value);
+    const Eight density = process_.density_as_noise(seen) + (process_.density_as_outlier(seen) * continuing);
+    const Eight belief =
+        if_less(seen.error * seen.error, seen.variance * outlier_square_, Eight(1.0), Eight(0.0));
+    doubt_ = (shares_ * (Eight(1.0) - belief)).largest();
+    if (process_.heavy_tails) filter_.widen(seen, kTails);
+    filter_.absorb(seen, belief);
+    return density;
   }
 
-  // Takes in cell t, and returns the log of one factor of its predictive density. The other goes in
-  // `product`.
-  double weigh(Filter<Eight>& filter, Index t, Eight& shares, Eight& best, double& product) const {
-    const Innovation<Eight> seen = filter.update(lanes_, cells_.values[t], walk_.factor(), tails_);
-    const Eight log_density =
-        tails_ > 0 ? seen.log_density * 0.5
-                   : (quick_log(seen.variance) + (seen.error * seen.error / seen.variance)) * -0.5;
-    best = best + log_density;
-    const double top = log_density.largest();
-    const Eight weights = shares * quick_exp(max(log_density - top, Eight(-300.0)));
-    const double total = weights.parts_sum().sum();
-    shares = max(weights * (1 / total), Eight(1e-100));
-    product *= total;
-    return top;
+  void weigh(const Eight& density, double prior_total) {
+    shares_ = shares_ * density;
+    best_ = best_ * density;
+    const double total = shares_.parts_sum().sum();
+    shares_ = max(shares_ * (1 / total), Eight(kNegligible));
+    best_ = max(best_ * (1 / best_.largest()), Eight(kNegligible));
+    evidence_ *= total / prior_total;
+    if (evidence_ < 1e-50 || evidence_ > 1e50) log_evidence_ += std::log(std::exchange(evidence_, 1));
   }
 
-  const sums::Cells& cells_;
-  Parameters<Eight> lanes_;
-  Walk<double> walk_;
-  Span<const double> extra_odds_;
-  double odds_, tails_, log_constant_;
-  double log_odds_ = std::log(odds_);
-  std::vector<Index> last_start_;  // of the best path that ends before each position
+  Process process_;
+  Filter<Eight> filter_;
+  Eight shares_ = kNegligible;  // the probability of each start
+  Eight best_ = kNegligible;    // that of the best path to it, over the best of all
+  std::array<Index, kLanes> start_{};
+  Index readings_ = 0;
+  double odds_, outlier_square_;
+  double doubt_ = 0;
+  double evidence_ = 1;  // a factor whose log is taken now and then
+  double log_evidence_ = 0;
 };
+
+struct Scan {
+  double log_evidence;
+  Marks marks;  // the starts of the best segments, and the cells that may be outliers
+};
+
+// `extra_odds` is empty, or has the odds of a change that other sequences lend to each position.
+PYBASIC_KERNEL inline Scan scan(const Series& series, const Process& process,
+                                Span<const double> extra_odds = {}) {
+  ForwardFilter filter(process);
+  std::vector<Index> start(series.size());
+  Marks marks = without_changes(series);
+  for (Index i = 0; i < series.size(); ++i) {
+    filter.step(series[i], extra_odds.size() > 0 ? extra_odds[series[i].position] : 0);
+    start[i] = filter.best_start();
+    marks[i].outlier = filter.has_doubts();
+  }
+  for (Index i = series.size() - 1; i >= 0; i = start[i] - 1) marks[start[i]].start = true;
+  return {filter.log_evidence(), std::move(marks)};
+}
 
 }  // namespace pybasic::noise

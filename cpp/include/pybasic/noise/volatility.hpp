@@ -1,4 +1,4 @@
-// How the size of the noise varies along a sequence: a hidden Markov chain on a grid of variances.
+// Noisy stretches: a hidden Markov chain on a grid of variances.
 #pragma once
 
 #include <Eigen/Core>
@@ -6,63 +6,128 @@
 #include <utility>
 #include <vector>
 
-#include "pybasic/core/view.hpp"
+#include "pybasic/noise/series.hpp"
 
 namespace pybasic::noise {
 
-// The data are squared second differences, in units of their typical size; NaN is missing. Each has Student's
-// density with 7 degrees of freedom, and counts half, because neighbours share cells.
+// The data are squared innovations, in units of the variance that steady noise would have. Each has Student's
+// density with 7 degrees of freedom, or is wild, as an outlier or a jump is. So single wild cells make no
+// stretch.
 class Volatility {
  public:
-  // The variance is drawn anew with probability `hazard` in each cell. A share `contamination` of the cells,
-  // such as those beside a jump, says nothing about it.
-  Volatility(Span<const double> squares, double hazard, double contamination)
-      : squares_(squares),
-        hazard_(static_cast<float>(hazard)),
-        contamination_(static_cast<float>(contamination)) {}
+  struct Stretches {
+    std::vector<double> factors;  // on each reading's variance
+    double log_prior;             // what it costs the chain to take that path
+  };
 
-  // Returns the log evidence. Writes the posterior mean of each log variance, unless `out` is empty.
-  double run(Span<double> out) const {
-    std::vector<States, Eigen::aligned_allocator<States>> filtered(out.size());
-    States state = States::Constant(1.0F / kStates);
-    double evidence = 0;
+  Volatility(const Marks& marks, std::vector<double> squares)
+      : marks_(marks), squares_(std::move(squares)), log_variances_(grid()) {}
+
+  // The variance is drawn anew with probability `hazard` in each cell, and often where a segment starts.
+  double log_evidence(double hazard) const {
+    return forward(hazard, [](Index /*i*/, const States& /*state*/) {});
+  }
+
+  // The same, if each variance were known to be variance(i).
+  template <class Variance>
+  double log_likelihood(const Variance& variance) const {
+    double total = 0;
     double product = 1;
-    for (Index t = 0; t < squares_.size(); ++t) {
-      state = move(state) * density(t);
-      const float total = state.sum();
-      state *= 1 / total;
-      product *= total;
-      if (t % 8 == 7) evidence += std::log(std::exchange(product, 1));
-      if (out.size() > 0) filtered[t] = state;
+    for (Index i = 0; i < length(squares_); ++i) {
+      const double v = variance(i);
+      product *= density_of(std::min(squares_[i] / v, kLargest)) / std::sqrt(v);
+      if (i % 8 == 7) total += std::log(std::exchange(product, 1));
     }
-    States later = States::Constant(1.0F / kStates);
-    for (Index t = out.size() - 1; t >= 0; --t) {
-      const States both = filtered[t] * later;
-      out[t] = (both * log_variances_).sum() / both.sum();
-      later *= density(t);
-      later = move(later / later.sum());
+    return total + std::log(product);
+  }
+
+  // The grid is coarse, so each state's variance is then moved to the mean square of its cells. A cell gets
+  // its posterior mean sd, so one that may well be noisy counts for little.
+  Stretches stretches(double hazard) const {
+    AlignedStates posterior(squares_.size());
+    const double evidence = forward(hazard, [&](Index i, const States& state) { posterior[i] = state; });
+    States later = States::Ones();
+    Totals mass = Totals::Constant(1);
+    Totals squares = Totals::Constant(1);
+    for (Index i = length(squares_) - 1; i >= 0; --i) {
+      posterior[i] *= later / (posterior[i] * later).sum();
+      mass += posterior[i].cast<double>();
+      squares += (posterior[i] * ratios(i).min(kClipped)).cast<double>();
+      later *= density(i);
+      later = move(later / later.sum(), i, hazard);
     }
-    return evidence + std::log(product);
+    const States sds = ((squares / mass).cast<float>() / per_variance_).sqrt();
+    std::vector<double> factors(squares_.size());
+    for (Index i = 0; i < length(factors); ++i) factors[i] = std::pow((posterior[i] * sds).sum(), 2);
+    const double known = log_likelihood([&](Index i) { return factors[i]; });
+    return {std::move(factors), std::min(evidence - known, 0.0)};
   }
 
  private:
   static constexpr int kStates = 16;
+  static constexpr Index kBlock = 8;       // cells, whose mean log square shows the grid's range
+  static constexpr float kScale = 5.5F;    // 7 times the squared scale at which t best fits a standard normal
+  static constexpr float kWild = 0.0023F;  // an outlier's density, as in Process, if 1% of the cells are wild
+  static constexpr double kLargest = 1e18;  // keeps floats in range
+  static constexpr float kClipped = 16;     // in a mean square
   using States = Eigen::Array<float, kStates, 1>;
+  using Totals = Eigen::Array<double, kStates, 1>;
+  using AlignedStates = std::vector<States, Eigen::aligned_allocator<States>>;
 
-  States move(const States& state) const { return (state * (1 - hazard_)) + (hazard_ / kStates) + 1e-20F; }
-
-  States density(Index t) const {
-    if (std::isnan(squares_[t])) return States::Ones();
-    const auto square = static_cast<float>(std::min(squares_[t], 1e9));
-    const States density = heights_ / (1 + (per_variance_ * (square / 7))).square();
-    return density + (contamination_ * density.maxCoeff());
+  States grid() const {
+    constexpr double kMeanLogSquare = -1.27;  // of a standard normal
+    double low = -3;
+    double high = 4;
+    for (Index start = 0; start + kBlock <= length(squares_); start += kBlock) {
+      double product = 1;
+      for (Index i = start; i < start + kBlock; ++i) product *= std::clamp(squares_[i], 1e-14, 1e14);
+      const double level = (std::log(product) / kBlock) - kMeanLogSquare;
+      low = std::min(low, level);
+      high = std::max(high, level);
+    }
+    return States::LinSpaced(static_cast<float>(low), static_cast<float>(high));
   }
 
-  Span<const double> squares_;
-  float hazard_, contamination_;
-  States log_variances_ = States::LinSpaced(-7, 8);  // neighbouring sds differ by √e
+  template <class Keep>
+  double forward(double hazard, const Keep& keep) const {
+    States state = States::Constant(1.0F / kStates);
+    double evidence = 0;
+    double product = 1;
+    for (Index i = 0; i < length(squares_); ++i) {
+      state = move(state, i, hazard) * density(i);
+      const float total = state.sum();
+      state *= 1 / total;
+      product *= total;
+      if (i % 8 == 7) evidence += std::log(std::exchange(product, 1));
+      keep(i, state);
+    }
+    return evidence + std::log(product);
+  }
+
+  // Into reading i.
+  States move(const States& state, Index i, double hazard) const {
+    const auto chance = static_cast<float>(marks_[i].start ? 0.25 : hazard);
+    return (state * (1 - chance)) + (chance / kStates);
+  }
+
+  States ratios(Index i) const { return per_variance_ * static_cast<float>(std::min(squares_[i], kLargest)); }
+
+  // Of a square in units of its variance, up to a factor.
+  template <class V>
+  static V density_of(const V& ratio) {
+    using std::sqrt;
+    const V inverse = (1 / (1 + (ratio * (1 / kScale)))) + 1e-9F;  // clear of subnormals
+    const V squared = inverse * inverse;
+    return (squared * squared) + (kWild / sqrt(25 + ratio));
+  }
+
+  States density(Index i) const { return heights_ * density_of<States>(ratios(i)); }
+
+  const Marks& marks_;
+  std::vector<double> squares_;
+  States log_variances_;
   States per_variance_ = (-log_variances_).exp();
-  States heights_ = (-log_variances_ / 4).exp();
+  States heights_ = (-log_variances_ / 2).exp();
 };
 
 }  // namespace pybasic::noise

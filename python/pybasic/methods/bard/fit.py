@@ -10,7 +10,6 @@ from pybasic._engine import bard as engine
 from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.data.panel import as_panel
-from pybasic.data.preparation import Period
 from pybasic.methods.bard.learning import Fit, learn, unless_by_chance
 from pybasic.methods.bard.prior import BardPrior, affected_shares
 from pybasic.methods.bard.result import BardResult, estimate_regions
@@ -18,6 +17,7 @@ from pybasic.methods.bard.settings import BardSettings
 from pybasic.methods.bard.start import quick_prior, vague_prior
 from pybasic.methods.baseline import in_data_units, on_baseline, rough_scale_notes
 from pybasic.methods.running import progress_bar, require_room, thread_count
+from pybasic.noise import Period
 
 
 def fit_bard(

@@ -7,10 +7,10 @@ import numpy as np
 from pybasic._arrays import Block, Matrix, Piecewise, Sparse, marked_cells
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Preparation
 from pybasic.methods.basic.inference import Inference
 from pybasic.methods.basic.result import BasicResult
 from pybasic.models import Model
+from pybasic.noise import Preparation
 
 
 def assembled(
@@ -24,7 +24,7 @@ def assembled(
         settings=settings | {"draws": found.sweeps},
         notes=found.notes,
         frequency=found.frequency,
-        models=tuple(map(_with_dispersion, found.models, preparation._learnt.dispersion.tolist())),
+        models=_with_dispersions(found.models, preparation),
         prevalence=found.prevalence,
         _changes=_at_fresh_readings(found.changes, preparation._held, panel),
         _signal=_in_units(found.signal, preparation, np.where(empty, np.nan, origin)),
@@ -50,11 +50,14 @@ def _in_units(signal: Piecewise, preparation: Preparation, origin: Floats) -> Pi
     )
     if preparation._times is None or not preparation._learnt.slope.any():
         return signal
-    return replace(signal, trend=preparation._learnt.slope, times=preparation._times - preparation._middle)
+    return replace(signal, trend=preparation._learnt.slope, times=preparation._times)
 
 
-def _with_dispersion(model: Model, dispersion: float) -> Model:
-    return model._with_dispersion(dispersion) if dispersion else model
+def _with_dispersions(models: tuple[Model, ...], preparation: Preparation) -> tuple[Model, ...]:
+    if preparation._model is None:
+        return models
+    pairs = zip(models, preparation._model.dispersion.tolist(), strict=True)
+    return tuple(model._with_dispersion(dispersion) if dispersion else model for model, dispersion in pairs)
 
 
 def _at_fresh_readings(changes: Sparse, held: Matrix | None, panel: Panel) -> Sparse:

@@ -8,9 +8,9 @@ import pandas as pd
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Preparation
-from pybasic.data.preparation.artefacts import is_stuck
 from pybasic.models import Model
+from pybasic.noise import Preparation
+from pybasic.noise.background import Series, taken, whitened
 from pybasic.results.check import Evidence, Sample, wording
 
 _SMOOTH = "take differences of the data, or thin it out, since its noise is smoother than the model's"
@@ -50,28 +50,27 @@ def evidence(
     """`plain` assumes flat segments under steady, independent noise. Arrays are the sample's."""
     own, plan = sample.sequences, preparation._plan
     residuals, units = plain.residuals, preparation.scale[own]
-    if preparation._held is not None:
-        residuals[sample.cells(preparation._held)] = np.nan
-    values = sample.cells(panel._values)
-    for j in np.flatnonzero(plan.holds[own] & plan.masked[own]).tolist() if plan is not None else ():
-        residuals[is_stuck(values[:, j]), j] = np.nan  # as in a stopped machine
-    # Data without noise leaves only rounding errors, far below the least noise that a background may have.
-    noiseless = np.nansum(residuals**2, axis=0) < len(residuals) * (preparation._learnt.sd[own] / 1e3) ** 2
-    residuals[:, noiseless] = np.nan
+    for repeats in (preparation._held, preparation._still):
+        if repeats is not None:
+            residuals[sample.cells(repeats)] = np.nan
+    if preparation._model is not None:  # data without noise leaves only rounding errors
+        floor = preparation._model.background.floor[own] * (preparation._model.resolution[own] == 0)
+        residuals[:, np.nanmax(np.abs(residuals), axis=0, initial=0) < floor] = np.nan
     dependent = preparation._learnt.share[own] > 0
     sloped = (preparation._learnt.slope_sd[own] > 0) | (preparation._learnt.slope[own] != 0)
     weights = None if preparation._weights is None else sample.cells(preparation._weights)
     starts = changes | np.isin(sample.positions, panel.group_edges)[:, None]
     starts[1:] |= (np.diff(sample.positions) > 1)[:, None]
     if dependent.any():
-        times = None if preparation._times is None else preparation._times[sample.positions]
-        residuals[:, dependent] = preparation._learnt.innovations(
-            own[dependent],
-            residuals[:, dependent],
-            None if weights is None else weights[:, dependent],
-            times,
-            starts[:, dependent],
+        times = (
+            sample.positions.astype(float)
+            if preparation._times is None
+            else preparation._times[sample.positions]
         )
+        series = Series(residuals, weights, times, np.array([0, len(times)]), np.zeros(len(own)))
+        flat = replace(taken(preparation._learnt, own), slope_sd=np.zeros(len(own)))  # the slopes are gone
+        innovations = whitened(series, flat, starts) * flat.sd + 0 * residuals
+        residuals[:, dependent] = innovations[:, dependent]
     scale, variance = np.ones(signal.shape, order="F"), np.full(len(own), np.nan)
     for j, model in enumerate(models):
         if preparation._dispersion is not None:
@@ -89,7 +88,7 @@ def evidence(
         scale=scale,
         kinds=[model._kind for model in models],
         variance=variance,
-        allowance=preparation._tempering()[own],
+        allowance=1.0 if preparation._model is None else preparation._model.tempering[own],
         pooled=True,
         cures={**plain.cures, **_CURES, **_cures(models, preparation)},
     )
@@ -104,7 +103,7 @@ def _cures(models: Sequence[Model], preparation: Preparation) -> dict[str, str]:
     if kinds <= {"spread", "count"}:
         poisson = any(model._quantity == "rate" and not model._dispersion() for model in models)
         return _COUNT_CURES | (_POISSON_CURES if poisson else {}) if "count" in kinds else _SPREAD_CURES
-    if plan is not None and plan.dependent.any():
+    if plan is not None and (plan.dependent & plan.modelled).any():
         return _LAST_CURES if plan.timed else _LAST_CURES | {wording.IN_TIME: _WAVY}
     return {
         wording.IN_TIME: "pass correlated_noise=True",

@@ -7,7 +7,6 @@ from dataclasses import replace
 from pybasic import _checks
 from pybasic._atomic import AnyPath
 from pybasic.data.panel import as_lazy_panel, in_memory
-from pybasic.data.preparation import Period, Preparation, Trend
 from pybasic.data.scanning import is_scannable, scan
 from pybasic.methods.basic import stopping
 from pybasic.methods.basic.assembly import assembled
@@ -15,7 +14,6 @@ from pybasic.methods.basic.checkpoint import checked_folder
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.in_parts import InParts, is_large
 from pybasic.methods.basic.inference import infer
-from pybasic.methods.basic.last_row import without_idle_carriers
 from pybasic.methods.basic.result import BasicResult
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.sources import Source, Whole
@@ -23,6 +21,7 @@ from pybasic.methods.cluster import workers_for
 from pybasic.methods.limits import limited
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.models import Model
+from pybasic.noise import Period, Preparation, Trend
 from pybasic.results.convergence import ConvergenceWarning
 
 
@@ -161,7 +160,7 @@ def fit_basic(
         with progress_bar(progress, "BASIC, sampling", work) as advance:
             found = infer(opened, preparation, settings, workers, advance, folder)
         found = replace(found, notes=(*found.notes, *source.notes()))
-        return without_idle_carriers(assembled(source.panel, preparation, applied, found, source.empty))
+        return assembled(source.panel, preparation, applied, found, source.empty)
 
     result = limited(fit, source.preparation, settings.min_size, settings.min_length)
     if advice := result._advice():

@@ -19,9 +19,6 @@ from pybasic.data.cells import LARGE
 from pybasic.data.empty_bins import Overview, Whole
 from pybasic.data.excerpts import Span, excerpt, loaded
 from pybasic.data.panel import Panel, is_genomic
-from pybasic.data.preparation import Given, Plan, Preparation, learn, survey, windows
-from pybasic.data.preparation.survey import Survey
-from pybasic.data.preparation.windows import Findings, Window
 from pybasic.methods.basic import likelihoods, parts
 from pybasic.methods.basic.chains import MOST_SEGMENTS, NEGLIGIBLE, HeldPart
 from pybasic.methods.basic.likelihoods import Choice, Pool
@@ -31,6 +28,11 @@ from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.sources import Opened
 from pybasic.methods.running import progress_bar
 from pybasic.methods.workers import Job, Listener, Workers
+from pybasic.noise import NoiseModel, Plan, Preparation, reuse, survey, windows
+from pybasic.noise.block import Block
+from pybasic.noise.model import LAYERS, Findings
+from pybasic.noise.survey import Survey
+from pybasic.noise.windows import Samples, Window
 from pybasic.results.check import Sample
 
 _PART_CELLS = 500_000  # short groups are joined up to this, so that tasks are few
@@ -56,27 +58,30 @@ class InParts:
         self._spans = [(edges[0], edges[-1]) for edges in self._edges]
         if type(workers) is Workers:
             workers.most_parts = self._parts_at_once()
-        choices, given = settings.choices(panel.shape[1]), settings.given(panel)
-        if earlier is not None:
-            earlier._check_suits(panel, given)
-        plan = settings.plan(panel) if earlier is None else earlier._plan
-        given = windows.in_context(panel, given, plan, None if earlier is None else earlier._clock)
+        choices, given = settings.choices(panel), settings.given(panel)
+        model = None if earlier is None else earlier._model_for(panel, given)
+        plan = settings.plan(panel) if model is None else model.plan
+        whole = Block.whole(panel, given, plan, None if model is None else model.clock)
 
-        self.panel, surveys = self._survey(choices, given)
-        if earlier is not None:
-            earlier._warn_of_varying(panel, survey.varying(surveys), stacklevel=3)
+        self.panel, surveys = self._survey(choices, whole)
+        whole = replace(whole, panel=self.panel)
         observed, pilot = np.sum([own.observed for own in surveys], axis=0), survey.pilot_spans(surveys)
         self.empty: Bools = observed == 0
         self._pilot_rows = sum(end - start for start, end in pilot)
-        source = settings.plan(panel) if earlier is None else earlier._without_cells()
-        task = partial(_learn, excerpt(self.panel, pilot), given.within(pilot), source, choices, observed)
-        ((learnt, units, self._pools),) = self._run("learning", [Job(task, work=1)])[1]
-        varies = True if learnt._constant is None else ~learnt._constant
-        self._used = np.flatnonzero((observed > 0) & varies)
-
-        assert given.context is not None
-        given = replace(given, context=replace(given.context, **units))
-        self.preparation = windows.assembled(learnt, self.panel, given, self._prepare(learnt, given))
+        source: Plan | NoiseModel | Preparation = model or plan
+        if model is None and (earlier is not None or (plan.is_empty and not given.names())):
+            self.preparation = Preparation._as_given(panel.shape, earlier)
+            source = self.preparation._without_cells()
+        task = partial(_learn, whole.within(pilot), source, choices, observed)
+        ((model, units, self._pools),) = self._run("learning", [Job(task, work=1)])[1]
+        self._used = np.flatnonzero((observed > 0) & (model is None or ~model.constant))
+        self._windows: list[Any] = [[] for _ in self._spans]
+        if model is not None:
+            prepared, findings = self._prepare(model, replace(whole, **units))
+            self.preparation = Preparation._of(model, whole, findings, windows.layers_of(prepared))
+            if earlier is not None:
+                reuse.warn_of_varying(model, panel, survey.varying(surveys))
+                reuse.warn_of_jump(earlier._model, earlier._ends, panel, findings[0])
 
     def notes(self) -> tuple[Note, ...]:
         learnt = "the priors' start" if self._settings.preparation else "the noise and the priors' start"
@@ -90,7 +95,7 @@ class InParts:
     def open(self, preparation: Preparation, digests: bool) -> Opened:
         chains, workers, held = self._settings.chains, self._workers, []
         copies = workers.copies(len(self._spans), chains)
-        sparse = evolve(preparation, **dict.fromkeys(windows.LAYERS))
+        sparse = evolve(preparation, **dict.fromkeys(LAYERS))
         for span, edges, prepared in zip(self._spans, self._edges, self._windows, strict=True):
             make = partial(_part, excerpt(self.panel, [span]), sparse._rows(*span), edges, self._used)
             handles = [workers.build(make, prepared) for _ in range(copies)]
@@ -106,7 +111,7 @@ class InParts:
         require_memory(size, f"a part of {longest:,} × {count:,} cells", cure)
         return max(1, min(_ROOM_BYTES * length * count, available_bytes() // 2) // size)
 
-    def _survey(self, choices: list[Choice], given: Given) -> tuple[Panel, list[Survey]]:
+    def _survey(self, choices: list[Choice], block: Block) -> tuple[Panel, list[Survey]]:
         """The panel with its bins without reads settled, and each window's survey."""
         panel, whole = self.panel, None
         own = [(excerpt(panel, [span]), span) for span in self._spans]
@@ -115,20 +120,17 @@ class InParts:
             jobs = [Job(partial(_overview, part, a, size), work=b - a) for part, (a, b) in own]
             whole = Overview.of_all(self._run("reading", jobs)[1]).judged()
         task = partial(_survey, whole, partial(likelihoods.check_cells, choices=choices))
-        jobs = [Job(partial(task, part, given.within([(a, b)])), work=b - a) for part, (a, b) in own]
+        jobs = [Job(partial(task, block.within([(a, b)])), work=b - a) for a, b in self._spans]
         patches, surveys = zip(*self._run("reading", jobs)[1], strict=True)
         return survey.settled(panel, patches), [each for of_part in surveys for each in of_part]
 
-    def _prepare(self, learnt: Preparation, given: Given) -> list[Window]:
+    def _prepare(self, model: NoiseModel, whole: Block) -> tuple[list[Window], list[Findings]]:
         """The caller's windows. On a cluster they lack their layers, which stay with the workers."""
-        self._windows: list[Any] = [[] for _ in self._spans]
-        if learnt._plan is None:
-            return []
         sample, count = Sample.of(self.panel.shape), self.panel.shape[1]
 
         def window(span: Span) -> Window:
             examined = sample.spans_within(*span), sample.sequences
-            return Window(excerpt(self.panel, [span]), given.within([span]), learnt, examined)
+            return Window(whole.within([span]), model, examined)
 
         own = [[window(span) for span in windows.window_spans(part, count)] for part in self._spans]
         jobs = [
@@ -136,12 +138,12 @@ class InParts:
             for (a, b), of_part in zip(self._spans, own, strict=True)
         ]
         self._windows, reports = self._run("preparing", jobs)
-        found = []
-        for mine, kept, findings in zip(own, self._windows, reports, strict=True):
-            for each, facts in zip(kept if isinstance(kept, list) else mine, findings, strict=True):
-                each.findings = facts
-                found.append(each)
-        return found
+        prepared = []
+        for mine, kept, report in zip(own, self._windows, reports, strict=True):
+            for each, (_, samples) in zip(kept if isinstance(kept, list) else mine, report, strict=True):
+                each.samples = samples
+                prepared.append(each)
+        return prepared, [findings for report in reports for findings, _ in report]
 
     def _run(self, stage: str, jobs: list[Job]) -> tuple[list[Any], list[Any]]:
         work = sum(job.work for job in jobs)
@@ -167,39 +169,47 @@ def _overview(part: Panel, first: int, size: int, threads: int, listener: Listen
 def _survey(
     whole: Whole | None,
     check: Callable[[Panel], None],
-    part: Panel,
-    given: Given,
+    block: Block,
     threads: int,
     listener: Listener,
 ) -> tuple[None, tuple[survey.Patches, list[Survey]]]:
-    patches = survey.patch(part := loaded(part), whole)
-    found = [Survey.of(window, given.within([span]), check) for span, window in _windows_of(part, listener)]
+    patches = survey.patch(part := loaded(block.panel), whole)
+    found = [
+        Survey.of(window, block.within([span]).given, check) for span, window in _windows_of(part, listener)
+    ]
     return None, (patches, found)
 
 
 def _learn(
-    pilot: Panel,
-    given: Given,
-    source: Plan | Preparation,
+    pilot: Block,
+    source: Plan | NoiseModel | Preparation,
     choices: list[Choice],
     observed: Ints,
     threads: int,
     listener: Listener,
-) -> tuple[None, tuple[Preparation, dict[str, Any], list[Pool]]]:
-    pilot = loaded(pilot)
-    if isinstance(source, Plan):
-        preparation = learn(pilot, source, given, threads)
-    elif source._plan is None:
-        preparation = source._for(pilot, Given(), threads)
+) -> tuple[None, tuple[NoiseModel | None, dict[str, Any], list[Pool]]]:
+    """A preparation as the `source` has no model."""
+    panel, model, units = loaded(pilot.panel), None, {}
+    if isinstance(source, Preparation):
+        preparation = Preparation._as_given(panel.shape, source)
     else:
-        preparation = windows.applied(source, pilot, given, threads)[0]
-    pools = likelihoods.make_pools(choices, Observations.of(pilot, preparation), observed)
-    return None, (preparation._without_cells(), windows.count_units(pilot, preparation), pools)
+        pilot = replace(pilot, panel=panel, given=replace(pilot.given, allele_frequencies=None))
+        model, data = NoiseModel.learn(pilot, source, threads) if isinstance(source, Plan) else (source, None)
+        findings, layers = model.apply(pilot, threads, data)
+        preparation, units = (
+            Preparation._of(model, pilot, [findings], layers),
+            windows.count_units(panel, model, findings),
+        )
+    return None, (
+        model,
+        units,
+        likelihoods.make_pools(choices, Observations.of(panel, preparation), observed),
+    )
 
 
 def _prepare(
     part: Panel, own: list[Window], threads: int, listener: Listener
-) -> tuple[list[Window], list[Findings]]:
+) -> tuple[list[Window], list[tuple[Findings, Samples]]]:
     pairs = zip(_windows_of(loaded(part), listener), own, strict=True)
     return own, [each.prepare(cells, threads) for (_, cells), each in pairs]
 

@@ -9,7 +9,6 @@ from pybasic._arrays import Block, Piecewise, Sparse
 from pybasic._notes import Note
 from pybasic._types import Floats, Ints
 from pybasic._wording import counted
-from pybasic.data.preparation import Preparation
 from pybasic.methods.basic.chains import Chains
 from pybasic.methods.basic.checkpoint import Checkpoint
 from pybasic.methods.basic.frequency import FrequencyPrior, default_prior
@@ -22,6 +21,7 @@ from pybasic.methods.basic.tasks import Priors
 from pybasic.methods.running import Advance
 from pybasic.methods.workers import Workers
 from pybasic.models import Model
+from pybasic.noise import Preparation
 from pybasic.results.packed_draws import Draws
 
 # One pattern in which all sequences change can outweigh each of the many in which some do, although the
@@ -82,8 +82,12 @@ def infer(
         )
     )
 
+    original, gain = data.copies or (np.arange(shape[1]), np.ones(shape[1]))
+    sources = np.where(np.isin(original, used), np.searchsorted(used, original), -1)
+
     def whole(name: str) -> Sparse:
-        return Sparse(shape[1], tuple(getattr(part, name).spread(used) for part in parts))
+        factors = gain if name in ("levels", "slopes") and (gain != 1).any() else None
+        return Sparse(shape[1], tuple(getattr(part, name).gathered(sources, factors) for part in parts))
 
     signal = Piecewise(levels=whole("levels"))
     if clocks := [part.clock for part in parts if part.clock is not None]:
@@ -98,7 +102,12 @@ def infer(
         draws=Draws(count=traces.sizes.size // thinning, bits=whole("draws")),
         log_density=traces.log_density[:, ::thinning],
         sweeps=traces.sweeps,
-        notes=_notes(shape[1] - len(used), sum(part.held for part in parts), thinning),
+        notes=_notes(
+            int((sources < 0).sum()),
+            int((sources >= 0).sum()) - len(used),
+            sum(part.held for part in parts),
+            thinning,
+        ),
     )
 
 
@@ -125,15 +134,18 @@ def _without_data(
         draws=Draws(count=log_density.size, bits=Sparse(shape[1], (bits,))),
         log_density=log_density,
         sweeps=log_density.shape[1],
-        notes=_notes(shape[1], 0, 1),
+        notes=_notes(shape[1], 0, 0, 1),
     )
 
 
-def _notes(unused: int, held: int, thinning: int) -> tuple[Note, ...]:
+def _notes(unused: int, copies: int, held: int, thinning: int) -> tuple[Note, ...]:
     notes = []
     if unused:
         text = f"Probability 0 throughout for {counted(unused, 'sequence')} with nothing to fit."
         notes.append(Note(text, "constant", count=unused))
+    if copies:
+        text = f"Copies of other sequences are no further evidence, and get their results ({copies:,})."
+        notes.append(Note(text, "copies", "shared_noise", count=copies))
     if held:
         text = f"The mode is held near the draws at {counted(held, 'position')} (bounded_mode=True)."
         notes.append(Note(text, "mode", "bounded_mode", positions=held))

@@ -8,15 +8,16 @@ from pybasic._engine import basic as engine
 from pybasic._parameters import DISPERSION, LOCATION, PRECISION, SCALE, VARIANCE
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, cell_name
-from pybasic.data.preparation import noise
 from pybasic.methods.basic.observations import Observations
 from pybasic.models import _BY_NAME, Model, _Moments
+from pybasic.noise.background import rough_sds
 
 Choice = str | Model
 
 _LEAST_SCALE = 5  # how many times smaller than the guess
 _SHORTEST = 8  # cells in a typical sequence; with fewer, the parameters stay at their start
 _BLOCK = 20  # cells in each block from which the start is matched
+_APART = np.log(30)  # the least gap between the ranges, in noise sds, of sequences with separate priors
 _RANGE = np.log(1e4)  # how far a positive parameter may move from the start and from the data's own guess
 
 
@@ -115,15 +116,23 @@ class Pool:
 
 
 def make_pools(choices: list[Choice], data: Observations, observed: Ints | None = None) -> list[Pool]:
-    """Sequences with the same name, or with equal objects, learn their parameters together.
+    """Sequences with equal objects, or with the same name and a like range, learn their priors together.
 
     If `data` is a sample of the rows, `observed` has the number of cells of each whole sequence.
     """
     observed = np.count_nonzero(~np.isnan(data.values), axis=0) if observed is None else observed
-    members: dict[Choice, list[int]] = {}
-    for j, choice in enumerate(choices):
-        members.setdefault(choice, []).append(j)
-    return [Pool.of(choice, data, np.array(js), observed) for choice, js in members.items()]
+    members: dict[tuple[Choice, int], list[int]] = {}
+    for j, (choice, magnitude) in enumerate(zip(choices, _magnitudes(data), strict=True)):
+        members.setdefault((choice, magnitude if isinstance(choice, str) else 0), []).append(j)
+    return [Pool.of(choice, data, np.array(js), observed) for (choice, _), js in members.items()]
+
+
+def _magnitudes(data: Observations) -> list[int]:
+    """Numbers the sequences' classes. One whose levels dwarf the others' would make their changes dear."""
+    largest = np.fmax(np.fmax.reduce(data.values), -np.fmin.reduce(data.values))
+    sizes = np.log(np.fmax(np.where(data.unit_noise, largest, 1), 3))
+    ordered = np.sort(sizes)
+    return np.searchsorted(ordered[1:][np.diff(ordered) > _APART], sizes, side="right").tolist()
 
 
 def check_ranges(panel: Panel, data: Observations, pools: list[Pool]) -> None:
@@ -137,7 +146,7 @@ def _check_range(panel: Panel, data: Observations, j: int, model: Model) -> None
     if model._kind == "count" or np.isnan(data.values[:, j]).all():
         return
     x, centre = data.values[:, j], model._steady_mean()
-    own = 1.0 if data.unit_noise[j] else noise.step_sd(x[~np.isnan(x)])
+    own = 1.0 if data.unit_noise[j] else float(rough_sds(x[:, None])[0])
     sd = min(own or np.inf, model._noise_sd() or np.inf)
     with np.errstate(over="ignore", invalid="ignore"):
         distances = np.abs(x - (np.nanmean(x) if centre is None else centre)) / sd

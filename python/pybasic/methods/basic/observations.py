@@ -7,7 +7,7 @@ import numpy as np
 from pybasic._arrays import EVERYTHING
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Preparation, alleles
+from pybasic.noise import Preparation, alleles, clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,26 +21,24 @@ class Observations:
 
     @classmethod
     def of(cls, panel: Panel, preparation: Preparation) -> "Observations":
-        own = preparation._learnt
-        sd = np.where(own.sd > 0, own.sd, 1)
-        backgrounds = [
-            own.phi,
-            own.share,
-            (own.slope_sd / sd) ** 2,
-            own.resolution / preparation.scale,
-            own.dispersion if preparation._dispersion is None else preparation._dispersion,
-        ]
-        shares = preparation.allele_frequencies
+        own, model, times = preparation._learnt, preparation._model, preparation._times
         weights = None if preparation._weights is None else preparation._weights[EVERYTHING]
-        tempering = preparation._tempering()
-        if (tempering != 1).any():
-            weights = np.divide(np.ones(panel.shape) if weights is None else weights, tempering, order="F")
+        resolution = dispersion = np.zeros(panel.shape[1])
+        if model is not None:
+            resolution = np.sqrt(12) * model.background.floor * model.plan.scaled / preparation.scale
+            dispersion = model.dispersion if preparation._dispersion is None else preparation._dispersion
+            if (model.tempering != 1).any():
+                weights = np.divide(
+                    np.ones(panel.shape) if weights is None else weights, model.tempering, order="F"
+                )
+        slopes = (own.slope_sd / np.where(own.sd > 0, own.sd, 1)) ** 2
+        shares = preparation.allele_frequencies
         return cls(
             preparation._values(panel),
             weights,
-            preparation._running_times(),
-            np.array(backgrounds),
-            preparation.scale != 1 if preparation._plan is None else preparation._plan.scaled,
+            None if times is None else clock.running(times),
+            np.array([own.phi, own.share, slopes, resolution, dispersion]),
+            preparation.scale != 1 if model is None else model.plan.scaled,
             None if shares is None else alleles.standardised(shares),
         )
 

@@ -9,23 +9,25 @@ import numpy as np
 from pybasic import _checks
 from pybasic._parameters import DISPERSION
 from pybasic._settings import Settings
-from pybasic._types import Bools
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import (
-    Given,
-    Periods,
-    Plan,
-    Preparation,
-    Trend,
-    checked_period,
-    checked_trend,
-    for_saving,
-    is_timed,
-)
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.likelihoods import Choice, family
 from pybasic.methods.limits import checked_limits
 from pybasic.models import _BY_NAME, Model
+from pybasic.noise import (
+    Given,
+    NoiseModel,
+    Periods,
+    Plan,
+    Preparation,
+    Traits,
+    Trend,
+    checked_period,
+    checked_trend,
+    for_saving,
+    reuse,
+)
+from pybasic.noise.given import in_order_of
 
 _MOST_FOR_BETAS = 10_000  # sequences; the column recursion keeps J²/2 doubles
 _SWITCHES = ("standardize", "mask_outliers", "correlated_noise", "varying_noise", "shared_noise")
@@ -100,8 +102,9 @@ class BasicSettings(Settings):
             )
         return checked
 
-    def choices(self, sequences: int) -> list[Choice]:
-        """The model of each sequence."""
+    def choices(self, panel: Panel) -> list[Choice]:
+        """The model of each sequence. A list that comes with a preparation is in the order of that."""
+        sequences, learnt = panel.shape[1], self._learnt_model
         given = self.model if isinstance(self.model, list) else [self.model] * sequences
         if len(given) != sequences:
             raise ValueError(
@@ -109,11 +112,13 @@ class BasicSettings(Settings):
             )
         if self.frequency is not None and self.frequency.betas and sequences > _MOST_FOR_BETAS:
             raise ValueError(f"Beta components allow at most {_MOST_FOR_BETAS:,} sequences; use point masses")
-        return given
+        if learnt is None or len(learnt.names) != sequences:
+            return given
+        return [given[j] for j in in_order_of(panel.names, learnt.names, "the preparation")]
 
     def given(self, panel: Panel) -> Given:
         """The arrays that come with the data. Each must suit some sequence's model."""
-        families = {family(choice) for choice in self.choices(panel.shape[1])}
+        families = {family(choice) for choice in self.choices(panel)}
         for name in ("exposure", "trials"):
             if getattr(self, name) is not None and all(kind._amount != name for kind in families):
                 takers = " or ".join(kind.name for kind in _BY_NAME.values() if kind._amount == name)
@@ -126,10 +131,8 @@ class BasicSettings(Settings):
         given = Given.of(panel, **{name: getattr(self, name) for name in _ARRAYS})
         if given.allele_frequencies is not None:
             # The engine's joint likelihood needs log ratios in units of their noise, without a slope.
-            plan = self.plan(panel) if self.preparation is None else self.preparation._plan
-            free = (
-                any(choice != "normal_mean" for choice in self.choices(panel.shape[1])) and self.learn_prior
-            )
+            plan = self.plan(panel) if self.preparation is None else self._learnt_plan(panel)
+            free = any(choice != "normal_mean" for choice in self.choices(panel)) and self.learn_prior
             if plan is None or free or not (plan.of_kind("level") & plan.scaled & ~plan.sloped).all():
                 raise ValueError(
                     "allele_frequencies needs the model 'normal_mean', standardised, and either data with "
@@ -137,11 +140,20 @@ class BasicSettings(Settings):
                 )
         return given
 
+    @property
+    def _learnt_model(self) -> NoiseModel | None:
+        return None if self.preparation is None else self.preparation._model
+
+    def _learnt_plan(self, panel: Panel) -> Plan | None:
+        model = self._learnt_model
+        return (
+            None if model is None or len(model.names) != panel.shape[1] else reuse.matched(model, panel).plan
+        )
+
     def _check_preparation(self, panel: Panel) -> None:
-        learnt = None if self.preparation is None else self.preparation._plan
-        if learnt is None or len(learnt.kinds) != panel.shape[1]:
+        if (learnt := self._learnt_plan(panel)) is None:
             return
-        for j, choice in enumerate(self.choices(panel.shape[1])):
+        for j, choice in enumerate(self.choices(panel)):
             kind = family(choice)
             wanted = kind._kind, kind._amount == "trials", _dispersion(choice) != 0
             if wanted != (learnt.kinds[j], learnt.shares[j], learnt.dispersion[j] != 0):
@@ -151,50 +163,7 @@ class BasicSettings(Settings):
                 )
 
     def plan(self, panel: Panel) -> Plan:
-        """By default a named model of real values gets every step, and a model object none."""
-        choices = self.choices(panel.shape[1])
-        kinds = np.array([family(choice)._kind for choice in choices])
-        named, real = np.array([isinstance(choice, str) for choice in choices]), kinds != "count"
-        levels = real & (kinds != "spread")
-        for name, able in (("trend", levels), ("period", real)):
-            if getattr(self, name) and not able.any():
-                raise ValueError(
-                    f"the {family(choices[0]).name} model cannot have a {name}; use normal_mean, "
-                    "for counts after taking their square roots"
-                )
-        amounts = np.array([family(choice)._amount for choice in choices])
-        dispersion = np.array(list(map(_dispersion, choices)), dtype=float)
-        correctable = levels | (amounts == "exposure")
-        asked = [name for name in ("reference", "covariates") if getattr(self, name) is not None]
-        if (asked := asked + ["shared_noise"] * bool(self.shared_noise)) and not correctable.any():
-            raise ValueError(
-                f"{asked[0]} is for models of levels and rates; leave it out for {family(choices[0]).name}"
-            )
-        scaled = _either(self.standardize, named) & real
-        free = named & scaled
-        varying = _either(self.varying_noise, free) & (kinds == "level")
-        timed = free & levels & is_timed(panel)
-        masked = _either(self.mask_outliers, (named & real) | np.isnan(dispersion))
-        return Plan(
-            kinds=tuple(kinds.tolist()),
-            scaled=scaled,
-            masked=masked & np.array([family(choice)._may_stray for choice in choices]),
-            holds=free,
-            cyclic=_either(self.period, timed) & real,
-            periods=self.period if isinstance(self.period, tuple) else (),
-            inflated=_either(self.correlated_noise, np.isnan(dispersion)) & (dispersion != 0),
-            dependent=_either(self.correlated_noise, free) & levels,
-            varying=varying,
-            uneven=varying | (_either(self.varying_noise, np.isnan(dispersion)) & (dispersion != 0)),
-            sloped=_either(self.trend, timed) & levels,
-            trend=self.trend,
-            timed=is_timed(panel) or bool(self.trend),
-            shared=_either(self.shared_noise, named & (self.standardize is not False)) & correctable,
-            correctable=correctable,
-            rates=amounts == "exposure",
-            shares=amounts == "trials",
-            dispersion=dispersion,
-        )
+        return Plan.of(panel, list(map(_traits, self.choices(panel))), vars(self))
 
     def as_applied(self, plan: Plan | None) -> dict[str, Any]:
         """With True or False for a switch that came out the same in every sequence."""
@@ -203,7 +172,7 @@ class BasicSettings(Settings):
         applied = {
             "standardize": plan.scaled,
             "mask_outliers": plan.masked,
-            "correlated_noise": plan.dependent | plan.inflated,
+            "correlated_noise": plan.dependent,
         }
         alike: dict[str, Any] = {
             name: bool(on[0]) for name, on in applied.items() if on.all() or not on.any()
@@ -213,8 +182,11 @@ class BasicSettings(Settings):
         return self.as_dict() | alike
 
 
-def _either(option: object, default: Bools) -> Bools:
-    return default if option is None else np.full(len(default), bool(option))
+def _traits(choice: Choice) -> Traits:
+    kind = family(choice)
+    return Traits(
+        kind.name, kind._kind, kind._amount, _dispersion(choice), isinstance(choice, str), kind._may_stray
+    )
 
 
 def _dispersion(choice: Choice) -> float:

@@ -6,9 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from pybasic._notes import Note
-from pybasic._types import Bools, Ints
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.data.preparation import Preparation, learn
 from pybasic.methods.basic import likelihoods, parts
 from pybasic.methods.basic.chains import HeldPart
 from pybasic.methods.basic.likelihoods import Pool
@@ -16,6 +15,8 @@ from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.methods.workers import Workers
+from pybasic.noise import Preparation, prepare
+from pybasic.noise.copies import originals
 
 _SLOW = 500_000  # cells, from which learning takes long enough to announce
 
@@ -28,6 +29,7 @@ class Opened:
     used: Ints  # the sequences with data; one without could only echo the prior, so the engine lacks it
     parts: list[HeldPart]
     digests: list[str]  # of the parts, if they were asked for
+    copies: tuple[Ints, Floats] | None = None  # as from `originals`; the engine lacks them too
 
 
 class Source(Protocol):
@@ -47,28 +49,32 @@ class Whole:
     ) -> None:
         self.panel, self._settings, self._workers = panel, settings, workers
         require_room(panel.shape, 40, "give groups= and in_parts=True, or fit fewer sequences")
-        likelihoods.check_cells(panel, settings.choices(panel.shape[1]))
+        likelihoods.check_cells(panel, settings.choices(panel))
         self.empty: Bools = np.asarray(np.isnan(panel.values).all(axis=0))
         given, threads = settings.given(panel), thread_count(workers.threads)
         with progress_bar(progress, "BASIC, learning", 1, at_once=panel.values.size > _SLOW):
-            if settings.preparation is None:
-                self.preparation = learn(panel, settings.plan(panel), given, threads)
-            else:
-                self.preparation = settings.preparation._for(panel, given, threads, stacklevel=3)
+            self.preparation = prepare(panel, given, settings.preparation or settings.plan(panel), threads)
 
     def notes(self) -> tuple[Note, ...]:
         return ()
 
     def open(self, preparation: Preparation, digests: bool) -> Opened:
         data, chains = Observations.of(self.panel, preparation), self._settings.chains
-        pools = likelihoods.make_pools(self._settings.choices(self.panel.shape[1]), data)
+        choices, model = self._settings.choices(self.panel), preparation._model
+        pools = likelihoods.make_pools(choices, data)
         likelihoods.check_ranges(self.panel, data, pools)
-        used = np.flatnonzero(~np.isnan(data.values).all(axis=0))
+        alike = np.array([choice == choices[0] for choice in choices]) & (data.companions is None)
+        copies = originals(data.values, alike & (model is not None and model.plan.shared & model.plan.scaled))
+        used = np.flatnonzero(~np.isnan(data.values).all(axis=0) & (copies[0] == np.arange(len(choices))))
         pieces = parts.split(data.columns(used), self.panel.group_edges) if used.size else []
-        copies = self._workers.copies(len(pieces), chains)
+        replicas = self._workers.copies(len(pieces), chains)
         return Opened(
             pools,
             used,
-            [HeldPart([self._workers.hold(own) for _ in range(copies)] * chains, len(own)) for own in pieces],
+            [
+                HeldPart([self._workers.hold(own) for _ in range(replicas)] * chains, len(own))
+                for own in pieces
+            ],
             [parts.digest(own.observations(), own.edges) for own in pieces if digests],
+            copies,
         )

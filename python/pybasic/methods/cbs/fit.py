@@ -12,12 +12,12 @@ from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, as_panel
-from pybasic.data.preparation import prepare
 from pybasic.methods.cbs.settings import CbsSettings
 from pybasic.methods.cbs.undo import undo_splits
 from pybasic.methods.cbs.weights import prepare_weighted
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.running import progress_bar, require_room, thread_count
+from pybasic.noise import prepare_levels
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.result import Result
 
@@ -121,7 +121,7 @@ def fit_cbs(
 
     precisions = settings.weights_for(panel)
     if precisions is None:
-        values, preparation = prepare(panel, standardize=False, mask_outliers=settings.mask_outliers)
+        values, preparation = prepare_levels(panel, standardize=False, mask_outliers=settings.mask_outliers)
     else:
         values, preparation = prepare_weighted(panel, precisions, settings.mask_outliers)
     with progress_bar(progress, "CBS", values.size) as advance:

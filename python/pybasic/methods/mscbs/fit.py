@@ -12,7 +12,6 @@ from pybasic._notes import Note
 from pybasic._types import Bools, Floats, Ints
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, as_panel, cell_name
-from pybasic.data.preparation import Period, Preparation
 from pybasic.methods.baseline import in_data_units, rough_scale_notes
 from pybasic.methods.levels import segment_levels
 from pybasic.methods.limits import limited
@@ -24,6 +23,7 @@ from pybasic.methods.mscbs.result import MscbsBaselineResult, MscbsResult
 from pybasic.methods.mscbs.search import WORK, Found, search
 from pybasic.methods.mscbs.settings import MscbsSettings
 from pybasic.methods.running import Advance, progress_bar, require_room, thread_count
+from pybasic.noise import Period, Preparation
 from pybasic.results.regions import Regions
 
 _LARGEST = 1e5  # in noise sds; beyond it, sums of squares round away the evidence for ordinary changes

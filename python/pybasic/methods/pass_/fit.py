@@ -11,12 +11,12 @@ from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._types import Floats
 from pybasic.data.panel import Panel, as_panel
-from pybasic.data.preparation import Period
 from pybasic.methods.baseline import in_data_units, on_baseline
 from pybasic.methods.pass_.scan import Scanner
 from pybasic.methods.pass_.settings import PassSettings
 from pybasic.methods.pooled_evidence import pooled_evidence
 from pybasic.methods.running import progress_bar, require_room, thread_count
+from pybasic.noise import Period
 from pybasic.results.check import Evidence, Sample
 from pybasic.results.regions import RegionResult
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic._types import Floats, Ints
-from pybasic.data.preparation.alleles import noise_sds
+from pybasic.noise.alleles import noise_sds
 
 
 def allele_table(shares: Floats, sequence: Ints, start: Ints) -> pd.DataFrame:

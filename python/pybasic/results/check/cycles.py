@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pybasic._types import Floats, Ints
-from pybasic.results.check import limits, rows
+from pybasic._types import Floats
+from pybasic.noise.spectrum import Spectrum
+from pybasic.results.check import limits
 from pybasic.results.check.measure import Measure, beyond
 from pybasic.results.check.residuals import Residuals
 
@@ -19,7 +20,7 @@ def cycle(data: Residuals) -> Measure:
     period, amplitude, left, error = np.full((4, len(data.z)), np.nan)
     moves = np.diff(data.z) + data.jumps
     moves -= moves.mean(axis=1, keepdims=True)
-    for j, frequency in _sharp_peaks(data, moves):
+    for j, frequency in _peaks(data, moves):
         turns = np.exp(2j * np.pi * frequency * np.arange(data.z.shape[1]))
         change = np.diff(turns)
         coefficient = 2 * np.vdot(change, moves[j]) / abs(change[0]) ** 2 / data.cells[j]
@@ -33,21 +34,15 @@ def cycle(data: Residuals) -> Measure:
     return Measure(np.where(smooth, period, np.nan), smooth & large)
 
 
-def _sharp_peaks(data: Residuals, moves: Floats) -> Iterator[tuple[int, float]]:
-    """Each sequence with a significant peak in its periodogram, and that peak's frequency."""
-    length = data.z.shape[1]
-    size = _quick_size(length)
-    lowest = -(-limits.FEWEST_TURNS * size // length)
-    if size // 2 <= 2 * lowest or not data.readable.any():
+def _peaks(data: Residuals, moves: Floats) -> Iterator[tuple[int, float]]:
+    """Each sequence whose spectrum has a peak beyond chance, and that peak's frequency."""
+    if not (readable := np.flatnonzero(data.readable)).size:
         return
-    spectrum = np.fft.rfft(moves, size)
-    power = spectrum.real**2 + spectrum.imag**2
-    gain = 4 * np.sin(np.pi * np.arange(power.shape[1]) / size) ** 2  # of differencing
-    whitened = power / (gain + (rows.dot(data.jumps, data.jumps) / length)[:, None])
-    peak = lowest + whitened[:, lowest:].argmax(axis=1)
-    chance = np.exp(_log_tail(whitened, peak)) * size / 2 * data.readable.sum()
-    for j in np.flatnonzero(data.readable & (chance < limits.CHANCE)).tolist():
-        yield j, _between_bins(power[j], peak[j]) / size
+    values = np.cumsum(np.pad(moves[readable], ((0, 0), (1, 0))), axis=1).T
+    rows = np.arange(float(len(values)))[:, None].repeat(2, axis=1)
+    if spectrum := Spectrum.of(values, rows, np.array([0, len(values)]), (0, len(values))):
+        for k, frequency in spectrum.own_peaks():
+            yield int(readable[k]), frequency
 
 
 def _left_in_segments(data: Residuals, j: int, wave: Floats) -> tuple[float, float]:
@@ -58,32 +53,3 @@ def _left_in_segments(data: Residuals, j: int, wave: Floats) -> tuple[float, flo
     wave -= (np.bincount(segment, wave) / sizes)[segment]
     leverage = wave @ wave
     return z @ wave / leverage, np.sqrt(z @ z / (len(z) - len(sizes)) / leverage)
-
-
-def _quick_size(length: int) -> int:
-    """The next length with no prime factor above 13."""
-    unit = 1 << max(length.bit_length() - 4, 0)
-    return -(-length // unit) * unit
-
-
-def _log_tail(power: Floats, peak: Ints) -> Floats:
-    """(J,) The log chance that one frequency stands so far above the median of its neighbours.
-
-    Ordinates are exponential, so their order statistics are sums of independent exponentials. The neighbours
-    lie evenly on both sides, so a sloping spectrum makes no peak.
-    """
-    offsets = np.r_[-limits.PEAK_REACH : -1, 2 : limits.PEAK_REACH + 1]
-    top, row = power.shape[1] - 1, np.arange(len(peak))
-    around = power[row[:, None], np.abs(top - np.abs(top - peak[:, None] - offsets)).clip(0, top)]
-    used = np.abs(offsets) < np.minimum(peak, top)[:, None]
-    ratio, count = power[row, peak] / rows.quantile(around, used, 0.5), rows.count(used)[:, None]
-    rank = np.arange(limits.PEAK_REACH)
-    return -np.sum(np.log1p(ratio[:, None] / (count - rank)), axis=1, where=rank <= count // 2)
-
-
-def _between_bins(power: Floats, peak: int) -> float:
-    """The frequency of a sinusoid, in bins, from the heights of its two highest."""
-    if peak == len(power) - 1:
-        return peak
-    below, height, above = np.sqrt(power[peak - 1 : peak + 2])
-    return peak + (above / (height + above) if above > below else -below / (height + below))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pybasic._types import Floats
-from pybasic.data.preparation import Kind
+from pybasic.noise import Kind
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

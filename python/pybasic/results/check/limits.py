@@ -64,10 +64,6 @@ FLOOD_SEGMENT = 4
 # The noise of a stretch is judged from this many cells, and the noisiest fifth is set against the rest.
 STRETCH_CELLS = 32
 NOISY_SHARE = 0.2
-# Fewer turns than this cannot be told from a few changes.
-FEWEST_TURNS = 4
-# A peak of the periodogram is set against up to this many frequencies on each side.
-PEAK_REACH = 24
 # Fewer terms than this make a variance whose standard error cannot be trusted.
 FEWEST_TERMS = 4
 # Where under this share of the neighbours differ, quantiles are too lumpy to give a scale.

@@ -20,7 +20,7 @@ from pybasic.results.storage.decoding import Decoder, UnknownTypeError
 from pybasic.results.storage.encoding import Encoder
 
 # Raised only when an older reader would misread a file. A new field or type does not need it.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _FORMAT = "pybasic result"
 _HEADER = "header.json"
 _UPGRADE = "upgrade with `pip install -U pybasic-changepoint`"
@@ -63,7 +63,7 @@ def restore(path: AnyPath, find_type: Callable[[str], type | None]) -> tuple[Any
         try:
             with zipfile.ZipFile(file) as archive:
                 header = _header(archive, path)
-                decoder = Decoder(lambda name: _array(archive, name), find_type)
+                decoder = Decoder(lambda name: _array(archive, name), find_type, header["version"])
                 return decoder.decode(header["result"]), decoder.unknown_fields
         except _RefusalError as error:
             raise ValueError(str(error)) from None

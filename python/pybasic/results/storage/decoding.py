@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pybasic._compat.formats import upgraded
 from pybasic._notes import Note
 
 
@@ -22,10 +23,13 @@ class Decoder:
     A field that an older file lacks takes its default. One from a later release goes to `unknown_fields`.
     """
 
-    def __init__(self, read_array: Callable[[str], NDArray[Any]], find_type: Callable[[str], type | None]):
+    def __init__(
+        self, read_array: Callable[[str], NDArray[Any]], find_type: Callable[[str], type | None], version: int
+    ):
         self.unknown_fields: list[str] = []
         self._read_array = read_array
         self._find_type = find_type
+        self._version = version
         self._members_read: set[str] = set()
 
     def decode(self, node: Any) -> Any:
@@ -75,6 +79,9 @@ class Decoder:
         if kind is None:
             raise UnknownTypeError(repr(name))
         known = {field.name for field in dataclasses.fields(kind)}
+        if self._version < 3:  # none of its fields is from a later release
+            fields = {field: self.decode(node) for field, node in fields.items()}
+            return fields if (own := upgraded(name, fields)) is None else kind(**own)
         self.unknown_fields += [f"{name}.{field}" for field in fields if field not in known]
         return kind(**{field: self.decode(node) for field, node in fields.items() if field in known})
 

@@ -1,0 +1,122 @@
+// The Kalman filter of one segment: a level, a slope and an autoregression, seen through white noise.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "pybasic/core/log_space.hpp"
+#include "pybasic/core/quick_math.hpp"
+
+namespace pybasic::noise {
+
+// Eight lanes, or one register if that is wider.
+using Eight = Interleaved<double, std::max<std::size_t>(1, 8 / Doubles::kWidth)>;
+
+// All but the first are variances. A cell's precision divides `ar`, `white` and `drift`.
+template <class V>
+struct Parameters {
+  V phi;  // the autoregression's correlation over one unit of time
+  V ar;   // the autoregression
+  V white;
+  V level;  // of a segment's first level, about 0
+  V slope;  // of its first slope
+  V drift;  // of the slope's own random walk, over one unit of time
+};
+
+// What a cell adds to what was expected of it.
+template <class V>
+struct Innovation {
+  V error, variance;
+
+  V square() const { return error * error / variance; }
+};
+
+// V is a double, or lanes that hold other segments or other parameters. A step is `advance`, then `restart`
+// if a segment begins, then `absorb` unless the cell is left out.
+template <class V>
+class Filter {
+ public:
+  explicit Filter(const Parameters<V>& parameters) : p_(parameters), ar_variance_(p_.ar) {}
+
+  // Moves on by `gap`, to a cell whose noise has `factor` times the usual variance.
+  void advance(double gap, double factor) {
+    if (gap != gap_) {
+      using std::max;
+      gap_ = gap;
+      phi_ = quick_exp(quick_log(max(p_.phi, V(1e-100))) * gap);
+    }
+    const V kept = phi_ * phi_;
+    white_ = p_.white * factor;
+    moved_ = p_.ar * (V(1.0) - kept) * factor;
+    ar_variance_ = (ar_variance_ * kept) + moved_;
+    level_ = level_ + (slope_ * gap);
+    ar_ = ar_ * phi_;
+    ll_ = ll_ + ((ls_ + ls_ + (ss_ * gap)) * gap);
+    ls_ = ls_ + (ss_ * gap);
+    la_ = (la_ + (sa_ * gap)) * phi_;
+    sa_ = sa_ * phi_;
+    ss_ = ss_ + (p_.drift * (gap * factor));
+    aa_ = (aa_ * kept) + moved_;
+  }
+
+  // Starts a segment in the lanes where `chosen` is 1. The level's prior widens to reach a `first` value far
+  // from 0, so a level costs the log of its distance, as an outlier does, and not its square.
+  void restart(double first, const V& chosen = 1.0) {
+    using std::max;
+    const V kept = V(1.0) - chosen;
+    for (V* value : {&level_, &slope_, &ar_, &ls_, &la_, &sa_, &pending_}) *value = *value * kept;
+    ll_ = (ll_ * kept) + (chosen * max(p_.level, V(first * first) - ar_variance_ - white_));
+    ss_ = (ss_ * kept) + (chosen * p_.slope);
+    aa_ = (aa_ * kept) + (chosen * ar_variance_);
+  }
+
+  Innovation<V> innovation(double value) const {
+    using std::max;
+    return {V(value) - level_ - ar_, max(ll_ + la_ + la_ + aa_, moved_) + white_};
+  }
+
+  // Makes the innovation as surprising under normal noise as it is under Student's t, whose deviate is as far
+  // out as a normal one with the square about ν log(1 + t²/ν) (Wallace 1959). The cell's white noise and the
+  // last move of the autoregression grow in proportion. Returns the factor on the cell's precision.
+  V widen(Innovation<V>& seen, double tails) {
+    using std::max;
+    const V ratio = max(seen.square() * (1 / tails), V(1e-8));
+    const V added = seen.variance * ((ratio / quick_log(ratio + 1.0)) - 1.0);
+    const V own = white_ + moved_;
+    pending_ = added * moved_ / own;
+    seen.variance = seen.variance + added;
+    return own / (own + added);
+  }
+
+  // Takes in the cell, in the lanes where `belief` is 1.
+  void absorb(const Innovation<V>& seen, const V& belief = 1.0) {
+    aa_ = aa_ + (pending_ * belief);
+    const V l = ll_ + la_;
+    const V s = ls_ + sa_;
+    const V a = la_ + aa_;
+    const V inverse = belief / seen.variance;
+    const V scaled_error = seen.error * inverse;
+    level_ = level_ + (l * scaled_error);
+    slope_ = slope_ + (s * scaled_error);
+    ar_ = ar_ + (a * scaled_error);
+    ll_ = ll_ - (l * inverse * l);
+    ls_ = ls_ - (l * inverse * s);
+    la_ = la_ - (l * inverse * a);
+    ss_ = ss_ - (s * inverse * s);
+    sa_ = sa_ - (s * inverse * a);
+    aa_ = aa_ - (a * inverse * a);
+    pending_ = 0.0;
+  }
+
+ private:
+  Parameters<V> p_;
+  V level_ = 0.0, slope_ = 0.0, ar_ = 0.0;                             // their means
+  V ll_ = 0.0, ls_ = 0.0, la_ = 0.0, ss_ = 0.0, sa_ = 0.0, aa_ = 0.0;  // their covariances
+  V ar_variance_;                                                      // here, before any data
+  V white_ = 0.0, moved_ = 0.0;                                        // the noise that came with this cell
+  V pending_ = 0.0;                                                    // what `widen` adds to aa
+  V phi_ = 0.0;                                                        // over `gap_`
+  double gap_ = 0;
+};
+
+}  // namespace pybasic::noise

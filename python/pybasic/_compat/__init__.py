@@ -1,0 +1,1 @@
+"""What keeps the programs and the files of earlier releases working."""

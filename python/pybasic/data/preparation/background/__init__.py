@@ -1,1 +1,0 @@
-"""What a sequence has besides its changes: dependent noise, heavy tails and a slope."""

@@ -1,0 +1,250 @@
+"""Cycles of any shape, as sums of harmonics. The spectrum and the calendar propose them; evidence decides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from pybasic._saved import saved
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.excerpts import Span
+from pybasic.noise import constants
+from pybasic.noise.background import Fit, Freedoms, Series, solve
+from pybasic.noise.clock import ELAPSED, LOCAL
+from pybasic.noise.spectrum import Spectrum, clipped_differences
+
+_ALWAYS_TRIED = 12  # harmonics of each period, whether or not the periodogram shows them
+
+
+@saved("Cycles")
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """Harmonic h goes round `order[h]` times in `periods[cycle[h]]` steps. Times are a clock's (T, 2)."""
+
+    periods: Floats  # (C,)
+    clocks: Ints  # (C,) LOCAL for the calendar's and the user's periods, and ELAPSED for those searched for
+    cycle: Ints  # (H,)
+    order: Ints  # (H,)
+    amplitudes: Floats  # (2 H, J) of the cosines, and then of the sines
+
+    @classmethod
+    def none(cls, sequences: int) -> "Cycles":
+        nothing = np.empty(0, np.int64)
+        return cls(np.empty(0), nothing, nothing, nothing, np.empty((0, sequences)))
+
+    def basis(self, times: Floats) -> Floats:
+        """(T, 2 H)"""
+        angles = (
+            2 * np.pi * (self.order / self.periods[self.cycle])[:, None] * times.T[self.clocks[self.cycle]]
+        )
+        return np.vstack([np.cos(angles), np.sin(angles)]).T
+
+    def at(self, times: Floats) -> Floats:
+        """(T, J) The sum of all cycles."""
+        return (self.amplitudes.T @ self.basis(times).T).T
+
+    def carriers(self) -> Bools:
+        """(C, J) Which sequences have each cycle."""
+        return np.equal.outer(np.arange(len(self.periods)), np.tile(self.cycle, 2)) @ (self.amplitudes != 0)
+
+    def only(self, carriers: Bools) -> "Cycles":
+        """With each cycle in at most those (C, J) or (C, 1) sequences."""
+        return replace(self, amplitudes=self.amplitudes * carriers[np.tile(self.cycle, 2)])
+
+    def without_unused(self) -> "Cycles":
+        used = self.amplitudes.any(axis=1).reshape(2, -1).any(axis=0)
+        kept, cycle = np.unique(self.cycle[used], return_inverse=True)
+        return Cycles(
+            self.periods[kept], self.clocks[kept], cycle, self.order[used], self.amplitudes[np.tile(used, 2)]
+        )
+
+    def adding(self, period: float, clock: int, orders: Ints) -> "Cycles":
+        """With these harmonics too, less those that it has already. The amplitudes are left to be fitted."""
+        known = self.order / self.periods[self.cycle]
+        new = orders[~np.isclose(orders[:, None] / period, known, rtol=1e-9).any(axis=1)]
+        if not new.size:
+            return self
+        is_known = period in self.periods
+        periods, clocks = (
+            (self.periods, self.clocks)
+            if is_known
+            else (np.r_[self.periods, period], np.r_[self.clocks, clock])
+        )
+        cycle = np.r_[self.cycle, np.full(len(new), np.flatnonzero(periods == period)[0])]
+        return Cycles(
+            periods,
+            clocks,
+            cycle,
+            np.r_[self.order, new],
+            np.zeros((2 * len(cycle), self.amplitudes.shape[1])),
+        )
+
+
+def learn(
+    series: Series,
+    freedoms: Freedoms,
+    times: Floats,
+    rows: Span,
+    given: Sequence[float],
+    calendar: list[float],
+) -> Cycles:
+    """The cycles and each sequence's noise and changes are fitted in turn. `series` has noise of about 1.
+
+    Unless periods are `given`, they are searched for in the unbroken `rows`.
+    """
+    cycles = _proposed(series, times, rows, given, calendar)
+    for turn in range(2 if cycles.periods.size else 0):
+        fit = Fit.learn(series.less(cycles.at(times)), freedoms)
+        cycles = _refitted(cycles, series, fit, times)
+        if turn and not given:
+            cycles = cycles.only(
+                np.array(
+                    [
+                        _beats_its_rival(cycles, c, series, fit, freedoms, times)
+                        for c in range(len(cycles.periods))
+                    ]
+                )
+            )
+        if not (cycles := cycles.without_unused()).periods.size:
+            break
+    return cycles
+
+
+def _proposed(
+    series: Series, times: Floats, rows: Span, given: Sequence[float], calendar: list[float]
+) -> Cycles:
+    """With a first fit, to the differences."""
+    values, edges, span = series.readings, series.edges, np.ptp(times[:, ELAPSED]) + 1
+    cycles = Cycles.none(values.shape[1])
+    longest = max(pairwise(np.unique(edges.clip(*rows)).tolist()), key=lambda own: own[1] - own[0])
+    slow = [period for period in calendar if 2 * period <= span + 1 < constants.MANY_REPEATS * period]
+    for turn in range(1 if given else constants.MOST_CYCLES):
+        rest, before = values - cycles.at(times) if turn else values, cycles
+        spectrum, periods = Spectrum.of(rest, times, edges, rows), sorted(given)
+        if spectrum and not given:
+            found = spectrum.strongest(
+                calendar, spectrum if longest == rows else Spectrum.of(rest, times, edges, longest)
+            )
+            periods = [
+                own
+                for own in found
+                if own in calendar or not _is_sideband(own, np.r_[before.periods, slow], span)
+            ]
+        for period in periods if periods or given else slow:
+            clock = LOCAL if given or period in calendar else ELAPSED
+            cycles = cycles.adding(period, clock, spectrum.harmonics(period) if spectrum else np.array([1]))
+        if cycles is before:
+            break
+        cycles = _fitted_to_differences(cycles, values, times)
+    return cycles
+
+
+def _is_sideband(period: float, known: Floats, span: float) -> bool:
+    """Whether it lies just beside a harmonic of a known period, as when that cycle grows."""
+    orders = np.maximum(np.round(known / period), 1)
+    return bool((np.abs(orders / known - 1 / period) * span < 2).any())
+
+
+def _beats_its_rival(
+    cycles: Cycles, c: int, series: Series, fit: Fit, freedoms: Freedoms, times: Floats
+) -> Bools:
+    """(J,) Whether each sequence keeps a cycle, once its noise and changes have had their chance without it.
+
+    Steps that fit as closely as a cycle that was searched for are changes, unless they alternate quickly.
+    """
+    period, is_searched = cycles.periods[c], cycles.clocks[c] == ELAPSED
+    carriers, repeats = cycles.carriers()[c], (np.ptp(times[:, ELAPSED]) + 1) / period
+    climbs = (fit.background.slope != 0) | (fit.background.slope_sd > 0) | fit.background.is_lasting
+    may_be_steps = is_searched and (period > constants.LONGEST_PLATEAU or climbs.any())
+    if not carriers.any() or (repeats >= constants.MANY_REPEATS and not may_be_steps):
+        return carriers
+    others = cycles.only(np.arange(len(cycles.periods))[:, None] != c)
+    rival = Fit.learn(series.less(others.at(times)), freedoms)
+    changes = rival.starts.sum(axis=0)
+    coefficients = np.count_nonzero(cycles.amplitudes - others.amplitudes, axis=0)
+    is_better = fit.evidence - coefficients * np.log(series.counts) / 2 > rival.evidence
+    is_close = rival.background.innovation_sd <= fit.background.innovation_sd * (
+        1 + (coefficients + 10) / series.counts
+    )
+    own = rival.background
+    is_flat = (own.slope_sd == 0) & (np.abs(own.slope) * period < 2 * own.sd) & (changes >= repeats / 2)
+    is_plain = (changes * constants.LONGEST_PLATEAU < series.counts) | (
+        climbs & (rival.background.slope == 0)
+    )
+    return is_better & ~(is_searched & is_close & is_flat & is_plain)
+
+
+def _fitted_to_differences(cycles: Cycles, values: Floats, times: Floats) -> Cycles:
+    basis, amplitudes = cycles.basis(times), np.zeros(cycles.amplitudes.shape)
+    for j in range(values.shape[1]):
+        seen = ~np.isnan(values[:, j])
+        steps = np.diff(basis[seen], axis=0)
+        steps -= steps.mean(axis=0)
+        for _ in range(2):  # the second time only what is not the cycle's is clipped
+            rest = clipped_differences(values[seen, j] - basis[seen] @ amplitudes[:, j])
+            amplitudes[:, j] += solve(steps.T @ steps, steps.T @ rest)
+    return replace(cycles, amplitudes=amplitudes)
+
+
+def _refitted(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> Cycles:
+    """Generalised least squares, given each sequence's changes and noise.
+
+    A period that was searched for moves if the data insist, and must pay for the search.
+    """
+    series = replace(fit.weigh(series), values=fit.deviations(series))
+    for _ in range(3 if (cycles.clocks == ELAPSED).any() else 0):
+        if not (shifts := _period_shifts(cycles, series, fit, times)).any():
+            break
+        cycles = _regressed(replace(cycles, periods=cycles.periods / (1 + shifts)), series, fit, times)[0]
+    for period, clock in zip(cycles.periods, cycles.clocks, strict=True):
+        cycles = cycles.adding(period, clock, np.arange(1, min(int(period / 2 + 1e-6), _ALWAYS_TRIED) + 1))
+    cycles, gains = _regressed(cycles, series, fit, times)
+    price = (cycles.clocks == ELAPSED) * 2 * np.log(len(series.counts) / constants.BY_CHANCE)
+    return cycles.only((gains >= price)[:, None])
+
+
+def _products(series: Series, fit: Fit, j: int, *columns: Floats) -> Floats:
+    """Of the whitened columns and then the values of one sequence, with its steady slope profiled out."""
+    gram = fit.products(series, j, np.column_stack([*columns, series.values[:, j], series.times]))
+    if fit.background.slope[j]:
+        gram -= np.outer(gram[-1], gram[-1]) / gram[-1, -1]
+    return gram[:-1, :-1]
+
+
+def _regressed(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> tuple[Cycles, Floats]:
+    """With the harmonics that are worth their BIC; and twice the log evidence that each cycle gains."""
+    total, count = np.zeros(len(cycles.periods)), len(cycles.order)
+    basis, amplitudes = cycles.basis(times), np.zeros(cycles.amplitudes.shape)
+    for j, cells in enumerate(series.counts):
+        products = _products(series, fit, j, basis)
+        gram, right = products[:-1, :-1], products[:-1, -1]
+        covariance = solve(gram, np.eye(len(gram)))
+        scores = ((covariance @ right) ** 2 / covariance.diagonal()).reshape(2, count).sum(axis=0)
+        # A cycle must be worth its parameters as a whole. Its other harmonics then need only help to predict.
+        price = 2 * np.log(max(cells, 2))
+        gains = np.bincount(cycles.cycle, np.maximum(scores - price, 0), len(cycles.periods))
+        total += gains
+        if (kept := np.tile((gains > 0)[cycles.cycle] & (scores > price / 2), 2)).any():
+            amplitudes[kept, j] = solve(gram[np.ix_(kept, kept)], right[kept])
+    return replace(cycles, amplitudes=amplitudes), total
+
+
+def _period_shifts(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> Floats:
+    """(C,) One Gauss-Newton step on the log of each frequency that was searched for.
+
+    It is 0 where it is under three sds, or the misfit in each repeat is less than the noise of one cell.
+    """
+    count, basis, elapsed = len(cycles.periods), cycles.basis(times), times[:, [ELAPSED]]
+    each = [cycles.only(np.arange(count)[:, None] == c) for c in range(count)]
+    rates = [(own.at(times + 1e-3) - own.at(times - 1e-3)) * 500 * elapsed for own in each]
+    total, own = np.zeros((count, count + 1)), np.r_[:count, -1]
+    for j in range(len(series.counts)):
+        gram = _products(series, fit, j, *(rate[:, j] for rate in rates), basis)
+        rest = slice(count, -1)
+        total += (gram[:count] - gram[:count, rest] @ solve(gram[rest, rest], gram[rest]))[:, own]
+    information = np.maximum(total.diagonal(), 1e-300)
+    shifts = total[:, -1] / information
+    is_sure = shifts**2 * information > np.maximum(9, cycles.carriers() @ series.counts / cycles.periods)
+    is_near = np.abs(shifts) * np.ptp(elapsed) < cycles.periods / 4
+    return np.where(is_sure & is_near & (cycles.clocks == ELAPSED), shifts, 0)

@@ -1,0 +1,173 @@
+"""Parts the shared noise from the changes, by fitting each in turn given the other.
+
+The changes come from a fit of each sequence alone. A pooled fit would take the waves for shared changes, and
+leave none of them in its residuals.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pybasic._types import Floats
+from pybasic.noise import constants
+from pybasic.noise.background import Fit, Freedoms, Series, solve
+from pybasic.noise.shared import factors, positions, wander
+from pybasic.noise.shared.residuals import about_segments, clipped, moving_means, sds
+
+
+class Removal:
+    """Arrays are (T, J), in the units of the series.
+
+    Attributes:
+        noise: What the covariates and the factors explain.
+        share: (J,) Its share of the variance about the levels.
+        precisions: (T,) Of the positions, or None.
+        common: (T,) Where the factors themselves change.
+    """
+
+    def __init__(self, series: Series, loadings: Floats, known: list[Floats], timed: bool) -> None:
+        """`known` has (T,) covariates."""
+        self._series, self._loadings, self._timed = series, loadings, timed
+        self._covariates = [np.broadcast_to(column[:, None], series.values.shape) for column in known]
+        self._root = (
+            1.0 if series.weights is None else np.sqrt(np.where(series.weights > 0, series.weights, 1))
+        )
+        self.noise = self._explained = _of_differences(series, self._covariates)
+        self.precisions: Floats | None = None
+        self.common = np.zeros(len(series.values), dtype=bool)
+        self._is_slow = False
+        self.share = np.zeros(len(loadings))
+
+    def run(self, freedoms: Freedoms, uneven: bool) -> "Removal":
+        """If the noise is `uneven`, each position gets a precision."""
+        series, none = self._series, freedoms.varying & False
+        quick = replace(freedoms, varying=none, thorough=none, changing=freedoms.changing & ~freedoms.steady)
+        for turn in range(3):
+            if turn == 2 and not self._is_slow:  # a third round would alter few changes
+                break
+            weighted = series
+            if self.precisions is not None:
+                weighted = series.weighted(np.broadcast_to(self.precisions[:, None], self.noise.shape))
+            fit = Fit.learn(corrected := weighted.less(self.noise), quick)
+            if turn == 1 and self._timed and self._loadings.size:
+                more = wander.search(corrected, fit, freedoms)[0] * self._loadings.any(axis=1, keepdims=True)
+                self._loadings = np.hstack([self._loadings, more * np.sqrt(1 - self.share)[:, None]])
+            weighted = fit.weigh(weighted)
+            fit = self._refit(weighted, fit, freedoms)
+            left = about_segments(weighted, fit, values := fit.deviations(series) - self.noise) * self._root
+            if uneven:
+                lasting = fit.background.is_lasting
+                own = (
+                    np.where(lasting, fit.whiten(fit.weigh(series), values), left) if lasting.any() else left
+                )
+                self.precisions = positions.precisions(np.where(fit.outliers, constants.GROSS, clipped(own)))
+            before = about_segments(weighted, fit, fit.deviations(series)) * self._root
+            self.share = np.maximum(1 - (sds(left) / sds(before)) ** 2, 0)
+        return self
+
+    def _refit(self, weighted: Series, fit: Fit, freedoms: Freedoms) -> Fit:
+        """Finds the noise anew, given each sequence's fit. Returns that with the changes that still stand."""
+        columns, shared, smoothing = self._covariates, self.noise - self._explained, 0.0
+        if columns and not self._loadings.size:
+            fit = wander.without_needless_changes(weighted, fit, fit.deviations(self._series), columns)
+        if columns:
+            self._explained = _regressed(weighted, fit, fit.deviations(self._series), columns)
+        if self._loadings.size and self._timed:
+            fit, shared, common = self._with_common_changes(weighted, fit, freedoms, shared)
+            smoothing = max(float(common.background.theta.max()), 0.75)
+            self._is_slow = wander.is_slow(common)
+            if self._is_slow:
+                fit = wander.without_broad_slopes(
+                    fit, self._loadings, sds(self._residuals(weighted, fit, shared))
+                )
+                self._loadings = wander.sharpened(self._loadings, self._residuals(weighted, fit, shared))
+                predicted = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
+                fit = wander.without_needless_changes(weighted, fit, fit.deviations(self._series), predicted)
+                fit = replace(fit, starts=fit.starts | self.common[:, None])
+        if self._loadings.size:
+            columns = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
+        if columns:
+            self.noise = _regressed(weighted, fit, fit.deviations(self._series), columns)
+        return fit
+
+    def _with_common_changes(
+        self, weighted: Series, fit: Fit, freedoms: Freedoms, shared: Floats
+    ) -> tuple[Fit, Floats, Fit]:
+        """The factors' changes go into every sequence's fit, and out of the `shared` noise."""
+        fit = wander.without_broad_changes(fit, fit.deviations(self._series) - self.noise)
+        own = fit.background
+        flat = replace(fit, background=replace(own, slope_sd=0 * own.slope_sd))
+        residuals = self._residuals(weighted, flat, shared)
+        common = wander.of_factors(weighted, freedoms, self._loadings, residuals)
+        self.common = np.asarray(common.starts.any(axis=1))
+        if not self.common.any():
+            return fit, shared, common
+        bends = (
+            np.abs(self._loadings) @ (common.background.slope_sd * common.starts.any(axis=0)) * sds(residuals)
+        )
+        starts = fit.starts | self.common[:, None]
+        alike = replace(
+            fit, starts=starts & self.common[:, None], background=replace(own, slope_sd=bends, phi=0 * bends)
+        )
+        fit = replace(fit, starts=starts, background=replace(own, slope_sd=np.maximum(own.slope_sd, bends)))
+        return fit, np.nan_to_num(about_segments(weighted, alike, shared)), common
+
+    def _residuals(self, weighted: Series, fit: Fit, shared: Floats) -> Floats:
+        """About the levels that the sequences have without the `shared` noise, which itself stays in."""
+        values = fit.deviations(self._series) - self._explained - shared
+        return (about_segments(weighted, fit, values) + shared) * self._root
+
+    def _predictions(self, weighted: Series, fit: Fit, shared: Floats, smoothing: float) -> Iterator[Floats]:
+        """Of each sequence by the others. Waves hardly show in differences, and get loadings of their own."""
+        loadings, root = self._loadings, self._root
+        residuals = self._residuals(weighted, fit, shared)
+        sd = sds(residuals)
+        for _ in range(2):  # a segment's mean holds some shared noise too, and the others say how much
+            residuals = self._residuals(
+                weighted, fit, factors.Scores(loadings, residuals / sd).from_the_others() * (sd / root)
+            )
+        residuals /= sds(residuals)
+        yield (plain := factors.Scores(loadings, residuals).from_the_others() / root)
+        if self._is_slow:  # Wiener's filter for a wander under white noise
+            from scipy.signal import filtfilt
+
+            yield filtfilt([1 - smoothing], [1, -smoothing], plain, axis=0, method="gust")
+            return
+        cells = clipped(residuals) * loadings.any(axis=1)
+        slow = moving_means(cells, 3 * constants.NEARBY)  # it may hold changes that the fits missed
+        waves = moving_means(cells, constants.NEARBY) - slow
+        sd = sds(waves)
+        if (own := factors.of_dependent(waves / sd)).size:
+            both = factors.within(np.hstack([loadings, own * sd[:, None]]), cells)
+            # Along a genome the noise cannot hide a broad change, so there waves are followed at any length.
+            yield (
+                factors.Scores(both, residuals - slow if self._timed else residuals).from_the_others() / root
+            )
+
+
+def _regressed(series: Series, fit: Fit, values: Floats, columns: list[Floats]) -> Floats:
+    """The fit of the (T, J) columns under each sequence's own changes and noise, if it is worth its price."""
+    inputs, price = [fit.whiten(series, column) for column in columns], np.log(len(values)) + 2 * len(columns)
+    return _least_squares(inputs, fit.whiten(series, values), columns, price)
+
+
+def _of_differences(series: Series, columns: list[Floats]) -> Floats:
+    """A first fit of the covariates."""
+    if not columns:
+        return np.zeros(series.values.shape, order="F")
+    steps = np.clip(np.diff(series.readings, axis=0), -2 * constants.GROSS, 2 * constants.GROSS)
+    inputs = [np.nan_to_num(np.diff(column, axis=0) + 0 * steps) for column in columns]
+    return _least_squares(inputs, np.nan_to_num(steps), columns, 0)
+
+
+def _least_squares(inputs: list[Floats], target: Floats, columns: list[Floats], price: float) -> Floats:
+    """The columns times the coefficients of `target` on `inputs`; 0 where they gain less than the `price`."""
+    design = np.stack([own.T for own in inputs], axis=1)  # (J, K, T)
+    right = design @ target.T[..., None]
+    coefficients = solve(design @ design.transpose(0, 2, 1), right)[..., 0]
+    coefficients[(coefficients * right[..., 0]).sum(axis=1) < price] = 0
+    fitted = np.zeros(columns[0].shape, order="F")
+    for column, own in zip(columns, coefficients.T, strict=True):
+        fitted += column * own
+    return fitted

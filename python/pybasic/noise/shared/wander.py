@@ -1,0 +1,136 @@
+"""Shared noise that is slow. Any of its turns may pass for a change, so the two are judged as rivals."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pybasic._types import Bools, Floats
+from pybasic.noise import constants
+from pybasic.noise.background import Fit, Freedoms, Series, solve, taken
+from pybasic.noise.shared import factors
+from pybasic.noise.shared.residuals import about_segments, clipped, moving_means, sds
+
+_BLOCKS = (4, 16, 64)  # rows
+_SLOW = 0.9  # the φ of a factor
+_STANDING_OUT = 1.5  # times the median jump; a change in under 40% leaks less into the others
+_MOST_CHANGES = 50  # of a sequence, beyond which they are not weighed against the wander
+
+
+def search(series: Series, fit: Fit, freedoms: Freedoms) -> tuple[Floats, Bools]:
+    """For what sequences share that is too slow to show between neighbouring rows, but shows between blocks.
+
+    Returns the (J, K) loadings of a wander, and (T,) where what they share changes.
+    """
+    values, count = fit.deviations(series), len(fit.evidence)
+    cells = clipped(about_segments(fit.weigh(series), without_broad_changes(fit, values), values))
+    for rows in _BLOCKS:
+        if (blocks := len(cells) // rows) <= constants.FEWEST_CELLS:
+            break
+        means = cells[: blocks * rows].T.reshape(count, blocks, rows).mean(axis=2).T
+        steps = factors.differences(means, None, np.array([0, blocks]))
+        if not factors.of_differences(steps).size:
+            continue
+        among = ~factors.redundant(factors.differences(series.readings, None, series.edges))
+        if (found := factors.of_differences(steps[:, among])).size:
+            loadings = np.zeros((count, found.shape[1]))
+            loadings[among] = factors.within(
+                found * sds(np.diff(means[:, among], axis=0))[:, None], cells[:, among]
+            )
+            common = of_factors(series, freedoms, loadings, cells)
+            return loadings if is_slow(common) else loadings[:, :0], np.asarray(common.starts.any(axis=1))
+    return np.empty((count, 0)), np.zeros(len(cells), dtype=bool)
+
+
+def is_slow(common: Fit) -> bool:
+    """Whether any factor's turns may pass for changes."""
+    return bool(common.background.phi.max() > _SLOW)
+
+
+def without_broad_changes(fit: Fit, values: Floats) -> Fit:
+    """Where most sequences change, the factors' own fit is to judge. Only the jumps that stand out stay."""
+    if not fit.starts.any():
+        return fit
+    is_broad = (moving_means(fit.starts.astype(np.float32), constants.NEARBY) > 0).mean(axis=1) > 0.5
+    starts = fit.starts.copy(order="F")
+    for t in np.flatnonzero(is_broad & starts.any(axis=1)).tolist():
+        before, after = (
+            pd.DataFrame(values[rows]).mean()
+            for rows in (slice(max(t - 2 * constants.NEARBY, 0), t), slice(t, t + 2 * constants.NEARBY))
+        )
+        sizes = (after - before).abs() / fit.background.innovation_sd
+        starts[t] &= sizes > _STANDING_OUT * sizes.median()
+    return replace(fit, starts=starts)
+
+
+def without_broad_slopes(fit: Fit, loadings: Floats, units: Floats) -> Fit:
+    """If most sequences drift, as much of that as the loadings explain is the factors' own."""
+    slope = fit.background.slope
+    if np.count_nonzero(slope) <= len(slope) / 2:
+        return fit
+    responses = loadings * units[:, None]
+    own = slope - responses @ solve(responses.T @ responses, responses.T @ slope)
+    return replace(fit, background=replace(fit.background, slope=own))
+
+
+def sharpened(loadings: Floats, residuals: Floats) -> Floats:
+    """One step of subspace iteration. The levels show a wander's loadings far better than the differences."""
+    cells = clipped(residuals) * loadings.any(axis=1)
+    return factors.within(cells.T @ (cells @ loadings), cells)
+
+
+def of_factors(series: Series, freedoms: Freedoms, loadings: Floats, residuals: Floats) -> Fit:
+    """The noise and the changes of the factors' scores. Each is one witness, however many share it."""
+    scores = factors.Scores(loadings, residuals / sds(residuals)).values.T
+    scores[np.isnan(residuals).all(axis=1)] = np.nan
+    strongest = np.abs(loadings).argmax(axis=0)
+    own = replace(series, values=scores, weights=None, resolution=np.zeros(len(strongest)))
+    return Fit.learn(own, taken(freedoms, strongest))
+
+
+def without_needless_changes(series: Series, fit: Fit, values: Floats, columns: list[Floats]) -> Fit:
+    """A change or a slope goes if it is not worth its price once the response to the `columns` is free.
+
+    `values` lacks the fit's steady slopes.
+    """
+    starts, slope, slope_sd = (
+        fit.starts.copy(order="F"),
+        fit.background.slope.copy(),
+        fit.background.slope_sd.copy(),
+    )
+    calm = replace(fit, starts=starts & False, background=replace(fit.background, slope_sd=0 * slope_sd))
+    changes, rows = starts.sum(axis=0), np.arange(len(values))[:, None]
+    sloped, price = (
+        (slope != 0) | (slope_sd > 0),
+        2 * np.log(values.size) + 2,
+    )  # that of a change in one cell of all
+    for j in np.flatnonzero((sloped | (changes > 0)) & (changes <= _MOST_CHANGES)).tolist():
+        cuts, times = np.flatnonzero(starts[:, j]), series.times[:, None]
+        steps = rows >= cuts
+        hinges = (steps * (times - times[cuts, 0]))[:, : len(cuts) * bool(slope_sd[j])]
+        design = np.hstack([steps, hinges, times[:, : int(sloped[j])]])
+        free = [*(own[:, j] for own in columns), values[:, j] + slope[j] * series.times]
+        prices = np.r_[np.full(design.shape[1], price), np.zeros(len(columns))]
+        kept, coefficients = _eliminated(calm.products(series, j, np.column_stack([design, *free])), prices)
+        bends = kept[len(cuts) :][: hinges.shape[1]]
+        starts[cuts[~kept[: len(cuts)]], j] = False
+        starts[cuts[: len(bends)][bends], j] = True
+        slope[j] = coefficients[design.shape[1] - 1] if sloped[j] and not bends.any() else 0
+        slope_sd[j] *= bends.any()
+    return replace(fit, starts=starts, background=replace(fit.background, slope=slope, slope_sd=slope_sd))
+
+
+def _eliminated(gram: Floats, prices: Floats) -> tuple[Bools, Floats]:
+    """Backward elimination: which columns are worth their prices, and their coefficients."""
+    covariance = solve(gram[:-1, :-1], np.eye(len(prices)))
+    coefficients, kept = covariance @ gram[:-1, -1], np.ones(len(prices), dtype=bool)
+    while True:
+        gains = np.where(kept, coefficients**2 / np.where(kept, covariance.diagonal(), 1) - prices, 0)
+        if gains[k := int(gains.argmin())] >= 0:
+            return kept, coefficients * kept
+        pivot = covariance[k] / covariance[k, k]
+        coefficients, covariance = (
+            coefficients - pivot * coefficients[k],
+            covariance - np.outer(pivot, covariance[k]),
+        )
+        kept[k] = False

@@ -1,0 +1,206 @@
+"""Finds periods: peaks of the periodogram of the differences, which steps and trends hardly disturb."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.excerpts import Span
+from pybasic.noise import constants
+from pybasic.noise.clock import ELAPSED, LOCAL
+
+_PADDING = 2  # ordinates for each Fourier frequency
+_NEIGHBOURS = 20  # frequencies on each side give the noise's spectrum
+_SPARSEST = 50  # steps of time for each row, beyond which no grid is laid
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Of a run of rows. The others serve only to place a peak more finely.
+
+    `surprise` is −log of the chance that noise gives so much power, in any one sequence or in all.
+    """
+
+    differences: Floats  # (T, J) of all rows
+    elapsed: Floats  # (T,) their times
+    length: int  # the steps that the run covers
+    surprise: Floats  # (F,)
+    each: Floats  # (F, J) the same in each sequence alone
+    ratio: Floats  # (F, J) the power over the noise's
+    background: Floats  # (F, J)
+    size: int  # ordinate k is the frequency k / size
+
+    @classmethod
+    def of(cls, values: Floats, times: Floats, edges: Ints, run: Span) -> "Spectrum | None":
+        from scipy import fft
+
+        rows = slice(*run)
+        grid = np.round(times[rows, LOCAL] - times[rows, LOCAL].min()).astype(np.int64)
+        length = int(grid.max()) + 1
+        if not 4 * constants.FEWEST_REPEATS < length <= _SPARSEST * (run[1] - run[0]):
+            return None
+        differences = _differences(values, edges)
+        size = 2 * fft.next_fast_len(_PADDING * length // 2, real=True)
+        on_grid = np.array([np.bincount(grid, own, length) for own in differences[rows].T]).T
+        transform = fft.rfft(on_grid, size, axis=0)
+        power = transform.real**2 + transform.imag**2
+        background, cells = _running_median(power[::_PADDING], len(power))
+        ratio = power / np.maximum(background, 1e-12 * power.max(axis=0) + 1e-300)
+        ratio[-1] /= 2  # the last ordinate has one degree of freedom, not two
+        # A median of n ordinates is as good as a mean of n/2, which makes this about exponential.
+        each = cells[:, None] / 2 * np.log1p(ratio / (cells[:, None] / 2))
+        alone, pooled = each.max(axis=1) - np.log(values.shape[1]), each.mean(axis=1)
+        surprise = np.maximum(alone, _gamma_surprise(pooled, values.shape[1]))
+        for k in np.flatnonzero(surprise > np.maximum(alone, -np.log(10 * constants.BY_CHANCE))).tolist():
+            surprise[k] = max(alone[k], _gamma_surprise(pooled[k], _independent(transform, background, k)))
+        return cls(differences, times[:, ELAPSED], length, surprise, each, ratio, background, size)
+
+    def at(self, frequencies: Floats) -> Floats:
+        return self.surprise[
+            np.minimum(np.round(frequencies * self.size).astype(int), len(self.surprise) - 1)
+        ]
+
+    def harmonics(self, period: float) -> Ints:
+        """The first harmonic of a period, and those that stand out the most."""
+        orders = np.arange(1, int(period / 2 + 1e-6) + 1)
+        surprise = np.where(orders == 1, np.inf, self.at(orders / period))
+        chosen = np.sort(np.argsort(-surprise, kind="stable")[: constants.MOST_HARMONICS])
+        return orders[chosen[surprise[chosen] > -np.log(10 * constants.BY_CHANCE)]]
+
+    def is_beyond_chance(self, frequencies: Floats) -> Bools:
+        """Allowing for a search of all frequencies that go round often enough."""
+        repeats = frequencies * self.length >= constants.FEWEST_REPEATS
+        return repeats & (self.at(frequencies) > np.log(len(self.surprise) / constants.BY_CHANCE))
+
+    def strongest(self, calendar: list[float], group: "Spectrum | None") -> list[float]:
+        """The period behind the highest peak, if any is beyond chance, and a longer one that it divides.
+
+        Unless the calendar has it, the peak must also show in `group`, the spectrum of the longest group.
+        Groups that merely resemble each other are no cycle.
+        """
+        lowest = constants.FEWEST_REPEATS / self.length
+        ordinates = np.arange(len(self.surprise))
+        beyond = self.is_beyond_chance(ordinates / self.size)
+        beyond &= group is not None and group.is_beyond_chance(ordinates / self.size)
+        for period in calendar:  # few periods are named in advance, so less evidence is needed
+            if (k := round(self.size / period)) < len(beyond):
+                beyond[k] |= self.surprise[k] > np.log(len(calendar) / constants.BY_CHANCE)
+        peaks = ordinates[beyond & (ordinates >= lowest * self.size)]
+        if not peaks.size:
+            return []
+        peak = peaks[self.ratio[peaks].sum(axis=1).argmax()]
+        frequency = self._refined(peak)
+        orders = np.arange(1, min(int(frequency / lowest), 60) + 1)
+        # The next ordinates belong to the same peak, and the more orders are tried, the more one needs.
+        present = self.at(frequency / orders) > np.log(len(orders) / constants.BY_CHANCE)
+        present &= [self._is_peak(frequency / order) for order in orders]
+        order = int(orders[present].max(initial=1))
+        span = np.ptp(self.elapsed) + 1
+        error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.2) / span  # three sds, or more
+        period = _snapped(order / frequency, error / order, calendar)
+        if order > 3 and self._size(frequency) > self._size(frequency / order):
+            return [period / order, period]
+        return [period]
+
+    def own_peaks(self) -> Iterator[tuple[int, float]]:
+        """Each sequence whose own highest peak is beyond chance, and that peak's frequency."""
+        lowest = int(np.ceil(constants.FEWEST_REPEATS * self.size / self.length))
+        for j, peak in enumerate((lowest + self.each[lowest:].argmax(axis=0)).tolist()):
+            if self.each[peak, j] > np.log(self.each.size / constants.BY_CHANCE):
+                own = replace(self, differences=self.differences[:, [j]], background=self.background[:, [j]])
+                yield j, own._refined(peak)
+
+    def _is_peak(self, frequency: float) -> bool:
+        k, total = round(frequency * self.size), self.ratio.sum(axis=1)
+        near = total[max(k - 3, 0) : k + 4]
+        return bool(near.max() <= total[max(k - 1, 0) : k + 2].max() and total[k] > 0.6 * near.max())
+
+    def _size(self, frequency: float) -> float:
+        """The power of the values themselves."""
+        k = min(round(frequency * self.size), len(self.ratio) - 1)
+        return float(self.ratio[k] @ self.background[k] / np.sin(np.pi * frequency) ** 2)
+
+    def _refined(self, peak: int) -> float:
+        frequency, finer = peak / self.size, max(round((np.ptp(self.elapsed) + 1) / self.length), 1)
+        weights = 1 / np.maximum(self.background[peak], 1e-12 * self.background.max() + 1e-300)
+        for reach, batches in ((1, finer), (1 / 5 / finer, 1), (1 / 25 / finer, 1)):
+            trials = np.minimum(frequency + reach * np.linspace(-1, 1, 10 * batches + 1) / self.size, 0.5)
+            power = [self._power(own) @ weights for own in np.array_split(trials, batches)]
+            frequency = trials[np.concatenate(power).argmax()]
+        return float(frequency)
+
+    def _power(self, frequencies: Floats) -> Floats:
+        """(F, J) Over all rows."""
+        angles = 2 * np.pi * np.outer(frequencies, self.elapsed)
+        return (np.cos(angles) @ self.differences) ** 2 + (np.sin(angles) @ self.differences) ** 2
+
+
+def _gamma_surprise(mean: Floats, count: float) -> Floats:
+    """Of the mean of so many exponential values."""
+    from scipy.special import gammaincc
+
+    return -np.log(np.maximum(gammaincc(count, count * mean / constants.LEEWAY), 1e-300))
+
+
+def _independent(transform: NDArray[np.complex128], background: Floats, k: int) -> float:
+    """How many independent sequences these are worth near ordinate k. Shared noise makes it fewer."""
+    near = k + _PADDING * np.r_[-_NEIGHBOURS // 2 : -1, 2 : _NEIGHBOURS // 2 + 1]
+    near = near[(near > 0) & (near < len(transform))]
+    vectors = transform[near] / np.sqrt(background[near])
+    products = np.abs(vectors @ vectors.conj().T)
+    own, others = products.diagonal(), ~np.eye(len(near), dtype=bool)
+    shared = (products[others] ** 2).sum() / max(np.outer(own, own)[others].sum(), 1e-300)
+    return float(np.clip(1 / max(shared, 1e-9), 1, transform.shape[1]))
+
+
+def clipped_differences(x: Floats) -> Floats:
+    """Less their median. Jumps and outliers are cut back, unless they are as common as a cycle's own."""
+    steps = np.diff(x)
+    steps -= np.median(steps)
+    sizes = np.abs(steps)
+    rank = int(0.98 * len(sizes))
+    limit = max(np.partition(sizes, rank)[rank], 2 * constants.GROSS * np.median(sizes))
+    return np.clip(steps, -limit, limit)
+
+
+def _differences(values: Floats, edges: Ints) -> Floats:
+    differences = np.zeros(values.shape, order="F")
+    for j in range(values.shape[1]):
+        at = np.flatnonzero(~np.isnan(values[:, j]))
+        steps = clipped_differences(values[at, j])
+        crossings = np.searchsorted(at, edges[1:-1]) - 1
+        steps[crossings[(crossings >= 0) & (crossings < len(steps))]] = 0
+        # What is left of their mean would leak into the lowest of the padded ordinates.
+        differences[at[1:], j] = steps - steps.mean()
+    return differences
+
+
+def _running_median(power: Floats, ordinates: int) -> tuple[Floats, Floats]:
+    """The noise's spectrum at the padded ordinates, and how many ordinates each value rests on.
+
+    Windows are centred, so that a spectrum that rises or falls does not bias them. They narrow towards 0.
+    """
+    last, reach = len(power) - 1, _NEIGHBOURS
+    near = [k for k in (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 28) if 2 * k <= last + 1]
+    widths = [min(k - 1, reach) for k in near]
+    medians = [np.median(power[k - w : k + w + 1], axis=0) for k, w in zip(near, widths, strict=True)]
+    blocks = max(last - reach, 0) // (2 * reach)
+    rest = power[reach + 1 : reach + 1 + blocks * 2 * reach].reshape(blocks, 2 * reach, power.shape[1])
+    medians += list(np.partition(rest, reach, axis=1)[:, reach] / 1.04)  # the upper of two middle values
+    centres = np.r_[near, 2 * reach + 0.5 + 2 * reach * np.arange(blocks)]
+    cells = np.r_[2 * np.array(widths) + 1, np.full(blocks, 2 * reach)]
+    if last - centres[-1] > reach / 2 or not blocks:
+        width = min(reach, last // 2)
+        medians.append(np.median(power[-width:], axis=0))
+        centres, cells = np.r_[centres, max(last - width / 2, centres[-1] + 0.5)], np.r_[cells, width]
+    at, logs = np.arange(ordinates) / _PADDING, np.log(np.array(medians) / np.log(2) + 1e-300)
+    spectrum = np.array([np.interp(at, centres, own) for own in logs.T]).T
+    return np.exp(spectrum), np.interp(at, centres, cells)
+
+
+def _snapped(period: float, error: float, calendar: list[float]) -> float:
+    """A calendar's period or a whole number, if its frequency is within the error."""
+    near = [p for p in (*calendar, round(period)) if p >= 2 and abs(1 / p - 1 / period) <= error]
+    return float(near[0]) if near else period

@@ -1,0 +1,186 @@
+"""A block's cells while the components are taken from them, whether the model is learnt or applied."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pybasic._types import Bools, Floats
+from pybasic.data.panel import cell_name
+from pybasic.noise import counts, runs
+from pybasic.noise.background import Fit, Freedoms, Series, product, taken
+from pybasic.noise.block import Block, mean_above_zero
+from pybasic.noise.clock import ELAPSED
+from pybasic.noise.cycles import Cycles
+from pybasic.noise.plan import Plan
+from pybasic.noise.shared import learning, wander
+
+_COUNT_RESOLUTION = 2.5  # sets the least sd of counts' normal scores to 0.7, where 1 is expected
+
+
+class WorkingData:
+    """Arrays are (T, J).
+
+    Attributes:
+        values: Counts as rates, less all that was subtracted. What is certainly not data is NaN.
+        weights: The given precisions, times those of the positions; or None.
+        exposure: What the counts were divided by, and 1 in other sequences; or None.
+        dispersion: (J,) Of the counts, or 0.
+        unused: The cells whose weight or exposure is 0.
+        placeholders: The cells that hold a code.
+    """
+
+    def __init__(self, block: Block, plan: Plan, middle: float, threads: int) -> None:
+        """A steady trend is 0 at the time `middle`."""
+        self.block, self.plan, self._middle, self._threads = block, plan, middle, threads
+        self.values = block.panel.values.copy(order="F")
+        self.unused = np.zeros(self.values.shape, dtype=bool, order="F")
+        self.weights = self._positive(block.given.weights)
+        if self.weights is not None:  # only their ratios matter where the noise's size is learnt
+            self.weights /= np.where(plan.scaled, block.mean_weight, 1)  # type: ignore[arg-type]
+        self.exposure = self._positive(self._given_exposure())
+        if self.exposure is not None:
+            self.values /= self.exposure
+        if block.panel.empty_bins is not None:
+            self.values[block.panel.empty_bins] = np.nan
+        self.placeholders = runs.placeholders(self.values, plan.masked)
+        self.values[self.placeholders] = np.nan
+        self.runs = runs.Runs.of(self.values, ~plan.of_kind("count"))
+        self.dispersion = self._dispersions()
+        self.shared = learning.Shared()
+
+    def series(self, logs: bool = False) -> Series:
+        """With counts as their normal scores, or with rates as their `logs`."""
+        values, weights, resolution = self.values, self.weights, self.runs.resolution.copy()
+        if (repeats := self.runs.still | self.runs.held).any():
+            weights = product(weights, (~repeats).astype(float))
+        if (counted := self.plan.rates if logs else self.plan.of_kind("count")).any():
+            values, exposure = values.copy(order="F"), self._exposure_or_ones()
+            if logs:
+                values[:, counted] = np.log(values[:, counted] + 0.5 / exposure[:, counted])
+                expected = exposure * pd.DataFrame(self.values).mean().fillna(0).to_numpy() * counted + 0.5
+                weights = product(weights, np.where(counted, 1 / (1 / expected + self.dispersion), 1))
+            for j in () if logs else np.flatnonzero(counted):
+                values[:, j] = counts.normal_scores(values[:, j], exposure[:, j], self.dispersion[j])
+                resolution[j] = _COUNT_RESOLUTION
+        times = self.block.times[:, ELAPSED] - self._middle
+        return Series(values, weights, times, self.block.panel.group_edges, resolution, self._threads)
+
+    def correct(self, cycles: Cycles, loadings: Floats | None = None) -> None:
+        """Takes out the cycles, and then the shared noise. Without `loadings`, they are learnt."""
+        if cycles.periods.size:
+            self._subtract(cycles.at(self.block.times))
+        self._remove_shared_noise(loadings)
+
+    def own_noise(self) -> Fit:
+        """Of each sequence, learnt in turn with what the residuals show that sequences still share."""
+        fit, plan, loadings = self._learn(), self.plan, self.shared.loadings
+        columns = np.flatnonzero(plan.shared & ~plan.rates & (fit.background.sd > 1.5 * fit.background.floor))
+        if not plan.timed or len(columns) < 2 or loadings is None or loadings.size:
+            return fit
+        series = self.series().take(columns)
+        freedoms = taken(Freedoms.of(plan, series.span, fullest=True), columns)
+        found, common = wander.search(series, fit.take(columns), freedoms)
+        if found.size:
+            loadings = np.zeros((len(plan.shared), found.shape[1]))
+            loadings[columns] = found
+            self.values, self.weights, self.exposure = self._unshared
+            self._remove_shared_noise(loadings)
+        elif common.any() and fit.background.share.any():  # faint changes may have passed for wanders
+            self.shared = replace(self.shared, common=common)
+        else:
+            return fit
+        return self._learn()
+
+    def _learn(self) -> Fit:
+        series, common = self.series(), self.shared.common
+        freedoms = Freedoms.of(self.plan, series.span)
+        has_stops = self.runs.still.any(axis=0) & (
+            freedoms.flat | freedoms.changing
+        )  # no one slope fits them
+        series = replace(series, odds=None if common is None else common / 2)
+        return Fit.learn(series, replace(freedoms, steady=freedoms.steady & ~has_stops))
+
+    def _subtract(self, cells: Floats) -> None:
+        """A long run of one value has no noise of any kind, so it keeps its value."""
+        cells[self.runs.still] = 0
+        self.values = np.subtract(self.values, cells, order="F")
+
+    def _remove_shared_noise(self, loadings: Floats | None) -> None:
+        """Counts have theirs as a factor, which goes into the exposure."""
+        block, rates = self.block, self.plan.rates
+        self._unshared = self.values, self.weights, self.exposure
+        self.shared = learning.find(
+            self.series(logs=True), self.plan, block.regressors, loadings, int(block.given.shared_exposure)
+        )
+        if (noise := self.shared.noise) is not None:
+            if block.panel.empty_bins is not None:
+                noise[block.panel.empty_bins] = 0
+            if noise[:, rates].any():
+                factors = np.exp(noise * rates)
+                self.exposure = product(self.exposure, factors)
+                self.values = self.values / factors
+                noise[:, rates], self.dispersion = 0, self._dispersions()
+            self._subtract(noise)
+        self.weights = product(self.weights, self.shared.precisions)
+
+    def count_weights(self, dispersions: Floats, outliers: Bools) -> tuple[Floats | None, Floats]:
+        """The weights that stand for the exposures, and the dispersions that go with them."""
+        if self.exposure is None:
+            return None, dispersions
+        weights, matching, typical = (
+            self.exposure.copy(order="F"),
+            dispersions.copy(),
+            self.block.typical_exposure,
+        )
+        for j in np.flatnonzero(dispersions):
+            rates = np.where(outliers[:, j], np.nan, self.values[:, j])
+            weights[:, j], matching[j] = counts.effective_exposure(
+                rates, weights[:, j], dispersions[j], None if typical is None else typical[j]
+            )
+        return weights, matching
+
+    def _dispersions(self) -> Floats:
+        """(J,) The plan's, and the data's where it has none."""
+        found = self.plan.dispersion.copy()
+        for j in np.flatnonzero(np.isnan(found)):
+            seen = ~np.isnan(self.values[:, j])
+            found[j] = counts.dispersion(self.block.panel.values[seen, j], self._exposure_or_ones()[seen, j])
+        return found
+
+    def _exposure_or_ones(self) -> Floats:
+        return np.broadcast_to(1.0, self.values.shape) if self.exposure is None else self.exposure
+
+    def _positive(self, given: Floats | None) -> Floats | None:
+        """A copy with each sequence's mean in place of 0 and NaN. Those cells become unused."""
+        if given is None:
+            return None
+        amounts = np.broadcast_to(given, self.values.shape)
+        self.unused |= ~(amounts > 0)
+        self.values[self.unused] = np.nan
+        return np.asfortranarray(np.where(amounts > 0, amounts, mean_above_zero(amounts)))
+
+    def _given_exposure(self) -> Floats | None:
+        given, plan, panel = self.block.given, self.plan, self.block.panel
+        exposure, values = given.exposure, panel.values
+        if given.shared_exposure:
+            if plan.rates.sum() < 3:  # of two that differ, either may have changed
+                raise ValueError(
+                    "exposure='shared' needs at least three sequences of counts; give it as numbers"
+                )
+            exposure = counts.shared_exposure(self.values[:, plan.rates], self.block.depth)[:, None]
+        if exposure is None and given.trials is None:
+            return None
+        amounts = np.ones(values.shape, order="F")
+        for name, own, columns in (("exposure", exposure, plan.rates), ("trials", given.trials, plan.shares)):
+            if own is None:
+                continue
+            amounts[:, columns] = np.broadcast_to(own, values.shape)[:, columns]
+            wrong = columns & (values > amounts) & ((name == "trials") | (amounts == 0))
+            if wrong.any() and not (name == "exposure" and given.shared_exposure):
+                t, j = np.argwhere(wrong)[0].tolist()
+                raise ValueError(
+                    f"{cell_name(panel, t, j)} is {values[t, j]:g} with {name} of {amounts[t, j]:g}; "
+                    "correct one of them, or make it NaN"
+                )
+        return amounts

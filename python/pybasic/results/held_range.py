@@ -1,0 +1,37 @@
+"""Says when the model of the noise, and not the changes, accounts for most of what a plot would show."""
+
+import numpy as np
+
+from pybasic._arrays import Matrix, bands
+from pybasic._types import Bools, Floats
+from pybasic.data.panel import Panel, sequences_name
+from pybasic.noise import Preparation
+from pybasic.noise.background import rough_sds
+
+
+def sentences(panel: Panel, preparation: Preparation, signal: Matrix, of_level: Bools) -> list[str]:
+    """That is so if the changes and white noise together span under half of it. `signal` has no cycle."""
+    if (model := preparation._model) is None:
+        return []
+    own, times, is_held = model.background, preparation._times, np.zeros(len(of_level), dtype=bool)
+    is_taken = (own.share > 0) | (own.slope != 0) | model.cycles.carriers().any(axis=0)
+    is_taken |= False if preparation._shared_share is None else preparation._shared_share > 0
+    if not (wanted := is_taken & of_level & ~model.plan.of_kind("count")).any():
+        return []
+    for band in bands(panel.shape):
+        where = slice(None), band
+        raw = np.where(preparation._outliers[where], np.nan, panel._values[where])
+        trend = 0.0 if times is None else np.outer(times, model.modelled.slope[band])
+        scatter = 2 * np.sqrt(2 * np.log(len(raw))) * rough_sds(raw)
+        is_held[band] = _range(raw) / 2 > _range(signal[where] - trend) + scatter
+    if not (held := np.flatnonzero(is_held & wanted)).size:
+        return []
+    where_it_is = f" of {sequences_name(panel, held)}" if panel.shape[1] > 1 else ""
+    return [
+        f"The model of the noise holds most of the range{where_it_is}: a cycle, a drift, or slow or shared "
+        "noise, and not changes. Look at plot(raw=True)."
+    ]
+
+
+def _range(cells: Floats) -> Floats:
+    return np.fmax.reduce(cells) - np.fmin.reduce(cells)
