@@ -45,7 +45,7 @@ nav:
   - Data and results:
       - files.md
       - preparation.md
-      - backgrounds.md
+      - noise.md
       - shared-noise.md
       - results.md
       - report.md

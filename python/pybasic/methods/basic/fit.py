@@ -99,8 +99,8 @@ def fit_basic(
         allele_frequencies: B-allele frequencies for each cell, NaN where there is none; or True for a
             `Panel`'s own. Fitted with the log ratios, they show a copy-neutral loss of heterozygosity.
         preparation: That of an earlier fit to the same sequences, in place of the switches from `standardize`
-            to `shared_noise`. Pass that fit's `models` and `frequency`, and `learn_prior=False`, to keep
-            its priors too.
+            to `shared_noise`. They are matched by name. Pass that fit's `models` and `frequency`, and
+            `learn_prior=False`, to keep its priors too.
         min_size: Leaves out changes smaller than this, in the data's units. Each draw loses them too,
             so `probability` is then that of a change of at least this size.
         min_length: Masks any segment of fewer observed rows as outliers, and then fits once more.
@@ -131,7 +131,8 @@ def fit_basic(
         ModelWarning: The data departs from the model by enough to make false changes; see `Result.check`.
         ConvergenceWarning: The chains were too short, or learnt priors put changes nearly everywhere.
         UserWarning: A DataFrame's column looks like a label, but was taken for a sequence. Or a sequence is
-            left out because it was constant when the given `preparation` was learnt.
+            left out because it was constant when the given `preparation` was learnt, or starts far from where
+            it ended then.
 
     Examples:
         >>> truth = pb.simulate.tumours(2000, 20, seed=1)
