@@ -51,7 +51,7 @@ class Removal:
                 weighted = series.weighted(np.broadcast_to(self.precisions[:, None], self.noise.shape))
             fit = Fit.learn(corrected := weighted.less(self.noise), quick)
             if turn == 1 and self._timed and self._loadings.size:
-                more = wander.search(corrected, fit, freedoms)[0] * self._loadings.any(axis=1, keepdims=True)
+                more = wander.search(corrected, fit, freedoms, self.noise)[0] * self._loadings.any(axis=1, keepdims=True)
                 self._loadings = np.hstack([self._loadings, more * np.sqrt(1 - self.share)[:, None]])
             weighted = fit.weigh(weighted)
             fit = self._refit(weighted, fit, freedoms)
@@ -82,9 +82,12 @@ class Removal:
                     fit, self._loadings, sds(self._residuals(weighted, fit, shared))
                 )
                 self._loadings = wander.sharpened(self._loadings, self._residuals(weighted, fit, shared))
-                predicted = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
-                fit = wander.without_needless_changes(weighted, fit, fit.deviations(self._series), predicted)
-                fit = replace(fit, starts=fit.starts | self.common[:, None])
+                for _ in range(2):  # one sequence's needless change makes the others' seem needed
+                    predicted = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
+                    before, fit = fit, wander.without_needless_changes(weighted, fit, fit.deviations(self._series), predicted)
+                    fit = replace(fit, starts=fit.starts | self.common[:, None])
+                    if np.array_equal(fit.starts, before.starts):
+                        break
         if self._loadings.size:
             columns = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
         if columns:

@@ -14,16 +14,21 @@ from pybasic.noise.shared.residuals import about_segments, clipped, moving_means
 _BLOCKS = (4, 16, 64)  # rows
 _SLOW = 0.9  # the φ of a factor
 _STANDING_OUT = 1.5  # times the median jump; a change in under 40% leaks less into the others
-_MOST_CHANGES = 50  # of a sequence, beyond which they are not weighed against the wander
+_MOST_CHANGES = 12  # of a sequence; an error in its response to a wander makes fewer
 
 
-def search(series: Series, fit: Fit, freedoms: Freedoms) -> tuple[Floats, Bools]:
+def search(series: Series, fit: Fit, freedoms: Freedoms, known: Floats | None = None) -> tuple[Floats, Bools]:
     """For what sequences share that is too slow to show between neighbouring rows, but shows between blocks.
 
-    Returns the (J, K) loadings of a wander, and (T,) where what they share changes.
+    Returns the (J, K) loadings of a wander, and (T,) where what they share changes. What is left of the `known`
+    shared noise is no new wander.
     """
     values, count = fit.deviations(series), len(fit.evidence)
-    cells = clipped(about_segments(fit.weigh(series), without_broad_changes(fit, values), values))
+    weighted, private = fit.weigh(series), without_broad_changes(fit, values)
+    cells = clipped(about_segments(weighted, private, values))
+    if known is not None:
+        known = np.nan_to_num(about_segments(weighted, private, known))
+        cells -= known * (known * cells).sum(axis=0) / np.maximum((known * known).sum(axis=0), 1e-300)
     for rows in _BLOCKS:
         if (blocks := len(cells) // rows) <= constants.FEWEST_CELLS:
             break
