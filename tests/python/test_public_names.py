@@ -83,7 +83,8 @@ SAVED_FIELDS = {
     "Panel": """values names labels groups unit zero_based one_dimensional notes weights allele_frequencies
         empty_bins""",
     "Preparation": """centre scale inflation outliers notes held weights shared_noise exposure
-        allele_frequencies _model _unused _still _clock_times _varying _shared_share _dispersion _ends""",
+        allele_frequencies _model _unused _still _still_cycle _clock_times
+        _varying _shared_share _dispersion _ends""",
     "NoiseModel": """names plan given clock middle cycles loadings background resolution dispersion centre
         scale inflation""",
     "PreparationPlan": """kinds rates shares dispersion scaled masked cyclic dependent varying sloped shared

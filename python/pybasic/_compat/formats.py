@@ -4,10 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pybasic._arrays import evolve
+from pybasic.data.panel import Panel
 from pybasic.noise import NoiseModel, Plan, Preparation
-from pybasic.noise.background import Background
+from pybasic.noise.background import Background, rough_sds
 from pybasic.noise.clock import Clock
 from pybasic.noise.cycles import Cycles
 
@@ -22,9 +24,24 @@ def upgraded(name: str, fields: Fields) -> Fields | None:
         return None
     if name == "Preparation":
         return _preparation(fields)
-    if isinstance(own := fields.get("preparation"), Preparation) and own._model is not None:
-        return fields | {"preparation": evolve(own, _model=replace(own._model, names=fields["panel"].names))}
-    return fields
+    if "panel" not in fields:
+        return fields
+    settings = {name: _of_panel(value, fields["panel"]) for name, value in fields["settings"].items()}
+    return fields | {"preparation": _of_panel(fields["preparation"], fields["panel"]), "settings": settings}
+
+
+def _of_panel(own: Any, panel: Panel) -> Any:
+    """A preparation gets its result's names, and the noise of sequences that were masked but not scaled."""
+    if not isinstance(own, Preparation) or (model := own._model) is None:
+        return own
+    background = model.background
+    if (unknown := model.plan.masked & ~model.plan.scaled & (background.sd == 0)).any():
+        sd = np.where(unknown, rough_sds(panel.values), background.sd)
+        median = np.where(unknown, pd.DataFrame(panel.values).median().fillna(0), background.median)
+        background = replace(
+            background, sd=sd, median=median, level_sd=np.where(unknown, sd, background.level_sd)
+        )
+    return evolve(own, _model=replace(model, names=panel.names, background=background))
 
 
 def _preparation(fields: Fields) -> Fields:

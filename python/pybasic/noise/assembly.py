@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pybasic._arrays import Block as SparseBlock
 from pybasic._arrays import Matrix, Sparse
 from pybasic._types import Ints
 from pybasic.noise import alleles, wording
@@ -27,6 +28,7 @@ def fields(model: NoiseModel, whole: Block, windows: Sequence[Findings]) -> dict
         "notes": tuple(wording.notes(model, whole, found, shares)),
         "outliers": marked("outliers", "placeholders"),
         **{field: marked(name) for field, name in optional.items() if found.marks[name].size},
+        "_still_cycle": _still_cycle(panel.shape, found),
         "allele_frequencies": shares,
         "_clock_times": np.array(whole.times) if model.is_timed else None,
         "_varying": found.varying,
@@ -34,6 +36,15 @@ def fields(model: NoiseModel, whole: Block, windows: Sequence[Findings]) -> dict
         "_dispersion": found.dispersion,
         "_ends": found.ends,
     }
+
+
+def _still_cycle(shape: tuple[int, int], found: Findings) -> Sparse | None:
+    order = np.argsort(cells := found.marks["still"])
+    return (
+        Sparse(shape[1], (SparseBlock.of(shape[0], cells[order], found.still_cycle[order]),))
+        if found.still_cycle.any()
+        else None
+    )
 
 
 def joined(windows: Sequence[Findings]) -> Findings:
@@ -56,6 +67,7 @@ def joined(windows: Sequence[Findings]) -> Findings:
             )
             for name in MARKS
         },
+        still_cycle=np.concatenate([own.still_cycle for own in windows]),
         varying=np.any([own.varying for own in windows], axis=0),
         share=np.sum(shares, axis=0) / length if shares else None,
         poor=sum(poor) if poor else None,

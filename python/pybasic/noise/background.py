@@ -101,7 +101,7 @@ class Freedoms:
         """Noise that is learnt only to judge outliers or other components by has the `fullest` freedoms."""
         moves = ~plan.of_kind("spread")
         planned = plan.modelled | ((plan.scaled | plan.inflated) & (not fullest))
-        sloped = np.where(plan.modelled, plan.sloped, plan.timed & moves & (plan.independent | ~planned))
+        sloped = np.where(plan.modelled, plan.sloped, plan.timed & moves & ~planned)
         longest = np.inf if plan.timed else max(constants.LONGEST_WAVE * span, constants.NEARBY)
         return cls(
             changes=moves,

@@ -10,7 +10,7 @@ SMALL_SAMPLE = (20, 3.3)  # a and b of the widening for short sequences, from si
 
 # Runs of one value
 LONG_RUN = 10  # rows; a slow analyser holds its reading for fewer
-COMMON = 0.25  # this share of the moves is of one unit after coarse rounding, and of the holds of one length
+COMMON = 0.25  # this share of the moves is of one unit after coarse rounding; fewer holds are long
 SCHEDULED = 5  # times as much must the moves vary at one phase as at any other, to show a schedule
 HUGE = 1e9  # a value that recurs is a code if it is this large and a million times all others
 

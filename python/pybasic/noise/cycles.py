@@ -172,7 +172,9 @@ def _beats_its_rival(
     is_plain = (changes * constants.LONGEST_PLATEAU < series.counts) | (
         climbs & (rival.background.slope == 0)
     )
-    return is_better & ~(is_searched & is_close & is_flat & is_plain)
+    if is_searched:
+        return is_better & ~(is_close & is_flat & (is_plain | (repeats < constants.MANY_REPEATS)))
+    return is_better | (changes - fit.starts.sum(axis=0) >= 2 * repeats)  # steps that keep to the calendar
 
 
 def _fitted_to_differences(cycles: Cycles, values: Floats, times: Floats) -> Cycles:

@@ -27,6 +27,7 @@ class Findings:
 
     length: int
     marks: dict[str, Ints]  # the cells of each of the MARKS, as sequence × length + position
+    still_cycle: Floats  # in each of the still cells
     varying: Bools  # (J,) whether there are noisy stretches
     share: Floats | None  # (J,) of the variance that was shared noise, if any was taken out
     poor: int | None  # positions with under half the weight, if positions were weighted
@@ -146,6 +147,7 @@ class NoiseModel:
         findings = Findings(
             length=len(masked),
             marks={name: np.flatnonzero(cells.T) for name, cells in zip(MARKS, marks, strict=True)},
+            still_cycle=data.still_cycle,
             varying=fit.varying & weighed,
             share=None if shared.noise is None else shared.share,
             poor=None if shared.precisions is None else int((shared.precisions.min(axis=1) < 0.5).sum()),
@@ -162,10 +164,14 @@ class NoiseModel:
         }
 
     def _ends(self, values: Floats, masked: Bools, times: Floats) -> Floats:
-        found = []
-        for rows in (slice(constants.NEARBY), slice(-constants.NEARBY, None)):
+        """Of the first few readings of each sequence, and of its last few. Gaps may not be long."""
+        found, reach = [], constants.NEARBY**2
+        for rows in (slice(reach), slice(None, -reach - 1, -1)):
             cells = (values[rows] - np.outer(times[rows], self.modelled.slope)) / self.scale
-            own = np.ma.masked_array(cells.clip(-1e150, 1e150), masked[rows] | np.isnan(cells))
+            is_seen = ~masked[rows] & ~np.isnan(cells)
+            own = np.ma.masked_array(
+                cells.clip(-1e150, 1e150), ~is_seen | (is_seen.cumsum(axis=0) > constants.NEARBY)
+            )
             found.append([own.mean(axis=0).filled(np.nan), own.std(axis=0).filled(np.nan)])
         return np.array(found)
 

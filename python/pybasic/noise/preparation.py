@@ -31,6 +31,7 @@ _CELLS = (
     "allele_frequencies",
     "_unused",
     "_still",
+    "_still_cycle",
     "_clock_times",
 )
 
@@ -74,6 +75,7 @@ class Preparation:
     _model: NoiseModel | None = None  # None if nothing was learnt but the centres and the scales
     _unused: Matrix | None = None  # (T, J) for a weight or an exposure of 0
     _still: Matrix | None = None  # (T, J) in long runs of one value
+    _still_cycle: Matrix | None = None  # (T, J) the cycles there, which stand still too
     _clock_times: Floats | None = None  # (T, 2), if they matter
     _varying: Bools | None = None  # (J,) whether there are noisy stretches
     _shared_share: Floats | None = None  # (J,)
@@ -196,7 +198,11 @@ class Preparation:
         if self._model is None or self._basis is None:
             return 0.0
         cycle = (self._model.cycles.amplitudes[:, where[1]].T @ self._basis[where[0]].T).T
-        return cycle if self._still is None else cycle * ~self._still[where]
+        if self._still is None:
+            return cycle
+        return np.where(
+            self._still[where], 0.0 if self._still_cycle is None else self._still_cycle[where], cycle
+        )
 
     def _cleaned(self, data: Matrix, where: Where = EVERYTHING) -> Floats:
         """Those cells without the shared noise, and with counts as rates. The cycles stay."""

@@ -11,6 +11,7 @@ from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
 
 _NINES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, 9999, 99999, 999999)
+_FILL = 1e20  # doubles could weigh no other value beside it
 _PROBED = 400  # rows at the start, in which a schedule is looked for
 
 
@@ -24,13 +25,14 @@ class Runs:
     resolution: Floats  # the unit of rounding, if that is coarse beside the noise; otherwise 0
 
     @classmethod
-    def of(cls, values: Floats, wanted: Bools) -> "Runs":
-        runs = cls(*(np.zeros(values.shape, bool, order="F") for _ in range(2)), *np.zeros((2, len(wanted))))
+    def of(cls, values: Floats, real: Bools, counts: Bools) -> "Runs":
+        """Of the `real` sequences. Ties are ordinary in the `counts`, so those get only long runs."""
+        runs = cls(*(np.zeros(values.shape, bool, order="F") for _ in range(2)), *np.zeros((2, len(real))))
         may_tie = (values[1:] == values[:-1]).any(axis=0) | np.isnan(values).any(axis=0)
-        for j in np.flatnonzero(wanted & may_tie).tolist():
+        for j in np.flatnonzero((real | counts) & may_tie).tolist():
             if (rows := np.flatnonzero(~np.isnan(values[:, j]))).size:
-                runs._find(values[rows, j], rows, j)
-        runs._find_schedules(values, wanted & ~runs.held.any(axis=0))
+                runs._find(values[rows, j], rows, j, counts[j])
+        runs._find_schedules(values, real & ~runs.held.any(axis=0))
         return runs
 
     def _find_schedules(self, values: Floats, wanted: Bools) -> None:
@@ -51,32 +53,41 @@ class Runs:
                 self.held[1:, j] = (is_copy & ~np.isnan(values[:, j]) & ~self.still[:, j])[1:]
                 self.usual[j] = rows
 
-    def _find(self, x: Floats, rows: Ints, j: int) -> None:
+    def _find(self, x: Floats, rows: Ints, j: int, is_count: bool) -> None:
         firsts = np.flatnonzero(np.r_[True, x[1:] != x[:-1]])
-        lengths = np.diff(firsts, append=len(x))
-        is_long = _is_long(lengths)
+        lengths, moves = np.diff(firsts, append=len(x)), np.abs(np.diff(x[firsts] / 2))
+        is_long, short = _is_long(lengths), np.count_nonzero(lengths < constants.LONG_RUN)
+        if not is_count and short >= max(constants.COMMON * len(lengths), constants.FEWEST_CELLS / 2):
+            is_unit, tied = moves < 1.1 * moves.min(), np.count_nonzero(lengths[~is_long] > 1)
+            are_brief = short >= (1 - constants.COMMON) * len(lengths)
+            if is_unit.mean() >= constants.COMMON:  # rounding makes about half as many ties as such moves
+                self.resolution[j] = 2 * moves.min() * (tied >= constants.COMMON * is_unit.sum())
+                is_long &= ~(np.r_[True, is_unit] & np.r_[is_unit, True])
+            elif are_brief and tied >= is_unit.sum() + constants.FEWEST_CELLS:
+                self.held[rows, j] = np.repeat(~is_long, lengths)
+                self.held[rows[firsts], j] = False
+                self.usual[j] = np.median(lengths[~is_long])
         self.still[rows, j] = np.repeat(is_long, lengths)
-        moves, short = np.abs(np.diff(x[firsts] / 2)), lengths[lengths < constants.LONG_RUN]
-        if len(short) < max(constants.COMMON * len(lengths), constants.FEWEST_CELLS / 2):
-            return
-        # Rounding makes about half as many ties as moves of one unit.
-        units, tied = np.count_nonzero(moves < 1.1 * moves.min()), np.count_nonzero(lengths[~is_long] > 1)
-        if units >= constants.COMMON * len(moves):
-            self.resolution[j] = 2 * moves.min() * (tied >= constants.COMMON * units)
-        elif tied >= units + constants.FEWEST_CELLS and np.bincount(short).max() >= constants.COMMON * len(
-            lengths
-        ):
-            self.held[rows, j] = np.repeat(~is_long, lengths)
-            self.held[rows[firsts], j] = False
-            self.usual[j] = np.median(lengths[~is_long])
+
+    def frozen(self, values: Floats, cells: Floats) -> Floats:
+        """Makes `cells` constant in each long run of the `values`, at the mean of their first and last there.
+
+        No cycle or shared noise moves such a run, and taking them out should not make a step at its ends.
+        """
+        for j in np.flatnonzero(self.still.any(axis=0)).tolist():
+            rows = np.flatnonzero(~np.isnan(values[:, j]))
+            edges = np.flatnonzero(np.r_[True, np.diff(values[rows, j]) != 0, True])
+            means = (cells[rows[edges[:-1]], j] + cells[rows[edges[1:] - 1], j]) / 2
+            cells[rows, j] = np.where(self.still[rows, j], np.repeat(means, np.diff(edges)), cells[rows, j])
+        return cells
 
     def keep_stops(self, outliers: Bools) -> None:
-        """A hold that is no ordinary reading, and longer than is usual, becomes a segment."""
+        """A hold that is no ordinary reading, and longer than is usual, stays in the data."""
         for t, j in np.argwhere(outliers[:-1] & self.held[1:]).tolist():
             length = 1 + int(np.argmin(np.r_[self.held[t + 1 :, j], False]))
             if length > max(self.usual[j], 2):
                 rows = slice(t, t + length)
-                self.still[rows, j], self.held[rows, j], outliers[t, j] = True, False, False
+                self.held[rows, j], outliers[t, j] = False, False
 
 
 def _is_long(lengths: Ints) -> Bools:
@@ -89,8 +100,8 @@ def _is_long(lengths: Ints) -> Bools:
 def placeholders(values: Floats, wanted: Bools) -> Bools:
     """(T, J) The cells with a code for "missing" that recurs far off the scale.
 
-    A row of nines, as −9999, is one outside long runs. A value such as 1e20, beside which doubles could weigh
-    no other, is one anywhere.
+    A row of nines, as −9999, or a value that dwarfs all others, as 2³² − 1, is one outside long runs. A fill
+    value such as 1e20 is one anywhere.
     """
     found = np.zeros(values.shape, dtype=bool, order="F")
     for extremes in (np.fmin.reduce(values), np.fmax.reduce(values)):
@@ -101,5 +112,6 @@ def placeholders(values: Floats, wanted: Bools) -> Bools:
             if is_code.sum() < 2 or not 0 < others < abs(extremes[j]) / (1e6 if is_huge[j] else 2):
                 continue
             lengths = np.diff(np.flatnonzero(np.r_[True, is_code[1:] != is_code[:-1], True]))
-            found[:, j] |= is_code & (is_huge[j] | np.repeat(lengths < constants.LONG_RUN, lengths))
+            is_brief = np.repeat(lengths < constants.LONG_RUN, lengths)
+            found[:, j] |= is_code & (is_brief | (abs(extremes[j]) >= _FILL))
     return found

@@ -122,7 +122,8 @@ def _backgrounds(model: NoiseModel, panel: Panel, found: Findings) -> Iterator[N
         ),
         (
             exact,
-            "Next to no noise{}; a move under about 1e-5 of the range is not seen.",
+            "Next to no noise{}, so each move over about 1e-5 of the range is a change. If the moves are the "
+            "readings of a slow instrument, keep one row for each.",
             "exact",
             "standardize",
         ),

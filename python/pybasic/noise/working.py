@@ -28,6 +28,7 @@ class WorkingData:
         dispersion: (J,) Of the counts, or 0.
         unused: The cells whose weight or exposure is 0.
         placeholders: The cells that hold a code.
+        still_cycle: What was taken as cycles from each cell of the long runs, sequence after sequence.
     """
 
     def __init__(self, block: Block, plan: Plan, middle: float, threads: int) -> None:
@@ -45,9 +46,10 @@ class WorkingData:
             self.values[block.panel.empty_bins] = np.nan
         self.placeholders = runs.placeholders(self.values, plan.masked)
         self.values[self.placeholders] = np.nan
-        self.runs = runs.Runs.of(self.values, ~plan.of_kind("count"))
+        self.runs = runs.Runs.of(self._raw(), ~plan.of_kind("count"), plan.dispersion != 0)
         self.dispersion = self._dispersions()
         self.shared = learning.Shared()
+        self.still_cycle = np.zeros(np.count_nonzero(self.runs.still))
 
     def series(self, logs: bool = False) -> Series:
         """With counts as their normal scores, or with rates as their `logs`."""
@@ -69,7 +71,8 @@ class WorkingData:
     def correct(self, cycles: Cycles, loadings: Floats | None = None) -> None:
         """Takes out the cycles, and then the shared noise. Without `loadings`, they are learnt."""
         if cycles.periods.size:
-            self._subtract(cycles.at(self.block.times))
+            cycle = self._subtract(cycles.at(self.block.times))
+            self.still_cycle = cycle.T[self.runs.still.T]
         self._remove_shared_noise(loadings)
 
     def own_noise(self) -> Fit:
@@ -95,16 +98,21 @@ class WorkingData:
     def _learn(self) -> Fit:
         series, common = self.series(), self.shared.common
         freedoms = Freedoms.of(self.plan, series.span)
-        has_stops = self.runs.still.any(axis=0) & (
-            freedoms.flat | freedoms.changing
-        )  # no one slope fits them
+        may_be_unsteady = freedoms.flat | freedoms.changing
+        has_stops = self.runs.still.any(axis=0) & may_be_unsteady  # no one slope fits them
         series = replace(series, odds=None if common is None else common / 2)
         return Fit.learn(series, replace(freedoms, steady=freedoms.steady & ~has_stops))
 
-    def _subtract(self, cells: Floats) -> None:
-        """A long run of one value has no noise of any kind, so it keeps its value."""
-        cells[self.runs.still] = 0
+    def _raw(self) -> Floats:
+        """The cells that are in use, as they were given."""
+        return np.where(np.isnan(self.values.T), np.nan, self.block.panel.values.T).T
+
+    def _subtract(self, cells: Floats) -> Floats:
+        """Returns what was subtracted."""
+        if self.runs.still.any():
+            cells = self.runs.frozen(self._raw(), cells)
         self.values = np.subtract(self.values, cells, order="F")
+        return cells
 
     def _remove_shared_noise(self, loadings: Floats | None) -> None:
         """Counts have theirs as a factor, which goes into the exposure."""
@@ -144,7 +152,7 @@ class WorkingData:
         """(J,) The plan's, and the data's where it has none."""
         found = self.plan.dispersion.copy()
         for j in np.flatnonzero(np.isnan(found)):
-            seen = ~np.isnan(self.values[:, j])
+            seen = ~np.isnan(self.values[:, j]) & ~self.runs.still[:, j]
             found[j] = counts.dispersion(self.block.panel.values[seen, j], self._exposure_or_ones()[seen, j])
         return found
 

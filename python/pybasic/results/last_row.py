@@ -30,7 +30,7 @@ def sentences(
         if not len(rows) or rows[-1] < len(recent) - 2 or ending[:, j].any():
             continue
         t = int(rows[-1])
-        if strays[t, j]:
+        if strays[t, j] and not np.isnan(mean[where][t, j]):
             found.append((j, t))
     if not found:
         return []

@@ -35,25 +35,40 @@ struct Background {
   }
 };
 
-// The noisy stretches that the innovations show, given the marks; none if steady noise explains them as well.
-// `series` has the variances of steady noise, and `factors` those under which the marks were found.
-inline std::optional<Volatility::Stretches> noisy_stretches(const Series& series,
-                                                            const std::vector<double>& factors,
-                                                            const Marks& marks, const Process& process) {
+// The noisy stretches that squared innovations show; none if steady noise explains them as well.
+inline std::optional<Volatility::Stretches> stretches_of(const Series& series, std::vector<double> squares,
+                                                         const Marks& marks, const Process& process) {
   constexpr std::array<double, 2> kHazards{0.003, 0.02};  // stretches of a few hundred cells, or a few dozen
-  const Series weighted = series.scaled(factors);
-  std::vector<double> squares = Outliers(weighted, process).scores(marks);
   const Parameters<double>& p = process.parameters;
   const double innovation = p.white + (p.ar * (1 - (p.phi * p.phi)));
-  for (Index i = 0; i < series.size();
-       ++i) {  // jumps count, since steps may have cut a noisy stretch to pieces
-    const double square = series[i].first ? 1 : squares[i] * squares[i] * factors[i];
-    squares[i] = std::max(square, series.least / innovation / series[i].factor);
+  for (Index i = series.size() - 1; i >= 0; --i) {
+    if (series[i].first) squares[i] = i + 1 < series.size() ? squares[i + 1] : 1;  // it has none of its own
+    squares[i] = std::max(squares[i], series.least / innovation / series[i].factor);
   }
   const Volatility chain(marks, std::move(squares));
   const double slow = chain.log_evidence(kHazards[0]);
   if (slow <= chain.log_likelihood([](Index /*i*/) { return 1.0; })) return std::nullopt;
   return chain.stretches(kHazards[chain.log_evidence(kHazards[1]) > slow]);
+}
+
+// Given the marks. `series` has the variances of steady noise, and `factors` those under which the marks were
+// found. Jumps count, since steps may have cut a noisy stretch to pieces.
+inline std::optional<Volatility::Stretches> noisy_stretches(const Series& series,
+                                                            const std::vector<double>& factors,
+                                                            const Marks& marks, const Process& process) {
+  const Series weighted = series.scaled(factors);
+  std::vector<double> squares = Outliers(weighted, process).scores(marks);
+  for (Index i = 0; i < series.size(); ++i) squares[i] = squares[i] * squares[i] * factors[i];
+  return stretches_of(series, std::move(squares), marks, process);
+}
+
+// From the differences of neighbours, which need no marks. A flood of wrong marks misleads the innovations.
+inline std::optional<Volatility::Stretches> rough_stretches(const Series& series, const Process& process) {
+  std::vector<double> squares(series.size(), 1);
+  for (Index i = 1; i < series.size(); ++i)
+    squares[i] =
+        std::pow(series[i].value - series[i - 1].value, 2) / (series[i].factor + series[i - 1].factor);
+  return stretches_of(series, std::move(squares), without_changes(series), process);
 }
 
 struct Explanation {
@@ -78,8 +93,7 @@ inline Explanation explained(const Series& series, const Process& process, bool 
   constexpr int kRounds = 3;
   Scan steady = segmented(series, process);
   Explanation best{std::vector<double>(series.size(), 1), std::move(steady.marks), steady.log_evidence};
-  const auto improves = [&](const Marks& marks) {
-    auto stretches = noisy_stretches(series, best.factors, marks, process);
+  const auto improves_with = [&](std::optional<Volatility::Stretches> stretches, const Marks& marks) {
     if (!stretches) return false;
     Scan found = segmented(series.scaled(stretches->factors), process);
     const double evidence = found.log_evidence + stretches->log_prior - (std::log(series.count()) / 2);
@@ -88,10 +102,14 @@ inline Explanation explained(const Series& series, const Process& process, bool 
     best = {std::move(stretches->factors), std::move(found.marks), evidence, true};
     return has_moved;
   };
+  const auto improves = [&](const Marks& marks) {
+    return improves_with(noisy_stretches(series, best.factors, marks, process), marks);
+  };
   if (!may_vary) return best;
   for (int round = 0; round < kRounds && improves(Marks(best.marks));) ++round;
-  if (const Marks calm = without_excursions(series, best.marks); calm != best.marks && improves(calm))
-    improves(Marks(best.marks));
+  const Marks calm = without_excursions(series, best.marks);
+  if (calm == best.marks) return best;
+  if (improves(calm) || improves_with(rough_stretches(series, process), calm)) improves(Marks(best.marks));
   return best;
 }
 

@@ -19,10 +19,9 @@ class Outliers {
       : series_(series), process_(process), limit_(process.outlier_square()) {}
 
   // Settles the cells that the scan doubted, and the first of each segment. An outlier strays from the cells
-  // on both sides, so a lasting jump is none, and a cell alone in its segment is one. A run of more than
-  // kLongest is something else, such as a steep climb, and stays in the data.
+  // on both sides, so a lasting jump is none, and a cell alone in its segment is one. A run of three or more
+  // is something else, such as a steep climb or a hump, unless it is brief and goes both ways.
   void settle(Marks& marks) const {
-    constexpr Index kLongest = 2;
     const Marks doubted = marks;
     for (Index i = 0; i < series_.size(); ++i) {
       marks[i].outlier = process_.outlier_rate > 0 && (doubted[i].outlier || doubted[i].start) &&
@@ -30,7 +29,8 @@ class Outliers {
     }
     for (Index start = 0, end = 0; start < series_.size(); start = ++end) {
       while (end < series_.size() && marks[end].outlier) ++end;
-      for (Index i = start; i < end && end - start > kLongest; ++i) marks[i].outlier = false;
+      if (end - start < 3 || is_glitch({start, end})) continue;
+      for (Index i = start; i < end; ++i) marks[i].outlier = false;
     }
   }
 
@@ -50,6 +50,19 @@ class Outliers {
  private:
   bool has_company(Index i) const {
     return !series_[i].first || (i + 1 < series_.size() && !series_[i + 1].first);
+  }
+
+  bool is_glitch(Interval run) const {
+    constexpr Index kLongest = 5;
+    const double before = series_[std::max<Index>(run.start - 1, 0)].value;
+    const double after = series_[std::min(run.end, series_.size() - 1)].value;
+    bool above = false;
+    bool below = false;
+    for (Index i = run.start; i < run.end; ++i) {
+      above = above || series_[i].value > std::max(before, after);
+      below = below || series_[i].value < std::min(before, after);
+    }
+    return above && below && run.size() <= kLongest;
   }
 
   // Starts a segment with a value, or takes it in unless its square is beyond the limit.

@@ -103,7 +103,7 @@ class BasicSettings(Settings):
         return checked
 
     def choices(self, panel: Panel) -> list[Choice]:
-        """The model of each sequence. A list that comes with a preparation is in the order of that."""
+        """The model of each sequence. A list that suits the order of a preparation is in that order."""
         sequences, learnt = panel.shape[1], self._learnt_model
         given = self.model if isinstance(self.model, list) else [self.model] * sequences
         if len(given) != sequences:
@@ -112,7 +112,7 @@ class BasicSettings(Settings):
             )
         if self.frequency is not None and self.frequency.betas and sequences > _MOST_FOR_BETAS:
             raise ValueError(f"Beta components allow at most {_MOST_FOR_BETAS:,} sequences; use point masses")
-        if learnt is None or len(learnt.names) != sequences:
+        if learnt is None or learnt.plan.kinds != tuple(family(choice)._kind for choice in given):
             return given
         return [given[j] for j in in_order_of(panel.names, learnt.names, "the preparation")]
 

@@ -51,7 +51,9 @@ class Removal:
                 weighted = series.weighted(np.broadcast_to(self.precisions[:, None], self.noise.shape))
             fit = Fit.learn(corrected := weighted.less(self.noise), quick)
             if turn == 1 and self._timed and self._loadings.size:
-                more = wander.search(corrected, fit, freedoms, self.noise)[0] * self._loadings.any(axis=1, keepdims=True)
+                more = wander.search(corrected, fit, freedoms, self.noise)[0] * self._loadings.any(
+                    axis=1, keepdims=True
+                )
                 self._loadings = np.hstack([self._loadings, more * np.sqrt(1 - self.share)[:, None]])
             weighted = fit.weigh(weighted)
             fit = self._refit(weighted, fit, freedoms)
@@ -84,7 +86,12 @@ class Removal:
                 self._loadings = wander.sharpened(self._loadings, self._residuals(weighted, fit, shared))
                 for _ in range(2):  # one sequence's needless change makes the others' seem needed
                     predicted = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
-                    before, fit = fit, wander.without_needless_changes(weighted, fit, fit.deviations(self._series), predicted)
+                    before, fit = (
+                        fit,
+                        wander.without_needless_changes(
+                            weighted, fit, fit.deviations(self._series), predicted
+                        ),
+                    )
                     fit = replace(fit, starts=fit.starts | self.common[:, None])
                     if np.array_equal(fit.starts, before.starts):
                         break
@@ -92,6 +99,10 @@ class Removal:
             columns = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
         if columns:
             self.noise = _regressed(weighted, fit, fit.deviations(self._series), columns)
+        if self._is_slow and shared.any():
+            responses = self._loadings * sds(self._residuals(weighted, fit, shared))[:, None]
+            values = np.where(fit.outliers, np.nan, fit.deviations(self._series) - self.noise)
+            self.noise = self.noise + wander.leaked_steps(fit, values, responses, self.common)
         return fit
 
     def _with_common_changes(
@@ -136,7 +147,7 @@ class Removal:
             from scipy.signal import filtfilt
 
             yield filtfilt([1 - smoothing], [1, -smoothing], plain, axis=0, method="gust")
-            return
+            residuals = residuals - plain * root
         cells = clipped(residuals) * loadings.any(axis=1)
         slow = moving_means(cells, 3 * constants.NEARBY)  # it may hold changes that the fits missed
         waves = moving_means(cells, constants.NEARBY) - slow

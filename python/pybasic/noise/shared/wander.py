@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pybasic._types import Bools, Floats
+from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
 from pybasic.noise.background import Fit, Freedoms, Series, solve, taken
 from pybasic.noise.shared import factors
 from pybasic.noise.shared.residuals import about_segments, clipped, moving_means, sds
 
 _BLOCKS = (4, 16, 64)  # rows
-_SLOW = 0.9  # the φ of a factor
+_SLOW = 0.75  # the φ of a factor
+_FEWER = 0.1  # of the sequences must no longer change, before a step counts as a leak
+_REACH = 100  # rows on each side, whose means give a jump
 _STANDING_OUT = 1.5  # times the median jump; a change in under 40% leaks less into the others
 _MOST_CHANGES = 12  # of a sequence; an error in its response to a wander makes fewer
 
@@ -20,8 +22,8 @@ _MOST_CHANGES = 12  # of a sequence; an error in its response to a wander makes 
 def search(series: Series, fit: Fit, freedoms: Freedoms, known: Floats | None = None) -> tuple[Floats, Bools]:
     """For what sequences share that is too slow to show between neighbouring rows, but shows between blocks.
 
-    Returns the (J, K) loadings of a wander, and (T,) where what they share changes. What is left of the `known`
-    shared noise is no new wander.
+    Returns the (J, K) loadings of a wander, and (T,) where what they share changes. What is left of the
+    `known` shared noise is no new wander.
     """
     values, count = fit.deviations(series), len(fit.evidence)
     weighted, private = fit.weigh(series), without_broad_changes(fit, values)
@@ -66,6 +68,43 @@ def without_broad_changes(fit: Fit, values: Floats) -> Fit:
         sizes = (after - before).abs() / fit.background.innovation_sd
         starts[t] &= sizes > _STANDING_OUT * sizes.median()
     return replace(fit, starts=starts)
+
+
+def leaked_steps(fit: Fit, values: Floats, responses: Floats, common: Bools) -> Floats:
+    """(T, J) The steps that a change in some sequences has left in all, by way of the factors.
+
+    The factors may take any share of a jump. The share that leaves the fewest sequences changing is the right
+    one. `responses` is (J, K), to one sd of each factor, and `values` lacks the noise as it was first found.
+    """
+    own, leaks = fit.background, np.zeros(values.shape, order="F")
+    counts = moving_means(fit.starts.sum(axis=1, keepdims=True), 2)[:, 0] * 5
+    rows = _peaks(np.where(counts > 1.5, counts + fit.starts.mean(axis=1), 0) + len(own.sd) * common)
+    edges = np.r_[0, rows, len(values)]
+    for before, t, after in zip(edges, rows, edges[2:], strict=False):
+        if common[t]:
+            continue
+        first, second = (
+            pd.DataFrame(values[a:b]) for a, b in ((max(before, t - _REACH), t), (t, min(after, t + _REACH)))
+        )
+        error = own.sd * np.sqrt(
+            own.inflation * (1 / first.count().clip(lower=1) + 1 / second.count().clip(lower=1))
+        )
+        jumps = np.nan_to_num((second.mean() - first.mean()) / error)
+        design, shift = np.nan_to_num(responses / np.asarray(error)[:, None]), np.zeros(responses.shape[1])
+        for scale in np.geomspace(max(np.abs(jumps).max(), 1), 1, 12):  # Cauchy's weights, ever narrower
+            weighted = design.T / (1 + ((jumps - design @ shift) / scale) ** 2)
+            shift = solve(weighted @ design + np.eye(len(shift)), weighted @ jumps)
+        still, was_still = (np.mean(np.abs(own) < 2) for own in (jumps - design @ shift, jumps))
+        if still > max(was_still + _FEWER, 0.5) and shift @ shift < constants.GROSS**2 / 2:
+            leaks[t] = responses @ shift
+    return np.cumsum(leaks, axis=0)
+
+
+def _peaks(heights: Floats) -> Ints:
+    """The rows that are higher than all others nearby."""
+    from scipy.signal import find_peaks
+
+    return find_peaks(heights, distance=2 * constants.NEARBY)[0]
 
 
 def without_broad_slopes(fit: Fit, loadings: Floats, units: Floats) -> Fit:
