@@ -192,3 +192,17 @@ def test_it_saves_and_loads(drawn, tmp_path):
 def test_bad_input(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dense_faint_regions_are_no_dependent_noise(seed):
+    drawn = pb.simulate.bard(1500, 40, PRIOR, seed=seed)
+    result = pb.fit_bard(drawn.data)
+    assert (result.preparation.inflation == 1).all() and result.preparation.shared_noise is None
+    assert pb.metrics.region_scores(result.regions(), drawn.regions).detected > 0.9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_shared_wander_is_no_region(seed):
+    data = pb.simulate.noise(800, 1, correlation=0.98, seed=seed) + pb.simulate.noise(800, 12, seed=seed + 9)
+    assert pb.fit_bard(data).regions().empty

@@ -89,6 +89,17 @@ def stray_date(rng, row):
     ), [300]
 
 
+def quarter_hours(rng):
+    times = pd.date_range("2024-02-05", periods=96 * 28, freq="15min")
+    usual = 12.0 * ((times.hour >= 7) & (times.hour < 16) & (times.day_of_week < 5))
+    return pd.Series(usual + rng.normal(size=len(times)), times), []
+
+
+def flickering_meter(rng):
+    whole = np.round(rng.normal(30, 0.35, 900) + step(900, 500, 4))
+    return whole + 0.04 * (rng.random(900) < 0.1), [500]
+
+
 def wander(rng, size):
     return size * arma((500, 1), 0.99, seed=rng.integers(1000)) + rng.normal(size=(500, 12))
 
@@ -97,6 +108,24 @@ CASES = {
     "a sensor at its limit": lambda rng: (np.r_[rng.normal(5, 1, 200), np.full(150, 12.0)], [200]),
     "a brief stop": brief_stop,
     "a machine that idles at 0": on_and_off,
+    "a machine that mostly idles, with jitter": lambda rng: (
+        np.r_[rng.normal(60, 4, 150), rng.normal(0, 1e-7, 600), rng.normal(60, 4, 200)],
+        [150, 750],
+    ),
+    "a sensor stuck at 2³² − 1": lambda rng: (
+        np.r_[rng.normal(50, 2, 200), np.full(150, 2.0**32 - 1)],
+        [200],
+    ),
+    "readings held for unequal times": lambda rng: (
+        np.repeat(rng.normal(size=200), rng.integers(2, 9, 200)),
+        [],
+    ),
+    "a meter whose last digit flickers": flickering_meter,
+    "a glitch that goes both ways": lambda rng: (
+        np.r_[rng.normal(size=400), 25, -30, 18, rng.normal(size=400)],
+        [],
+    ),
+    "office hours, read every quarter of an hour": quarter_hours,
     "even stairs": lambda rng: (
         np.repeat(20.0 * np.arange(14), 25) + rng.normal(size=350),
         range(25, 350, 25),
@@ -173,6 +202,20 @@ def test_a_copy_of_a_column_is_no_further_evidence(gain):
     assert "Copies of other sequences" in beside.summary()
     with pytest.warns(pb.ModelWarning):
         assert "Copies" not in pb.fit_basic(np.c_[data, data[:, 0]], shared_noise=False).summary()
+
+
+def test_a_pegged_counter_is_a_segment():
+    rng = np.random.default_rng(0)
+    counts = np.r_[rng.negative_binomial(5, 0.1, 300), np.full(200, 255), rng.negative_binomial(5, 0.1, 200)]
+    assert pb.fit_basic(counts, model="negative_binomial").changepoints().tolist() == [300, 500]
+
+
+def test_no_cycle_moves_a_stopped_sensor():
+    data = 5 * np.sin(np.arange(1200) * np.pi / 12) + white(1200)
+    data[500:620] = 40
+    result = pb.fit_basic(data)
+    assert result.changepoints().tolist() == [500, 620] and np.ptp(result.cycle[500:620]) == 0
+    np.testing.assert_allclose(result.signal[500:620], 40, atol=0.1)
 
 
 def test_the_summary_says_when_the_noise_holds_most_of_the_range():

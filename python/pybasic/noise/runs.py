@@ -58,10 +58,11 @@ class Runs:
         lengths, moves = np.diff(firsts, append=len(x)), np.abs(np.diff(x[firsts] / 2))
         is_long, short = _is_long(lengths), np.count_nonzero(lengths < constants.LONG_RUN)
         if not is_count and short >= max(constants.COMMON * len(lengths), constants.FEWEST_CELLS / 2):
-            is_unit, tied = moves < 1.1 * moves.min(), np.count_nonzero(lengths[~is_long] > 1)
+            unit = moves[moves > np.median(moves) / 10].min()  # the last digit may flicker by less
+            is_unit, tied = np.abs(moves - unit) < unit / 10, np.count_nonzero(lengths[~is_long] > 1)
             are_brief = short >= (1 - constants.COMMON) * len(lengths)
             if is_unit.mean() >= constants.COMMON:  # rounding makes about half as many ties as such moves
-                self.resolution[j] = 2 * moves.min() * (tied >= constants.COMMON * is_unit.sum())
+                self.resolution[j] = 2 * unit * (tied >= constants.COMMON * is_unit.sum())
                 is_long &= ~(np.r_[True, is_unit] & np.r_[is_unit, True])
             elif are_brief and tied >= is_unit.sum() + constants.FEWEST_CELLS:
                 self.held[rows, j] = np.repeat(~is_long, lengths)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import cell_name
-from pybasic.noise import counts, runs
+from pybasic.noise import counts, quiet, runs
 from pybasic.noise.background import Fit, Freedoms, Series, product, taken
 from pybasic.noise.block import Block, mean_above_zero
 from pybasic.noise.clock import ELAPSED
@@ -78,6 +78,8 @@ class WorkingData:
     def own_noise(self) -> Fit:
         """Of each sequence, learnt in turn with what the residuals show that sequences still share."""
         fit, plan, loadings = self._learn(), self.plan, self.shared.loadings
+        if plan.independent and quiet.refutes_dependence(self.series(), fit):
+            return self._learn(dependent=False)
         columns = np.flatnonzero(plan.shared & ~plan.rates & (fit.background.sd > 1.5 * fit.background.floor))
         if not plan.timed or len(columns) < 2 or loadings is None or loadings.size:
             return fit
@@ -95,13 +97,14 @@ class WorkingData:
             return fit
         return self._learn()
 
-    def _learn(self) -> Fit:
+    def _learn(self, dependent: bool = True) -> Fit:
         series, common = self.series(), self.shared.common
         freedoms = Freedoms.of(self.plan, series.span)
         may_be_unsteady = freedoms.flat | freedoms.changing
         has_stops = self.runs.still.any(axis=0) & may_be_unsteady  # no one slope fits them
         series = replace(series, odds=None if common is None else common / 2)
-        return Fit.learn(series, replace(freedoms, steady=freedoms.steady & ~has_stops))
+        steady = freedoms.steady & ~has_stops
+        return Fit.learn(series, replace(freedoms, steady=steady, dependent=freedoms.dependent & dependent))
 
     def _raw(self) -> Floats:
         """The cells that are in use, as they were given."""

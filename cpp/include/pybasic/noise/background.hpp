@@ -42,7 +42,7 @@ inline std::optional<Volatility::Stretches> stretches_of(const Series& series, s
   const Parameters<double>& p = process.parameters;
   const double innovation = p.white + (p.ar * (1 - (p.phi * p.phi)));
   for (Index i = series.size() - 1; i >= 0; --i) {
-    if (series[i].first) squares[i] = i + 1 < series.size() ? squares[i + 1] : 1;  // it has none of its own
+    if (series[i].first) squares[i] = i + 1 < series.size() ? std::max(squares[i + 1], 1.0) : 1;
     squares[i] = std::max(squares[i], series.least / innovation / series[i].factor);
   }
   const Volatility chain(marks, std::move(squares));
