@@ -49,6 +49,7 @@ class Fitter {
     fit.variance = std::max(sd * sd, series_.least);
     if (trend == Trend::kSteady) fit.slope = steady_slope(std::move(rises));
     std::vector<double> values;
+    values.reserve(series_.size());
     for (const Reading& reading : series_.readings)
       values.push_back(reading.value - (fit.slope * reading.time));
     fit.level = std::max(std::pow(trimmed_sd(values), 2), fit.variance);
@@ -79,7 +80,7 @@ class Fitter {
 
   // Steps in white noise. A step can stand in for an error in a steady slope, so that is also fitted without.
   Hypothesis steps(Trend trend) const {
-    const Hypothesis fit = improved(white_noise(trend));
+    Hypothesis fit = improved(white_noise(trend));
     if (trend != Trend::kSteady || fit.changes(series_) == 0) return fit;
     return better(fit, improved(calm(fit), 2, fit.evidence));
   }

@@ -59,9 +59,7 @@ struct Hypothesis {
   }
 };
 
-inline const Hypothesis& better(const Hypothesis& a, const Hypothesis& b) {
-  return b.evidence > a.evidence ? b : a;
-}
+inline Hypothesis better(const Hypothesis& a, const Hypothesis& b) { return b.evidence > a.evidence ? b : a; }
 
 // The share of an innovation that is left after five steps.
 inline double persistence(const Parameters<double>& p) {

@@ -115,7 +115,7 @@ class Rivals {
     if (!freedoms_.varying || fit.marks.empty() || fit.heavy_tails) return fit;
     Hypothesis heavy = fit;
     heavy.heavy_tails = true;
-    const Hypothesis best = better(fit, fitter_.improved(heavy, 2, fit.evidence));
+    Hypothesis best = better(fit, fitter_.improved(heavy, 2, fit.evidence));
     if (!fit.dependent() || fit.changes(series_) == 0) return best;
     return better(best, fitter_.improved(fitter_.calm(heavy)));
   }

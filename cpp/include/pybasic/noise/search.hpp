@@ -85,7 +85,7 @@ class Search {
   }
 
  private:
-  const Hypothesis& best() const { return better(white_, rival_); }
+  const Hypothesis& best() const { return rival_.evidence > white_.evidence ? rival_ : white_; }
 
   static bool is_walk(const Series& series, const Hypothesis& fit) {
     return is_lasting(series, fit) && !turns_often(series, fit);
@@ -160,6 +160,7 @@ inline std::vector<bool> winning_rivals(const std::vector<Search>& searches) {
     }
   }
   std::vector<bool> wins;
+  wins.reserve(chances.size());
   for (const double chance : chances) wins.push_back(chance > 0.5);
   return wins;
 }

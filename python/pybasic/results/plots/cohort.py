@@ -43,13 +43,13 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str)
     elif scene.is_scale.any() or (
         len(known) and np.ptp(np.log(np.quantile(known, [0.05, 0.95]))) > np.log(8)
     ):
-        title = "Departure, in each sequence's own units of noise"
+        title = "Departure,\nin units of noise"
         title = f"{kind} data less the median,\nin units of its noise" if kind else title
         cells = cells / np.where(noise > 0, noise, 1)[:, None]
     else:
         title = (f"{kind} data\n" if kind else "Value ") + "less the sequence's median"
     if scene.cycle is not None and not raw and not scene.is_scale.all():
-        title += ", without cycles"
+        title += ",\nwithout cycles"
     sizes = np.abs(cells[np.isfinite(cells)])
     limit = (min(1.3 * np.quantile(sizes, 0.995), sizes.max()) or sizes.max() or 1) if len(sizes) else 1
     image = ax.imshow(
