@@ -8,7 +8,7 @@ import numpy as np
 
 from pybasic._arrays import Matrix
 from pybasic._types import Floats
-from pybasic.data.preparation import Preparation
+from pybasic.noise import Preparation
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
