@@ -2,6 +2,7 @@
 #include <tuple>
 
 #include "cells.hpp"
+#include "pybasic/basic/alone.hpp"
 #include "pybasic/basic/maximise.hpp"
 #include "pybasic/basic/runs.hpp"
 #include "pybasic/models/statistics.hpp"
@@ -40,16 +41,28 @@ struct Problem {
   }
 };
 
-// `backgrounds` is (5, J), in the order of sums::Background.
+// `backgrounds` is (5, J), in the order of sums::Background. The last two are empty, or have one for each
+// sequence.
 std::unique_ptr<Problem> make_problem(const Array<double>& values, const Optional& weights,
                                       const Optional& times, const Array<double>& backgrounds,
                                       const std::vector<Index>& edges, const basic::Priors& priors,
-                                      Index threads, const Optional& companions) {
+                                      Index threads, const Optional& companions,
+                                      const std::vector<Optional>& regressors,
+                                      const std::vector<double>& powers) {
   auto cells = as_cells(values, weights, times, companions);
   const Data table = as_data(backgrounds);
   require(table.positions == 5 && table.sequences == length(cells), "each sequence needs a background");
   for (Index j = 0; j < length(cells); ++j)
     cells[j].background = {table(0, j), table(1, j), table(2, j), table(3, j), table(4, j)};
+  require(length(regressors) <= length(cells) && length(powers) <= length(cells), "too few sequences");
+  for (Index j = 0; j < length(powers); ++j) cells[j].power = powers[j];
+  for (Index j = 0; j < length(regressors); ++j) {
+    const Optional& own = regressors[j];
+    if (!own) continue;
+    const Data columns = as_data(*own);
+    require(columns.positions == cells[j].size(), "each position needs its regressors");
+    for (Index c = 0; c < columns.sequences; ++c) cells[j].regressors.push_back(columns.sequence(c));
+  }
   const sums::Cells& first = cells[0];
   std::vector<double> cuts{first.time(0) - 0.5};
   for (Index t = 1; t < first.size(); ++t) cuts.push_back((first.time(t - 1) + first.time(t)) / 2);
@@ -195,6 +208,34 @@ std::pair<Array<Index>, Index> maximise(const Problem& problem, const basic::Pri
   return {to_array(mode), held};
 }
 
+// For each of the changes, the log likelihood ratio of its own sequence with it and without it.
+Array<double> own_evidence(const Problem& problem, const basic::Priors& priors, const Array<Index>& state) {
+  const basic::Posterior posterior(problem.posterior, priors);
+  const auto changes = problem.changes(as_span(state));
+  std::vector<double> ratios;
+  std::array<double, 1 + Doubles::kWidth> ratio{};
+  changes.for_each([&](Index t, Index j) {
+    const Index start = changes.row(j).previous(t);
+    const Index end = changes.row(j).next(t);
+    posterior.sequence(j).log_ratios({&start, {&t, 1}, &end}, ratio.data());
+    ratios.push_back(ratio[0]);
+  });
+  return to_array(ratios);
+}
+
+// Each sequence's log evidence, less the terms that every segmentation shares, and its best changes.
+std::pair<Array<double>, std::vector<std::vector<Index>>> alone(const Problem& problem, double hazard,
+                                                                Index crowd, Index threads) {
+  require(0 < hazard && hazard < 1 && crowd >= 2, "a scan needs a hazard and two starts");
+  std::vector<double> evidence(problem.empty.sequences());
+  std::vector<std::vector<Index>> changes(evidence.size());
+  for_each_sequence(length(evidence), threads, [&](Index j) {
+    basic::Alone scan(problem.posterior.sequence(j), hazard, crowd);
+    for (const Interval& group : problem.empty.groups()) evidence[j] += scan.run(group, changes[j]);
+  });
+  return {to_array(evidence), changes};
+}
+
 double log_evidence(const NamedModel& model, const Array<double>& statistics, const Array<double>& weights) {
   const Data segments = as_data(statistics);
   const auto counts = as_span(weights);
@@ -207,7 +248,8 @@ void bind(py::module_& module) {
       .def(py::init(&make_priors), "models"_a, "model_of"_a, "points"_a, "betas"_a);
   py::class_<Problem>(module, "Problem", py::module_local())
       .def(py::init(&make_problem), "values"_a, "weights"_a, "times"_a, "backgrounds"_a, "edges"_a,
-           "priors"_a, "threads"_a, "companions"_a = py::none());
+           "priors"_a, "threads"_a, "companions"_a = py::none(), "regressors"_a = py::tuple(),
+           "powers"_a = py::tuple());
   py::class_<Stretch>(module, "Stretch", py::module_local())
       .def(py::init(&make_stretch), "state"_a, "expected"_a, "stream"_a, "sweeps"_a, "block"_a, "full"_a,
            "steps"_a, "focus"_a);
@@ -216,6 +258,8 @@ void bind(py::module_& module) {
   module.def("draw", &draw, "problem"_a, "priors"_a, "stretch"_a, "threads"_a, "advance"_a);
   module.def("maximise", &maximise, "problem"_a, "priors"_a, "state"_a, "cells"_a, "most"_a, "block"_a,
              "threads"_a, "advance"_a);
+  module.def("own_evidence", &own_evidence, "problem"_a, "priors"_a, "state"_a);
+  module.def("alone", &alone, "problem"_a, "hazard"_a, "crowd"_a, "threads"_a);
   module.def("log_evidence", &log_evidence, "model"_a, "statistics"_a, "weights"_a);
 }
 

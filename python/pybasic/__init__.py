@@ -16,6 +16,7 @@ _HOMES = {
     "load": "loading",
     "ConvergenceWarning": "results.convergence",
     "ModelWarning": "results.check",
+    "detect": "methods.detect",
     "fit_basic": "methods.basic",
     "BasicResult": "methods.basic",
     "FrequencyPrior": "methods.basic",

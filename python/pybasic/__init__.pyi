@@ -20,6 +20,7 @@ from pybasic.methods.bcp import BcpResult as BcpResult
 from pybasic.methods.bcp import fit_bcp as fit_bcp
 from pybasic.methods.cbs import CbsResult as CbsResult
 from pybasic.methods.cbs import fit_cbs as fit_cbs
+from pybasic.methods.detect import detect as detect
 from pybasic.methods.mscbs import MscbsResult as MscbsResult
 from pybasic.methods.mscbs import fit_mscbs as fit_mscbs
 from pybasic.methods.pass_ import PassResult as PassResult

@@ -20,8 +20,15 @@ SCALE = Domain(0, math.inf)  # of a prior on variances or scales
 SHAPE = Domain(0, 1e11)  # beyond it, differences of log Γ are lost to rounding
 RATE = Domain(0, math.inf)
 DISPERSION = Domain(0, math.inf)  # of counts; the preparation learns one for each sequence, and MCEM none
+FIXED = Domain(0, math.inf)  # never learnt
+LAGS = Domain(-1, math.inf)  # nor is this
 
 
 def parameter(domain: Domain) -> Any:
     """A dataclass field without a default."""
     return field(metadata={"domain": domain})
+
+
+def fixed(default: float) -> Any:
+    """One with a default, which is not learnt."""
+    return field(default=default, metadata={"domain": FIXED})

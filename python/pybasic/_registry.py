@@ -9,4 +9,5 @@ LIKELIHOODS = {
     "negative_binomial": "NegativeBinomial",
     "bernoulli": "Bernoulli",
     "binomial": "Binomial",
+    "autoregressive": "Autoregressive",
 }

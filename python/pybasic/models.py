@@ -1,7 +1,7 @@
 """BASIC's likelihoods, each with its conjugate prior. A segment draws its parameter anew from that prior."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from pybasic import _checks
 from pybasic._parameters import (
     DISPERSION,
+    LAGS,
     LOCATION,
     PRECISION,
     RATE,
@@ -16,6 +17,7 @@ from pybasic._parameters import (
     SHAPE,
     VARIANCE,
     Domain,
+    fixed,
     parameter,
 )
 from pybasic._registry import LIKELIHOODS
@@ -24,6 +26,7 @@ from pybasic._types import Bools, Floats, Ints, Quantity
 from pybasic.noise import Kind
 
 __all__ = [
+    "Autoregressive",
     "Bernoulli",
     "Binomial",
     "LaplaceScale",
@@ -407,6 +410,42 @@ class Binomial(Bernoulli):
 
     def _for_engine(self) -> tuple[str, list[float]]:
         return Bernoulli.name, [self.alpha, self.beta]  # a share of successes, with its trials as weight
+
+
+@saved("Autoregressive")
+@dataclass(frozen=True)
+class Autoregressive(Model):
+    """Each segment has its own level, noise and dynamics: a regression on the cells before.
+
+    Their number is summed out, from 0 to `lags`, which is at most 2. The noise's variance has the prior
+    InvGamma(`alpha`, `beta`), and each coefficient N(0, variance / `lam`). Under any lag a segment's first
+    cell is N(0, 1), so the data should have about that mean and sd. It is fitted as if white noise of the
+    variance `floor` were added, which hides what is tiny beside the sequence's range. No parameter is learnt.
+    The signal is the mean.
+    """
+
+    name = "autoregressive"
+    _kind = "dynamics"
+    _quantity = "dynamics"
+
+    lam: float = fixed(0.1)
+    alpha: float = fixed(1.0)
+    beta: float = fixed(0.1)
+    floor: float = fixed(0.003)
+    lags: int = field(default=1, metadata={"domain": LAGS})
+
+    def __post_init__(self) -> None:
+        lags = int(self.lags) if self.lags in (0, 1, 2) else self.lags  # the command line gives floats
+        lags = _checks.whole("Autoregressive's lags", lags, 0, 2)
+        super().__post_init__()
+        object.__setattr__(self, "lags", lags)
+
+    @classmethod
+    def _matching(cls, blocks: _Moments, length: float) -> "Autoregressive":
+        return cls()
+
+    def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
+        raise ValueError("the autoregressive prior allows segments that explode, so nothing is drawn from it")
 
 
 _BY_NAME: dict[str, type[Model]] = {name: globals()[kind] for name, kind in LIKELIHOODS.items()}

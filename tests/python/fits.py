@@ -48,6 +48,8 @@ class Fit:
     draw: Callable = normal
 
     def __call__(self, data, **options):
+        if self.function is pb.detect and "mask_outliers" in options:  # it says that in another way
+            options["min_length"] = None if options.pop("mask_outliers") else 1
         return self.function(data, **{"threads": 1, **self.options, **options})
 
     @property
@@ -75,6 +77,7 @@ MODELS = {
     "negative_binomial": counts,
     "bernoulli": flags,
     "binomial": flags,
+    "autoregressive": normal,
 }
 NEEDED = {"binomial": {"trials": 1}}
 FITS = [
@@ -87,6 +90,7 @@ FITS = [
         )
         for model in LIKELIHOODS
     ),
+    Fit("detect", pb.detect),
     Fit("bard", pb.fit_bard, {"draws": 20}),
     Fit("pass", pb.fit_pass, {"max_length": 40, "threshold": 1000}),
     Fit("bcp", pb.fit_bcp, {"p0": 0.01, "burn_in": 20, "draws": 50}),

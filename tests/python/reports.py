@@ -22,6 +22,7 @@ def cohort():
     """Sequences 0, 3, 6 and 9 gain rows [100, 160), and 1 and 7 lose those from 1,500."""
     values = np.random.default_rng(0).normal(0, 0.1, (2400, 12))
     values[100:160, ::3] += 2
+    values[100:160, 0] += 0.2  # so that sentences name it first
     values[1500:, [1, 7]] -= 0.6
     values[5, 2], values[700, 4] = np.nan, 9
     labels = {

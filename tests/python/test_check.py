@@ -118,7 +118,7 @@ def test_levels_that_differ_between_groups_are_no_trend(method):
             "Pass period=",
         ),
         ("bcp", np.repeat(noise((200, 6)), 3, axis=0), wording.HELD, (2.9, 3.1), "one row for each"),
-        ("cbs", np.exp(REGION / 4 + noise() / 10), wording.WITH_LEVEL, (4, 10), "logarithm"),
+        ("cbs", np.exp(REGION / 4 + noise() / 10), wording.WITH_LEVEL, (4, 10), "transform='log'"),
         ("bcp", noise() * np.where(TIME < 480, 1, 3), wording.VARYING, (4, 12), "normal_mean_var"),
         ("bcp", noise() + 12 * (TIME % 100 == 50), wording.TAILS, (80, 100), "mask_outliers=True"),
         (

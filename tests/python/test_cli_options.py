@@ -42,7 +42,8 @@ def fitted(line, folder="out"):
 
 
 def arguments_of(command):
-    return inspect.signature(getattr(pb, f"fit_{command.replace('-', '_')}")).parameters
+    name = command if command == "detect" else f"fit_{command.replace('-', '_')}"
+    return inspect.signature(getattr(pb, name)).parameters
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -58,7 +59,7 @@ def test_the_reading_options_are_those_of_read():
     arguments = set(inspect.signature(pb.read).parameters) - {"source", "threads"}
     assert {option.name for option in options._READING} == arguments
     choices = {o.name: tuple(o.type.choices) for o in options._READING if isinstance(o.type, click.Choice)}
-    assert choices == _CHOICES
+    assert choices == _CHOICES | {"transform": (*_CHOICES["transform"], *job.FIT_TRANSFORMS)}
 
 
 @pytest.mark.parametrize("command", COMMANDS)

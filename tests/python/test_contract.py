@@ -200,8 +200,10 @@ def test_results_pickle_save_and_load(expected, tmp_path):
 
 def test_the_settings_repeat_the_fit(fit, expected):
     not_kept = {"data", "groups", "threads", "progress", "executor", "checkpoint"}
-    assert set(expected.settings) == set(inspect.signature(fit.function).parameters) - not_kept
-    assert_same(fit(fit.planted(), **expected.settings), expected)
+    function = pb.fit_basic if fit.function is pb.detect else fit.function
+    assert set(expected.settings) == set(inspect.signature(function).parameters) - not_kept
+    draws = {"draws": None} if fit.function is pb.detect else {}  # other batches would round otherwise
+    assert_same(function(fit.planted(), **expected.settings | draws), expected)
 
 
 def test_fits_from_several_python_threads_at_once():
@@ -239,6 +241,8 @@ def test_fits_after_a_fork():
 def test_bad_input_gets_the_same_error_from_every_fit(data, options, error, message):
     texts = set()
     for fit in FITS:
+        if not options.keys() <= inspect.signature(fit.function).parameters.keys():
+            continue
         with pytest.raises(error, match=message) as caught:
             fit(data, **options)
         texts.add(str(caught.value))

@@ -13,14 +13,14 @@ from pybasic._saved import SAVED_TYPES
 NAMES = {
     pb: """read scan load Panel Result ConvergenceWarning ModelWarning
         criteria datasets metrics models simulate
-        fit_basic BasicResult FrequencyPrior fit_bard BardResult BardPrior fit_pass PassResult
+        detect fit_basic BasicResult FrequencyPrior fit_bard BardResult BardPrior fit_pass PassResult
         fit_bcp BcpResult fit_bai_perron BaiPerronResult fit_mscbs MscbsResult fit_cbs CbsResult""",
     pb.criteria: "bic mbic bic1 bic2 mixture baseline",
     pb.datasets: "coriell real_interest",
     pb.metrics: """change_scores ChangeScores region_scores RegionScores calibration
         squared_error zero_one_error""",
     pb.models: """Model NormalMean NormalVar NormalMeanVar LaplaceScale Poisson NegativeBinomial Bernoulli
-        Binomial""",
+        Binomial Autoregressive""",
     pb.simulate: "Simulation tumours basic bard bardwell bardwell_cnv bardwell_misspecified noise",
 }
 
@@ -33,8 +33,10 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
         f"""frequency=None learn_prior=True burn_in=100 draws=None chains=2 block=50 single_precision=True
         bounded_mode=True min_size=None min_length=None executor=None seed=0 {LEARNING} {RUNNING}
         correlated_noise=None varying_noise=None trend=None weights=None exposure=None trials=None
-        allele_frequencies=None preparation=None full_sweeps=False in_parts=None checkpoint=None""",
+        allele_frequencies=None preparation=None full_sweeps=False in_parts=None checkpoint=None
+        transform=None partners=None power=1.0 max_prevalence=None expected_events=None transitions=False""",
     ),
+    pb.detect: ("data", f"min_size=None min_length=None period=None seed=0 {RUNNING}"),
     pb.fit_bard: (
         "data prior=None",
         f"learn_prior=True prune=0.0001 gamma={1 / 3} draws=1000 seed=0 {PREPARING} {RUNNING}",
@@ -63,7 +65,7 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
 EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
     segments events outlier_table check summary plot plot_sequence save to_seg to_bed to_html
     cycle shared_noise corrected excerpt
-    change_table calls chromosome_calls genes with_calls with_genes plot_frequency"""
+    change_table calls chromosome_calls genes with_calls with_genes plot_frequency incidents to_json"""
 SAMPLED = "probability interval_probability change_counts draws"
 MEMBERS = {
     pb.BasicResult: f"""{SAMPLED} prevalence frequency models focal convergence to_arviz
@@ -78,18 +80,20 @@ MEMBERS = {
 }
 
 # A field that is added needs a default, or an upgrade, so that older files load.
-RESULT = "panel preparation settings notes _changes _signal _call_settings _genes"
+RESULT = "panel preparation settings notes _changes _signal _call_settings _genes _transitions"
 SAVED_FIELDS = {
     "Panel": """values names labels groups unit zero_based one_dimensional notes weights allele_frequencies
         empty_bins""",
     "Preparation": """centre scale inflation outliers notes held weights shared_noise exposure
         allele_frequencies _model _unused _still _still_cycle _clock_times
-        _varying _shared_share _dispersion _ends""",
+        _varying _shared_share _dispersion _ends _covariates""",
     "NoiseModel": """names plan given clock middle cycles loadings background resolution dispersion centre
-        scale inflation""",
+        scale inflation transforms""",
     "PreparationPlan": """kinds rates shares dispersion scaled masked cyclic dependent varying sloped shared
-        periods trend timed independent""",
+        periods trend timed independent transforms partners""",
     "Background": "median sd floor phi share tails slope slope_sd level_sd hazard outlier_rate may_vary",
+    "Transform": "name knots",
+    "Autoregressive": "lam alpha beta floor lags",
     "Clock": "kind origin step",
     "Cycles": "periods clocks cycle order amplitudes",
     "CallSettings": "threshold neutral",

@@ -6,7 +6,7 @@ import click
 
 from pybasic.cli.declaring import Decorator
 
-_SWITCHES = {"none": False, "auto": True}
+_SWITCHES = {"none": False, "auto": True, "false": False, "true": True}
 
 
 def _periods(context: click.Context, option: click.Parameter, words: tuple[str, ...]) -> Any:
@@ -16,7 +16,11 @@ def _periods(context: click.Context, option: click.Parameter, words: tuple[str, 
 
 
 def _trend(context: click.Context, option: click.Parameter, word: str | None) -> Any:
-    return _SWITCHES.get(word or "", word)
+    if word is None or word.lower() in ("steady", "changing"):
+        return word and word.lower()
+    if word.lower() not in _SWITCHES:
+        raise click.BadParameter(f"{word!r} is not one of 'none', 'steady', 'changing', 'auto'.")
+    return _SWITCHES[word.lower()]
 
 
 period_option: Decorator = click.option(
@@ -29,7 +33,7 @@ period_option: Decorator = click.option(
 )
 trend_option: Decorator = click.option(
     "--trend",
-    type=click.Choice(["none", "steady", "changing", "auto"], case_sensitive=False),
+    metavar="[none|steady|changing|auto]",
     callback=_trend,
     help="No slope, one for each sequence, a new one at each change, or the better of those two."
     "  [default: found from the data]",

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from pybasic.data.panel import Panel
     from pybasic.results.result import Result
 
+FIT_TRANSFORMS = ("log", "ranks")  # `fit_basic` applies these, and the reader the others
 _REPORT = "report.html"
 Tables = Callable[[Any], Mapping[str, "pd.DataFrame"]]
 
@@ -90,6 +91,8 @@ class Job:
         return found
 
     def _fit(self, fit: Any, options: Mapping[str, Any]) -> "Result":
+        if (name := self.reading.get("transform")) in FIT_TRANSFORMS:
+            raise ValueError(f"--transform {name} is for pybasic basic; use that command, or leave it out")
         options = with_earlier_fits(_given(options))
         panel = self._scanned() if self.scan else self._read()
         options = with_tables(options, self.reading.get("unit"))
@@ -147,6 +150,9 @@ def _write_results(
     }
     if len(outliers := result.outlier_table()):
         tables["outliers"] = outliers
+    if (incidents := result._shown_incidents()) is not None:
+        tables["incidents"] = incidents
+        result.to_json(folder / "events.json")
     if hasattr(result, "regions"):
         tables["regions"] = result.regions()
     for name, table in tables.items():

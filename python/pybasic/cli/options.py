@@ -13,7 +13,7 @@ import click
 from pybasic.cli import calls
 from pybasic.cli.background import period_option
 from pybasic.cli.declaring import Decorator, switch_option, together
-from pybasic.cli.job import Job
+from pybasic.cli.job import FIT_TRANSFORMS, Job
 from pybasic.cli.known import shared_noise_options
 
 seed_option: Decorator = click.option("--seed", type=int, help="Seed of the random numbers.  [default: 0]")
@@ -47,7 +47,12 @@ _RUNNING = [
     _option("-q", "--quiet", is_flag=True, help="Print no summary and no progress bar."),
 ]
 _READING = [
-    _option("--transform", type=_one_of("returns", "log2"), help="Prices to log returns; ratios to log2."),
+    _option(
+        "--transform",
+        type=_one_of("returns", "log2", *FIT_TRANSFORMS),
+        help="Prices to log returns; ratios to log2. In basic, log and ranks are only "
+        "fitted: results keep the data's units.",
+    ),
     _option("--unit", type=_one_of("bp", "kb", "Mb"), help="Unit of the coordinates.  [default: bp]"),
     _option("--zero-based/--no-zero-based", default=None, help="Coordinates count from 0, as in BED."),
     _option("--layout", type=_one_of("wide", "long", "rows"), help="A sequence is a column, a key or a row."),

@@ -15,6 +15,7 @@ from pybasic.cli import commands
 from pybasic.cli.options import examples_text
 
 _EXAMPLES = [
+    "pybasic detect sensors.csv -o out",
     "pybasic basic cohort.csv -o out",
     "pybasic basic samples/*.cnr -o out",
     "pybasic basic prices.csv --transform returns --model laplace_scale -o out",

@@ -1,5 +1,6 @@
 """`min_size` and `min_length`: leaving out the changes that are too small or too brief to matter."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -26,15 +27,23 @@ _CLEAR = 4.0  # standard errors by which the sides of a late excursion must diff
 
 def checked_limits(min_size: object, min_length: object) -> dict[str, Any]:
     return {
-        "min_size": None if min_size is None else _checks.real("min_size", min_size, 0, ends="[)"),
+        "min_size": None if min_size is None else _checked_size(min_size),
         "min_length": None if min_length is None else _checks.whole("min_length", min_length, 1),
     }
+
+
+def _checked_size(size: object) -> float | str:
+    if not isinstance(size, str):
+        return _checks.real("min_size", size, 0, ends="[)")
+    if not (share := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*", size)):
+        raise TypeError(f"min_size must be a number, or a percentage such as '5%', not {size!r}")
+    return f"{share[1]}%"
 
 
 def limited(
     fit: Callable[[Preparation], _Fitted],
     preparation: Preparation,
-    min_size: float | None,
+    min_size: float | str | None,
     min_length: int | None,
 ) -> _Fitted:
     """Fits, and if that gives short segments, masks them and fits once more. `signal` is the last fit's."""
@@ -43,16 +52,18 @@ def limited(
         result = _without_small(fit(_masked(preparation, short, min_length)), min_size)
         result = _without_small(_without_late_excursions(result, min_length), min_size)
     if min_size:
-        text = f"Changes smaller than {min_size:g} are left out (min_size)."
+        size = min_size if isinstance(min_size, str) else f"{min_size:g}"
+        text = f"Changes smaller than {size} are left out (min_size)."
         result = replace(result, notes=(*result.notes, Note(text, "limit", "min_size", size=min_size)))
     return result if not isinstance(result, SampledResult) else _with_large_draws(result, min_size)
 
 
-def _without_small(result: _Fitted, size: float | None) -> _Fitted:
+def _without_small(result: _Fitted, size: float | str | None) -> _Fitted:
     if not size:
         return result
     if isinstance(result, RegionResult):
-        return _with_carriers(result, np.abs(result._shifts()) >= size)
+        least = float(size[:-1]) / 100 * np.abs(result.preparation.centre) if isinstance(size, str) else size
+        return _with_carriers(result, np.abs(result._shifts()) >= least)
     edges = result.panel.group_edges
     return _with_changes(
         result, [fitted_cuts(own, edges).at_least(size, own, edges).position for own in result._gauges()]
@@ -65,7 +76,7 @@ def _with_changes(result: _Fitted, positions: list[Ints]) -> _Fitted:
     return replace(result, _changes=changes if isinstance(result._changes, Sparse) else np.asarray(changes))
 
 
-def _with_large_draws(result: _Fitted, size: float | None) -> _Fitted:
+def _with_large_draws(result: _Fitted, size: float | str | None) -> _Fitted:
     """Each draw loses its small changes too, and the probabilities are those of what is left."""
     assert isinstance(result, SampledResult)
     if not size:

@@ -31,6 +31,9 @@ def fields(model: NoiseModel, whole: Block, windows: Sequence[Findings]) -> dict
         "_still_cycle": _still_cycle(panel.shape, found),
         "allele_frequencies": shares,
         "_clock_times": np.array(whole.times) if model.is_timed else None,
+        "_covariates": np.array(whole.regressors).T
+        if whole.regressors and model.plan.of_kind("dynamics").any()
+        else None,
         "_varying": found.varying,
         "_shared_share": found.share,
         "_dispersion": found.dispersion,

@@ -100,7 +100,8 @@ class Freedoms:
     def of(cls, plan: Plan, span: float, fullest: bool = False) -> "Freedoms":
         """Noise that is learnt only to judge outliers or other components by has the `fullest` freedoms."""
         moves = ~plan.of_kind("spread")
-        planned = plan.modelled | ((plan.scaled | plan.inflated) & (not fullest))
+        dynamic = plan.of_kind("dynamics")
+        planned = plan.modelled | ((plan.scaled | plan.inflated) & ~dynamic & (not fullest))
         sloped = np.where(plan.modelled, plan.sloped, plan.timed & moves & ~planned)
         longest = np.inf if plan.timed else max(constants.LONGEST_WAVE * span, constants.NEARBY)
         return cls(
@@ -108,7 +109,7 @@ class Freedoms:
             outliers=plan.masked | fullest,
             dependent=np.where(planned, plan.dependent, moves),
             varying=np.where(planned, plan.varying | ~plan.of_kind("level"), True) & ~plan.of_kind("count"),
-            thorough=np.ones(len(moves), dtype=bool),
+            thorough=~dynamic,
             flat=~(plan.sloped & bool(plan.trend)),
             steady=sloped & (plan.trend != "changing"),
             changing=plan.sloped & (plan.trend != "steady"),
@@ -230,3 +231,13 @@ def solve(gram: Floats, right: Floats) -> Floats:
 def rough_sds(values: Floats) -> Floats:
     """(J,) From the differences of neighbours, which few changes disturb. The search starts from these."""
     return engine.rough_sds(values)
+
+
+def moves(values: Floats) -> Floats:
+    """(T, J) Each cell less the one before, in their own sds; 0 beside a gap.
+
+    A step is clipped to a large move.
+    """
+    units = np.sqrt(2) * rough_sds(values)
+    steps = np.diff(values, axis=0, prepend=values[:1]) / np.where(units > 0, units, np.inf)
+    return np.nan_to_num(steps).clip(-constants.GROSS, constants.GROSS)

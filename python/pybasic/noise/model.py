@@ -15,6 +15,7 @@ from pybasic.noise.block import Block
 from pybasic.noise.clock import ELAPSED, Clock
 from pybasic.noise.cycles import Cycles
 from pybasic.noise.plan import Plan
+from pybasic.noise.transforms import Transforms
 from pybasic.noise.working import WorkingData
 
 MARKS = ("outliers", "placeholders", "held", "still", "unused")
@@ -53,6 +54,7 @@ class NoiseModel:
     centre: Floats
     scale: Floats
     inflation: Floats
+    transforms: Transforms = ()
 
     @classmethod
     @one_blas_thread()
@@ -62,7 +64,8 @@ class NoiseModel:
         data = WorkingData(block, plan, middle, threads)
         found = _cycles(data)  # they come first, since a sharp one would pass for outliers
         data.correct(found)
-        own = data.own_noise().background if plan.searched.any() else Background.none(len(plan.kinds))
+        fit = data.fit = data.own_noise() if plan.searched.any() else None
+        own = Background.none(len(plan.kinds)) if fit is None else fit.background
         if not np.isfinite(own.sd).all():
             raise too_large(block.panel, int(np.isfinite(own.sd).argmin()))
         own, varies = own.only(plan.searched), plan.scaled & (own.sd > 0)
@@ -73,6 +76,11 @@ class NoiseModel:
         if plan.independent:  # those methods weigh no cell beyond a million sds
             scale = np.maximum(scale, 4 * own.floor * (varies & (data.runs.resolution == 0)))
         scale[varies] *= _small_sample_factors(np.count_nonzero(~np.isnan(data.values), axis=0)[varies])
+        centre = np.where(plan.scaled, own.median, 0)
+        for j in np.flatnonzero(plan.of_kind("dynamics") & varies).tolist():
+            assert fit is not None
+            centre[j], overall = data.mean_and_sd(j, fit.outliers[:, j])
+            scale[j] = overall or scale[j]
         model = cls(
             names=block.panel.names,
             plan=plan,
@@ -84,9 +92,10 @@ class NoiseModel:
             background=own,
             resolution=data.runs.resolution * plan.scaled,
             dispersion=data.dispersion,
-            centre=np.where(plan.scaled, own.median, 0),
+            centre=centre,
             scale=scale,
             inflation=inflation,
+            transforms=data.transforms,
         )
         if not model.is_timed:
             model = replace(model, clock=Clock())
@@ -118,7 +127,8 @@ class NoiseModel:
         return replace(
             taken(replace(self, loadings=None), columns),
             names=names,
-            plan=replace(taken(self.plan, columns), kinds=tuple(self.plan.kinds[j] for j in columns)),
+            plan=self.plan.take(columns),
+            transforms=self.transforms and tuple(self.transforms[j] for j in columns),
             cycles=replace(self.cycles, amplitudes=self.cycles.amplitudes[:, columns]),
             loadings=None if self.loadings is None else self.loadings[columns],
             background=taken(self.background, columns),
@@ -131,7 +141,7 @@ class NoiseModel:
         """What it finds in a block, and the (T, J) LAYERS that it needs. `learn` may give the `data`."""
         plan, own = self.plan, self.background
         if data is None:
-            data = WorkingData(block, plan, self.middle, threads)
+            data = WorkingData(block, plan, self.middle, threads, self.transforms)
             data.correct(self.cycles, self.loadings)
         series = data.series()
         fit = Fit.under(own, series)
@@ -141,6 +151,8 @@ class NoiseModel:
         data.runs.keep_stops(masked)
         weighed = plan.varying & plan.modelled
         weights = np.where(weighed, np.where(fit.outliers, 1, fit.weights), 1)
+        if (heavy := plan.of_kind("dynamics") & plan.masked & (own.tails > 0)).any():
+            weights[:, heavy] = _tail_weights(fit.scores[:, heavy], own.tails[heavy])
         exposures, dispersion = data.count_weights(self.dispersion, masked)
         held, shared = data.runs.held & plan.masked & plan.scaled, data.shared
         marks = masked, data.placeholders, held, data.runs.still, data.unused & ~np.isnan(block.panel.values)
@@ -202,6 +214,12 @@ def _cycles(data: WorkingData) -> Cycles:
     amplitudes = np.zeros((len(found.amplitudes), len(plan.kinds)))
     amplitudes[:, columns] = found.amplitudes * units[columns]
     return replace(found, amplitudes=amplitudes)
+
+
+def _tail_weights(scores: Floats, freedom: Floats) -> Floats:
+    """Under these, each cell is as surprising in normal noise as its score is under Student's t."""
+    ratios = np.nan_to_num(scores).clip(-1e9, 1e9) ** 2 / freedom + 1e-12
+    return np.log1p(ratios) / ratios
 
 
 def _small_sample_factors(cells: Ints) -> Floats:

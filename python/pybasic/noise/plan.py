@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,12 +11,12 @@ import pandas as pd
 
 from pybasic import _checks
 from pybasic._saved import saved
-from pybasic._types import Bools, Floats
-from pybasic.data.panel import Panel
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.panel import Panel, sequence_index
 
 # What changes in a sequence: its level under steady noise, its spread about a steady level, or both.
-# Counts are never rescaled.
-Kind = Literal["level", "spread", "both", "count"]
+# Counts are never rescaled. Dynamics are the level, the spread and the lags' coefficients together.
+Kind = Literal["level", "spread", "both", "count", "dynamics"]
 Trend = bool | Literal["steady", "changing"] | None
 Period = float | str | datetime.timedelta | Iterable[float | str | datetime.timedelta] | None
 Periods = tuple[float | str, ...]
@@ -54,6 +54,8 @@ class Plan:
     trend: Trend
     timed: bool  # whether the rows may be times; otherwise they lie along a genome
     independent: bool  # whether the method knows only flat levels under independent noise
+    transforms: tuple[str | None, ...] = ()  # of each sequence, if any has one
+    partners: Ints | None = None  # the sequence whose moves each is regressed on, or −1
 
     @classmethod
     def of(
@@ -63,7 +65,10 @@ class Plan:
         _, kinds, amounts, dispersion, named, may_stray = map(np.array, zip(*traits, strict=True))
         real, levels = kinds != "count", np.isin(kinds, ("level", "both"))
         correctable, overdispersed = levels | (amounts == "exposure"), dispersion != 0
-        _check_suits(traits[0].name, switches, *(bool(own.any()) for own in (levels, real, correctable)))
+        dynamic = kinds == "dynamics"
+        _check_suits(
+            traits[0].name, switches, *(bool(own.any()) for own in (levels, real, correctable, dynamic))
+        )
 
         def switch(name: str, default: Bools) -> Bools:
             return default if switches.get(name) is None else np.full(len(kinds), bool(switches[name]))
@@ -86,7 +91,21 @@ class Plan:
             trend=switches.get("trend"),
             timed=is_timed or bool(switches.get("trend")),
             independent=independent,
+            transforms=_transforms(switches.get("transform"), real),
+            partners=_partners(switches.get("partners"), panel, dynamic),
         )
+
+    def take(self, columns: Ints) -> "Plan":
+        """For the sequences in another order."""
+        arrays: dict[str, Any] = {
+            name: cells for name, cells in vars(self).items() if isinstance(cells, np.ndarray)
+        }
+        own = replace(self, **{name: cells[columns] for name, cells in arrays.items()})
+        partners = None if own.partners is None else np.r_[np.argsort(columns), -1][own.partners]
+        kinds, transforms = (
+            each and tuple(each[j] for j in columns) for each in (self.kinds, self.transforms)
+        )
+        return replace(own, kinds=kinds, transforms=transforms, partners=partners)  # type: ignore[arg-type]
 
     def of_kind(self, *kinds: Kind) -> Bools:
         return np.isin(self.kinds, kinds)
@@ -113,11 +132,13 @@ class Plan:
 
     @property
     def is_empty(self) -> bool:
-        return not (self.searched | self.cyclic | self.shared | (self.dispersion != 0)).any()
+        return not (self.searched | self.cyclic | self.shared | (self.dispersion != 0)).any() and not (
+            self.transforms or self.partners is not None
+        )
 
 
 def _check_suits(
-    model: str, switches: Mapping[str, Any], levels: bool, real: bool, correctable: bool
+    model: str, switches: Mapping[str, Any], levels: bool, real: bool, correctable: bool, dynamic: bool
 ) -> None:
     for name, able in (("trend", levels), ("period", real)):
         if switches.get(name) and not able:
@@ -126,8 +147,37 @@ def _check_suits(
                 "for counts after taking their square roots"
             )
     for name in ("reference", "covariates", "shared_noise"):
-        if switches.get(name) is not None and switches[name] is not False and not correctable:
+        able = correctable or (dynamic and name == "covariates")
+        if switches.get(name) is not None and switches[name] is not False and not able:
             raise ValueError(f"{name} is for models of levels and rates; leave it out for {model}")
+    if dynamic and switches.get("reference") is not None:
+        raise ValueError("the autoregressive model takes no reference; give its columns as covariates")
+
+
+def _transforms(given: str | list[str | None] | None, real: Bools) -> tuple[str | None, ...]:
+    names = given if isinstance(given, list) else [given] * len(real)
+    if len(names) != len(real):
+        raise ValueError(
+            f"there are {len(names)} transforms for {len(real)} sequences; give one, or one for each"
+        )
+    if any(name and not is_real for name, is_real in zip(names, real, strict=True)):
+        raise ValueError("counts take no transform; give a list with None for them, or use normal_mean")
+    return tuple(names) if any(names) else ()
+
+
+def _partners(given: Mapping[int | str, int | str] | None, panel: Panel, dynamic: Bools) -> Ints | None:
+    if not given:
+        return None
+    partners = np.full(len(dynamic), -1)
+    for pair in given.items():
+        j, k = (sequence_index(panel, own) for own in pair)
+        if j == k or not dynamic[j]:
+            raise ValueError(
+                f"{panel.names[j]!r} cannot have the partner {panel.names[k]!r}; "
+                "give it another sequence, and the model 'autoregressive'"
+            )
+        partners[j] = k
+    return partners
 
 
 def checked_trend(trend: object) -> Trend:

@@ -12,9 +12,9 @@ from pybasic import _checks
 from pybasic._arrays import EVERYTHING, DenseField, Matrix, Sparse, Where, bands, evolve, rows_of, stored
 from pybasic._blas import one_blas_thread
 from pybasic._saved import saved
-from pybasic._types import Bools, Floats
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_panel
-from pybasic.noise import assembly, reuse
+from pybasic.noise import assembly, reuse, transforms
 from pybasic.noise.background import Background
 from pybasic.noise.block import Block
 from pybasic.noise.clock import ELAPSED
@@ -33,6 +33,7 @@ _CELLS = (
     "_still",
     "_still_cycle",
     "_clock_times",
+    "_covariates",
 )
 
 
@@ -42,8 +43,8 @@ class Preparation:
     """What was done to the data before the fit.
 
     The method saw (data / exposure − shared noise − cycle − steady trend − centre) / scale, less the
-    outliers and the held cells.
-    `apply` does the same to other data, and `fit_basic(new, preparation=...)` fits other data with it.
+    outliers and the held cells. A sequence with a transform has it applied first, and all else is on that
+    scale. `apply` does the same to other data, and `fit_basic(new, preparation=...)` fits other data with it.
     Sequences are matched by their names, if both sides have names.
 
     Attributes:
@@ -77,6 +78,7 @@ class Preparation:
     _still: Matrix | None = None  # (T, J) in long runs of one value
     _still_cycle: Matrix | None = None  # (T, J) the cycles there, which stand still too
     _clock_times: Floats | None = None  # (T, 2), if they matter
+    _covariates: Floats | None = None  # (T, C) standardised, if a likelihood takes them as columns
     _varying: Bools | None = None  # (J,) whether there are noisy stretches
     _shared_share: Floats | None = None  # (J,)
     _dispersion: Floats | None = None  # (J,) of a cell of weight 1
@@ -177,6 +179,14 @@ class Preparation:
         return None if self._model is None else self._model.plan
 
     @property
+    def _transforms(self) -> transforms.Transforms:
+        return () if self._model is None else self._model.transforms
+
+    def _back(self, cells: Floats, sequences: int | slice | Ints) -> Floats:
+        """From the scale of the fit to the data's."""
+        return transforms.applied(self._transforms, cells, sequences, back=True)
+
+    @property
     def _learnt(self) -> Background:
         """The noise that the method's likelihood takes on."""
         return Background.none(len(self.scale)) if self._model is None else self._model.modelled
@@ -205,8 +215,11 @@ class Preparation:
         )
 
     def _cleaned(self, data: Matrix, where: Where = EVERYTHING) -> Floats:
-        """Those cells without the shared noise, and with counts as rates. The cycles stay."""
-        values = data[where]
+        """Those cells without the shared noise, and with counts as rates, on the scale of the fit.
+
+        The cycles stay.
+        """
+        values = transforms.applied(self._transforms, data[where], where[1])
         if self._exposure is not None:
             values = values / self._exposure[where]
         if self._shared_noise is not None:

@@ -18,6 +18,7 @@ from pybasic.noise.model import Findings, NoiseModel
 def notes(model: NoiseModel, whole: Block, found: Findings, alleles: Floats | None) -> Iterator[Note]:
     yield from _masks(found)
     yield from _given(whole.given, found, alleles)
+    yield from _transforms(model, whole.panel)
     yield from _shared(model, found)
     yield from _scaling(model)
     if model.clock.kind != "rows" and (rows := stray_rows(whole.panel)).size:
@@ -55,6 +56,13 @@ def _given(given: Given, found: Findings, alleles: Floats | None) -> Iterator[No
         yield Note(f"Cells left out for a weight or exposure of 0: {cells:,}.", "weights", cells=cells)
 
 
+def _transforms(model: NoiseModel, panel: Panel) -> Iterator[Note]:
+    for name, words in (("log", "logarithm was"), ("ranks", "normal scores of the ranks were")):
+        if (which := np.array([own == name for own in model.plan.transforms])).any():
+            text = f"The {words} fitted{_where(panel, which)}. Sizes and plots are in the data's units."
+            yield Note(text, "transform", "transform", sequences=np.flatnonzero(which))
+
+
 def _shared(model: NoiseModel, found: Findings) -> Iterator[Note]:
     if found.share is not None:
         count = 0 if model.loadings is None else model.loadings.shape[1]
@@ -73,7 +81,8 @@ def _scaling(model: NoiseModel) -> Iterator[Note]:
         which = (
             "Each sequence was" if scaled == len(model.names) else f"{scaled:,} of the sequences were each"
         )
-        yield Note(f"{which} put on its own centre and noise scale.", "scaling", "standardize")
+        unit = "scale" if model.plan.of_kind("dynamics").any() else "noise scale"
+        yield Note(f"{which} put on its own centre and {unit}.", "scaling", "standardize")
     if (constant := np.flatnonzero(model.constant)).size:
         names = ", ".join(model.names[j] for j in constant[:5]) + (", ..." if len(constant) > 5 else "")
         text = f"Left out as constant or empty ({len(constant):,}): {names}."
@@ -93,6 +102,8 @@ def _cycles(model: NoiseModel, panel: Panel) -> Iterator[Note]:
     for period, which in zip(model.cycles.periods.tolist(), model.cycles.carriers(), strict=True):
         length = f"{period:.4g} {'rows' if model.clock.kind == 'rows' else 'steps'}{names.get(period, '')}"
         text = f"A cycle of {length}{_where(panel, which)} was taken out."
+        if model.plan.of_kind("dynamics")[which].any():
+            text += " Under the autoregressive model its size may change."
         yield Note(text, "cycle", "period", period=period, sequences=np.flatnonzero(which))
 
 
@@ -101,6 +112,7 @@ def _backgrounds(model: NoiseModel, panel: Panel, found: Findings) -> Iterator[N
     walk = (own.phi > constants.WALK) & (own.theta < 0.4)
     wander = (own.phi > constants.WALK) & ~walk
     exact = model.plan.scaled & ~model.constant & (model.resolution == 0) & (learnt.sd < 1.5 * learnt.floor)
+    exact &= ~model.plan.of_kind("dynamics")
     findings = [
         (own.slope != 0, "A steady drift{}.", "trend", "trend"),
         (own.slope_sd > 0, "A slope that may change{}.", "trend", "trend"),

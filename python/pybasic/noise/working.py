@@ -7,7 +7,7 @@ import pandas as pd
 
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import cell_name
-from pybasic.noise import counts, quiet, runs
+from pybasic.noise import counts, quiet, runs, transforms
 from pybasic.noise.background import Fit, Freedoms, Series, product, taken
 from pybasic.noise.block import Block, mean_above_zero
 from pybasic.noise.clock import ELAPSED
@@ -22,17 +22,29 @@ class WorkingData:
     """Arrays are (T, J).
 
     Attributes:
-        values: Counts as rates, less all that was subtracted. What is certainly not data is NaN.
+        values: Counts as rates and others transformed, less all that was subtracted. What is certainly not
+            data is NaN.
         weights: The given precisions, times those of the positions; or None.
         exposure: What the counts were divided by, and 1 in other sequences; or None.
         dispersion: (J,) Of the counts, or 0.
         unused: The cells whose weight or exposure is 0.
         placeholders: The cells that hold a code.
         still_cycle: What was taken as cycles from each cell of the long runs, sequence after sequence.
+        fit: Of each sequence's own noise, if that was learnt from these cells.
     """
 
-    def __init__(self, block: Block, plan: Plan, middle: float, threads: int) -> None:
-        """A steady trend is 0 at the time `middle`."""
+    def __init__(
+        self,
+        block: Block,
+        plan: Plan,
+        middle: float,
+        threads: int,
+        learnt: transforms.Transforms | None = None,
+    ) -> None:
+        """A steady trend is 0 at the time `middle`.
+
+        The plan's transforms are learnt, unless they are given.
+        """
         self.block, self.plan, self._middle, self._threads = block, plan, middle, threads
         self.values = block.panel.values.copy(order="F")
         self.unused = np.zeros(self.values.shape, dtype=bool, order="F")
@@ -46,9 +58,13 @@ class WorkingData:
             self.values[block.panel.empty_bins] = np.nan
         self.placeholders = runs.placeholders(self.values, plan.masked)
         self.values[self.placeholders] = np.nan
+        self.transforms = transforms.learn(plan.transforms, self.values) if learnt is None else learnt
+        transforms.check_cells(self.transforms, self.values, block.panel)
+        self.values = transforms.applied(self.transforms, self.values, slice(None))
         self.runs = runs.Runs.of(self._raw(), ~plan.of_kind("count"), plan.dispersion != 0)
         self.dispersion = self._dispersions()
         self.shared = learning.Shared()
+        self.fit: Fit | None = None
         self.still_cycle = np.zeros(np.count_nonzero(self.runs.still))
 
     def series(self, logs: bool = False) -> Series:
@@ -106,9 +122,21 @@ class WorkingData:
         steady = freedoms.steady & ~has_stops
         return Fit.learn(series, replace(freedoms, steady=steady, dependent=freedoms.dependent & dependent))
 
+    def given_cells(self, j: int) -> Floats:
+        """Those of a sequence that are in use, as they were given; the rest are NaN."""
+        return np.where(np.isnan(self.values[:, j]), np.nan, self.block.panel.values[:, j])
+
+    def mean_and_sd(self, j: int, outliers: Bools) -> tuple[float, float]:
+        """Of a sequence with its cycles and its changes, on the scale of the fit."""
+        cells = transforms.applied(self.transforms, self.given_cells(j), j)
+        cells = cells[~np.isnan(cells) & ~outliers]
+        unit = np.abs(cells).max(initial=0) or 1.0  # keeps the squares in range
+        return (unit * np.mean(cells / unit), unit * np.std(cells / unit)) if cells.size else (0, 0)
+
     def _raw(self) -> Floats:
-        """The cells that are in use, as they were given."""
-        return np.where(np.isnan(self.values.T), np.nan, self.block.panel.values.T).T
+        """The cells that are in use, with nothing taken from them."""
+        cells = np.where(np.isnan(self.values.T), np.nan, self.block.panel.values.T).T
+        return transforms.applied(self.transforms, cells, slice(None))
 
     def _subtract(self, cells: Floats) -> Floats:
         """Returns what was subtracted."""

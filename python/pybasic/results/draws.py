@@ -49,7 +49,11 @@ class SampledResult(Result):
 
     def change_table(self) -> pd.DataFrame:
         """As `Result.change_table`, with each change's `probability` and the interval of its size."""
-        return super().change_table().assign(**self._intervals).copy()
+        return (
+            self._sizes.table(self.panel, self._events())
+            .assign(**self._intervals, **self._sizes.more_columns())
+            .copy()
+        )
 
     @cached_property
     def _intervals(self) -> dict[str, Floats]:

@@ -14,6 +14,7 @@ from pybasic.results.calls.genes import NO_GENE
 
 _SHOWN = 8
 _NAMED = 3
+_RATIOS = ("spread", "rate", "rhythm")
 Row = Mapping[Any, Any]
 
 
@@ -45,21 +46,53 @@ def _listed(opening: str, table: pd.DataFrame, importance: Floats, words: Callab
 
 def _event(panel: Panel, row: Row) -> str:
     up, down, size, changed = row["n_up"], row["n_down"], row["size"], row["changed"]
-    if not np.isfinite(size) or (size == 0 and changed in ("spread", "rate")):
+    if not np.isfinite(size) or (size == 0 and changed in _RATIOS):
         what = f"changes{_where(panel, row['carriers'])}"
     elif min(up, down) > (up + down) / 4:
-        what = f"rises in {counted(up, 'sequence')} and falls in {down:,} ({named(row['carriers'])})"
+        ways = ("slows", "quickens") if changed == "rhythm" else ("rises", "falls")
+        what = f"{ways[0]} in {counted(up, 'sequence')} and {ways[1]} in {down:,} ({named(row['carriers'])})"
     else:
-        what = _move(changed, size) + _where(panel, row["carriers"], average=True)
-    return f"{place(panel, row['position'])}: the {changed} {what}{_probability_clause(row)}."
+        what = _move(row) + _where(panel, row["carriers"], average=True)
+    over = f", over {row['duration']:,} rows" * (row["duration"] > 1)
+    return f"{place(panel, row['position'])}: the {changed} {what}{over}{_probability_clause(row)}."
 
 
-def _move(changed: str, size: float) -> str:
-    if changed in ("spread", "rate"):
+def _move(row: Row) -> str:
+    changed, size, share = row["changed"], row["size"], row["relative_size"]
+    if changed == "rhythm":
+        way = "slows" if size > 1 else "quickens"
+        return f"{way} from a period of about {number(row['before'], 2)} rows to {number(row['after'], 2)}"
+    if changed == "correlation":
+        before, after = (round(row[side], 2) + 0 for side in ("before", "after"))  # never −0.00
+        return f"{'rises' if size > 0 else 'falls'} from {before:.2f} to {after:.2f}"
+    if changed in _RATIOS:
         if size >= 2:
             return f"rises {number(size)}-fold"
-        return f"{'rises' if size > 1 else 'falls'} by {number(100 * abs(size - 1), 2)}%"
-    return f"{'rises' if size > 0 else 'falls'} by {number(abs(size))}{' a step' * (changed == 'slope')}"
+        return f"{'rises' if size > 1 else 'falls'} by {_percent(share)}"
+    amount = number(abs(size)) + ("" if np.isnan(share) else f" ({_percent(share)})")
+    return f"{'rises' if size > 0 else 'falls'} by {amount}{' a step' * (changed == 'slope')}"
+
+
+def _percent(share: float) -> str:
+    return f"{number(100 * abs(share), 2)}%"
+
+
+def of_incidents(panel: Panel, incidents: pd.DataFrame) -> list[str]:
+    """Those that last come first, and then those of the most cells."""
+    if incidents.empty:
+        return []
+    cells = incidents["duration"] * incidents["n_carriers"]
+    order = np.lexsort((-cells, incidents["end"].notna()))[:_NAMED]
+    lines = []
+    for row in incidents.iloc[np.sort(order)].to_dict("records"):
+        when = (
+            f"{place(panel, row['start'])} on, and not yet back"
+            if pd.isna(row["end"])
+            else place(panel, row["start"], row["end"])
+        )
+        lines.append(f"{when}: the {row['changed']} is away{_where(panel, row['carriers'])}.")
+    opening = f"{counted(len(incidents), 'incident')}, away from the usual state"
+    return [opening + (":" if len(lines) == len(incidents) else ", among them:"), *lines]
 
 
 def _region(panel: Panel, row: Row) -> str:
@@ -107,6 +140,8 @@ def place(panel: Panel, start: int, end: int | None = None) -> str:
         ends = [axis] if end is None else [f"first_{axis}", f"last_{axis}"]
         unit = f" {panel.unit}" if axis == "coordinate" and panel.unit != "bp" else ""
         parts.append(" to ".join(_text(labels[name][0], axis == "coordinate") for name in ends) + unit)
+    if end is None and axis != "label" and "label" in labels and pd.notna(labels["label"][0]):
+        rows = f"{_text(labels['label'][0])}, {rows}"
     if "gene" in labels and pd.notna(labels["gene"][0]) and labels["gene"][0] not in NO_GENE:
         rows = f"{labels['gene'][0]}, {rows}"
     text = f"{' at '.join(parts)} ({rows})" if parts else rows

@@ -5,7 +5,7 @@ import numpy as np
 from pybasic._arrays import Matrix, bands
 from pybasic._types import Bools, Floats
 from pybasic.data.panel import Panel, sequences_name
-from pybasic.noise import Preparation
+from pybasic.noise import Preparation, transforms
 from pybasic.noise.background import rough_sds
 
 
@@ -16,11 +16,12 @@ def sentences(panel: Panel, preparation: Preparation, signal: Matrix, of_level: 
     own, times, is_held = model.background, preparation._times, np.zeros(len(of_level), dtype=bool)
     is_taken = (own.share > 0) | (own.slope != 0) | model.cycles.carriers().any(axis=0)
     is_taken |= False if preparation._shared_share is None else preparation._shared_share > 0
-    if not (wanted := is_taken & of_level & ~model.plan.of_kind("count")).any():
+    if not (wanted := is_taken & of_level & ~model.plan.of_kind("count", "dynamics")).any():
         return []
     for band in bands(panel.shape):
         where = slice(None), band
-        raw = np.where(preparation._outliers[where], np.nan, panel._values[where])
+        raw = transforms.applied(model.transforms, panel._values[where], band)
+        raw = np.where(preparation._outliers[where], np.nan, raw)
         trend = 0.0 if times is None else np.outer(times, model.modelled.slope[band])
         scatter = 2 * np.sqrt(2 * np.log(len(raw))) * rough_sds(raw)
         is_held[band] = _range(raw) / 2 > _range(signal[where] - trend) + scatter

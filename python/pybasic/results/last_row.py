@@ -38,7 +38,7 @@ def sentences(
     if len(found) > 1:
         what = f" in {counted(len(found), 'sequence')} ({named([panel.names[j] for j, _ in found])})"
     else:
-        value, expected = values[t, j], mean[where][t, j]
+        value, expected = preparation._back(np.array([values[t, j], mean[where][t, j]]), j)
         digits = int(np.clip(2 + np.ceil(np.log10(abs(value) / (abs(value - expected) or 1) + 1)), 3, 15))
         what = f" in {panel.names[j]!r}" * (panel.shape[1] > 1)
         what += f": {number(value, digits)}, where the fit has {number(expected, digits)}"

@@ -1,6 +1,5 @@
 """The result that every method returns."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,10 +14,21 @@ from pybasic._arrays import Computed, LazyArray, Matrix, Sparse, Where, bands, m
 from pybasic._atomic import AnyPath
 from pybasic._memory import require_memory
 from pybasic._types import Bools, Floats, Ints, Quantity
+from pybasic._warn import warn_caller
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, sequence_index
 from pybasic.noise import Preparation
-from pybasic.results import export, findings, held_range, last_row, storage, summary, tables
+from pybasic.results import (
+    as_json,
+    export,
+    findings,
+    held_range,
+    incidents,
+    last_row,
+    storage,
+    summary,
+    tables,
+)
 from pybasic.results.calls import bed, chromosomes
 from pybasic.results.calls.alleles import allele_table
 from pybasic.results.calls.genes import Genes
@@ -59,9 +69,10 @@ class Result:
     settings: dict[str, Any]
     notes: tuple[str, ...] = ()
     _changes: Matrix
-    _signal: Matrix  # without the cycles
+    _signal: Matrix  # without the cycles, and on the scale of any transform
     _call_settings: CallSettings | None = None
     _genes: Genes | None = None
+    _transitions: Matrix | None = None  # the cells that are on their way from one state to the next
 
     @property
     def changes(self) -> Bools:
@@ -148,12 +159,25 @@ class Result:
     def events(self) -> pd.DataFrame:
         """A row for each shared change: its `position`, its labels and the names of its `carriers`.
 
-        `changed` is "level", "slope", "spread" or "rate". `size` is the carriers' mean jump in the data's
-        units; for a spread or a rate, the geometric mean of their ratios of after to before. `n_up` and
-        `n_down` count the carriers that go each way. `rank` is 1 for the event of the largest `importance`.
+        `changed` is "level", "slope", "spread", "rate", "rhythm" or "correlation". `size` is the carriers'
+        mean jump in the data's units, or in their correlation; for a spread, a rate or a rhythm's period, the
+        geometric mean of their ratios of after to before. `relative_size` is 0.2 for a rise of 20%; a level
+        or slope has one only in sequences without negative cells. `n_up` and `n_down` count the carriers that
+        go each way. `rank` is 1 for the event of the largest `importance`. `duration` is 1, or the rows that
+        a transition takes.
         """
         events = self._events()
         return tables.event_table(self.panel, events).assign(**self._sizes.event_columns(events))
+
+    def incidents(self) -> pd.DataFrame:
+        """A row for each time that sequences leave their usual level, spread or rate, and come back.
+
+        Its `carriers` are away in [`start`, `end`), though each may leave and return a few rows apart from
+        the others. `end` is missing while it lasts, and `duration` counts its rows so far. `changed`, `size`
+        and `relative_size` are as in `events()`, for the farthest state against the usual one. A departure
+        that outlasts the usual state is no incident, but the new usual state.
+        """
+        return incidents.incident_table(self.panel, self._gauges())
 
     def change_table(self) -> pd.DataFrame:
         """A row for each change in each sequence: what `changed`, `before`, `after` and the `size`.
@@ -161,8 +185,9 @@ class Result:
         `event` is the change's row in `events()`. A method that draws from the posterior adds the
         `probability` that the sequence changes nearer to here than to the other ends of the two segments,
         and a 95% credible interval of the size if it does, from `size_lower` to `size_upper`.
+        `relative_size` and `duration` are as in `events()`.
         """
-        return self._sizes.table(self.panel, self._events())
+        return self._sizes.table(self.panel, self._events()).assign(**self._sizes.more_columns())
 
     def calls(self) -> pd.DataFrame:
         """The rows of `segments()`, each with its `call`: "gain", "loss" or "neutral". It needs chromosomes.
@@ -308,6 +333,16 @@ class Result:
         """Writes the whole result, data and labels too, for `pybasic.load`. The format is NumPy's .npz."""
         storage.save(self, path)
 
+    def to_json(self, path: AnyPath) -> None:
+        """Writes one object with the `events` and the `incidents`, an object for each row of those tables.
+
+        It also has the `method`, the `sequences`' names, the number of `positions` and the `summary`. Dates
+        are in ISO 8601, and what is missing or infinite is null.
+        """
+        about = {"method": self.method, "positions": self.panel.shape[0], "sequences": self.panel.names}
+        found = {"events": self.events(), "incidents": self.incidents(), "summary": self.summary()}
+        as_json.write(about | found, path)
+
     def to_seg(
         self, path: AnyPath, *, unit: str | None = None, widen: bool = False, markers: AnyPath | None = None
     ) -> None:
@@ -358,15 +393,17 @@ class Result:
         missing = sum(int(np.isnan(self.panel._values[:, band]).sum()) for band in bands(self.panel.shape))
         gaps = [f"{counted(missing, 'cell')} missing."] if missing else []
         notes = [note for note in self.notes if not summary.is_setting(note)]
+        choice = [note for note in notes if getattr(note, "topic", None) == "choice"]
         return {
-            "Found": [*self._findings(), *self._whole_chromosomes(), *self._last_row()],
+            "Found": [*self._findings(), *self._incidents(), *self._whole_chromosomes(), *self._last_row()],
             "Misfit": [*self._report.notes(self.panel)],
             "Notes": [
                 *held_range.sentences(self.panel, self.preparation, self._signal, ~self._is_scale()),
-                *notes,
+                *(note for note in notes if note not in choice),
                 *self._cautions(),
             ],
             "Data": [*self.panel.notes, *gaps],
+            "Chosen": choice,
             "Prepared": [*self.preparation.notes] or ["Used as given."],
             "Fit": self._details(),
         }
@@ -375,7 +412,7 @@ class Result:
         return Cells(self.preparation, self.panel._values)
 
     def _gauges(self) -> Iterator[Gauge]:
-        cells, firsts = self._cells(), self.panel.group_edges[:-1]
+        cells, firsts = replace(self._cells(), skipped=self._transitions), self.panel.group_edges[:-1]
         for j, (quantity, own) in enumerate(zip(self._quantities(), marked_rows(self._changes), strict=True)):
             yield Gauge(cells, j, quantity, np.union1d(own, firsts), self._level)
 
@@ -428,21 +465,26 @@ class Result:
         return None
 
     def _scene(self) -> Scene:
-        matrices = self._matrices()
+        matrices, back = self._matrices(), self.preparation._back
         return Scene(
             panel=self.panel,
             values=matrices["corrected"],
-            correction=Correction.of(self.panel._values, self.preparation, self.settings),
+            correction=Correction.of(
+                self.panel._values, self.preparation, self.settings, matrices["shared_noise"]
+            ),
             outliers=matrices["outliers"],
             changes=self._changes,
-            signal=self._signal,
-            mean=Computed(self.panel.shape, self._fitted_mean),
+            signal=Computed(self.panel.shape, lambda where: back(self._signal[where], where[1])),
+            mean=Computed(self.panel.shape, lambda where: back(self._fitted_mean(where), where[1])),
             cycle=None if self.preparation._basis is None else matrices["cycle"],
             is_scale=self._is_scale(),
             signal_sd=self._signal_sd(),
             probability=self._change_probability(),
             track=self._track(),
             regions=self._spans(),
+            transitions=self._transitions,
+            spreads=self._spreads,
+            incidents=self._shown_incidents(),
         )
 
     def _with_alleles(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -459,18 +501,31 @@ class Result:
         """The public arrays by name, unread."""
         own, data, is_level = self.preparation, self.panel._values, ~self._is_scale()
         zeros = Sparse.zeros(self.panel.shape)
+
+        def signal(where: Where) -> Floats:
+            return own._back(self._signal[where] + own._cycle(where) * is_level[where[1]], where[1])
+
+        def corrected(where: Where) -> Floats:
+            return own._back(own._cleaned(data, where), where[1])
+
         functions: dict[str, Callable[[Where], Any]] = {
-            "signal": lambda where: self._signal[where] + own._cycle(where) * is_level[where[1]],
+            "signal": signal,
             "cycle": own._cycle,
-            "corrected": lambda where: own._cleaned(data, where),
-            "residuals": lambda where: own._cleaned(data, where) - self._fitted_mean(where),
+            "corrected": corrected,
+            "residuals": lambda where: corrected(where) - own._back(self._fitted_mean(where), where[1]),
         }
+        if own._transforms:
+            functions["cycle"] = lambda where: signal(where) - own._back(self._signal[where], where[1])
+        if own._transforms and own._shared_noise is not None:
+            functions["shared_noise"] = lambda where: np.nan_to_num(data[where] - corrected(where))
         return {
             "changes": self._changes,
             "outliers": own._outliers,
             "shared_noise": zeros if own._shared_noise is None else own._shared_noise,
             **{name: Computed(self.panel.shape, function) for name, function in functions.items()},
-            **({"signal": self._signal, "cycle": zeros} if own._basis is None else {}),
+            **(
+                {"signal": self._signal, "cycle": zeros} if own._basis is None and not own._transforms else {}
+            ),
         }
 
     def _whole(self, name: str) -> NDArray[Any]:
@@ -501,18 +556,26 @@ class Result:
 
     def _evidence(self, sample: Sample) -> Evidence:
         """What the model claims of the sample's cells. By default: flat segments under steady noise."""
-        level, matrices = sample.cells(Computed(self.panel.shape, self._level)), self._matrices()
-        mean = level if self.preparation._basis is None else level + sample.cells(matrices["cycle"])
-        residuals = sample.cells(matrices["corrected"]) - mean
+        own, shape = self.preparation, self.panel.shape
+        level = sample.cells(Computed(shape, self._level))
+        mean = (
+            level
+            if own._basis is None
+            else level + sample.cells(Computed(shape, lambda where: np.asarray(own._cycle(where))))
+        )
+        residuals = (
+            sample.cells(Computed(shape, lambda where: own._cleaned(self.panel._values, where))) - mean
+        )
         if self.panel._empty_bins is not None:
             residuals[sample.cells(self.panel._empty_bins)] = np.nan
-        residuals[sample.cells(matrices["outliers"])] = np.nan
+        residuals[sample.cells(own._outliers)] = np.nan
         return Evidence(
             residuals=residuals,
             mean=mean,
             steps=level,
             allowance=self.preparation.inflation[sample.sequences],
-            cures={wording.TAILS: wording.STILL_HEAVY} if self.settings.get("mask_outliers") else {},
+            cures={wording.WITH_LEVEL: wording.cure_for_level(sample.cells(self.panel._values))}
+            | ({wording.TAILS: wording.STILL_HEAVY} if self.settings.get("mask_outliers") else {}),
         )
 
     @cached_property
@@ -522,10 +585,9 @@ class Result:
             return examine(self._evidence(sample), sample, self.panel, self._changes)
 
     def _warn_of_misfit(self) -> None:
-        """Each fit calls this once, itself, so that the warning points at its caller."""
         if notes := self._report.notes(self.panel):
             opening = f"The data does not suit this {self.method} fit, so its changes are in doubt."
-            warnings.warn(" ".join([opening, *notes, "See result.check()."]), ModelWarning, stacklevel=3)
+            warn_caller(" ".join([opening, *notes, "See result.check()."]), ModelWarning)
 
     def _change_probability(self) -> Matrix | None:
         """P(change), if the method has it."""
@@ -549,7 +611,29 @@ class Result:
 
     def _findings(self) -> list[str]:
         """The main findings, in words."""
-        return findings.of_events(self.panel, self.events())
+        return findings.of_events(self.panel, self._told_events())
+
+    def _told_events(self) -> pd.DataFrame:
+        """With what sentences need besides."""
+        return self.events().assign(**self._sizes.for_sentences(self.panel, self._events()))
+
+    def _shown_incidents(self) -> pd.DataFrame | None:
+        """Summaries and pictures have them where the fit was asked to tell events as a person would."""
+        return self._incident_table if self.settings.get("transitions") else None
+
+    @cached_property
+    def _incident_table(self) -> pd.DataFrame:
+        return self.incidents()
+
+    def _incidents(self) -> list[str]:
+        return [] if (table := self._shown_incidents()) is None else findings.of_incidents(self.panel, table)
+
+    def _spreads(self, sequence: int) -> Floats | None:
+        """(2, T) The mean less and plus two sds of each segment, if the sequence's spread may change too."""
+        if self._quantities()[sequence] not in ("dynamics", "level and sd"):
+            return None
+        starts = np.union1d(self.changepoints(sequence), self.panel.group_edges[:-1])
+        return Gauge(self._cells(), sequence, "dynamics", starts, self._level).band()
 
     def _last_row(self) -> list[str]:
         if "chromosome" in self.panel.labels:

@@ -19,12 +19,15 @@ class Cells:
 
     preparation: Preparation
     data: Matrix  # as it was given
+    skipped: Matrix | None = None  # more cells to leave out
 
     def read(self, rows: slice, sequences: int | slice = slice(None)) -> tuple[Floats, Floats]:
         """The corrected values of a slice, and the weight of each; 0 if it is left out."""
         own, where = self.preparation, (rows, sequences)
         values = own._corrected(self.data, where)
         unused = np.isnan(values) | own._outliers[where]
+        if self.skipped is not None:
+            unused |= self.skipped[where]
         return values, np.where(unused, 0.0, 1.0 if own._weights is None else own._weights[where])
 
     def mean(self, start: int, end: int) -> Floats:

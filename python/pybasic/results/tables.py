@@ -83,16 +83,16 @@ def carrier_columns(panel: Panel, carriers: Bools, probability: Floats | None = 
 
 
 def _carrier_columns(panel: Panel, counts: Ints, sequence: Ints, chances: Floats | None) -> dict[str, Any]:
-    columns = {"n_carriers": counts, "carriers": _tuples(names(panel)[sequence], counts)}
-    return columns if chances is None else columns | {"carrier_probabilities": _tuples(chances, counts)}
+    columns = {"n_carriers": counts, "carriers": tuples(names(panel)[sequence], counts)}
+    return columns if chances is None else columns | {"carrier_probabilities": tuples(chances, counts)}
 
 
 def by_carrier(values: NDArray[Any], carriers: Bools) -> "pd.Series[Any]":
     """For each row of the mask, the tuple of the (J,) values that it picks."""
-    return _tuples(values[np.nonzero(carriers)[1]], carriers.sum(axis=1))
+    return tuples(values[np.nonzero(carriers)[1]], carriers.sum(axis=1))
 
 
-def _tuples(values: NDArray[Any], counts: Ints) -> "pd.Series[Any]":
+def tuples(values: NDArray[Any], counts: Ints) -> "pd.Series[Any]":
     items, ends = values.tolist(), np.cumsum(counts).tolist()
     return pd.Series([tuple(items[a:b]) for a, b in zip([0, *ends], ends, strict=False)], dtype=object)
 
@@ -111,8 +111,11 @@ def segment_table(panel: Panel, preparation: Preparation, changes: Matrix, signa
         weights = None if preparation._weights is None else preparation._weights[where]
         counts[own], means[own] = segment_means(values, used, column, start[own], weights)
         fits[own] = segment_means(fit, ~np.isnan(fit), column, start[own])[1]
+        for j, rows in by_sequence(column, values.shape[1]) if preparation._transforms else ():
+            for figures in (means[own], fits[own]):
+                figures[rows] = preparation._back(figures[rows], band.start + j)
         if times is not None:
-            slopes[own] = _slopes(fit, times, column, start[own], end[own])
+            slopes[own] = _slopes(preparation._back(fit, band), times, column, start[own], end[own])
     columns = {
         "sequence": names(panel)[sequence],
         "start": start,

@@ -10,8 +10,8 @@ namespace pybasic::basic {
 template <class Model, class Sums>
 class BlockSegments {
  public:
-  BlockSegments(const Model& model, const Sums& sums, Blocks& blocks)
-      : model_(model), sums_(sums), blocks_(blocks) {
+  BlockSegments(const Model& model, const Sums& sums, double power, Blocks& blocks)
+      : model_(model), sums_(sums), power_(power), blocks_(blocks) {
     blocks.fields.resize(std::max(length(blocks.fields), kFields * (blocks.cuts + kCount) * kWidth));
     fields_ = blocks.fields.data();
   }
@@ -57,12 +57,13 @@ class BlockSegments {
           return Step::each([&](auto n) { return Doubles::load(cut[n] + (f * kWidth)); });
         });
       };
-      model_.log_marginal(sums_.template between<Step>(load(starts), load(ends))).store(out);
+      (model_.log_marginal(sums_.template between<Step>(load(starts), load(ends))) * power_).store(out);
     }
   }
 
   const Model model_;  // a copy, which no store can alter, so that it stays in registers
   const Sums& sums_;
+  const double power_;
   Blocks& blocks_;
   double* fields_;  // (cuts, fields, lanes): what the sums know at each cut
 };

@@ -12,15 +12,17 @@ namespace pybasic::basic {
 template <class Model, class Sums>
 class ModelSequence final : public Sequence {
  public:
-  ModelSequence(const std::shared_ptr<const models::Model>& model, std::shared_ptr<const Sums> sums)
+  ModelSequence(const std::shared_ptr<const models::Model>& model, std::shared_ptr<const Sums> sums,
+                double power)
       : Sequence((*sums)[0].data(), kFields),
         model_(model, std::get_if<Model>(model.get())),
-        sums_(std::move(sums)) {
+        sums_(std::move(sums)),
+        power_(power) {
     require(model_ != nullptr, "a sequence must keep its likelihood");
   }
 
   std::unique_ptr<Sequence> under(const std::shared_ptr<const models::Model>& model) const override {
-    return std::make_unique<ModelSequence>(model, sums_);
+    return std::make_unique<ModelSequence>(model, sums_, power_);
   }
 
   PYBASIC_KERNEL void log_marginals(Span<const Index> starts, const Index* ends, double* out) const override {
@@ -88,7 +90,7 @@ class ModelSequence final : public Sequence {
   }
 
   void weigh(Blocks& blocks, Interval cuts) const override {
-    BlockSegments<Model, Sums>(*model_, *sums_, blocks).run(cuts);
+    BlockSegments<Model, Sums>(*model_, *sums_, power_, blocks).run(cuts);
   }
 
   void signals(Span<const Index> starts, const Index* ends, models::Signal* out) const override {
@@ -111,7 +113,7 @@ class ModelSequence final : public Sequence {
 
   template <class V>
   V marginal(const std::array<V, kFields>& start, const std::array<V, kFields>& end) const {
-    return model_->log_marginal(sums_->template between<V>(start, end));
+    return model_->log_marginal(sums_->template between<V>(start, end)) * power_;
   }
 
   std::array<Doubles, kFields> everywhere(Index t) const {
@@ -129,16 +131,17 @@ class ModelSequence final : public Sequence {
 
   std::shared_ptr<const Model> model_;
   std::shared_ptr<const Sums> sums_;
+  double power_;
 };
 
 inline std::unique_ptr<Sequence> make_sequence(const sums::Cells& cells,
                                                const std::shared_ptr<const models::Model>& any_model) {
   const auto make = [&](const auto& model) {
     using Model = std::decay_t<decltype(model)>;
-    return Model::with_sums(cells, [&](auto sums) -> std::unique_ptr<Sequence> {
+    return model.with_sums(cells, [&](auto sums) -> std::unique_ptr<Sequence> {
       using Sums = decltype(sums);
-      return std::make_unique<ModelSequence<Model, Sums>>(any_model,
-                                                          std::make_shared<const Sums>(std::move(sums)));
+      return std::make_unique<ModelSequence<Model, Sums>>(
+          any_model, std::make_shared<const Sums>(std::move(sums)), cells.power);
     });
   };
   return std::visit(make, *any_model);

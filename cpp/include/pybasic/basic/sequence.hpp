@@ -20,7 +20,8 @@ struct Splits {
   const Index* ends;
 };
 
-// P(start, end) is a segment's marginal likelihood, less the terms that every segmentation shares.
+// P(start, end) is a segment's marginal likelihood, less the terms that every segmentation shares, raised to
+// the cells' power.
 // Functions with an `out` array write a value for each cut, and may scribble on a register's worth beyond
 // them.
 class Sequence {

@@ -6,6 +6,7 @@
 #include <variant>
 #include <vector>
 
+#include "pybasic/models/autoregressive.hpp"
 #include "pybasic/models/bernoulli.hpp"
 #include "pybasic/models/laplace_scale.hpp"
 #include "pybasic/models/negative_binomial.hpp"
@@ -16,8 +17,8 @@
 
 namespace pybasic::models {
 
-using Model =
-    std::variant<NormalMean, NormalVar, NormalMeanVar, Poisson, Bernoulli, LaplaceScale, NegativeBinomial>;
+using Model = std::variant<NormalMean, NormalVar, NormalMeanVar, Poisson, Bernoulli, LaplaceScale,
+                           NegativeBinomial, Autoregressive>;
 
 // The model of this name. `parameters` are its constructor's arguments.
 template <std::size_t kIndex = 0>

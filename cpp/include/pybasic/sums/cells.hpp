@@ -24,7 +24,9 @@ struct Cells {
   Span<const double> weights{};  // precisions; if empty, 1
   Span<const double> times{};    // increasing; if empty, the positions
   Background background{};
-  Span<const double> companion{};  // a second series; see companion.hpp
+  Span<const double> companion{};                // a second series; see companion.hpp
+  std::vector<Span<const double>> regressors{};  // further columns; see lagged.hpp
+  double power = 1;                              // to which the likelihood is raised
 
   Index size() const { return values.size(); }
   double time(Index t) const { return times.size() > 0 ? times[t] : static_cast<double>(t); }

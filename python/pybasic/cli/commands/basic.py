@@ -9,7 +9,7 @@ import click
 import pybasic
 from pybasic.cli.background import period_option, trend_option
 from pybasic.cli.declaring import switch_option
-from pybasic.cli.job import Job
+from pybasic.cli.job import FIT_TRANSFORMS, Job
 from pybasic.cli.known import exposure_option, shared_noise_options, trials_option
 from pybasic.cli.limits import min_length_option, min_size_option
 from pybasic.cli.options import (
@@ -40,6 +40,15 @@ from pybasic.cli.scheduler import cluster_executor
 )
 @click.option("--chains", type=int, help="Independent chains.  [default: 2]")
 @click.option("--block", type=int, help="Positions sampled together; 0 is the whole sequence.  [default: 50]")
+@click.option(
+    "--partners", multiple=True, nargs=2, metavar="A B", help="Also regress A on B's moves; repeat for more."
+)
+@click.option("--power", type=float, help="Raise the likelihood to this power, to discount the evidence.")
+@click.option(
+    "--max-prevalence", type=float, help="The prior's largest share of sequences that change together."
+)
+@click.option("--expected-events", type=float, help="Fix the prior on that share, at so many events in all.")
+@switch_option("transitions", "Report a ramp, or a step that settles, as one event.")
 @min_size_option
 @min_length_option
 @standardize_option
@@ -69,9 +78,14 @@ from pybasic.cli.scheduler import cluster_executor
 def command(job: Job, scheduler: str | None, scan: bool, **options: Any) -> None:
     """Changes that sequences share, with their probabilities (BASIC)."""
 
+    transform = job.reading["transform"] if job.reading["transform"] in FIT_TRANSFORMS else None
+    if transform:
+        job = replace(job, reading={**job.reading, "transform": None})
+
     def fit(panel: object, **given: Any) -> Any:
         if given.get("block") == 0:
             given["block"] = None
+        given |= {"transform": transform, "partners": dict(given.get("partners", ()))}
         with cluster_executor(scheduler) as executor:
             return pybasic.fit_basic(
                 panel, allele_frequencies=job.reading.get("allele_frequencies"), executor=executor, **given

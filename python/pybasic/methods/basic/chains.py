@@ -60,10 +60,12 @@ class Chains:
         for first, end in pairwise(ends):
             reports = self._round("burn_in", priors, end - first, learning=learn)
             if learn:
+                priors = replace(priors, models=_learn_models(priors, pools, reports))
+            if learn and self._settings.expected_events is None:
                 total = np.sum([out["histogram"] for out in reports], axis=0)
                 histogram = total / (end - first) / self._settings.chains
                 frequency = learn_weights(start.frequency, histogram, tied=self._settings.frequency is None)
-                priors = replace(priors, frequency=frequency, models=_learn_models(priors, pools, reports))
+                priors = replace(priors, frequency=frequency)
         return priors
 
     def draw(self, priors: Priors) -> stopping.Traces:

@@ -9,7 +9,7 @@ from pybasic._types import Bools, Floats, Ints
 from pybasic.results.events import Events, gather_events
 from pybasic.results.packed_draws import Draws
 
-_MERGED = 2  # changes of different sequences this close are one event
+MERGED = 2  # changes of different sequences this close are one event
 _REACH = 100  # the farthest that an interval extends on either side
 _COVERAGE = 0.95
 
@@ -18,7 +18,7 @@ def describe_events(
     changes: Matrix, edges: Ints, probability: Matrix, prevalence: Floats, draws: Draws, disputed: Bools
 ) -> Events:
     """`disputed` marks the positions on which the chains disagree. An event at one spans its rivals."""
-    events = gather_events(changes, edges, reach=_MERGED)
+    events = gather_events(changes, edges, reach=MERGED)
     lower, upper = np.zeros((2, len(events.position)), dtype=np.int64)
     chance, each = np.empty(len(lower)), np.empty(len(events.event))
     windows = _windows(events, edges)

@@ -1,41 +1,21 @@
 """What a BASIC fit claims about its residuals, for the model check."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pybasic._arrays import Computed, Sparse, Where
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
+from pybasic.methods.basic.cures import cures
 from pybasic.models import Model
 from pybasic.noise import Preparation
 from pybasic.noise.background import Series, taken, whitened
-from pybasic.results.check import Evidence, Sample, wording
-
-_SMOOTH = "take differences of the data, or thin it out, since its noise is smoother than the model's"
-_WAVY = "give normal samples as reference=, or GC content as covariates=, since the data has long waves"
-_CURES = {
-    wording.NOISE_SIZE: "name the model, or pass preparation=result.preparation if it is from an earlier fit",
-    wording.HELD: "keep one row for each reading, or make the copies NaN",
-}
-# For a fit that had every freedom already.
-_LAST_CURES = {
-    wording.CYCLE: "give its exact length with period=, or fit the logarithm if it grows with the level",
-    wording.TREND: "pass trend=True",
-    wording.IN_TIME: _SMOOTH,
-}
-_SPREAD_CURES = dict.fromkeys(
-    (wording.CYCLE, wording.TREND, wording.IN_TIME),
-    'use model="normal_mean_var", or take returns or differences first',
-)
-_COUNT_CURES = dict.fromkeys(
-    (wording.CYCLE, wording.TREND, wording.IN_TIME), 'fit the square roots with model="normal_mean"'
-)
-_POISSON_CURES = {
-    wording.OVERDISPERSION: 'use model="negative_binomial", with exposure="shared" if positions differ alike '
-    "in all sequences, as exons do"
-}
+from pybasic.results.check import Evidence, Sample
 
 
 def evidence(
@@ -46,6 +26,7 @@ def evidence(
     models: Sequence[Model],
     signal: Floats,
     changes: Bools,
+    settings: Mapping[str, Any],
 ) -> Evidence:
     """`plain` assumes flat segments under steady, independent noise. Arrays are the sample's."""
     own, plan = sample.sequences, preparation._plan
@@ -61,6 +42,13 @@ def evidence(
     weights = None if preparation._weights is None else sample.cells(preparation._weights)
     starts = changes | np.isin(sample.positions, panel.group_edges)[:, None]
     starts[1:] |= (np.diff(sample.positions) > 1)[:, None]
+    dynamic, left = np.array([model._kind == "dynamics" for model in models]), None
+    if "chromosome" not in panel.labels:
+        left = residuals + sample.cells(Computed(panel.shape, partial(_taken_out, preparation)))
+        for k in np.flatnonzero(dynamic):  # their signal has a share of each unsure change
+            cells = pd.Series(left[:, k] + signal[:, k])
+            left[:, k] = cells - cells.groupby(np.cumsum(starts[:, k])).transform("mean")
+    residuals[:, dynamic] = np.nan  # no other test applies to them
     if dependent.any():
         times = (
             sample.positions.astype(float)
@@ -90,23 +78,20 @@ def evidence(
         variance=variance,
         allowance=1.0 if preparation._model is None else preparation._model.tempering[own],
         pooled=True,
-        cures={**plain.cures, **_CURES, **_cures(models, preparation)},
+        cures={**plain.cures, **cures(models, plan, settings)},
+        left=left,
     )
+
+
+def _taken_out(preparation: Preparation, where: Where) -> Floats:
+    """The cycles and the shared noise."""
+    shared = (
+        Sparse.zeros(preparation._outliers.shape)
+        if preparation._shared_noise is None
+        else preparation._shared_noise
+    )
+    return shared[where] + preparation._cycle(where)
 
 
 def _segment_sds(residuals: Floats, segment: Ints) -> Floats:
     return pd.Series(residuals).groupby(segment).transform("std").to_numpy()
-
-
-def _cures(models: Sequence[Model], preparation: Preparation) -> dict[str, str]:
-    kinds, plan = {model._kind for model in models}, preparation._plan
-    if kinds <= {"spread", "count"}:
-        poisson = any(model._quantity == "rate" and not model._dispersion() for model in models)
-        return _COUNT_CURES | (_POISSON_CURES if poisson else {}) if "count" in kinds else _SPREAD_CURES
-    if plan is not None and (plan.dependent & plan.modelled).any():
-        return _LAST_CURES if plan.timed else _LAST_CURES | {wording.IN_TIME: _WAVY}
-    return {
-        wording.IN_TIME: "pass correlated_noise=True",
-        wording.TREND: "pass trend=True",
-        wording.CYCLE: "pass period=True",
-    }

@@ -1,7 +1,6 @@
 """`fit_basic`: checks, prepares, samples and assembles the result."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pybasic import _checks
@@ -11,18 +10,20 @@ from pybasic.data.scanning import is_scannable, scan
 from pybasic.methods.basic import stopping
 from pybasic.methods.basic.assembly import assembled
 from pybasic.methods.basic.checkpoint import checked_folder
+from pybasic.methods.basic.events import MERGED
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.in_parts import InParts, is_large
 from pybasic.methods.basic.inference import infer
 from pybasic.methods.basic.result import BasicResult
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.sources import Source, Whole
+from pybasic.methods.basic.transitions import joined
 from pybasic.methods.cluster import workers_for
 from pybasic.methods.limits import limited
 from pybasic.methods.running import progress_bar, thread_count
 from pybasic.models import Model
 from pybasic.noise import Period, Preparation, Trend
-from pybasic.results.convergence import ConvergenceWarning
+from pybasic.results.events import gather_events
 
 
 def fit_basic(
@@ -45,7 +46,13 @@ def fit_basic(
     trials: object = None,
     allele_frequencies: object = None,
     preparation: Preparation | None = None,
-    min_size: float | None = None,
+    transform: str | Sequence[str | None] | None = None,
+    partners: Mapping[int | str, int | str] | None = None,
+    power: float | Sequence[float] = 1.0,
+    max_prevalence: float | None = None,
+    expected_events: float | None = None,
+    transitions: bool = False,
+    min_size: float | str | None = None,
     min_length: int | None = None,
     burn_in: int = 100,
     draws: int | None = None,
@@ -68,8 +75,8 @@ def fit_basic(
         data: (positions, sequences): an array, a Series, a DataFrame or a `Panel`. NaN is a missing cell.
             It may also be a Zarr array, or the path of a file that `pybasic.scan` opens.
         model: "normal_mean", "normal_var", "normal_mean_var", "laplace_scale", "poisson",
-            "negative_binomial", "bernoulli" or "binomial"; an object from `pybasic.models`; or one of these
-            for each sequence.
+            "negative_binomial", "bernoulli", "binomial" or "autoregressive"; an object from `pybasic.models`;
+            or one of these for each sequence.
         frequency: The prior on the share of the sequences that change at a position.
         learn_prior: Whether to learn both priors during the burn-in. Given priors are then the start.
         standardize: Whether to put each sequence on its own centre and noise scale. By default yes for a
@@ -90,7 +97,7 @@ def fit_basic(
         reference: Samples without changes, such as normal tissue, at the same positions. Noise that they
             share with the data is taken out.
         covariates: One or more columns with a value for each position, such as GC content. Each sequence's
-            linear response to them is taken out.
+            linear response to them is taken out. Under "autoregressive" each segment has its own.
         weights: The precision of each position or cell; 0 leaves it out. By default a `Panel`'s own, and
             False for none.
         exposure: What the mean of a Poisson or negative binomial count is proportional to, for each position
@@ -101,8 +108,23 @@ def fit_basic(
         preparation: That of an earlier fit to the same sequences, in place of the switches from `standardize`
             to `shared_noise`. They are matched by name. Pass that fit's `models` and `frequency`, and
             `learn_prior=False`, to keep its priors too.
-        min_size: Leaves out changes smaller than this, in the data's units. Each draw loses them too,
-            so `probability` is then that of a change of at least this size.
+        transform: "log" fits the logarithm, and "ranks" the normal scores of the ranks. A list has one of
+            these, or None, for each sequence. The results are in the data's units.
+        partners: For "autoregressive": the sequence on whose moves each is also regressed, by name or number,
+            as {"a": "b", "b": "a"}. A change of their correlation is then a change.
+        power: Raises the likelihood to this power, of at most 1; or a list has one for each sequence. It
+            discounts the evidence of sequences that are not independent witnesses.
+        max_prevalence: The largest chance q that the prior gives a sequence to change at a position. At 0.5,
+            a sequence is a probable carrier only if its own data favours that, however many others change.
+            Below 1, `changes` also names one only at odds of 3 to 1 from its own data, unless no carrier has
+            those.
+        expected_events: Fixes the prior on q, which is then not learnt: it expects so many events in all
+            the data, and finds each q up to `max_prevalence` equally likely in one. By default the
+            prior is learnt, but with "autoregressive" it expects 1.
+        transitions: Whether a ramp, or a step that settles, is one event with a `duration`. `changes` then
+            marks its first row alone, and its size is the total.
+        min_size: Leaves out changes smaller than this, in the data's units or as a share of the level before,
+            such as "5%". Each draw loses them too, so `probability` is then that of so large a change.
         min_length: Masks any segment of fewer observed rows as outliers, and then fits once more.
         burn_in: Sweeps of each chain before the draws.
         draws: Sweeps to keep from each chain. By default from 125 to 1,000: until the chains agree and the
@@ -161,10 +183,13 @@ def fit_basic(
         with progress_bar(progress, "BASIC, sampling", work) as advance:
             found = infer(opened, preparation, settings, workers, advance, folder)
         found = replace(found, notes=(*found.notes, *source.notes()))
-        return assembled(source.panel, preparation, applied, found, source.empty)
+        result = assembled(source.panel, preparation, applied, found, source.empty)
+        return (
+            joined(result, gather_events(result._changes, panel.group_edges, MERGED))
+            if settings.transitions
+            else result
+        )
 
     result = limited(fit, source.preparation, settings.min_size, settings.min_length)
-    if advice := result._advice():
-        warnings.warn(advice, ConvergenceWarning, stacklevel=2)
-    result._warn_of_misfit()
+    result._warn_of_doubts()
     return result

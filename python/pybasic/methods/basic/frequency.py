@@ -79,15 +79,21 @@ def _numbers(name: str, values: Any, most: float, ends: str) -> tuple[float, ...
     return tuple(_checks.real(f"{name}[{k}]", value, 0, most, ends) for k, value in enumerate(values))
 
 
-def default_prior(sequences: int) -> FrequencyPrior:
-    """Points from 0 to 1 at a spacing of 1/J, with more towards 0 so that few sequences work too.
+def default_prior(sequences: int, most: float = 1.0) -> FrequencyPrior:
+    """Points from 0 to the `most` in J steps, with more towards 0 so that few sequences work too.
 
     Most weight is at 0 and the rest falls as 1/q, so MCEM starts from few changes.
     """
     steps = int(np.clip(sequences, 8, _LARGEST_GRID))
     support = np.r_[np.array([1 / 16, 1 / 4]) / max(sequences, 8), np.arange(1, steps + 1) / steps]
     weights = 1 / np.maximum(support, 1 / steps)
-    return FrequencyPrior((0, *support), (0.98, *(0.02 * weights / weights.sum())))
+    return FrequencyPrior((0, *(most * support)), (0.98, *(0.02 * weights / weights.sum())))
+
+
+def flat_prior(sequences: int, most: float, rate: float) -> FrequencyPrior:
+    """A position has an event with the chance `rate`. Each q up to the `most` is then equally likely."""
+    steps = int(np.clip(sequences, 8, _LARGEST_GRID))
+    return FrequencyPrior(tuple(np.linspace(0, most, steps + 1)), (1 - rate, *[rate / steps] * steps))
 
 
 def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> FrequencyPrior:

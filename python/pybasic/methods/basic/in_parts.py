@@ -95,9 +95,10 @@ class InParts:
     def open(self, preparation: Preparation, digests: bool) -> Opened:
         chains, workers, held = self._settings.chains, self._workers, []
         copies = workers.copies(len(self._spans), chains)
+        powers = self._settings.powers(self.panel)
         sparse = evolve(preparation, **dict.fromkeys(LAYERS))
         for span, edges, prepared in zip(self._spans, self._edges, self._windows, strict=True):
-            make = partial(_part, excerpt(self.panel, [span]), sparse._rows(*span), edges, self._used)
+            make = partial(_part, excerpt(self.panel, [span]), sparse._rows(*span), edges, self._used, powers)
             handles = [workers.build(make, prepared) for _ in range(copies)]
             held.append(HeldPart(handles * chains, span[1] - span[0]))
         check = partial(_check, self._pools, digests)
@@ -217,21 +218,28 @@ def _prepare(
 class _Reader:
     """Reads a part, and prepares it for the engine."""
 
-    def __init__(self, panel: Panel, preparation: Preparation, used: Ints) -> None:
-        self.panel, self.preparation, self.used = panel, preparation, used
+    def __init__(self, panel: Panel, preparation: Preparation, used: Ints, powers: tuple[float, ...]) -> None:
+        self.panel, self.preparation, self.used, self.powers = panel, preparation, used, powers
 
     def __call__(self) -> Observations:
-        return Observations.of(self.panel, self.preparation).columns(self.used)
+        return Observations.of(self.panel, self.preparation, self.powers).columns(self.used)
 
 
-def _part(panel: Panel, sparse: Preparation, edges: list[int], used: Ints, own: Sequence[Window]) -> Part:
-    reader = _Reader(panel, evolve(sparse, **windows.layers_of(own)), used)
+def _part(
+    panel: Panel,
+    sparse: Preparation,
+    edges: list[int],
+    used: Ints,
+    powers: tuple[float, ...],
+    own: Sequence[Window],
+) -> Part:
+    reader = _Reader(panel, evolve(sparse, **windows.layers_of(own)), used, powers)
     return Part(edges[0], reader, [t - edges[0] for t in edges], len(used))
 
 
 def _check(pools: list[Pool], digest: bool, part: Part, threads: int, listener: Listener) -> tuple[None, str]:
     assert isinstance(part.data, _Reader)
-    data = Observations.of(part.data.panel, part.data.preparation)
+    data = Observations.of(part.data.panel, part.data.preparation, part.data.powers)
     likelihoods.check_ranges(part.data.panel, data, pools)
     if listener is not None:
         listener(len(part))

@@ -11,7 +11,7 @@ from pybasic._types import Floats, Ints
 from pybasic._wording import counted
 from pybasic.methods.basic.chains import Chains
 from pybasic.methods.basic.checkpoint import Checkpoint
-from pybasic.methods.basic.frequency import FrequencyPrior, default_prior
+from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.likelihoods import Pool
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.sources import Opened
@@ -57,10 +57,13 @@ def infer(
     """`folder` is for checkpoints."""
     used, pool_of, shape = data.used, _pool_of(data.pools), preparation._outliers.shape
     models = tuple(pool.start for pool in data.pools)
-    start = Priors(settings.frequency or default_prior(len(used)), models, tuple(pool_of[used].tolist()))
+    start = Priors(settings.first_frequency(shape[0], len(used)), models, tuple(pool_of[used].tolist()))
     if not used.size:
         return _without_data((shape[0], shape[1]), start, pool_of, settings)
-    options = [getattr(settings, name) for name in _DECIDE_THE_DRAWS], settings.frequency is None
+    options = (
+        [getattr(settings, name) for name in _DECIDE_THE_DRAWS],
+        settings.frequency is None and settings.expected_events is None,
+    )
     fixed, kinds = [pool.fixed for pool in data.pools], [model.name for model in models]
     checkpoint = (
         None if folder is None else Checkpoint(folder, data.digests, astuple(start), kinds, fixed, options)
@@ -78,6 +81,7 @@ def infer(
             sloped=learnt.slope_sd[used] > 0,
             dependent=learnt.share[used] > 0,
             precision=np.float32 if settings.in_parts else np.float64,
+            powers=np.broadcast_to(settings.power, shape[1])[used] if settings.max_prevalence < 1 else None,
             thinning=thinning,
         )
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybasic._engine import basic as engine
-from pybasic._parameters import DISPERSION, LOCATION, PRECISION, SCALE, VARIANCE
+from pybasic._parameters import DISPERSION, FIXED, LAGS, LOCATION, PRECISION, SCALE, VARIANCE
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, cell_name
 from pybasic.methods.basic.observations import Observations
@@ -56,7 +56,7 @@ class Pool:
         standardised = bool(data.unit_noise[members].all())
         named, domains = isinstance(choice, str), kind._domains()
         guess = (kind._matching_unit_noise if named and standardised else kind._matching)(blocks, length)
-        settled = (DISPERSION, VARIANCE) if named and standardised else (DISPERSION,)
+        settled = [DISPERSION, FIXED, LAGS] + [VARIANCE] * (named and standardised)
         fixed = tuple(name for name, domain in domains.items() if domain in settled)
         return cls(
             members, choice if isinstance(choice, Model) else guess, guess, length, blocks.exposure, fixed
@@ -66,7 +66,7 @@ class Pool:
         """Maximises the likelihood of segments with these (K, S) statistics, starting from `model`."""
         from scipy.optimize import minimize
 
-        if self.length < _SHORTEST or not weights.size:
+        if self.length < _SHORTEST or not weights.size or len(self.fixed) == len(model._domains()):
             return model
         statistics, weights = np.asfortranarray(statistics), weights / weights.sum()
         now, domains = model._parameters(), model._domains()

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pybasic._arrays import EVERYTHING
+from pybasic._engine import basic as engine
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
+from pybasic.methods.basic.regressors import regressors
 from pybasic.noise import Preparation, alleles, clock
 
 
@@ -18,9 +20,11 @@ class Observations:
     backgrounds: Floats  # (5, J) φ, the autoregression's share, the slopes' variance, resolution, dispersion
     unit_noise: Bools  # (J,) whether the values are in units of their noise
     companions: Floats | None = None  # (T, J) allele frequencies, in units of their noise
+    regressors: tuple[Floats | None, ...] = ()  # (T, C) for each sequence, if any has some
+    powers: tuple[float, ...] = ()  # of each sequence's likelihood, if any is not 1
 
     @classmethod
-    def of(cls, panel: Panel, preparation: Preparation) -> "Observations":
+    def of(cls, panel: Panel, preparation: Preparation, powers: tuple[float, ...] = ()) -> "Observations":
         own, model, times = preparation._learnt, preparation._model, preparation._times
         weights = None if preparation._weights is None else preparation._weights[EVERYTHING]
         resolution = dispersion = np.zeros(panel.shape[1])
@@ -33,18 +37,26 @@ class Observations:
                 )
         slopes = (own.slope_sd / np.where(own.sd > 0, own.sd, 1)) ** 2
         shares = preparation.allele_frequencies
+        values = preparation._values(panel)
         return cls(
-            preparation._values(panel),
+            values,
             weights,
             None if times is None else clock.running(times),
             np.array([own.phi, own.share, slopes, resolution, dispersion]),
             preparation.scale != 1 if model is None else model.plan.scaled,
             None if shares is None else alleles.standardised(shares),
+            regressors(values, preparation),
+            powers,
         )
 
     @property
     def resolution(self) -> Floats:
         return self.backgrounds[3]
+
+    def problem(self, edges: list[int], priors: engine.Priors, threads: int) -> engine.Problem:
+        """Its sums."""
+        arrays = self.values, self.weights, self.times, self.backgrounds
+        return engine.Problem(*arrays, edges, priors, threads, self.companions, self.regressors, self.powers)
 
     def clock(self) -> Floats:
         return np.arange(float(len(self.values))) if self.times is None else self.times
@@ -70,12 +82,20 @@ class Observations:
             backgrounds=self.backgrounds[:, used],
             unit_noise=self.unit_noise[used],
             companions=companions,
+            regressors=self.regressors and tuple(self.regressors[j] for j in used),
+            powers=self.powers and tuple(self.powers[j] for j in used),
         )
 
     def rows(self, start: int, end: int) -> "Observations":
         weights, times, companions = (
             None if own is None else own[start:end] for own in (self.weights, self.times, self.companions)
         )
+        regressors = tuple(None if own is None else own[start:end] for own in self.regressors)
         return replace(
-            self, values=self.values[start:end], weights=weights, times=times, companions=companions
+            self,
+            values=self.values[start:end],
+            weights=weights,
+            times=times,
+            companions=companions,
+            regressors=regressors,
         )

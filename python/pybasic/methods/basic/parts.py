@@ -46,9 +46,7 @@ class Part:
         """The data's sums. They serve every chain and round in this process, until `release`."""
         with self._lock:
             if self._problem is None:
-                own = self.observations()
-                arrays = own.values, own.weights, own.times, own.backgrounds
-                self._problem = engine.Problem(*arrays, self.edges, priors, threads, own.companions)
+                self._problem = self.observations().problem(self.edges, priors, threads)
             return self._problem
 
     def release(self) -> None:
@@ -78,4 +76,7 @@ def digest(data: Observations, edges: list[int]) -> str:
     found = hashlib.sha256(repr(edges).encode())
     for array in (data.values, data.weights, data.times, data.backgrounds, data.companions):
         found.update(b"none" if array is None else np.ascontiguousarray(array.T).data)
+    for columns in data.regressors:
+        found.update(b"none" if columns is None else columns.tobytes())
+    found.update(np.array(data.powers).tobytes())
     return found.hexdigest()

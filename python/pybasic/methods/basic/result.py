@@ -11,6 +11,7 @@ from pybasic import _checks
 from pybasic._arrays import Where, cells_above
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Quantity
+from pybasic._warn import warn_caller
 from pybasic._wording import counted
 from pybasic.methods.basic import focal, places
 from pybasic.methods.basic.events import describe_events
@@ -163,6 +164,11 @@ class BasicResult(SampledResult):
             "log_posterior": self._log_density,
         }
 
+    def _warn_of_doubts(self) -> None:
+        if advice := self._advice():
+            warn_caller(advice, convergence.ConvergenceWarning)
+        self._warn_of_misfit()
+
     def _advice(self) -> str | None:
         cells = self.panel.shape[0] * self.panel.shape[1]
         if self.settings["learn_prior"] and self._sampled.counts().mean() > max(20, 0.1 * cells):
@@ -208,7 +214,9 @@ class BasicResult(SampledResult):
     def _evidence(self, sample: Sample) -> Evidence:
         models = [self.models[j] for j in sample.sequences]
         cells = sample.cells(self._signal), sample.cells(self._changes)
-        return evidence(super()._evidence(sample), sample, self.panel, self.preparation, models, *cells)
+        return evidence(
+            super()._evidence(sample), sample, self.panel, self.preparation, models, *cells, self.settings
+        )
 
     def _track(self) -> tuple[str, Floats]:
         return "Prevalence", self.prevalence
@@ -216,15 +224,22 @@ class BasicResult(SampledResult):
     def _details(self) -> list[str]:
         models = list(dict.fromkeys(self.models))
         shown = "; ".join(map(_rounded, models[:3])) + ("; ..." if len(models) > 3 else "")
-        verb = "Learnt" if self.settings["learn_prior"] else "Fixed"
+        is_learnt = self.settings["learn_prior"] and any(model._kind != "dynamics" for model in models)
+        verb = "Learnt" if is_learnt else "Fixed"
         table, chains, draws = self.convergence(), len(self._log_density), self.settings["draws"]
         r_hat, size = table["r_hat"].max(), table["effective_draws"].min()
         quality = "" if np.isnan(r_hat) else f": R-hat {r_hat:.2f}, {size:,.0f} effective draws"
         return [
+            *self._discount(),
             f"{verb} {shown}, and a prior of {self.frequency.mean:.2g} for a change in a cell.",
             f"{counted(chains, 'chain')} of {counted(draws, 'draw')}{quality}.",
             *filter(None, [self._advice()]),
         ]
+
+    def _discount(self) -> list[str]:
+        if (power := np.min(self.settings.get("power", 1))) == 1:
+            return []
+        return [f"The likelihood is raised to the power {power:g}, so the probabilities are cautious."]
 
 
 def _rounded(model: Model) -> str:

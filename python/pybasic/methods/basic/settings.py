@@ -1,6 +1,6 @@
 """The configuration of `fit_basic`, and the preparation that it asks for."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from pybasic import _checks
 from pybasic._parameters import DISPERSION
 from pybasic._settings import Settings
 from pybasic.data.panel import Panel
-from pybasic.methods.basic.frequency import FrequencyPrior
+from pybasic.methods.basic.frequency import FrequencyPrior, default_prior, flat_prior
 from pybasic.methods.basic.likelihoods import Choice, family
 from pybasic.methods.limits import checked_limits
 from pybasic.models import _BY_NAME, Model
@@ -26,6 +26,7 @@ from pybasic.noise import (
     checked_trend,
     for_saving,
     reuse,
+    transforms,
 )
 from pybasic.noise.given import in_order_of
 
@@ -54,7 +55,13 @@ class BasicSettings(Settings):
     exposure: Any
     trials: Any
     allele_frequencies: Any
-    min_size: float | None
+    transform: str | list[str | None] | None
+    partners: dict[int | str, int | str] | None
+    power: float | list[float]
+    max_prevalence: float
+    expected_events: float | None
+    transitions: bool
+    min_size: float | str | None
     min_length: int | None
     preparation: Preparation | None
     burn_in: int
@@ -72,7 +79,6 @@ class BasicSettings(Settings):
             raise TypeError(f"frequency must be a FrequencyPrior(support, weights), not {self.frequency!r}")
         if not isinstance(self.preparation, Preparation | None):
             raise TypeError(f"preparation must be that of an earlier result, not {self.preparation!r}")
-        several = isinstance(self.model, Iterable) and not isinstance(self.model, str)
         steps = {
             **{
                 n: None if getattr(self, n) is None else _checks.switch(n, getattr(self, n))
@@ -80,11 +86,14 @@ class BasicSettings(Settings):
             },
             "trend": checked_trend(self.trend),
             "period": checked_period(self.period),
+            "transform": _each(_checked_transform, self.transform),
+            "partners": _checked_partners(self.partners),
         }
         if self.preparation is not None and (given := [n for n, value in steps.items() if value is not None]):
             raise ValueError(f"preparation already settles {given[0]}; leave out one of the two")
         checked = {
-            "model": list(map(_checked_model, self.model)) if several else _checked_model(self.model),  # type: ignore[arg-type]
+            "model": _each(_checked_model, self.model),
+            "power": _each(lambda power: _checks.real("power", power, 0, 1, "(]"), self.power),
             "burn_in": _checks.whole("burn_in", self.burn_in, 0),
             "draws": None if self.draws is None else _checks.whole("draws", self.draws, 1),
             "chains": _checks.whole("chains", self.chains, 1, 10_000),
@@ -94,13 +103,50 @@ class BasicSettings(Settings):
             **steps,
             **{name: for_saving(getattr(self, name)) for name in _ARRAYS},
         }
-        for name in ("learn_prior", "full_sweeps", "single_precision", "bounded_mode", "in_parts"):
+        for name in (
+            "learn_prior",
+            "full_sweeps",
+            "single_precision",
+            "bounded_mode",
+            "in_parts",
+            "transitions",
+        ):
             checked[name] = _checks.switch(name, getattr(self, name))
         if checked["learn_prior"] and checked["burn_in"] == 0:
             raise ValueError(
                 "the priors are learnt during the burn-in; raise burn_in, or pass learn_prior=False"
             )
-        return checked
+        return checked | self._checked_prior(checked["model"])
+
+    def _checked_prior(self, model: Choice | list[Choice]) -> dict[str, Any]:
+        """Under the autoregressive likelihood a learnt prior would cut short or rough data into single cells."""
+        most: float | None = self.max_prevalence
+        expected = self.expected_events
+        if self.frequency is not None and (most not in (None, 1) or expected is not None):
+            raise ValueError(
+                "frequency already settles max_prevalence and expected_events; leave out one of them"
+            )
+        choices = model if isinstance(model, list) else [model]
+        if self.frequency is None and any(family(choice)._kind == "dynamics" for choice in choices):
+            most, expected = 0.5 if most is None else most, 1 if expected is None else expected
+        return {
+            "max_prevalence": 1.0 if most is None else _checks.real("max_prevalence", most, 0, 1, "(]"),
+            "expected_events": None if expected is None else _checks.real("expected_events", expected, 0),
+        }
+
+    def powers(self, panel: Panel) -> tuple[float, ...]:
+        """Of each sequence's likelihood; empty if all are 1."""
+        given = self.power if isinstance(self.power, list) else [self.power] * panel.shape[1]
+        if len(given) != panel.shape[1]:
+            raise ValueError(
+                f"there are {len(given)} powers for {panel.shape[1]} sequences; give one, or one for each"
+            )
+        return tuple(given) if min(given) < 1 else ()
+
+    def first_frequency(self, positions: int, sequences: int) -> FrequencyPrior:
+        if self.expected_events is not None:
+            return flat_prior(sequences, self.max_prevalence, min(self.expected_events / positions, 0.5))
+        return self.frequency or default_prior(sequences, self.max_prevalence)
 
     def choices(self, panel: Panel) -> list[Choice]:
         """The model of each sequence. A list that suits the order of a preparation is in that order."""
@@ -128,6 +174,7 @@ class BasicSettings(Settings):
                 forms = "one number, or one for each position or cell"
                 raise ValueError(f"the {kind.name} model needs trials=: {forms}")
         self._check_preparation(panel)
+        self.powers(panel)
         given = Given.of(panel, **{name: getattr(self, name) for name in _ARRAYS})
         if given.allele_frequencies is not None:
             # The engine's joint likelihood needs log ratios in units of their noise, without a slope.
@@ -194,6 +241,22 @@ def _dispersion(choice: Choice) -> float:
     if isinstance(choice, Model):
         return choice._dispersion()
     return np.nan if DISPERSION in family(choice)._domains().values() else 0
+
+
+def _each(check: Callable[[Any], Any], given: object) -> Any:
+    """Of an argument that is one value, or one for each sequence."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(map(check, given)) if several else check(given)  # type: ignore[call-overload]
+
+
+def _checked_transform(name: object) -> str | None:
+    return None if name is None else _checks.choice("transform", name, transforms.NAMES)
+
+
+def _checked_partners(given: object) -> dict[int | str, int | str] | None:
+    if not isinstance(given, Mapping | None):
+        raise TypeError(f"partners must map sequences to others, as {{'a': 'b', 'b': 'a'}}, not {given!r}")
+    return dict(given) if given else None
 
 
 def _checked_model(choice: object) -> Choice:

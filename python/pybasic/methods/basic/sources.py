@@ -59,7 +59,10 @@ class Whole:
         return ()
 
     def open(self, preparation: Preparation, digests: bool) -> Opened:
-        data, chains = Observations.of(self.panel, preparation), self._settings.chains
+        data, chains = (
+            Observations.of(self.panel, preparation, self._settings.powers(self.panel)),
+            self._settings.chains,
+        )
         choices, model = self._settings.choices(self.panel), preparation._model
         pools = likelihoods.make_pools(choices, data)
         likelihoods.check_ranges(self.panel, data, pools)

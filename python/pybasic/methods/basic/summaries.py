@@ -20,6 +20,7 @@ from pybasic.results.sums import Sums
 
 # The rows of the mode may put changes in the cells whose probability is above this.
 _PLAUSIBLE = 0.005
+_OWN_ODDS = 3  # less is not worth a mention, on Kass and Raftery's scale
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,6 +46,7 @@ class Summarising:
     sloped: Bools  # (J,) whether each segment has a slope of its own
     dependent: Bools  # (J,) whether the noise is
     precision: type[np.floating]  # of the probabilities
+    powers: Floats | None  # (J,) of the likelihoods, if a carrier must have evidence of its own
     thinning: int  # one in so many draws is kept
 
     def __call__(
@@ -81,9 +83,15 @@ class Summarising:
         most = np.maximum(typical, np.bincount(start % len(part), minlength=len(part))) + self.leeway
         priors, candidates = self.priors.for_engine(), None if self.full else cells
         problem = part.problem(priors, threads)
-        return engine.maximise(
+        mode, held = engine.maximise(
             problem, priors, start, candidates, most, part.block(self.block), threads, listener
         )
+        if self.powers is None:
+            return mode, held
+        sequence, position = np.divmod(mode, len(part))
+        is_weak = engine.own_evidence(problem, priors, mode) / self.powers[sequence] < np.log(_OWN_ODDS)
+        # An event that only the sum of its carriers shows keeps them all.
+        return mode[~(is_weak & np.isin(position, position[~is_weak]))], held
 
 
 def _following_the_data(levels: Block, draws: Draws, data: Observations, edges: Ints, which: Bools) -> Block:

@@ -25,6 +25,8 @@ class Evidence:
         steps_left: Whether the fit left steps in the residuals on purpose. They would pass for a trend or
             for dependence, so only dependence between neighbours is tested.
         pooled: Whether the method adds up the evidence of the sequences, as if they were independent.
+        left: (T, J) The data less the fitted levels alone, in which to look for changes that were not
+            reported.
         cures: Advice that suits this fit better than that in `wording.TESTS`, by the name of the test.
     """
 
@@ -37,4 +39,5 @@ class Evidence:
     allowance: Floats | float = 1.0
     steps_left: bool = False
     pooled: bool = False
+    left: Floats | None = None
     cures: Mapping[str, str] = field(default_factory=dict)

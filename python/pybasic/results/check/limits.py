@@ -44,6 +44,21 @@ FEIGNED_CORRELATION = 0.4
 # One outlier that is fitted as a segment may be a true short change. Several are a pattern.
 FEWEST_SPIKES = 2
 
+# --- How large a change must be that the fit may not pass over
+
+# In sds of the cells on its two sides. Under 1 in 1,000 random walks has stretches that lie so far apart.
+PLAIN_STEP = 6.5
+# A factor on the noise, and a change of an autocorrelation, that anyone sees in a plot.
+SPREAD_FACTOR = 2.0
+RHYTHM_GAP = 0.5
+RHYTHM_LAGS = (1, 4)
+# The rows of a block whose level is measured, and of one whose spread and rhythm are.
+SHORT_BLOCK = 4
+LONG_BLOCK = 20
+FEWEST_BLOCKS = 8
+# About so many runs of blocks are as good as independent.
+RUNS_TRIED = 100
+
 # --- How figures are measured
 
 # In noise sds. Normal noise is this far from both neighbours in under 1 cell of 50,000.

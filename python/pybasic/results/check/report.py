@@ -10,7 +10,7 @@ from pybasic._arrays import Matrix, marked_cells
 from pybasic._notes import Note
 from pybasic._types import Ints
 from pybasic.data.panel import Panel, sequences_name
-from pybasic.results.check import cycles, dependence, limits, spread, wording
+from pybasic.results.check import cycles, dependence, limits, spread, unreported, wording
 from pybasic.results.check.evidence import Evidence
 from pybasic.results.check.measure import Measure
 from pybasic.results.check.residuals import Residuals
@@ -42,6 +42,9 @@ class Report:
 
     findings: tuple[_Finding, ...]
     examined: str
+
+    def affected(self, test: str) -> Ints:
+        return next(finding.sequences for finding in self.findings if finding.test == test)
 
     def table(self, panel: Panel) -> pd.DataFrame:
         rows = [
@@ -78,7 +81,7 @@ class Report:
 
 def examine(evidence: Evidence, sample: Sample, panel: Panel, changes: Matrix) -> Report:
     """Runs every test. `changes` is the (T, J) point estimate. The caller silences NumPy's warnings."""
-    measures = _measures(Residuals(evidence, sample, panel, changes))
+    measures = {**_measures(Residuals(evidence, sample, panel, changes)), **unreported.measures(evidence)}
     counts = np.bincount(marked_cells(changes)[0], minlength=panel.shape[1])
     findings = [_finding(test, measures[test], evidence, sample, counts) for test in wording.TESTS]
     return Report(tuple(findings), str(sample))
@@ -110,7 +113,7 @@ def _finding(test: str, measure: Measure, evidence: Evidence, sample: Sample, co
     sequences = sample.sequences[measure.affected]
     changes = int(counts[sequences].sum())
     doubtful = changes >= max(limits.DOUBTFUL_SHARE * int(counts[sample.sequences].sum()), 1)
-    hides = test == wording.NOISE_SIZE and sequences.size > 0
+    hides = test in (wording.NOISE_SIZE, *wording.UNREPORTED) and sequences.size > 0
     misfit = (doubtful or hides) and (evidence.pooled or test != wording.BETWEEN)
     cure = evidence.cures.get(test, wording.TESTS[test].cure)
     return _Finding(test, figure, sequences, changes, misfit, cure)

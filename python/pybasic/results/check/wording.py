@@ -2,6 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from pybasic._types import Floats
+
 
 class Test(NamedTuple):
     """`reading` is a format of the `figure`. A misfit also fails the tests it `explains`."""
@@ -21,6 +25,11 @@ WITH_LEVEL = "noise that grows with the level"
 VARYING = "noise that varies"
 TAILS = "tails"
 BETWEEN = "dependence between sequences"
+LEVEL_LEFT = "unreported change of level"
+SPREAD_LEFT = "unreported change of spread"
+RHYTHM_LEFT = "unreported change of rhythm"
+UNREPORTED = (LEVEL_LEFT, RHYTHM_LEFT, SPREAD_LEFT)
+_DETECT = "use detect, which looks for such changes, or model='autoregressive'"
 
 # Causes come before their symptoms.
 TESTS = {
@@ -34,7 +43,7 @@ TESTS = {
     ),
     OVERDISPERSION: Test(
         "the counts vary {figure} times as much as the model allows",
-        'fit their square roots with fit_basic and model="normal_mean"',
+        "fit their square roots with fit_basic and model='normal_mean'",
     ),
     CYCLE: Test(
         "the data repeats about every {figure} positions",
@@ -52,12 +61,12 @@ TESTS = {
     ),
     WITH_LEVEL: Test(
         "the variance is {figure} times as large at high levels as at low ones",
-        "fit the logarithm of the data, or the square root of counts",
+        "use detect, or fit_basic with model='normal_mean_var'",
         (VARYING, TAILS),
     ),
     VARYING: Test(
         "the variance is {figure} times as large in the noisiest stretches as in the rest",
-        'use fit_basic with model="normal_mean_var"',
+        "use detect, or fit_basic with model='normal_mean_var'",
         (TAILS,),
     ),
     TAILS: Test("{figure}% of the changes lie at single outliers", "pass mask_outliers=True"),
@@ -65,10 +74,25 @@ TESTS = {
         "shared noise makes pooled evidence vary {figure} times as much as the model allows",
         "pass shared_noise=True if it is off, give a reference or covariates, or fit each sequence alone",
     ),
+    LEVEL_LEFT: Test("one stretch lies {figure} sds from the rest", _DETECT),
+    RHYTHM_LEFT: Test(
+        "an autocorrelation differs by {figure} between one stretch and the rest", _DETECT, (SPREAD_LEFT,)
+    ),
+    SPREAD_LEFT: Test("the moves differ {figure}-fold in size between one stretch and the rest", _DETECT),
 }
 
 # For a fit that masked outliers already.
-STILL_HEAVY = "transform the data to shorten its tails, with a logarithm or ranks"
+STILL_HEAVY = "use fit_basic with transform='ranks'"
+
+
+def cure_for_level(values: Floats) -> str:
+    """For noise that grows with the level. It depends on what the cells are."""
+    seen = values[~np.isnan(values)]
+    if np.isin(seen, (0, 1)).all():
+        return "use fit_basic with model='bernoulli'"
+    if ((seen >= 0) & (seen <= 1e10) & (seen == np.floor(seen))).all():
+        return "use fit_basic with model='negative_binomial'"
+    return "use fit_basic with transform='log'" if (seen > 0).all() else TESTS[WITH_LEVEL].cure
 
 
 def number(figure: float) -> str:

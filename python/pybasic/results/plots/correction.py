@@ -22,12 +22,14 @@ class Correction:
     makes_rates: bool  # `exposure` has a unit, where one that is learnt is a factor about 1
 
     @classmethod
-    def of(cls, raw: Matrix, preparation: Preparation, settings: Mapping[str, Any]) -> "Correction":
+    def of(
+        cls, raw: Matrix, preparation: Preparation, settings: Mapping[str, Any], shared_noise: Matrix
+    ) -> "Correction":
         given = [name for name in ("exposure", "trials") if settings.get(name) is not None]
         is_shared = preparation._exposure is not None and preparation.background()["shared"].any()
         return cls(
             raw=raw,
-            shared_noise=preparation._shared_noise,
+            shared_noise=None if preparation._shared_noise is None else shared_noise,
             exposure=preparation._exposure,
             divisors=(*given, "shared noise") if is_shared else tuple(given),
             makes_rates=any(not isinstance(settings[name], str) for name in given),

@@ -1,6 +1,9 @@
 """What a result hands to its figures."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+
+import pandas as pd
 
 from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
@@ -25,3 +28,8 @@ class Scene:
     probability: Matrix | None
     track: tuple[str, Floats]  # a title and (T,) values
     regions: tuple[Ints, Ints, Bools] | None  # start (R,), end (R,), carriers (R, J)
+    transitions: Matrix | None  # the cells that are in one
+    spreads: Callable[
+        [int], Floats | None
+    ]  # a sequence's (2, T) band, if its spread may change with its level
+    incidents: pd.DataFrame | None

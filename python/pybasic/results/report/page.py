@@ -35,7 +35,7 @@ def _page(result: Subject, title: str | None, plotly: str) -> str:
         headline=escape(result._headline()),
         style=_asset("page.css") + _asset("controls.css"),
         alerts=prose.alerts(result, sections),
-        findings=cards(scene, sections["Found"], events),
+        findings=cards(scene, sections["Found"], result._told_events()),
         correction=prose.correction(cells.correction),
         data="corrected data" if cells.correction else "data",
         disclosure=markup.paragraphs(cells.disclosure()),

@@ -12,9 +12,11 @@ from pybasic.data.panel import Panel
 from pybasic.results import tables
 from pybasic.results.events import Events
 from pybasic.results.sizes.cuts import Cuts
-from pybasic.results.sizes.gauge import WORDS, Contrast, Gauge, as_size
+from pybasic.results.sizes.gauge import LEVEL, WORDS, Contrast, Gauge, as_size, is_ratio
 from pybasic.results.sizes.intervals import credible
 from pybasic.results.sums import by_sequence
+
+_REACH = np.array([[-1.96], [1.96]])  # standard errors, for 95%
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,18 +28,31 @@ class Changes:
     kind: Ints
     contrast: Contrast
     importance: Floats
+    relative: Floats  # as from `Gauge.relative`
+    duration: Ints
 
     @classmethod
     def of(cls, gauges: Iterable[Gauge], edges: Ints) -> "Changes":
-        places, figures = [np.empty((3, 0), np.int64)], [np.empty((6, 0))]
+        places, figures = [np.empty((4, 0), np.int64)], [np.empty((7, 0))]
         for gauge in gauges:
             cuts = fitted_cuts(gauge, edges)
             if len(cuts.position):
                 kind, contrast = cuts.measure(gauge)
-                places.append(np.array([np.full(len(kind), gauge.sequence), cuts.position, kind]))
-                figures.append(np.array([*contrast, _importance(gauge, cuts, contrast)]))
-        (sequence, position, kind), (*columns, importance) = np.hstack(places), np.hstack(figures)
-        return cls(sequence, position, kind, Contrast(*columns), importance)
+                spans = cuts.start, cuts.position, cuts.end
+                contrast = gauge.with_periods(*spans, kind, contrast)
+                level = contrast.before if (kind == LEVEL).all() else gauge.level_before(*spans)
+                relative = gauge.relative(kind, contrast.estimate, level)
+                places.append(
+                    np.array(
+                        [np.full(len(kind), gauge.sequence), cuts.position, kind, _durations(gauge, cuts)]
+                    )
+                )
+                figures.append(np.array([*contrast, _importance(gauge, cuts, contrast), relative]))
+        (sequence, position, kind, duration), (*columns, importance, relative) = (
+            np.hstack(places),
+            np.hstack(figures),
+        )
+        return cls(sequence, position, kind, Contrast(*columns), importance, relative, duration)
 
     def table(self, panel: Panel, events: Events) -> pd.DataFrame:
         return pd.DataFrame(
@@ -53,6 +68,10 @@ class Changes:
             }
         )
 
+    def more_columns(self) -> dict[str, Any]:
+        """Those that end the table, after any of the method's own."""
+        return {"relative_size": self.relative, "duration": self.duration}
+
     def intervals(
         self, panel: Panel, gauges: Iterable[Gauge], drawn: Iterable[tuple[Ints, Ints]], draws: int
     ) -> dict[str, Floats]:
@@ -63,6 +82,8 @@ class Changes:
             if own.stop > own.start:
                 fitted = Cuts.of(self.position[own], edges)
                 found[:, own] = credible(gauge, fitted, self.kind[own], Cuts.of(position, edges, draw), draws)
+        gradual = self.duration > 1  # the draws have them as several steps
+        found[1:, gradual] = (self.contrast.estimate + _REACH * self.contrast.error)[:, gradual]
         lower, upper = (as_size(end, self.kind) for end in found[1:])
         return {"size_lower": lower, "size_upper": upper, "probability": found[0]}
 
@@ -73,23 +94,53 @@ class Changes:
     def event_columns(self, events: Events) -> dict[str, Any]:
         """An event is of the kind that matters most among its carriers, and its size is that of those."""
         event, count, estimate = self.event_of(events), len(events.position), self.contrast.estimate
-        key = event * len(WORDS) + self.kind
-        by_kind, present = (
-            np.bincount(key, own, count * len(WORDS)).reshape(count, len(WORDS))
-            for own in (self.importance, None)
-        )
-        kind, importance = np.argmax(np.where(present, by_kind, -1), axis=1), by_kind.sum(axis=1, dtype=float)
-        alike = (self.kind == kind[event]) & ~np.isnan(estimate)
-        with np.errstate(invalid="ignore"):
-            mean = np.bincount(event[alike], estimate[alike], count) / np.bincount(event[alike], None, count)
+        kind, importance = self._event_kinds(events), np.bincount(event, self.importance, count).astype(float)
+        size, duration = as_size(self._event_mean(events, estimate), kind), np.ones(count, np.int64)
+        np.maximum.at(duration, event, self.duration)
         return {
             "changed": WORDS[kind],
-            "size": as_size(mean, kind),
+            "size": size,
             "n_up": np.bincount(event[estimate > 0], minlength=count),
             "n_down": np.bincount(event[estimate < 0], minlength=count),
             "importance": importance,
             "rank": ranks(importance),
+            "relative_size": np.where(is_ratio(kind), size - 1, self._event_mean(events, self.relative)),
+            "duration": duration,
         }
+
+    def for_sentences(self, panel: Panel, events: Events) -> dict[str, Any]:
+        """More columns of the events: `before`, `after`, and the `carriers` with those that moved most first.
+
+        That is by their percentages if all have one, and else in standard errors.
+        """
+        event, contrast = self.event_of(events), self.contrast
+        has_shares = ~np.isnan(np.bincount(event, self.relative, len(events.position)))
+        with np.errstate(all="ignore"):
+            moved = np.where(has_shares[event], self.relative, contrast.estimate / contrast.error)
+        is_alike = self.kind == self._event_kinds(events)[event]
+        order = np.lexsort((-np.nan_to_num(np.abs(moved)), ~is_alike, event))
+        return {
+            "before": self._event_mean(events, contrast.before),
+            "after": self._event_mean(events, contrast.after),
+            "carriers": tables.tuples(
+                tables.names(panel)[self.sequence[order]], np.bincount(event, minlength=len(has_shares))
+            ),
+        }
+
+    def _event_kinds(self, events: Events) -> Ints:
+        count, key = len(events.position), self.event_of(events) * len(WORDS) + self.kind
+        by_kind, present = (
+            np.bincount(key, own, count * len(WORDS)).reshape(count, len(WORDS))
+            for own in (self.importance, None)
+        )
+        return np.argmax(np.where(present, by_kind, -1), axis=1)
+
+    def _event_mean(self, events: Events, figure: Floats) -> Floats:
+        """Over the carriers whose change is of the event's kind, and was measured."""
+        event, count = self.event_of(events), len(events.position)
+        alike = (self.kind == self._event_kinds(events)[event]) & ~np.isnan(self.contrast.estimate)
+        with np.errstate(invalid="ignore"):
+            return np.bincount(event[alike], figure[alike], count) / np.bincount(event[alike], None, count)
 
 
 def fitted_cuts(gauge: Gauge, edges: Ints) -> Cuts:
@@ -101,10 +152,16 @@ def ranks(importance: Floats) -> Ints:
     return np.argsort(np.argsort(-importance, kind="stable")) + 1
 
 
+def _durations(gauge: Gauge, cuts: Cuts) -> Ints:
+    """The gauge skips the rows of a transition, up to the one that has arrived."""
+    if gauge.cells.skipped is None:
+        return np.ones(len(cuts.position), np.int64)
+    arrived = np.flatnonzero(~np.r_[gauge.cells.skipped[:, gauge.sequence], False])
+    return arrived[np.searchsorted(arrived, cuts.position)] - cuts.position + 1
+
+
 def _importance(gauge: Gauge, cuts: Cuts, contrast: Contrast) -> Floats:
     """About the share of the sequence's variance that the step between the two segments accounts for."""
     a, b = gauge.sums.count(cuts.start, cuts.position), gauge.sums.count(cuts.position, cuts.end)
     with np.errstate(all="ignore"):
-        return np.nan_to_num(
-            (contrast.effect / gauge.sums.sd()) ** 2 * a * b / (a + b) / gauge.sums.size, posinf=0
-        )
+        return np.nan_to_num((contrast.effect / gauge.sd) ** 2 * a * b / (a + b) / gauge.sums.size, posinf=0)

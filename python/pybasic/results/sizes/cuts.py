@@ -31,14 +31,18 @@ class Cuts:
     def measure(self, gauge: Gauge) -> tuple[Ints, Contrast]:
         return gauge.measure(self.start, self.position, self.end)
 
-    def at_least(self, size: float, gauge: Gauge, edges: Ints) -> "Cuts":
-        """Without the changes whose effect is under `size`.
+    def at_least(self, least: float | str, gauge: Gauge, edges: Ints) -> "Cuts":
+        """Without the changes whose effect is under the `least`, which may be a percentage of the level.
 
         Each round drops those that are smaller than both their neighbours, and measures the rest anew.
         """
-        cuts = self
+        cuts, size = self, float(least[:-1]) / 100 if isinstance(least, str) else least
         while True:
-            effect = np.nan_to_num(cuts.measure(gauge)[1].effect)
+            effect = cuts.measure(gauge)[1].effect
+            if isinstance(least, str):
+                with np.errstate(all="ignore"):
+                    effect = effect / np.abs(gauge.level_before(cuts.start, cuts.position, cuts.end))
+            effect = np.nan_to_num(effect)
             dropped = effect < size
             if not dropped.any():
                 return cuts

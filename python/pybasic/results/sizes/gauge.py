@@ -1,19 +1,21 @@
 """What one sequence was like before and after a change, from the data of the two segments."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from pybasic._arrays import Where
+from pybasic._arrays import Computed, Where
 from pybasic._types import Bools, Floats, Ints, Quantity
+from pybasic.noise.background import moves
+from pybasic.results.sizes.dynamics import Dynamics
 from pybasic.results.sizes.noise import Dependence
 from pybasic.results.sums import Cells, Sums
 
-WORDS = np.array(["level", "slope", "spread", "rate"], dtype=object)
-LEVEL, SLOPE, SPREAD, RATE = range(4)
+WORDS = np.array(["level", "slope", "spread", "rate", "rhythm", "correlation"], dtype=object)
+LEVEL, SLOPE, SPREAD, RATE, RHYTHM, CORRELATION = range(6)
 
 
 class Contrast(NamedTuple):
@@ -21,13 +23,13 @@ class Contrast(NamedTuple):
 
     before: Floats
     after: Floats
-    estimate: Floats  # after − before; for a spread or a rate, log(after / before)
+    estimate: Floats  # after − before; for a spread, a rate or a rhythm, log(after / before)
     error: Floats  # its standard error
     effect: Floats  # how far the fit moves, in the data's units
 
 
 def is_ratio(kind: Ints) -> Bools:
-    return kind >= SPREAD
+    return (kind >= SPREAD) & (kind <= RHYTHM)
 
 
 def as_size(estimate: Floats, kind: Ints) -> Floats:
@@ -46,25 +48,119 @@ class Gauge:
     mean: Callable[[Where], Floats]  # the fitted one, about which a spread is taken
 
     def measure(self, start: Ints, cut: Ints, end: Ints, kind: Ints | None = None) -> tuple[Ints, Contrast]:
-        """The kind of each change, by default that with the largest effect, and its contrast."""
-        measures = {LEVEL: self._level, SLOPE: self._slope, SPREAD: self._spread, RATE: self._rate}
+        """The kind of each change, by default that with the largest effect, and its contrast.
+
+        That of a rhythm has only its effect, until `with_periods` completes it.
+        """
         kinds = np.array(self._kinds())
         with np.errstate(all="ignore"):
-            found = np.array([measures[own](start, cut, end) for own in kinds])  # (kinds, 5, changes)
-        if kind is None:
-            kind = kinds[np.argmax(np.nan_to_num(found[:, -1], nan=-1), axis=0)]
-        return kind, Contrast(*found[np.searchsorted(kinds, kind), :, np.arange(len(cut))].T)
+            found = np.array([self._contrast(own, start, cut, end) for own in kinds])  # (kinds, 5, changes)
+            if kind is None:
+                kind = kinds[np.argmax(np.nan_to_num(found[:, -1], nan=-1), axis=0)]
+            chosen = Contrast(*found[np.searchsorted(kinds, kind), :, np.arange(len(cut))].T)
+            return kind, self._in_data_units(kind, chosen, found[0, 0])
+
+    def with_periods(self, start: Ints, cut: Ints, end: Ints, kind: Ints, contrast: Contrast) -> Contrast:
+        before, after, estimate = (np.array(own) for own in contrast[:3])
+        for k in np.flatnonzero(kind == RHYTHM):
+            before[k], after[k] = (
+                self._dynamics.period(start[k], cut[k]),
+                self._dynamics.period(cut[k], end[k]),
+            )
+            estimate[k] = np.log(after[k] / before[k])
+        return contrast._replace(before=before, after=after, estimate=estimate)
+
+    def level_before(self, start: Ints, cut: Ints, end: Ints) -> Floats:
+        """In the data's units. In a model of spread it is the spread."""
+        return self.measure(start, cut, end, np.full(len(cut), self._kinds()[0]))[1].before
+
+    def relative(self, kind: Ints, estimate: Floats, level: Floats) -> Floats:
+        """A ratio less 1, or a difference over the `level` before.
+
+        That needs a sequence without negative cells.
+        """
+        with np.errstate(all="ignore"):
+            of_level = np.where(
+                (level > 0) & (kind != CORRELATION) & self._is_positive, estimate / level, np.nan
+            )
+            return np.where(is_ratio(kind), np.expm1(estimate), of_level)
+
+    def moves(self, start: Ints, cut: Ints, end: Ints) -> Floats:
+        """(kinds, changes) How far the level, the spread and the rate move, where they may."""
+        with np.errstate(all="ignore"):
+            found = [
+                self._contrast(own, start, cut, end) for own in self._kinds() if own in (LEVEL, SPREAD, RATE)
+            ]
+        return np.array([own.after - own.before for own in found])
+
+    def departure(self, first: int, stop: int, start: int, end: int) -> tuple[int, float, float]:
+        """The kind, the estimate and the relative size of the rows [start, end) against [first, stop)."""
+        between = Computed(self.cells.data.shape, lambda where: self._skipped(where, stop, start))
+        own = self if stop == start else replace(self, cells=replace(self.cells, skipped=between))
+        spans = np.array([[first], [stop], [end]])
+        kinds = [kind for kind in self._kinds() if kind in (LEVEL, SPREAD, RATE)]
+        kind = np.array([kinds[int(np.nan_to_num(np.abs(own.moves(*spans))).argmax())]])
+        estimate = own.measure(spans[0], spans[1], spans[2], kind)[1].estimate
+        return (
+            int(kind[0]),
+            float(estimate[0]),
+            float(own.relative(kind, estimate, own.level_before(*spans))[0]),
+        )
+
+    def band(self) -> Floats:
+        """(2, T) Two sds below and above the mean of each of the fit's segments, in the data's units."""
+        ends = np.r_[self.starts[1:], self.cells.data.shape[0]]
+        with np.errstate(all="ignore"):
+            mean, sd = self.sums.mean_and_mass(self.starts, ends)[0], self._size(self.starts, ends)
+        sides = (self.cells.preparation._back(mean + reach * sd, self.sequence) for reach in (-2, 2))
+        return np.array([np.repeat(side, ends - self.starts) for side in sides])
+
+    def _skipped(self, where: Where, start: int, end: int) -> Bools:
+        """Of this sequence: what its cells leave out, and the rows [start, end)."""
+        rows = np.arange(self.cells.data.shape[0])[where[0]]
+        inside = (rows >= start) & (rows < end)
+        return inside if self.cells.skipped is None else inside | self.cells.skipped[where]
 
     @cached_property
     def sums(self) -> Sums:
         return self.cells.sums(self.sequence)
+
+    @cached_property
+    def sd(self) -> float:
+        """Of the used cells, changes and all, in the data's units."""
+        own = self.cells.preparation
+        if not own._transforms:
+            return self.sums.sd()
+        values, weights = self.cells.read(slice(None), self.sequence)
+        return Sums(own._back(values, self.sequence), weights).sd()
 
     def _kinds(self) -> list[int]:
         if self.quantity in ("rate", "probability"):
             return [RATE]
         if self.quantity in ("sd", "deviation"):
             return [SPREAD]
+        if self.quantity == "dynamics":
+            return [LEVEL, SPREAD, RHYTHM] + [CORRELATION] * (self._partner >= 0)
         return [LEVEL] + [SLOPE] * self._bends + [SPREAD] * (self.quantity == "level and sd")
+
+    def _contrast(self, kind: int, start: Ints, cut: Ints, end: Ints) -> Contrast:
+        measures = self._level, self._slope, self._spread, self._rate, self._rhythm, self._correlation
+        return measures[kind](start, cut, end)
+
+    def _in_data_units(self, kind: Ints, found: Contrast, level: Floats) -> Contrast:
+        """From the scale of a transform. All but a level is converted at the `level` before the change."""
+        own, j = self.cells.preparation, self.sequence
+        if not own._transforms or own._transforms[j] is None:
+            return found
+        near = self._steady_sd / 2
+        gain = (own._back(level + near, j) - own._back(level - near, j)) / (2 * near)
+        is_level, has_units = kind == LEVEL, kind < RATE
+        before, after = (
+            np.where(is_level, own._back(side, j), np.where(has_units, gain, 1) * side) for side in found[:2]
+        )
+        gain = np.where(is_level & (found.estimate != 0), (after - before) / found.estimate, gain)
+        factor = np.where(kind <= SLOPE, gain, 1)
+        return Contrast(before, after, found.estimate * factor, found.error * factor, found.effect * gain)
 
     def _level(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
         first, last = self._windows(start, cut, end)
@@ -109,10 +205,29 @@ class Gauge:
         error = np.sqrt((failures / counts).sum(axis=0))
         return Contrast(rates[0], rates[1], estimate, error, np.abs(rates[1] - rates[0]))
 
+    def _rhythm(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
+        unknown, sd = np.full(len(cut), np.nan), np.minimum(self._size(start, cut), self._size(cut, end))
+        return Contrast(unknown, unknown, unknown, unknown, sd * self._dynamics.rhythm_gap(start, cut, end))
+
+    def _correlation(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
+        (before, first), (after, second) = (
+            self._dynamics.correlation(start, cut),
+            self._dynamics.correlation(cut, end),
+        )
+        error = np.sqrt(first * (1 - before**2) ** 2 + second * (1 - after**2) ** 2)
+        sure = np.maximum(np.abs(after - before) - 2 * np.sqrt(first + second), 0)
+        return Contrast(
+            before,
+            after,
+            after - before,
+            error,
+            sure * np.minimum(self._size(start, cut), self._size(cut, end)),
+        )
+
     def _windows(self, start: Ints, cut: Ints, end: Ints) -> tuple[Ints, Ints]:
         """The whole segments, unless the cells near the change show it with under half the error."""
         window = self._dependence.window
-        if window is None:
+        if window is None or self.quantity == "dynamics":
             return start, end
         first, last = self.sums.around(cut, window)
         first, last = np.maximum(first, start), np.minimum(last, end)
@@ -137,7 +252,7 @@ class Gauge:
 
     def _sd(self, start: Ints, cut: Ints, end: Ints) -> Floats | float:
         """Of a cell of average weight."""
-        if self.quantity != "level and sd":
+        if self.quantity not in ("level and sd", "dynamics"):
             return self._steady_sd
         a, b = self.sums.count(start, cut), self.sums.count(cut, end)
         return np.hypot(self._size(start, cut) * np.sqrt(b), self._size(cut, end) * np.sqrt(a)) / np.sqrt(
@@ -145,6 +260,8 @@ class Gauge:
         )
 
     def _size(self, start: Ints, end: Ints) -> Floats:
+        if self.quantity == "dynamics":
+            return self._dynamics.sd(start, end)
         unit, sums = self._distances
         return unit * np.maximum(sums.mean_and_mass(start, end)[0], 0) ** (1 / self._power)
 
@@ -160,13 +277,34 @@ class Gauge:
         unit = float(distances.max(where=weights > 0, initial=0)) or 1.0
         return unit, Sums((distances / unit) ** self._power, weights)
 
+    @cached_property
+    def _dynamics(self) -> Dynamics:
+        """With the cycles, whose size may be what changes."""
+        own, partner = self.cells, None
+        values, weights = own.read(slice(None), self.sequence)
+        if self._partner >= 0:
+            others, used = own.read(slice(None), self._partner)
+            partner = moves(np.where(used > 0, others, np.nan)[:, None])[:, 0]
+        return Dynamics.of(values + own.preparation._cycle((slice(None), self.sequence)), weights, partner)
+
+    @property
+    def _partner(self) -> int:
+        plan = self.cells.preparation._plan
+        return -1 if plan is None or plan.partners is None else int(plan.partners[self.sequence])
+
+    @cached_property
+    def _is_positive(self) -> bool:
+        where = slice(None), self.sequence
+        return not ((self.cells.data[where] < 0) & ~self.cells.preparation._outliers[where]).any()
+
     @property
     def _power(self) -> int:
         return 1 if self.quantity == "deviation" else 2
 
     @cached_property
     def _dependence(self) -> Dependence:
-        learnt = self.cells.preparation._learnt
+        own = self.cells.preparation
+        learnt = own._model.background if own._model and self.quantity == "dynamics" else own._learnt
         return Dependence(float(learnt.phi[self.sequence]), float(learnt.share[self.sequence]))
 
     @property

@@ -1,0 +1,229 @@
+"""A ramp, or a step that settles, as one event.
+
+The samplers know only abrupt changes, and cut it into steps.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from pybasic._arrays import Sparse, marked_cells
+from pybasic._notes import Note
+from pybasic._types import Floats, Ints
+from pybasic.results.events import Events
+from pybasic.results.result import Result
+from pybasic.results.sums import Cells
+
+_Fitted = TypeVar("_Fitted", bound=Result)
+_MOST_JOINED = 12  # events in one transition
+_RAGGED = 4  # rows; events this close may be one even if no sequence has both
+_REACH = 60  # rows on either side that are looked at, or three times the events' span if that is more
+_GRID = 24  # starts that are tried at a time, and as many durations
+_SETTLED = 3  # time constants, after which 95% of the way is done
+_PLAIN = 2  # noise sds, by which the two states must differ
+
+
+class Transition(NamedTuple):
+    start: int  # the first row that has moved
+    duration: int  # the number of moves, so the row start + duration − 1 has arrived
+
+
+def joined(result: _Fitted, events: Events) -> _Fitted:
+    """With each transition among those events as one change of its carriers, at its first row."""
+    (length, count), (sequence, position) = result.panel.shape, marked_cells(result._changes)
+    changes = sequence * length + position
+    fences = np.union1d(changes, (length * np.arange(count)[:, None] + result.panel.group_edges).ravel())
+    search = _Search(
+        result._cells(),
+        events,
+        events.carriers(),
+        fences,
+        np.zeros(count, np.int64),
+        result.panel.group_edges,
+    )
+    dropped, starts, inside, first = [], [], [], 0
+    while first < len(events.position):
+        last, carriers, found = search.longest_from(first)
+        if found is not None:
+            origins = carriers[:, None] * length
+            dropped.append((origins + np.arange(events.first[first], events.last[last] + 1)).ravel())
+            starts.append(origins[:, 0] + found.start)
+            inside.append((origins + found.start + np.arange(found.duration - 1)).ravel())
+        first = last + 1
+    if not starts:
+        return result
+    text = f"An event that takes several rows stands at the first of them ({len(starts):,})."
+    return replace(
+        result,
+        _changes=Sparse.of_cells((length, count), np.setdiff1d(changes, np.concatenate(dropped)), *starts),
+        _transitions=Sparse.of_cells((length, count), *inside),
+        notes=(*result.notes, Note(text, "transitions", "transitions", count=len(starts))),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """Goes through the events in order."""
+
+    cells: Cells
+    events: Events
+    slices: list[slice]
+    fences: Ints  # the changes and the groups' edges, as sequence × T + position
+    settled: Ints  # (J,) the row at which each sequence's last transition ended
+    edges: Ints
+
+    def longest_from(self, first: int) -> tuple[int, Ints, Transition | None]:
+        """The last event of the longest transition that starts with this one, its carriers, and itself."""
+        events, length = self.events, int(self.edges[-1])
+        for last, carriers in reversed(self._runs(first)):
+            begin, end = int(events.first[first]), int(events.last[first : last + 1].max())
+            origins = carriers * length
+            before = self.fences[np.searchsorted(self.fences, origins + begin) - 1] - origins
+            after = self.fences[np.searchsorted(self.fences, origins + end, side="right")] - origins
+            reach = max(_REACH, 3 * (end - begin))
+            low = int(max(before.max(), self.settled[carriers].max(), begin - reach))
+            high = int(min(after.min(), end + reach))
+            if min(begin - low, high - end) < max(end - begin, 2):
+                continue
+            course = self._course(carriers, low, high, begin - low, end - low)
+            found = _transition(course, np.unique(events.position[first : last + 1]) - low)
+            if found is not None:
+                self.settled[carriers] = low + found.start + found.duration - 1
+                return last, carriers, found._replace(start=low + found.start)
+        return first, np.empty(0, np.int64), None
+
+    def _runs(self, first: int) -> list[tuple[int, Ints]]:
+        """The runs of events from this one that share most carriers, or are all but simultaneous."""
+        position, carriers = self.events.position, self.events.sequence[self.slices[first]]
+        runs, group_end = (
+            [(first, carriers)],
+            self.edges[np.searchsorted(self.edges, position[first], side="right")],
+        )
+        for last in range(first + 1, min(first + _MOST_JOINED, len(position))):
+            own = self.events.sequence[self.slices[last]]
+            both = np.union1d(carriers, own)
+            is_alike = 2 * (len(carriers) + len(own) - len(both)) >= min(len(own), len(carriers))
+            if position[last] >= group_end or not (
+                is_alike or position[last] - position[last - 1] <= _RAGGED
+            ):
+                break
+            runs.append((last, carriers := both))
+        return runs
+
+    def _course(self, carriers: Ints, low: int, high: int, begin: int, end: int) -> Floats:
+        """The carriers' way from their levels before, which is 0, to those after, which is 1. NaN is unknown.
+
+        Being one series, it counts no shared noise twice. That noise is put back, since it was told from the
+        changes as if they were abrupt.
+        """
+        total, mass = np.zeros((2, high - low))
+        for j in carriers.tolist():
+            values, weights = self.cells.read(slice(low, high), j)
+            if (shared := self.cells.preparation._shared_noise) is not None:
+                values = values + shared[low:high, j]
+            seen = weights > 0
+            before, after = values[:begin][seen[:begin]], values[end:][seen[end:]]
+            if not (before.size and after.size and (move := after.mean() - before.mean())):
+                continue
+            noise = (np.var(before / move) + np.var(after / move)) / 2
+            weight = seen / max(noise, 1e-12)
+            total += weight * np.where(seen, (values - before.mean()) / move, 0)
+            mass += weight
+        return total / np.where(mass > 0, mass, np.nan)
+
+
+def _transition(course: Floats, cuts: Ints) -> Transition | None:
+    """The best gradual shape, if it beats steps and bends at the `cuts` by BIC, under noise with one lag."""
+    rows = np.flatnonzero(~np.isnan(course))
+    if len(rows) < 4 * (len(cuts) + 2):
+        return None
+    steps = (rows >= cuts[:, None]).astype(float)
+    fits = _Fits(rows, course[rows], len(course), phi=0.0)
+    fits = replace(fits, phi=fits.memory(fits.best_ramp(cuts)[2]))
+    price = np.log(len(rows))  # of a position or a duration; a coefficient costs half
+    rival = min(
+        fits.misfit(steps) + 1.5 * price * len(cuts),
+        fits.misfit(np.vstack([steps, steps * (rows - cuts[:, None]) / len(course)])) + 2 * price * len(cuts),
+    )
+    ramp, settling = fits.best_ramp(cuts), fits.best_settling(int(cuts[0]))
+    misfit, found, columns = min(
+        (ramp[0] + 2.5 * price, *ramp[1:]), (settling[0] + 3 * price, *settling[1:]), key=lambda own: own[0]
+    )
+    sizes, residuals = fits.regressed(columns)
+    is_plain = (
+        max(_PLAIN * residuals.std(), np.abs(sizes).max() / 3, 0.5) < sizes[0] < 2
+    )  # the whole way is 1
+    leeway = max(found.duration, _RAGGED)
+    spans_them = found.start - leeway <= cuts[0] and cuts[-1] <= found.start + found.duration + leeway
+    return found if misfit < rival and found.duration > 1 and is_plain and spans_them else None
+
+
+@dataclass(frozen=True, eq=False)
+class _Fits:
+    """Regressions of a course on a line and on shapes, which are (K, n).
+
+    A misfit is a negative log likelihood.
+    """
+
+    rows: Ints
+    values: Floats
+    length: int
+    phi: float
+
+    def best_ramp(self, cuts: Ints) -> tuple[float, Transition, Floats]:
+        """A straight way from one level to the other, or one that slows down as it arrives."""
+        start = np.unique(np.linspace(1, cuts[-1] + 2, _GRID).round())
+        duration = np.unique(np.geomspace(1, self.length / 2, _GRID).round())
+        for near in (max(cuts[-1] / _GRID, 2), 0):  # a coarse grid, and then a fine one
+            starts, durations = (own.ravel() for own in np.meshgrid(start, duration))
+            way = ((self.rows - starts[:, None] + 1) / durations[:, None]).clip(0)
+            shapes = np.vstack([np.minimum(way, 1), 1 - np.exp(-_SETTLED * way)])
+            misfits = self._misfits(shapes[:0], shapes) + np.tile(self._barred(starts, durations), 2)
+            best = int(misfits.argmin())
+            found = Transition(int(starts[best % len(starts)]), int(durations[best % len(starts)]))
+            start = np.unique(np.linspace(found.start - near, found.start + near, 9).round().clip(1))
+            duration = np.unique(np.linspace(0.75 * found.duration, 1.25 * found.duration, 9).round().clip(1))
+        return float(misfits[best]), found, shapes[[best]]
+
+    def best_settling(self, start: int) -> tuple[float, Transition, Floats]:
+        """A jump that falls short or overshoots, and then decays to the new level."""
+        durations = np.unique(np.geomspace(2, max(self.length / 2, 2), _GRID).round())
+        step = (self.rows >= start).astype(float)[None]
+        shapes = step * np.exp(-_SETTLED * (self.rows - start).clip(0) / (durations[:, None] - 1))
+        misfits = self._misfits(step, shapes) + self._barred(np.array(start), durations)
+        best = int(misfits.argmin())
+        return float(misfits[best]), Transition(start, int(durations[best])), np.vstack([step, shapes[best]])
+
+    def misfit(self, columns: Floats) -> float:
+        return float(self._misfits(columns[1:], columns[:1])[0])
+
+    def regressed(self, columns: Floats) -> tuple[Floats, Floats]:
+        """Their coefficients, and the residuals."""
+        design = self._design(columns)
+        found = np.linalg.lstsq(self._whitened(design).T, self._whitened(self.values), rcond=None)[0]
+        return np.asarray(found[: len(columns)], float), self.values - found @ design
+
+    def memory(self, columns: Floats) -> float:
+        """The correlation of neighbouring residuals."""
+        residuals = self.regressed(columns)[1]
+        return float(np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-300), 0, 0.99))
+
+    def _barred(self, starts: Floats, durations: Floats) -> Floats:
+        """A transition is no longer than the states on either side."""
+        return np.where((durations <= starts) & (starts + 2 * durations - 1 <= self.length), 0, np.inf)
+
+    def _misfits(self, known: Floats, shapes: Floats) -> Floats:
+        """(K,) With the `known` columns and one of the shapes."""
+        basis = np.linalg.qr(self._whitened(self._design(known)).T)[0]
+        values, shapes = self._whitened(self.values), self._whitened(shapes)
+        values = values - basis @ (values @ basis)
+        sizes = np.einsum("kn,kn->k", shapes, shapes) - ((shapes @ basis) ** 2).sum(axis=1)
+        squares = values @ values - (shapes @ values) ** 2 / np.maximum(sizes, 1e-9)
+        return len(values) / 2 * np.log(np.maximum(squares, 1e-12))
+
+    def _design(self, columns: Floats) -> Floats:
+        return np.vstack([columns, np.ones(len(self.rows)), self.rows / self.length])
+
+    def _whitened(self, cells: Floats) -> Floats:
+        return cells[..., 1:] - self.phi * cells[..., :-1]

@@ -1,0 +1,74 @@
+"""Tests for a large change that the fit has not reported.
+
+Each sets a run of blocks of rows against the rest.
+"""
+
+import numpy as np
+
+from pybasic._contrasts import best_run, in_blocks
+from pybasic._types import Bools, Floats
+from pybasic.results.check import limits, wording
+from pybasic.results.check.evidence import Evidence
+from pybasic.results.check.measure import Measure
+
+
+def measures(evidence: Evidence) -> dict[str, Measure]:
+    count = evidence.residuals.shape[1]
+    found = dict.fromkeys(wording.UNREPORTED, Measure(np.full(count, np.nan), np.zeros(count, bool)))
+    if (left := evidence.left) is None:
+        return found
+    left = left / np.fmax.reduce(np.abs(left))
+    kinds = np.broadcast_to(evidence.kinds, count)
+    if len(short := in_blocks(left, limits.SHORT_BLOCK)) >= limits.FEWEST_BLOCKS:
+        found[wording.LEVEL_LEFT] = _level(short, np.isin(kinds, ("level", "both", "dynamics")))
+    if len(long := in_blocks(left, limits.LONG_BLOCK)) >= 4:
+        found[wording.SPREAD_LEFT] = _spread(long, kinds == "level")
+        found[wording.RHYTHM_LEFT] = _rhythm(long, np.isin(kinds, ("level", "both")))
+    return found
+
+
+def _level(blocks: Floats, applies: Bools) -> Measure:
+    """In sds of the cells on either side."""
+    means = _mean(blocks)
+    run, scatter = best_run(_filled(means)), _filled(_mean((blocks - means[:, None]) ** 2)).mean(axis=0)
+    figure = np.where(applies, np.abs(run.gap) / np.sqrt(run.within + scatter), np.nan)
+    return Measure(figure, figure >= limits.PLAIN_STEP)
+
+
+def _spread(blocks: Floats, applies: Bools) -> Measure:
+    """The factor on the mean size of the moves, which a walk or a slow cycle hardly alters."""
+    run = best_run(_filled(np.log(_mean(np.abs(np.diff(blocks, axis=1))))))
+    figure = np.where(applies, np.exp(np.abs(run.gap)), np.nan)
+    return Measure(
+        figure, (figure >= limits.SPREAD_FACTOR) & _is_sure(run.squared_t(0.8 / blocks.shape[1]), len(blocks))
+    )
+
+
+def _rhythm(blocks: Floats, applies: Bools) -> Measure:
+    """The largest change of an autocorrelation."""
+    cells = blocks - _mean(blocks)[:, None]
+    each = [_mean(cells[:, lag:] * cells[:, :-lag]) for lag in limits.RHYTHM_LAGS]
+    run = best_run(_filled(np.stack(each, axis=1) / _mean(cells**2)[:, None]))
+    affected = (np.abs(run.gap) >= limits.RHYTHM_GAP) & _is_sure(
+        run.squared_t(1 / blocks.shape[1]), len(blocks)
+    )
+    figure = np.where(affected | ~affected.any(axis=0), np.abs(run.gap), 0).max(axis=0)
+    return Measure(np.where(applies, figure, np.nan), applies & affected.any(axis=0))
+
+
+def _is_sure(squared_t: Floats, blocks: int) -> Bools:
+    from scipy.special import stdtrit
+
+    return squared_t > stdtrit(blocks - 2, limits.CHANCE / limits.RUNS_TRIED / squared_t.size) ** 2
+
+
+def _mean(blocks: Floats) -> Floats:
+    """Of each block; NaN if under half of it is there."""
+    counts = np.count_nonzero(~np.isnan(blocks), axis=1)
+    return np.nansum(blocks, axis=1) / np.where(2 * counts > blocks.shape[1], counts, np.nan)
+
+
+def _filled(figures: Floats) -> Floats:
+    """With the mean of the known blocks in place of the others."""
+    known = np.isfinite(figures)
+    return np.where(known, figures, figures.sum(axis=0, where=known) / known.sum(axis=0))
