@@ -117,7 +117,7 @@ def fit_basic(
         max_prevalence: The largest chance q that the prior gives a sequence to change at a position. At 0.5,
             a sequence is a probable carrier only if its own data favours that, however many others change.
             Below 1, `changes` also names one only at odds of 3 to 1 from its own data, unless no carrier has
-            those.
+            those. By default 1, and 0.5 with "autoregressive".
         expected_events: Fixes the prior on q, which is then not learnt: it expects so many events in all
             the data, and finds each q up to `max_prevalence` equally likely in one. By default the
             prior is learnt, but with "autoregressive" it expects 1.

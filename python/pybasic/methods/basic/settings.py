@@ -119,7 +119,7 @@ class BasicSettings(Settings):
         return checked | self._checked_prior(checked["model"])
 
     def _checked_prior(self, model: Choice | list[Choice]) -> dict[str, Any]:
-        """Under the autoregressive likelihood a learnt prior would cut short or rough data into single cells."""
+        """Under the autoregressive likelihood a learnt prior gives real data a flood of events."""
         most: float | None = self.max_prevalence
         expected = self.expected_events
         if self.frequency is not None and (most not in (None, 1) or expected is not None):
