@@ -67,3 +67,25 @@ def stored(page, kind):
         moves = np.where(codes % 2, codes // 2, -(codes // 2))
         found.append(np.where(codes, moves.cumsum() * pack["step"], np.nan))
     return np.transpose(found), np.array([pack["step"] for pack in packs])
+
+
+BENCHMARKS = [f"bench_parse/large_file/cached/variant_{letter}/threads:1" for letter in "abcde"]
+
+
+@cache
+def detected():
+    """A ramp in rows [100, 130), a period from 24 to 9 at 300, an incident in [400, 460), a spread ×4 at 520.
+
+    The last sequence has a cycle that stops at 200. Rows have dates and commits.
+    """
+    t, noise = np.arange(640), np.random.default_rng(1).normal(size=(5, 640))
+    columns = [
+        60 + 20 * np.clip((t - 99) / 30, 0, 1) + noise[0],
+        np.sin(2 * np.pi * np.cumsum(np.where(t < 300, 1 / 24, 1 / 9))) + 0.2 * noise[1],
+        300 - 60 * ((t >= 400) & (t < 460)) + noise[2],
+        1e6 * np.where(t < 520, 1, 4) * noise[3],
+        1e-3 * (6 * np.sin(2 * np.pi * t / 20) * (t < 200) + noise[4]),
+    ]
+    commits = [f"c{row} <b>Fix</b>\n\n{'a long message ' * 30}" for row in t]
+    labels = pd.DataFrame({"date": pd.date_range("2024", periods=len(t)), "label": commits})
+    return pb.detect(pb.Panel(values=np.transpose(columns), names=BENCHMARKS, labels=labels), threads=1)

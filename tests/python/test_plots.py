@@ -1,5 +1,7 @@
 import dataclasses
 import io
+import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -7,9 +9,10 @@ import pytest
 from made_results import Regional, Sampled, make_draws, make_panel, make_result
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from reports import BENCHMARKS, detected
 
 import pybasic as pb
-from pybasic.results.plots import figures, sequence
+from pybasic.results.plots import axis, cohort, figures, names, sequence
 from pybasic.results.regions import Regions
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -179,3 +182,114 @@ def test_raw_counts_come_with_a_fit_in_counts(model, name, tmp_path):
 def test_counts_over_a_learnt_exposure_keep_their_units():
     result = prepared(np.full(VALUES.shape, 2.0), {"exposure": "shared"}, exposure=np.exp(WANDER))
     assert list(lines_of(drawn(result.plot_sequence))) == ["Corrected data", "Raw data", "Fit"]
+
+
+def labelled(ax, label):
+    (found,) = [own for own in ax.get_children() if own.get_label() == label]
+    return found
+
+
+def extent(collection):
+    x = collection.get_paths()[0].vertices[:, 0]
+    return x.min() + 0.5, x.max() + 0.5
+
+
+def test_the_fit_follows_a_ramp_without_steps():
+    ax = drawn(detected().plot_sequence, 0).axes[0]
+    x, y = labelled(ax, "Fit").get_data()
+    np.testing.assert_allclose(y, 60 + 20 * np.clip((x - 99) / 30, 0, 1), atol=1.5)
+    assert np.abs(np.diff(y)).max() < 1
+    assert extent(labelled(ax, "Transition")) == pytest.approx((100, 129), abs=3)
+
+
+def test_the_fit_follows_a_step_that_overshoots_and_settles():
+    t = np.arange(400)
+    truth = (t >= 200) * (10 + 20 * np.exp(-(t - 200).clip(0) / 8))
+    result = pb.detect(truth + np.random.default_rng(100).normal(size=400), threads=1)
+    y = labelled(drawn(result.plot).axes[0], "Fit").get_ydata()
+    assert result.events()["duration"].item() > 10
+    np.testing.assert_allclose(y.reshape(-1, 2).mean(axis=1), truth, atol=2)
+
+
+def test_a_chart_names_a_change_of_rhythm_and_marks_only_its_own_incidents():
+    rhythm, incident = (drawn(detected().plot_sequence, j).axes[0] for j in (1, 2))
+    assert [text.get_text() for text in rhythm.texts] == ["period 24 → 9 rows"]
+    assert labelled(rhythm, "Change of rhythm").get_xdata() == pytest.approx([300], abs=8)
+    assert "Incident" not in rhythm.get_legend_handles_labels()[1]
+    assert extent(labelled(incident, "Incident")) == (400, 460)
+    assert not drawn(detected().plot_sequence, 1, end=250).axes[0].texts
+
+
+def test_a_cycle_that_stops_is_a_band_that_narrows():
+    t = np.arange(1000)
+    values = 6 * np.sin(2 * np.pi * t / 20) * (t < 700) + np.random.default_rng(0).normal(size=1000)
+    result = pb.detect(values, period=20, threads=1)
+    assert result.cycle[720:].max() > 2
+    ax = drawn(result.plot).axes[0]
+    assert "Fit with the cycle" not in ax.get_legend_handles_labels()[1]
+    x, y = labelled(ax, "Mean ± 2 sd").get_paths()[0].vertices.T
+    assert (y[x < 680].max(), y[x > 720].max()) == pytest.approx((8.7, 2), rel=0.2)
+
+
+def test_a_heat_map_shows_spreads_in_any_units_and_at_any_zoom(monkeypatch):
+    monkeypatch.setattr(axis, "BINS", 160)
+    heat = drawn(detected().plot).axes[0]
+    cells = heat.images[0].get_array()
+    assert cells[3, 130:].std() > 1.4 > 2.5 * cells[3, :130].std()
+    assert cells[4, :50].std() > 3 * cells[4, 55:].std()
+    assert heat.images[0].get_clim()[1] < 5
+    assert labelled(heat, "Change of spread").get_ydata().tolist() == [3, 4]
+    assert {"Transition", "Incident"} <= set(heat.get_legend_handles_labels()[1])
+    monkeypatch.setattr(cohort, "_MOST_WORDED", 4)
+    assert heat.texts and not drawn(detected().plot).axes[0].texts
+
+
+def test_a_default_fit_has_no_kinds_or_incidents():
+    values = np.random.default_rng(0).normal(size=(200, 4))
+    values[80:120] += 5
+    result = pb.fit_basic(values, threads=1)
+    assert len(result.incidents()) and not drawn(result.plot).legends
+    assert drawn(result.plot_sequence).axes[0].get_legend_handles_labels()[1] == ["Data", "Fit", "Change"]
+
+
+def test_long_names_keep_what_tells_them_apart():
+    ticks = [text.get_text() for text in drawn(detected().plot).axes[0].get_yticklabels()]
+    assert all(f"variant_{letter}" in tick for letter, tick in zip("abcde", ticks, strict=True))
+    assert "variant_c" in drawn(detected().plot_sequence, BENCHMARKS[2]).axes[0].get_ylabel()
+    grid = [
+        f"suite/{a}/some/long/shared/part/{b}/and/a/shared/end" for a in ("read", "write") for b in (1, 64)
+    ]
+    for name, short in zip(grid, names.shortened(grid, 24), strict=True):
+        assert name.split("/")[1] in short and name.split("/")[6] in short
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        ["x" * 50 + letter + "x" * 50 for letter in "abc"],
+        ["x" * length for length in range(20, 60)],
+        ["a\nb", "a b", ""],
+        [f"{k:012b}".replace("0", "cold/").replace("1", "warm/") for k in range(0, 4096, 7)],
+    ],
+)
+def test_shortened_names_are_short_and_distinct(given):
+    short = names.shortened(given, 24)
+    assert len(set(short)) == len(given) and max(map(len, short)) <= 24
+
+
+def test_long_names_that_are_spelled_out_leave_the_axes_their_room():
+    warnings.filterwarnings("ignore", "no installed font")
+    given = ["温度传感器" * 9 + letter for letter in "abcd"]
+    heat = drawn(make_result(pb.Panel(values=np.zeros((50, 4)), names=given)).plot).axes[0]
+    assert heat.get_position().width > 0.4
+    assert [text.get_text()[-1] for text in heat.get_yticklabels()] == list("abcd")
+
+
+@pytest.mark.parametrize("count", [1, 5])
+def test_long_row_labels_leave_the_axes_their_room(count):
+    labels = ["first", *(f"c{row}" + "\nword" * 200 for row in range(98)), "last"]
+    figure = drawn(make_result(make_panel(np.zeros((100, count)), label=labels)).plot)
+    box = figure.axes[0].get_position()
+    assert box.width > 0.6 and box.height > 0.4
+    ticks = [text.get_window_extent() for text in figure.axes[-1].get_xticklabels() if text.get_text()]
+    assert len(ticks) > 1 and not any(a.overlaps(b) for a, b in itertools.pairwise(ticks))

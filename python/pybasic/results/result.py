@@ -466,6 +466,8 @@ class Result:
 
     def _scene(self) -> Scene:
         matrices, back = self._matrices(), self.preparation._back
+        quantities = self._quantities()
+        has_kinds = self.settings.get("transitions") or {"dynamics", "level and sd"} & {*quantities}
         return Scene(
             panel=self.panel,
             values=matrices["corrected"],
@@ -484,6 +486,8 @@ class Result:
             regions=self._spans(),
             transitions=self._transitions,
             spreads=self._spreads,
+            is_dynamic=np.array(quantities) == "dynamics",
+            sizes=self._sizes if has_kinds else None,
             incidents=self._shown_incidents(),
         )
 
@@ -633,7 +637,8 @@ class Result:
         if self._quantities()[sequence] not in ("dynamics", "level and sd"):
             return None
         starts = np.union1d(self.changepoints(sequence), self.panel.group_edges[:-1])
-        return Gauge(self._cells(), sequence, "dynamics", starts, self._level).band()
+        cells = replace(self._cells(), skipped=self._transitions)
+        return Gauge(cells, sequence, "dynamics", starts, self._level).band()
 
     def _last_row(self) -> list[str]:
         if "chromosome" in self.panel.labels:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pybasic import _checks
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.results.plots.figures import BINS, BLUE, literal
+from pybasic.results.plots.figures import BINS, BLUE, literal, literals
 
 _LETTERS_ACROSS = 105
 
@@ -108,8 +108,8 @@ def _tick_groups(ax: Axes, names: NDArray[Any], edges: Ints) -> None:
     """Each group's name at its middle, unless it would run into the one before."""
     letter = (edges[-1] - edges[0]) / _LETTERS_ACROSS
     ticks, free_from = {}, -np.inf
-    for name, middle in zip(names, (edges[:-1] + edges[1:] - 1) / 2, strict=True):
-        text = _short(name).removeprefix("chr")
+    texts = literals([_text(name).removeprefix("chr") for name in names])
+    for text, middle in zip(texts, (edges[:-1] + edges[1:] - 1) / 2, strict=True):
         half = (len(text) + 0.4) * letter / 2
         if middle - half >= free_from:
             ticks[middle], free_from = text, middle + half
@@ -125,10 +125,10 @@ def _tick_labels(ax: Axes, panel: Panel, window: Window) -> None:
             return ""
         return f"{labels[round(x)]:,.12g}" if kind == "coordinate" else _short(labels[round(x)])
 
-    longest = max(len(label_at(x, 0)) for x in (window.start, window.end - 1))
-    ax.xaxis.set_major_locator(
-        MaxNLocator(min(9, _LETTERS_ACROSS // (longest + 6)), steps=[1, 2, 5], integer=True, min_n_ticks=1)
-    )
+    measured = range(window.start, window.end, -(-window.size // 50)) if kind == "label" else [window.start]
+    longest = max(len(label_at(x, 0)) for x in (*measured, window.end - 1))
+    most = np.clip(_LETTERS_ACROSS // (longest + 6), 1, 9)
+    ax.xaxis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5], integer=True, min_n_ticks=1))
     ax.xaxis.set_major_formatter(FuncFormatter(label_at))
     title = "Position" if kind is None else kind.capitalize()
     if "chromosome" in panel.labels:
@@ -137,6 +137,8 @@ def _tick_labels(ax: Axes, panel: Panel, window: Window) -> None:
 
 
 def _short(label: object) -> str:
-    if isinstance(label, float):
-        return f"{label:.12g}"
-    return literal(str(label).removesuffix(" 00:00:00"))
+    return literal(_text(label))
+
+
+def _text(label: object) -> str:
+    return f"{label:.12g}" if isinstance(label, float) else str(label).removesuffix(" 00:00:00")

@@ -8,26 +8,44 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from pybasic._arrays import bands
-from pybasic._types import Floats
+from pybasic._types import Bools, Floats, Ints
 from pybasic.results.plots.axis import Window, draw_track, label_positions
-from pybasic.results.plots.figures import FONT_SIZE, literal, name_correction, new_figure
+from pybasic.results.plots.course import transitions_of
+from pybasic.results.plots.figures import (
+    FONT_SIZE,
+    GREEN,
+    PURPLE,
+    add_legend,
+    literals,
+    name_correction,
+    new_figure,
+)
+from pybasic.results.plots.marks import incident_spans, marks_of, needs_own_sds, overall_sd, restless
 from pybasic.results.plots.scene import Scene
+from pybasic.results.plots.symbols import draw_symbols, write_words
 
 _MOST_NAMES = 50
+_MOST_WORDED = 20  # sequences; more leave no room for words in a row
+_NAME_LETTERS = 32
 # Without the darkest ends, on which a black mark would not show.
 _COLOURS = ListedColormap(colormaps["RdBu_r"](np.linspace(0.07, 0.93, 255))).with_extremes(bad="0.85")
 
 
 def plot_cohort(scene: Scene, window: Window, raw: bool, figure: Figure | None) -> Figure:
     count = scene.panel.shape[1]
-    figure, axes = new_figure([float(np.clip(0.1 * count, 1.6, 4.6)), 0.9], figure=figure)
+    least = 1.6 if scene.sizes is None else min(1.6 + 0.08 * count, 3.2)
+    figure, axes = new_figure([float(np.clip(0.1 * count, least, 4.6)), 0.9], figure=figure)
     words = scene.correction.words(range(count))
     _draw_heat_map(axes[0], scene, window, raw, "Raw" if raw else "Corrected" if words else "")
     name_correction(axes[0], words, raw)
     if scene.regions is None:
         _mark_changes(axes[0], scene, window)
     else:
-        _outline_regions(axes[0], scene)
+        width = float(np.interp(len(scene.regions[0]), [10, 150], [0.6, 0.2]))
+        _outline(axes[0], scene.regions, "black", width)
+    if scene.sizes is not None:
+        _tell_changes(axes[0], scene, window)
+        add_legend(figure, axes, may_wrap=True)
     _name_sequences(axes[0], scene.panel.names)
     draw_track(axes[1], window, *scene.track)
     label_positions(axes, scene.panel, window)
@@ -40,6 +58,9 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str)
     known = noise[noise > 0]
     if scene.is_scale.all() and not raw:
         title = "log₂ of the fitted scale over its median"
+    elif needs_own_sds(scene):
+        title = f"{kind + ' data' if kind else 'Value'} less the median,\nin the sequence's sds"
+        _standardise(cells, scene, window, raw)
     elif scene.is_scale.any() or (
         len(known) and np.ptp(np.log(np.quantile(known, [0.05, 0.95]))) > np.log(8)
     ):
@@ -48,8 +69,8 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str)
         cells = cells / np.where(noise > 0, noise, 1)[:, None]
     else:
         title = (f"{kind} data\n" if kind else "Value ") + "less the sequence's median"
-    if scene.cycle is not None and not raw and not scene.is_scale.all():
-        title += ",\nwithout cycles"
+    if scene.cycle is not None and not raw and not (scene.is_scale | scene.is_dynamic).all():
+        title += ",\nwithout steady cycles" if scene.is_dynamic.any() else ",\nwithout cycles"
     sizes = np.abs(cells[np.isfinite(cells)])
     limit = (min(1.3 * np.quantile(sizes, 0.995), sizes.max()) or sizes.max() or 1) if len(sizes) else 1
     image = ax.imshow(
@@ -75,7 +96,7 @@ def _departures(scene: Scene, sequence: int, window: Window) -> tuple[Floats, fl
         return np.full(len(window.bin_edges) - 1, np.nan), 0
     distance = np.abs(values - scene.mean[:, sequence])
     noise = float(np.mean(distance[seen]))
-    if scene.cycle is not None:
+    if scene.cycle is not None and not scene.is_dynamic[sequence]:
         values = values - scene.cycle[:, sequence]
     if not scene.is_scale[sequence]:
         return _bin_means(values - np.median(values[seen]), window), noise
@@ -93,6 +114,17 @@ def _raw_departures(scene: Scene, sequence: int, window: Window) -> tuple[Floats
     known, used = ~np.isnan(values), ~np.isnan(distance) & ~scene.outliers[cells]
     median = np.median(values[known]) if known.any() else 0
     return _bin_means(values - median, window), float(np.mean(distance[used])) if used.any() else 0
+
+
+def _standardise(cells: Floats, scene: Scene, window: Window, raw: bool) -> None:
+    """Where the spread or rhythm changes, a bin shows one of its cells and not their mean."""
+    is_restless = restless(scene)
+    for j in np.flatnonzero(~scene.is_scale | raw).tolist():
+        values = np.where(scene.outliers[:, j], np.nan, (scene.correction.raw if raw else scene.values)[:, j])
+        if is_restless[j]:
+            one = values[window.bin_edges[:-1]] - np.nanmedian(values)
+            cells[j] = np.where(np.isnan(one), cells[j], one)
+        cells[j] /= overall_sd(values)
 
 
 def _bin_means(values: Floats, window: Window) -> Floats:
@@ -115,21 +147,36 @@ def _mark_changes(ax: Axes, scene: Scene, window: Window) -> None:
     )
 
 
-def _outline_regions(ax: Axes, scene: Scene) -> None:
-    """A box round each run of neighbouring carriers of each region."""
-    assert scene.regions is not None
-    start, end, carriers = scene.regions
+def _tell_changes(ax: Axes, scene: Scene, window: Window) -> None:
+    """Their kinds, the transitions and the incidents."""
+    count = scene.panel.shape[1]
+    rows = {float(j): marks_of(scene, j) for j in range(count)}
+    draw_symbols(ax, rows, window, ax.transData, size=float(np.clip(150 / count, 1.5, 4.5)))
+    if count <= _MOST_WORDED:
+        for y, marks in rows.items():
+            write_words(ax, marks, y, window, ax.transData)
+    width = float(np.clip(50 / count, 0.5, 2))
+    if bars := [(j, start - 0.5, end - 0.5) for j in range(count) for start, end in transitions_of(scene, j)]:
+        y, left, right = np.transpose(bars)
+        ax.hlines(y, left, right, GREEN, linewidth=width, label="Transition")
+    if (spans := incident_spans(scene)) is not None:
+        _outline(ax, spans, PURPLE, min(width, 1.2)).set(label="Incident", zorder=1.5)
+
+
+def _outline(ax: Axes, spans: tuple[Ints, Ints, Bools], colour: str, width: float) -> PolyCollection:
+    """A box round each run of neighbouring carriers of each span."""
+    start, end, carriers = spans
     steps = np.diff(carriers.astype(np.int8), axis=1, prepend=0, append=0)
     (region, top), bottom = np.nonzero(steps == 1), np.nonzero(steps == -1)[1]
     left, right = start[region], end[region]
     corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(2, 0, 1) - 0.5
-    width = np.interp(len(start), [10, 150], [0.6, 0.2])
-    boxes = PolyCollection(list(corners), facecolors="none", edgecolors="black", linewidths=width)
+    boxes = PolyCollection(list(corners), facecolors="none", edgecolors=colour, linewidths=width)
     ax.add_collection(boxes, autolim=False)
+    return boxes
 
 
 def _name_sequences(ax: Axes, names: tuple[str, ...]) -> None:
     step = 1 if len(names) <= _MOST_NAMES else -(-len(names) // 25)
     size = FONT_SIZE if len(names) <= 12 else FONT_SIZE - 2
-    ax.set_yticks(range(0, len(names), step), [literal(name) for name in names[::step]], fontsize=size)
+    ax.set_yticks(range(0, len(names), step), literals(names, _NAME_LETTERS)[::step], fontsize=size)
     ax.set_ylabel("Sequence")

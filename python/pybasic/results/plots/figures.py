@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from pybasic.results.plots.fonts import LegibleLayout, drawable
+from pybasic.results.plots.names import shortened
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
@@ -16,6 +17,7 @@ GREY = "#8c8c8c"
 FONT_SIZE = 8
 WIDTH = 7.2  # inches: two columns of a journal
 BINS = 900  # a little under the pixels across a plot; longer sequences are drawn in bins
+_LEGEND_LETTERS = 115  # that fit in one line
 
 
 def new_figure(
@@ -44,8 +46,30 @@ def new_figure(
 
 def literal(label: object) -> str:
     """A user's label as matplotlib text: at most 24 characters, and dollar signs do not start a formula."""
-    text = str(label)
-    return drawable(text if len(text) <= 24 else f"{text[:11]}…{text[-12:]}").replace("$", r"\$")
+    return literals([str(label)])[0]
+
+
+def literals(names: Sequence[str], most: int = 24) -> list[str]:
+    """The same for names that must stay distinguishable."""
+    for letters in (most, most // 2, 8):  # a letter that no font has is spelled out in five
+        texts = [drawable(text) for text in shortened(names, letters)]
+        if max(map(len, texts), default=0) <= most + 12:
+            break
+    return [text.replace("$", r"\$") for text in texts]
+
+
+def add_legend(figure: Figure, axes: Sequence[Axes], may_wrap: bool) -> None:
+    """One for all the axes, above them."""
+    keys = {key.get_label(): key for ax in axes for key in ax.get_legend_handles_labels()[0]}
+    is_long = len(keys) > 6 or sum(len(str(label)) + 8 for label in keys) > _LEGEND_LETTERS
+    if keys:
+        figure.legend(
+            handles=list(keys.values()),
+            loc="outside upper right",
+            ncols=4 if may_wrap and is_long else 6,
+            frameon=False,
+            fontsize=FONT_SIZE,
+        )
 
 
 def name_correction(ax: Axes, words: str, raw: bool) -> None:

@@ -9,6 +9,7 @@ from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.results.plots.correction import Correction
+from pybasic.results.sizes.changes import Changes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,7 +30,7 @@ class Scene:
     track: tuple[str, Floats]  # a title and (T,) values
     regions: tuple[Ints, Ints, Bools] | None  # start (R,), end (R,), carriers (R, J)
     transitions: Matrix | None  # the cells that are in one
-    spreads: Callable[
-        [int], Floats | None
-    ]  # a sequence's (2, T) band, if its spread may change with its level
+    spreads: Callable[[int], Floats | None]  # a sequence's (2, T) mean ± 2 sd, if both may change
+    is_dynamic: Bools  # (J,) under the autoregressive likelihood
+    sizes: Changes | None  # if the pictures are to say the kind of each change
     incidents: pd.DataFrame | None

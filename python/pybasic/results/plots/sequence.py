@@ -9,21 +9,26 @@ from matplotlib.figure import Figure
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.results.plots.axis import Window, draw_track, label_positions
+from pybasic.results.plots.course import Course, transitions_of
 from pybasic.results.plots.figures import (
     BLUE,
-    FONT_SIZE,
+    GREEN,
     GREY,
     ORANGE,
+    PURPLE,
     RED,
     SKY,
-    literal,
+    add_legend,
+    literals,
     name_correction,
     new_figure,
 )
+from pybasic.results.plots.marks import incident_spans, marks_of
 from pybasic.results.plots.scene import Scene
+from pybasic.results.plots.symbols import draw_symbols, write_words
 
 _MOST_POINTS = 100_000
-_LEGEND_LETTERS = 115  # that fit in one line
+_MOST_JOINED = 5_000  # points
 
 
 def plot_sequences(
@@ -36,22 +41,16 @@ def plot_sequences(
     words = scene.correction.words(sequences)
     name_correction(axes[0], words, raw)
     name = "data" if not words else "raw data" if raw else "corrected data"
+    titles = _titles(scene.panel.names)
     for row, sequence in enumerate(sequences):
         _draw_sequence(axes[row * len(each)], scene, sequence, window, raw, name)
+        axes[row * len(each)].set_ylabel(titles[sequence])
         if scene.probability is not None:
             draw_track(axes[2 * row + 1], window, "P(change)", scene.probability[:, sequence], least_top=1)
     if shared_track:
         draw_track(axes[-1], window, *scene.track)
     label_positions(axes, scene.panel, window)
-    keys = {key.get_label(): key for ax in axes for key in ax.get_legend_handles_labels()[0]}
-    across = 4 if words and sum(len(str(label)) + 8 for label in keys) > _LEGEND_LETTERS else 6
-    figure.legend(
-        handles=list(keys.values()),
-        loc="outside upper right",
-        ncols=across,
-        frameon=False,
-        fontsize=FONT_SIZE,
-    )
+    add_legend(figure, axes, may_wrap=bool(words) or scene.sizes is not None)
     figure.align_ylabels()
     return figure
 
@@ -61,6 +60,8 @@ def _draw_sequence(ax: Axes, scene: Scene, sequence: int, window: Window, raw: b
     x, masked = np.arange(window.start, window.end), scene.outliers[cells]
     values = (correction.raw if raw else scene.values)[cells]
     _draw_data(ax, window, np.where(masked, np.nan, values), name)
+    if scene.is_dynamic[sequence] and window.size <= _MOST_JOINED:  # dots alone do not show a rhythm
+        ax.plot(x, np.where(masked, np.nan, values), color=GREY, linewidth=0.3, alpha=0.7, zorder=1.2)
     if not raw and correction.alters(sequence) and correction.keeps_units(sequence):
         _draw_data(ax, window, np.where(masked, np.nan, correction.raw[cells]), "raw data", faint=True)
     if raw and correction.divides(sequence):
@@ -69,40 +70,52 @@ def _draw_sequence(ax: Axes, scene: Scene, sequence: int, window: Window, raw: b
         _draw_fit(ax, scene, sequence, window)
         if raw and correction.shifts(sequence):
             _draw_expected(ax, scene, sequence, window, SKY, "Fit with the shared noise")
+    marks = marks_of(scene, sequence)
+    if any(mark.words for mark in marks):
+        low, high = ax.get_ylim()
+        ax.set_ylim(low, high + 0.12 * (high - low))
+        draw_symbols(ax, {0.94: marks}, window, ax.get_xaxis_transform())
+        write_words(ax, marks, 0.94, window, ax.get_xaxis_transform())
     if masked.any():  # a gross outlier is drawn at the edge, so that it does not flatten the rest
         low, high = ax.set_ylim(ax.get_ylim())
         at = np.clip(values[masked], low, high)
         ax.plot(x[masked], at, "x", color="black", markersize=3.5, mew=0.7, clip_on=False, label="Masked")
-    whole_height = ax.get_xaxis_transform()
-    if scene.regions is not None:
-        start, end, carriers = scene.regions
-        spans = list(
-            zip(start[carriers[:, sequence]] - 0.5, (end - start)[carriers[:, sequence]], strict=True)
-        )
-        if spans:
-            ax.broken_barh(
-                spans,
-                (0, 1),
-                transform=whole_height,
-                color=ORANGE,
-                alpha=0.25,
-                lw=0.5,
-                zorder=0,
-                label="Region",
-            )
-    elif scene.changes[cells].any():
-        cuts = x[scene.changes[cells]] - 0.5
+    _shade(ax, _carried(scene.regions, sequence), window, ORANGE, 0.25, "Region")
+    _shade(ax, _carried(incident_spans(scene), sequence), window, PURPLE, 0.9, "Incident", height=0.035)
+    _shade(ax, transitions_of(scene, sequence), window, GREEN, 0.18, "Transition")
+    if scene.regions is None and scene.changes[cells].any():
+        cuts, whole_height = x[scene.changes[cells]] - 0.5, ax.get_xaxis_transform()
         ax.plot(
             cuts, 0 * cuts, "|", color=BLUE, markersize=11, mew=0.8, transform=whole_height, label="Change"
         )
-    ax.set_ylabel(_title(scene, sequence))
 
 
-def _title(scene: Scene, sequence: int) -> str:
-    name = scene.panel.names[sequence]
-    if name != str(sequence):
-        return literal(name)
-    return "Value" if len(scene.panel.names) == 1 else f"Sequence {name}"
+def _carried(spans: tuple[Ints, Ints, Bools] | None, sequence: int) -> list[tuple[int, int]]:
+    if spans is None:
+        return []
+    start, end, carriers = spans
+    return list(zip(start[carriers[:, sequence]], end[carriers[:, sequence]], strict=True))
+
+
+def _shade(
+    ax: Axes,
+    spans: list[tuple[int, int]],
+    window: Window,
+    colour: str,
+    alpha: float,
+    label: str,
+    height: float = 1,
+) -> None:
+    bars = [(start - 0.5, end - start) for start, end in spans if start < window.end and end > window.start]
+    if bars:
+        style: dict[str, Any] = {"color": colour, "alpha": alpha, "lw": 0.5, "zorder": 0, "label": label}
+        ax.broken_barh(bars, (0, height), transform=ax.get_xaxis_transform(), **style)
+
+
+def _titles(names: tuple[str, ...]) -> list[str]:
+    if names == ("0",):
+        return ["Value"]
+    return [f"Sequence {j}" if text == str(j) else text for j, text in enumerate(literals(names))]
 
 
 def _draw_data(ax: Axes, window: Window, values: Floats, name: str, faint: bool = False) -> None:
@@ -140,14 +153,19 @@ def _draw_fit(ax: Axes, scene: Scene, sequence: int, window: Window) -> None:
     cells = window.rows, sequence
     groups = window.group_edges(scene.panel)[1:-1] - window.start
     x = _as_steps(np.arange(window.start, window.end, dtype=float), groups, half_width=0.5)
-    signal = scene.signal[cells]
+    course = Course.of(scene, sequence)
+    signal = course.signal[window.rows]
     if scene.is_scale[sequence]:
         for sign, label in ((1, "Mean ± 2 × scale"), (-1, None)):
             bound = scene.mean[cells] + 2 * sign * signal
             ax.plot(x, _as_steps(bound, groups), color=RED, linewidth=1, label=label)
         return
-    if scene.cycle is not None and scene.cycle[cells].any():
-        whole = np.insert(signal + scene.cycle[cells], groups, np.nan)
+    if course.band is not None:
+        low, high = (_as_line(side[window.rows], scene.changes[cells], groups) for side in course.band)
+        style: dict[str, Any] = {"alpha": 0.15, "lw": 0, "rasterized": window.size > 5000}
+        ax.fill_between(x, low, high, color=RED, zorder=0.5, label="Mean ± 2 sd", **style)
+    if course.cycle is not None and course.cycle[window.rows].any():
+        whole = np.insert(course.mean[window.rows], groups, np.nan)
         at = np.insert(np.arange(window.start, window.end, dtype=float), groups, np.nan)
         ax.plot(at, whole, color=ORANGE, linewidth=0.6, zorder=1.5, label="Fit with the cycle")
     ax.plot(x, _as_line(signal, scene.changes[cells], groups), color=RED, linewidth=1.1, label="Fit")
