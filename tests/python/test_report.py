@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from fits import FITS, STRICT
-from reports import IMAGE, SCRIPT, TAGS, cohort, columns, payload, stored, visible, written
+from reports import IMAGE, SCRIPT, TAGS, cohort, columns, detected, payload, stored, visible, written
 
 import pybasic as pb
 from pybasic.cli import job, main
@@ -211,3 +211,21 @@ def test_the_report_never_replaces_an_input(run):
     status, remarks = run("cbs report.html -o . --overwrite")
     assert status == 2 and "would replace the input" in remarks
     assert Path("report.html").read_bytes() == before
+
+
+def test_tables_hold_incidents_and_only_columns_that_say_something(tmp_path):
+    page = written(detected(), tmp_path)
+    incidents = columns(page, "incidents")
+    assert (
+        dict(zip(incidents["start"], incidents["end"], strict=True))[400] == 460 and None in incidents["end"]
+    )
+    assert {"duration", "relative_size"} <= set(columns(page, "events"))
+    plain = written(cohort(), tmp_path)
+    assert "incidents" not in payload(plain)["tables"]
+    assert not {"duration", "relative_size"} & {*columns(plain, "events"), *columns(plain, "changes")}
+
+
+def test_the_stored_fit_has_the_ramp_and_no_cycle_that_has_stopped(tmp_path):
+    fit = stored(written(detected(), tmp_path), "fit")[0]
+    np.testing.assert_allclose(fit[:, 0], 60 + 20 * np.clip((np.arange(640) - 99) / 30, 0, 1), atol=1.5)
+    assert np.abs(fit[220:, 4]).max() < 5e-4

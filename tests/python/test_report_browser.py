@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from fits import STRICT
-from reports import IMAGE, NAMES, SCRIPT, TAGS, cohort
+from reports import IMAGE, NAMES, SCRIPT, TAGS, cohort, detected
 
 import pybasic as pb
 from pybasic.results.report import cells
@@ -75,9 +75,7 @@ def table_column(page, title):
 
 
 def test_names_are_text_everywhere(page):
-    assert {TAGS[:15] + "…", SCRIPT[:15] + "…"} <= set(
-        page.locator("#overview .ytick text").all_text_contents()
-    )
+    assert {TAGS, SCRIPT[:31] + "…"} <= set(page.locator("#overview .ytick text").all_text_contents())
     assert page.locator("#overview .xtick text").all_text_contents() == ["1", "<i>2</i>"]
     assert f"{TAGS}, s7" in table_column(page, "Sequences") and IMAGE in page.text_content("#findings")
     assert page.locator("main img, main i, main b, main script").count() == 0
@@ -215,3 +213,26 @@ def test_a_dated_series_without_changes_in_merged_rows(browser, tmp_path, monkey
         assert "No change." in page.text_content("#findings") and table_column(page, "Row") == []
         assert page.locator("#overview .xtick text").all_text_contents() == ["2021", "2022", "2023"]
         assert page.evaluate(f"{OVERVIEW}.data[1].y") == pytest.approx([2] * 400, abs=0.01)
+
+
+def test_kinds_incidents_long_names_and_commits(browser, tmp_path):
+    with opened(browser, detected(), tmp_path) as page:
+        assert "period 24 → 9 rows" in page.locator("#overview .annotation-text").all_text_contents()
+        assert "A green ground is a transition" in page.text_content("#overview-caption")
+        assert any(
+            text.startswith("-20") and text.endswith("%") for text in table_column(page, "Relative size")
+        )
+        page.select_option("#mode", "data")
+        page.wait_for_selector("#overview .hm")
+        ticks = page.locator("#overview .ytick text").all_text_contents()
+        assert sorted(tick.split("variant_")[1][0] for tick in ticks) == list("abcde")
+        assert "period 24 → 9 rows" in page.locator("#overview .annotation-text").all_text_contents()
+        assert all(0.5 < np.std(row) < 1.5 for row in page.evaluate(f"{OVERVIEW}.data[0].z"))
+
+        page.click("#table-tabs [value=incidents]")
+        assert {"460", "not yet back"} <= set(table_column(page, "Ends before row"))
+        page.click("#findings a[data-table=incidents][data-row='400']")
+        title = page.text_content("#detail-title")
+        assert title.startswith("Incident: 2025-02-04 (c400 <b>Fix</b>") and title.endswith("…, row 400)")
+        page.click("#findings a[data-table=incidents][data-last='']")
+        page.wait_for_function(f"() => {DETAIL}.layout.xaxis.range[1] === 639.5")

@@ -11,6 +11,9 @@ from pybasic.results.report.likeness import Group, Likeness
 
 _NUMBERED = re.compile(r"\d+\. (.*)", re.DOTALL)
 _PLACE = re.compile(r"(.*?\b[Rr]ows? (\d+)( to \d+)?\)?)(:.*)", re.DOTALL)
+_INCIDENT = re.compile(
+    r"(.*?\b[Rr]ows? (\d+)(?: to (\d+))?\)?)((?: on, [^:]*)?: the \w+ is away.*)", re.DOTALL
+)
 _LISTED = 4
 _NAMED = 10
 _SMALLEST_COHORT = 10
@@ -25,7 +28,7 @@ def cards(scene: Scene, found: list[str], events: pd.DataFrame) -> str:
     """The summary's findings, and in a cohort the widest events and those of small groups."""
     opening, *lines = found
     items = [_linked(match[1]) for line in lines if (match := _NUMBERED.fullmatch(line))]
-    rest = markup.paragraphs(line for line in lines if not _NUMBERED.fullmatch(line))
+    rest = "".join(_paragraph(line) for line in lines if not _NUMBERED.fullmatch(line))
     first, count = _card(opening.removesuffix(":"), items, rest), scene.panel.shape[1]
     if count < _SMALLEST_COHORT or len(events) <= len(items):
         return first
@@ -71,6 +74,14 @@ def _items(scene: Scene, events: pd.DataFrame) -> list[str]:
 def _card(title: str, items: list[str], rest: str = "") -> str:
     listed = "".join(f"<li>{item}</li>" for item in items)
     return f'<div class="card">{markup.element("h3", title)}<ol>{listed}</ol>{rest}</div>'
+
+
+def _paragraph(line: str) -> str:
+    if (match := _INCIDENT.fullmatch(line)) is None:
+        return markup.element("p", line)
+    target = f'href="#detail" data-table="incidents" data-row="{match[2]}" data-last="{match[3] or ""}"'
+    link = markup.element("a", match[1], target)
+    return f"<p>{link}{markup.element('span', match[4])}</p>"
 
 
 def _linked(line: str) -> str:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from pybasic._types import Bools, Floats
+from pybasic.results.plots.course import Course, transitions_of
+from pybasic.results.plots.marks import marks_of, overall_sd
 from pybasic.results.plots.scene import Scene
 from pybasic.results.report.packing import Packer, round_step
 
@@ -61,8 +63,8 @@ class Cells:
 
 def _sequence(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) -> dict[str, Any]:
     values, masked, is_scale = scene.values[:, j], scene.outliers[:, j], bool(scene.is_scale[j])
-    mean = scene.mean[:, j]
-    fit = scene.signal[:, j] if is_scale else mean
+    mean, course = scene.mean[:, j], Course.of(scene, j)
+    fit = course.signal if is_scale else course.mean
     noise = _noise_about(mean, values, masked)
     step = round_step(noise / fineness)
     data = _stored(values, masked, stride)
@@ -72,6 +74,8 @@ def _sequence(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) 
     }
     if is_scale:
         series["mean"] = packer.add(_means(mean, stride), step / 2)
+    if course.band is not None:
+        series["low"], series["high"] = (packer.add(_means(side, stride), step / 2) for side in course.band)
     if scene.probability is not None:
         series["probability"] = packer.add(_peaks(scene.probability[:, j], stride), 0.001)
     raw = _raw(scene, j, packer, stride, fineness) if scene.correction.alters(j) else None
@@ -80,6 +84,9 @@ def _sequence(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) 
         "isScale": is_scale,
         "usual": _median(fit),
         "noise": noise,
+        "sd": overall_sd(values[~masked]),
+        "marks": [mark for mark in marks_of(scene, j) if mark.words],
+        "transitions": transitions_of(scene, j),
         "changes": np.flatnonzero(scene.changes[:, j]).tolist(),
         "masked": np.flatnonzero(masked).tolist() if stride == 1 else [],
         "series": series,
@@ -98,7 +105,8 @@ def _raw(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) -> di
     if not correction.divides(j):
         return {"series": series}
     series["fit"] = packer.add(_stored(expected, masked, stride), step / 2)
-    return {"isCount": True, "usual": _median(expected), "noise": noise, "series": series}
+    sd = overall_sd(values[~masked])
+    return {"isCount": True, "usual": _median(expected), "noise": noise, "sd": sd, "series": series}
 
 
 def _stored(values: Floats, masked: Bools, stride: int) -> Floats:

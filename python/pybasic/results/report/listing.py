@@ -9,7 +9,17 @@ import pandas as pd
 from pybasic.results.report.subject import Subject
 
 _FIRST = ("rank", "gene", "sequence", "position", "start", "end")
-_FOUND = ("changed", "size", "n_carriers", "n_up", "n_down", "carriers", "probability")
+_FOUND = (
+    "changed",
+    "size",
+    "relative_size",
+    "duration",
+    "n_carriers",
+    "n_up",
+    "n_down",
+    "carriers",
+    "probability",
+)
 _LABELS = ("group", "chromosome", "coordinate", "date", "label")
 _HIDDEN = ("carrier_probabilities", "coordinate_end", "first_gene", "last_gene")
 _TITLES = {
@@ -28,6 +38,7 @@ _TITLES = {
     "n_changes": "Changes",
     "size_lower": "95% from",
     "size_upper": "95% to",
+    "duration": "Duration in rows",
     "r_hat": "R-hat",
 }
 
@@ -36,13 +47,18 @@ def title_of(column: object) -> str:
     return _TITLES.get(str(column), str(column).replace("_", " ").capitalize())
 
 
-def tables_of(result: Subject, events: pd.DataFrame, changes: pd.DataFrame) -> dict[str, Any]:
+def tables_of(
+    result: Subject, events: pd.DataFrame, changes: pd.DataFrame, incidents: pd.DataFrame | None
+) -> dict[str, Any]:
     """By name, each table's title, the column that it opens sorted by, and its columns."""
     if result.panel.shape[1] == 1:
         events = events.drop(columns=["n_carriers", "n_up", "n_down", "carriers"])
     tables = {"events": _table("Events", events, "rank")}
     if hasattr(result, "regions"):
         tables["regions"] = _table("Regions", result.regions(), "start")
+    if incidents is not None and len(incidents):
+        unsaid = ["n_carriers", "carriers"] * (result.panel.shape[1] == 1)
+        tables["incidents"] = _table("Incidents", incidents.drop(columns=unsaid), "start")
     tables["changes"] = _table("Single changes", changes, "position")
     if result._is_copy_number():
         calls = result.calls()
@@ -60,9 +76,15 @@ def _table(title: str, frame: pd.DataFrame, sort: str | None) -> dict[str, Any]:
     columns = [
         {"name": name, "title": title_of(name), "values": [plain(value) for value in frame[name].tolist()]}
         for name in names
-        if name in frame and name not in _HIDDEN
+        if name in frame and name not in _HIDDEN and not _says_nothing(frame, name)
     ]
     return {"title": title, "length": len(frame), "sort": sort, "columns": columns}
+
+
+def _says_nothing(frame: pd.DataFrame, name: str) -> bool:
+    if name == "duration":
+        return "position" in frame and bool((frame[name] == 1).all())
+    return name == "relative_size" and bool(frame[name].isna().all())
 
 
 def plain(value: Any) -> Any:

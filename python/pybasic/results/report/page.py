@@ -14,7 +14,7 @@ from pybasic.results.report.subject import Subject
 
 # They become one module, in this order.
 _SCRIPTS = (
-    *("text", "unpack", "data", "axis", "plotting", "heat", "tracks", "lines"),
+    *("text", "unpack", "data", "axis", "plotting", "marks", "heat", "tracks", "lines"),
     *("overview", "choice", "detail", "table", "main"),
 )
 
@@ -30,6 +30,7 @@ def write(result: Subject, path: AnyPath, title: str | None) -> None:
 def _page(result: Subject, title: str | None, plotly: str) -> str:
     sections, events, scene = result._sections(), result.events(), result._scene()
     cells = payload.cells_of(result, scene)
+    contents = payload.payload_of(result, scene, events, cells)
     return Template(_asset("page.html")).substitute(
         title=escape(title or "Changepoint report"),
         headline=escape(result._headline()),
@@ -43,7 +44,7 @@ def _page(result: Subject, title: str | None, plotly: str) -> str:
         chains=prose.chains(result),
         settings=prose.settings(result, sections),
         version=__version__,
-        payload=packed_text(json.dumps(payload.payload_of(result, events, cells), separators=(",", ":"))),
+        payload=packed_text(json.dumps(contents, separators=(",", ":"))),
         cells=cells.packed,
         plotly=plotly,
         script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),

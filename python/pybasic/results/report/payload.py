@@ -7,6 +7,8 @@ import pandas as pd
 
 from pybasic._types import Floats
 from pybasic.data.panel import Panel
+from pybasic.results.plots.marks import needs_own_sds, restless
+from pybasic.results.plots.names import clipped, shortened
 from pybasic.results.plots.scene import Scene
 from pybasic.results.report import listing
 from pybasic.results.report.cards import most_in_a_few
@@ -14,6 +16,8 @@ from pybasic.results.report.cells import Cells
 from pybasic.results.report.grouping import grouped_order
 from pybasic.results.report.subject import Subject
 from pybasic.results.tables import axis_label
+
+_LABEL_LETTERS = 72
 
 
 def cells_of(result: Subject, scene: Scene) -> Cells:
@@ -25,7 +29,7 @@ def cells_of(result: Subject, scene: Scene) -> Cells:
     return Cells.of(scene, tracks)
 
 
-def payload_of(result: Subject, events: pd.DataFrame, cells: Cells) -> dict[str, Any]:
+def payload_of(result: Subject, scene: Scene, events: pd.DataFrame, cells: Cells) -> dict[str, Any]:
     panel, changes, sizes = result.panel, result.change_table(), result._sizes
     rises = (sizes.contrast.estimate > 0).astype(np.int64)
     return {
@@ -34,10 +38,14 @@ def payload_of(result: Subject, events: pd.DataFrame, cells: Cells) -> dict[str,
         "few": most_in_a_few(panel.shape[1]),
         "axis": _axis(panel, cells.stride),
         "sequences": cells.sequences,
+        "shortNames": shortened(panel.names, 32),
+        "titleNames": shortened(panel.names, 64),
+        "inOwnSds": needs_own_sds(scene),
+        "restless": np.flatnonzero(restless(scene)).tolist(),
         "order": grouped_order(sizes.sequence, changes["event"].to_numpy(np.int64), rises, panel.shape[1]),
         "tracks": cells.tracks,
         "trackTitle": result._track()[0],
-        "tables": listing.tables_of(result, events, changes),
+        "tables": listing.tables_of(result, events, changes, scene.incidents),
         "traces": _traces(result),
     }
 
@@ -48,7 +56,10 @@ def _axis(panel: Panel, stride: int) -> dict[str, Any]:
     return {
         "kind": kind,
         "unit": panel.unit,
-        "labels": None if kind is None else listing.plain(panel.labels[kind].iloc[::stride].tolist()),
+        "labels": None if kind is None else _labels(panel, kind, stride),
+        "notes": _labels(panel, "label", 1)
+        if "label" in panel.labels and kind != "label" and stride == 1
+        else None,
         "genes": listing.plain(panel.labels["gene"].iloc[::stride].tolist())
         if "gene" in panel.labels
         else None,
@@ -56,6 +67,11 @@ def _axis(panel: Panel, stride: int) -> dict[str, Any]:
         "groupKind": "chromosome" if "chromosome" in panel.labels else "group",
         "groups": None if panel.groups is None else [str(name) for name in panel.groups[firsts]],
     }
+
+
+def _labels(panel: Panel, kind: str, stride: int) -> list[Any]:
+    labels = listing.plain(panel.labels[kind].iloc[::stride].tolist())
+    return [clipped(own, _LABEL_LETTERS, tail=False) if isinstance(own, str) else own for own in labels]
 
 
 def _traces(result: Subject) -> dict[str, Any]:

@@ -14,14 +14,16 @@ function labelText(row) {
   return axis.kind === "coordinate" && typeof label === "number" ? grouped(label) : String(label ?? "");
 }
 
-function placeText(row) {
+// The `note` is the row's label, if the axis shows its date or coordinate.
+function placeText(row, note = axis.notes?.[row]) {
   const unit = axis.kind === "coordinate" ? ` ${axis.unit}` : "";
   const parts = [axis.groups && groupText(groupOf(row)), axis.labels && labelText(row) + unit].filter(
     Boolean,
   );
   const gene = axis.genes?.[cellOf(row)];
   const rows = stride > 1 ? `near row ${row}` : `row ${row}`;
-  return parts.length ? `${parts.join(" at ")} (${gene && gene !== "-" ? `${gene}, ` : ""}${rows})` : rows;
+  const inside = [gene !== "-" && gene, shortened(String(note ?? ""), 72), rows].filter(Boolean);
+  return parts.length ? `${parts.join(" at ")} (${inside.join(", ")})` : rows;
 }
 
 // Each group's name at its middle, unless it would run into the one before.
@@ -55,13 +57,13 @@ function dateTicks({ start, end }, letters) {
 }
 
 function rowTicks({ start, end }, letters) {
-  const least = (end - start) / Math.min(12, letters / (labelText(end - 1).slice(0, 30).length + 7)) / stride;
+  const text = (row) => shortened(labelText(row), 30);
+  const measured = range(0, 51).map((k) => Math.round(start + (k * (end - 1 - start)) / 50));
+  const longest = Math.max(...measured.map((row) => text(row).length));
+  const least = (end - start) / Math.min(12, letters / (longest + 7)) / stride;
   const power = 10 ** Math.max(Math.floor(Math.log10(least)), 0);
   const step = [1, 2, 5, 10].map((k) => k * power).find((own) => own >= least) * stride;
-  return range(Math.ceil(start / step), Math.ceil(end / step)).map((k) => [
-    k * step,
-    labelText(k * step).slice(0, 30),
-  ]);
+  return range(Math.ceil(start / step), Math.ceil(end / step)).map((k) => [k * step, text(k * step)]);
 }
 
 // The ticks and the title of the rows in view, on an axis with room for so many letters.

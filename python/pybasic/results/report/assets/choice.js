@@ -13,12 +13,14 @@ function levelText(value, jump) {
 
 function valueText(row, name) {
   const value = row[name];
+  if (name === "end" && value === null) return "not yet back";
   if (Array.isArray(value)) return value.join(", ");
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (typeof value !== "number") return value ?? "";
   if (ROWS.includes(name) || /(label|chromosome|group)$/.test(name)) return String(value);
   if (name.endsWith("coordinate")) return grouped(value);
   if (SHARES.includes(name)) return value.toFixed(2);
+  if (name === "relative_size") return `${value > 0 ? "+" : ""}${numberText(100 * value, 3)}%`;
   if (name === "before" || name === "after") return levelText(value, Math.abs(row.after - row.before));
   if (!SIZES.includes(name)) return numberText(value);
   return (isRatio(row) ? "×" : value > 0 ? "+" : "") + numberText(value);
@@ -29,7 +31,11 @@ function changeText(change) {
   const interval = text("size_lower") && `, 95% from ${text("size_lower")} to ${text("size_upper")}`;
   const chance = text("probability") && `, probability ${text("probability")}`;
   if (!text("size")) return `changes at row ${change.position}${chance}`;
-  return `${change.changed} ${text("before")} → ${text("after")} (${text("size")}${interval})${chance}`;
+  const share = !isRatio(change) && text("relative_size") ? ` or ${text("relative_size")}` : "";
+  const over = change.duration > 1 ? ` over ${text("duration")} rows` : "";
+  const [what, unit] = change.changed === "rhythm" ? ["period", " rows"] : [change.changed, ""];
+  const size = `${text("size")}${share}${interval}`;
+  return `${what} ${text("before")} → ${text("after")}${unit}${over} (${size})${chance}`;
 }
 
 // The largest change first: by its ratio, or beside its sequence's noise.
@@ -55,17 +61,21 @@ function carriersOf(name, row, index) {
     return called.length ? called : report.order.map((j) => [j, "neutral"]);
   }
   return row.sequence === undefined
-    ? noted(row.carriers, "")
+    ? noted(row.carriers ?? [sequences[0].name], "")
     : noted([row.sequence], row.call ?? changeText(row));
 }
 
 function rowChoice(name, index) {
   const row = record(tables[name], index);
-  const [start, end] = [row.position ?? row.start, row.position ?? row.end];
-  const noun =
-    { events: `Event ${row.rank}`, changes: "Change", calls: capital(row.call ?? ""), genes: row.gene }[
-      name
-    ] ?? "Region";
+  const [start, end] = [row.position ?? row.start, row.position ?? row.end ?? row.start + row.duration];
+  const nouns = {
+    events: `Event ${row.rank}`,
+    changes: "Change",
+    incidents: "Incident",
+    calls: capital(row.call ?? ""),
+    genes: row.gene,
+  };
+  const label = row.label ?? row.first_label;
   const facts = tables[name].columns
     .filter((own) => !["carriers", "gained", "lost", "event", "rank"].includes(own.name))
     .map((own) => [own.title, shortened(valueText(row, own.name), 200)]);
@@ -76,7 +86,7 @@ function rowChoice(name, index) {
     end,
     facts,
     carriers: carriersOf(name, row, index),
-    title: `${noun}: ${placeText(start)}`,
+    title: `${nouns[name] ?? "Region"}: ${placeText(start, axis.kind === "label" ? null : label)}`,
   };
 }
 

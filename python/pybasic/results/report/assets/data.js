@@ -23,7 +23,7 @@ const valuesOf = (packed) => packed && (packed.values ??= unpack(cellBytes, pack
 const series = (j, name, source = pictured) => valuesOf(source[j].series[name]);
 const column = (table, name) => table.columns.find((own) => own.name === name)?.values;
 const record = (table, i) => Object.fromEntries(table.columns.map(({ name, values }) => [name, values[i]]));
-const isRatio = (row) => row.changed === "spread" || row.changed === "rate";
+const isRatio = (row) => ["spread", "rate", "rhythm"].includes(row.changed);
 
 function maskOf(j) {
   const sequence = sequences[j];
@@ -71,13 +71,13 @@ function summarise(values, { first, stop, size, count }, mask) {
 }
 
 function cellText(j, row) {
-  const { name, isScale, isCount, series: packed } = pictured[j];
+  const { isScale, isCount, series: packed } = pictured[j];
   const at = (kind) => series(j, kind)[cellOf(row)];
   const digits = (kind) => clamp(Math.ceil(Math.log10(Math.abs(at(kind)) / packed[kind].step)) + 1, 1, 15);
   const text = (kind) => numberText(at(kind), digits(kind)) || "missing";
   const call = callsOf[j].find(([start, end]) => start <= row && row < end);
   return [
-    name,
+    report.shortNames[j],
     placeText(row),
     `${valueKind()}value ${text("data")}${maskOf(j)[cellOf(row)] ? " (masked as an outlier)" : ""}`,
     `${isScale ? "fitted spread" : isCount ? "expected count" : "fit"} ${text("fit")}`,

@@ -31,7 +31,7 @@ async function drawDetail() {
   const { node, choice, view, first } = detail;
   const shown = choice.carriers.slice(first, first + CHARTS);
   const panels = shown.flatMap(([j, note]) =>
-    sequencePanels(j, view, clamp(380 / shown.length, 95, 240), note),
+    sequencePanels(j, view, widthOf(byId("detail")) - 36, clamp(380 / shown.length, 95, 240), note),
   );
   [...byId("detail-names").children].forEach((own, k) =>
     own.setAttribute("aria-pressed", k >= first && k < first + CHARTS),
@@ -64,7 +64,7 @@ function setChoice(choice) {
   const names = choice.carriers.length > CHARTS ? choice.carriers : [];
   // The pager reaches the same pages, so hundreds of names need not be stops for the Tab key.
   byId("detail-names").replaceChildren(
-    ...names.map(([j], k) => button(sequences[j].name, () => turnTo(k), { tabindex: -1 })),
+    ...names.map(([j], k) => button(report.titleNames[j], () => turnTo(k), { tabindex: -1 })),
   );
   markChosenRow();
   return drawDetail();
@@ -90,7 +90,7 @@ function detailControls() {
     moveOverview({ ...WHOLE, ...detail.view });
     overview.node.focus();
   };
-  const names = [["", "Choose…"], ...sequences.map(({ name }, j) => [j, name])];
+  const names = [["", "Choose…"], ...report.shortNames.map((name, j) => [j, name])];
   return [
     sequences.length > 1 &&
       menu("sequence", "Whole sequence", names, (j) => j && setChoice(sequenceChoice(+j)).then(drawOverview)),

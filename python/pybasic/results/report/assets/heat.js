@@ -8,6 +8,9 @@ const quantile = (sorted, share) => sorted[Math.round(share * (sorted.length - 1
 const leastLimit = {};
 const sourceOf = (mode) => (mode === "data" ? pictured : sequences);
 
+const isRestless = new Set(report.restless);
+const MOST_WORDED = 24;
+
 function needsNoiseUnits(mode) {
   const noises = Float64Array.from(sourceOf(mode), ({ noise }) => noise).sort();
   return anyScale || quantile(noises, 0.95) > 8 * quantile(noises, 0.05);
@@ -22,12 +25,18 @@ function callShades(j, { first, stop }) {
 
 function shadesOf(j, mode, bins, inNoiseUnits) {
   if (mode === "calls") return summarise(callShades(j, bins), bins).mean;
-  const { isScale, usual, noise } = sourceOf(mode)[j];
+  const { isScale, usual, noise, sd } = sourceOf(mode)[j];
   const mask = mode === "data" && bins.size > 1 ? maskOf(j) : null;
-  if (!isScale)
-    return summarise(series(j, mode, sourceOf(mode)), bins, mask).mean.map(
-      (value) => (value - usual) / (inNoiseUnits ? noise : 1),
-    );
+  if (!isScale) {
+    const values = series(j, mode, sourceOf(mode));
+    const unit = report.inOwnSds ? sd : inNoiseUnits ? noise : 1;
+    // A mean of several rows would hide a change of spread or rhythm.
+    const isSampled = (cell) => mask && isRestless.has(j) && !mask[cell] && !Number.isNaN(values[cell]);
+    return summarise(values, bins, mask).mean.map((mean, b) => {
+      const cell = bins.first + b * bins.size;
+      return ((isSampled(cell) ? values[cell] : mean) - usual) / unit;
+    });
+  }
   if (mode === "fit") return summarise(series(j, "fit"), bins).mean.map((value) => Math.log2(value / usual));
   const centre = series(j, "mean");
   const distances = series(j, "data").map((value, i) => Math.abs(value - centre[i]));
@@ -59,6 +68,7 @@ function colourBar(mode, limit, inNoiseUnits) {
   if (mode === "calls") return { ...bar, tickvals: [-1, 0, 1], ticktext: ["loss", "neutral", "gain"] };
   const name = mode === "data" && isCorrected ? `${capital(valueKind())}data<br>` : "";
   const titled = (text) => ({ ...bar, title: { text: name + text, side: "right" } });
+  if (report.inOwnSds) return titled("From the usual level, in sds");
   if (!allScales)
     return titled(inNoiseUnits ? "From the usual level, in units of noise" : "From the usual level");
   const tickvals = range(-8, 9).map((k) => (limit < 1.2 ? k / 2 : k));
@@ -92,7 +102,7 @@ function heatPanel(order, view, mode, width, withMarks) {
   );
   const [limit, height] = [
     limitOf(z, mode),
-    clamp(12 * order.length, 220, order.length > 300 ? MOST_LINES : 490),
+    clamp((kindsMarked.size ? 26 : 12) * order.length, 220, order.length > 300 ? MOST_LINES : 490),
   ];
   const named = range(view.top, view.bottom).filter(
     (k) => k % Math.ceil((11.5 * shown.length) / height) === 0,
@@ -110,13 +120,22 @@ function heatPanel(order, view, mode, width, withMarks) {
     colorscale: SHADES.map((shade, i) => [i / (SHADES.length - 1), shade]),
   };
   const sequenceAt = (y) => order[clamp(Math.round(y), 0, order.length - 1)];
+  const heights = withMarks ? shown.map((j, k) => [j, view.top + k]) : [];
+  const pixels = height / shown.length;
+  const kinds = kindMarks(heights, view, width, clamp(pixels, 3, 8), shown.length <= MOST_WORDED);
+  const marks = [
+    ...spanTraces(heights, view, (j) => incidentsOf[j], COLOUR.incident, clamp(pixels / 8, 0.5, 2), 0.45),
+    ...spanTraces(heights, view, (j) => sequences[j].transitions, COLOUR.transition, clamp(pixels / 4, 1, 4)),
+    ...kinds.traces,
+  ];
   return {
     height,
     gap: 14,
+    notes: kinds.notes,
     sequenceAt,
     rowsInBin: bins.size * stride,
     merged,
-    traces: withMarks ? [map, changeMarks(shown, view, bins)] : [map],
+    traces: withMarks ? [map, changeMarks(shown, view, bins), ...marks] : [map],
     bands: [[view.start, view.end, "#c9ced4"]],
     describe: (row, y) => cellText(sequenceAt(y), row),
     yaxis: {
@@ -125,7 +144,7 @@ function heatPanel(order, view, mode, width, withMarks) {
       showgrid: false,
       tickfont: { size: 10 },
       tickvals: named,
-      ticktext: named.map((k) => literal(shortened(sequences[order[k]].name, 16))),
+      ticktext: named.map((k) => literal(report.shortNames[order[k]])),
     },
   };
 }
@@ -141,7 +160,12 @@ function heatCaption(mode, { rowsInBin, merged }, withMarks) {
   return [
     colours,
     withMarks && "Black strokes are changes.",
+    ...(withMarks ? marksCaption("A green bar", "A pink box") : []),
     rowsInBin * merged > 1 && `At this zoom a cell is the mean of ${bin}, without masked outliers.`,
+    mode === "data" &&
+      rowsInBin > stride &&
+      isRestless.size &&
+      "Where a sequence changes its spread or rhythm, it is the first of those rows.",
   ]
     .filter(Boolean)
     .join(" ");

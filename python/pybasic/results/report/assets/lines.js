@@ -12,9 +12,9 @@ function dataTraces(j, bins) {
         1.2,
       ),
     ];
-  return [
-    { x: bins.x, y: mean, mode: "markers", marker: { color: COLOUR.data, size: bins.count > 300 ? 3.5 : 5 } },
-  ];
+  const marker = { color: COLOUR.data, size: bins.count > 300 ? 3.5 : 5 };
+  const mode = sequences[j].series.low ? "lines+markers" : "markers"; // dots alone do not show a rhythm
+  return [{ ...line(bins.x, mean, "#aab4c0", 0.6), mode, marker }];
 }
 
 // A break in the line at each group's edge, and a step at each change.
@@ -47,17 +47,28 @@ function fitTraces(j, bins) {
   );
 }
 
+function bandTraces(j, bins) {
+  if (!sequences[j].series.low) return [];
+  const [low, high] = ["low", "high"].map((side) => ({
+    ...fitTrace(j, bins, summarise(series(j, side), bins).mean),
+    line: { width: 0.7, color: "rgba(33,102,172,0.6)" },
+    hoverinfo: "skip",
+  }));
+  return [low, high];
+}
+
 // The axis holds the fit and the unmasked data. Masked cells beyond it are drawn at its edge.
-function sequencePanels(j, view, height, note = "") {
+function sequencePanels(j, view, width, height, note = "") {
   const bins = binsOf(view, MOST_POINTS);
   const inView = (row) => row >= view.start && row < view.end;
-  const traces = [...dataTraces(j, bins), ...fitTraces(j, bins)];
+  const traces = [...dataTraces(j, bins), ...bandTraces(j, bins), ...fitTraces(j, bins)];
   const known = traces.flatMap(({ y }) => y).filter(Number.isFinite);
   const [low, high] = known.length ? [Math.min(...known), Math.max(...known)] : [0, 0];
   const pad = 0.08 * (high - low) || pictured[j].noise;
+  const top = high + pad + (sequences[j].marks.length ? (16 * (high - low + 2 * pad)) / height : 0);
   const masked = sequences[j].masked.filter(inView);
   const held = masked.map((row) => clamp(series(j, "data")[row], low - pad / 2, high + pad / 2));
-  const changes = sequences[j].changes.filter(inView).map((row) => [row - 0.5, low - pad, high + pad]);
+  const changes = sequences[j].changes.filter(inView).map((row) => [row - 0.5, low - pad, top]);
   traces.unshift({ ...strokes(changes, "rgba(17,24,32,0.3)", 1), hoverinfo: "skip" });
   traces.push({
     x: masked,
@@ -65,20 +76,25 @@ function sequencePanels(j, view, height, note = "") {
     mode: "markers",
     marker: { symbol: "x-thin", size: 6, line: { color: COLOUR.chosen, width: 1.2 } },
   });
+  const kinds = kindMarks([[j, top - (9 * (top - low + pad)) / height]], view, width, 8);
+  const incidents = spanTraces([[j, low - pad]], view, () => incidentsOf[j], COLOUR.incident, 9);
+  traces.push(...kinds.traces, ...incidents);
   const shared = { sequenceAt: () => j, describe: (row) => cellText(j, row) };
-  const calls = callsOf[j].filter(([start, end]) => start < view.end && end > view.start);
+  const calls = spansIn(view, callsOf[j]).map(([start, end, sign]) => [
+    start,
+    end,
+    sign > 0 ? "rgba(178,24,43,0.1)" : "rgba(33,102,172,0.12)",
+  ]);
+  const transitions = spansIn(view, sequences[j].transitions).map((own) => [...own, "rgba(0,158,115,0.15)"]);
   const panel = {
     ...shared,
     height,
     gap: 24,
     traces,
-    yaxis: { range: [low - pad, high + pad] },
-    title: `<b>${literal(shortened(nameText(j), 60))}</b>  ${literal(note)}`,
-    bands: calls.map(([start, end, sign]) => [
-      start,
-      end,
-      sign > 0 ? "rgba(178,24,43,0.1)" : "rgba(33,102,172,0.12)",
-    ]),
+    yaxis: { range: [low - pad, top] },
+    notes: kinds.notes,
+    title: `<b>${literal(nameText(j))}</b>  ${literal(note)}`,
+    bands: [...calls, ...transitions],
   };
   if (!sequences[j].series.probability) return [panel];
   const chance = area(
@@ -97,7 +113,7 @@ function sequencePanels(j, view, height, note = "") {
 }
 
 const nameText = (j) =>
-  /^\d+$/.test(sequences[j].name) ? `Sequence ${sequences[j].name}` : sequences[j].name;
+  /^\d+$/.test(sequences[j].name) ? `Sequence ${sequences[j].name}` : report.titleNames[j];
 
 function linesCaption(view) {
   const { size } = binsOf(view, MOST_POINTS);
@@ -108,7 +124,9 @@ function linesCaption(view) {
       : `Grey dots are ${dataName()}.`,
     anyScale ? `Black is ${fit}; a spread is drawn on both sides of the centre.` : `Black is ${fit}.`,
     pictured.some(({ isCount }) => isCount) && "For counts it is scaled back to the expected count.",
+    sequences.some(({ series: own }) => own.low) && "Blue lines are two sds from the segment's mean.",
     "Upright lines are changes.",
+    ...marksCaption("A green ground", "A pink bar at the foot"),
     sequences[0].series.probability &&
       `Orange is the ${size > 1 ? "largest " : ""}probability of a change in a row.`,
     sequences.some(({ masked }) => masked.length) &&

@@ -2,10 +2,12 @@
 
 function linkFindings() {
   for (const link of document.querySelectorAll("#findings a[data-table]")) {
-    const { table: name, row } = link.dataset;
-    const index = tables[name]
-      ? column(tables[name], name === "events" ? "position" : "start").indexOf(+row)
-      : -1;
+    const { table: name, row, last } = link.dataset;
+    const starts = tables[name] ? column(tables[name], name === "events" ? "position" : "start") : [];
+    // Incidents may share their first row.
+    const endsThere = (i) =>
+      last === undefined || column(tables[name], "end")[i] === (last ? +last + 1 : null);
+    const index = starts.findIndex((start, i) => start === +row && endsThere(i));
     link.addEventListener("click", (event) => {
       event.preventDefault();
       if (index >= 0) showChoice(rowChoice(name, index));

@@ -15,7 +15,7 @@ function drawOverview() {
   const height = clamp(420 / sequences.length, 58, 280);
   const panels =
     mode === "lines"
-      ? range(view.top, view.bottom).flatMap((j) => sequencePanels(j, view, height))
+      ? range(view.top, view.bottom).flatMap((j) => sequencePanels(j, view, widthOf(node), height))
       : [heatPanel(order, view, mode, widthOf(node), withMarks)];
   const caption = mode === "lines" ? linesCaption(view) : heatCaption(mode, panels[0], withMarks);
   byId("overview-caption").textContent = `${caption} The dashed line marks the close-up.`;

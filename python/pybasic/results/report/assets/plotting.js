@@ -7,9 +7,12 @@ const COLOUR = {
   fit: "#111820",
   chance: "#d97b00",
   chosen: "#6a3d9a",
+  transition: "#009e73",
+  incident: "#cc79a7",
 };
+const longestName = report.shortNames.reduce((most, name) => Math.max(most, name.length), 0);
 // The colour bar's title has a second line if it must say which data it is of.
-const MARGIN = { l: 104, r: isCorrected ? 104 : 84, t: 22, b: 44 };
+const MARGIN = { l: Math.max(104, 6 * longestName + 8), r: isCorrected ? 104 : 84, t: 22, b: 44 };
 const FONT = {
   family: "-apple-system, Segoe UI, Helvetica, Arial, sans-serif",
   size: 11.5,
@@ -64,7 +67,7 @@ function rulesOf(view, chosen) {
 }
 
 // Stacks panels over one axis of rows. A panel has `traces`, a `height` and a `gap` above it in pixels, and
-// may have `yaxis`, `title`, `bands` ([start, end, colour]) and `describe(row, y)`.
+// may have `yaxis`, `title`, `bands` ([start, end, colour]), `notes` (annotations) and `describe(row, y)`.
 function drawPanels(node, panels, view, chosen) {
   const total = panels.reduce((sum, panel) => sum + panel.height + panel.gap, 0);
   const { ticks, title } = ticksOf(view, widthOf(node) / 7);
@@ -105,6 +108,7 @@ function drawPanels(node, panels, view, chosen) {
       ...panel.yaxis,
     };
     if (panel.title) layout.annotations.push(heading(panel.title, domain[1]));
+    for (const note of panel.notes ?? []) layout.annotations.push({ ...note, yref: `y${suffix}` });
     for (const [start, end, fillcolor] of panel.bands ?? []) {
       layout.shapes.push(
         backdrop(start - 0.5, end - 0.5, `y${suffix} domain`, { fillcolor, layer: "below" }),

@@ -1,6 +1,7 @@
 // The tables: one at a time, sorted, filtered and in pages.
 
 const PAGE = 10;
+const NAMING = ["sequence", "carriers", "gained", "lost"];
 const listing = { name: "", rows: [], first: 0, sort: null, direction: 1, search: "", sharing: "any" };
 const showTablePage = pager(
   byId("table-pages"),
@@ -21,7 +22,7 @@ const alignment = ({ values }) => (values.some((value) => typeof value === "numb
 // Every word must occur in the row. A sequence's whole name matches only that sequence.
 function matches(table, i, words) {
   const row = record(table, i);
-  const names = ["sequence", "carriers", "gained", "lost"].flatMap((name) => row[name] ?? []);
+  const names = NAMING.flatMap((name) => row[name] ?? []);
   const text = () =>
     Object.keys(row)
       .map((name) => valueText(row, name))
@@ -52,14 +53,22 @@ function arrangeRows() {
   drawRows();
 }
 
+// A cell cuts off the end of its text, where long names may differ.
+function briefText(row, name) {
+  if (!NAMING.includes(name)) return shortened(valueText(row, name), 300);
+  const names = [row[name] ?? []].flat().map((own) => report.shortNames[sequenceNumber.get(own)] ?? own);
+  return shortened(names.join(", "), 300);
+}
+
 function drawRows() {
   const { name, rows, first } = listing;
   const columns = shownColumns().map((own) => [own.name, alignment(own)]);
   const lines = rows.slice(first, first + PAGE).map((i) => {
     const [row, click] = [record(tables[name], i), () => showChoice(rowChoice(name, i))];
-    const cells = columns.map(([own, kind]) =>
-      make("td", { class: kind }, shortened(valueText(row, own), 300)),
-    );
+    const cells = columns.map(([own, kind]) => {
+      const title = kind ? null : shortened(valueText(row, own), 1000);
+      return make("td", { class: kind, title }, briefText(row, own));
+    });
     return make("tr", { tabindex: 0, "data-index": i, click, keydown: keyInRow }, ...cells);
   });
   byId("table").tBodies[0].replaceChildren(...lines);
@@ -95,7 +104,8 @@ function rowBeside(by) {
 }
 
 function sortBy(name) {
-  const largestFirst = /^(n_|size|importance|probability|prevalence|amplitude|shift)/.test(name);
+  const largestFirst =
+    /^(n_|size|relative_size|duration|importance|probability|prevalence|amplitude|shift)/.test(name);
   Object.assign(listing, {
     sort: name,
     direction: listing.sort === name ? -listing.direction : largestFirst ? -1 : 1,
