@@ -1,15 +1,18 @@
-"""Scores BASIC and its peers on labelled series: python real_series.py labelled_series.npz
+"""Scores `detect` and its peers: python real_series.py labelled_series.npz labelled_behaviour.npz
 
-The file has `<collection>/<name>.values`, and `.labels` with a row (annotator, position) for each mark; an
-annotator who marked nothing has the position −1. The collections are `tcpd`, `skab` and `plant`.
-The peers are ruptures, skchange and Rbeast. One that is not installed is reported and skipped.
+The files have `<collection>/<name>.values`, and `.labels` with a row (annotator, position) for each mark; an
+annotator who marked nothing has the position −1. `.margin` is how far from a mark a change may lie.
+The peers are ruptures, skchange and changeforest. One that is not installed is reported and skipped.
+A second table scores the switches of `fit_basic`.
 """
 
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from importlib.metadata import PackageNotFoundError, version
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +22,8 @@ import pybasic as pb
 Marks = list[list[int]]
 Values = NDArray[np.float64]
 Detector = Callable[[Values], list[int]]
+COLLECTIONS = ("tcpd", "skab", "tep", "bee", "hasc", "occupancy", "asd", "tssb", "nab")
+MARGINS = {"tcpd": 5, "skab": 30, "plant": 0}  # of the runs that state none
 NOTHING_ELSE = {"correlated_noise": False, "varying_noise": False, "trend": False, "period": False}
 VARIANTS: dict[str, dict[str, bool]] = {
     "The defaults": {},
@@ -30,12 +35,22 @@ VARIANTS: dict[str, dict[str, bool]] = {
 }
 
 
-def collection(path: str, name: str) -> Iterator[tuple[Values, Marks]]:
-    with np.load(path) as stored:
-        for key in (key for key in stored if key.startswith(f"{name}/") and key.endswith(".values")):
-            rows = stored[key.removesuffix("values") + "labels"]
-            own = [rows[rows[:, 0] == annotator, 1] for annotator in np.unique(rows[:, 0])]
-            yield stored[key].astype(float), [marks[marks >= 0].tolist() for marks in own]
+class Run(NamedTuple):
+    values: Values
+    marks: Marks
+    margin: int
+
+
+def read(paths: list[str]) -> dict[str, list[Run]]:
+    runs = defaultdict(list)
+    for path in paths:
+        with np.load(path) as stored:
+            for name in (key.removesuffix(".values") for key in stored if key.endswith(".values")):
+                collection, (who, where) = name.split("/")[0], stored[f"{name}.labels"].T
+                marks = [where[(who == one) & (where >= 0)].tolist() for one in np.unique(who)]
+                margin = int(stored.get(f"{name}.margin", MARGINS.get(collection)))
+                runs[collection].append(Run(stored[f"{name}.values"].astype(float), marks, margin))
+    return runs
 
 
 def matched(found: list[int], marked: list[int], margin: int) -> int:
@@ -48,11 +63,14 @@ def matched(found: list[int], marked: list[int], margin: int) -> int:
     return len(found) - len(free)
 
 
-def f1(found: list[int], marks: Marks) -> float:
-    """Van den Burg and Williams' F1, in which position 0 counts as a change."""
-    found, marks = [0, *found], [[0, *own] for own in marks]
-    precision = matched(found, sorted({t for own in marks for t in own}), 5) / len(found)
-    recall = float(np.mean([matched(found, own, 5) / len(own) for own in marks]))
+def f1(found: list[int], run: Run) -> float:
+    """With several annotators it is van den Burg and Williams' F1, in which position 0 counts as a change."""
+    if len(run.marks) == 1:
+        total = len(found) + len(run.marks[0])
+        return 2 * matched(found, run.marks[0], run.margin) / total if total else 1.0
+    found, marks = [0, *found], [[0, *own] for own in run.marks]
+    precision = matched(found, sorted({t for own in marks for t in own}), run.margin) / len(found)
+    recall = float(np.mean([matched(found, own, run.margin) / len(own) for own in marks]))
     return 2 * precision * recall / (precision + recall)
 
 
@@ -67,13 +85,18 @@ def covering(found: list[int], marks: Marks, length: int) -> float:
     return float(np.mean(shares))
 
 
+def by_detect(values: Values) -> list[int]:
+    return pb.detect(values).events()["position"].tolist()
+
+
 def by_basic(values: Values, **options: bool) -> list[int]:
     return pb.fit_basic(values, **options).events()["position"].tolist()
 
 
 def standardised(values: Values) -> Values:
-    """(T, J) Each sequence with mean 0 and sd 1, since the peers' penalties depend on the units."""
+    """(T, J) Each sequence that varies, with mean 0 and sd 1: the peers' penalties depend on the units."""
     table = values.reshape(len(values), -1)
+    table = table[:, np.ptp(table, axis=0) > 0]
     return (table - table.mean(axis=0)) / table.std(axis=0)
 
 
@@ -86,75 +109,68 @@ def by_ruptures(values: Values, kernel: str, factor: int) -> list[int]:
     return [int(t) for t in KernelCPD(kernel).fit(table).predict(pen=penalty)[:-1]]
 
 
-def by_skchange(values: Values, name: str) -> list[int]:
-    from skchange import detectors
+def by_skchange(values: Values) -> list[int]:
+    from skchange.detectors import PELT
 
-    return getattr(detectors, name)().fit_predict(standardised(values)).tolist()
-
-
-def by_rbeast(values: Values) -> list[int]:
-    """The likeliest changes of trend, as many as the posterior median of their number."""
-    from Rbeast import beast
-
-    trend = beast(standardised(values).ravel(), start=0, season="none", mcmc_seed=1, quiet=True).trend
-    return [int(t) for t in np.ravel(trend.cp)[: int(np.ravel(trend.ncp_median)[0])]]
+    return PELT().fit_predict(standardised(values)).tolist()
 
 
-PEERS: dict[str, dict[str, Detector]] = {
-    "ruptures": {
-        f"{kernel}, c = {factor}": partial(by_ruptures, kernel=kernel, factor=factor)
-        for kernel in ("linear", "rbf")
-        for factor in (1, 3, 10)
-    },
-    "skchange": {
-        f"`{name}`": partial(by_skchange, name=name)
-        for name in ("PELT", "SeededBinarySegmentation", "MovingWindow")
-    },
-    "Rbeast": {"trend only": by_rbeast},
-}
+def by_changeforest(values: Values) -> list[int]:
+    from changeforest import changeforest
+
+    return changeforest(standardised(values)).split_points()
 
 
-def on_series(path: str, detect: Detector) -> str:
-    series = [(detect(values), marks, len(values)) for values, marks in collection(path, "tcpd")]
-    scores = np.mean([(f1(found, marks), covering(found, marks, n)) for found, marks, n in series], axis=0)
-    return f"{scores[0]:.2f} | {scores[1]:.2f}"
+PEERS: list[tuple[str, str, Detector]] = [
+    ("ruptures", "rbf", partial(by_ruptures, kernel="rbf", factor=1)),
+    ("ruptures", "linear", partial(by_ruptures, kernel="linear", factor=10)),
+    ("skchange", "`PELT`", by_skchange),
+    ("changeforest", "random forest", by_changeforest),
+]
 
 
-def on_sensors(path: str, detect: Detector) -> str:
-    pumps = [(detect(values), marks[0]) for values, marks in collection(path, "skab")]
-    right = sum(matched(found, marked, 30) for found, marked in pumps)
-    pump_f1 = 2 * right / sum(len(found) + len(marked) for found, marked in pumps)
-    false = sum(len(detect(values)) for values, _ in collection(path, "plant"))
-    return f"{pump_f1:.2f} | {false}"
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(f"{c:.2f}" if isinstance(c, float) else str(c) for c in cells), "|", flush=True)
 
 
-def print_row(path: str, label: str, detect: Detector) -> None:
-    sensors = "|" if detect is by_rbeast else on_sensors(path, detect)  # it takes one series at a time
-    print(f"| {label} | {on_series(path, detect)} | {sensors} |", flush=True)
+def print_header(*titles: str) -> None:
+    print(f"\n| {' | '.join(titles)} |\n{'|---' * len(titles)}|")
 
 
-def print_header(title: str) -> None:
-    print(f"\n| {title} | Series: F1 | Covering | Pumps: F1 | Plant: false events |\n|---|---|---|---|---|")
+def print_method(label: str, detect: Detector, runs: dict[str, list[Run]]) -> None:
+    each = [np.mean([f1(detect(run.values), run) for run in runs[name]]) for name in COLLECTIONS]
+    print_row(label, *each, np.mean(each), len(detect(runs["plant"][0].values)))
 
 
-def main(path: str) -> None:
-    print_header("`fit_basic`")
-    for label, options in VARIANTS.items():
-        print_row(path, label, partial(by_basic, **options))
-    print_header("Peer")
-    for package, detectors in PEERS.items():
+def print_switch(label: str, detect: Detector, runs: dict[str, list[Run]]) -> None:
+    """The pumps' F1 pools the events of all runs."""
+    series, pumps = ([(detect(run.values), run) for run in runs[name]] for name in ("tcpd", "skab"))
+    scores = [(f1(found, run), covering(found, run.marks, len(run.values))) for found, run in series]
+    right = sum(matched(found, run.marks[0], run.margin) for found, run in pumps)
+    pooled = 2 * right / sum(len(found) + len(run.marks[0]) for found, run in pumps)
+    print_row(label, *np.mean(scores, axis=0), pooled, len(detect(runs["plant"][0].values)))
+
+
+def main(paths: list[str]) -> None:
+    runs = read(paths)
+    print_header("Method", *COLLECTIONS, "Mean", "Plant: false events")
+    print_method("`detect`", by_detect, runs)
+    print_method("`fit_basic`", by_basic, runs)
+    for package, setting, detect in PEERS:
         try:
-            name = f"{package} {version(package)}"
+            label = f"{package} {version(package)}, {setting}"
         except PackageNotFoundError:
-            print(f"{package} is not installed.", file=sys.stderr)
-            continue
-        for label, detect in detectors.items():
-            print_row(path, f"{name}, {label}", detect)
-    print_row(path, "Reporting no change at all", lambda values: [])
+            print(f"{package} is not installed, so its {setting} is skipped.", file=sys.stderr)
+        else:
+            print_method(label, detect, runs)
+    print_method("Reporting nothing", lambda values: [], runs)
+    print_header("`fit_basic`", "Series: F1", "Covering", "Pumps: F1", "Plant: false events")
+    for label, options in VARIANTS.items():
+        print_switch(label, partial(by_basic, **options), runs)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) != 3:
         sys.exit(__doc__)
     warnings.simplefilter("ignore")
-    main(sys.argv[1])
+    main(sys.argv[1:])
