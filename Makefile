@@ -18,7 +18,9 @@ PACKAGE := $(VENV)/package-$(BUILDS).stamp
 
 SOURCES := $(shell find CMakeLists.txt cmake third_party cpp python -name __pycache__ -prune -o -type f -print)
 CPP_FILES := $(shell find cpp tests bench examples -name '*.[ch]pp')
-ENGINE_TESTS = $(shell grep -lE 'fit_|_engine' tests/python/test_*.py | grep -vE 'cli|plots|reading|report|storage|export')
+# Those that hold each kernel against a slow answer or a known one.
+ENGINE_TESTS := $(patsubst %,tests/python/test_%.py,autoregressive background bai_perron bard_engine basic bcp cbs \
+  contract counts incomplete_beta mscbs pass)
 
 .PHONY: help demo test test-builds test-cpp test-threads test-aarch64 test-headers lint tidy format docs kernels installs clean
 

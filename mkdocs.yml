@@ -55,6 +55,7 @@ nav:
       - command-line.md
       - large-data.md
   - Methods:
+      - detect.md
       - basic.md
       - bard.md
       - bcp.md
@@ -62,6 +63,7 @@ nav:
       - cbs.md
   - Evidence:
       - evidence/real-data.md
+      - evidence/detect.md
       - evidence/basic.md
       - evidence/bard.md
       - evidence/bcp.md

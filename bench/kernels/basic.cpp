@@ -92,6 +92,7 @@ const bool kRegistered = [] {
                                 {"normal_mean_var", {0, 0.5, 3, 3}, shifted},
                                 {"laplace_scale", {2, 2}, widened},
                                 {"poisson", {3, 0.5}, counted},
+                                {"autoregressive", {0.1, 1, 0.1, 0.003, 1}, shifted},
                                 {"bernoulli", {1, 1}, flipped}};
   const std::vector<Variant> variants{{"rows", {true, false, 0, false}},
                                       {"sweep", {}},

@@ -223,17 +223,15 @@ Array<double> own_evidence(const Problem& problem, const basic::Priors& priors, 
   return to_array(ratios);
 }
 
-// Each sequence's log evidence, less the terms that every segmentation shares, and its best changes.
-std::pair<Array<double>, std::vector<std::vector<Index>>> alone(const Problem& problem, double hazard,
-                                                                Index crowd, Index threads) {
+// Each sequence's log evidence, less the terms that every segmentation shares.
+Array<double> alone(const Problem& problem, double hazard, Index crowd, Index threads) {
   require(0 < hazard && hazard < 1 && crowd >= 2, "a scan needs a hazard and two starts");
   std::vector<double> evidence(problem.empty.sequences());
-  std::vector<std::vector<Index>> changes(evidence.size());
   for_each_sequence(length(evidence), threads, [&](Index j) {
     basic::Alone scan(problem.posterior.sequence(j), hazard, crowd);
-    for (const Interval& group : problem.empty.groups()) evidence[j] += scan.run(group, changes[j]);
+    for (const Interval& group : problem.empty.groups()) evidence[j] += scan.run(group);
   });
-  return {to_array(evidence), changes};
+  return to_array(evidence);
 }
 
 double log_evidence(const NamedModel& model, const Array<double>& statistics, const Array<double>& weights) {

@@ -421,7 +421,7 @@ class Autoregressive(Model):
     InvGamma(`alpha`, `beta`), and each coefficient N(0, variance / `lam`). Under any lag a segment's first
     cell is N(0, 1), so the data should have about that mean and sd. It is fitted as if white noise of the
     variance `floor` were added, which hides what is tiny beside the sequence's range. No parameter is learnt.
-    The signal is the mean. By its name, sequences of under 40 cells get `lam=0.01` and `lags=0`.
+    The signal is the mean. By its name, sequences of under 40 cells get no lags, and a smaller `lam`.
     """
 
     name = "autoregressive"
@@ -443,7 +443,7 @@ class Autoregressive(Model):
     @classmethod
     def _matching(cls, blocks: _Moments, length: float) -> "Autoregressive":
         """Under the usual prior, single cells would explain a short sequence better than one segment."""
-        return cls() if length >= 40 else cls(lam=0.01, lags=0)
+        return cls() if length >= 40 else cls(lam=0.1 * (length / 40) ** 3, lags=0)
 
     def _draw(self, rng: np.random.Generator, lengths: Ints) -> tuple[Floats, Floats]:
         raise ValueError("the autoregressive prior allows segments that explode, so nothing is drawn from it")

@@ -10,6 +10,7 @@ pybasic::basic::Posterior tiny::Problem::posterior(ThreadPool& pool) const {
 double tiny::Problem::log_marginal(Index j, Interval segment) const {
   if (model_of[j] == 0) return dense::under_background(sequence(j), segment, 0.3, 0.25).log_density(1.2);
   if (model_of[j] == 2) return dense::under_background(sequence(j), segment, 0.2, 0.3).log_student(2, 1.5);
+  if (model_of[j] == 6) return dense::log_autoregressive(sequence(j), segment, 0.3, 1.5, 0.8);
   sums::Cells own{sequence(j).values.slice(segment.start, segment.end)};
   if (!weights.empty()) own.weights = Span<const double>(weights).slice(segment.start, segment.end);
   const auto whole = [&](const auto& model) {

@@ -20,7 +20,8 @@ inline std::vector<models::Model> all_models() {
           models::NormalMeanVar(0.2, 0.3, 2, 1.5),
           models::Poisson(2, 0.5),
           models::Bernoulli(0.5, 0.7),
-          models::LaplaceScale(1.5, 2)};
+          models::LaplaceScale(1.5, 2),
+          models::Autoregressive(0.3, 1.5, 0.8, 0, 2)};
 }
 
 // A cell that suits all_models()[model], before or after its change.
@@ -39,6 +40,8 @@ struct Problem {
   std::vector<double> cells;
   std::vector<double> weights, times;  // of every sequence, if any
   sums::Background background;
+  std::vector<std::vector<double>> regressors;
+  double power = 1;
   std::vector<basic::PointMass> points{{0.5, 0}, {0.25, 0.2}, {0.15, 0.7}, {0.1, 1}};
   std::vector<basic::BetaComponent> betas;
 
@@ -62,7 +65,8 @@ struct Problem {
     return changes;
   }
   sums::Cells sequence(Index j) const {
-    return {{&cells[j * positions], positions}, weights, times, background};
+    return {{&cells[j * positions], positions},     weights, times, background, {},
+            {regressors.begin(), regressors.end()}, power};
   }
   basic::Posterior posterior(ThreadPool& pool) const;
 
@@ -85,7 +89,8 @@ class Enumeration {
     for (Index j = 0; j < problem.sequences(); ++j) {
       for (Index start = 0; start < problem.positions; ++start) {
         for (Index last = 0; last < problem.positions; ++last)
-          log_marginals_.push_back(last < start ? 0 : problem.log_marginal(j, {start, last + 1}));
+          log_marginals_.push_back(last < start ? 0
+                                                : problem.power * problem.log_marginal(j, {start, last + 1}));
       }
     }
     for (Index k = 0; k <= problem.sequences(); ++k) log_priors_.push_back(std::log(column_prior(k)));

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "basic_enumeration.hpp"
+#include "pybasic/basic/alone.hpp"
 #include "pybasic/basic/chain.hpp"
 #include "pybasic/basic/tally.hpp"
 
@@ -89,7 +90,7 @@ std::vector<Pattern> reachable(const Problem& problem, Pattern start) {
 }  // namespace
 
 TEST_CASE("BASIC's rows, columns and whole sweeps sample the posterior of every model") {
-  for (Index model = 0; model < 6; ++model) {
+  for (Index model = 0; model < 7; ++model) {
     CAPTURE(model);
     check_against_enumeration(Problem(6, {model, model}, model));
   }
@@ -100,6 +101,54 @@ TEST_CASE("BASIC samples the posterior with mixed models, groups and runs of mis
   problem.edges = {0, 4, 5, 7};
   check_against_enumeration(problem);
   check_against_enumeration(Problem(8, {0, 1}, 12, 0.6));
+}
+
+TEST_CASE("BASIC samples a tempered posterior of autoregressions with regressors, gaps and weights") {
+  Problem problem(7, {6, 6}, 23, 0.15);
+  problem.edges = {0, 5, 7};
+  problem.weights = {1, 0.5, 2, 1, 3, 0.7, 1};
+  problem.regressors = {{0.3, -1, 2, 0.5, 0, 1, -0.4}};
+  problem.power = 0.6;
+  check_against_enumeration(problem);
+}
+
+TEST_CASE("every segment of an autoregression has the dense answer, with any number of regressors") {
+  ThreadPool pool;
+  for (std::size_t count = 0; count <= sums::kMostColumns; ++count) {
+    Problem problem(12, {6}, count, 0.25);
+    Random random(count);
+    problem.regressors.assign(count, std::vector<double>(12));
+    for (Index t = 0; t < 12; ++t) {
+      problem.weights.push_back(t == 4 ? 0 : 0.5 + random.uniform());
+      for (auto& column : problem.regressors) column[t] = random.normal();
+    }
+    const auto posterior = problem.posterior(pool);
+    std::vector<double> scratch;
+    for (Index start = 0; start < 12; ++start) {
+      for (Index end = start + 1; end <= 12; ++end) {
+        const std::vector<Index> cuts{start, end};
+        CHECK(posterior.log_likelihood(0, cuts, scratch) ==
+              doctest::Approx(problem.log_marginal(0, {start, end})).epsilon(1e-9));
+      }
+    }
+  }
+}
+
+TEST_CASE("the scan of one sequence is exact if it drops no start, and a close lower bound otherwise") {
+  ThreadPool pool;
+  Problem small(10, {6}, 3, 0.1);
+  small.points = {{1, 0.2}};
+  const Enumeration enumeration(small);
+  std::vector<double> logs;
+  for (const Pattern pattern : enumeration.patterns()) logs.push_back(enumeration.log_weight(pattern));
+  const auto tiny_posterior = small.posterior(pool);
+  CHECK(basic::Alone(tiny_posterior.sequence(0), 0.2, 10).run({0, 10}) == doctest::Approx(log_sum(logs)));
+
+  const auto posterior = Problem(300, {6}, 4).posterior(pool);
+  const double exact = basic::Alone(posterior.sequence(0), 0.01, 300).run({0, 300});
+  const double bound = basic::Alone(posterior.sequence(0), 0.01, 2).run({0, 300});
+  CHECK(bound <= exact);
+  CHECK(bound > exact - 1);
 }
 
 TEST_CASE("BASIC samples the posterior under dependent noise and slopes, with weights and uneven times") {

@@ -2,8 +2,10 @@
 // match.
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <vector>
 
 #include "pybasic/core/log_space.hpp"
@@ -153,6 +155,56 @@ inline Gaussian under_background(const sums::Cells& cells, Interval segment, dou
       cells,
       segment,
       {own.phi, own.share, 1 - own.share, 1 / lambda, own.slope_variance, 0, middle(cells, segment), mu0}};
+}
+
+// Student's log density of the `values`, less n/2 log 2π, under the whole covariance W⁻¹ + X Xᵀ / λ.
+inline double log_regression(const std::vector<std::vector<double>>& design,
+                             const std::vector<double>& values, const std::vector<double>& weights,
+                             double lambda, double alpha, double beta) {
+  const Index count = length(values);
+  Eigen::MatrixXd covariance(count, count);
+  for (Index s = 0; s < count; ++s) {
+    for (Index t = 0; t < count; ++t) {
+      covariance(s, t) =
+          (std::inner_product(design[s].begin(), design[s].end(), design[t].begin(), 0.0) / lambda) +
+          (s == t ? 1 / weights[t] : 0);
+    }
+  }
+  const Eigen::LLT<Eigen::MatrixXd> factor(covariance);
+  const double squares =
+      factor.matrixL().solve(Eigen::Map<const Eigen::VectorXd>(values.data(), count)).squaredNorm();
+  const double shape = alpha + (static_cast<double>(count) / 2);
+  return std::lgamma(shape) - std::lgamma(alpha) + (alpha * std::log(beta)) -
+         (shape * std::log(beta + (squares / 2))) - factor.matrixLLT().diagonal().array().log().sum();
+}
+
+// With 0, 1 or 2 lags, less the terms that every segmentation shares.
+inline double log_autoregressive(const sums::Cells& cells, Interval segment, double lambda, double alpha,
+                                 double beta) {
+  std::vector<Index> seen;
+  double shared = 0;
+  for (Index t = segment.start; t < segment.end; ++t) {
+    if (!cells.observed(t)) continue;
+    seen.push_back(t);
+    shared += std::log(cells.precision(t)) / 2;
+  }
+  if (seen.empty()) return 0;
+  std::vector<double> orders;
+  for (Index lags = 0; lags <= 2; ++lags) {
+    std::vector<std::vector<double>> design;
+    std::vector<double> values, weights;
+    for (Index i = lags > 0 ? 1 : 0; i < length(seen); ++i) {
+      std::vector<double>& row = design.emplace_back(1, 1.0);
+      for (const auto& column : cells.regressors) row.push_back(column[seen[i]]);
+      for (Index lag = 1; lag <= lags; ++lag) row.push_back(cells.values[seen[std::max<Index>(i - lag, 0)]]);
+      values.push_back(cells.values[seen[i]]);
+      weights.push_back(cells.precision(seen[i]));
+    }
+    const double first = lags > 0 ? -std::pow(cells.values[seen[0]], 2) / 2 : 0;
+    orders.push_back(first +
+                     (values.empty() ? 0 : log_regression(design, values, weights, lambda, alpha, beta)));
+  }
+  return log_sum(orders) - std::log(3) - shared;
 }
 
 }  // namespace dense

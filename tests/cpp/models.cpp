@@ -36,7 +36,7 @@ double sum_over(const std::vector<double>& cells, const Term& term) {
 
 template <class Model>
 void check(const Model& model, const std::vector<double>& cells, double expected) {
-  const double found = Model::with_sums({cells}, [&](const auto& sums) {
+  const double found = model.with_sums({cells}, [&](const auto& sums) {
     const auto segment = sums.template between<double>(sums[0], sums[length(cells)]);
     return model.log_marginal(segment) + model.log_shared(segment);
   });
@@ -89,6 +89,34 @@ TEST_CASE("the Bernoulli marginal likelihood matches quadrature") {
            std::log(std::beta(0.5, 0.7));
   };
   check(models::Bernoulli(0.5, 0.7), {1, 0, 1, 1, 0}, log_integral(density, -30, 30));
+}
+
+TEST_CASE("the autoregressive marginal likelihood matches quadrature") {
+  const std::vector<double> x{0.3, -1.2, -0.5, 0.9, 1.4};
+  const double lambda = 0.8;
+  const auto over = [&](double variance, const auto& density) {  // a coefficient
+    const double reach = 7 * std::sqrt(variance / lambda);
+    return log_integral([&](double b) { return density(b) + log_normal(b, 0, variance / lambda); },
+                        -reach - 2, reach + 2, 120);
+  };
+  const auto fit = [&](std::size_t first, double level, double slope, double variance) {
+    double total = first * log_normal(x[0], 0, 1);
+    for (std::size_t t = first; t < x.size(); ++t)
+      total += log_normal(x[t], level + (first > 0 ? slope * x[t - 1] : 0), variance);
+    return total;
+  };
+  const auto of_order = [&](std::size_t lags) {
+    const auto given = [&](double u) {
+      const double variance = std::exp(-u);
+      return log_gamma_law(u, 1.5, 2) + over(variance, [&](double level) {
+               if (lags == 0) return fit(0, level, 0, variance);
+               return over(variance, [&](double slope) { return fit(1, level, slope, variance); });
+             });
+    };
+    return log_integral(given, -9, 3, 48);
+  };
+  check(models::Autoregressive(lambda, 1.5, 2, 0, 0), x, of_order(0));
+  check(models::Autoregressive(lambda, 1.5, 2, 0, 1), x, log_add(of_order(0), of_order(1)) - kLogTwo);
 }
 
 TEST_CASE("an unknown model or a wrong number of parameters is refused") {

@@ -74,7 +74,7 @@ BENCHMARKS = [f"bench_parse/large_file/cached/variant_{letter}/threads:1" for le
 
 @cache
 def detected():
-    """A ramp in rows [100, 130), a period from 24 to 9 at 300, an incident in [400, 460), a spread ×4 at 520.
+    """A ramp in rows [100, 130), a period from 24 to 9 at 300, an incident in [400, 460), a spread ×4 at 580.
 
     The last sequence has a cycle that stops at 200. Rows have dates and commits.
     """
@@ -83,7 +83,7 @@ def detected():
         60 + 20 * np.clip((t - 99) / 30, 0, 1) + noise[0],
         np.sin(2 * np.pi * np.cumsum(np.where(t < 300, 1 / 24, 1 / 9))) + 0.2 * noise[1],
         300 - 60 * ((t >= 400) & (t < 460)) + noise[2],
-        1e6 * np.where(t < 520, 1, 4) * noise[3],
+        1e6 * np.where(t < 580, 1, 4) * noise[3],
         1e-3 * (6 * np.sin(2 * np.pi * t / 20) * (t < 200) + noise[4]),
     ]
     commits = [f"c{row} <b>Fix</b>\n\n{'a long message ' * 30}" for row in t]

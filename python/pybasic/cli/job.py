@@ -150,8 +150,8 @@ def _write_results(
     }
     if len(outliers := result.outlier_table()):
         tables["outliers"] = outliers
-    if (incidents := result._shown_incidents()) is not None:
-        tables["incidents"] = incidents
+    if result.settings.get("transitions"):
+        tables["incidents"] = result.incidents()
         result.to_json(folder / "events.json")
     if hasattr(result, "regions"):
         tables["regions"] = result.regions()

@@ -11,9 +11,11 @@ from pybasic._wording import counted
 from pybasic.data.panel import Panel
 from pybasic.results import tables
 from pybasic.results.calls.genes import NO_GENE
+from pybasic.results.plots.names import clipped
 
 _SHOWN = 8
 _NAMED = 3
+_LONGEST_LABEL = 72  # characters, as a commit's subject
 _RATIOS = ("spread", "rate", "rhythm")
 Row = Mapping[Any, Any]
 
@@ -153,4 +155,4 @@ def _text(label: Any, grouped: bool = False) -> str:
         return f"{label:,.15g}"
     if isinstance(label, float):
         return np.format_float_positional(label, trim="-")
-    return str(label).removesuffix(" 00:00:00")
+    return clipped(str(label).removesuffix(" 00:00:00"), _LONGEST_LABEL, tail=False)

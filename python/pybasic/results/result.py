@@ -622,8 +622,16 @@ class Result:
         return self.events().assign(**self._sizes.for_sentences(self.panel, self._events()))
 
     def _shown_incidents(self) -> pd.DataFrame | None:
-        """Summaries and pictures have them where the fit was asked to tell events as a person would."""
-        return self._incident_table if self.settings.get("transitions") else None
+        """Summaries and pictures have them where the fit was asked to tell events as a person would.
+
+        One that has lasted over a tenth of the rows without an end is told as its event alone.
+        """
+        if not self.settings.get("transitions"):
+            return None
+        table = self._incident_table
+        return table[table["end"].notna() | (10 * table["duration"] <= self.panel.shape[0])].reset_index(
+            drop=True
+        )
 
     @cached_property
     def _incident_table(self) -> pd.DataFrame:

@@ -1,5 +1,4 @@
-// One sequence on its own, under a steady hazard: its evidence with the changes summed out, and its best
-// changes.
+// One sequence on its own, under a steady hazard: its evidence, with the changes summed out.
 #pragma once
 
 #include <algorithm>
@@ -21,53 +20,36 @@ class Alone {
         log_stay_(std::log1p(-hazard)),
         crowd_(crowd) {}
 
-  // Returns the group's log evidence, and adds its best changes to `changes`.
-  double run(Interval group, std::vector<Index>& changes) {
+  double run(Interval group) {
     starts_.clear();
     paths_.clear();
-    std::vector<Index> best_start(group.size());  // of the segment that ends with each row
-    Path ended{};
+    double evidence = 0;
     for (Index t = group.start; t < group.end; ++t) {
-      const double price = t == group.start ? 0 : log_odds_;
       starts_.push_back(t);
-      paths_.push_back({ended.total + price, ended.best + price, 0});
-      ended = extend(t + 1, best_start[t - group.start]);
+      paths_.push_back({t == group.start ? 0 : evidence + log_odds_, 0});
+      evidence = up_to(t + 1);
       thin();
     }
-    const Index known = length(changes);
-    for (Index t = best_start.back(); t > group.start; t = best_start[t - 1 - group.start])
-      changes.push_back(t);
-    std::reverse(changes.begin() + known, changes.end());
-    return ended.total + (log_stay_ * static_cast<double>(group.size() - 1));
+    return evidence + (log_stay_ * static_cast<double>(group.size() - 1));
   }
 
  private:
   struct Path {
-    double total = 0;  // the log weight of all segmentations up to a start
-    double best = 0;   // and of the best one
-    int doublings = 0;
+    double log_weight = 0;  // of all segmentations up to a start
+    int doublings = 0;      // of the stretch that it stands for
   };
 
-  Path extend(Index end, Index& best_start) {
+  double up_to(Index end) {
     const Index count = length(starts_);
     ends_.assign(count, end);
     logs_.resize(count + Doubles::kWidth);
     sequence_.log_marginals(starts_, ends_.data(), logs_.data());
-    Path ended{-kInfinity, -kInfinity, 0};
-    for (Index i = 0; i < count; ++i) {
-      if (logs_[i] + paths_[i].best > ended.best) {
-        ended.best = logs_[i] + paths_[i].best;
-        best_start = starts_[i];
-      }
-      logs_[i] += paths_[i].total;
-      ended.total = std::max(ended.total, logs_[i]);
-    }
+    double highest = -kInfinity;
+    for (Index i = 0; i < count; ++i) highest = std::max(highest, logs_[i] += paths_[i].log_weight);
     std::fill(logs_.begin() + count, logs_.end(), kLowest);
     Doubles sum = 0.0;
-    for (Index i = 0; i < count; i += Doubles::kWidth)
-      sum += quick_exp(Doubles::load(&logs_[i]) - ended.total);
-    ended.total += std::log(sum.sum());
-    return ended;
+    for (Index i = 0; i < count; i += Doubles::kWidth) sum += quick_exp(Doubles::load(&logs_[i]) - highest);
+    return highest + std::log(sum.sum());
   }
 
   // Where too many stretches have one length, the two oldest become one.

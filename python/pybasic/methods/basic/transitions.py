@@ -47,7 +47,9 @@ def joined(result: _Fitted, events: Events) -> _Fitted:
         last, carriers, found = search.longest_from(first)
         if found is not None:
             origins = carriers[:, None] * length
-            dropped.append((origins + np.arange(events.first[first], events.last[last] + 1)).ravel())
+            dropped.append(
+                (origins + np.arange(events.first[first], events.last[first : last + 1].max() + 1)).ravel()
+            )
             starts.append(origins[:, 0] + found.start)
             inside.append((origins + found.start + np.arange(found.duration - 1)).ravel())
         first = last + 1
@@ -86,38 +88,37 @@ class _Search:
             high = int(min(after.min(), end + reach))
             if min(begin - low, high - end) < max(end - begin, 2):
                 continue
-            course = self._course(carriers, low, high, begin - low, end - low)
+            movers, course = self._course(carriers, low, high, begin - low, end - low)
+            if 2 * len(movers) <= len(carriers):  # a few move by chance
+                continue
             found = _transition(course, np.unique(events.position[first : last + 1]) - low)
             if found is not None:
-                self.settled[carriers] = low + found.start + found.duration - 1
-                return last, carriers, found._replace(start=low + found.start)
+                self.settled[movers] = low + found.start + found.duration - 1
+                return last, movers, found._replace(start=low + found.start)
         return first, np.empty(0, np.int64), None
 
     def _runs(self, first: int) -> list[tuple[int, Ints]]:
         """The runs of events from this one that share most carriers, or are all but simultaneous."""
         position, carriers = self.events.position, self.events.sequence[self.slices[first]]
-        runs, group_end = (
-            [(first, carriers)],
-            self.edges[np.searchsorted(self.edges, position[first], side="right")],
-        )
+        runs = [(first, carriers)]
+        group_end = self.edges[np.searchsorted(self.edges, position[first], side="right")]
         for last in range(first + 1, min(first + _MOST_JOINED, len(position))):
             own = self.events.sequence[self.slices[last]]
             both = np.union1d(carriers, own)
             is_alike = 2 * (len(carriers) + len(own) - len(both)) >= min(len(own), len(carriers))
-            if position[last] >= group_end or not (
-                is_alike or position[last] - position[last - 1] <= _RAGGED
-            ):
+            is_near = position[last] - position[last - 1] <= _RAGGED
+            if position[last] >= group_end or not (is_alike or is_near):
                 break
             runs.append((last, carriers := both))
         return runs
 
-    def _course(self, carriers: Ints, low: int, high: int, begin: int, end: int) -> Floats:
-        """The carriers' way from their levels before, which is 0, to those after, which is 1. NaN is unknown.
+    def _course(self, carriers: Ints, low: int, high: int, begin: int, end: int) -> tuple[Ints, Floats]:
+        """Those that move by a noise sd, and their way from the levels before, at 0, to those after, at 1.
 
         Being one series, it counts no shared noise twice. That noise is put back, since it was told from the
         changes as if they were abrupt.
         """
-        total, mass = np.zeros((2, high - low))
+        (total, mass), movers = np.zeros((2, high - low)), []
         for j in carriers.tolist():
             values, weights = self.cells.read(slice(low, high), j)
             if (shared := self.cells.preparation._shared_noise) is not None:
@@ -126,11 +127,12 @@ class _Search:
             before, after = values[:begin][seen[:begin]], values[end:][seen[end:]]
             if not (before.size and after.size and (move := after.mean() - before.mean())):
                 continue
-            noise = (np.var(before / move) + np.var(after / move)) / 2
-            weight = seen / max(noise, 1e-12)
-            total += weight * np.where(seen, (values - before.mean()) / move, 0)
-            mass += weight
-        return total / np.where(mass > 0, mass, np.nan)
+            if (noise := (np.var(before / move) + np.var(after / move)) / 2) < 1:
+                movers.append(j)
+                weight = seen / max(noise, 1e-12)
+                total += weight * np.where(seen, (values - before.mean()) / move, 0)
+                mass += weight
+        return np.array(movers, np.int64), total / np.where(mass > 0, mass, np.nan)
 
 
 def _transition(course: Floats, cuts: Ints) -> Transition | None:

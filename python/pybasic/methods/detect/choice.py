@@ -69,7 +69,7 @@ class Choice:
             plain=real & trial.is_plain,
             cyclic=real & trial.cyclic,
             partners={panel.names[j]: panel.names[k] for j, k in partners.items()},
-            undiscounted=np.zeros(len(real), bool),
+            undiscounted=real & trial.has_plain_steps,
         )
 
     @property

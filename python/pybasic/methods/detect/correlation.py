@@ -7,6 +7,8 @@ from pybasic._types import Floats
 from pybasic.noise import constants
 
 _SHORTEST_BLOCK = 25  # rows
+# The least change of a correlation. Partners that always move together would hide their shared changes.
+_PLAIN = 0.3
 _PAIRS_AT_ONCE = 50_000
 
 
@@ -29,6 +31,7 @@ def partners(moves: Floats) -> dict[int, int]:
     for first in range(0, count, step):
         correlations = cut[:, :, first : first + step].transpose(0, 2, 1) @ cut
         scores = best_run(np.arctanh(correlations.clip(-0.99, 0.99))).squared_t(least)
+        scores[np.abs(best_run(correlations).gap) < _PLAIN] = 0
         np.fill_diagonal(scores[:, first:], 0)
         for j in np.flatnonzero(scores.max(axis=1) > price).tolist():
             found[first + j] = int(scores[j].argmax())

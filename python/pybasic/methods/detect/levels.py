@@ -15,6 +15,7 @@ from pybasic.noise.transforms import Transform
 from pybasic.noise.working import WorkingData
 
 _DOUBTS = 1 / 20  # the most that a table which the model made may be taken for another
+_PLAIN_STEPS = 4  # the sd of the levels, in noise sds
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,6 +26,7 @@ class Trial:
     changes: Ints  # that each sequence shows alone
     suits: Bools  # whether the noise is steady, and as the model has it
     is_plain: Bools  # whether that noise is white, without a slope, a cycle or a shared part
+    has_plain_steps: Bools  # that stand far out of white noise
     cyclic: Bools
     moves: Floats  # (T, J) from row to row, without the cycles
 
@@ -47,21 +49,22 @@ class Trial:
         doubts = np.maximum(
             _in_innovations(model, data, scans, columns), _in_shared_noise(data, scans, columns)
         )
+        is_white = (own.share == 0) & (own.slope == 0) & (own.slope_sd == 0) & ~cyclic
         is_alone = shared is None or ~shared.any(axis=0)
         return cls(
             transforms=transforms,
             changes=data.fit.starts.sum(axis=0),
             suits=~findings.varying & (doubts < np.log(len(cyclic) / _DOUBTS)),
-            is_plain=(own.share == 0) & (own.slope == 0) & (own.slope_sd == 0) & ~cyclic & is_alone,
+            is_plain=is_white & is_alone,
+            has_plain_steps=is_white & (own.level_sd > _PLAIN_STEPS * own.sd) & data.fit.starts.any(axis=0),
             cyclic=cyclic,
             moves=moves(data.values if shared is None else data.values + shared),
         )
 
     def beats(self, other: "Trial", altered: Bools, real: Bools) -> bool:
-        """Whether it suits a table that the other does not, or else needs under half the changes."""
-        if not other.suits[real].all():
-            return bool(self.suits[real].all())
-        return bool(2 * self.changes[altered].sum() < other.changes[altered].sum())
+        """Whether it suits a table that the other does not, or needs under half the changes."""
+        are_fewer = 2 * self.changes[altered].sum() < other.changes[altered].sum()
+        return bool(are_fewer or (self.suits[real].all() and not other.suits[real].all()))
 
 
 def _in_innovations(model: NoiseModel, data: WorkingData, scans: Scans, regressors: Regressors) -> Floats:

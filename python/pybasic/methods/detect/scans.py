@@ -91,7 +91,7 @@ class Scans:
         data = Observations(values, None, None, backgrounds, np.zeros(count, bool), regressors=regressors)
         priors = Priors(default_prior(count), tuple(models), tuple(range(count))).for_engine()
         problem = data.problem(self.edges.tolist(), priors, self.threads)
-        return engine.alone(problem, expected / (length + 1), _STARTS, self.threads)[0]
+        return engine.alone(problem, expected / (length + 1), _STARTS, self.threads)
 
 
 def standardised(values: Floats) -> tuple[Floats, Floats]:

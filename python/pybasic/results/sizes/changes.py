@@ -111,7 +111,8 @@ class Changes:
     def for_sentences(self, panel: Panel, events: Events) -> dict[str, Any]:
         """More columns of the events: `before`, `after`, and the `carriers` with those that moved most first.
 
-        That is by their percentages if all have one, and else in standard errors.
+        That is by their percentages if all have one, and else in standard errors. `n_up` and `n_down` count
+        only changes of the event's kind.
         """
         event, contrast = self.event_of(events), self.contrast
         has_shares = ~np.isnan(np.bincount(event, self.relative, len(events.position)))
@@ -120,6 +121,8 @@ class Changes:
         is_alike = self.kind == self._event_kinds(events)[event]
         order = np.lexsort((-np.nan_to_num(np.abs(moved)), ~is_alike, event))
         return {
+            "n_up": np.bincount(event[is_alike & (contrast.estimate > 0)], minlength=len(has_shares)),
+            "n_down": np.bincount(event[is_alike & (contrast.estimate < 0)], minlength=len(has_shares)),
             "before": self._event_mean(events, contrast.before),
             "after": self._event_mean(events, contrast.after),
             "carriers": tables.tuples(
