@@ -56,7 +56,7 @@ def test_from_a_table_to_a_folder(run, monkeypatch):
     assert record["files"] == sorted(path.name for path in out.iterdir())
 
 
-@pytest.mark.parametrize("command", sorted(_program().commands))
+@pytest.mark.parametrize("command", sorted(_program().commands.keys() - {"watch"}))
 def test_every_command_finds_the_step_and_saves_what_it_printed(run, command):
     status, summary, _ = run(f"{command} a.csv -o out")
     result = pb.load("out/result.npz")

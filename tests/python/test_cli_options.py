@@ -17,7 +17,8 @@ from pybasic.cli import job, main, options
 from pybasic.cli.program import _program
 from pybasic.data.reading.options import _CHOICES
 
-COMMANDS = _program().commands
+COMMANDS = dict(_program().commands)
+WATCH = COMMANDS.pop("watch")
 SHORT = "--burn-in 10 --draws 10"
 # The arguments that an option of another name stands for.
 STAND_INS = {"groups": "chromosome", "progress": "quiet", "executor": "scheduler", "data": "files"}
@@ -53,6 +54,12 @@ def test_each_argument_has_an_option_and_each_option_an_argument(command):
     arguments = {STAND_INS.get(name, name) for name in arguments_of(command)}
     assert arguments <= names
     assert names - shared - arguments == {"bard": {"quick"}, "basic": {"scan"}}.get(command, set())
+
+
+def test_watch_has_the_monitors_arguments_and_its_patience():
+    arguments, own = inspect.signature(pb.Monitor).parameters, {o.name: o for o in WATCH.params}
+    assert {*arguments, *(option.name for option in options._READING)} <= own.keys()
+    assert f"[default: {arguments['patience'].default}]" in own["patience"].help
 
 
 def test_the_reading_options_are_those_of_read():

@@ -93,7 +93,7 @@ class Job:
     def _fit(self, fit: Any, options: Mapping[str, Any]) -> "Result":
         if (name := self.reading.get("transform")) in FIT_TRANSFORMS:
             raise ValueError(f"--transform {name} is for pybasic basic; use that command, or leave it out")
-        options = with_earlier_fits(_given(options))
+        options = with_earlier_fits(given_options(options))
         panel = self._scanned() if self.scan else self._read()
         options = with_tables(options, self.reading.get("unit"))
         called = calls.caller(panel, self.genes, self.call_threshold, self.neutral)
@@ -101,10 +101,10 @@ class Job:
 
     def _read(self) -> "Panel":
         source = self.files[0] if len(self.files) == 1 else self.files
-        return pybasic.read(source, threads=self.threads, **_given(self.reading))
+        return pybasic.read(source, threads=self.threads, **given_options(self.reading))
 
     def _scanned(self) -> "Panel":
-        reading = _given(self.reading)
+        reading = given_options(self.reading)
         if len(self.files) > 1:
             raise ValueError("--scan takes one file; join them, or leave it out")
         for name in sorted(reading.keys() - inspect.signature(pybasic.scan).parameters.keys()):
@@ -116,7 +116,7 @@ class Job:
             "pybasic": pybasic.__version__,
             "command": ["pybasic", *self.arguments],
             "input": [name if name == "-" else str(Path(name).resolve()) for name in self.files],
-            "reading": _given(self.reading),
+            "reading": given_options(self.reading),
             "method": result.method,
             "settings": result.settings,
             "files": written,
@@ -124,7 +124,7 @@ class Job:
         return json.dumps(record, indent=2, default=_plain) + "\n"
 
 
-def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+def given_options(options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None and value != ()}
 
 

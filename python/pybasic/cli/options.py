@@ -36,8 +36,9 @@ def _one_of(*words: str) -> Any:
     return click.Choice(words, case_sensitive=False)
 
 
+_THREADS = _option("--threads", type=int, help="Threads to use.  [default: every core on offer]")
 _RUNNING = [
-    _option("--threads", type=int, help="Threads to use.  [default: every core on offer]"),
+    _THREADS,
     _option("-o", "--output", type=click.Path(path_type=Path), metavar="FOLDER", help="Write results here."),
     _option("--overwrite", is_flag=True, help="Replace earlier results in that folder, but never an input."),
     _option(
@@ -108,20 +109,37 @@ def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], clic
 
     def decorate(function: Callable[..., None]) -> click.Command:
         @functools.wraps(function)
-        def callback(files: tuple[str, ...], **options: Any) -> None:
+        def with_job(files: tuple[str, ...], reading: dict[str, Any], **options: Any) -> None:
+            arguments = click.get_current_context().obj
+            running = {str(option.name): options.pop(str(option.name)) for option in _RUNNING}
+            function(Job(arguments=arguments, files=files, reading=reading, **running), **options)
+
+        files = click.Argument(["files"], nargs=-1, required=True)
+        return reading_command(examples, _FILES, [files, *_RUNNING])(with_job)
+
+    return decorate
+
+
+def reading_command(
+    examples: Sequence[str], details: str, shared: Sequence[click.Parameter] = (_THREADS,)
+) -> Callable[[Callable[..., None]], click.Command]:
+    """Makes a subcommand of `function(reading, **its_other_options)`, with the options of `read`."""
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        @functools.wraps(function)
+        def callback(**options: Any) -> None:
             context = click.get_current_context()
             reading = {str(option.name): options.pop(str(option.name)) for option in _READING}
-            running = {str(option.name): options.pop(str(option.name)) for option in _RUNNING}
             try:
                 with _warnings_with_flags(context.command):
-                    function(Job(arguments=context.obj, files=files, reading=reading, **running), **options)
+                    function(reading=reading, **options)
             except (ValueError, ImportError) as error:  # click settles the types, so a TypeError is a bug
                 raise click.ClickException(_with_flags(str(error), context.command)) from error
 
         command = click.command(cls=_FitCommand, epilog=examples_text(examples))(callback)
         command.short_help = command.help  # click would cut it short
-        command.help = f"{command.help}\n\n{_FILES}"
-        command.params += [click.Argument(["files"], nargs=-1, required=True), *_RUNNING, *_READING]
+        command.help = f"{command.help}\n\n{details}"
+        command.params += [*shared, *_READING]
         return command
 
     return decorate

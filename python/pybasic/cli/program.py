@@ -19,6 +19,7 @@ _EXAMPLES = [
     "pybasic basic cohort.csv -o out",
     "pybasic basic samples/*.cnr -o out",
     "pybasic basic prices.csv --transform returns --model laplace_scale -o out",
+    "pybasic watch benchmarks.csv --state state.npz",
     "pybasic basic --help",
 ]
 
@@ -37,7 +38,7 @@ def _program() -> click.Group:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Exits with 0, with 2 on bad input, with 1 on any other failure, and with 130 on Ctrl-C."""
+    """Exits with 0, with 2 on bad input, 3 on a new alert, 1 on any other failure, and 130 on Ctrl-C."""
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that `kill` also cleans up
     try:
