@@ -17,6 +17,7 @@ _HOMES = {
     "ConvergenceWarning": "results.convergence",
     "ModelWarning": "results.check",
     "detect": "methods.detect",
+    "Monitor": "monitor",
     "fit_basic": "methods.basic",
     "BasicResult": "methods.basic",
     "FrequencyPrior": "methods.basic",

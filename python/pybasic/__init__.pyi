@@ -25,6 +25,7 @@ from pybasic.methods.mscbs import MscbsResult as MscbsResult
 from pybasic.methods.mscbs import fit_mscbs as fit_mscbs
 from pybasic.methods.pass_ import PassResult as PassResult
 from pybasic.methods.pass_ import fit_pass as fit_pass
+from pybasic.monitor import Monitor as Monitor
 from pybasic.results.check import ModelWarning as ModelWarning
 from pybasic.results.convergence import ConvergenceWarning as ConvergenceWarning
 from pybasic.results.result import Result as Result

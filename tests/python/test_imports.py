@@ -30,7 +30,7 @@ PYTHON_LAYERS = [
     {"_compat"},
     {"datasets", "models", "results"},
     {"methods"},
-    {"criteria", "loading", "simulate"},
+    {"criteria", "estimators", "loading", "monitor", "simulate"},
     {"cli"},
     {"__main__"},
 ]
@@ -38,7 +38,7 @@ CPP_LAYERS = [
     {"core"},
     {"circular", "sums"},
     {"models", "noise"},
-    {"bai_perron", "bard", "basic", "bcp", "cbs", "mscbs", "pass"},
+    {"bai_perron", "bard", "basic", "bcp", "cbs", "monitor", "mscbs", "pass"},
     {"classic"},  # forwards a path of version 0.1
 ]
 

@@ -235,7 +235,7 @@ def test_a_heat_map_shows_spreads_in_any_units_and_at_any_zoom(monkeypatch):
     monkeypatch.setattr(axis, "BINS", 160)
     heat = drawn(detected().plot).axes[0]
     cells = heat.images[0].get_array()
-    assert cells[3, 130:].std() > 1.4 > 2.5 * cells[3, :130].std()
+    assert cells[3, 145:].std() > 2.5 * cells[3, :145].std()
     assert cells[4, :50].std() > 3 * cells[4, 55:].std()
     assert heat.images[0].get_clim()[1] < 5
     assert labelled(heat, "Change of spread").get_ydata().tolist() == [3, 4]

@@ -5,7 +5,7 @@ import math
 import zipfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,15 +21,29 @@ from pybasic.results.storage.encoding import Encoder
 
 # Raised only when an older reader would misread a file. A new field or type does not need it.
 FORMAT_VERSION = 3
-_FORMAT = "pybasic result"
 _HEADER = "header.json"
 _UPGRADE = "upgrade with `pip install -U pybasic-changepoint`"
 
 
-def save(result: object, path: AnyPath, types: Mapping[str, type] = SAVED_TYPES) -> None:
+class Kind(NamedTuple):
+    """Of file. Each has its own versions. The rest is for messages."""
+
+    format: str
+    version: int
+    name: str
+    writer: str
+    again: str
+
+
+RESULT = Kind("pybasic result", FORMAT_VERSION, "a saved result", "result.save", "repeat the fit and save it")
+# Its first version has the records of format 3.
+MONITOR = Kind("pybasic monitor", 3, "a monitor's state", "Monitor.save", "start a new monitor")
+
+
+def save(result: object, path: AnyPath, types: Mapping[str, type] = SAVED_TYPES, kind: Kind = RESULT) -> None:
     """Writes a result, whole or not at all. `pybasic.load` reads it."""
     encoder = Encoder(types)
-    header = {"format": _FORMAT, "version": FORMAT_VERSION, "pybasic": __version__}
+    header = {"format": kind.format, "version": kind.version, "pybasic": __version__}
     text = json.dumps(header | {"result": encoder.encode(result)}, allow_nan=False)
     with (
         atomic_file(path) as file,
@@ -55,14 +69,16 @@ def _write_in_bands(array: LazyArray, member: IO[bytes]) -> None:
         member.write(array[:, band].astype(dtype, copy=False).tobytes("F"))
 
 
-def restore(path: AnyPath, find_type: Callable[[str], type | None]) -> tuple[Any, list[str]]:
+def restore(
+    path: AnyPath, find_type: Callable[[str], type | None], kind: Kind = RESULT
+) -> tuple[Any, list[str]]:
     """What a file holds, and the fields in it that this release does not know."""
     with Path(path).expanduser().open("rb") as file:
         if file.read(2) != b"PK":
-            raise ValueError(f"{path} is not a saved result; read a table of data with pybasic.read")
+            raise ValueError(f"{path} is not {kind.name}; read a table of data with pybasic.read")
         try:
             with zipfile.ZipFile(file) as archive:
-                header = _header(archive, path)
+                header = _header(archive, path, kind)
                 decoder = Decoder(lambda name: _array(archive, name), find_type, header["version"])
                 return decoder.decode(header["result"]), decoder.unknown_fields
         except _RefusalError as error:
@@ -75,7 +91,7 @@ def restore(path: AnyPath, find_type: Callable[[str], type | None]) -> tuple[Any
             Exception
         ) as error:  # damage can surface in zipfile, zlib, json, NumPy, pandas or a constructor
             raise ValueError(
-                f"{path} is truncated or damaged ({error}); copy it again, or repeat the fit and save it"
+                f"{path} is truncated or damaged ({error}); copy it again, or {kind.again}"
             ) from error
 
 
@@ -83,19 +99,19 @@ class _RefusalError(Exception):
     """A sound archive that cannot be loaded, for a reason that the message gives."""
 
 
-def _header(archive: zipfile.ZipFile, path: AnyPath) -> dict[str, Any]:
+def _header(archive: zipfile.ZipFile, path: AnyPath, kind: Kind) -> dict[str, Any]:
     sizes = {member.filename: member.file_size for member in archive.infolist()}
     try:
         require_memory(2 * sum(sizes.values()) + 20 * sizes.get(_HEADER, 0), str(path))
     except ValueError as error:
         raise _RefusalError(error) from None
     header = json.loads(archive.read(_HEADER)) if _HEADER in sizes else None
-    if not isinstance(header, dict) or header.get("format") != _FORMAT:
-        raise _RefusalError(f"{path} is not a saved result; give a file written by result.save")
-    if header["version"] > FORMAT_VERSION:
+    if not isinstance(header, dict) or header.get("format") != kind.format:
+        raise _RefusalError(f"{path} is not {kind.name}; give a file written by {kind.writer}")
+    if header["version"] > kind.version:
         raise _RefusalError(
             f"{path} is in format {header['version']}, from a newer pybasic ({header.get('pybasic')}), "
-            f"and this one reads up to format {FORMAT_VERSION}; {_UPGRADE}"
+            f"and this one reads up to format {kind.version}; {_UPGRADE}"
         )
     return header
 

@@ -1,0 +1,94 @@
+"""Each sequence's filter and its recent rows: the memory on which the engine's monitor works."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from pybasic._engine import monitor as engine
+from pybasic._saved import saved
+from pybasic._types import Floats, Ints
+from pybasic.noise.background import Background
+
+# These are as in the engine's monitor/state.hpp, and are part of the saved format.
+Field = IntEnum(  # type: ignore[misc]
+    "Field",
+    "LEVEL SLOPE AR LEVEL_LEVEL LEVEL_SLOPE LEVEL_AR SLOPE_SLOPE SLOPE_AR AR_AR VARIANCE FREEDOM "
+    "FAR_RUN FAR_CELLS CELLS PHI SHARE TAILS LEAST_VARIANCE THETA LASTING AMPLITUDES",
+    start=0,
+)
+Trace = IntEnum("Trace", "SCORES SQUARES SEEN SCORE VALUE LEVEL SLOPE AR", start=0)
+LONGEST, FAR = 192, 4.0
+_BLOCK, _RING = 8, 256
+_NORMAL = 1e9  # degrees of freedom
+_CELLS_FOR_A_THREAD = 20_000
+
+
+@saved("MonitorFilters")
+@dataclass(eq=False, kw_only=True)
+class Filters:
+    """The arrays are padded with idle sequences, which never get a cell."""
+
+    fields: Floats  # (fields, width)
+    traces: Floats  # (ring, traces, width)
+    gaps: Floats  # (ring,) the time from the row before
+    rows: int = 0  # that were taken
+    since: int = 0  # no change is looked for before this row
+    watched: int = 0  # sequences
+    hold: int = 2  # the fewest rows of a change
+    power: float = 1.0  # of evidence that is pooled over sequences
+
+    @classmethod
+    def idle(cls, sequences: int, cycle_columns: int) -> "Filters":
+        empty = np.empty((Field.AMPLITUDES + cycle_columns, 0)), np.empty((_RING, len(Trace), 0))
+        filters = cls(fields=empty[0], traces=empty[1], gaps=np.ones(_RING))
+        filters.make_room(sequences)
+        return filters
+
+    def make_room(self, sequences: int) -> None:
+        if (more := -(-sequences // _BLOCK) * _BLOCK - self.fields.shape[1]) > 0:
+            idle = np.zeros((len(self.fields), more))
+            idle[[Field.VARIANCE, Field.FREEDOM, Field.TAILS, Field.LASTING]] = 1
+            self.fields = np.hstack([self.fields, idle])
+            self.traces = np.pad(self.traces, ((0, 0), (0, 0), (0, more)))
+
+    def start(self, which: Ints, noise: Background, cells: Ints) -> None:
+        """Gives these sequences their noise, which was learnt from so many cells. Its sd must be positive."""
+        own, theta = self.fields, noise.theta
+        own[Field.VARIANCE, which], own[Field.LEAST_VARIANCE, which] = noise.sd**2, noise.floor**2
+        own[Field.FREEDOM, which] = np.maximum(cells, 2)
+        own[Field.PHI, which], own[Field.SHARE, which] = noise.phi, noise.share
+        own[Field.TAILS, which] = np.where(noise.tails > 0, noise.tails, _NORMAL)
+        own[Field.THETA, which], own[Field.LASTING, which] = theta, (1 - noise.phi) / (1 - theta)
+        self.watched += len(which)
+
+    def move(self, which: Ints, levels: Floats, cells: Ints | float) -> None:
+        """To new levels, each of which is the median of so many cells."""
+        own, share = self.fields, self.fields[Field.SHARE, which]
+        own[np.ix_([Field.AR, Field.LEVEL_SLOPE, Field.LEVEL_AR, Field.SLOPE_AR], which)] = 0
+        own[Field.LEVEL, which], own[Field.AR_AR, which] = levels, share
+        own[Field.LEVEL_LEVEL, which] = share + (1 - share) * np.pi / 2 / cells
+
+    def take(self, values: Floats, gaps: Floats, basis: Floats, thresholds: Floats, threads: int) -> Floats:
+        """Up to the first row that passes a threshold.
+
+        Returns the engine's figures for each row that was taken.
+        """
+        padded = np.full((len(values), self.fields.shape[1]), np.nan)
+        padded[:, : values.shape[1]] = values
+        rule = thresholds.tolist(), self.hold, self.since, max(self.watched, 1), self.power
+        threads = max(min(threads, values.size // _CELLS_FOR_A_THREAD, values.shape[1] // 64), 1)
+        figures = engine.watch(self.fields, self.traces, padded, gaps, basis, self.rows, *rule, threads)
+        kept = np.arange(len(figures))[-_RING:]
+        self.gaps[(self.rows + kept) % _RING] = gaps[kept]
+        self.rows += len(figures)
+        return figures
+
+    def recent(self, trace: Trace, rows: int) -> Floats:
+        """(rows, width) The last of at most `LONGEST` rows."""
+        return self.traces[np.arange(self.rows - rows, self.rows) % _RING, trace]
+
+    def elapsed(self, rows: int) -> Floats:
+        """(rows,) The times of the last rows, from the first of them."""
+        gaps = self.gaps[np.arange(self.rows - rows, self.rows) % _RING]
+        return np.cumsum(gaps) - gaps[0]

@@ -1,0 +1,224 @@
+"""What a monitor learns from its history: each sequence's noise, and how far the evidence can be trusted."""
+
+import copy
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from pybasic._arrays import evolve
+from pybasic._blas import one_blas_thread
+from pybasic._types import Bools, Floats, Ints
+from pybasic.data.panel import Panel
+from pybasic.methods.detect.choice import Choice
+from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, Trace
+from pybasic.monitor.scales import Scales, gaps_between, spread_out
+from pybasic.monitor.suspicion import examine
+from pybasic.noise import Given, NoiseModel, Periods, Plan, Traits, constants, transforms
+from pybasic.noise.background import Background, taken
+from pybasic.noise.block import Block
+
+_LONGEST_EXCURSION = 12  # rows
+_UNKNOWN = 1e-4  # cells that a new segment's level is worth
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt:
+    scales: Scales
+    filters: Filters  # at the history's end
+    strictness: Floats  # (3,) factors on the thresholds for a level, a spread and a run of far cells
+    watched: Bools  # (J,) the sequences with enough cells
+
+
+@one_blas_thread()
+def learn(panel: Panel, period: Periods | bool | None, threads: int) -> Learnt:
+    choice = Choice.of(panel, period, threads)
+    is_count = choice.counts | choice.binary
+    spread = spread_out(panel.values, is_count, 0)
+    names = ["ranks" if own else name for own, name in zip(is_count, choice.transforms, strict=True)]
+    history = _History.of(evolve(panel, values=np.asfortranarray(spread)), names, period, threads)
+    model, watched = history.model, history.cells >= constants.FEWEST_CELLS
+    unit = np.where(watched, history.noise.sd, 1)
+    scales = Scales(
+        transforms=model.transforms,
+        is_count=is_count,
+        holds=history.holds,
+        unit=unit,
+        clock=model.clock,
+        cycles=model.cycles,
+    )
+
+    filters, which = Filters.idle(len(unit), len(model.cycles.amplitudes)), np.flatnonzero(watched)
+    noise = taken(history.noise, which)
+    filters.start(
+        which, replace(noise, sd=np.ones(len(which)), floor=noise.floor / noise.sd), history.cells[which]
+    )
+    filters.fields[Field.AMPLITUDES :, : len(unit)] = model.cycles.amplitudes / unit
+    filters.hold = 1 + _usual_excursion(history.corrected[:, which] / noise.sd)
+
+    replay = _Replay(
+        history, scales, np.where(watched, scales.forward(panel.values, 0, panel.values[:0]), np.nan), threads
+    )
+    filters.power = 1 / _redundancy(replay.run(copy.deepcopy(filters))[0][:, which])
+    highest = replay.run(filters)[1].max(axis=0)
+    filters.fields[Field.FREEDOM, which] = np.minimum(
+        filters.fields[Field.FREEDOM, which], history.cells[which]
+    )
+    filters.since = filters.rows
+    # Under the model, a history of T rows seldom reaches the threshold for a patience of 3 T.
+    strictness = np.maximum(np.r_[highest, 0] / thresholds(3 * len(spread), len(which)), 1)
+    return Learnt(scales, filters, strictness, watched)
+
+
+def thresholds(patience: float, sequences: int) -> Floats:
+    """(3,) Of the log evidence.
+
+    A quarter of the false alerts is left to spreads, and as many to far cells.
+    """
+    return np.log(patience * np.array([1, 4, 4 * max(sequences, 1)]))
+
+
+def warmed_up(filters: Filters, j: int, cells: Floats) -> float:
+    """Starts to watch a sequence that has only these cells. Returns its unit."""
+    history = _History.of(Panel(values=cells), [None], False, 1)
+    noise, last = history.noise, max([0, *np.flatnonzero(history.starts[:, 0])])
+    filters.start(np.array([j]), replace(noise, sd=np.ones(1), floor=noise.floor / noise.sd), history.cells)
+    filters.move(np.array([j]), np.median(cells[last:], keepdims=True) / noise.sd, len(cells) - last)
+    filters.fields[Field.CELLS, j] = len(cells)
+    return float(noise.sd[0])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _History:
+    """Under the default model of levels, less its shared noise.
+
+    Arrays are (T, J) unless they are of (J,) cells.
+    """
+
+    model: NoiseModel
+    noise: Background  # with a positive sd, and a memory on the safe side
+    labels: pd.DataFrame
+    corrected: Floats  # transformed, and without the cycles
+    starts: Bools
+    variances: Floats  # of the noisy stretches, over the usual one
+    cells: Ints
+    holds: Floats
+
+    @classmethod
+    def of(
+        cls, panel: Panel, names: list[str | None], period: Periods | bool | None, threads: int
+    ) -> "_History":
+        switches = {"period": period, "transform": names, "shared_noise": False}
+        plan = Plan.of(panel, [Traits()] * len(names), switches)
+        block = Block.whole(panel, Given.of(panel, weights=False), plan)
+        model, data = NoiseModel.learn(block, plan, threads)
+        findings, layers = model.apply(block, threads, data)
+        assert data.fit is not None
+        own, cells = model.background, np.count_nonzero(~np.isnan(data.values) & ~data.runs.held, axis=0)
+        size = np.nan_to_num(
+            np.fmax.reduce(np.abs(transforms.applied(model.transforms, panel.values, slice(None))))
+        )
+        floor = np.maximum(own.floor, np.where(size > 0, 1e-9 * size, 1e-9))
+        variances = np.ones(panel.shape)
+        if findings.varying.any():  # the median leaves out the weights of heavy tails
+            weights = pd.DataFrame(layers["weights"][:, findings.varying])
+            variances[:, findings.varying] = 1 / weights.rolling(21, min_periods=1, center=True).median()
+        return cls(
+            model=model,
+            noise=_cautious(replace(own, sd=np.maximum(own.sd, floor), floor=floor), cells),
+            labels=panel.labels,
+            corrected=data.values,
+            starts=data.fit.starts & ~data.fit.outliers,
+            variances=variances,
+            cells=cells,
+            holds=data.runs.usual * data.runs.held.any(axis=0),
+        )
+
+
+def _cautious(noise: Background, cells: Ints) -> Background:
+    """With φ a standard error higher, and the same moves from row to row.
+
+    Too short a memory makes false alerts.
+    """
+    phi = 1 - (1 - noise.phi) * np.exp(-np.minimum(np.sqrt(2 / np.maximum(cells * (1 - noise.phi), 1)), 1))
+    phi = np.where(noise.share > 0, phi, 0)
+    ar = noise.share * (1 - noise.phi**2) / (1 - phi**2)
+    total = ar + 1 - noise.share
+    return replace(noise, phi=phi, share=ar / total, sd=noise.sd * np.sqrt(total))
+
+
+@dataclass(frozen=True, eq=False)
+class _Replay:
+    """Takes filters through the history, and tells them of each change as it comes."""
+
+    history: _History
+    scales: Scales
+    values: Floats
+    threads: int
+
+    def run(self, filters: Filters) -> tuple[Floats, Floats]:
+        """The (T, J) scores, and the (T, 2) evidence."""
+        seen, variances = ~np.isnan(self.values), self.history.variances
+        starts = seen & (self.history.starts | (seen.cumsum(axis=0) == 1))
+        swells = np.abs(np.diff(np.log(variances), axis=0, prepend=0)) > 0.2
+        times = self.scales.times(self.history.labels, 0)
+        gaps, basis = gaps_between(times, np.nan), self.scales.cycles.basis(times)
+        known = np.flatnonzero((starts | swells).any(axis=1))
+        scores, evidence = [], []
+        limits = np.array([np.inf, np.inf, thresholds(len(seen), filters.watched)[2]])
+        for first, end in pairwise(np.unique(np.r_[known, 0 : len(seen) : LONGEST, len(seen)]).tolist()):
+            if first in known:
+                self._restart(filters, first, np.flatnonzero(starts[first]), np.flatnonzero(swells[first]))
+            while (rows := slice(filters.rows, end)).start < end:
+                figures = filters.take(self.values[rows], gaps[rows], basis[rows], limits, self.threads)
+                evidence.append(figures[:, :2])
+                scores.append(filters.recent(Trace.SCORE, len(figures)))
+                if (
+                    passed := figures[-1, :3] > limits
+                ).any():  # far cells are no evidence, but must be followed
+                    examine(filters, figures[-1], passed)
+        return np.concatenate(scores), np.concatenate(evidence)
+
+    def _restart(self, filters: Filters, row: int, moved: Ints, swollen: Ints) -> None:
+        own, noise = filters.fields, taken(self.history.noise, moved)
+        filters.move(moved, np.nan_to_num(self.history.corrected[row, moved]) / noise.sd, _UNKNOWN)
+        is_first = own[Field.CELLS, moved] == 0
+        slopes = (noise.slope_sd**2 + is_first * noise.slope**2) / noise.sd**2
+        own[Field.SLOPE_SLOPE, moved] += slopes
+        own[Field.SLOPE, moved] += is_first * noise.slope / noise.sd
+        own[Field.VARIANCE, swollen] = self.history.variances[row, swollen]
+        own[Field.FREEDOM, swollen] = constants.FEWEST_CELLS
+
+
+def _usual_excursion(values: Floats) -> int:
+    """The most rows for which sequences have strayed and come back, on two occasions or more; at least 1."""
+    typical = pd.DataFrame(values).rolling(2 * _LONGEST_EXCURSION + 1, min_periods=1, center=True).median()
+    is_far = np.pad(np.abs(values - typical.to_numpy()).T > FAR, ((0, 0), (1, 1)))
+    starts, ends = np.nonzero(np.diff(is_far, axis=1))[1].reshape(-1, 2).T
+    for rows in range(_LONGEST_EXCURSION, 1, -1):
+        long = (ends - starts >= rows) & (starts > 0) & (ends < len(values))
+        if long.any() and starts[long].max() >= ends[long].min():
+            return rows
+    return 1
+
+
+def _redundancy(scores: Floats) -> float:
+    """How many times as much the sequences' evidence varies together as it would if they were independent.
+
+    That is the largest eigenvalue of the correlations of their scores, or of the scores' sums, if it is
+    beyond chance.
+    """
+    largest, count = 1.0, scores.shape[1]
+    for rows in (1, 8):
+        blocks = len(scores) // rows
+        if blocks < constants.FEWEST_CELLS or count < 2:
+            break
+        sums = scores[: blocks * rows].clip(-FAR, FAR).reshape(blocks, rows, count).sum(axis=1)
+        sums /= np.maximum(np.linalg.norm(sums, axis=0), 1e-9)
+        value = np.linalg.eigvalsh(sums.T @ sums if count < blocks else sums @ sums.T)[-1]
+        if (
+            value > constants.BEYOND_CHANCE * (1 + np.sqrt(count / blocks)) ** 2
+        ):  # Marchenko and Pastur's edge
+            largest = max(largest, float(value - count / blocks))
+    return largest

@@ -1,0 +1,319 @@
+"""`Monitor`: the public front, and the state that it saves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pybasic import _checks
+from pybasic._atomic import AnyPath
+from pybasic._saved import SAVED_TYPES, saved
+from pybasic._types import Floats, Ints
+from pybasic.data.panel import Panel, as_panel
+from pybasic.methods.limits import checked_limits
+from pybasic.methods.running import thread_count
+from pybasic.monitor import alerts, learning
+from pybasic.monitor.alerts import Alert, Better, Ledger
+from pybasic.monitor.filters import Filters
+from pybasic.monitor.scales import Scales, gaps_between
+from pybasic.monitor.seen import Hashes, Seen, labels_of
+from pybasic.monitor.suspicion import examine
+from pybasic.noise import Period, checked_period, constants
+from pybasic.noise.clock import ELAPSED
+from pybasic.results.storage import archive
+
+_WARM_UP = 30  # cells of a new sequence
+_CELLS_AT_ONCE = 250_000
+
+
+@saved("MonitorState")
+@dataclass(eq=False, kw_only=True)
+class _State:
+    names: tuple[str, ...]
+    patience: float
+    min_size: float | str | None
+    better: Better
+    scales: Scales
+    filters: Filters
+    strictness: Floats
+    seen: Seen
+    ledger: Ledger
+    warming: dict[int, Floats]  # the cells so far of each sequence that is not watched yet
+    time: float  # of the last row
+
+
+class Monitor:
+    """Watches rows as they arrive, and raises an alert when sequences change in level, spread or rate.
+
+    It learns from a history as `detect` does, and that history may hold changes of its own. Rows count from
+    the history's first.
+
+    Args:
+        history: (positions, sequences), with at least 20 rows; a few hundred are better.
+        patience: On average at least so many rows pass for each false alert. Less gives earlier alerts.
+        min_size: Leaves out changes smaller than this, in the data's units or as a share of the level, such
+            as "5%". Small changes of a sequence add up until they reach it.
+        better: "lower" or "higher", or a dict of these by name. Each alert then has a `verdict`.
+        period: The length of a cycle, as for `detect`.
+        threads: By default all cores. The alerts do not depend on it.
+
+    Examples:
+        >>> data = np.random.default_rng(0).normal(100, 1, (400, 3))
+        >>> data[350:, 1] *= 1.1
+        >>> monitor = pb.Monitor(data[:300], better="lower")
+        >>> monitor.update(data[300:])[["position", "carriers", "verdict"]].values.tolist()
+        [[350, ('1',), 'regression']]
+    """
+
+    def __init__(
+        self,
+        history: object,
+        *,
+        patience: float = 10_000,
+        min_size: float | str | None = None,
+        better: Better = None,
+        period: Period = None,
+        threads: int | None = None,
+    ) -> None:
+        self._threads, panel = thread_count(threads), _checked_panel(history)
+        options = _checked_patience(patience), _checked_size(min_size), _checked_better(better, panel.names)
+        if panel.shape[0] < constants.FEWEST_CELLS:
+            raise ValueError(
+                f"the history has {panel.shape[0]} rows; a monitor needs at least {constants.FEWEST_CELLS}"
+            )
+        labels, count = labels_of(panel.labels), panel.shape[1]
+        seen = Seen.none(labels, count)
+        seen.add(labels, panel.values, seen.sift(labels, panel.values, np.arange(count), panel.names)[1])
+        learnt = learning.learn(panel, checked_period(period), self._threads)
+        self._state = _State(
+            names=panel.names,
+            patience=options[0],
+            min_size=options[1],
+            better=options[2],
+            scales=learnt.scales,
+            filters=learnt.filters,
+            strictness=learnt.strictness,
+            seen=seen,
+            ledger=Ledger.none(count),
+            warming={j: _known(panel.values[:, j]) for j in np.flatnonzero(~learnt.watched).tolist()},
+            time=float(learnt.scales.times(labels[-1:], panel.shape[0] - 1)[0, ELAPSED]),
+        )
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of all the sequences that it has seen."""
+        return self._state.names
+
+    @property
+    def rows(self) -> int:
+        """How many it has seen, with the history's."""
+        return self._state.seen.count
+
+    @property
+    def patience(self) -> float:
+        """As it was given. It may be set, as may `min_size` and `better`."""
+        return self._state.patience
+
+    @patience.setter
+    def patience(self, value: float) -> None:
+        self._state.patience = _checked_patience(value)
+
+    @property
+    def min_size(self) -> float | str | None:
+        """As it was given."""
+        return self._state.min_size
+
+    @min_size.setter
+    def min_size(self, value: float | str | None) -> None:
+        self._state.min_size = _checked_size(value)
+
+    @property
+    def better(self) -> Better:
+        """As it was given."""
+        return self._state.better
+
+    @better.setter
+    def better(self, value: Better) -> None:
+        self._state.better = _checked_better(value, self.names)
+
+    def update(self, rows: object) -> pd.DataFrame:
+        """Takes new rows, and returns the alerts that they raise. Any batches give the same alerts.
+
+        Columns are matched by name, or by place if they have none. A new sequence is watched after 30 cells,
+        and one that is absent is missing. Rows whose date and label were seen before are skipped.
+
+        Returns:
+            A row for each alert: its lasting `id`; the row at which it was `raised`; the `position` where the
+            change began, with its labels; what `changed`; the `carriers`, those that moved most first, with
+            their `sizes` and `relative_sizes`, and the means of those; its `probability`; the `verdict`; and
+            `return_of`, the id of the alert that it undoes.
+
+        Raises:
+            ValueError: A row is late, or an earlier one was altered. The monitor is then as it was.
+        """
+        own = self._state
+        if isinstance(rows, pd.DataFrame | pd.Series | np.ndarray | list) and not len(rows):
+            return alerts.table([], own.seen.labels)
+        panel = _checked_panel(self._as_rows(rows))
+        labels, columns = labels_of(panel.labels), self._columns(panel)
+        if labels.columns.size and own.seen.keys.size and list(labels) != list(own.seen.labels):
+            raise ValueError(
+                f"the rows seen so far had a {' and a '.join(own.seen.labels)}, so new ones need the same"
+            )
+        is_known = columns < len(own.names)
+        old, keys = own.seen.sift(labels, panel.values[:, is_known], columns[is_known], own.names)
+        if old == len(labels):
+            return alerts.table([], own.seen.labels)
+        times = own.scales.times(labels[old:], self.rows)
+        self._widen(
+            [name for name, known in zip(panel.names, is_known, strict=True) if not known]
+        )  # nothing is refused from here on
+        found, step = [], max(_CELLS_AT_ONCE // len(own.names), 1)
+        for first in range(0, len(times), step):
+            new, given = slice(first, first + step), slice(old + first, old + first + step)
+            values = np.full((len(times[new]), len(own.names)), np.nan)
+            values[:, columns] = panel.values[given]
+            found += self._take(values, labels[given], keys[new], times[new])
+        return alerts.table(found, own.seen.labels)
+
+    def sentences(self, alerts_table: pd.DataFrame) -> list[str]:
+        """Each row of a table from `update`, in plain words."""
+        return [alerts.sentence(alert, len(self.names)) for alert in alerts_table.to_dict("records")]
+
+    def save(self, path: AnyPath) -> None:
+        """Writes the state, whole or not at all. The format is NumPy's .npz, without pickles."""
+        archive.save(self._state, path, kind=archive.MONITOR)
+
+    @classmethod
+    def load(cls, path: AnyPath, *, threads: int | None = None) -> "Monitor":
+        """Goes on from a state that `save` wrote, in this release or an earlier one.
+
+        Raises:
+            ValueError: The file is damaged, from a newer release, or not a monitor's state.
+        """
+        state, unknown = archive.restore(path, SAVED_TYPES.get, kind=archive.MONITOR)
+        if unknown:  # saving it again would lose them
+            raise ValueError(f"{path} is from a newer pybasic; upgrade to go on with it")
+        if not isinstance(state, _State):
+            raise ValueError(f"{path} is damaged (its parts do not make a monitor); start a new one")
+        state.filters.fields, state.filters.traces = map(
+            np.ascontiguousarray, (state.filters.fields, state.filters.traces)
+        )
+        monitor = cls.__new__(cls)
+        monitor._state, monitor._threads = state, thread_count(threads)
+        return monitor
+
+    def __repr__(self) -> str:
+        return f"<Monitor: {len(self.names):,} sequences, {self.rows:,} rows, {self._state.ledger.count:,} alerts>"
+
+    def _as_rows(self, rows: object) -> object:
+        """With several sequences, a dict, a Series or a flat array is one row."""
+        if isinstance(rows, Mapping):
+            return pd.DataFrame([rows])
+        if len(self.names) > 1 and isinstance(rows, pd.Series):
+            is_numbered = rows.name is None or isinstance(rows.name, int | np.integer)
+            row = rows.to_frame().T.infer_objects()
+            return row.reset_index(drop=True) if is_numbered else row
+        is_flat = isinstance(rows, np.ndarray | list | tuple) and np.ndim(rows) == 1
+        return np.reshape(rows, (1, -1)) if is_flat and len(self.names) > 1 else rows  # type: ignore[call-overload]
+
+    def _columns(self, panel: Panel) -> Ints:
+        """The number of each of the batch's sequences. New ones follow the known ones."""
+        count, known = panel.shape[1], {name: j for j, name in enumerate(self.names)}
+        if any(names == tuple(map(str, range(len(names)))) for names in (panel.names, self.names)):
+            if count != len(known):
+                raise ValueError(
+                    f"the rows have {count} columns and the monitor has {len(known)} sequences; give all, or name them"
+                )
+            return np.arange(count)
+        return np.array([known.setdefault(name, len(known)) for name in panel.names])
+
+    def _widen(self, names: list[str]) -> None:
+        if not names:
+            return
+        own = self._state
+        own.warming |= {len(own.names) + k: np.empty(0) for k in range(len(names))}
+        own.names, own.scales = (*own.names, *names), own.scales.widened(len(names))
+        own.filters.make_room(len(own.names))
+        own.seen.widen(len(names))
+        own.ledger.widen(len(names))
+
+    def _take(self, values: Floats, labels: pd.DataFrame, keys: Hashes, times: Floats) -> list[Alert]:
+        """The engine stops at each suspicion, and is stopped where a new sequence has warmed up."""
+        own, found, first = self._state, [], 0
+        first_row, before = self.rows, own.seen.values
+        gaps, basis, scaled = gaps_between(times, own.time), own.scales.cycles.basis(times), None
+        while first < len(values):
+            if scaled is None:
+                scaled, end = own.scales.forward(values, first_row, before), self._until_warm(values, first)
+                scaled[:, list(own.warming)] = np.nan
+            limits = learning.thresholds(own.patience, own.filters.watched) * own.strictness
+            figures = own.filters.take(
+                scaled[first:end], gaps[first:end], basis[first:end], limits, self._threads
+            )
+            taken = slice(first, first := first + len(figures))
+            own.seen.add(labels[taken], values[taken], keys[taken])
+            own.time = float(times[first - 1, ELAPSED])
+            found += self._alerts(figures[-1], limits)
+            if self._warm(values[taken]):
+                scaled = None
+        return found
+
+    def _alerts(self, figures: Floats, limits: Floats) -> list[Alert]:
+        own, margins = self._state, (figures[:3] - limits) / self._state.strictness
+        change = examine(own.filters, figures, margins > 0) if margins.max() > 0 else None
+        if change is None or (alert := own.ledger.enter(change, own.scales, own.seen, own.min_size)) is None:
+            return []
+        alert |= {
+            "carriers": tuple(own.names[j] for j in alert["carriers"]),
+            "probability": 1 / (1 + np.exp(-margins.max())),
+        }
+        return [alert | {"verdict": alerts.verdict(alert, own.better)}]
+
+    def _until_warm(self, values: Floats, first: int) -> int:
+        """One past the row at which the next sequence has enough cells, or the end."""
+        ends = [
+            np.searchsorted(np.cumsum(~np.isnan(values[first:, j])), _WARM_UP - len(cells)) + first + 1
+            for j, cells in self._state.warming.items()
+        ]
+        return int(min([len(values), *ends]))
+
+    def _warm(self, values: Floats) -> bool:
+        """Whether any sequence has come to be watched."""
+        own = self._state
+        own.warming = {j: np.r_[cells, _known(values[:, j])] for j, cells in own.warming.items()}
+        ready = [j for j, cells in own.warming.items() if len(cells) >= _WARM_UP]
+        for j in ready:
+            unit = own.scales.unit.copy()
+            unit[j] = learning.warmed_up(own.filters, j, own.warming.pop(j))
+            own.scales = replace(own.scales, unit=unit)
+        return bool(ready)
+
+
+def _known(cells: Floats) -> Floats:
+    return cells[~np.isnan(cells)]
+
+
+def _checked_panel(data: object) -> Panel:
+    panel = as_panel(data)
+    if len(panel.group_edges) > 2:
+        raise ValueError("a monitor takes one stream of rows; leave out the groups or chromosomes")
+    return panel
+
+
+def _checked_patience(value: object) -> float:
+    return _checks.real("patience", value, 10, ends="[)")
+
+
+def _checked_size(value: object) -> float | str | None:
+    return checked_limits(value, None)["min_size"]
+
+
+def _checked_better(value: object, names: tuple[str, ...]) -> Better:
+    ways = ("lower", "higher")
+    if not isinstance(value, Mapping):
+        return None if value is None else _checks.choice("better", value, ways)
+    if unknown := [name for name in value if str(name) not in names]:
+        raise ValueError(f"better names {unknown[0]!r}, which is no sequence; correct it, or leave it out")
+    return {str(name): _checks.choice(f"better[{name!r}]", way, ways) for name, way in value.items()}

@@ -1,0 +1,171 @@
+"""The rows that a monitor has seen, as far as it must remember them to tell old rows from new ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pybasic._saved import saved
+from pybasic._types import Floats, Ints
+from pybasic.monitor.filters import LONGEST
+
+Hashes = NDArray[np.uint64]
+_KEYS = 10_000  # rows whose dates and labels are remembered
+_RECENT = 2 * LONGEST  # rows whose cells are
+_AFRESH = "to learn afresh, start a new monitor"
+
+
+@saved("MonitorRows")
+@dataclass(eq=False, kw_only=True)
+class Seen:
+    """Tables of cells have a column for each of the monitor's sequences."""
+
+    count: int
+    first_key: int
+    keys: Hashes  # of the latest rows, from their dates and labels; empty if rows have neither
+    labels: pd.DataFrame  # of the recent rows
+    values: Floats  # their cells
+    digests: Hashes  # (J,) of all of each sequence's cells
+    joined: Ints  # (J,) the row from which each was known
+
+    @classmethod
+    def none(cls, labels: pd.DataFrame, sequences: int) -> "Seen":
+        """Before rows that have such labels."""
+        keys, zeros = _keys(labels), np.zeros(sequences, np.int64)
+        first = int(keys[0]) if keys.size else 0
+        return cls(
+            count=0,
+            first_key=first,
+            keys=keys[:0],
+            labels=labels[:0],
+            values=np.empty((0, sequences)),
+            digests=zeros.astype(np.uint64),
+            joined=zeros,
+        )
+
+    def widen(self, more: int) -> None:
+        self.values = np.pad(self.values, ((0, 0), (0, more)), constant_values=np.nan)
+        self.digests = np.r_[self.digests, np.zeros(more, np.uint64)]
+        self.joined = np.r_[self.joined, np.full(more, self.count)]
+
+    def add(self, labels: pd.DataFrame, values: Floats, keys: Hashes) -> None:
+        self.digests = self.digests + _digests(values, self.count, self.joined)
+        self.keys, self.count = np.r_[self.keys, keys][-_KEYS:], self.count + len(values)
+        self.values = np.concatenate([self.values, values[-_RECENT:]])[-_RECENT:]
+        labels = (
+            labels[-_RECENT:] if labels.columns.size else pd.DataFrame(index=range(min(len(values), _RECENT)))
+        )
+        both = pd.concat([self.labels, labels], ignore_index=True) if len(self.labels) else labels
+        self.labels = both[-_RECENT:].reset_index(drop=True)
+
+    def sift(
+        self, labels: pd.DataFrame, values: Floats, columns: Ints, names: tuple[str, ...]
+    ) -> tuple[int, Hashes]:
+        """How many rows at the start are old, and the keys of the rest. Raises if a row is late or was altered.
+
+        `values` has the known sequences that the batch holds, and `columns` says which they are.
+        """
+        keys = _keys(labels)
+        if not keys.size:
+            return 0, keys
+        places = pd.Index(self.keys).get_indexer(pd.Index(keys)) if self.keys.size else np.full(len(keys), -1)
+        old = int(np.flatnonzero(places >= 0).max(initial=-1)) + 1
+        old = max(old, self._forgotten(labels))
+        known = np.flatnonzero(places >= 0)
+        is_late = places[:old] < 0
+        if self.count > len(self.keys):  # those before the first that is remembered may be forgotten ones
+            is_late[: known[0] if known.size else old] = False
+        if is_late.any():
+            raise ValueError(
+                f"{_name(labels, int(is_late.argmax()))} is new, but comes before rows that were seen; leave it out, or {_AFRESH}"
+            )
+        self._check_order(labels, old)
+        self._check_recent(labels, values, columns, names, known, places[known] - len(self.keys))
+        if int(keys[0]) == self.first_key and old == self.count:
+            altered = _digests(values[:old], 0, self.joined[columns]) != self.digests[columns]
+            if altered.any():
+                raise ValueError(
+                    f"earlier rows of {names[columns[altered.argmax()]]!r} were altered; restore them, or {_AFRESH}"
+                )
+        return old, keys[old:]
+
+    def _forgotten(self, labels: pd.DataFrame) -> int:
+        """The rows at the start that are older than any whose cells are kept, if some keys were forgotten."""
+        if self.count <= _KEYS or (dates := _dates(labels)) is None or (kept := _dates(self.labels)) is None:
+            return 0
+        return int(np.argmin(np.r_[dates < kept[0], False]))
+
+    def _check_order(self, labels: pd.DataFrame, old: int) -> None:
+        if (dates := _dates(labels[old:])) is None or not dates.size:
+            return
+        kept = _dates(self.labels)
+        both = np.r_[dates[:1] if kept is None else kept[-1:], dates]
+        if (is_late := both[1:] < both[:-1]).any():
+            raise ValueError(
+                f"{_name(labels, old + int(is_late.argmax()))} is late: a later date has been seen; leave it out, or {_AFRESH}"
+            )
+
+    def _check_recent(
+        self,
+        labels: pd.DataFrame,
+        values: Floats,
+        columns: Ints,
+        names: tuple[str, ...],
+        rows: Ints,
+        back: Ints,
+    ) -> None:
+        """`back` counts from the end of what was seen."""
+        rows, back = (own[back >= -len(self.values)] for own in (rows, back))
+        now, before = values[rows], self.values[back][:, columns]
+        altered = (
+            (now != before)
+            & ~(np.isnan(now) & np.isnan(before))
+            & (self.count + back[:, None] >= self.joined[columns])
+        )
+        if altered.any():
+            t, j = np.argwhere(altered)[0]
+            raise ValueError(
+                f"{_name(labels, rows[t])} was seen before, but was altered: {names[columns[j]]!r} was {before[t, j]:.10g} and is "
+                f"{now[t, j]:.10g}; give a new row its own date or label, or {_AFRESH}"
+            )
+
+
+def labels_of(labels: pd.DataFrame) -> pd.DataFrame:
+    """Those that say which row it is."""
+    own = labels[[name for name in ("date", "label") if name in labels]].reset_index(drop=True)
+    for name in own.columns[own.isna().any()]:
+        raise ValueError(f"row {int(own[name].isna().argmax())} has no {name}; give every row one, or none")
+    return own
+
+
+def _keys(labels: pd.DataFrame) -> Hashes:
+    """Rows with the same date and label are told apart by their order."""
+    if not labels.columns.size:
+        return np.empty(0, np.uint64)
+    texts = {name: own.astype(str) for name, own in labels.items() if name != "date"}
+    if "date" in labels:
+        dates = _dates(labels)
+        texts["date"] = (
+            labels["date"].astype(str) if dates is None else pd.Series(dates.astype(np.int64), labels.index)
+        )
+    hashes = pd.util.hash_pandas_object(pd.DataFrame(texts), index=False)
+    return hashes.to_numpy() + hashes.groupby(hashes).cumcount().to_numpy(np.uint64)
+
+
+def _dates(labels: pd.DataFrame) -> NDArray[np.datetime64] | None:
+    """In UTC, and in one unit."""
+    if "date" not in labels or not pd.api.types.is_datetime64_any_dtype(dates := labels["date"]):
+        return None
+    return (dates if dates.dt.tz is None else dates.dt.tz_convert(None)).to_numpy().astype("datetime64[us]")
+
+
+def _digests(values: Floats, first_row: int, joined: Ints) -> Hashes:
+    """(J,) Sums over the cells, so they are the same for any batches."""
+    rows = np.arange(first_row, first_row + len(values))[:, None]
+    bits = np.where(np.isnan(values) | (rows < joined), 0.0, values + 0.0).view(np.uint64)
+    return ((bits ^ (bits >> np.uint64(32))) * (2 * rows + 1).astype(np.uint64)).sum(axis=0, dtype=np.uint64)
+
+
+def _name(labels: pd.DataFrame, row: int) -> str:
+    return "the row of " + ", ".join(str(own).removesuffix(" 00:00:00") for own in labels.iloc[row])
