@@ -71,6 +71,8 @@ KINDS = {
         20,
     ),
     "two machines": (lambda seed, on: two_machines(seed, 1 + 0.2 * on), "level", 5),
+    "stuck sensor": (lambda seed, on: 5 + white(800, seed) * (1 - on * LATE), "spread", 2),
+    "fine bend": (lambda seed, on: TIME - 0.8 * on * (TIME - 500) * LATE + white(800, seed), "slope", 5),
     "counts": (lambda seed, on: random(seed).poisson(0.5 + 1.5 * on * LATE), "rate", 10),
     "zeros and ones": (lambda seed, on: 1 * (random(seed).random(800) < 0.1 + 0.6 * on * LATE), "rate", 10),
     "growth": (
@@ -119,6 +121,25 @@ def test_correlated_sequences_are_not_independent_witnesses():
         data = 0.2 * white((800, 30), seed) + arma((800, 1), 0.8, seed=seed + 9) * (1 + 2 * LATE[:, None])
         (position,) = pb.detect(data).events()["position"]
         assert abs(position - 500) <= 10
+
+
+def test_an_event_of_two_kinds_tells_both():
+    table = pd.DataFrame(100 + white((800, 2)) * np.c_[1 + 4 * LATE, TIME * 0 + 1], columns=["a", "b"])
+    table["b"] += 20 * LATE
+    assert re.search(r"rises by \S+ \(20%\) in b; the spread changes in a", pb.detect(table).summary())
+
+
+def test_a_rate_that_starts_has_no_ratio_in_words():
+    assert "rises from 0 to 2" in pb.detect(random(0).poisson(21 * LATE)).summary()
+
+
+def test_a_correlation_has_no_size_to_be_too_small():
+    assert pb.detect(100 + joining(0, LATE), min_size="5%").events()["changed"].tolist() == ["correlation"]
+
+
+def test_a_spread_that_a_huge_excursion_hides_is_warned_of():
+    with pytest.warns(pb.ModelWarning, match="change of spread.*transform='ranks'"):
+        pb.detect(white(800) * (1 + 4 * LATE) + 1e3 * ((TIME >= 50) & (TIME < 53)))
 
 
 def test_a_genome_gets_levels():

@@ -1,5 +1,6 @@
 """The findings in plain words, with which the summary opens."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -56,7 +57,11 @@ def _event(panel: Panel, row: Row) -> str:
     else:
         what = _move(row) + _where(panel, row["carriers"], average=True)
     over = f", over {row['duration']:,} rows" * (row["duration"] > 1)
-    return f"{place(panel, row['position'])}: the {changed} {what}{over}{_probability_clause(row)}."
+    others = defaultdict(list)
+    for word, name in row["others"]:
+        others[word].append(name)
+    rest = "".join(f"; the {word} changes{_where(panel, names)}" for word, names in others.items())
+    return f"{place(panel, row['position'])}: the {changed} {what}{over}{rest}{_probability_clause(row)}."
 
 
 def _move(row: Row) -> str:
@@ -68,6 +73,8 @@ def _move(row: Row) -> str:
         before, after = (round(row[side], 2) + 0 for side in ("before", "after"))  # never −0.00
         return f"{'rises' if size > 0 else 'falls'} from {before:.2f} to {after:.2f}"
     if changed in _RATIOS:
+        if row["before"] == 0:
+            return f"rises from 0 to {number(row['after'])}"
         if size >= 2:
             return f"rises {number(size)}-fold"
         return f"{'rises' if size > 1 else 'falls'} by {_percent(share)}"

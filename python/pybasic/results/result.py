@@ -573,6 +573,8 @@ class Result:
         if self.panel._empty_bins is not None:
             residuals[sample.cells(self.panel._empty_bins)] = np.nan
         residuals[sample.cells(own._outliers)] = np.nan
+        if self._transitions is not None:
+            residuals[sample.cells(self._transitions)] = np.nan
         return Evidence(
             residuals=residuals,
             mean=mean,

@@ -35,6 +35,10 @@ def cures(models: Sequence[Model], plan: Plan | None, settings: Mapping[str, Any
     kinds, found = {model._kind for model in models}, dict(_ALWAYS)
     if "dynamics" in kinds:
         found[wording.LEVEL_LEFT] = "pass power=1, or use detect on that sequence alone"
+    if kinds == {"dynamics"}:
+        found[wording.SPREAD_LEFT] = (
+            "use fit_basic with transform='ranks' too, since the noise is tiny beside the range"
+        )
     if not any(model._kind in ("level", "both") or model._amount == "exposure" for model in models):
         found[wording.BETWEEN] = "use detect, or pass power=0.5 or less, which discounts the evidence"
     if settings.get("mask_outliers") and settings.get("preparation") is None and "count" not in kinds:

@@ -12,7 +12,7 @@ from pybasic._arrays import Computed, Sparse, Where
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.methods.basic.cures import cures
-from pybasic.models import Model
+from pybasic.models import Autoregressive, Model
 from pybasic.noise import Preparation
 from pybasic.noise.background import Series, taken, whitened
 from pybasic.results.check import Evidence, Sample
@@ -31,23 +31,36 @@ def evidence(
     """`plain` assumes flat segments under steady, independent noise. Arrays are the sample's."""
     own, plan = sample.sequences, preparation._plan
     residuals, units = plain.residuals, preparation.scale[own]
-    for repeats in (preparation._held, preparation._still):
-        if repeats is not None:
-            residuals[sample.cells(repeats)] = np.nan
+    starts = changes | np.isin(sample.positions, panel.group_edges)[:, None]
+    starts[1:] |= (np.diff(sample.positions) > 1)[:, None]
+    if preparation._held is not None:
+        residuals[sample.cells(preparation._held)] = np.nan
+    dynamic, whole = np.array([model._kind == "dynamics" for model in models]), residuals.copy()
+    if preparation._still is not None:
+        residuals[still := sample.cells(preparation._still)] = np.nan
+        whole[still & (_segment_means(still * 1.0, starts) > 0.8)] = np.nan  # other runs were not reported
     if preparation._model is not None:  # data without noise leaves only rounding errors
         floor = preparation._model.background.floor[own] * (preparation._model.resolution[own] == 0)
         residuals[:, np.nanmax(np.abs(residuals), axis=0, initial=0) < floor] = np.nan
     dependent = preparation._learnt.share[own] > 0
     sloped = (preparation._learnt.slope_sd[own] > 0) | (preparation._learnt.slope[own] != 0)
     weights = None if preparation._weights is None else sample.cells(preparation._weights)
-    starts = changes | np.isin(sample.positions, panel.group_edges)[:, None]
-    starts[1:] |= (np.diff(sample.positions) > 1)[:, None]
-    dynamic, left = np.array([model._kind == "dynamics" for model in models]), None
+    left = moves = None
     if "chromosome" not in panel.labels:
-        left = residuals + sample.cells(Computed(panel.shape, partial(_taken_out, preparation)))
-        for k in np.flatnonzero(dynamic):  # their signal has a share of each unsure change
-            cells = pd.Series(left[:, k] + signal[:, k])
-            left[:, k] = cells - cells.groupby(np.cumsum(starts[:, k])).transform("mean")
+        whole[:, np.isnan(residuals).all(axis=0)] = np.nan
+        left = whole + sample.cells(Computed(panel.shape, partial(_taken_out, preparation)))
+        moves = np.abs(np.diff(left, axis=0, prepend=np.nan))
+        moves[starts] = np.nan
+        if dynamic.any():  # their signal has a share of each unsure change
+            cells, cuts = (left + signal)[:, dynamic], starts[:, dynamic]
+            left[:, dynamic], sizes = (
+                cells - _segment_means(cells, cuts),
+                _segment_means(moves[:, dynamic], cuts),
+            )
+            floors = np.sqrt([model.floor for model in models if isinstance(model, Autoregressive)])
+            moves[:, dynamic] /= np.where(
+                sizes < floors * units[dynamic], sizes, np.nan
+            )  # the fit saw the rest
     residuals[:, dynamic] = np.nan  # no other test applies to them
     if dependent.any():
         times = (
@@ -80,6 +93,7 @@ def evidence(
         pooled=True,
         cures={**plain.cures, **cures(models, plan, settings)},
         left=left,
+        moves=moves,
     )
 
 
@@ -91,6 +105,13 @@ def _taken_out(preparation: Preparation, where: Where) -> Floats:
         else preparation._shared_noise
     )
     return shared[where] + preparation._cycle(where)
+
+
+def _segment_means(cells: Floats, starts: Bools) -> Floats:
+    """In each cell, that of its segment's known cells."""
+    segment, flat = np.cumsum(starts.ravel(order="F")), cells.ravel(order="F")
+    means = np.bincount(segment, np.nan_to_num(flat)) / np.bincount(segment, ~np.isnan(flat))
+    return means[segment].reshape(cells.shape, order="F")
 
 
 def _segment_sds(residuals: Floats, segment: Ints) -> Floats:

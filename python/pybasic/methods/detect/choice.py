@@ -14,9 +14,11 @@ from pybasic.methods.detect.scans import Scans
 from pybasic.models import Bernoulli, NegativeBinomial
 from pybasic.noise import Periods, constants
 from pybasic.noise.runs import placeholders
-from pybasic.results.check import Report, wording
+from pybasic.results.check import wording
+from pybasic.results.result import Result
 
 _ODDS_ON_OWN_SCALE = 20  # against a logarithm, before the data is seen
+_FEW = 3  # changes in a sequence
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,6 +34,8 @@ class Choice:
     cyclic: Bools
     partners: dict[str, str]
     undiscounted: Bools  # those with a step that needs no other witness
+    may_hide: bool  # whether levels show a few changes that are too fine for the autoregressive likelihood
+    is_final: bool = False
 
     @classmethod
     def of(cls, panel: Panel, period: Periods | bool | None, threads: int) -> "Choice":
@@ -69,6 +73,7 @@ class Choice:
             plain=real & trial.is_plain,
             cyclic=real & trial.cyclic,
             partners={panel.names[j]: panel.names[k] for j, k in partners.items()},
+            may_hide=bool(trial.has_fine_changes[real].any() and trial.changes.max() <= _FEW),
             undiscounted=real & trial.has_plain_steps,
         )
 
@@ -97,9 +102,13 @@ class Choice:
         chosen |= {"period": True} if self.cyclic[dynamic].any() else {}
         return chosen | ({"partners": self.partners} if self.partners else {})
 
-    def corrected(self, check: Report) -> "Choice":
-        """For the large changes that the check of a fit has found unreported."""
-        every = np.arange(len(self.real))
+    def corrected(self, result: Result) -> "Choice":
+        """For the large changes that a fit has left unreported."""
+        if self.is_final:
+            return self
+        if self.dynamic.any() and self.may_hide and not result.changepoints().size:
+            return replace(self, unsuited=self.unsuited & False, is_final=True)
+        every, check = np.arange(len(self.real)), result._report
         missed = [self.real & np.isin(every, check.affected(test)) for test in wording.UNREPORTED]
         return replace(
             self,

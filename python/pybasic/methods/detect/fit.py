@@ -86,9 +86,9 @@ def detect(
         with progress_bar(progress, "Choosing the model", 1):
             choice = Choice.of(panel, given["period"], cores)
         options, given["transitions"] = {}, True
-        while options != (options := _options(choice.arguments(), given)):  # a correction only ever adds
+        while options != (options := _options(choice.arguments(), given)):  # corrections add up, or are final
             result = fit(options)
-            choice = choice.corrected(result._report)
+            choice = choice.corrected(result)
     result._warn_of_doubts()
     return replace(result, notes=(*_described(options, groups is not None), *result.notes))
 

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
+import pandas as pd
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.methods.detect.scans import Regressors, Scans
+from pybasic.models import Autoregressive
 from pybasic.noise import Given, NoiseModel, Periods, Plan, Traits
 from pybasic.noise.background import moves
 from pybasic.noise.block import Block
@@ -27,6 +29,7 @@ class Trial:
     suits: Bools  # whether the noise is steady, and as the model has it
     is_plain: Bools  # whether that noise is white, without a slope, a cycle or a shared part
     has_plain_steps: Bools  # that stand far out of white noise
+    has_fine_changes: Bools  # under noise that is below the autoregressive likelihood's floor
     cyclic: Bools
     moves: Floats  # (T, J) from row to row, without the cycles
 
@@ -49,7 +52,12 @@ class Trial:
         doubts = np.maximum(
             _in_innovations(model, data, scans, columns), _in_shared_noise(data, scans, columns)
         )
+        units = np.where(own.sd > 0, own.sd, 1)  # keep the squares in range
         is_white = (own.share == 0) & (own.slope == 0) & (own.slope_sd == 0) & ~cyclic
+        is_fine = (
+            own.innovation_sd
+            < np.sqrt(Autoregressive().floor) * pd.DataFrame(data.values / units).std().to_numpy() * units
+        )
         is_alone = shared is None or ~shared.any(axis=0)
         return cls(
             transforms=transforms,
@@ -57,6 +65,7 @@ class Trial:
             suits=~findings.varying & (doubts < np.log(len(cyclic) / _DOUBTS)),
             is_plain=is_white & is_alone,
             has_plain_steps=is_white & (own.level_sd > _PLAIN_STEPS * own.sd) & data.fit.starts.any(axis=0),
+            has_fine_changes=is_fine & data.fit.starts.any(axis=0),
             cyclic=cyclic,
             moves=moves(data.values if shared is None else data.values + shared),
         )

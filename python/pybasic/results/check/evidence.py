@@ -27,6 +27,7 @@ class Evidence:
         pooled: Whether the method adds up the evidence of the sequences, as if they were independent.
         left: (T, J) The data less the fitted levels alone, in which to look for changes that were not
             reported.
+        moves: (T, J) The sizes of its moves from row to row, where the fit knows of no change in those.
         cures: Advice that suits this fit better than that in `wording.TESTS`, by the name of the test.
     """
 
@@ -40,4 +41,5 @@ class Evidence:
     steps_left: bool = False
     pooled: bool = False
     left: Floats | None = None
+    moves: Floats | None = None
     cures: Mapping[str, str] = field(default_factory=dict)

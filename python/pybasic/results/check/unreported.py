@@ -15,14 +15,16 @@ from pybasic.results.check.measure import Measure
 def measures(evidence: Evidence) -> dict[str, Measure]:
     count = evidence.residuals.shape[1]
     found = dict.fromkeys(wording.UNREPORTED, Measure(np.full(count, np.nan), np.zeros(count, bool)))
-    if (left := evidence.left) is None:
+    if (left := evidence.left) is None or evidence.moves is None:
         return found
     left = left / np.fmax.reduce(np.abs(left))
     kinds = np.broadcast_to(evidence.kinds, count)
     if len(short := in_blocks(left, limits.SHORT_BLOCK)) >= limits.FEWEST_BLOCKS:
         found[wording.LEVEL_LEFT] = _level(short, np.isin(kinds, ("level", "both", "dynamics")))
     if len(long := in_blocks(left, limits.LONG_BLOCK)) >= 4:
-        found[wording.SPREAD_LEFT] = _spread(long, kinds == "level")
+        found[wording.SPREAD_LEFT] = _spread(
+            in_blocks(evidence.moves, limits.LONG_BLOCK), np.isin(kinds, ("level", "dynamics"))
+        )
         found[wording.RHYTHM_LEFT] = _rhythm(long, np.isin(kinds, ("level", "both")))
     return found
 
@@ -37,7 +39,8 @@ def _level(blocks: Floats, applies: Bools) -> Measure:
 
 def _spread(blocks: Floats, applies: Bools) -> Measure:
     """The factor on the mean size of the moves, which a walk or a slow cycle hardly alters."""
-    run = best_run(_filled(np.log(_mean(np.abs(np.diff(blocks, axis=1))))))
+    sizes = _mean(blocks)
+    run = best_run(_filled(np.log(np.maximum(sizes, np.fmax.reduce(sizes) / 100))))  # some may be 0
     figure = np.where(applies, np.exp(np.abs(run.gap)), np.nan)
     return Measure(
         figure, (figure >= limits.SPREAD_FACTOR) & _is_sure(run.squared_t(0.8 / blocks.shape[1]), len(blocks))

@@ -111,23 +111,24 @@ class Changes:
     def for_sentences(self, panel: Panel, events: Events) -> dict[str, Any]:
         """More columns of the events: `before`, `after`, and the `carriers` with those that moved most first.
 
-        That is by their percentages if all have one, and else in standard errors. `n_up` and `n_down` count
-        only changes of the event's kind.
+        That is by their percentages if all have one, and else in standard errors. All are of the event's
+        kind alone. `others` has a word and a name for each carrier of another kind.
         """
         event, contrast = self.event_of(events), self.contrast
         has_shares = ~np.isnan(np.bincount(event, self.relative, len(events.position)))
         with np.errstate(all="ignore"):
             moved = np.where(has_shares[event], self.relative, contrast.estimate / contrast.error)
         is_alike = self.kind == self._event_kinds(events)[event]
-        order = np.lexsort((-np.nan_to_num(np.abs(moved)), ~is_alike, event))
+        order, names = np.lexsort((-np.nan_to_num(np.abs(moved)), event)), tables.names(panel)[self.sequence]
+        alike, others = order[is_alike[order]], order[~is_alike[order]]
+        pairs = np.fromiter(zip(WORDS[self.kind[others]], names[others], strict=True), object, len(others))
         return {
             "n_up": np.bincount(event[is_alike & (contrast.estimate > 0)], minlength=len(has_shares)),
             "n_down": np.bincount(event[is_alike & (contrast.estimate < 0)], minlength=len(has_shares)),
             "before": self._event_mean(events, contrast.before),
             "after": self._event_mean(events, contrast.after),
-            "carriers": tables.tuples(
-                tables.names(panel)[self.sequence[order]], np.bincount(event, minlength=len(has_shares))
-            ),
+            "carriers": tables.tuples(names[alike], np.bincount(event[alike], minlength=len(has_shares))),
+            "others": tables.tuples(pairs, np.bincount(event[others], minlength=len(has_shares))),
         }
 
     def _event_kinds(self, events: Events) -> Ints:

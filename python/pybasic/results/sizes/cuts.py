@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybasic._types import Bools, Ints
-from pybasic.results.sizes.gauge import Contrast, Gauge
+from pybasic.results.sizes.gauge import CORRELATION, Contrast, Gauge
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,8 @@ class Cuts:
         """
         cuts, size = self, float(least[:-1]) / 100 if isinstance(least, str) else least
         while True:
-            effect = cuts.measure(gauge)[1].effect
+            kind, contrast = cuts.measure(gauge)
+            effect = np.where(kind == CORRELATION, np.inf, contrast.effect)  # it has no size in those units
             if isinstance(least, str):
                 with np.errstate(all="ignore"):
                     effect = effect / np.abs(gauge.level_before(cuts.start, cuts.position, cuts.end))
