@@ -42,6 +42,7 @@ nav:
       - sensors.md
       - counts.md
       - volatility.md
+      - regressions.md
   - Data and results:
       - files.md
       - preparation.md
@@ -56,6 +57,8 @@ nav:
       - large-data.md
   - Methods:
       - detect.md
+      - monitor.md
+      - estimators.md
       - basic.md
       - bard.md
       - bcp.md
@@ -64,6 +67,7 @@ nav:
   - Evidence:
       - evidence/real-data.md
       - evidence/detect.md
+      - evidence/monitor.md
       - evidence/basic.md
       - evidence/bard.md
       - evidence/bcp.md

@@ -13,7 +13,7 @@ from pybasic._saved import SAVED_TYPES
 NAMES = {
     pb: """read scan load Panel Result ConvergenceWarning ModelWarning
         criteria datasets metrics models simulate
-        detect fit_basic BasicResult FrequencyPrior fit_bard BardResult BardPrior fit_pass PassResult
+        Monitor detect fit_basic BasicResult FrequencyPrior fit_bard BardResult BardPrior fit_pass PassResult
         fit_bcp BcpResult fit_bai_perron BaiPerronResult fit_mscbs MscbsResult fit_cbs CbsResult""",
     pb.criteria: "bic mbic bic1 bic2 mixture baseline",
     pb.datasets: "coriell real_interest",
@@ -94,6 +94,12 @@ SAVED_FIELDS = {
     "Background": "median sd floor phi share tails slope slope_sd level_sd hazard outlier_rate may_vary",
     "Transform": "name knots",
     "Autoregressive": "lam alpha beta floor lags",
+    "MonitorState": """names patience min_size better period scales filters strictness seen ledger warming
+        time""",
+    "MonitorScales": "transforms is_count holds knees unit clock cycles",
+    "MonitorFilters": "fields traces gaps rows since watched hold power",
+    "MonitorRows": "count first_key keys labels values digests joined",
+    "MonitorLedger": "count untold away departure changed",
     "Clock": "kind origin step",
     "Cycles": "periods clocks cycle order amplitudes",
     "CallSettings": "threshold neutral",

@@ -1,5 +1,6 @@
 """From a confirmed change to an alert in the user's terms."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ from pybasic.results.plots.names import clipped
 Better = str | Mapping[str, str] | None
 Alert = dict[str, Any]
 _BACK = 1 / 3  # of a departure may remain after its return
+_SURE = 2  # standard errors
 _FIRST = {"id": np.int64, "raised": np.int64, "position": np.int64}
 _REST = {
     "changed": object,
@@ -52,9 +54,9 @@ class Ledger:
         )
 
     def widen(self, more: int) -> None:
-        self.untold, self.away, self.departure = (
-            np.pad(own, ((0, 0), (0, more))) for own in (self.untold, self.away, self.departure)
-        )
+        wider = ((0, 0), (0, more))
+        self.untold, self.away = np.pad(self.untold, wider), np.pad(self.away, wider)
+        self.departure = np.pad(self.departure, wider)
         self.changed = np.pad(self.changed, (0, more))
 
     def enter(self, change: Change, scales: Scales, seen: Seen, min_size: float | str | None) -> Alert | None:
@@ -62,40 +64,42 @@ class Ledger:
 
         Small changes add up until they are told.
         """
-        kind, carriers, position = int(change.of_spread), change.carriers, seen.count - change.rows
+        carriers, position = change.carriers, seen.count - change.rows
+        are_counts = bool(scales.is_count[carriers].all())
+        kind = int(change.of_spread and not are_counts)  # the spread of counts goes with their rate
         moves = self.untold[kind, carriers] + (
             np.log(np.maximum(change.ratio, 1e-9)) if kind else change.step
         )
-        before, after, level = np.transpose(
-            [self._sides(change, k, moves[k], scales, seen) for k in range(len(carriers))]
-        )
-        with np.errstate(all="ignore"):
-            least = float(min_size[:-1]) / 100 * np.abs(level) if isinstance(min_size, str) else min_size or 0
-            shares = np.where(
-                (before > 0) & (after >= 0) & (kind | ~(seen.values[:, carriers] < 0).any(axis=0)),
-                after / before - 1,
-                np.nan,
+        sides = [
+            self._rates(j, change.rows, seen)
+            if scales.is_count[j] and not kind
+            else _sides(change, k, moves[k], scales)
+            for k, j in enumerate(carriers.tolist())
+        ]
+        before, after, level = np.transpose(sides)
+        least = float(min_size[:-1]) / 100 * np.abs(level) if isinstance(min_size, str) else min_size or 0
+        is_told = (np.abs(after - before) >= least) & (after != before)
+        self.untold[kind, carriers] = np.where(is_told, 0, moves)
+        if kind:  # a spread that is still being learnt is no news
+            goes_on = (moves * self.away[kind, carriers] > 0) & (
+                position - self.changed[carriers] < 2 * change.rows
             )
-        is_told = np.abs(after - before) >= least
-        self.untold[kind, carriers], self.changed[carriers] = np.where(is_told, 0, moves), position
+            self.changed[carriers[goes_on]], is_told = position, is_told & ~goes_on
         if not is_told.any():
             return None
-        self.count += 1
-        strength = (
-            np.abs(moves if kind else moves / change.sd)
-            if np.isnan(shares[is_told]).any()
-            else np.abs(shares)
-        )
-        order = np.flatnonzero(is_told)[np.argsort(-strength[is_told], kind="stable")]
-        is_ratio = bool(kind or scales.is_count[carriers[order]].all())
+        self.count, self.changed[carriers[is_told]] = self.count + 1, position
+        is_ratio, is_positive = bool(kind or are_counts), ~(seen.values[:, carriers] < 0).any(axis=0)
         with np.errstate(all="ignore"):
+            shares = np.where((before > 0) & (is_ratio | is_positive), after / before - 1, np.nan)
+            strength = np.abs(moves / change.sd if np.isnan(shares[is_told]).any() else np.log1p(shares))
+            order = np.flatnonzero(is_told)[np.argsort(-strength[is_told], kind="stable")]
             sizes = (after / before if is_ratio else after - before)[order]
             size = np.exp(np.log(sizes).mean()) if is_ratio else sizes.mean()
         return {
             "id": self.count,
             "raised": seen.count - 1,
             "position": position,
-            **seen.labels.iloc[-change.rows].to_dict(),
+            **{str(name): own.iloc[-change.rows] for name, own in seen.labels.items()},
             "changed": "spread" if kind else "rate" if is_ratio else "level",
             "n_carriers": len(order),
             "carriers": carriers[order].tolist(),
@@ -103,26 +107,23 @@ class Ledger:
             "relative_sizes": tuple(shares[order].tolist()),
             "size": float(size),
             "relative_size": float(size - 1 if is_ratio else shares[order].mean()),
-            "return_of": self._return_of(kind, carriers[order], moves[order]),
+            "return_of": self._return_of(
+                kind, carriers[order], (after - before if are_counts else moves)[order]
+            ),
         }
 
-    def _sides(
-        self, change: Change, k: int, move: float, scales: Scales, seen: Seen
-    ) -> tuple[float, float, float]:
-        """What changed, before and after, and the level before; in the data's units."""
-        j, level, sd = int(change.carriers[k]), change.level[k], change.sd[k]
-        if change.of_spread:
-            low, middle, high = scales.back(level + sd * np.array([-0.5, 0, 0.5]), j)
-            after = (high - low) * change.ratio[k]
-            return after / np.exp(move), after, middle
-        if scales.is_count[j]:
-            cells = seen.values[max(len(seen.values) + self.changed[j] - seen.count, 0) :, j]
-            before, after = (
-                np.nansum(own) / max(np.isfinite(own).sum(), 1) for own in np.split(cells, [-change.rows])
-            )
-            return before, after, before
-        before, after = scales.back(level + change.step[k] - np.array([move, 0]), j)
-        return before, after, before
+    def _rates(self, j: int, rows: int, seen: Seen) -> tuple[float, float, float]:
+        """As `_sides`, from the counts since the last alert.
+
+        They are equal unless they differ beyond chance.
+        """
+        cells = seen.values[max(len(seen.values) + self.changed[j] - seen.count, 0) :, j]
+        before, after = (own[~np.isnan(own)] for own in np.split(cells, [-rows]))
+        if not before.size or not after.size:
+            return 0, 0, 0
+        error = np.nanstd(cells) * np.sqrt(1 / len(before) + 1 / len(after))
+        is_sure = abs(after.mean() - before.mean()) > _SURE * error
+        return before.mean(), (after if is_sure else before).mean(), before.mean()
 
     def _return_of(self, kind: int, carriers: Ints, moves: Floats) -> int | None:
         """The alert that most of the carriers are now back from, if any."""
@@ -132,6 +133,17 @@ class Ledger:
         self.away[kind, carriers] = np.where(is_back, 0, moves + away * is_nearer)
         self.departure[kind, carriers] = np.where(is_back, 0, np.where(is_nearer, departure, self.count))
         return int(np.bincount(departure[is_back]).argmax()) if 2 * is_back.sum() > len(carriers) else None
+
+
+def _sides(change: Change, k: int, move: float, scales: Scales) -> tuple[float, float, float]:
+    """What changed in a carrier, before and after, and its level before; in the data's units."""
+    j, level, sd = int(change.carriers[k]), change.level[k], change.sd[k]
+    if change.of_spread:
+        low, middle, high = scales.back(level + sd * np.array([-0.5, 0, 0.5]), j)
+        after = (high - low) * change.ratio[k]
+        return after / np.exp(move), after, middle
+    before, after = scales.back(level + change.step[k] - np.array([move, 0]), j)
+    return before, after, before
 
 
 def verdict(alert: Alert, better: Better) -> str | None:
@@ -153,24 +165,27 @@ def table(alerts: list[Alert], labels: pd.DataFrame) -> pd.DataFrame:
 
 
 def sentence(alert: Mapping[Any, Any], sequences: int) -> str:
+    """Those that rise and those that fall are told apart, so that neither hides the other."""
     labels = [
         clipped(str(alert[own]).removesuffix(" 00:00:00"), 72, tail=False)
         for own in ("date", "label")
         if own in alert
     ]
     place = f"{', '.join(labels)} (row {alert['position']})" if labels else f"row {alert['position']}"
-    sizes, shares, is_ratio = alert["sizes"], alert["relative_sizes"], alert["changed"] != "level"
-    moves = [_move(size, share, is_ratio) for size, share in zip(sizes, shares, strict=True)]
-    each = [f"{name} {move}" for name, move in zip(alert["carriers"], moves, strict=True)]
-    where = (
-        f"by {moves[0]}" if sequences == 1 else f"in {len(each):,} of {sequences:,} sequences ({named(each)})"
-    )
-    ups = [size > is_ratio for size in sizes]
-    way = "rises" if all(ups) else "changes" if any(ups) else "falls"
-    clauses = [alert["verdict"]] * isinstance(alert["verdict"], str)
+    is_ratio, ways = alert["changed"] != "level", defaultdict(list)
+    for name, size, share in zip(alert["carriers"], alert["sizes"], alert["relative_sizes"], strict=True):
+        ways["rises" if size > is_ratio else "falls"].append((name, _move(size, share, is_ratio)))
+    clauses = [" and ".join(f"{way} {_where(own, sequences)}" for way, own in ways.items())]
+    clauses += [alert["verdict"]] * isinstance(alert["verdict"], str)
     clauses += [] if pd.isna(alert["return_of"]) else [f"a return from alert {alert['return_of']}"]
     clauses += [f"probability {alert['probability']:.2f}"] * (alert["probability"] < 0.945)
-    return f"Alert {alert['id']}, since {place}: the {alert['changed']} {way} {'; '.join([where, *clauses])}."
+    return f"Alert {alert['id']}, since {place}: the {alert['changed']} {'; '.join(clauses)}."
+
+
+def _where(moves: list[tuple[str, str]], sequences: int) -> str:
+    if len(moves) == 1:
+        return f"in {moves[0][0]} " * (sequences > 1) + f"({moves[0][1]})"
+    return f"in {len(moves):,} sequences ({named([' '.join(own) for own in moves])})"
 
 
 def _move(size: float, share: float, is_ratio: bool) -> str:

@@ -11,7 +11,7 @@ from pybasic._types import Floats, Ints
 from pybasic.noise.background import Background
 
 # These are as in the engine's monitor/state.hpp, and are part of the saved format.
-Field = IntEnum(  # type: ignore[misc]
+Field = IntEnum(
     "Field",
     "LEVEL SLOPE AR LEVEL_LEVEL LEVEL_SLOPE LEVEL_AR SLOPE_SLOPE SLOPE_AR AR_AR VARIANCE FREEDOM "
     "FAR_RUN FAR_CELLS CELLS PHI SHARE TAILS LEAST_VARIANCE THETA LASTING AMPLITUDES",
@@ -21,6 +21,7 @@ Trace = IntEnum("Trace", "SCORES SQUARES SEEN SCORE VALUE LEVEL SLOPE AR", start
 LONGEST, FAR = 192, 4.0
 _BLOCK, _RING = 8, 256
 _NORMAL = 1e9  # degrees of freedom
+_DOUBTFUL = 10  # cells that a variance is then worth
 _CELLS_FOR_A_THREAD = 20_000
 
 
@@ -65,9 +66,14 @@ class Filters:
     def move(self, which: Ints, levels: Floats, cells: Ints | float) -> None:
         """To new levels, each of which is the median of so many cells."""
         own, share = self.fields, self.fields[Field.SHARE, which]
-        own[np.ix_([Field.AR, Field.LEVEL_SLOPE, Field.LEVEL_AR, Field.SLOPE_AR], which)] = 0
+        for field in (Field.AR, Field.LEVEL_SLOPE, Field.LEVEL_AR, Field.SLOPE_AR):
+            own[field, which] = 0
         own[Field.LEVEL, which], own[Field.AR_AR, which] = levels, share
         own[Field.LEVEL_LEVEL, which] = share + (1 - share) * np.pi / 2 / cells
+
+    def doubt_spread(self, which: Ints) -> None:
+        """So that it is soon learnt anew."""
+        self.fields[Field.FREEDOM, which] = np.minimum(self.fields[Field.FREEDOM, which], _DOUBTFUL)
 
     def take(self, values: Floats, gaps: Floats, basis: Floats, thresholds: Floats, threads: int) -> Floats:
         """Up to the first row that passes a threshold.

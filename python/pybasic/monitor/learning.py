@@ -12,6 +12,7 @@ from pybasic._blas import one_blas_thread
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.methods.detect.choice import Choice
+from pybasic.models import Poisson
 from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, Trace
 from pybasic.monitor.scales import Scales, gaps_between, spread_out
 from pybasic.monitor.suspicion import examine
@@ -40,10 +41,13 @@ def learn(panel: Panel, period: Periods | bool | None, threads: int) -> Learnt:
     history = _History.of(evolve(panel, values=np.asfortranarray(spread)), names, period, threads)
     model, watched = history.model, history.cells >= constants.FEWEST_CELLS
     unit = np.where(watched, history.noise.sd, 1)
+    lowest = np.fmin.reduce(np.where(panel.values > 0, panel.values, np.nan))
+    knees = np.where([name == "log" for name in names], lowest / 2, 0)
     scales = Scales(
         transforms=model.transforms,
         is_count=is_count,
         holds=history.holds,
+        knees=knees,
         unit=unit,
         clock=model.clock,
         cycles=model.cycles,
@@ -79,14 +83,18 @@ def thresholds(patience: float, sequences: int) -> Floats:
     return np.log(patience * np.array([1, 4, 4 * max(sequences, 1)]))
 
 
-def warmed_up(filters: Filters, j: int, cells: Floats) -> float:
-    """Starts to watch a sequence that has only these cells. Returns its unit."""
-    history = _History.of(Panel(values=cells), [None], False, 1)
+def warmed_up(filters: Filters, scales: Scales, j: int, cells: Floats) -> Scales:
+    """Starts to watch a sequence that has only these cells. Counts with many ties are taken as counts."""
+    are_counts = not Poisson._refuses(cells).any() and 2 * len(np.unique(cells)) < len(cells)
+    cells = spread_out(cells[:, None], np.array([are_counts]), 0)[:, 0]
+    history = _History.of(Panel(values=cells), ["ranks" if are_counts else None], False, 1)
+    transform = history.model.transforms[0] if are_counts else None
+    cells = cells if transform is None else transform.forward(cells)
     noise, last = history.noise, max([0, *np.flatnonzero(history.starts[:, 0])])
     filters.start(np.array([j]), replace(noise, sd=np.ones(1), floor=noise.floor / noise.sd), history.cells)
     filters.move(np.array([j]), np.median(cells[last:], keepdims=True) / noise.sd, len(cells) - last)
     filters.fields[Field.CELLS, j] = len(cells)
-    return float(noise.sd[0])
+    return scales.of_one(j, transform, float(noise.sd[0]))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -184,7 +192,7 @@ class _Replay:
         own, noise = filters.fields, taken(self.history.noise, moved)
         filters.move(moved, np.nan_to_num(self.history.corrected[row, moved]) / noise.sd, _UNKNOWN)
         is_first = own[Field.CELLS, moved] == 0
-        slopes = (noise.slope_sd**2 + is_first * noise.slope**2) / noise.sd**2
+        slopes = (noise.slope_sd / noise.sd) ** 2 + is_first * (noise.slope / noise.sd) ** 2
         own[Field.SLOPE_SLOPE, moved] += slopes
         own[Field.SLOPE, moved] += is_first * noise.slope / noise.sd
         own[Field.VARIANCE, swollen] = self.history.variances[row, swollen]

@@ -1,7 +1,7 @@
 """`Monitor`: the public front, and the state that it saves."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,17 +9,18 @@ import pandas as pd
 from pybasic import _checks
 from pybasic._atomic import AnyPath
 from pybasic._saved import SAVED_TYPES, saved
-from pybasic._types import Floats, Ints
-from pybasic.data.panel import Panel, as_panel
+from pybasic._types import Floats
+from pybasic._wording import counted
 from pybasic.methods.limits import checked_limits
 from pybasic.methods.running import thread_count
 from pybasic.monitor import alerts, learning
 from pybasic.monitor.alerts import Alert, Better, Ledger
+from pybasic.monitor.batch import Batch, labels_of, stream
 from pybasic.monitor.filters import Filters
 from pybasic.monitor.scales import Scales, gaps_between
-from pybasic.monitor.seen import Hashes, Seen, labels_of
+from pybasic.monitor.seen import Hashes, Seen
 from pybasic.monitor.suspicion import examine
-from pybasic.noise import Period, checked_period, constants
+from pybasic.noise import Period, Periods, checked_period, constants
 from pybasic.noise.clock import ELAPSED
 from pybasic.results.storage import archive
 
@@ -34,6 +35,7 @@ class _State:
     patience: float
     min_size: float | str | None
     better: Better
+    period: Periods | bool | None
     scales: Scales
     filters: Filters
     strictness: Floats
@@ -76,13 +78,13 @@ class Monitor:
         period: Period = None,
         threads: int | None = None,
     ) -> None:
-        self._threads, panel = thread_count(threads), _checked_panel(history)
+        self._threads, panel = thread_count(threads), stream(history)
         options = _checked_patience(patience), _checked_size(min_size), _checked_better(better, panel.names)
         if panel.shape[0] < constants.FEWEST_CELLS:
             raise ValueError(
                 f"the history has {panel.shape[0]} rows; a monitor needs at least {constants.FEWEST_CELLS}"
             )
-        labels, count = labels_of(panel.labels), panel.shape[1]
+        labels, count = labels_of(panel), panel.shape[1]
         seen = Seen.none(labels, count)
         seen.add(labels, panel.values, seen.sift(labels, panel.values, np.arange(count), panel.names)[1])
         learnt = learning.learn(panel, checked_period(period), self._threads)
@@ -91,6 +93,7 @@ class Monitor:
             patience=options[0],
             min_size=options[1],
             better=options[2],
+            period=checked_period(period),
             scales=learnt.scales,
             filters=learnt.filters,
             strictness=learnt.strictness,
@@ -109,6 +112,11 @@ class Monitor:
     def rows(self) -> int:
         """How many it has seen, with the history's."""
         return self._state.seen.count
+
+    @property
+    def period(self) -> Periods | bool | None:
+        """As it was given, with each duration spelt out."""
+        return self._state.period
 
     @property
     def patience(self) -> float:
@@ -141,7 +149,8 @@ class Monitor:
         """Takes new rows, and returns the alerts that they raise. Any batches give the same alerts.
 
         Columns are matched by name, or by place if they have none. A new sequence is watched after 30 cells,
-        and one that is absent is missing. Rows whose date and label were seen before are skipped.
+        and one that is absent is missing. A dict, or a row of a table, is one row. Rows whose date and label
+        were seen before are skipped.
 
         Returns:
             A row for each alert: its lasting `id`; the row at which it was `raised`; the `position` where the
@@ -155,25 +164,18 @@ class Monitor:
         own = self._state
         if isinstance(rows, pd.DataFrame | pd.Series | np.ndarray | list) and not len(rows):
             return alerts.table([], own.seen.labels)
-        panel = _checked_panel(self._as_rows(rows))
-        labels, columns = labels_of(panel.labels), self._columns(panel)
-        if labels.columns.size and own.seen.keys.size and list(labels) != list(own.seen.labels):
-            raise ValueError(
-                f"the rows seen so far had a {' and a '.join(own.seen.labels)}, so new ones need the same"
-            )
-        is_known = columns < len(own.names)
-        old, keys = own.seen.sift(labels, panel.values[:, is_known], columns[is_known], own.names)
+        batch = Batch.of(rows, own.names, list(own.seen.labels.columns))
+        labels, is_known = batch.labels, batch.columns < len(own.names)
+        old, keys = own.seen.sift(labels, batch.values[:, is_known], batch.columns[is_known], own.names)
         if old == len(labels):
             return alerts.table([], own.seen.labels)
-        times = own.scales.times(labels[old:], self.rows)
-        self._widen(
-            [name for name, known in zip(panel.names, is_known, strict=True) if not known]
-        )  # nothing is refused from here on
+        times = own.scales.times(labels[old:], self.rows)  # after this nothing is refused
+        self._widen(batch.new_names)
         found, step = [], max(_CELLS_AT_ONCE // len(own.names), 1)
         for first in range(0, len(times), step):
             new, given = slice(first, first + step), slice(old + first, old + first + step)
             values = np.full((len(times[new]), len(own.names)), np.nan)
-            values[:, columns] = panel.values[given]
+            values[:, batch.columns] = batch.values[given]
             found += self._take(values, labels[given], keys[new], times[new])
         return alerts.table(found, own.seen.labels)
 
@@ -205,29 +207,7 @@ class Monitor:
         return monitor
 
     def __repr__(self) -> str:
-        return f"<Monitor: {len(self.names):,} sequences, {self.rows:,} rows, {self._state.ledger.count:,} alerts>"
-
-    def _as_rows(self, rows: object) -> object:
-        """With several sequences, a dict, a Series or a flat array is one row."""
-        if isinstance(rows, Mapping):
-            return pd.DataFrame([rows])
-        if len(self.names) > 1 and isinstance(rows, pd.Series):
-            is_numbered = rows.name is None or isinstance(rows.name, int | np.integer)
-            row = rows.to_frame().T.infer_objects()
-            return row.reset_index(drop=True) if is_numbered else row
-        is_flat = isinstance(rows, np.ndarray | list | tuple) and np.ndim(rows) == 1
-        return np.reshape(rows, (1, -1)) if is_flat and len(self.names) > 1 else rows  # type: ignore[call-overload]
-
-    def _columns(self, panel: Panel) -> Ints:
-        """The number of each of the batch's sequences. New ones follow the known ones."""
-        count, known = panel.shape[1], {name: j for j, name in enumerate(self.names)}
-        if any(names == tuple(map(str, range(len(names)))) for names in (panel.names, self.names)):
-            if count != len(known):
-                raise ValueError(
-                    f"the rows have {count} columns and the monitor has {len(known)} sequences; give all, or name them"
-                )
-            return np.arange(count)
-        return np.array([known.setdefault(name, len(known)) for name in panel.names])
+        return f"<Monitor: {counted(len(self.names), 'sequence')}, {self.rows:,} rows seen>"
 
     def _widen(self, names: list[str]) -> None:
         if not names:
@@ -261,23 +241,28 @@ class Monitor:
         return found
 
     def _alerts(self, figures: Floats, limits: Floats) -> list[Alert]:
-        own, margins = self._state, (figures[:3] - limits) / self._state.strictness
-        change = examine(own.filters, figures, margins > 0) if margins.max() > 0 else None
-        if change is None or (alert := own.ledger.enter(change, own.scales, own.seen, own.min_size)) is None:
+        own, passed = self._state, figures[:3] > limits
+        if not passed.any() or (change := examine(own.filters, figures, passed)) is None:
             return []
-        alert |= {
-            "carriers": tuple(own.names[j] for j in alert["carriers"]),
-            "probability": 1 / (1 + np.exp(-margins.max())),
-        }
-        return [alert | {"verdict": alerts.verdict(alert, own.better)}]
+        if (alert := own.ledger.enter(change, own.scales, own.seen, own.min_size)) is None:
+            return []
+        kind = int(change.of_spread)
+        log_odds = max(
+            ((figures[:3] - limits) / own.strictness).max(),
+            (change.evidence - limits[kind]) / own.strictness[kind],
+        )
+        alert["carriers"] = tuple(own.names[j] for j in alert["carriers"])
+        return [
+            alert | {"probability": 1 / (1 + np.exp(-log_odds)), "verdict": alerts.verdict(alert, own.better)}
+        ]
 
     def _until_warm(self, values: Floats, first: int) -> int:
         """One past the row at which the next sequence has enough cells, or the end."""
-        ends = [
-            np.searchsorted(np.cumsum(~np.isnan(values[first:, j])), _WARM_UP - len(cells)) + first + 1
-            for j, cells in self._state.warming.items()
-        ]
-        return int(min([len(values), *ends]))
+        end = len(values)
+        for j, cells in self._state.warming.items():
+            counts = len(cells) + np.cumsum(~np.isnan(values[first:, j]))
+            end = min(end, first + int(np.searchsorted(counts, _WARM_UP)) + 1)
+        return end
 
     def _warm(self, values: Floats) -> bool:
         """Whether any sequence has come to be watched."""
@@ -285,21 +270,12 @@ class Monitor:
         own.warming = {j: np.r_[cells, _known(values[:, j])] for j, cells in own.warming.items()}
         ready = [j for j, cells in own.warming.items() if len(cells) >= _WARM_UP]
         for j in ready:
-            unit = own.scales.unit.copy()
-            unit[j] = learning.warmed_up(own.filters, j, own.warming.pop(j))
-            own.scales = replace(own.scales, unit=unit)
+            own.scales = learning.warmed_up(own.filters, own.scales, j, own.warming.pop(j))
         return bool(ready)
 
 
 def _known(cells: Floats) -> Floats:
     return cells[~np.isnan(cells)]
-
-
-def _checked_panel(data: object) -> Panel:
-    panel = as_panel(data)
-    if len(panel.group_edges) > 2:
-        raise ValueError("a monitor takes one stream of rows; leave out the groups or chromosomes")
-    return panel
 
 
 def _checked_patience(value: object) -> float:

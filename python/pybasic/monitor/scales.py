@@ -13,7 +13,7 @@ from pybasic.noise.clock import ELAPSED, Clock
 from pybasic.noise.cycles import Cycles
 from pybasic.noise.transforms import Transform, Transforms, applied
 
-_LOG_OF_NOTHING = -700.0
+_LARGEST = 1e50  # units
 
 
 @saved("MonitorScales")
@@ -24,6 +24,7 @@ class Scales:
     transforms: Transforms
     is_count: Bools
     holds: Floats  # the rows for which a slow instrument holds each reading, or 0
+    knees: Floats  # below this a logarithm goes on as its tangent; 0 without one
     unit: Floats  # about the noise's sd, which keeps the squares in range
     clock: Clock
     cycles: Cycles  # the filters have the amplitudes
@@ -38,11 +39,31 @@ class Scales:
             places = np.arange(len(cells))[:, None]
             age = places - np.maximum.accumulate(places * (cells != np.roll(cells, 1, axis=0)))
             values = np.where(((age > 0) & (age < self.holds))[-len(values) :], np.nan, values)
-        scaled = applied(self.transforms, spread_out(values, self.is_count, first_row), slice(None))
-        return np.where(np.isnan(scaled) & ~np.isnan(values), _LOG_OF_NOTHING, scaled) / self.unit
+        spread = spread_out(values, self.is_count, first_row)
+        is_low = (spread < self.knees) & (self.knees > 0)
+        with np.errstate(over="ignore"):
+            below = np.where(is_low, spread / np.where(is_low, self.knees, 1) - 1, 0)
+            scaled = applied(self.transforms, np.where(is_low, self.knees, spread), slice(None)) + below
+            return np.clip(scaled / self.unit, -_LARGEST, _LARGEST)
 
     def back(self, values: Floats, j: int) -> Floats:
-        return applied(self.transforms, values * self.unit[j], j, back=True)
+        scaled, knee = values * self.unit[j], self.knees[j]
+        plain = applied(self.transforms, scaled, j, back=True)
+        return np.where(plain < knee, knee * (1 + scaled - np.log(knee)), plain) if knee else plain
+
+    def of_one(self, j: int, transform: Transform | None, unit: float) -> "Scales":
+        """With the scale of a sequence that has warmed up. One with a transform is of counts."""
+        is_it = np.arange(len(self.unit)) == j
+        known = self.transforms or (None,) * len(is_it)
+        transforms = (*known[:j], transform, *known[j + 1 :])
+        is_count = np.where(is_it, transform is not None, self.is_count)
+        return replace(
+            self,
+            transforms=transforms if any(transforms) else (),
+            is_count=is_count,
+            knees=self.knees * ~is_it,
+            unit=np.where(is_it, unit, self.unit),
+        )
 
     def times(self, labels: pd.DataFrame, first_row: int) -> Floats:
         """(rows, 2) As from the clock."""
@@ -52,7 +73,10 @@ class Scales:
             raise ValueError("the monitor learnt from rows with dates, so new rows need them too")
         which, dates = pd.factorize(labels["date"])
         pieces = (dates[k : k + 9] for k in range(0, len(dates), 9))  # too few for one to pass for a stray
-        times = [self.clock.times(Panel(values=np.zeros(len(own)), labels={"date": own})) for own in pieces]
+        times = [
+            self.clock.times(Panel(values=np.zeros(len(own)), labels=pd.DataFrame({"date": own})))
+            for own in pieces
+        ]
         return np.concatenate(times)[which]
 
     def widened(self, count: int) -> "Scales":
@@ -64,6 +88,7 @@ class Scales:
             transforms=transforms if self.transforms else (),
             is_count=is_count,
             holds=np.pad(self.holds, (0, count)),
+            knees=np.pad(self.knees, (0, count)),
             unit=unit,
         )
 

@@ -1,6 +1,7 @@
 """The rows that a monitor has seen, as far as it must remember them to tell old rows from new ones."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,8 @@ class Seen:
 
     def add(self, labels: pd.DataFrame, values: Floats, keys: Hashes) -> None:
         self.digests = self.digests + _digests(values, self.count, self.joined)
+        if self.keys.size and not keys.size:  # rows without labels, which no later file can account for
+            keys, self.first_key = np.arange(self.count, self.count + len(values), dtype=np.uint64), 0
         self.keys, self.count = np.r_[self.keys, keys][-_KEYS:], self.count + len(values)
         self.values = np.concatenate([self.values, values[-_RECENT:]])[-_RECENT:]
         labels = (
@@ -62,7 +65,7 @@ class Seen:
     def sift(
         self, labels: pd.DataFrame, values: Floats, columns: Ints, names: tuple[str, ...]
     ) -> tuple[int, Hashes]:
-        """How many rows at the start are old, and the keys of the rest. Raises if a row is late or was altered.
+        """How many rows at the start are old, and the keys of the rest. Refuses a late or altered row.
 
         `values` has the known sequences that the batch holds, and `columns` says which they are.
         """
@@ -78,15 +81,22 @@ class Seen:
             is_late[: known[0] if known.size else old] = False
         if is_late.any():
             raise ValueError(
-                f"{_name(labels, int(is_late.argmax()))} is new, but comes before rows that were seen; leave it out, or {_AFRESH}"
+                f"{_name(labels, int(is_late.argmax()))} is new, but comes before rows that were seen; "
+                f"leave it out, or {_AFRESH}"
             )
         self._check_order(labels, old)
         self._check_recent(labels, values, columns, names, known, places[known] - len(self.keys))
-        if int(keys[0]) == self.first_key and old == self.count:
+        if int(keys[0]) == self.first_key and known.size and places[known[-1]] == len(self.keys) - 1:
+            if old != self.count:
+                raise ValueError(
+                    f"the data has {old:,} of the {self.count:,} rows that were seen; "
+                    f"restore them, or {_AFRESH}"
+                )
             altered = _digests(values[:old], 0, self.joined[columns]) != self.digests[columns]
             if altered.any():
                 raise ValueError(
-                    f"earlier rows of {names[columns[altered.argmax()]]!r} were altered; restore them, or {_AFRESH}"
+                    f"earlier rows of {names[columns[altered.argmax()]]!r} were altered; "
+                    f"restore them, or {_AFRESH}"
                 )
         return old, keys[old:]
 
@@ -99,11 +109,13 @@ class Seen:
     def _check_order(self, labels: pd.DataFrame, old: int) -> None:
         if (dates := _dates(labels[old:])) is None or not dates.size:
             return
-        kept = _dates(self.labels)
+        kept = _dates(self.labels.dropna())
         both = np.r_[dates[:1] if kept is None else kept[-1:], dates]
+        both = np.r_[dates[: len(dates) + 1 - len(both)], both]
         if (is_late := both[1:] < both[:-1]).any():
             raise ValueError(
-                f"{_name(labels, old + int(is_late.argmax()))} is late: a later date has been seen; leave it out, or {_AFRESH}"
+                f"{_name(labels, old + int(is_late.argmax()))} is late: a later date has been seen; "
+                f"leave it out, or {_AFRESH}"
             )
 
     def _check_recent(
@@ -126,31 +138,26 @@ class Seen:
         if altered.any():
             t, j = np.argwhere(altered)[0]
             raise ValueError(
-                f"{_name(labels, rows[t])} was seen before, but was altered: {names[columns[j]]!r} was {before[t, j]:.10g} and is "
+                f"{_name(labels, rows[t])} was seen before, but was altered: "
+                f"{names[columns[j]]!r} was {before[t, j]:.10g} and is "
                 f"{now[t, j]:.10g}; give a new row its own date or label, or {_AFRESH}"
             )
-
-
-def labels_of(labels: pd.DataFrame) -> pd.DataFrame:
-    """Those that say which row it is."""
-    own = labels[[name for name in ("date", "label") if name in labels]].reset_index(drop=True)
-    for name in own.columns[own.isna().any()]:
-        raise ValueError(f"row {int(own[name].isna().argmax())} has no {name}; give every row one, or none")
-    return own
 
 
 def _keys(labels: pd.DataFrame) -> Hashes:
     """Rows with the same date and label are told apart by their order."""
     if not labels.columns.size:
         return np.empty(0, np.uint64)
-    texts = {name: own.astype(str) for name, own in labels.items() if name != "date"}
+    texts: dict[Any, Any] = {
+        name: own.astype(str).str.removesuffix(".0") for name, own in labels.items() if name != "date"
+    }
     if "date" in labels:
         dates = _dates(labels)
         texts["date"] = (
             labels["date"].astype(str) if dates is None else pd.Series(dates.astype(np.int64), labels.index)
         )
     hashes = pd.util.hash_pandas_object(pd.DataFrame(texts), index=False)
-    return hashes.to_numpy() + hashes.groupby(hashes).cumcount().to_numpy(np.uint64)
+    return np.add(hashes.to_numpy(), hashes.groupby(hashes).cumcount().to_numpy(np.uint64), dtype=np.uint64)
 
 
 def _dates(labels: pd.DataFrame) -> NDArray[np.datetime64] | None:

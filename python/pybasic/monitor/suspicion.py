@@ -1,4 +1,7 @@
-"""A closer look at the recent rows, once the evidence has passed a threshold: where, who, how large, and if at all."""
+"""A closer look at the recent rows, once the evidence has passed a threshold.
+
+It settles where the change began, who carries it and how large it is, or that it is not yet one.
+"""
 
 from dataclasses import dataclass
 
@@ -11,7 +14,10 @@ from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, Trace
 _SHARES = (0.15, 0.6)  # of the sequences that carry an event, as in the engine
 _SIZE = 9.0  # the variance of a step's prior, over that of its estimate
 _OWN_ODDS = 3  # that a carrier must have from its own data
+_OVER_RIVALS = 20  # the odds that a step must have against a spread, and against one odd row
 _SPREAD_ROWS = 5  # the fewest that can show a spread
+_ONE_SIDED = 4  # cells; so many on one side, and none on the other, are no spread
+_MEDIAN_SQUARE = 0.455  # of a standard normal
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -20,6 +26,7 @@ class Change:
 
     rows: int  # from its first to the latest
     of_spread: bool
+    evidence: float  # its log
     carriers: Ints
     level: Floats  # before it
     step: Floats
@@ -33,14 +40,9 @@ def examine(filters: Filters, figures: Floats, passed: Bools) -> Change | None:
     The filters follow a change that is confirmed.
     """
     available = min(filters.rows - filters.since, LONGEST)
-    if passed[2]:
-        window = _Window(filters, min(_far_rows(filters, available) + 2, available))
-        return window.of_level()
-    for kind in np.argsort(-figures[:2]):
-        window = _Window(filters, min(2 * int(figures[3 + kind]) + 2, available))
-        if passed[kind] and (change := window.of_spread() if kind else window.of_level()):
-            return change
-    return None
+    rows = max([_far_rows(filters, available) * passed[2], *figures[3:][passed[:2]], _SPREAD_ROWS])
+    window = _Window(filters, min(2 * int(rows) + 2, available))
+    return window.of_level() or (window.of_spread() if passed[1:].any() else None)
 
 
 def _far_rows(filters: Filters, available: int) -> int:
@@ -51,114 +53,132 @@ def _far_rows(filters: Filters, available: int) -> int:
 
 
 class _Window:
-    """The last rows. Arrays are (rows, width), and a start is given by its place in them."""
+    """The last rows. Arrays are (rows, width), with a row for each start.
+
+    `logs` are each sequence's log likelihood ratios for a change from that start on.
+    """
 
     def __init__(self, filters: Filters, rows: int) -> None:
         self._filters, self._rows = filters, rows
         self._values, scores = filters.recent(Trace.VALUE, rows), filters.recent(Trace.SCORE, rows)
-        self._seen = ~np.isnan(self._values)
+        self._seen, self._all_scores = ~np.isnan(self._values), scores
         # A far cell counts only if the next one bears it out, or the last one if none has come yet.
-        filled = pd.DataFrame(np.where(self._seen, scores, np.nan))
-        beside = filled.shift(-1).bfill().fillna(filled.shift(1).ffill()).fillna(0).to_numpy()
+        known = pd.DataFrame(np.where(self._seen, scores, np.nan))
+        beside = known.shift(-1).bfill().fillna(known.shift(1).ffill()).fillna(0).to_numpy()
         self._used = self._seen & ((np.abs(scores) < FAR) | (np.abs(beside) > FAR / 2))
         self._scores = scores * self._used
+        self._cells = np.maximum(_onwards(self._used), 1)
 
     def of_level(self) -> Change | None:
-        own, scores = self._filters.fields, self._scores.clip(-FAR - 1, FAR + 1)
-        later = np.maximum(np.arange(self._rows)[::-1, None], 1)
-        theta, lasting = own[Field.THETA], own[Field.LASTING]
-        trace = lasting + (1 - lasting) * theta * (1 - theta**later) / (1 - theta) / later
-        score = scores + trace * (_onwards(scores) - scores)
-        information = self._used + trace**2 * (_onwards(self._used) - self._used)
-        logs = (score**2 / np.maximum(information, 1e-12) * _SIZE / (1 + _SIZE) - np.log1p(_SIZE)) / 2
-        if (found := self._likeliest(logs * (information > 0), self._filters.hold)) is None:
+        """A step must explain the rows better than its rivals, and last from the first to the latest."""
+        squares = self._step_squares(self._scores.clip(-FAR - 1, FAR + 1))
+        logs = (squares * _SIZE / (1 + _SIZE) - np.log1p(_SIZE) * (squares > 0)) / 2
+        if (found := self._likeliest(logs, self._filters.hold)) is None:
             return None
-        start, carriers, chances = found
-        sd, deviations = np.sqrt(own[Field.VARIANCE]), self._deviations(start)
-        # An odd row just before the change may have been counted in. It starts where `hold` rows agree.
-        way = _course(deviations[:, carriers] / sd[carriers], _median(deviations[:, carriers]) / sd[carriers])
-        agree = np.convolve(~(way <= 0.5), np.ones(hold := self._filters.hold), "valid") == hold
-        if not agree.any():
+        start, carriers, share = found
+        steps, spread = (self._pooled(logs)[start] for logs in (self._step_logs(), self._spread_logs(np.inf)))
+        odd = self._pooled(_less_its_price(self._scores[start:] ** 2)).max()
+        sides = np.abs(np.sign(self._scores[start:, carriers]).sum(axis=0))
+        is_one_sided = ((sides >= _ONE_SIDED) & (sides == self._cells[start, carriers])).mean() > 0.5
+        if steps - (odd if is_one_sided else max(spread, odd)) < np.log(_OVER_RIVALS):
             return None
-        gains = _onwards(np.nan_to_num(way - 0.5))[: len(agree)]
-        start += int(np.where(agree, gains, -np.inf).argmax())
-        deviations = self._deviations(start)
-        step = _median(deviations)
-        scatter = 1.5 * _median(np.abs(deviations - step))
-        is_noisy = scatter > 3 * sd
-        if (
-            np.median(is_noisy[carriers])
-            and np.median(scatter[carriers] / (np.abs(step[carriers]) + 1e-300)) > 0.1
-        ):
-            if len(deviations) < _SPREAD_ROWS:
-                return None
-            if np.median(scatter[carriers] - np.abs(step[carriers]) / 2) > 0:
-                return self.of_spread()
-        if not self._persists(deviations[:, carriers] / sd[carriers]):
+        if (start := self._where_it_holds(start, carriers)) < 0:
             return None
-        own[Field.LEVEL_LEVEL] += (
-            chances * np.nan_to_num(step / sd) ** 2
-        )  # those not named may have moved too
-        ratio = np.where(is_noisy, scatter / sd, 1)[carriers]
-        change = self._followed(start, carriers, step[carriers], ratio, of_spread=False)
-        cells = self._seen[start:, carriers].sum(axis=0)
-        self._filters.move(carriers, self._expected(start)[-1, carriers] + change.step, cells)
-        own[Field.SLOPE_SLOPE, carriers] += (
-            (own[Field.SLOPE, carriers] != 0) * (change.step / cells / sd[carriers]) ** 2 / 100
+
+        own, deviations = self._filters.fields, self._deviations(start)[:, carriers]
+        step, cells = _median(deviations), self._seen[start:, carriers].sum(axis=0)
+        scatter = _median((deviations - step) ** 2) / _MEDIAN_SQUARE / own[Field.VARIANCE, carriers]
+        # Those that were not named may have moved too, by less than these rows could show.
+        own[Field.LEVEL_LEVEL] += share * _SIZE / (self._rows - start)
+        change = self._followed(
+            start, carriers, step, np.where(scatter > _SIZE, np.sqrt(scatter), 1), self._step_logs()
         )
+        self._filters.move(carriers, self._expected(start)[-1, carriers] + step, np.maximum(cells, 1))
         return change
 
     def of_spread(self) -> Change | None:
-        own = self._filters.fields
-        freedom = np.minimum(own[Field.FREEDOM], own[Field.TAILS])
-        cells = _onwards(self._seen)
-        squares = self._filters.recent(Trace.SCORE, self._rows) ** 2
-        clipped = np.where(
-            self._used | (np.median(squares[-_SPREAD_ROWS:], axis=0) > 4), squares, 1 * self._seen
-        )
-        mean = np.maximum(_onwards(clipped.clip(0, 25)) / np.maximum(cells, 1), 1e-6)
-        logs = (cells * (mean - 1 - np.log(mean)) - np.log1p(_SIZE * cells)) / 2
-        if (found := self._likeliest(logs, max(self._filters.hold, _SPREAD_ROWS))) is None:
+        """Most cells must show it, on both sides, since a few odd rows or a step are no spread."""
+        logs, fewest = self._spread_logs((FAR + 1) ** 2), max(self._filters.hold, _SPREAD_ROWS)
+        if (found := self._likeliest(logs, fewest)) is None:
             return None
         start, carriers, _ = found
-        own_squares = np.where(self._seen, squares, np.nan)[start:, carriers]
-        typical = np.nanmedian(own_squares, axis=0) / 0.455  # the median of χ²
-        is_wider = mean[start, carriers] > 1
-        if not (kept := np.where(is_wider, typical > 2, typical < 0.5)).any():  # a few odd rows are no spread
+        own = self._filters.fields[:, carriers]
+        freedom = np.minimum(own[Field.FREEDOM], own[Field.TAILS])
+        squares = np.where(self._seen, self._all_scores**2, np.nan)[start:, carriers]
+        typical = _median(squares) / _MEDIAN_SQUARE
+        is_wider = np.nanmean(squares.clip(0, FAR**2), axis=0) > 1
+        lean = np.abs(np.sign(self._all_scores[start:, carriers]).sum(axis=0)) / self._cells[start, carriers]
+        if not (kept := np.where(is_wider, (typical > 2) & (lean < 0.5), typical < 0.5)).any():
             return None
-        nu = freedom[carriers]
-        ratios = nu * np.expm1(np.minimum(own_squares / (nu - 0.5), 300))  # back from the normal scores
-        ratio = np.sqrt(np.nanmean(np.minimum(ratios, 9 * np.nanmedian(ratios, axis=0) / 0.455), axis=0))
-        return self._followed(start, carriers[kept], np.zeros(kept.sum()), ratio[kept], of_spread=True)
+        ratios = freedom * np.expm1(np.minimum(squares / (freedom - 0.5), 300))  # back from the normal scores
+        ratio = np.sqrt(np.nanmean(np.minimum(ratios, FAR**2 * _median(ratios) / _MEDIAN_SQUARE), axis=0))
+        return self._followed(start, carriers[kept], None, ratio[kept], self._spread_logs(np.inf))
 
-    def _likeliest(self, logs: Floats, fewest: int) -> tuple[int, Ints, Floats] | None:
-        """The start, the carriers and each sequence's chance, from the log likelihood ratios for each start."""
-        if self._rows < fewest:
+    def _step_squares(self, scores: Floats) -> Floats:
+        """The squared score of a step. It leaves a trace that fades, or a steady one if its cells are far."""
+        own, later = self._filters.fields, np.maximum(np.arange(self._rows)[::-1, None], 1)
+        theta, lasting = own[Field.THETA], own[Field.LASTING]
+        trace = lasting + (1 - lasting) * theta * (1 - theta**later) / (1 - theta) / later
+        trace = np.where(own[Field.FAR_RUN] > 1, 1, trace)
+        score = scores + trace * (_onwards(scores) - scores)
+        return score**2 / np.maximum(self._used + trace**2 * (_onwards(self._used) - self._used), 1e-12)
+
+    def _step_logs(self) -> Floats:
+        """For a step of any size, with the same noise or with more."""
+        cells, total = self._cells, _onwards(self._scores**2)
+        explained = np.minimum(self._step_squares(self._scores), total)
+        scatter = np.maximum((total - explained) / np.maximum(cells - 1, 1), 1)
+        noisier = (
+            total - cells * (1 + np.log(scatter)) - np.log1p(explained / scatter) - np.log1p(_SIZE * cells)
+        ) / 2
+        return np.maximum(_less_its_price(explained), noisier)
+
+    def _spread_logs(self, most: float) -> Floats:
+        """For a spread of any size, with each square clipped at the `most`."""
+        least = self._filters.fields[Field.LEAST_VARIANCE] / self._filters.fields[Field.VARIANCE]
+        mean = np.maximum(_onwards(np.clip(self._scores**2, least * self._used, most)) / self._cells, 1e-6)
+        logs = (self._cells * (mean - 1 - np.log(mean)) - np.log1p(_SIZE * self._cells)) / 2
+        return logs * (_onwards(self._used) > 0)
+
+    def _terms(self, logs: Floats) -> Floats:
+        """(shares, rows, width) log(1 − q + q r)"""
+        return np.logaddexp(np.log1p(-self._shares), np.log(self._shares) + logs)
+
+    def _pooled(self, logs: Floats) -> Floats:
+        """(rows,) Under BASIC's prior."""
+        return np.logaddexp.reduce(self._terms(logs).sum(axis=2)) - np.log(len(self._shares))
+
+    @property
+    def _shares(self) -> Floats:
+        lone = min(1 / max(self._filters.watched, 1), 0.99)
+        return np.array([lone, *(max(share, lone) for share in _SHARES)])[:, None, None]
+
+    def _likeliest(self, logs: Floats, fewest: int) -> tuple[int, Ints, float] | None:
+        """The start, the carriers, and the share of the sequences that are expected to carry it unnamed."""
+        start = int(self._pooled(logs).argmax())
+        terms, own, cells = self._terms(logs[[start]])[:, 0], logs[start], self._seen[start:].sum(axis=0)
+        weights = np.exp(terms.sum(axis=1) - np.logaddexp.reduce(terms.sum(axis=1)))
+        chances = weights @ np.exp(np.log(self._shares[:, 0]) + own - terms) * (cells > 0)
+        is_carrier = (((chances > 0.5) & (own > np.log(_OWN_ODDS))) | (own == own.max())) & (own > 0)
+        if not (is_carrier & (cells >= fewest)).any():
             return None
-        shares = np.array([min(1 / max(self._filters.watched, 1), _SHARES[0]), *_SHARES])[:, None, None]
-        terms = np.logaddexp(np.log1p(-shares), np.log(shares) + logs)
-        totals = terms.sum(axis=2)
-        start = int(np.logaddexp.reduce(totals).argmax())
-        if self._rows - start < fewest:
-            return None
-        weights = np.exp(totals[:, start] - np.logaddexp.reduce(totals[:, start]))
-        chances = (
-            weights
-            @ np.exp(np.log(shares[:, 0]) + logs[start] - terms[:, start])
-            * self._seen[start:].any(axis=0)
+        return start, np.flatnonzero(is_carrier), float(chances[~is_carrier].sum() / self._filters.watched)
+
+    def _where_it_holds(self, start: int, carriers: Ints) -> int:
+        """The start from which most rows, and the first and last few, have gone half the way; or −1."""
+        deviations = self._deviations(start)[:, carriers] / np.sqrt(
+            self._filters.fields[Field.VARIANCE, carriers]
         )
-        is_carrier = (chances > 0.5) & (logs[start] > np.log(_OWN_ODDS)) | (logs[start] == logs[start].max())
-        carriers = np.flatnonzero(is_carrier & (self._seen[start:].sum(axis=0) >= fewest) & (logs[start] > 0))
-        return (start, carriers, chances) if carriers.size else None
-
-    def _persists(self, deviations: Floats) -> bool:
-        """Whether most rows, and each of the last few, have gone over half the way.
-
-        A few odd rows have not.
-        """
-        course = _course(deviations, np.nansum(deviations, axis=0) / len(deviations))
-        course = course[~np.isnan(course)]
-        return bool(course.size and np.median(course) > 0.5 and (course[-self._filters.hold :] > 0.5).all())
+        steps, hold = _median(deviations), self._filters.hold
+        weights = np.nan_to_num(steps / np.maximum(np.abs(steps), 1) ** 2)  # no one carrier decides it
+        mass = ~np.isnan(deviations) @ np.nan_to_num(weights * steps)
+        rows = np.flatnonzero(mass > 0)
+        beyond = (np.nan_to_num(deviations) @ weights)[rows] / mass[rows] - 0.5
+        if len(rows) < hold or (beyond[-hold:] <= 0).any():
+            return -1
+        agree = np.convolve(beyond > 0, np.ones(hold), "valid") == hold
+        first = int(np.where(agree, _onwards(beyond)[: len(agree)], -np.inf).argmax())
+        return start + int(rows[first]) if np.median(beyond[first:]) > 0 else -1
 
     def _expected(self, start: int) -> Floats:
         """From the start on, by what was known before it."""
@@ -171,7 +191,9 @@ class _Window:
     def _deviations(self, start: int) -> Floats:
         return self._values[start:] - self._expected(start)
 
-    def _followed(self, start: int, carriers: Ints, step: Floats, ratio: Floats, of_spread: bool) -> Change:
+    def _followed(
+        self, start: int, carriers: Ints, step: Floats | None, ratio: Floats, logs: Floats
+    ) -> Change:
         """Gives the filters the new spreads, and lets them forget the evidence."""
         filters, own = self._filters, self._filters.fields
         sd, cells = np.sqrt(own[Field.VARIANCE, carriers]), self._seen[start:, carriers].sum(axis=0)
@@ -179,21 +201,30 @@ class _Window:
         own[Field.FREEDOM, carriers] = np.where(
             ratio != 1, np.maximum(cells / 2, 2), own[Field.FREEDOM, carriers]
         )
-        far = (np.abs(filters.recent(Trace.SCORE, self._rows - start)[:, carriers]) >= FAR).sum(axis=0)
+        for field in (Field.LEVEL_LEVEL, Field.LEVEL_SLOPE, Field.SLOPE_SLOPE):  # they are in units of it
+            own[field, carriers] *= np.maximum(sd**2 / own[Field.VARIANCE, carriers], 1)
+        filters.doubt_spread(carriers)  # it often changes with the level
+        far = (np.abs(self._all_scores[start:, carriers]) >= FAR).sum(axis=0)
         own[Field.FAR_CELLS, carriers] = np.maximum(own[Field.FAR_CELLS, carriers] - far, 0)
-        own[Field.FAR_RUN, carriers] = 0
-        level, rows = self._expected(start)[0, carriers], self._rows - start
-        filters.since = filters.rows
+        own[Field.FAR_RUN, carriers], filters.since = 0, filters.rows
         return Change(
-            rows=rows, of_spread=of_spread, carriers=carriers, level=level, step=step, sd=sd, ratio=ratio
+            rows=self._rows - start,
+            of_spread=step is None,
+            evidence=max(
+                logs[start].max() - np.log(filters.watched), filters.power * self._pooled(logs)[start]
+            ),
+            carriers=carriers,
+            level=self._expected(start)[0, carriers],
+            step=np.zeros(len(carriers)) if step is None else step,
+            sd=sd,
+            ratio=ratio,
         )
 
 
-def _course(deviations: Floats, steps: Floats) -> Floats:
-    """(rows,) How much of their steps the sequences have made in each row; NaN in one without cells."""
-    weights = np.nan_to_num(steps / np.maximum(np.abs(steps), 1) ** 2)  # no one of them decides it
-    mass = ~np.isnan(deviations) @ np.nan_to_num(weights * steps)
-    return np.nan_to_num(deviations) @ weights / np.where(mass > 0, mass, np.nan)
+def _less_its_price(squares: Floats) -> Floats:
+    """The log likelihood ratio for a shift with this squared score, under a prior that is wide enough."""
+    size = np.maximum(squares, _SIZE)
+    return (squares * size / (1 + size) - np.log1p(size) * (squares > 0)) / 2
 
 
 def _onwards(cells: Floats | Bools) -> Floats:

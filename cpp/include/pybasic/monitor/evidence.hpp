@@ -112,7 +112,7 @@ inline double log_evidence(const Pooled& all, double sequences, double power) {
   const double most = all.log_most * power;
   const double highest = std::max({few, most, 0.0});
   const double share = (1 - (1 / sequences)) / 3;  // of each product; one sequence has only itself
-  const double lone = all.sum / sequences * std::exp(-highest);
+  const double lone = (all.sum + 1e-100) / sequences * std::exp(-highest);  // every cell may be missing
   return highest + std::log(((1 - (2 * share)) * lone) +
                             (share * (std::exp(few - highest) + std::exp(most - highest))));
 }

@@ -79,7 +79,7 @@ inline void whiten(const State& state, const Rows& rows, Index i, Index j) {
   set(kCells, get(kCells) + seen);
 
   add(kScores, score * used);
-  add(kSquares, square * used);
+  add(kSquares, max(square, get(kLeastVariance) / variance) * used);  // exact values cannot get any quieter
   add(kSeen, used);
   keep(kScore, score);
   keep(kValue, value);

@@ -16,6 +16,7 @@ from pybasic.cli.watching.lock import locked
 from pybasic.cli.watching.printing import note, print_alerts
 from pybasic.data.panel import Panel
 from pybasic.monitor import Monitor
+from pybasic.noise import checked_period
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +89,7 @@ class Watch:
             )
         settings.check_names(self.better, (*monitor.names, *table.names))
         settings.apply(monitor, self._settings(monitor.names))
-        if self.period is not None:
+        if self.period is not None and checked_period(self.period) != monitor.period:
             note(f"{self.state} keeps the cycles that it learnt. For another --period, start a new state.")
         return monitor
 
