@@ -21,6 +21,7 @@ PYTHON_LAYERS = [
         "_parameters",
         "_notes",
         "_saved",
+        "_spreadsheet",
         "_types",
         "_warn",
     },
@@ -28,6 +29,9 @@ PYTHON_LAYERS = [
     {"data", "metrics"},
     {"noise"},
     {"_compat"},
+    {"results/events", "results/sums"},  # these and the tables know nothing of a `Result`
+    {"results/tables"},
+    {"genomics"},
     {"datasets", "models", "results"},
     {"methods"},
     {"criteria", "estimators", "loading", "monitor", "simulate"},
@@ -73,8 +77,9 @@ def imported(tree):
 
 def assert_one_way(graph, layers):
     depth = {part: level for level, layer in enumerate(layers) for part in layer}
-    parts = {(user.split("/")[0], used.split("/")[0]) for user in graph for used in graph[user]}
-    assert {name.split("/")[0] for name in graph} == set(depth)
+    part = {name: name if name in depth else name.split("/")[0] for name in graph}
+    parts = {(part[user], part[used]) for user in graph for used in graph[user]}
+    assert set(part.values()) == set(depth)
     assert {(user, used) for user, used in parts if user != used and depth[used] >= depth[user]} == set()
     TopologicalSorter(graph).prepare()  # raises on a cycle of files
 

@@ -32,9 +32,9 @@ def caller(
     panel: "Panel", genes: Path | None, threshold: str | None, neutral: float | None
 ) -> Callable[["Result"], "Result"]:
     """What applies the options to a result. It checks them now, before a long fit."""
-    from pybasic.results.calls.bed import read_genes
-    from pybasic.results.calls.genes import Genes
-    from pybasic.results.calls.rule import CallSettings
+    from pybasic.genomics.bed import read_genes
+    from pybasic.genomics.genes import Genes
+    from pybasic.genomics.rule import CallSettings
 
     sizes, bed = _numbers(threshold), None if genes is None else read_genes(genes)
     is_set = sizes is not None or neutral is not None

@@ -10,8 +10,8 @@ import pandas as pd
 from pybasic._types import Floats
 from pybasic._wording import counted
 from pybasic.data.panel import Panel
+from pybasic.genomics.genes import NO_GENE
 from pybasic.results import tables
-from pybasic.results.calls.genes import NO_GENE
 from pybasic.results.plots.names import clipped
 
 _SHOWN = 8

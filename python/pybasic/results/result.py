@@ -17,10 +17,14 @@ from pybasic._types import Bools, Floats, Ints, Quantity
 from pybasic._warn import warn_caller
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, sequence_index
+from pybasic.genomics import bed, chromosomes, seg
+from pybasic.genomics.alleles import allele_table
+from pybasic.genomics.calls import Calls
+from pybasic.genomics.genes import Genes
+from pybasic.genomics.rule import CallSettings
 from pybasic.noise import Preparation
 from pybasic.results import (
     as_json,
-    export,
     findings,
     held_range,
     incidents,
@@ -29,11 +33,6 @@ from pybasic.results import (
     summary,
     tables,
 )
-from pybasic.results.calls import bed, chromosomes
-from pybasic.results.calls.alleles import allele_table
-from pybasic.results.calls.genes import Genes
-from pybasic.results.calls.rule import CallSettings
-from pybasic.results.calls.segments import Calls
 from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examine, wording
 from pybasic.results.events import Events, gather_events
 from pybasic.results.plots.correction import Correction
@@ -353,7 +352,7 @@ class Result:
             widen: Give a segment of one base a second one, since cBioPortal skips it otherwise.
             markers: Write GISTIC's markers file there too, and start and end each segment at a marker.
         """
-        export.write_seg(self, path, unit=unit, widen=widen, markers=markers)
+        seg.write_seg(self, path, unit=unit, widen=widen, markers=markers)
 
     def to_bed(self, path: AnyPath, *, table: pd.DataFrame | None = None, unit: str | None = None) -> None:
         """Writes the regions, or the segments of a method without regions, as BED: 0-based and half-open.
@@ -362,7 +361,7 @@ class Result:
             table: Other intervals to write: a table with the positions `start` and `end`.
             unit: As for `to_seg`.
         """
-        export.write_bed(self, path, table=self._bed_table() if table is None else table, unit=unit)
+        seg.write_bed(self, path, table=self._bed_table() if table is None else table, unit=unit)
 
     def to_html(self, path: AnyPath, *, title: str | None = None) -> None:
         """Writes the report: one page to explore, which opens offline. It holds the data, rounded.

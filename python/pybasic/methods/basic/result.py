@@ -13,11 +13,12 @@ from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Quantity
 from pybasic._warn import warn_caller
 from pybasic._wording import counted
-from pybasic.methods.basic import focal, places
+from pybasic.genomics import focal
+from pybasic.genomics.overlaps import common_regions
+from pybasic.methods.basic import places
 from pybasic.methods.basic.events import describe_events
 from pybasic.methods.basic.evidence import evidence
 from pybasic.methods.basic.frequency import FrequencyPrior
-from pybasic.methods.basic.overlaps import common_regions
 from pybasic.models import Model
 from pybasic.results import convergence
 from pybasic.results.check import Evidence, Sample

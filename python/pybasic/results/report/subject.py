@@ -6,8 +6,8 @@ import pandas as pd
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.results.calls.genes import Genes
-from pybasic.results.calls.segments import Calls
+from pybasic.genomics.calls import Calls
+from pybasic.genomics.genes import Genes
 from pybasic.results.plots.scene import Scene
 from pybasic.results.sizes.changes import Changes
 

@@ -11,8 +11,8 @@ from pybasic._saved import saved
 from pybasic._types import Floats, Ints
 from pybasic.data.labels import out_of_order
 from pybasic.data.panel import BASES_PER_UNIT, Panel
+from pybasic.genomics.calls import Calls
 from pybasic.results import tables
-from pybasic.results.calls.segments import Calls
 from pybasic.results.sums import by_sequence
 
 NO_GENE = ("", "-", "CGH", "Antitarget", "Background")  # CNVkit's names for probes that only fill the gaps

@@ -8,7 +8,7 @@ import pandas as pd
 from pybasic._arrays import Matrix, marked_cells
 from pybasic._types import Bools, Ints
 from pybasic.data.panel import BASES_PER_UNIT, Panel
-from pybasic.methods.basic.overlaps import Region
+from pybasic.genomics.overlaps import Region
 from pybasic.results import tables
 from pybasic.results.sums import Cells
 

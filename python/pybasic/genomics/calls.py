@@ -9,8 +9,8 @@ import pandas as pd
 from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
+from pybasic.genomics.rule import CallSettings, Rule, learnt_wander, neutral_level
 from pybasic.results import tables
-from pybasic.results.calls.rule import CallSettings, Rule, learnt_wander, neutral_level
 from pybasic.results.sums import Cells, Sums, by_sequence
 
 WORDS = np.array(["loss", "neutral", "gain"], dtype=object)  # by sign + 1

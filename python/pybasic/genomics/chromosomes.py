@@ -5,8 +5,8 @@ import pandas as pd
 
 from pybasic._wording import counted
 from pybasic.data.panel import Panel
+from pybasic.genomics.calls import WORDS, Calls
 from pybasic.results import tables
-from pybasic.results.calls.segments import WORDS, Calls
 
 _WHOLE = 0.9  # of a chromosome's observed positions
 _NAMED = 6

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
-from pybasic.results.calls.rule import neutral_level
+from pybasic.genomics.rule import neutral_level
 from pybasic.results.sums import Cells
 
 _WIDEST = 0.25  # of its chromosome, or about half an arm; a wider gain or loss is broad
