@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pybasic import _checks
-from pybasic._arrays import DenseField, LazyArray, Matrix, evolve, stored
+from pybasic._arrays import DenseField, LazyArray, Matrix, Sparse, evolve, stored
 from pybasic._memory import require_memory
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
@@ -53,6 +53,7 @@ class Panel:
         allele_frequencies: (positions, sequences) B-allele frequencies, NaN where there is none; or None.
         empty_bins: (positions, sequences) True where a deleted bin without reads holds the floor of −8; or
             None. `pybasic.read` and the fits find these bins; a panel built by hand keeps its finite values.
+            If it is given, even as all False, the fits take no depths of 0 for gaps.
     """
 
     values: DenseField[Floats] = DenseField(writeable=False)
@@ -149,33 +150,44 @@ def in_memory(panel: Panel) -> Panel:
     require_memory(10 * panel.shape[0] * panel.shape[1], "the data", "fit_basic can take it a part at a time")
     values = np.asarray(panel._values)
     values.flags.writeable = False
-    return with_empty_bins(evolve(panel, values=values, empty_bins=panel.empty_bins))
+    return with_empty_bins(evolve(panel, values=values, empty_bins=panel.empty_bins), zeros=True)
 
 
-def as_lazy_panel(data: object, groups: object = None) -> Panel:
-    """As `as_panel`, but large data may stay in its file or in its own precision."""
+def as_lazy_panel(data: object, groups: object = None, keep_zeros: bool = False) -> Panel:
+    """As `as_panel`, but large data may stay in its file or in its own precision.
+
+    With `keep_zeros`, rows of zeros are values and no gaps, now and when the cells are read.
+    """
+    panel, depth = _unsettled(data, groups)
+    if keep_zeros and is_genomic(panel) and panel._empty_bins is None:
+        panel = evolve(panel, empty_bins=Sparse.of_cells(panel.shape))
+    return with_empty_bins(panel, depth, zeros=True)
+
+
+def _unsettled(data: object, groups: object) -> tuple[Panel, Floats | None]:
+    """Also the depths that came with CNVkit's log ratios."""
     fields: dict[str, Any] = {} if groups is None else {"groups": as_pandas(groups)}
-    data, no_reads = as_pandas(data), None
+    data, depth = as_pandas(data), None
     if isinstance(data, Panel):
-        return with_empty_bins(evolve(data, **fields))
+        return evolve(data, **fields), None
     if isinstance(data, pd.Series):
         names = () if data.name is None else (data.name,)
         fields |= {"values": data.to_frame(), "names": names, "one_dimensional": True}
         fields["labels"] = _labels.from_index(data.index)
     elif isinstance(data, pd.DataFrame):
         if companions.is_cnvkit(list(data.columns)):
-            data, weights, no_reads = _cnvkit_parts(data)
+            data, weights, depth = _cnvkit_parts(data)
             fields["weights"] = weights
         fields |= _frame_fields(data)
     else:
         fields["values"] = data
-    return with_empty_bins(Panel(**fields), no_reads)
+    return Panel(**fields), depth
 
 
-def with_empty_bins(panel: Panel, no_reads: Bools | None = None) -> Panel:
+def with_empty_bins(panel: Panel, depth: Floats | None = None, zeros: bool = False) -> Panel:
     """The panel with its bins without reads as deletions or as missing, if it has chromosomes."""
-    is_due = is_genomic(panel) and (no_reads is not None or not panel._is_lazy)
-    fields = _settled_fields(panel, no_reads) if is_due else {}
+    is_due = is_genomic(panel) and (depth is not None or not panel._is_lazy)
+    fields = _settled_fields(panel, depth, zeros) if is_due else {}
     return evolve(panel, **fields) if fields else panel
 
 
@@ -184,8 +196,8 @@ def is_genomic(panel: Panel) -> bool:
     return "chromosome" in panel.labels or any(str(name).startswith("chr") for name in firsts)
 
 
-def _settled_fields(panel: Panel, no_reads: Bools | None = None) -> dict[str, Any]:
-    settled = settle(panel.values, panel.group_edges, no_reads)
+def _settled_fields(panel: Panel, depth: Floats | None = None, zeros: bool = False) -> dict[str, Any]:
+    settled = settle(panel.values, panel.group_edges, depth, zeros=zeros and panel._empty_bins is None)
     if settled is None:
         return {}
     deleted = settled.deleted if panel.empty_bins is None else settled.deleted | panel.empty_bins
@@ -193,17 +205,17 @@ def _settled_fields(panel: Panel, no_reads: Bools | None = None) -> dict[str, An
     return {
         "values": settled.values,
         "empty_bins": marks,
-        "notes": tuple(dict.fromkeys([*panel.notes, *described(settled.counts)])),
+        "notes": tuple(dict.fromkeys([*panel.notes, *described(settled.counts, settled.gaps, panel.labels)])),
     }
 
 
-def _cnvkit_parts(frame: pd.DataFrame) -> tuple[pd.DataFrame, Floats | None, Bools | None]:
-    """The labels with the log ratios, their weights, and the bins of depth 0."""
+def _cnvkit_parts(frame: pd.DataFrame) -> tuple[pd.DataFrame, Floats | None, Floats | None]:
+    """The labels with the log ratios, their weights, and their depths."""
     weights = (
         companions.filled_weights(as_values(frame[["weight"]], ["weight"])) if "weight" in frame else None
     )
-    no_reads = as_values(frame[["depth"]], ["depth"]) == 0 if "depth" in frame else None
-    return frame.filter(["chromosome", "start", "end", "gene", "log2"]), weights, no_reads
+    depth = as_values(frame[["depth"]], ["depth"]) if "depth" in frame else None
+    return frame.filter(["chromosome", "start", "end", "gene", "log2"]), weights, depth
 
 
 def _frame_fields(frame: pd.DataFrame) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import pandas as pd
 from pybasic._types import Floats, Ints
 from pybasic.data.foreign import as_pandas
 from pybasic.data.layers import checked_frequencies, checked_weights
-from pybasic.data.panel import Panel, as_panel, cell_name
+from pybasic.data.panel import Panel, as_lazy_panel, cell_name, in_memory
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -84,7 +84,7 @@ def _frequencies(given: Any, panel: Panel) -> Floats | None:
 
 def _table(name: str, given: Any, panel: Panel) -> Panel:
     try:
-        table = as_panel(given)
+        table = in_memory(as_lazy_panel(given, keep_zeros=True))
     except (TypeError, ValueError) as error:
         raise type(error)(f"{name}: {error}") from None
     if table.shape[0] != panel.shape[0]:

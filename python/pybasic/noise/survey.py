@@ -53,23 +53,25 @@ class Patches(NamedTuple):
 
     cells: Block
     kinds: Ints  # how many there are of each kind
+    gaps: Bools  # its rows that no sample covers
 
 
 def patch(part: Panel, whole: empty_bins.Whole | None) -> Patches:
     """Settles those bins of a part whose cells are read. `whole` is None if the data has no chromosomes."""
-    found = None if whole is None else empty_bins.settle(part.values, part.group_edges, whole=whole)
-    cells, kinds = np.empty(0, np.int64), np.zeros(3, np.int64)
+    zeros = part._empty_bins is None
+    found = None if whole is None else empty_bins.settle(part.values, part.group_edges, None, whole, zeros)
+    cells, kinds, gaps = np.empty(0, np.int64), np.zeros(3, np.int64), np.zeros(part.shape[0], bool)
     if found is not None:
         cells = np.flatnonzero(((found.values != part.values) & ~np.isnan(part.values)).T)
-        kinds = found.counts
+        kinds, gaps = found.counts, found.gaps
         part._set({"values": found.values})
-    return Patches(Block.of(part.shape[0], cells, part.values.ravel(order="F")[cells]), kinds)
+    return Patches(Block.of(part.shape[0], cells, part.values.ravel(order="F")[cells]), kinds, gaps)
 
 
 def settled(panel: Panel, parts: Sequence[Patches]) -> Panel:
     """With its bins without reads as deletions or as missing."""
-    kinds = np.sum([own.kinds for own in parts], axis=0)
-    if not kinds.any() or not isinstance(panel._values, LazyArray):
+    kinds, gaps = np.sum([own.kinds for own in parts], axis=0), np.concatenate([own.gaps for own in parts])
+    if not (kinds.any() or gaps.any()) or not isinstance(panel._values, LazyArray):
         return panel
     patches = Sparse(panel.shape[1], tuple(own.cells for own in parts)).rows(0, panel.shape[0])
     cells, values = patches.blocks[0].cells, patches.blocks[0].values
@@ -77,7 +79,7 @@ def settled(panel: Panel, parts: Sequence[Patches]) -> Panel:
         panel,
         values=Patched(panel._values, patches),
         empty_bins=Sparse.of_cells(panel.shape, cells[~np.isnan(values)]) if kinds[0] else None,
-        notes=(*panel.notes, *empty_bins.described(kinds)),
+        notes=(*panel.notes, *empty_bins.described(kinds, gaps, panel.labels)),
     )
 
 

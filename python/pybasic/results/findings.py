@@ -73,8 +73,9 @@ def _move(row: Row) -> str:
         before, after = (round(row[side], 2) + 0 for side in ("before", "after"))  # never −0.00
         return f"{'rises' if size > 0 else 'falls'} from {before:.2f} to {after:.2f}"
     if changed in _RATIOS:
-        if row["before"] == 0:
-            return f"rises from 0 to {number(row['after'])}"
+        if row["has_zero"]:
+            way = "rises" if row["after"] > row["before"] else "falls"
+            return f"{way} from {number(row['before'])} to {number(row['after'])}"
         if size >= 2:
             return f"rises {number(size)}-fold"
         return f"{'rises' if size > 1 else 'falls'} by {_percent(share)}"

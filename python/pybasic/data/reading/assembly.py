@@ -50,7 +50,7 @@ def assembled(found: Sequences, options: Options) -> Panel:
         allele_frequencies=frequencies,
     )
     panel = transformed(panel, options.transform) if options.transform else panel
-    return with_empty_bins(panel, None if depth is None else depth == 0)
+    return with_empty_bins(panel, depth)
 
 
 def in_order(panel: Panel, options: Options) -> Panel:

@@ -112,7 +112,8 @@ class Changes:
         """More columns of the events: `before`, `after`, and the `carriers` with those that moved most first.
 
         That is by their percentages if all have one, and else in standard errors. All are of the event's
-        kind alone. `others` has a word and a name for each carrier of another kind.
+        kind alone. `others` has a word and a name for each carrier of another kind. `has_zero` says whether
+        any of them moved from 0 or to it, so that no ratio was measured.
         """
         event, contrast = self.event_of(events), self.contrast
         has_shares = ~np.isnan(np.bincount(event, self.relative, len(events.position)))
@@ -127,6 +128,7 @@ class Changes:
             "n_down": np.bincount(event[is_alike & (contrast.estimate < 0)], minlength=len(has_shares)),
             "before": self._event_mean(events, contrast.before),
             "after": self._event_mean(events, contrast.after),
+            "has_zero": self._event_mean(events, (contrast.before * contrast.after == 0).astype(float)) > 0,
             "carriers": tables.tuples(names[alike], np.bincount(event[alike], minlength=len(has_shares))),
             "others": tables.tuples(pairs, np.bincount(event[others], minlength=len(has_shares))),
         }

@@ -198,6 +198,8 @@ class Gauge:
         rates, masses = np.transpose(
             [self.sums.mean_and_mass(start, cut), self.sums.mean_and_mass(cut, end)], (1, 0, 2)
         )
+        is_empty = np.diff(np.searchsorted(self._counted_rows, [start, cut, end]), axis=0) == 0
+        rates[is_empty & (masses > 0)] = 0  # a difference of running sums leaves a rounding error
         exposures = masses * self.sums.mean_weight
         counts = np.where(rates == 0, 0.5, rates * exposures)
         failures = np.maximum(1 - rates, 0.5 / exposures) if self.quantity == "probability" else 1
@@ -269,6 +271,11 @@ class Gauge:
     def _steady_sd(self) -> float:
         learnt = float(self.cells.preparation._learnt.sd[self.sequence])
         return learnt / self.sums.mean_weight**0.5 if learnt > 0 else self.sums.noise_sd(self.starts)
+
+    @cached_property
+    def _counted_rows(self) -> Ints:
+        values, weights = self.cells.read(slice(None), self.sequence)
+        return np.flatnonzero((weights > 0) & (values != 0))
 
     @cached_property
     def _distances(self) -> tuple[float, Sums]:
