@@ -12,6 +12,7 @@ _HOMES = {
     "Panel": "data.panel",
     "read": "data.reading",
     "scan": "data.scanning",
+    "log_ratios": "genomics.depths",
     "Result": "results.result",
     "load": "loading",
     "ConvergenceWarning": "results.convergence",

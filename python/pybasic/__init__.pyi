@@ -7,6 +7,7 @@ from pybasic import simulate as simulate
 from pybasic.data.panel import Panel as Panel
 from pybasic.data.reading import read as read
 from pybasic.data.scanning import scan as scan
+from pybasic.genomics.depths import log_ratios as log_ratios
 from pybasic.loading import load as load
 from pybasic.methods.bai_perron import BaiPerronResult as BaiPerronResult
 from pybasic.methods.bai_perron import fit_bai_perron as fit_bai_perron

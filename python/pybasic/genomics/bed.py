@@ -1,4 +1,4 @@
-"""A BED file of genes."""
+"""A BED file of genes or of regions."""
 
 import gzip
 import zlib
@@ -23,6 +23,20 @@ def read_genes(source: AnyPath | pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([_gene(place, cells) for place, cells in rows], columns=_COLUMNS)
 
 
+def read_regions(source: AnyPath | pd.DataFrame) -> pd.DataFrame:
+    """The same without the names, which the rows need not have."""
+    if isinstance(source, pd.DataFrame):
+        named = source[_COLUMNS[:3]] if set(_COLUMNS[:3]) <= set(source.columns) else source
+        rows = [(f"row {k} of the regions", list(row)) for k, row in enumerate(named.itertuples(index=False))]
+    else:
+        rows = _lines(Path(source).expanduser())
+    found = [
+        _gene(place, [*cells[:3], "."], "a region; give its chromosome, start and end")
+        for place, cells in rows
+    ]
+    return pd.DataFrame(found, columns=_COLUMNS).drop(columns="gene")
+
+
 def _lines(path: Path) -> list[tuple[str, list[str]]]:
     content = path.read_bytes()
     try:
@@ -38,11 +52,13 @@ def _lines(path: Path) -> list[tuple[str, list[str]]]:
     return rows[1:] if has_header else rows
 
 
-def _gene(place: str, cells: list[str]) -> tuple[str, int, int, str]:
+def _gene(
+    place: str, cells: list[str], wanted: str = "a gene; give its chromosome, start, end and name"
+) -> tuple[str, int, int, str]:
     try:
         start, end, name = int(cells[1]), int(cells[2]), "" if pd.isna(cells[3]) else str(cells[3]).strip()
         if name and 0 <= start <= end < 2**53:
             return str(cells[0]).strip(), start, end, name
     except (IndexError, ValueError, TypeError, OverflowError):
         pass
-    raise ValueError(f"{place} is not a gene; give its chromosome, start, end and name, as BED does")
+    raise ValueError(f"{place} is not {wanted}, as BED does")
