@@ -11,8 +11,9 @@ import sys
 from pathlib import Path
 
 _PROCESS = Path("/proc/self")
-# A group's limit, and the entry of memory.stat that counts against it. Cached files give way, so they do not.
-_MEMORY_FILES = {"memory.max": "anon", "memory.limit_in_bytes": "total_rss"}  # versions 2 and 1
+# A group's limit in versions 2 and 1, and the entries of memory.stat that count against it. Cached files give
+# way, so they do not. Shared memory and tmpfs are listed among those files, but stay.
+_MEMORY_FILES = {"memory.max": ("anon", "shmem"), "memory.limit_in_bytes": ("total_rss", "total_shmem")}
 _THREAD_BYTES = 256 * 2**20  # a thread's stack and heap reserve 72 MB of addresses, and most must stay free
 _ABSENT = (OSError, ValueError, LookupError, ZeroDivisionError)  # not Linux, or no limit
 
@@ -23,12 +24,12 @@ def available_bytes() -> int:
 
     room = [int(psutil.virtual_memory().available)]
     for folder in _control_groups("memory"):
-        for name, used in _MEMORY_FILES.items():
+        for name, (own, shared) in _MEMORY_FILES.items():
             with contextlib.suppress(*_ABSENT):
                 limit = int((folder / name).read_text())
                 if limit < 2**62:  # version 1 writes a huge number for none
                     usage = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
-                    room.append(limit - int(usage[used]))
+                    room.append(limit - int(usage[own]) - int(usage.get(shared, 0)))
     return max(min(room + _left_by_ulimit()), 0)
 
 

@@ -133,3 +133,11 @@ def test_a_worker_s_error_reaches_the_caller(client, tmp_path):
 def test_what_is_no_executor():
     with pytest.raises(TypeError, match="executor must be"):
         pb.fit_basic(DATA, executor="tcp://somewhere")
+
+
+def test_a_closed_client_is_refused(client):
+    with type(client)(client.scheduler.address, set_as_default=False) as closed:
+        executor = closed.get_executor()
+    for given in (closed, executor):
+        with pytest.raises(ValueError, match="client is closed"):
+            pb.fit_basic(np.arange(20.0), executor=given)

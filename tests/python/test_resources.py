@@ -47,7 +47,7 @@ def test_the_limit_of_any_group_above_counts(confine, folder, root, version, lim
     files = {
         f"slurm/job/{limit}": none,
         folder + limit: 5000,
-        f"{folder}memory.stat": f"file 3000\n{used} 1000",
+        f"{folder}memory.stat": f"file 3000\n{used} 700\n{'total_' * (version == 1)}shmem 300",
     }
     confine(version, files, root)
     assert _memory.available_bytes() == 4000

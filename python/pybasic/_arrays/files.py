@@ -1,8 +1,7 @@
-"""The user's data where it lies: in a .npy or Parquet file, in a Zarr array, or in single precision."""
+"""The user's data where it lies: in a .npy or Parquet file, or in single precision."""
 
 import mmap
 import threading
-import time
 from abc import abstractmethod
 from collections.abc import Sequence
 from itertools import accumulate
@@ -14,10 +13,11 @@ from numpy.typing import NDArray
 
 from pybasic._arrays.lazy import LazyArray, overlaps
 from pybasic._arrays.sparse import Sparse
+from pybasic._arrays.stamps import StampedPath
 from pybasic._memory import available_bytes
 from pybasic._types import Floats, Ints
 
-_SLAB_CELLS = 1_000_000  # are read at once
+SLAB_CELLS = 1_000_000  # are read at once
 _AHEAD_CELLS = 4_000_000  # are kept for the next reads, when sequences are read one after the other
 
 
@@ -80,7 +80,7 @@ class OnDisk(LazyArray):
         length, count = self.shape
         if end - start == length and last - first < (step := _AHEAD_CELLS // length):
             return range(length), range(first, min(first + step, count))
-        if 10 * (end - start) < (step := _SLAB_CELLS // count):
+        if 10 * (end - start) < (step := SLAB_CELLS // count):
             return range(max(start - step // 10, 0), min(start + step, length)), range(count)
         return None
 
@@ -93,27 +93,6 @@ class OnDisk(LazyArray):
         return {name: value for name, value in vars(self).items() if name not in ("_ahead", "_open", "_due")}
 
 
-class _File:
-    """A path, and what shows that the file there is still the same."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path.resolve()
-        self._stamp = self._now()
-
-    def checked(self) -> Path:
-        if not self.path.exists():
-            raise ValueError(f"{self.path} is not there; the caller and each worker need it at that path")
-        if self._now() != self._stamp:
-            raise ValueError(f"{self.path} has changed since it was opened; fit it again")
-        return self.path
-
-    def _now(self) -> tuple[int, int]:
-        """The size and the last change, of a folder's files together."""
-        paths = [path for path in self.path.rglob("*") if path.is_file()] or [self.path]
-        facts = [path.stat() for path in paths]
-        return sum(own.st_size for own in facts), sum(own.st_mtime_ns for own in facts)
-
-
 class Mapped(OnDisk):
     """A plain array in a file. Each slab is mapped anew, so that pages do not pile up in this process."""
 
@@ -122,7 +101,7 @@ class Mapped(OnDisk):
     def __init__(self, array: "np.memmap[Any, Any]") -> None:
         self._open = array.reshape(len(array), -1)
         self.shape = (self._open.shape[0], self._open.shape[1])
-        self._file = _File(Path(str(array.filename)))
+        self._file = StampedPath(Path(str(array.filename)))
         self._inode = self._file.path.stat().st_ino
         self._layout = array.dtype, "r", array.offset, self.shape, "C" if array.flags.c_contiguous else "F"
 
@@ -140,7 +119,7 @@ class Mapped(OnDisk):
 
     def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:
         by_rows = self._layout[-1] == "C"
-        step = max(1, _SLAB_CELLS // self.shape[by_rows])
+        step = max(1, SLAB_CELLS // self.shape[by_rows])
         for k in range(0, end - start if by_rows else len(columns), step):
             if by_rows:
                 out[k : k + step] = self._mapping()[start + k : min(start + k + step, end), columns]
@@ -154,40 +133,13 @@ class Mapped(OnDisk):
         return np.memmap(self._file.checked(), *self._layout)  # type: ignore[call-overload]
 
 
-class Zarr(OnDisk):
-    """A store that is not a local folder is trusted to stay the same."""
-
-    _due = 0.0  # a folder of many chunks is slow to check, so checks take at most a twentieth of the time
-
-    def __init__(self, array: Any) -> None:
-        self._array, self.shape = array, (array.shape[0], array.shape[1] if array.ndim == 2 else 1)
-        root = getattr(array.store, "root", None) or getattr(array.store, "path", None)
-        self._folder = _File(Path(root, array.path)) if root and Path(root).is_dir() else None
-
-    @staticmethod
-    def suits(array: Any) -> bool:
-        """One that is held in memory may change unseen, and is copied like any array."""
-        is_zarr = type(array).__module__.partition(".")[0] == "zarr" and hasattr(array, "chunks")
-        return is_zarr and type(array.store).__name__ not in ("MemoryStore", "KVStore")
-
-    def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:
-        if self._folder is not None and (began := time.monotonic()) >= self._due:
-            self._folder.checked()
-            self._due = began + 20 * (time.monotonic() - began)
-        first, stop, chunk = int(columns.min()), int(columns.max()) + 1, self._array.chunks[0]
-        step = max(1, _SLAB_CELLS // (stop - first) // chunk) * chunk
-        for _, a, b in overlaps(range(0, end + step, step), start, end):
-            cells = self._array[a:b, first:stop] if self._array.ndim == 2 else self._array[a:b][:, None]
-            out[a - start : b - start] = cells[:, columns - first]
-
-
 class Parquet(OnDisk):
     """Some columns of numbers. A read unpacks each row group that it touches, in those columns."""
 
     _open: tuple[Any, threading.Lock] | None = None
 
     def __init__(self, path: Path, names: Sequence[str]) -> None:
-        self._file, self._names = _File(path), list(names)
+        self._file, self._names = StampedPath(path), list(names)
         facts = self._opened()[0].metadata
         self._edges = [0, *accumulate(facts.row_group(k).num_rows for k in range(facts.num_row_groups))]
         self.shape = (facts.num_rows, len(names))
@@ -195,7 +147,7 @@ class Parquet(OnDisk):
     def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:
         file, lock = self._opened()
         for k, first, stop in overlaps(self._edges, start, end):
-            step = max(1, _SLAB_CELLS // max(self._edges[k + 1] - self._edges[k], 1))
+            step = max(1, SLAB_CELLS // max(self._edges[k + 1] - self._edges[k], 1))
             for j in range(0, len(columns), step):
                 names = [self._names[own] for own in columns[j : j + step]]
                 with lock:

@@ -49,11 +49,14 @@ class Block:
             index = np.arange(len(which)) + (stop - np.cumsum(stop - first))[which]
         return which, self.cells[index] - origins[which], self.values[index]
 
-    def plus(self, other: "Block") -> "Block":
-        cells, values = np.r_[self.cells, other.cells], np.r_[self.values, other.values]
-        order = np.argsort(cells, kind="stable")
-        firsts = np.flatnonzero(np.diff(cells[order], prepend=-1))
-        return Block.of(self.length, cells[order[firsts]], np.add.reduceat(values[order], firsts))
+    def plus(self, other: "Block", join: np.ufunc = np.add) -> "Block":
+        cells = np.sort(np.r_[self.cells, other.cells], kind="stable")
+        cells = cells[np.diff(cells, prepend=-1) > 0]
+        values = np.zeros((len(cells), *self.values.shape[1:]), np.result_type(self.values, other.values))
+        values[np.searchsorted(cells, self.cells)] = self.values
+        places = np.searchsorted(cells, other.cells)
+        values[places] = join(values[places], other.values)
+        return Block.of(self.length, cells, values)
 
     def gathered(self, sources: Ints, factors: Floats | None = None) -> "Block":
         """Sequence j is sequence `sources[j]` of this times its factor, or empty where that is −1."""

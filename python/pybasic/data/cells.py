@@ -12,7 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pybasic._arrays import LazyArray, Matrix
-from pybasic._arrays.files import Mapped, Widened, Zarr
+from pybasic._arrays.files import Mapped, Widened
+from pybasic._arrays.zarrs import Zarr, is_zarr
 from pybasic._types import Floats
 
 LARGE = 4_000_000  # cells, beyond which data keeps its own precision, or stays in its file
@@ -28,6 +29,8 @@ def as_array(data: Any) -> NDArray[Any]:
         raise TypeError("the data is a dictionary; pass pandas.DataFrame(data)")
     if hasattr(data, "toarray"):
         raise TypeError("the data is a sparse matrix; pass data.toarray()")
+    if is_zarr(data) and data.size:
+        return np.asarray(Zarr(data))[:, slice(None) if data.ndim == 2 else 0]
     try:
         cells = data if np.ma.isMaskedArray(data) else np.asarray(data)
     except ValueError as error:

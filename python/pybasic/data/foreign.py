@@ -4,6 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from pybasic._arrays.zarrs import is_time
+
 
 def as_pandas(data: Any) -> Any:
     """The DataFrame or Series that `data` stands for; anything else comes back as it is."""
@@ -29,7 +31,7 @@ def _from_polars(data: Any) -> Any:
 
 
 def _from_xarray(data: Any) -> Any:
-    """Positions run along the first dimension, or along the only one that has dates."""
+    """Positions run along the first dimension, or along the only one that has dates or is named time."""
     dims, is_dataset = list(data.dims), hasattr(data, "data_vars")
     if is_dataset and len(data.data_vars) == 1 and len(dims) == 2:
         return _from_xarray(next(iter(data.data_vars.values())))
@@ -38,7 +40,8 @@ def _from_xarray(data: Any) -> Any:
             f"the xarray data has the dimensions {tuple(dims)}; "
             "select from it until one variable has (positions, sequences) or (positions,)"
         )
-    if [data[dim].dtype.kind == "M" for dim in dims] == [False, True]:
+    ranks = [(data[dim].dtype.kind == "M", is_time(dim), data[dim].dtype.kind == "m") for dim in dims]
+    if ranks[-1] > ranks[0]:
         data, dims = data.transpose(), dims[::-1]
     table = data.reset_coords(drop=True).to_pandas()
     along = {name: cells.to_numpy() for name, cells in data.coords.items() if cells.dims == (dims[0],)}

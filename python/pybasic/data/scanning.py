@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pybasic._arrays import LazyArray, evolve
-from pybasic._arrays.files import Mapped, Parquet, Zarr
+from pybasic._arrays.files import Mapped, Parquet
+from pybasic._arrays.zarrs import Zarr
 from pybasic._atomic import AnyPath
 from pybasic.data.companions import is_cnvkit
 from pybasic.data.empty_bins import is_described
@@ -103,7 +104,8 @@ def _array(path: Path, kind: str) -> Panel:
             f"it holds {array.dtype} in the shape {array.shape}; give (positions, sequences) numbers"
         )
     cells: LazyArray = Mapped(array) if zarr is None else Zarr(array)
-    return Panel(values=cells, one_dimensional=array.ndim == 1)
+    notes = ("Positions run along its second axis, the time.",) * getattr(cells, "is_turned", False)
+    return Panel(values=cells, one_dimensional=array.ndim == 1, notes=notes)
 
 
 def _zarr() -> Any:

@@ -32,6 +32,10 @@ class DaskWorkers(Workers):
 
     def __init__(self, client: Any, threads: int | None, options: dict[str, Any]) -> None:
         super().__init__(threads)
+        if client.status in ("closing", "closed") or client.scheduler is None:
+            raise ValueError(
+                "the Dask client is closed or has lost its scheduler; give an open one as executor"
+            )
         self._client, self._submit = client, partial(client.submit, **options | {"pure": False})
 
     def hold(self, value: Any) -> Any:

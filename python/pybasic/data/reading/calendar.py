@@ -11,7 +11,7 @@ from pybasic.data.reading.dates import month_number, time_of_day
 
 SPREADSHEET_DAYS = (10_000, 80_000)  # 1927 to 2119
 _PARTS = {  # the names of each, and its range
-    "year": ("year|yr|yy|yyyy|jahr|ann[eé]e|a[nñ]o|anno|jaar", 1678, 2261),
+    "year": ("year|yr|yy|yyyy|jahr|ann[eé]e|a[nñ]o|anno|jaar", 1000, 2999),
     "month": ("month|mon?|mm|monat|mois|m[eê]se?|maand", 1, 12),
     "quarter": ("quarter|qtr|quartal|trimestre", 1, 4),
     "week": ("(iso)?week|wk|kw|woche|semaine|semana", 1, 53),
