@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import pybasic
-from pybasic.cli import calls
+from pybasic.cli import calls, depths
 from pybasic.cli.folder import SETTINGS, staged_folder
 from pybasic.cli.known import with_tables
 from pybasic.cli.priors import with_earlier_fits
@@ -37,6 +37,7 @@ class Job:
     arguments: Sequence[str]
     files: Sequence[str]
     reading: Mapping[str, Any]
+    ratios: Mapping[str, Any]  # the options of `log_ratios` that were given
     threads: int | None
     output: Path | None
     overwrite: bool
@@ -82,7 +83,8 @@ class Job:
         """Each file that is read: the data, a file behind standard input, and any path among the options."""
         from pybasic.data.reading.source import expanded
 
-        given = [item for value in options.values() for item in (value if type(value) is tuple else [value])]
+        values = [*options.values(), *self.ratios.values()]
+        given = [item for value in values for item in (value if type(value) is tuple else [value])]
         found = {}
         for name in [*self.files, *(item for item in [*given, self.genes] if isinstance(item, Path))]:
             with contextlib.suppress(OSError, ValueError):  # reading it will say what is wrong
@@ -95,6 +97,13 @@ class Job:
             raise ValueError(f"--transform {name} is for pybasic basic; use that command, or leave it out")
         options = with_earlier_fits(given_options(options))
         panel = self._scanned() if self.scan else self._read()
+        if depths.are_depths(self.ratios):
+            panel = depths.log_ratios(panel, self.ratios, given_options(self.reading))
+        elif self.ratios:  # normal samples' log ratios, which are for the fit
+            taken = inspect.signature(fit).parameters.values()
+            if not any(own.name == "reference" or own.kind is own.VAR_KEYWORD for own in taken):
+                raise ValueError("this command takes --reference only for read depths; add --depths")
+            options |= self.ratios
         options = with_tables(options, self.reading.get("unit"))
         called = calls.caller(panel, self.genes, self.call_threshold, self.neutral)
         return called(fit(panel, threads=self.threads, progress=False if self.quiet else None, **options))
@@ -117,6 +126,7 @@ class Job:
             "command": ["pybasic", *self.arguments],
             "input": [name if name == "-" else str(Path(name).resolve()) for name in self.files],
             "reading": given_options(self.reading),
+            **({"log_ratios": self.ratios} if depths.are_depths(self.ratios) else {}),
             "method": result.method,
             "settings": result.settings,
             "files": written,

@@ -13,9 +13,6 @@ _FILE = click.Path(path_type=Path)
 shared_noise_options = together(
     switch_option("shared_noise", "Take out noise that sequences share."),
     click.option(
-        "--reference", type=_FILE, multiple=True, metavar="FILE", help="Normal samples; repeat for more."
-    ),
-    click.option(
         "--covariates", type=_FILE, metavar="FILE", help="A table with a row for each position, such as GC."
     ),
 )

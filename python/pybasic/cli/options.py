@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
-from pybasic.cli import calls
+from pybasic.cli import calls, depths
 from pybasic.cli.background import period_option
 from pybasic.cli.declaring import Decorator, switch_option, together
-from pybasic.cli.job import FIT_TRANSFORMS, Job
+from pybasic.cli.job import FIT_TRANSFORMS, Job, given_options
 from pybasic.cli.known import shared_noise_options
 
 seed_option: Decorator = click.option("--seed", type=int, help="Seed of the random numbers.  [default: 0]")
@@ -45,6 +45,7 @@ _RUNNING = [
         "--seg-for", type=_one_of("cbioportal", "gistic"), help="Write the SEG file as that tool needs it."
     ),
     *calls.OPTIONS,
+    *depths.OPTIONS,
     _option("-q", "--quiet", is_flag=True, help="Print no summary and no progress bar."),
 ]
 _READING = [
@@ -112,7 +113,12 @@ def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], clic
         def with_job(files: tuple[str, ...], reading: dict[str, Any], **options: Any) -> None:
             arguments = click.get_current_context().obj
             running = {str(option.name): options.pop(str(option.name)) for option in _RUNNING}
-            function(Job(arguments=arguments, files=files, reading=reading, **running), **options)
+            ratios = given_options(
+                {str(option.name): running.pop(str(option.name)) for option in depths.OPTIONS}
+            )
+            function(
+                Job(arguments=arguments, files=files, reading=reading, ratios=ratios, **running), **options
+            )
 
         files = click.Argument(["files"], nargs=-1, required=True)
         return reading_command(examples, _FILES, [files, *_RUNNING])(with_job)

@@ -74,7 +74,7 @@ def log_ratios(
     cells[np.isnan(shares)] = np.nan
     gaps = _gaps(cells, normal, count, edges)
     cells[gaps] = np.nan
-    if not normal.any() and (widths := _widths(panel, ~np.isnan(cells).all(axis=1))) is not None:
+    if not normal.any() and (widths := _widths(panel, cells)) is not None:
         covariates["width"] = widths
     expected = _learnt(cells, shares, normal & has_reads, count, covariates, karyotypes.autosomes, edges)
     values, deleted = _with_empty_bins(cells[:, :count], expected, edges)
@@ -124,10 +124,11 @@ def _gaps(cells: Floats, normal: Bools, count: int, edges: Ints) -> Bools:
     return empty_bins.Coverage.of(cells).gaps(cells, edges)
 
 
-def _widths(panel: Panel, used: Bools) -> Floats | None:
+def _widths(panel: Panel, cells: Floats) -> Floats | None:
     """Counts grow with them and mean depths do not, so that response is learnt too."""
     if "coordinate_end" not in panel.labels:
         return None
+    used = ~np.isnan(cells).all(axis=1)
     widths = (panel.labels["coordinate_end"] - panel.labels["coordinate"]).to_numpy(float)
     return np.where(used, widths, np.nan) if (widths[used] > 0).all() and np.ptp(widths[used]) > 0 else None
 
@@ -143,17 +144,23 @@ def _learnt(
 ) -> Expected:
     """Of the first `count` samples. Depth is about proportional to mappability and to width."""
     curved = [own if name == "gc" else np.log(own) for name, own in covariates.items()]
-    sources = [np.log(own) ** 2 for name, own in covariates.items() if name == "mappability"]
     expected, patterns = Expected.of(cells, shares, normal, curved, autosomes, edges), []
-    if normal[count:].sum() >= 3:
-        normals = expected.take(slice(count, None))
+    shape, around = (len(cells), count), np.zeros(1)
+    sources = [np.log(own)[:, None] ** 2 for name, own in covariates.items() if name == "mappability"]
+    if normal.sum() >= 3:
+        normals = expected.take(normal)
         patterns = normals.patterns()
         normals.respond_in_pairs(Design.of((), patterns, len(cells)))
-        sources.append(normals.spread())
+        columns = np.where(normal, np.cumsum(normal) - 1, -1)[:count]
+        within, around = (own[:, columns] for own in normals.unrest())
+        sources.append(within)
+    if normal[:count].any():  # a cohort's patterns may hold its changes, so they are left for the fit
+        patterns = []
     expected, design = expected.take(slice(count)), Design.of(curved, patterns, len(cells))
     expected.respond_in_pairs(design)
     for _ in range(2):
-        expected.respond_in_segments(design, sources)
+        expected.respond_in_segments(design, [np.broadcast_to(own, shape) for own in sources])
+    expected.widen(around)
     return expected
 
 

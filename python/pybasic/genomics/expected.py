@@ -7,9 +7,11 @@ import pandas as pd
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.genomics import bias
-from pybasic.noise import counts
+from pybasic.noise import constants, counts
 from pybasic.noise.given import Given
 from pybasic.noise.shared import known
+
+_LOCAL = 5  # bins; their median follows a change of three, so that is no noise
 
 
 class Expected:
@@ -44,11 +46,12 @@ class Expected:
             response = first._response - _medians(first._response)
         base = shares * 2**response
         if normal.any():
-            factors = counts.shared_exposure((cells / base)[:, normal])
+            own = (cells / base)[:, normal]
+            factors = counts.shared_exposure(own, _sizes(own))
             base *= np.where(factors > 0, factors, np.nan)[:, None]
         return cls(cells, base, autosomes, edges)
 
-    def take(self, columns: slice) -> "Expected":
+    def take(self, columns: slice | Bools) -> "Expected":
         return Expected(self._cells[:, columns], self._base[:, columns], self._autosomes, self._edges)
 
     @property
@@ -60,10 +63,24 @@ class Expected:
         """(T,) each: the main ways in which these samples differ from each other."""
         return known.regressors(Given(reference=self.ratios), self._edges, counts=False)
 
-    def spread(self) -> Floats:
-        """(T,) Each bin's variance among these samples, which no one sample's variant sways."""
-        squares = pd.DataFrame(self.ratios**2).median(axis=1)
-        return squares.fillna(squares.median()).to_numpy()
+    def unrest(self) -> tuple[Floats, Floats]:
+        """How far the other samples stray from their neighbours: in each bin, and in the bins around it.
+
+        In the bin itself a gross cell is clipped, since a deletion that several samples share is no noise.
+        Around it a cell counts in full, up to one lost copy. The last column is for a sample from outside.
+        """
+        from scipy.ndimage import convolve1d, median_filter
+
+        ratios = self.ratios
+        squares = (ratios - median_filter(np.nan_to_num(ratios), (_LOCAL, 1))) ** 2
+        usual = (
+            np.fmax(_medians(squares.T), np.nanmedian(squares))[:, None] / 0.455
+        )  # a normal's median square
+        kernel = np.bartlett(2 * constants.NEARBY + 1) * (
+            np.arange(2 * constants.NEARBY + 1) != constants.NEARBY
+        )
+        around = convolve1d(_of_the_others(np.minimum(squares, 1)), kernel / kernel.sum(), axis=0)
+        return _of_the_others(np.minimum(squares, constants.GROSS**2 * usual)), around
 
     def respond_in_pairs(self, design: bias.Design) -> None:
         """A first fit, which needs no segments: two neighbours nearly always have the same copies."""
@@ -77,9 +94,16 @@ class Expected:
         used = ~np.isnan(ratios) & ~outliers
         for j in np.flatnonzero(used.any(axis=0)):
             counting = np.nanmedian(self.depths[:, j]) / self.depths[:, j]
-            own = np.nan_to_num(np.column_stack([np.ones(len(ratios)), counting, *sources]))
+            own = np.nan_to_num(
+                np.column_stack([np.ones(len(ratios)), counting, *(cells[:, j] for cells in sources)])
+            )
             self.variances[:, j] = bias.variances(ratios[:, j], used[:, j], segment[:, j], own)
         self._respond(design, used, segment)
+
+    def widen(self, factors: Floats) -> None:
+        """Adds what these multiples of each sample's usual variance have beyond it."""
+        usual = _medians(np.where(np.isnan(self.ratios), np.nan, self.variances))
+        self.variances += np.maximum(factors - 1, 0) * usual
 
     def _respond(self, design: bias.Design, used: Bools, segment: Ints) -> None:
         values, weights = self.ratios + self._response, np.where(used, 1 / self.variances, 0)
@@ -94,3 +118,18 @@ class Expected:
 
 def _medians(cells: Floats) -> Floats:
     return pd.DataFrame(cells).median().to_numpy()
+
+
+def _sizes(cells: Floats) -> Floats:
+    """(J,) The samples' depths by the median of ratios, which their gains and losses hardly move."""
+    cells = np.where(cells > 0, cells, np.nan)
+    usual = _medians((cells / _medians(cells)).T)
+    return np.nan_to_num(_medians(cells / usual[:, None]), nan=1)
+
+
+def _of_the_others(cells: Floats) -> Floats:
+    """(T, J + 1) Each row's mean without each cell, and then with all; as a multiple of the usual one."""
+    seen, own = np.pad(~np.isnan(cells), ((0, 0), (0, 1))), np.pad(np.nan_to_num(cells), ((0, 0), (0, 1)))
+    others = seen.sum(axis=1, keepdims=True) - seen
+    means = (own.sum(axis=1, keepdims=True) - own) / np.where(others > 0, others, np.nan)
+    return np.nan_to_num(means / (_medians(means) + 1e-12), nan=1)

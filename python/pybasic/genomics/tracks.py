@@ -14,7 +14,7 @@ from pybasic.genomics.bed import read_regions
 from pybasic.genomics.places import Places
 
 
-def table(name: str, given: Any, unit: str | None = None) -> Panel:
+def table(name: str, given: Any, unit: Any = None) -> Panel:
     """From data or from files, with its zeros."""
     paths = given if isinstance(given, list | tuple) and len(given) else [given]
     try:

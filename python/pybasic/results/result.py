@@ -579,6 +579,7 @@ class Result:
             mean=mean,
             steps=level,
             allowance=self.preparation.inflation[sample.sequences],
+            single_rows=self.settings.get("min_length") == 1,
             cures={wording.WITH_LEVEL: wording.cure_for_level(sample.cells(self.panel._values))}
             | ({wording.TAILS: wording.STILL_HEAVY} if self.settings.get("mask_outliers") else {}),
         )

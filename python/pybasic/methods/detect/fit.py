@@ -97,7 +97,6 @@ def _options(chosen: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     """All the arguments of `fit_basic` that are not its defaults."""
     options = chosen | {"max_prevalence": 0.5} | {name: own for name, own in given.items() if own is not None}
     if options.get("min_length") == 1:
-        del options["min_length"]
         options["mask_outliers"] = False
     return options
 

@@ -25,6 +25,7 @@ class Evidence:
         steps_left: Whether the fit left steps in the residuals on purpose. They would pass for a trend or
             for dependence, so only dependence between neighbours is tested.
         pooled: Whether the method adds up the evidence of the sequences, as if they were independent.
+        single_rows: Whether the user asked for changes that last one row, so that those are no misfit.
         left: (T, J) The data less the fitted levels alone, in which to look for changes that were not
             reported.
         moves: (T, J) The sizes of its moves from row to row, where the fit knows of no change in those.
@@ -40,6 +41,7 @@ class Evidence:
     allowance: Floats | float = 1.0
     steps_left: bool = False
     pooled: bool = False
+    single_rows: bool = False
     left: Floats | None = None
     moves: Floats | None = None
     cures: Mapping[str, str] = field(default_factory=dict)

@@ -115,5 +115,6 @@ def _finding(test: str, measure: Measure, evidence: Evidence, sample: Sample, co
     doubtful = changes >= max(limits.DOUBTFUL_SHARE * int(counts[sample.sequences].sum()), 1)
     hides = test in (wording.NOISE_SIZE, *wording.UNREPORTED) and sequences.size > 0
     misfit = (doubtful or hides) and (evidence.pooled or test != wording.BETWEEN)
+    misfit &= not (evidence.single_rows and test == wording.TAILS)
     cure = evidence.cures.get(test, wording.TESTS[test].cure)
     return _Finding(test, figure, sequences, changes, misfit, cure)
