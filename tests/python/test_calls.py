@@ -92,7 +92,7 @@ def test_the_probability_is_the_average_over_the_draws():
             for a, b in pairwise(np.union1d(np.flatnonzero(draw), [0, 90, 120])):
                 cells = values[j, a:b][~np.isnan(values[j, a:b])]
                 if len(cells):
-                    error = result._calls.rule.noise[j] / np.sqrt(len(cells))
+                    error = result._genome.calls.rule.noise[j] / np.sqrt(len(cells))
                     loss, not_gain = norm.cdf([-0.22, 0.22], cells.mean(), error)
                     chance[a:b] = {"loss": loss, "neutral": not_gain - loss, "gain": 1 - not_gain}[row.call]
             chances.append(chance[row.start : row.end][~np.isnan(values[j, row.start : row.end])].mean())

@@ -25,6 +25,8 @@ OPTIONS = [
         help="Shift that makes a gain or a loss, as 0.2 or -0.25,0.2.  [default: learnt]",
     ),
     click.Option(["--neutral"], type=float, help="Level without gain or loss.  [default: learnt]"),
+    click.Option(["--build"], metavar="NAME", help="Call arms: hg19, hg38 or a file of bands."),
+    click.Option(["--vcf"], is_flag=True, help="Write the gains and losses as VCF too."),
 ]
 
 
@@ -51,12 +53,25 @@ def caller(
     return apply
 
 
-def tables(result: "Result") -> dict[str, "pd.DataFrame"]:
+def check_places(panel: "Panel", build: str | None, vcf: bool) -> None:
+    """Refuses now, before a long fit, what could not be written after it."""
+    from pybasic.genomics.arms import placed_arms
+    from pybasic.genomics.places import require_coordinates
+
+    if build is not None:
+        placed_arms(panel, build)
+    if vcf:
+        require_coordinates(panel, "VCF can be written")
+
+
+def tables(result: "Result", build: str | None) -> dict[str, "pd.DataFrame"]:
     """None for a result that has no gains and losses."""
-    if not result._is_copy_number():
+    if not result._genome.is_copy_number and build is None:
         return {}
     found = {"calls": result.calls(), "chromosomes": result.chromosome_calls()}
-    return found if result._known_genes is None else found | {"genes": result.genes()}
+    if build is not None:
+        found["arms"] = result.arm_calls(build)
+    return found if result._genome.genes is None else found | {"genes": result.genes()}
 
 
 def _numbers(text: str | None) -> Any:

@@ -46,6 +46,8 @@ class Job:
     genes: Path | None
     call_threshold: str | None
     neutral: float | None
+    build: str | None
+    vcf: bool
     scan: bool = False  # whether the cells stay in the file
 
     def run(self, fit: Any, options: Mapping[str, Any], tables: Tables = lambda result: {}) -> None:
@@ -61,7 +63,9 @@ class Job:
                 result = self._fit(fit, options)
                 summary = result.summary()
                 (folder / "summary.txt").write_text(f"{summary}\n", encoding="utf-8")
-                _write_results(result, tables(result), folder, self.seg_for)
+                _write_results(result, tables(result), folder, self.seg_for, self.build)
+                if self.vcf:
+                    result.to_vcf(folder / "calls.vcf")
                 if report:
                     result.to_html(folder / _REPORT, title=self._title())
                 else:
@@ -85,7 +89,7 @@ class Job:
 
         values = [*options.values(), *self.ratios.values()]
         given = [item for value in values for item in (value if type(value) is tuple else [value])]
-        found = {}
+        found, given = {}, [*given, self.build and Path(self.build)]
         for name in [*self.files, *(item for item in [*given, self.genes] if isinstance(item, Path))]:
             with contextlib.suppress(OSError, ValueError):  # reading it will say what is wrong
                 for path in expanded(name):
@@ -105,6 +109,7 @@ class Job:
                 raise ValueError("this command takes --reference only for read depths; add --depths")
             options |= self.ratios
         options = with_tables(options, self.reading.get("unit"))
+        calls.check_places(panel, self.build, self.vcf)
         called = calls.caller(panel, self.genes, self.call_threshold, self.neutral)
         return called(fit(panel, threads=self.threads, progress=False if self.quiet else None, **options))
 
@@ -147,7 +152,7 @@ def _plain(value: Any) -> Any:
 
 
 def _write_results(
-    result: Any, more: Mapping[str, "pd.DataFrame"], folder: Path, seg_for: str | None
+    result: Any, more: Mapping[str, "pd.DataFrame"], folder: Path, seg_for: str | None, build: str | None
 ) -> None:
     from pybasic.results import export
 
@@ -155,7 +160,7 @@ def _write_results(
         "events": result.events(),
         "changes": result.change_table(),
         "segments": result.segments(),
-        **calls.tables(result),
+        **calls.tables(result, build),
         **more,
     }
     if len(outliers := result.outlier_table()):
@@ -170,7 +175,8 @@ def _write_results(
     if "chromosome" in result.panel.labels:
         try:
             markers = folder / "markers.tsv" if seg_for == "gistic" else None
-            export.write_seg(result, folder / "segments.seg", widen=seg_for == "cbioportal", markers=markers)
+            portal = seg_for == "cbioportal"
+            result.to_seg(folder / "segments.seg", markers=markers, cbioportal=portal, build=build)
             export.write_bed(result, folder / "segments.bed")
             if "regions" in tables:
                 export.write_bed(result, folder / "regions.bed", table=tables["regions"])

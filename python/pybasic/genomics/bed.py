@@ -1,6 +1,7 @@
-"""A BED file of genes or of regions."""
+"""BED files of genes, regions and bands."""
 
 import gzip
+import re
 import zlib
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pandas as pd
 from pybasic._atomic import AnyPath
 
 _COLUMNS = ["chromosome", "start", "end", "gene"]
+_BAND = re.compile(r"\w*([pq])[\dA-H.]*\s*")
 
 
 def read_genes(source: AnyPath | pd.DataFrame) -> pd.DataFrame:
@@ -62,3 +64,16 @@ def _gene(
     except (IndexError, ValueError, TypeError, OverflowError):
         pass
     raise ValueError(f"{place} is not {wanted}, as BED does")
+
+
+def read_bands(path: Path) -> pd.DataFrame:
+    """The `chromosome`, `start`, `end` and `arm` of each band with a name such as p36.33, 1p36.33 or 1p."""
+    rows = [(place, cells) for place, cells in _lines(path) if len(cells) > 3 and _BAND.fullmatch(cells[3])]
+    if not rows:
+        raise ValueError(
+            f"{path} has no bands; give each its chromosome, start, end and a name such as p36.33, "
+            "as UCSC's cytoBand.txt does"
+        )
+    found = [_gene(place, cells, "a band; give its chromosome, start, end and name") for place, cells in rows]
+    bands = pd.DataFrame(found, columns=_COLUMNS)
+    return bands.assign(arm=bands.pop("gene").str.extract(_BAND)[0])

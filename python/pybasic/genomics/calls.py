@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,13 @@ import pandas as pd
 from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.genomics.rule import CallSettings, Rule, learnt_wander, neutral_level
+from pybasic.genomics.rule import CallSettings, Rule, neutral_level
+from pybasic.genomics.thresholds import Layout
 from pybasic.results import tables
 from pybasic.results.sums import Cells, Sums, by_sequence
 
 WORDS = np.array(["loss", "neutral", "gain"], dtype=object)  # by sign + 1
+Drawn = Iterable[tuple[Ints, Ints, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,27 +30,38 @@ class Calls:
     count: Ints
     mean: Floats  # NaN in a segment without cells, which has no call
     mass: Floats
+    is_log: Bools  # (J,) whether a sequence has negative values, as log ratios do
 
     @classmethod
     def of(
-        cls, panel: Panel, cells: Cells, changes: Matrix, callable_: Bools, given: CallSettings
+        cls,
+        panel: Panel,
+        cells: Cells,
+        changes: Matrix,
+        callable_: Bools,
+        is_rate: Bools,
+        given: CallSettings,
     ) -> "Calls":
-        """Sequences that are not `callable_` count as having no cells."""
+        """Sequences that are not `callable_` count as having no cells. A rate of 0 is never neutral."""
         sequence, start, end = tables.segment_bounds(changes, panel.group_edges)
         count, mean, mass = np.zeros(len(start), np.int64), np.full(len(start), np.nan), np.zeros(len(start))
         neutral, noise = np.full((2, panel.shape[1]), np.nan)
+        is_log = np.zeros(panel.shape[1], bool)
         for j, own in by_sequence(sequence, panel.shape[1]):
             if callable_[j]:
                 sums = cells.sums(j)
                 count[own] = sums.count(start[own], end[own])
                 mean[own], mass[own] = sums.mean_and_mass(start[own], end[own])
                 noise[j] = sums.noise_sd(start[own])
-                is_log = bool((panel._values[:, j] < 0).any())
-                neutral[j] = neutral_level(mean[own], mass[own], noise[j], towards_zero=is_log)
-        neutral = neutral if given.neutral is None else given.neutral
-        with np.errstate(divide="ignore", invalid="ignore"):
-            wander = learnt_wander((mean - neutral[sequence]) / noise[sequence], mass)
-        return cls(Rule(neutral, noise, wander, given.threshold), sequence, start, end, count, mean, mass)
+                is_log[j] = (panel._values[:, j] < 0).any()
+                support = mass[own] * (mean[own] > 0) if is_rate[j] and (mean[own] > 0).any() else mass[own]
+                neutral[j] = neutral_level(mean[own], support, noise[j], towards_zero=is_log[j])
+        rule = Rule.learnt(Layout(start, end, panel.shape[0]), sequence, mean, mass, neutral, noise, given)
+        return cls(rule, sequence, start, end, count, mean, mass, is_log)
+
+    @cached_property
+    def limits(self) -> tuple[Floats, Floats]:
+        return self.rule.limits(self.sequence, self.start, self.end, self.mass)
 
     @property
     def shift(self) -> Floats:
@@ -56,11 +70,11 @@ class Calls:
     @property
     def sign(self) -> Ints:
         """−1 for a loss, 1 for a gain, and otherwise 0."""
-        low, high = self.rule.limits(self.sequence, self.mass)
+        low, high = self.limits
         return (self.shift > high).astype(np.int64) - (self.shift < low)
 
     def table(self, panel: Panel) -> pd.DataFrame:
-        low, high = self.rule.limits(self.sequence, self.mass)
+        low, high = self.limits
         return pd.DataFrame(
             {
                 "sequence": tables.names(panel)[self.sequence],
@@ -75,7 +89,7 @@ class Calls:
             }
         )
 
-    def probability(self, cells: Cells, drawn: Iterable[tuple[Ints, Ints, Floats]]) -> Floats:
+    def probability(self, cells: Cells, drawn: Drawn) -> Floats:
         """That the level at a position of the segment has the segment's call, averaged over its cells.
 
         `drawn` has, for each sequence, the start and end of the drawn segments, and their share of the draws.
@@ -90,7 +104,7 @@ class Calls:
             values, weights = cells.read(slice(None), j)
             mean, mass = Sums(values, weights).mean_and_mass(start, end)
             shift, error = mean - self.rule.neutral[j], np.maximum(self.rule.error(j, mass), 1e-300)
-            low, high = self.rule.limits(j, mass)
+            low, high = self.rule.limits(j, start, end, mass)
             with np.errstate(over="ignore"):
                 loss, gain = ndtr((low - shift) / error), ndtr((shift - high) / error)
             used, chances = weights > 0, []
@@ -104,10 +118,18 @@ class Calls:
 
     def frequency(self, length: int) -> tuple[Floats, Floats]:
         """(T,) each: the share of the sequences with a call at a position that have a gain, and a loss."""
+        gained, lost = (
+            self.share(self.start[own], self.end[own], length) for own in (self.sign > 0, self.sign < 0)
+        )
+        return gained, lost
 
-        def covering(which: Bools) -> Ints:
-            steps = np.bincount(self.start[which], minlength=length + 1)
-            return np.cumsum(steps - np.bincount(self.end[which], minlength=length + 1))[:-1]
+    def share(self, start: Ints, end: Ints, length: int) -> Floats:
+        """(T,) How many of those stretches cover a position, over the sequences with a call there."""
 
-        called, sign = np.maximum(covering(self.mass > 0), 1), self.sign
-        return covering(sign > 0) / called, covering(sign < 0) / called
+        def covering(start: Ints, end: Ints) -> Ints:
+            return np.cumsum(
+                np.bincount(start, minlength=length + 1) - np.bincount(end, minlength=length + 1)
+            )[:-1]
+
+        called = self.mass > 0
+        return covering(start, end) / np.maximum(covering(self.start[called], self.end[called]), 1)

@@ -1,10 +1,12 @@
 """Gains and losses of whole chromosomes, which have no change for a method to find."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from pybasic._wording import counted
-from pybasic.data.panel import Panel
+from pybasic.data.panel import BASES_PER_UNIT, Panel
 from pybasic.genomics.calls import WORDS, Calls
 from pybasic.results import tables
 
@@ -33,20 +35,37 @@ def chromosome_table(panel: Panel, calls: Calls) -> pd.DataFrame:
     )
 
 
-def sentences(table: pd.DataFrame, sequences: int) -> list[str]:
+def sentences(panel: Panel, table: pd.DataFrame) -> list[str]:
     """A sentence for the gains and one for the losses, the commonest first."""
-    lines = []
+    lines, extents = [], _small_extents(panel) if len(table) else {}
     for call, verb in (("gain", "gained"), ("loss", "lost")):
         carriers = table[table["call"] == call].groupby("chromosome")["sequence"].agg(list)
         ranked = sorted(carriers.items(), key=lambda item: -len(item[1]))
-        parts = [f"{name} in {_named(own)}" if sequences > 1 else str(name) for name, own in ranked[:_NAMED]]
+        parts = [
+            f"{name}{extents.get(name, '')}" + f" in {named(own)}" * (panel.shape[1] > 1)
+            for name, own in ranked[:_NAMED]
+        ]
         more = f", and {len(ranked) - _NAMED} more (see chromosome_calls())" * (len(ranked) > _NAMED)
         if parts:
             lines.append(f"Whole chromosomes {verb}: {', '.join(parts)}{more}.")
     return lines
 
 
-def _named(names: list[str]) -> str:
+def _small_extents(panel: Panel) -> dict[Any, str]:
+    """Words for the chromosomes of which the data spans under half, as a gene panel does."""
+    at = panel.labels.get("coordinate")
+    if at is None or at.is_monotonic_increasing:  # then they may count through the whole genome
+        return {}
+    ends = (
+        (at * BASES_PER_UNIT[panel.unit])
+        .groupby(panel.labels["chromosome"], observed=True)
+        .agg(["min", "max"])
+    )
+    sizes = (ends["max"] - ends["min"])[2 * ends["min"] > ends["max"]]
+    return {name: f" (the data spans only {size / 1e6:.3g} Mb of it)" for name, size in sizes.items()}
+
+
+def named(names: list[str]) -> str:
     if len(names) > 1:
         return counted(len(names), "sequence")
     return f"sequence {names[0]}" if names[0].isdigit() else names[0]

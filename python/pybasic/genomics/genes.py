@@ -8,14 +8,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pybasic._saved import saved
-from pybasic._types import Floats, Ints
-from pybasic.data.labels import out_of_order
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import BASES_PER_UNIT, Panel
 from pybasic.genomics.calls import Calls
+from pybasic.genomics.names import bare
+from pybasic.genomics.places import require_coordinates
 from pybasic.results import tables
 from pybasic.results.sums import by_sequence
 
 NO_GENE = ("", "-", "CGH", "Antitarget", "Background")  # CNVkit's names for probes that only fill the gaps
+_FAR = 3e6  # bases, more than the longest human gene
 
 
 @saved("Genes")
@@ -34,17 +36,28 @@ class Genes:
         names = names[~names.isin(NO_GENE)]
         position = names.index.to_numpy(np.int64)
         group = np.searchsorted(panel.group_edges, position, side="right")
-        spans = pd.Series(position).groupby([group, names.to_numpy()], sort=False).agg(["min", "max"])
-        return cls._sorted(spans.index.get_level_values(1), spans["min"], spans["max"] + 1)
+        rows = pd.DataFrame(
+            {"chromosome": group, "gene": names.to_numpy(), "start": position, "end": position}
+        )
+        own = rows.groupby(["chromosome", "gene"], sort=False)["start"]
+        before = own.shift().fillna(rows["start"]).to_numpy(np.int64)
+        if "coordinate" in panel.labels:
+            at = panel.labels["coordinate"].to_numpy(float) * BASES_PER_UNIT[panel.unit]
+            apart = (position - before > 1) & (np.abs(at[position] - at[before]) > _FAR)
+        else:  # another gene lies between
+            apart = np.searchsorted(position, position) > np.searchsorted(position, before, side="right")
+        spans = _joined(rows, apart)
+        return cls._sorted(spans.index.get_level_values(1), spans["start"], spans["end"] + 1)
 
     @classmethod
     def of_bed(cls, panel: Panel, bed: pd.DataFrame) -> "Genes":
         """The positions that each gene overlaps, or the nearest if it lies between two."""
         first, stop = _bases(panel)
-        own = _bare(panel.labels["chromosome"])
-        spans = bed.groupby([_bare(bed["chromosome"]), "gene"], sort=False).agg(
-            {"start": "min", "end": "max"}
-        )
+        own = bare(panel.labels["chromosome"])
+        by_start = bed.assign(chromosome=bare(bed["chromosome"])).sort_values("start", kind="stable")
+        keys = [by_start["chromosome"], by_start["gene"]]
+        reach = by_start["end"].groupby(keys).cummax().groupby(keys).shift()
+        spans = _joined(by_start, (by_start["start"] - reach > _FAR).to_numpy())
         found = []
         for chromosome, genes in spans.groupby(level=0, sort=False):
             rows = np.flatnonzero(own == chromosome)
@@ -69,7 +82,8 @@ class Genes:
     def within(self, start: Any, end: Any) -> "pd.Series[Any]":
         """For each [start, end), the tuple of the genes that overlap it."""
         lists = [
-            tuple(self.names[(self.start < b) & (self.end > a)]) for a, b in zip(start, end, strict=True)
+            tuple(dict.fromkeys(self.names[(self.start < b) & (self.end > a)]))
+            for a, b in zip(start, end, strict=True)
         ]
         return pd.Series(lists, dtype=object)
 
@@ -102,21 +116,17 @@ class Genes:
         )
 
 
-def _bare(chromosomes: "pd.Series[Any]") -> NDArray[Any]:
-    """So that chr7 is 7, and 23 is X, as in tables that number all human chromosomes."""
-    names = chromosomes.astype(str).str.upper().str.removeprefix("CHR")
-    numbered = {} if names.isin(["X", "Y", "Z", "25"]).any() else {"23": "X", "24": "Y"}
-    return names.replace(numbered | {"MT": "M"}).to_numpy(object)
+def _joined(rows: pd.DataFrame, apart: Bools) -> pd.DataFrame:
+    """The rows of one name on one chromosome as one gene, but for those that lie `apart` from the last."""
+    keys = [rows["chromosome"], rows["gene"]]
+    copy = pd.Series(apart, rows.index).groupby(keys).cumsum()
+    return rows.groupby([*keys, copy], sort=False).agg({"start": "min", "end": "max"})
 
 
 def _bases(panel: Panel) -> tuple[Floats, Floats]:
     """Each position's bases as BED counts them."""
     labels, bases = panel.labels, BASES_PER_UNIT[panel.unit]
-    if not {"chromosome", "coordinate"} <= set(labels) or out_of_order(labels):
-        raise ValueError(
-            "genes can be placed only in data with chromosomes and coordinates, in order; "
-            "read it with pybasic.read, and fit that"
-        )
+    require_coordinates(panel, "genes can be placed")
     first = labels["coordinate"].to_numpy(float) * bases - (not panel.zero_based)
     ends = labels["coordinate_end"].to_numpy(float) * bases if "coordinate_end" in labels else first
     return first, np.maximum(ends, first + 1)

@@ -4,6 +4,10 @@ import re
 import unicodedata
 import urllib.parse
 from collections.abc import Callable, Iterable
+from typing import Any
+
+import pandas as pd
+from numpy.typing import NDArray
 
 
 def distinct(names: Iterable[str], clean: Callable[[str], str]) -> dict[str, str]:
@@ -39,3 +43,10 @@ def _without_accent(letter: str) -> str:
 def chromosome_name(name: str) -> str:
     """Dots and hyphens stay, since references use them, as in GL000192.1."""
     return re.sub(r"[^\w.-]", "_", bed_name(name))
+
+
+def bare(chromosomes: "pd.Series[Any]") -> NDArray[Any]:
+    """So that chr7 is 7, and 23 is X, as in tables that number all human chromosomes."""
+    names = chromosomes.astype(str).str.upper().str.removeprefix("CHR")
+    numbered = {} if names.isin(["X", "Y", "Z", "25"]).any() else {"23": "X", "24": "Y"}
+    return names.replace(numbered | {"MT": "M"}).to_numpy(object)

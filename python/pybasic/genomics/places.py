@@ -45,6 +45,14 @@ class Places:
         self.first = self.last = np.concatenate([without_overlap(run, run)[0] for run in runs])
 
 
+def require_coordinates(panel: Panel, action: str) -> None:
+    if not {"chromosome", "coordinate"} <= set(panel.labels) or out_of_order(panel.labels):
+        raise ValueError(
+            f"{action} only for data with chromosomes and coordinates, in order; "
+            "read it with pybasic.read, and fit that"
+        )
+
+
 def _in_bases(coordinates: "pd.Series[Any]", bases: int) -> Ints:
     scaled = np.rint(coordinates.to_numpy(dtype=float) * bases)
     wrong = np.flatnonzero((scaled < 0) | (scaled > 2**53))

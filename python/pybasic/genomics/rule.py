@@ -8,10 +8,8 @@ import numpy as np
 from pybasic import _checks
 from pybasic._saved import saved
 from pybasic._types import Floats, Ints
-
-SDS = 4.0  # a learnt threshold, in sds of a neutral segment's mean
-_MEDIAN_SIZE = 0.6745  # of a standard normal
-_WANDERS = np.r_[0, np.geomspace(1e-3, 1, 61)]  # the candidates, in noise sds
+from pybasic.genomics import thresholds
+from pybasic.genomics.thresholds import Layout, Profile
 
 
 @saved("CallSettings")
@@ -54,19 +52,54 @@ def _checked_neutral(given: Any, sequences: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """A neutral segment's mean is `neutral` with the variance noise² (wander² + 1 / mass)."""
+    """A neutral segment's shift has the variance noise² (wander² + doubt² + 1 / mass)."""
 
     neutral: Floats  # (J,)
     noise: Floats  # (J,)
-    wander: float
+    doubt: Floats  # (J,) the neutral level's standard error, in noise sds
+    wander: Profile
+    critical: tuple[Profile, Profile]  # how many of its sds make a loss, and a gain
     threshold: tuple[float, float] | None
 
-    def limits(self, sequence: Ints | int, mass: Floats) -> tuple[Floats, Floats]:
+    @classmethod
+    def learnt(
+        cls,
+        layout: Layout,
+        sequence: Ints,
+        mean: Floats,
+        mass: Floats,
+        rough: Floats,
+        noise: Floats,
+        given: CallSettings,
+    ) -> "Rule":
+        """From the segments, and each sequence's `rough` neutral level."""
+        neutral = rough if given.neutral is None else given.neutral
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            shifts = (mean - neutral[sequence]) / noise[sequence]
+        known = np.isfinite(shifts)
+        shifts, mass, sequence = np.clip(shifts[known], -1e100, 1e100), mass[known], sequence[known]
+        layout = Layout(layout.start[known], layout.end[known], layout.length)
+        if given.neutral is None:
+            moves, doubt, least = thresholds.centres_and_wander(sequence, shifts, mass, len(noise))
+            neutral, shifts = neutral + moves * noise, shifts - moves[sequence]
+        else:
+            doubt, least = np.zeros(len(noise)), thresholds.cohort_wander(shifts, mass)
+        wander = thresholds.local_wander(layout, shifts, mass, least)
+        scores = shifts / np.sqrt(
+            wander.mean(layout.start, layout.end) ** 2 + doubt[sequence] ** 2 + 1 / mass
+        )
+        loss, gain = (thresholds.critical_scores(layout, way * scores) for way in (-1, 1))
+        return cls(neutral, noise, doubt, wander, (loss, gain), given.threshold)
+
+    def limits(self, sequence: Ints | int, start: Ints, end: Ints, mass: Floats) -> tuple[Floats, Floats]:
         """The shifts from the neutral level under which a segment is a loss, and over which a gain."""
         if self.threshold is not None:
             return np.full(len(mass), self.threshold[0]), np.full(len(mass), self.threshold[1])
-        size = SDS * np.hypot(self.noise[sequence] * self.wander, self.error(sequence, mass))
-        return -size, size
+        stray = self.noise[sequence] * np.hypot(self.wander.mean(start, end), self.doubt[sequence])
+        loss, gain = (
+            own.mean(start, end) * np.hypot(stray, self.error(sequence, mass)) for own in self.critical
+        )
+        return -loss, gain
 
     def error(self, sequence: Ints | int, mass: Floats) -> Floats:
         """The standard error of a segment's mean; NaN if it is empty."""
@@ -78,7 +111,8 @@ def neutral_level(means: Floats, mass: Floats, noise: float, towards_zero: bool)
 
     Log ratios come centred, so among levels that are at least half as common, the one nearest 0 wins.
     """
-    order = np.argsort(means)[: np.count_nonzero(mass > 0)]
+    order = np.argsort(means)
+    order = order[mass[order] > 0]
     if not len(order):
         return np.nan
     means, mass, reach = means[order], mass[order], noise / 3
@@ -92,17 +126,3 @@ def neutral_level(means: Floats, mass: Floats, noise: float, towards_zero: bool)
         best = top
     near = slice(low[best], high[best])
     return float(means[near] @ (mass[near] / mass[near].sum()))
-
-
-def learnt_wander(shifts: Floats, mass: Floats) -> float:
-    """How far neutral segments stray beyond their standard errors, from shifts in noise sds.
-
-    It is the least under which the neutral positions' median shift is no more than a normal law's.
-    """
-    known = np.isfinite(shifts)
-    sizes, mass = np.abs(shifts[known]), mass[known]
-    for wander in _WANDERS:
-        scores = sizes / np.sqrt(wander**2 + 1 / mass)
-        if mass[scores <= _MEDIAN_SIZE].sum() >= mass[scores <= SDS].sum() / 2:
-            break
-    return float(wander)

@@ -1,31 +1,31 @@
 """Segments and regions as SEG and BED. Each file is written whole or not at all."""
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pybasic import _checks
-from pybasic._arrays import Matrix
 from pybasic._atomic import AnyPath, atomic_file
-from pybasic.data.labels import run_starts
+from pybasic._spreadsheet import spreadsheet_cell
+from pybasic._warn import warn_caller
 from pybasic.data.panel import Panel
-from pybasic.genomics.names import bed_name, distinct, seg_name
-from pybasic.genomics.places import Places, without_overlap
-from pybasic.results.sums import Cells
+from pybasic.genomics.builds import read_arms
+from pybasic.genomics.genome import Genome
+from pybasic.genomics.names import bare, bed_name, distinct, seg_name
+from pybasic.genomics.places import Places
+from pybasic.genomics.spans import rates_as_ratios, segment_spans
 
 
 class Segmented(Protocol):
     """What these files need of a result."""
 
     @property
-    def panel(self) -> Panel: ...
-    @property
-    def _changes(self) -> Matrix: ...
-    def _cells(self) -> Cells: ...
+    def _genome(self) -> Genome: ...
 
 
 def write_seg(
@@ -35,19 +35,34 @@ def write_seg(
     unit: str | None = None,
     widen: bool = False,
     markers: AnyPath | None = None,
+    cbioportal: bool = False,
+    build: AnyPath | None = None,
 ) -> None:
     """Writes each sequence's segments as SEG, 1-based and inclusive. `Result.to_seg` has the options."""
-    places, least = Places(result.panel, unit), 2 if _checks.switch("widen", widen) else 1
+    genome, panel = result._genome, result._genome.panel
+    widen = _checks.switch("widen", widen) | _checks.switch("cbioportal", cbioportal)
+    places = Places(panel, unit)
     if markers is not None:
         if widen:
             raise ValueError("a widened segment does not end at a marker; write one file with each option")
         if Path(markers).expanduser().resolve() == Path(path).expanduser().resolve():
             raise ValueError(f"the segments and the markers would both go to {path}; give each its own file")
         places.as_markers()
-        write_tabs(_marker_table(result.panel, places), markers, header=True)
-    table = _segments(result, places, least)
-    table["ID"] = table["ID"].map(distinct(result.panel.names, seg_name))
-    write_tabs(table, path, header=True)
+    table = segment_spans(genome, places, 2 if widen else 1)
+    table["seg.mean"] = rates_as_ratios(genome, table)
+    table["ID"] = _names(panel, _guarded_name)[table["sequence"]]
+    if build is not None:
+        lengths = read_arms(build).groupby("chromosome")["end"].max()
+        ends = pd.Series(bare(table["chrom"])).map(lengths).fillna(table["loc.end"]).astype(np.int64)
+        table["loc.end"] = table["loc.end"].mask(
+            (table["loc.start"] <= ends) & (ends < table["loc.end"]), ends
+        )
+    if cbioportal:
+        table = _for_cbioportal(table)
+    if markers is not None:
+        _write_tabs(_marker_table(panel, places), markers, header=True)
+    table["chrom"] = table["chrom"].map(spreadsheet_cell)
+    _write_tabs(table[["ID", "chrom", "loc.start", "loc.end", "num.mark", "seg.mean"]], path, header=True)
 
 
 def write_bed(
@@ -57,51 +72,48 @@ def write_bed(
 
     With a `table`, writes its rows instead: the positions from `start` up to `end`.
     """
-    places = Places(result.panel, unit)
+    panel = result._genome.panel
+    places = Places(panel, unit)
     if table is None:
-        rows = _segments(result, places)
-        names = rows["ID"].map(distinct(result.panel.names, bed_name))
+        rows = segment_spans(result._genome, places)
+        names = _names(panel, bed_name)[rows["sequence"]]
         rows = rows.assign(name=names, score=np.rint(1000 * rows["seg.mean"].abs().clip(upper=1)).astype(int))
     else:
-        rows = _intervals(table, places, result.panel.names)
+        rows = _intervals(table, places, panel.names)
     order = np.lexsort((rows["loc.end"], rows["loc.start"], rows["chrom"].map(places.rank)))
     rows["loc.start"] -= 1
-    write_tabs(rows.iloc[order][["chrom", "loc.start", "loc.end", "name", "score"]], path, header=False)
+    _write_tabs(rows.iloc[order][["chrom", "loc.start", "loc.end", "name", "score"]], path, header=False)
+
+
+def _guarded_name(name: str) -> str:
+    return str(spreadsheet_cell(seg_name(name)))
+
+
+def _names(panel: Panel, clean: Callable[[str], str]) -> NDArray[Any]:
+    written = distinct(panel.names, clean)
+    return np.array([written[name] for name in panel.names], dtype=object)
+
+
+def _for_cbioportal(table: pd.DataFrame) -> pd.DataFrame:
+    names = pd.Series(bare(table["chrom"]), table.index)
+    known = names.isin([*map(str, range(1, 25)), "X", "Y"])
+    if others := table["chrom"][~known].unique().tolist():
+        listed = ", ".join(others[:5]) + ", ..." * (len(others) > 5)
+        opening = "cBioPortal takes only the chromosomes 1 to 24, X and Y"
+        if not known.any():
+            raise ValueError(f"{opening}, and the data has {listed}; rename them, or write plain SEG")
+        warn_caller(f"{opening}, so the SEG file leaves out {listed}")
+    return table.assign(chrom=names)[known]
 
 
 def _marker_table(panel: Panel, places: Places) -> pd.DataFrame:
     """Markers have their probes' names if those are all there and distinct, and else that of their place."""
     probes = panel.labels.get("probe")
-    names = [] if probes is None or probes.hasnans else [seg_name(str(probe)) for probe in probes]
+    names = [] if probes is None or probes.hasnans else [_guarded_name(str(probe)) for probe in probes]
     if len(set(names)) < panel.shape[0]:
         names = [f"{name}:{base}" for name, base in zip(places.chromosome, places.first, strict=True)]
-    return pd.DataFrame(
-        {"Marker Name": names, "Chromosome": places.chromosome, "Marker Position": places.first}
-    )
-
-
-def _segments(result: Segmented, places: Places, least: int = 1) -> pd.DataFrame:
-    """The rows of a SEG file. A segment runs from its first to its last observed, unmasked probe."""
-    panel, cells, parts = result.panel, result._cells(), []
-    edges = np.zeros(panel.shape[0], bool)
-    edges[places.starts] = edges[panel.group_edges[:-1]] = True
-    for j, name in enumerate(panel.names):
-        values, weights = cells.read(slice(None), j)
-        probes = np.flatnonzero(weights)
-        if len(probes) == 0:
-            continue
-        starts = run_starts(np.cumsum(edges | result._changes[:, j])[probes])
-        counts = np.diff(starts, append=len(probes))
-        chromosome = places.chromosome[probes[starts]]
-        first, last = places.first[probes[starts]], np.maximum.reduceat(places.last[probes], starts)
-        for run in np.split(np.arange(len(starts)), run_starts(chromosome)[1:]):
-            first[run], last[run] = without_overlap(first[run], last[run], least)
-        mean = np.add.reduceat((values * weights)[probes], starts)
-        mean /= np.add.reduceat(weights[probes], starts)
-        parts.append((np.full(len(starts), name, dtype=object), chromosome, first, last, counts, mean))
-    columns = [np.concatenate([part[k] for part in parts] or [np.empty(0, int)]) for k in range(6)]
-    names = ["ID", "chrom", "loc.start", "loc.end", "num.mark", "seg.mean"]
-    return pd.DataFrame(dict(zip(names, columns, strict=True)))
+    table = pd.DataFrame({"Marker Name": names, "Chromosome": places.chromosome}).map(spreadsheet_cell)
+    return table.assign(**{"Marker Position": places.first})
 
 
 def _intervals(table: pd.DataFrame, places: Places, sequences: Iterable[str]) -> pd.DataFrame:
@@ -125,7 +137,7 @@ def _intervals(table: pd.DataFrame, places: Places, sequences: Iterable[str]) ->
     return pd.DataFrame(rows, columns=["chrom", "loc.start", "loc.end", "name", "score"])
 
 
-def write_tabs(table: pd.DataFrame, path: AnyPath, header: bool) -> None:
+def _write_tabs(table: pd.DataFrame, path: AnyPath, header: bool) -> None:
     text = table.to_csv(
         sep="\t",
         header=header,

@@ -17,10 +17,9 @@ from pybasic._types import Bools, Floats, Ints, Quantity
 from pybasic._warn import warn_caller
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, sequence_index
-from pybasic.genomics import bed, chromosomes, seg
-from pybasic.genomics.alleles import allele_table
-from pybasic.genomics.calls import Calls
+from pybasic.genomics import arms, bed, chromosomes, seg, vcf
 from pybasic.genomics.genes import Genes
+from pybasic.genomics.genome import Genome
 from pybasic.genomics.rule import CallSettings
 from pybasic.noise import Preparation
 from pybasic.results import (
@@ -153,7 +152,7 @@ class Result:
         `imbalanced` says whether that is beyond noise.
         """
         table = tables.segment_table(self.panel, self.preparation, self._changes, self._signal)
-        return self._with_alleles(table)
+        return self._genome.with_alleles(table)
 
     def events(self) -> pd.DataFrame:
         """A row for each shared change: its `position`, its labels and the names of its `carriers`.
@@ -195,17 +194,24 @@ class Result:
         gain or a loss. Both are learnt from the data unless set by `with_calls`. A method that draws from
         the posterior adds the `probability` of the call. A segment without observed cells has no call.
         """
-        table, drawn = self._calls.table(self.panel), self._drawn_segments()
-        if drawn is not None:
-            table["probability"] = self._calls.probability(self._cells(), drawn)
-        return self._with_alleles(table)
+        return self._genome.call_table(self._drawn_segments())
 
     def chromosome_calls(self) -> pd.DataFrame:
         """A row for each chromosome that a sequence has gained or lost whole.
 
         `share`, at least 0.9, is that of its observed positions with the `call`. `shift` is their mean's.
         """
-        return chromosomes.chromosome_table(self.panel, self._calls)
+        return chromosomes.chromosome_table(self.panel, self._genome.calls)
+
+    def arm_calls(self, build: AnyPath, *, min_share: float = 0.8, min_span: float = 0.5) -> pd.DataFrame:
+        """A row for each `arm`, such as "1p", that a sequence has gained or lost, as in `chromosome_calls()`.
+
+        Args:
+            build: "hg19", "hg38", or a file of bands such as UCSC's cytoBand.txt.
+            min_share: Of the arm's observed positions, that must have the `call`.
+            min_span: Of the arm's bases, that the data must span. A warning names calls that this leaves out.
+        """
+        return arms.arm_table(self._genome, build, min_share, min_span)
 
     def genes(self) -> pd.DataFrame:
         """A row for each gene: its positions [`start`, `end`), and the sequences that `gained` and `lost` it.
@@ -213,9 +219,7 @@ class Result:
         The genes are those of the data's `gene` label, or of `with_genes`. Where a gene spans several
         segments, the gain or loss that lies farthest from neutral counts.
         """
-        if self._known_genes is None:
-            raise ValueError("the data names no genes; give a BED file of them, as result.with_genes(path)")
-        return self._known_genes.table(self.panel, self._calls)
+        return self._genome.gene_table()
 
     def with_calls(
         self: _Same, *, threshold: float | tuple[float, float] | None = None, neutral: ArrayLike | None = None
@@ -230,7 +234,7 @@ class Result:
         Returns:
             A new result. This one stays as it is.
         """
-        self._check_callable()
+        self._genome.check_callable()
         return replace(self, _call_settings=CallSettings.of(threshold, neutral, self.panel.shape[1]))
 
     def with_genes(self: _Same, genes: AnyPath | pd.DataFrame) -> _Same:
@@ -238,7 +242,7 @@ class Result:
 
         Args:
             genes: A BED file, or a table like one: chromosome, start, end and name. Rows of one name on one
-                chromosome, such as exons, are joined.
+                chromosome, such as exons, are joined unless they lie over 3 Mb apart.
 
         Returns:
             A new result. This one stays as it is.
@@ -325,8 +329,7 @@ class Result:
         from pybasic.results.plots.axis import Window
         from pybasic.results.plots.frequency import plot_frequency
 
-        gained, lost = self._calls.frequency(self.panel.shape[0])
-        return plot_frequency(self.panel, gained, lost, Window.of(self.panel, start, end), figure)
+        return plot_frequency(self._genome, Window.of(self.panel, start, end), figure)
 
     def save(self, path: AnyPath) -> None:
         """Writes the whole result, data and labels too, for `pybasic.load`. The format is NumPy's .npz."""
@@ -343,16 +346,31 @@ class Result:
         as_json.write(about | found, path)
 
     def to_seg(
-        self, path: AnyPath, *, unit: str | None = None, widen: bool = False, markers: AnyPath | None = None
+        self,
+        path: AnyPath,
+        *,
+        unit: str | None = None,
+        widen: bool = False,
+        markers: AnyPath | None = None,
+        cbioportal: bool = False,
+        build: AnyPath | None = None,
     ) -> None:
         """Writes the segments as SEG, for IGV, GISTIC and CNVkit. Coordinates are 1-based and inclusive.
+
+        Under a model of rates, a segment has log₂ of its rate over its sequence's neutral rate.
 
         Args:
             unit: The unit of the data's coordinates, "bp", "kb" or "Mb"; by default the one it was read with.
             widen: Give a segment of one base a second one, since cBioPortal skips it otherwise.
             markers: Write GISTIC's markers file there too, and start and end each segment at a marker.
+            cbioportal: Widen, drop "chr", and leave out all chromosomes but 1 to 24, X and Y.
+            build: As for `arm_calls`. A segment then stops at its chromosome's end, as cBioPortal demands.
         """
-        seg.write_seg(self, path, unit=unit, widen=widen, markers=markers)
+        seg.write_seg(self, path, unit=unit, widen=widen, markers=markers, cbioportal=cbioportal, build=build)
+
+    def to_vcf(self, path: AnyPath, *, sequence: int | str | None = None) -> None:
+        """Writes the gains and losses of `calls()` as VCF, with a column for each sequence or for one."""
+        vcf.write_vcf(self._genome, self._drawn_segments(), path, sequence)
 
     def to_bed(self, path: AnyPath, *, table: pd.DataFrame | None = None, unit: str | None = None) -> None:
         """Writes the regions, or the segments of a method without regions, as BED: 0-based and half-open.
@@ -394,9 +412,10 @@ class Result:
         notes = [note for note in self.notes if not summary.is_setting(note)]
         choice = [note for note in notes if getattr(note, "topic", None) == "choice"]
         return {
-            "Found": [*self._findings(), *self._incidents(), *self._whole_chromosomes(), *self._last_row()],
+            "Found": [*self._findings(), *self._incidents(), *self._genome.findings(), *self._last_row()],
             "Misfit": [*self._report.notes(self.panel)],
             "Notes": [
+                *self._genome.cautions(),
                 *held_range.sentences(self.panel, self.preparation, self._signal, ~self._is_scale()),
                 *(note for note in notes if note not in choice),
                 *self._cautions(),
@@ -423,41 +442,13 @@ class Result:
     def _sizes(self) -> Changes:
         return Changes.of(self._gauges(), self.panel.group_edges)
 
-    def _is_copy_number(self) -> bool:
-        """Whether gains and losses are reported unasked."""
-        return "chromosome" in self.panel.labels and not self._is_scale().all()
-
-    def _check_callable(self) -> None:
-        if self.panel.groups is None:
-            raise ValueError(
-                "gains and losses need data with chromosomes; give them as a column or as groups="
-            )
-        if self._is_scale().all():
-            raise ValueError(
-                "a model of spread finds no gains or losses; fit one of levels, as 'normal_mean'"
-            )
-
     @cached_property
-    def _calls(self) -> Calls:
-        self._check_callable()
-        given = self._call_settings or CallSettings()
-        return Calls.of(self.panel, self._cells(), self._changes, ~self._is_scale(), given)
-
-    def _whole_chromosomes(self) -> list[str]:
-        if not self._is_copy_number():
-            return []
-        return chromosomes.sentences(self.chromosome_calls(), self.panel.shape[1])
-
-    @cached_property
-    def _known_genes(self) -> Genes | None:
-        if self._genes is None and "gene" in self.panel.labels and self.panel.labels["gene"].notna().any():
-            return Genes.of_labels(self.panel)
-        return self._genes
+    def _genome(self) -> Genome:
+        kinds = ~self._is_scale(), np.array(self._quantities()) == "rate"
+        return Genome(self.panel, self._cells(), self._changes, *kinds, self._call_settings, self._genes)
 
     def _listing_genes(self, regions: pd.DataFrame) -> pd.DataFrame:
-        if self._known_genes is None:
-            return regions
-        return regions.assign(genes=self._known_genes.within(regions["start"], regions["end"]))
+        return self._genome.listing_genes(regions)
 
     def _drawn_segments(self) -> Iterator[tuple[Ints, Ints, Floats]] | None:
         """`Draws.segments_of` each sequence, if the method draws from the posterior."""
@@ -488,14 +479,8 @@ class Result:
             is_dynamic=np.array(quantities) == "dynamics",
             sizes=self._sizes if has_kinds else None,
             incidents=self._shown_incidents(),
+            genome=self._genome,
         )
-
-    def _with_alleles(self, table: pd.DataFrame) -> pd.DataFrame:
-        """For a table with a row for each segment."""
-        if (shares := self.preparation.allele_frequencies) is None:
-            return table
-        sequence, start, _ = tables.segment_bounds(self._changes, self.panel.group_edges)
-        return table.join(allele_table(shares, sequence, start))
 
     def _like_input(self, cells: NDArray[Any]) -> NDArray[Any]:
         return cells[:, 0] if self.panel.one_dimensional else cells

@@ -20,7 +20,15 @@ from pybasic.results.plots.figures import (
     name_correction,
     new_figure,
 )
-from pybasic.results.plots.marks import incident_spans, marks_of, needs_own_sds, overall_sd, restless
+from pybasic.results.plots.marks import (
+    LOH,
+    incident_spans,
+    loh_spans,
+    marks_of,
+    needs_own_sds,
+    overall_sd,
+    restless,
+)
 from pybasic.results.plots.scene import Scene
 from pybasic.results.plots.symbols import draw_symbols, write_words
 
@@ -45,6 +53,9 @@ def plot_cohort(scene: Scene, window: Window, raw: bool, figure: Figure | None) 
         _outline(axes[0], scene.regions, "black", width)
     if scene.sizes is not None:
         _tell_changes(axes[0], scene, window)
+    if (loh := loh_spans(scene)) is not None:
+        _outline(axes[0], loh, GREEN, 0.8).set(label=LOH, hatch="////")
+    if scene.sizes is not None or loh is not None:
         add_legend(figure, axes, may_wrap=True)
     _name_sequences(axes[0], scene.panel.names)
     draw_track(axes[1], window, *scene.track)

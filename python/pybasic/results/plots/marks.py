@@ -9,6 +9,8 @@ from pybasic.results.findings import number
 from pybasic.results.plots.scene import Scene
 from pybasic.results.sizes.gauge import RHYTHM, SPREAD, WORDS
 
+LOH = "Copy-neutral LOH"
+
 
 class Mark(NamedTuple):
     position: int
@@ -54,6 +56,12 @@ def incident_spans(scene: Scene) -> tuple[Ints, Ints, Bools] | None:
     start = table["start"].to_numpy()
     carriers = [[name in own for name in scene.panel.names] for own in map(set, table["carriers"])]
     return start, start + table["duration"].to_numpy(), np.array(carriers)
+
+
+def loh_spans(scene: Scene) -> tuple[Ints, Ints, Bools] | None:
+    """The copy-neutral losses of heterozygosity, as `Scene.regions`."""
+    sequence, start, end = scene.genome.neutral_loh
+    return (start, end, sequence[:, None] == np.arange(scene.panel.shape[1])) if len(start) else None
 
 
 def _words(kind: str, before: float, after: float) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
+from pybasic.genomics.genome import Genome
 from pybasic.results.plots.correction import Correction
 from pybasic.results.sizes.changes import Changes
 
@@ -34,3 +35,4 @@ class Scene:
     is_dynamic: Bools  # (J,) under the autoregressive likelihood
     sizes: Changes | None  # if the pictures are to say the kind of each change
     incidents: pd.DataFrame | None
+    genome: Genome

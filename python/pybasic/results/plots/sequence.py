@@ -23,7 +23,7 @@ from pybasic.results.plots.figures import (
     name_correction,
     new_figure,
 )
-from pybasic.results.plots.marks import incident_spans, marks_of
+from pybasic.results.plots.marks import LOH, incident_spans, loh_spans, marks_of
 from pybasic.results.plots.scene import Scene
 from pybasic.results.plots.symbols import draw_symbols, write_words
 
@@ -36,6 +36,8 @@ def plot_sequences(
 ) -> Figure:
     tall = 2.4 if len(sequences) == 1 else 1.5
     each = [tall] if scene.probability is None else [tall, 0.35 * tall]
+    if (shares := scene.genome.cells.preparation.allele_frequencies) is not None:
+        each.insert(1, 0.45 * tall)
     shared_track = scene.regions is not None
     figure, axes = new_figure(each * len(sequences) + [0.8] * shared_track, figure=figure)
     words = scene.correction.words(sequences)
@@ -45,8 +47,16 @@ def plot_sequences(
     for row, sequence in enumerate(sequences):
         _draw_sequence(axes[row * len(each)], scene, sequence, window, raw, name)
         axes[row * len(each)].set_ylabel(titles[sequence])
+        if shares is not None:
+            _draw_alleles(axes[row * len(each) + 1], shares[window.rows, sequence], scene, sequence, window)
         if scene.probability is not None:
-            draw_track(axes[2 * row + 1], window, "P(change)", scene.probability[:, sequence], least_top=1)
+            draw_track(
+                axes[(row + 1) * len(each) - 1],
+                window,
+                "P(change)",
+                scene.probability[:, sequence],
+                least_top=1,
+            )
     if shared_track:
         draw_track(axes[-1], window, *scene.track)
     label_positions(axes, scene.panel, window)
@@ -83,11 +93,20 @@ def _draw_sequence(ax: Axes, scene: Scene, sequence: int, window: Window, raw: b
     _shade(ax, _carried(scene.regions, sequence), window, ORANGE, 0.25, "Region")
     _shade(ax, _carried(incident_spans(scene), sequence), window, PURPLE, 0.9, "Incident", height=0.035)
     _shade(ax, transitions_of(scene, sequence), window, GREEN, 0.18, "Transition")
+    _shade(ax, _carried(loh_spans(scene), sequence), window, GREEN, 0.18, LOH)
     if scene.regions is None and scene.changes[cells].any():
         cuts, whole_height = x[scene.changes[cells]] - 0.5, ax.get_xaxis_transform()
         ax.plot(
             cuts, 0 * cuts, "|", color=BLUE, markersize=11, mew=0.8, transform=whole_height, label="Change"
         )
+
+
+def _draw_alleles(ax: Axes, shares: Floats, scene: Scene, sequence: int, window: Window) -> None:
+    _draw_data(ax, window, shares, "data")
+    for drawn in (*ax.lines, *ax.collections):
+        drawn.set_label("_")  # the legend has the values' dots
+    _shade(ax, _carried(loh_spans(scene), sequence), window, GREEN, 0.18, LOH)
+    ax.set(ylim=(0.48, 1.02), ylabel="Major\nallele")
 
 
 def _carried(spans: tuple[Ints, Ints, Bools] | None, sequence: int) -> list[tuple[int, int]]:

@@ -39,6 +39,7 @@ _TITLES = {
     "size_lower": "95% from",
     "size_upper": "95% to",
     "duration": "Duration in rows",
+    "baf": "Major allele",
     "r_hat": "R-hat",
 }
 
@@ -60,12 +61,16 @@ def tables_of(
         unsaid = ["n_carriers", "carriers"] * (result.panel.shape[1] == 1)
         tables["incidents"] = _table("Incidents", incidents.drop(columns=unsaid), "start")
     tables["changes"] = _table("Single changes", changes, "position")
-    if result._is_copy_number():
+    if result._genome.is_copy_number:
         calls = result.calls()
-        tables["calls"] = _table("Gains and losses", calls[calls["call"].isin(["gain", "loss"])], "start")
+        if "imbalanced" in calls:
+            calls.loc[calls["imbalanced"] & (calls["call"] == "neutral"), "call"] = "copy-neutral LOH"
+        tables["calls"] = _table(
+            "Gains and losses", calls[calls["call"].fillna("neutral") != "neutral"], "start"
+        )
         if hasattr(result, "focal") and result.panel.shape[1] > 1:
             tables["focal"] = _table("Focal regions", result.focal(), None)
-        if result._known_genes is not None:
+        if result._genome.genes is not None:
             tables["genes"] = _table("Genes", result.genes(), "start")
     return tables
 

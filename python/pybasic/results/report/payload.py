@@ -22,8 +22,8 @@ _LABEL_LETTERS = 72
 
 def cells_of(result: Subject, scene: Scene) -> Cells:
     tracks: dict[str, Floats] = {}
-    if result._is_copy_number():
-        tracks["gained"], tracks["lost"] = result._calls.frequency(result.panel.shape[0])
+    if result._genome.is_copy_number:
+        tracks["gained"], tracks["lost"] = result._genome.calls.frequency(result.panel.shape[0])
     if result._spans() is not None:
         tracks["method"] = result._track()[1]
     return Cells.of(scene, tracks)
