@@ -65,7 +65,7 @@ def test_what_is_missing_is_listed(tmp_path):
     mean[50:60] = 0
     ratios = pb.log_ratios(reads(mean), np.where(ROWS == 400, -1, GC), exclude=tmp_path / "a.bed")
     assert np.flatnonzero(np.isnan(ratios.values[:, 0])).tolist() == [10, 11, 12, *range(50, 60), 400]
-    for words in ("chr1:10001-12001", "chr2:400001", "chr1:50001-59001", "any reads are missing: 1."):
+    for words in ("chr1:10001-12001", "chr2:400001", "chr1:50001-59001", "reads are missing: 1."):
         assert sum(words in note for note in ratios.notes) == 1
 
 
@@ -92,6 +92,13 @@ def test_a_cohort_keeps_a_minoritys_loss_and_a_majoritys_lack_of_reads():
     assert ratios.values[100:160].mean(axis=0) == pytest.approx(np.repeat([-1, 0], [4, 6]), abs=0.06)
     assert ratios.empty_bins[300:305, :7].all() and np.abs(ratios.values[300:305, 7:]).max() < 0.3
     assert ratios.values[400:460, 7:].mean() == pytest.approx(1, abs=0.06) and "half" in ratios.notes[0]
+
+
+def test_stray_reads_do_not_break_up_a_deep_deletion():
+    copies = np.ones((600, 6))
+    copies[100:140, 0] = 0.015
+    result = pb.fit_basic(pb.log_ratios(reads(80 * CAPTURE * copies), reference="cohort"), threads=1)
+    assert list(result.changepoints(0)) == [100, 140] and result.changes.sum() == 2
 
 
 def karyotypes(x, y):

@@ -14,6 +14,7 @@ from pybasic.noise.background import Fit, Freedoms, Series
 
 _PIECES = 8  # of a spline; the evidence chooses how freely they bend
 _STIFFNESSES = np.geomspace(1e-3, 1e8, 23)
+_MOST_FROM_COUNTING = 1.0  # about the largest variance of a log2 count, which it has near two reads
 _MEDIAN_SIZE = 0.6745  # of a standard normal
 
 
@@ -90,7 +91,7 @@ def segments(values: Floats, weights: Floats, edges: Ints) -> tuple[Ints, Bools]
 
 
 def variances(values: Floats, used: Bools, segment: Ints, sources: Floats) -> Floats:
-    """(T,) One sample's, as a sum of the (T, K) `sources` of noise. The first of them is constant."""
+    """(T,) One sample's, as a sum of (T, K) `sources`. The first is constant and the second counting."""
     from scipy.optimize import nnls
 
     if used.sum() < constants.FEWEST_CELLS:
@@ -103,4 +104,4 @@ def variances(values: Floats, used: Bools, segment: Ints, sources: Floats) -> Fl
         )[0]
         found = sources @ shares + 1e-12
         found = np.maximum(found, np.median(found[used]) / constants.GROSS**2)
-    return found
+    return found - np.maximum(sources[:, 1] * shares[1] - _MOST_FROM_COUNTING, 0)

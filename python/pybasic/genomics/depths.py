@@ -87,8 +87,12 @@ def log_ratios(
     ):
         if rows.any():
             notes.append(f"{words} are missing: {empty_bins.listed(rows, panel.labels)}.")
-    if failed := [name for name, own in zip(panel.names, has_reads, strict=False) if not own]:
-        notes.append(f"Samples without any reads are missing: {', '.join(failed)}.")
+    if (failed := np.isnan(values).all(axis=0)).all():
+        raise ValueError(
+            "no sample has reads on the autosomes where the reference has some; check their bins"
+        )
+    if failed.any():
+        notes.append(f"Samples without usable reads are missing: {', '.join(np.array(panel.names)[failed])}.")
     return replace(
         panel,
         values=values,
@@ -169,7 +173,8 @@ def _with_empty_bins(cells: Floats, expected: Expected, edges: Ints) -> tuple[Fl
     half = np.min(cells, axis=0, where=cells > 0, initial=1) / 2
     lowest = np.clip(np.log2(half / expected.depths), empty_bins.FLOOR, 0)
     values = np.maximum(np.where(cells == 0, lowest, expected.ratios), empty_bins.FLOOR)
-    deleted = empty_bins.deletions(cells == 0, cells > 0, edges, expected.depths)
+    deleted = empty_bins.deletions(cells == 0, cells > 0, edges, expected.fitted)
+    deleted &= ~np.isnan(values)
     return np.where(deleted, empty_bins.FLOOR, values), deleted
 
 

@@ -19,6 +19,7 @@ class Expected:
 
     Attributes:
         depths: The expected ones.
+        fitted: The same with the gains and losses, once segments were found.
         variances: Of the log2 ratios. At first, half of a typical cell's comes from counting.
     """
 
@@ -26,6 +27,7 @@ class Expected:
         self._cells, self._autosomes, self._edges = cells, autosomes, edges
         self._base, self._response = base, np.zeros(cells.shape)
         self._rescale()
+        self.fitted = self.depths.copy()
         self.variances = 0.01 * (1 + _medians(self.depths) / self.depths)
 
     @classmethod
@@ -93,7 +95,11 @@ class Expected:
         segment, outliers = bias.segments(ratios, np.nan_to_num(1 / self.variances), self._edges)
         used = ~np.isnan(ratios) & ~outliers
         for j in np.flatnonzero(used.any(axis=0)):
-            counting = np.nanmedian(self.depths[:, j]) / self.depths[:, j]
+            levels = (
+                pd.Series(np.where(used[:, j], ratios[:, j], np.nan)).groupby(segment[:, j]).transform("mean")
+            )
+            self.fitted[:, j] = self.depths[:, j] * 2 ** levels.fillna(0).to_numpy()
+            counting = np.nanmedian(self.depths[:, j]) / self.fitted[:, j]
             own = np.nan_to_num(
                 np.column_stack([np.ones(len(ratios)), counting, *(cells[:, j] for cells in sources)])
             )
