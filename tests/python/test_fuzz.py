@@ -17,6 +17,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from exports import DOCUMENTS
 
 import pybasic as pb
 from pybasic._saved import saved
@@ -34,6 +35,15 @@ TEXTS = [
     "chr1 5 9 0.5\nchr1 9 12 1\n",
     ",0,1\nchr1:5-9,1,2\nchr2:7-8,3,4\n",
     "date,x\n20210403,1\n20210404,2\n",
+    "#! FIELDS time a b\n#! SET min_a 0\n 0.0 1.5 2\n#! FIELDS time a b\n 0.5 2.5 3\n",
+    '@ xaxis label "t"\n@TYPE xydy\n@ s0 legend "a"\n0.0 1.5 0.1\n1.0 2.5 0.2\n&\n',
+    "#          decimal    a\n 1990  11  1990.875  -99.99\n 1990  12  1990.958  3.5\n",
+    "unit,geo\\time\t2020 \t2021 \nPC,XA\t5.2 p\t: \nPC,XB\t1 \t2 b\n",
+    "ts,commit,a\n1700000000,58411cc,900 ms\n1700000060,0012345,1.5 s\n",
+    "Year Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec\n1659" + " 1.5" * 12 + "\n1660" + " 2.5" * 12,
+    "Geneid,Chr,Start,End,Strand,Length,a\ng,1;1,5;20,9;30,+;+,16,7\nh,2,5,9,-,5,3\n",
+    "Chromosome,Start,Ratio,MedianRatio\n1,1,-1,-1\n1,501,0.5,1\n",
+    ",table,_time,_value,a\n,0,2024-01-01,1,x\n\n,table,_time,_value,b\n,1,2024-01-01,2,y\n",
 ]
 PIECES = [
     *'\n\r\t,;" #-.0\0é٣²',
@@ -130,6 +140,14 @@ def test_garbled_text(text):
     for _ in range(ROUNDS):
         content = garbled_text(rng, text).encode(rng.choice(["utf-8"] * 4 + ["utf-16", "cp1252"]), "replace")
         check_read(content, **rng.choice(OPTIONS))
+
+
+@pytest.mark.parametrize("document", DOCUMENTS, ids=range(len(DOCUMENTS)))
+def test_garbled_json(document):
+    rng = random.Random(f"{SEED} {document}")
+    for _ in range(ROUNDS):
+        check_read(garbled_text(rng, json.dumps(document)).encode())
+        check_read(json.dumps(garbled_json(rng, document)).encode(), **rng.choice(OPTIONS))
 
 
 @pytest.mark.parametrize("form", ["gzip", "npy", "parquet", "xlsx", "sheet"])

@@ -42,7 +42,7 @@ LONG = "date,ticker,close\n" + "".join(f"2021-04-0{d},{t},{d}\n" for d in (1, 2)
             [1, np.nan, 4],
         ),
         ("a,b\n1,2\n-inf,3\n", "line 3, column 'a' is infinite", {"missing": "-inf"}, [1, np.nan]),
-        ("w,b\n1.5 kg,2\n2.5 kg,3\n", "'1.5 kg' is not a number.*drop='w'", {"drop": "w"}, [2, 3]),
+        ("w,b\n1.5 kg,2\n2.5,3\n", "'1.5 kg' is not a number.*drop='w'", {"drop": "w"}, [2, 3]),
         ("chr,pos,a\n1,5,1\n,7,2\n", "line 3 has no chromosome", {"drop_unplaced": True}, [1]),
         ("17,40\n" + "0.5,1.5\n" * 3, "header=True or header=False", {"header": True}, [0.5] * 3),
         (LONG, "layout='long'", {"layout": "long"}, [1, 2]),

@@ -4,7 +4,6 @@ import mmap
 import threading
 from abc import abstractmethod
 from collections.abc import Sequence
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -134,26 +133,34 @@ class Mapped(OnDisk):
 
 
 class Parquet(OnDisk):
-    """Some columns of numbers. A read unpacks each row group that it touches, in those columns."""
+    """Some columns of numbers, in files that follow each other.
 
-    _open: tuple[Any, threading.Lock] | None = None
+    A read unpacks each row group that it touches, in those columns. Only the last file read stays open.
+    """
 
-    def __init__(self, path: Path, names: Sequence[str]) -> None:
-        self._file, self._names = StampedPath(path), list(names)
-        facts = self._opened()[0].metadata
-        self._edges = [0, *accumulate(facts.row_group(k).num_rows for k in range(facts.num_row_groups))]
-        self.shape = (facts.num_rows, len(names))
+    _open: tuple[StampedPath, Any, threading.Lock] | None = None
+
+    def __init__(self, paths: Sequence[Path], names: Sequence[str]) -> None:
+        self._names, self._edges = list(names), [0]
+        self._groups: list[tuple[StampedPath, int]] = []
+        for file in map(StampedPath, paths):
+            facts = self._opened(file)[0].metadata
+            for k in range(facts.num_row_groups):
+                self._groups.append((file, k))
+                self._edges.append(self._edges[-1] + facts.row_group(k).num_rows)
+        self.shape = (self._edges[-1], len(names))
 
     def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:
-        file, lock = self._opened()
         for k, first, stop in overlaps(self._edges, start, end):
             step = max(1, SLAB_CELLS // max(self._edges[k + 1] - self._edges[k], 1))
             for j in range(0, len(columns), step):
                 names = [self._names[own] for own in columns[j : j + step]]
-                with lock:
-                    table = self._row_group(file, k, names).slice(first - self._edges[k], stop - first)
+                table = self._row_group(*self._groups[k], names).slice(first - self._edges[k], stop - first)
                 for place, name in enumerate(names, j):
-                    out[first - start : stop - start, place] = table[name].to_numpy()
+                    cells = table[name]
+                    if str(cells.type).startswith("decimal"):  # by way of text, which rounds rightly
+                        cells = cells.cast("string").cast("float64")
+                    out[first - start : stop - start, place] = cells.to_numpy()
         self.release_memory()
 
     @staticmethod
@@ -163,19 +170,21 @@ class Parquet(OnDisk):
 
         pyarrow.default_memory_pool().release_unused()
 
-    def _row_group(self, file: Any, number: int, names: list[str]) -> Any:
+    def _row_group(self, file: StampedPath, number: int, names: list[str]) -> Any:
         import pyarrow
 
+        parquet, lock = self._opened(file)
         try:
-            return file.read_row_group(number, list(dict.fromkeys(names)), use_threads=False)
+            with lock:
+                return parquet.read_row_group(number, list(dict.fromkeys(names)), use_threads=False)
         except (OSError, pyarrow.ArrowException) as error:
-            raise ValueError(f"{self._file.path} is damaged ({error}); copy or write it again") from error
+            raise ValueError(f"{file.path} is damaged ({error}); copy or write it again") from error
 
-    def _opened(self) -> tuple[Any, threading.Lock]:
+    def _opened(self, file: StampedPath) -> tuple[Any, threading.Lock]:
         import pyarrow.parquet
 
-        if self._open is None or self._file.path.is_file():
-            self._file.checked()
-        if self._open is None:
-            self._open = pyarrow.parquet.ParquetFile(self._file.path), threading.Lock()
-        return self._open
+        if (held := self._open) is None or held[0] is not file:
+            self._open = held = file, pyarrow.parquet.ParquetFile(file.checked()), threading.Lock()
+        elif file.path.is_file():
+            file.checked()
+        return held[1:]

@@ -43,11 +43,12 @@ class Zarr(OnDisk):
         self._missing = _missing_values(array, attributes)
         names = getattr(getattr(array, "metadata", None), "dimension_names", None)
         self.is_turned = [*map(is_time, names or attributes.get("_ARRAY_DIMENSIONS", ()))] == [False, True]
-        self.shape = (*array.shape, 1)[:2][:: -1 if self.is_turned else 1]
+        first, second = (*array.shape, 1)[:2]
+        self.shape = (second, first) if self.is_turned else (first, second)
 
     @staticmethod
     def suits(array: Any) -> bool:
-        """One in memory may change unseen, and a zip file does not travel. Those are copied like any array."""
+        """One in memory may change unseen, and a zip file does not travel. Both are copied like any array."""
         return is_zarr(array) and type(array.store).__name__ not in ("MemoryStore", "KVStore", "ZipStore")
 
     def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:

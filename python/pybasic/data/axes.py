@@ -9,7 +9,7 @@ from pybasic._types import Floats
 
 _JUDGED_ROWS = 5_000
 _FEWEST_STEPS = 5
-_EPOCH = (6e8, 4e9)  # seconds from 1970: the years 1989 to 2096
+EPOCH = (6e8, 4e9)  # seconds from 1970: the years 1989 to 2096
 
 
 def is_numeric(column: "pd.Series[Any]") -> bool:
@@ -42,7 +42,7 @@ def is_counter(column: "pd.Series[Any]") -> bool:
     if len(numbers) <= _FEWEST_STEPS or not is_ordered(column.iloc[:_JUDGED_ROWS]):
         return False
     seconds = numbers[0] / 1000.0 ** np.arange(4)
-    if ((_EPOCH[0] < seconds) & (seconds < _EPOCH[1])).any() and np.ptp(numbers) < 0.02 * numbers[0]:
+    if ((EPOCH[0] < seconds) & (seconds < EPOCH[1])).any() and np.ptp(numbers) < 0.02 * numbers[0]:
         return True
     rests = np.diff(np.flatnonzero(np.diff(numbers)))
     return is_even(column) and np.bincount(rests).max() >= 0.7 * len(rests)

@@ -7,6 +7,9 @@ import numpy as np
 
 from pybasic._types import Floats
 
+FREEC_NOTE = (
+    "Control-FREEC's -1 is missing. Its ratios are no logarithms; transform='log2' in read takes those."
+)
 _EDGE = r"[\W_]"
 _RATIO = rf"log{_EDGE}?r{_EDGE}?ratios?|lrr|log{_EDGE}?r|log2({_EDGE}?ratio)?|log{_EDGE}?ratio"
 _FREQUENCY = rf"b{_EDGE}?allele{_EDGE}?freq(uency|uencies)?|baf"
@@ -15,6 +18,11 @@ _FREQUENCY = rf"b{_EDGE}?allele{_EDGE}?freq(uency|uencies)?|baf"
 def is_cnvkit(names: Sequence[str]) -> bool:
     """Whether these are the columns of a CNVkit table of bins."""
     return {"chromosome", "start", "end", "log2"} <= set(names) and bool({"gene", "weight"} & set(names))
+
+
+def is_freec(names: Sequence[str]) -> bool:
+    """Whether these are the columns of Control-FREEC's ratios."""
+    return {"Chromosome", "Start", "Ratio", "MedianRatio"} <= set(names)
 
 
 def ratio_sample(name: str) -> str | None:

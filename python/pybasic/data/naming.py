@@ -31,6 +31,11 @@ _NAMES = {
     r"|(milli)?seconds?|secs?|ms|millis|minutes?|hours?|days?|weeks?|months?|quarter|years?|date|period",
     "counter": rf"(row|record|sample|obs|observation|frame|scan|step|cycle|seq|trial|point|event)?{_NUMBER}?"
     r"|unnamed0\d*|level0|indexlevel0|iter(ation)?|counter|tick",
+    "commit": r"(git)?(commit|sha1?|hash|rev|revision)(id|sha|hash)?",
+    "bin length": r"(bin|window|target|exon|gene|effective|eff)?(length|len|width|size)(bp)?",
+    "bin share": r"(pct|percent|frac|fraction)?(gc|mappability|mapability|map)"
+    r"(content|percent|pct|frac|fraction)?",
+    "bin call": r"medianratio|copynumber",
     "sequence": r"(sample|sequence|series|sensor|ticker|symbol|stock|variable|channel|patient|station|device"
     r"|metric|tag|site|subject|country|parameter)(id|name)?|id|name",
 }

@@ -16,6 +16,7 @@ from pybasic.data.naming import ROLES, is_named, may_be_label, plain_name
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 _CHROMOSOME = re.compile(r"(chr)?([1-9]\d?|X|Y|XY|MT?)|chr\w+|NC_\d+\.\d+", re.IGNORECASE)
+_HASH = re.compile(r"[0-9a-f]{7,64}(?![\w.])")
 _LARGEST_COUNT = 10_000  # an unordered column called pos is taken for counts up to this size
 
 
@@ -62,6 +63,7 @@ class Roles:
         self._assign("gene", lambda column: not is_numeric(column))
         if not alone:
             self._assign("label", lambda c: not is_numeric(c) or (is_whole(c) and axes.is_ordered(c)))
+            self._find_commits([j for j, kind in enumerate(kinds) if kind == "O"])
             self._find_spare()
             self._find_counters(max([front, *self.found.values()]))
 
@@ -140,6 +142,16 @@ class Roles:
             elif is_whole(column) and len(self._numeric) > 1:
                 self._note_ambiguity(j, "is named like coordinates", "coordinate")
 
+    def _find_commits(self, texts: list[int]) -> None:
+        """Hashes, some of which look like numbers."""
+        called = self._called("commit")
+        for j in self._open(list(dict.fromkeys([*called, *texts]))):
+            cells = [str(cell).strip().removesuffix(".0") for cell in self._column(j).iloc[:100].dropna()]
+            hashes = [cell for cell in cells if _HASH.match(cell)]
+            is_spelled = 2 * sum(bool(re.search("[a-df]", cell)) for cell in hashes) > len(cells)
+            if is_spelled or (j in called and (j in texts or len(hashes) == len(cells) > 0)):
+                self._take(j)
+
     def _find_spare(self) -> None:
         genomic = self._has("chromosome")
         places = [j for role in ROLES[:4] for j in self._called(role, True)] if genomic else []
@@ -152,6 +164,10 @@ class Roles:
                         f"Column {self._names[j]!r} was left out as a part of the date. "
                         f"Say drop={self._names[j]!r} if it is, or list the sequences with columns=NAME."
                     )
+        facts = [j for j in self._open(self._numeric) if genomic and j in self._named]
+        facts = [j for j in facts if _describes_bins(self._column(j))]
+        if len(facts) < len(self._open(self._numeric)):
+            self.spare.update(facts)
         shares = [j for j in self._numeric if companions.frequency_sample(self._names[j]) is not None]
         has_ratios = shares and any(companions.ratio_sample(name) is not None for name in self._names)
         if (genomic or has_ratios) and len(shares) < len(self._open(self._numeric)):
@@ -181,6 +197,14 @@ class Roles:
 def _is_axis(column: "pd.Series[Any]") -> bool:
     """Whether it is in order; measurements are so by chance when there are few of them."""
     return (is_whole(column) or len(column) >= 8) and (len(column) == 1 or axes.is_ordered(column))
+
+
+def _describes_bins(column: "pd.Series[Any]") -> bool:
+    """A length, a GC content or another program's call. A sample called GC has other values."""
+    name = str(column.name)
+    if is_named("bin share", name):
+        return bool(((column >= 0) | (column == -1) | column.isna()).all() and column.max() <= 100)
+    return is_named("bin call", name) or (is_named("bin length", name) and is_whole(column))
 
 
 def _is_time(column: "pd.Series[Any]") -> bool:

@@ -1,25 +1,27 @@
 """`scan`, which opens a large file and leaves its cells there."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any, Literal, TypeGuard
 
 import numpy as np
-import pandas as pd
 
 from pybasic._arrays import LazyArray, evolve
 from pybasic._arrays.files import Mapped, Parquet
 from pybasic._arrays.zarrs import Zarr
 from pybasic._atomic import AnyPath
-from pybasic.data.companions import is_cnvkit
+from pybasic.data.companions import is_cnvkit, is_freec
 from pybasic.data.empty_bins import is_described
 from pybasic.data.labels import out_of_order
 from pybasic.data.panel import Panel
-from pybasic.data.reading import binary, limits, read
-from pybasic.data.reading.source import magic_of
+from pybasic.data.reading import limits, read
+from pybasic.data.reading.parquet import Parts
+from pybasic.data.reading.source import folder_kind, magic_of
+from pybasic.data.reading.table import listed
 
 _HEAD_CELLS = 200_000  # from which the labels are told from the sequences
-_ZARR_FILES = ("zarr.json", ".zarray", ".zgroup")
+_NUMBER_TYPE = re.compile(r"u?int\d+|(half)?float|double|decimal.*|bool|null")  # of Arrow
 
 
 def scan(
@@ -36,11 +38,11 @@ def scan(
     unit: Literal["bp", "kb", "Mb"] | None = None,
     zero_based: bool | None = None,
 ) -> Panel:
-    """Opens a Parquet file, a .npy file or a Zarr array that may be larger than memory.
+    """Opens a Parquet file or folder, a .npy file or a Zarr array that may be larger than memory.
 
     Only the labels are read. `fit_basic` then reads a few groups at a time, and so do the result's tables.
     The file must have a row for each position, in order, and must stay as it is while the result is in use.
-    The other arguments are those of `read`, and only a Parquet file takes them.
+    The other arguments are those of `read`, and only Parquet takes them.
 
     Returns:
         A panel whose `values` are read when they are first asked for. They are the file's own: a fit
@@ -88,7 +90,7 @@ def is_scannable(data: object) -> TypeGuard[AnyPath]:
 
 def _kind(path: Path) -> str | None:
     if not path.is_file():
-        return "Zarr" if any((path / name).is_file() for name in _ZARR_FILES) else None
+        return folder_kind(path)
     with path.open("rb") as file:
         return {b"PAR1": "Parquet", b"\x93NUM": "NumPy"}.get(magic_of(file.read(12)))
 
@@ -98,7 +100,8 @@ def _array(path: Path, kind: str) -> Panel:
     with limits.damage_reported("array"):
         array = np.load(path, mmap_mode="r") if zarr is None else zarr.open(str(path.resolve()), mode="r")
     if not hasattr(array, "dtype"):
-        raise ValueError("it is a group of arrays; give the folder of one of them")
+        names = listed(sorted(array.array_keys()))
+        raise ValueError(f"it is a group of arrays; give the folder of one of them ({names})")
     if array.dtype.kind not in "biuf" or not 1 <= array.ndim <= 2 or not array.size:
         raise ValueError(
             f"it holds {array.dtype} in the shape {array.shape}; give (positions, sequences) numbers"
@@ -120,36 +123,28 @@ def _zarr() -> Any:
 
 def _table(path: Path, options: dict[str, Any]) -> Panel:
     """`read` tells the sequences from the first rows, and then reads all labels beside a stand-in."""
-    pyarrow = binary.arrow()
-    with limits.damage_reported("Parquet file"), pyarrow.parquet.ParquetFile(path, buffer_size=2**16) as file:
-        kinds = dict(zip(file.schema_arrow.names, file.schema_arrow.types, strict=True))
-        first = next(file.iter_batches(max(_HEAD_CELLS // len(kinds), 100), use_threads=False), None)
-    if first is None:
-        raise ValueError("the file has no rows")
-    if len(kinds) < first.num_columns:
-        raise ValueError("several columns have one name; give each a name of its own")
-    if is_cnvkit(list(kinds)):
-        raise ValueError("it is CNVkit's table of one sample; read it with pybasic.read")
-    with limits.damage_reported("Parquet file"):
-        top = _with_its_index(first)
+    parts = Parts(path, [name for name in options.values() if isinstance(name, str)])
+    top = parts.head(max(_HEAD_CELLS // max(len(parts.kinds), 1), 100))
+    if is_cnvkit(list(parts.kinds)) or is_freec(list(top.columns)):
+        raise ValueError("it is Control-FREEC's or CNVkit's table of one sample; read it with pybasic.read")
     if top.columns.nlevels > 1:
         raise ValueError("its columns have several levels of names; join them, or use pybasic.read")
     head = read(top, sort=False, keep_empty_rows=True, **options)
-    notes = tuple(note for note in head.notes if not is_described(note))  # a fit counts all the rows
-    tests = [getattr(pyarrow.types, f"is_{kind}") for kind in ("floating", "integer", "boolean", "null")]
+    notes = (*parts.notes, *(x for x in head.notes if not is_described(x)))  # a fit counts all the rows
     for name in head.names:
-        if name not in kinds or not any(test(kinds[name]) for test in tests):
-            raise ValueError(f"{name!r} is no column of numbers; store it as one, or leave it out with drop=")
-    values = Parquet(path, head.names)
+        if not all(_NUMBER_TYPE.fullmatch(str(kind)) for kind in parts.kinds.get(name, ["absent"])):
+            raise ValueError(
+                f"{name!r} is not stored as a column of numbers; leave it out with drop=, or use pybasic.read"
+            )
+    values = Parquet(list(parts.files), head.names)
     if head.labels.columns.empty:
         return Panel(values=values, names=head.names, notes=notes)
-    with limits.damage_reported("Parquet file"):
-        others = [name for name in kinds if name not in set(head.names)]
-        texts = [name for name in others if _has_few_texts(first[name])]
-        frame = pd.read_parquet(
-            path, columns=[*others, head.names[0]], read_dictionary=texts, use_threads=False, pre_buffer=False
-        )
-        frame = frame.assign(**{head.names[0]: 0.5})
+    texts = [
+        name
+        for name, kinds in parts.kinds.items()
+        if str(kinds[0]) in ("string", "large_string") and name in top and 2 * top[name].nunique() < len(top)
+    ]
+    frame = parts.frame(set(head.names[1:]), texts).assign(**{head.names[0]: 0.5})
     named = {name: value for name, value in options.items() if name not in ("columns", "drop")}
     dropped = set(np.atleast_1d(options.get("drop", [])).tolist())
     frame = frame.drop(columns=[name for name in frame if name in dropped])
@@ -164,17 +159,3 @@ def _table(path: Path, options: dict[str, Any]) -> Panel:
         )
     labels = whole.labels[head.labels.columns]
     return evolve(whole, values=values, names=head.names, labels=labels, notes=notes, one_dimensional=False)
-
-
-def _with_its_index(first: Any) -> pd.DataFrame:
-    """The first rows as a table. pandas keeps an evenly spaced index apart from the rows."""
-    frame = first.to_pandas()
-    for index in (first.schema.pandas_metadata or {}).get("index_columns", []):
-        if isinstance(index, dict):
-            whole = pd.RangeIndex(index["start"], index["stop"], index["step"], name=index["name"])
-            frame.index = whole[: len(frame)]
-    return frame
-
-
-def _has_few_texts(column: Any) -> bool:
-    return str(column.type) in ("string", "large_string") and 2 * len(column.unique()) < len(column)

@@ -1,4 +1,4 @@
-"""Tables whose cells have types: Parquet, .npy, and data in memory."""
+"""Tables whose cells have types: .npy, and data in memory."""
 
 import math
 from typing import IO, Any
@@ -6,7 +6,6 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from pybasic._memory import require_memory
 from pybasic.data.cells import as_array
 from pybasic.data.labels import is_numbered, name_text
 from pybasic.data.reading import limits
@@ -33,34 +32,6 @@ def read_npy(file: IO[bytes], options: Options) -> Table:
         cells = npy.read_array(file, allow_pickle=False)
     table = from_memory(cells, options)
     table.notes.insert(0, "A NumPy array.")
-    return table
-
-
-def arrow() -> Any:
-    """The package pyarrow, with its Parquet reader."""
-    try:
-        import pyarrow.parquet
-    except ImportError:
-        raise ImportError("reading Parquet needs pyarrow: pip install 'pybasic-changepoint[files]'") from None
-    return pyarrow
-
-
-def read_parquet(file: IO[bytes], options: Options) -> Table:
-    """The table in a Parquet file."""
-    pyarrow = arrow()
-    with limits.damage_reported("Parquet file"):
-        parquet = pyarrow.parquet.ParquetFile(file)
-        facts = parquet.metadata
-        size = sum(facts.row_group(k).total_byte_size for k in range(facts.num_row_groups))
-    limits.check_unpacked(size)
-    limits.check_cells(facts.num_rows, facts.num_columns, limits.PARQUET_BYTES)
-    require_memory(2 * size, "the Parquet file")
-    with limits.damage_reported("Parquet file"):
-        cells = parquet.read(use_threads=False)
-        cells.validate(full=True)
-        frame = cells.to_pandas(use_threads=False)
-    table = from_memory(frame, options)
-    table.notes.insert(0, "A Parquet file.")
     return table
 
 

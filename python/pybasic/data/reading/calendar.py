@@ -5,11 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from pybasic.data.axes import is_whole
+from pybasic.data.axes import EPOCH, is_ordered, is_whole
 from pybasic.data.naming import plain_name
 from pybasic.data.reading.dates import month_number, time_of_day
 
 SPREADSHEET_DAYS = (10_000, 80_000)  # 1927 to 2119
+_TICKS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+_EPOCH_NAME = re.compile(
+    r"(?P<sure>.*(timestamp|epoch|unix|posix).*?|date|ts|datetime|(created|updated|recorded)(at)?)?"
+    r"(?(sure)|((open|start|event|log|utc)?time|t|clock|))(utc)?(in)?(?P<unit>[mun]?s)?"
+)
 _PARTS = {  # the names of each, and its range
     "year": ("year|yr|yy|yyyy|jahr|ann[eé]e|a[nñ]o|anno|jaar", 1000, 2999),
     "month": ("month|mon?|mm|monat|mois|m[eê]se?|maand", 1, 12),
@@ -33,6 +38,21 @@ def from_numbers(column: "pd.Series[Any]", is_named: bool) -> "pd.Series[Any] | 
         return dates if dates.count() == len(known) and (is_named or len(known) >= 5) else None
     if is_named and known.between(*SPREADSHEET_DAYS).all():
         return pd.to_datetime(column, unit="D", origin="1899-12-30").dt.round("s")
+    return None
+
+
+def from_epoch(column: "pd.Series[Any]", name: str) -> "tuple[pd.Series[Any], str] | None":
+    """Dates from a count since 1970, and its unit. A mere `time` may be a duration, unless in order."""
+    named = _EPOCH_NAME.fullmatch(plain_name(name)[:40])
+    if not named or column.dtype.kind != "f" or (known := column.dropna()).empty:
+        return None
+    if not named["sure"] and not (is_ordered(known, 0.9) and (name or len(known) >= 8)):
+        return None
+    for power, (unit, word) in enumerate(_TICKS.items()):
+        if named["unit"] in (None, unit) and (known / 1000**power).between(*EPOCH).all():
+            return pd.to_datetime(
+                (column * 1000.0 ** (2 - power)).round().astype("Int64"), unit="us", utc=True
+            ), word
     return None
 
 

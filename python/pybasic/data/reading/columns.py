@@ -10,7 +10,7 @@ import pandas as pd
 from pybasic._types import Floats, Ints
 from pybasic.data import axes
 from pybasic.data.naming import ROLES, plain_name
-from pybasic.data.reading import calendar, places
+from pybasic.data.reading import calendar, places, units
 from pybasic.data.reading.dates import is_date, is_period, parse_dates, with_months_in_full
 from pybasic.data.reading.numbers import cell_text
 from pybasic.data.reading.options import Options
@@ -18,10 +18,9 @@ from pybasic.data.reading.table import Table, listed, tidy
 from pybasic.data.roles import Roles
 
 _DATE_NAMES = r"(trade|trading)?(date|datum|fecha|dates)(time)?"
-_CURRENCY = r"[^\w\s#]{1,2} ?|[A-Z]{0,2}[^\w\s#.-] ?|([A-Z]{3}|kr|Rs|Rp|RM|R|Fr|zł|Kč)\.? "
 _WITH_UNIT = re.compile(  # but not W1, 2L or 1st, which are names
-    rf"\D{{0,4}}\d+[.,]\d+\D{{0,6}}|({_CURRENCY})-?\d[\d., ]*"
-    rf"|({_CURRENCY})?-?\d[\d., ]*(?!(st|nd|rd|th|[A-Za-z])$)[^\d:/_-]\D{{0,9}}[23]?"
+    rf"\D{{0,4}}\d+[.,]\d+\D{{0,6}}|({units.CURRENCY})-?\d[\d., ]*"
+    rf"|({units.CURRENCY})?-?\d[\d., ]*(?!(st|nd|rd|th|(?![sVW])[A-Za-z])$)[^\d:/_-]\D{{0,9}}[23]?"
 )
 
 
@@ -42,17 +41,22 @@ class Columns:
         self.cells = [column for _, column in table.frame.items()]
         self.named = {role: self.find(name) for role, name in options.named.items()}
         self.chosen = [] if options.layout == "long" else [self.find(name) for name in options.columns]
-        self.roles = {role: j for role, j in self.named.items() if role in ROLES}
+        dropped = {*map(self.find, options.drop)}
+        claimed = {*dropped, *self.chosen, *self.named.values()}
+        stated = {role: j for role, j in (table.roles or {}).items() if j not in claimed}
+        self.roles = stated | {role: j for role, j in self.named.items() if role in ROLES}
         self.derived: dict[str, pd.Series[Any]] = {}
-        self.spare: set[int] = set()
-        taken = {*map(self.find, options.drop), *self.roles.values()}
+        self.spare: set[int] = set(stated.values())
+        taken = {*dropped, *self.roles.values()}
         self.free = [j for j in range(len(self.names)) if j not in taken and not self._is_margin(j)]
         for j in [*map(self.roles.get, ("date", "coordinate", "coordinate_end")), *self.free]:
             if j is not None and self.is_text(j):
                 self._parse_numbers(j)
         self._find_written_dates()
-        if table.has_header or not table.is_typed or "date" in self.roles:  # an array is all data
-            self._find_numeric_dates()
+        if table.roles is not None:
+            self._find_numeric_dates([])
+        elif table.has_header or not table.is_typed or "date" in self.roles:  # an array is all data
+            self._find_numeric_dates([*self.open()] if len(self.names) > 1 else [])
             self._join_dates()
             self._guess_roles()
         if "coordinate_end" in self.roles and "coordinate" not in self.roles:
@@ -90,9 +94,14 @@ class Columns:
         return merged[codes], list(distinct)
 
     def numbers(self, j: int, placeholders: bool = True) -> Floats:
-        """A column that must be finite numbers or missing cells."""
-        if self.cells[j].dtype.kind != "f":
-            cells = [*map(cell_text, self.table.frame.iloc[:, j])]
+        """A column that must be finite numbers or missing cells. Those of a sequence may have a unit."""
+        values = self.cells[j].to_numpy()
+        cells = [] if values.dtype.kind == "f" else [*map(cell_text, self.table.frame.iloc[:, j])]
+        where = partial(self.table.cell, column=j)
+        if cells and placeholders and (amounts := units.amounts(cells, self.table.numbers, where)):
+            values = amounts[0]
+            self.table.notes.append(f"Column {self.title(j)!r} is in {amounts[1]}.")
+        elif cells:
             row = int(self.table.numbers.parse(cells)[1].argmax())
             text = cells[row].strip()[:40]
             raise ValueError(
@@ -101,7 +110,6 @@ class Columns:
                 + "; if the table starts here, give the lines above it with skip=N"
                 * (row == 0)
             )
-        values = self.cells[j].to_numpy()
         if placeholders and self.table.numbers.placeholders:
             values = np.where(np.isin(values, self.table.numbers.placeholders), np.nan, values)
         infinite = values == np.inf if placeholders and "chromosome" in self.roles else np.isinf(values)
@@ -121,7 +129,8 @@ class Columns:
         j = self.free[0] if len(self.free) > 1 else None
         if j is None or j not in self.open():
             return
-        if (not self.names[j] and j == 0) or (self.is_text(j) and self._is_remark(j, is_first=True)):
+        is_first = j == 0 or not (self.roles or self.derived)
+        if (not self.names[j] and j == 0) or (self.is_text(j) and self._is_remark(j, is_first)):
             role = "probe" if "chromosome" in self.roles and self.is_text(j) else "label"
             self.spare.add(j)
             if role not in self.roles:
@@ -192,11 +201,16 @@ class Columns:
         if months is not None or is_period(sample[0]):
             self.roles.setdefault("label", j)
 
-    def _find_numeric_dates(self) -> None:
-        """In the first column, or in one that the file or the caller calls the date."""
+    def _find_numeric_dates(self, among: list[int]) -> None:
+        """In the first column, or in one that the file or the caller calls the date or the time."""
         given = self.roles.get("date")
-        for j in [given] if given is not None else self.open() if len(self.names) > 1 else []:
+        for j in [given] if given is not None else among:
             is_named = j == given or bool(re.fullmatch(_DATE_NAMES, plain_name(self.names[j])))
+            name = "date" if is_named else self.names[j] if self.table.has_header else ""
+            if (name or j == 0) and (epoch := calendar.from_epoch(self.cells[j], name)):
+                self.cells[j], self.roles["date"] = epoch[0], j
+                self.table.notes.append(f"Dates are counted in {epoch[1]} from 1970, in UTC.")
+                return
             if (is_named or j == 0) and (dates := calendar.from_numbers(self.cells[j], is_named)) is not None:
                 if self.cells[j].max() < calendar.SPREADSHEET_DAYS[1]:
                     self.table.notes.append("Dates are a spreadsheet's count of days from 30 December 1899.")

@@ -8,6 +8,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import IO
 
 from pybasic._wording import counted
@@ -15,10 +16,11 @@ from pybasic.data.reading import limits
 from pybasic.data.reading.blocks import parsed_blocks
 from pybasic.data.reading.body import Body
 from pybasic.data.reading.encoding import survey
-from pybasic.data.reading.formats.openings import find_opening
+from pybasic.data.reading.formats import eurostat, influx
+from pybasic.data.reading.formats.openings import Opening, find_opening
 from pybasic.data.reading.formats.wig import read_wig
 from pybasic.data.reading.grid import table_from_rows
-from pybasic.data.reading.header import find_header, first_rows
+from pybasic.data.reading.header import Header, find_header, first_rows
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Row, Table
@@ -40,18 +42,21 @@ def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], f
         if opening.format == "WIG":
             return read_wig(_after(text, 0), options)
         skip = opening.lines if options.skip is None else options.skip
+        if opening.names and (skip < opening.lines or options.header is not None or options.layout == "rows"):
+            opening = Opening(skip)  # the caller says where the header is
         sample = list(itertools.islice(_after(text, skip), 10))  # however long they are
         sample = (sample + text.readlines(_SAMPLE_CHARACTERS))[:_SAMPLE_LINES]
         declared = re.fullmatch(r'"?sep=([^"\n])"?\s*', sample[0]) if sample else None
-        separator = options.separator or (declared[1] if declared else _find_separator(sample))
-        table = _table(text, skip + bool(declared), separator, count, options)
+        separator = declared[1] if declared else " " if opening.names else _find_separator(sample)
+        separator = options.separator or separator
+        table = _table(text, replace(opening, lines=skip + bool(declared)), separator, count, options)
     except UnicodeError as error:
         raise ValueError(
             f"the text is not valid {encoding}; name its encoding, as in encoding='cp1252'"
         ) from error
     finally:
         text.detach()
-    table.format = opening.format
+    table.format, table.roles = opening.format, opening.roles
     mark = _SEPARATORS.get(separator, separator)
     parted = "in one column" if separator == _ONE_COLUMN else f"separated by {mark}"
     notes = [f"Text {parted}." if encoding == "utf-8" else f"Text {parted}, in {encoding}."]
@@ -60,14 +65,24 @@ def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], f
     return table
 
 
-def _table(text: IO[str], skip: int, separator: str, count: int, options: Options) -> Table:
-    numbers = NumberReader(options.decimal, options.missing, separator)
-    rows = _rows(_after(text, skip), separator, skip)
-    head = first_rows(rows)
+def _table(text: IO[str], opening: Opening, separator: str, count: int, options: Options) -> Table:
+    numbers, skip = NumberReader(options.decimal, options.missing, separator), opening.lines
+    head = first_rows(rows := opening.data(_rows(_after(text, skip), separator, skip)))
+    rows, widest = itertools.chain(head, rows), max((len(cells) for _, cells in head), default=0)
+    if eurostat.suits(head):
+        limits.check_cells(widest, count, limits.TEXT_BYTES)
+        return eurostat.read(rows, numbers, options)
     if options.layout == "rows":
-        limits.check_cells(max((len(cells) for _, cells in head), default=0), count, limits.TEXT_BYTES)
-        return table_from_rows(itertools.chain(head, rows), numbers, options, "line")
-    header = find_header(head, numbers, options, "line")
+        limits.check_cells(widest, count, limits.TEXT_BYTES)
+        return table_from_rows(rows, numbers, options, "line")
+    if head and influx.is_header(head[0][1]) and len(headers := _influx_headers(text, skip, separator)) > 1:
+        limits.check_cells(count, len({*itertools.chain(*headers)}), limits.TEXT_BYTES)
+        rows = influx.under_one_header(_rows(_after(text, skip), separator, skip), headers)
+        return table_from_rows(rows, numbers, options, "line")
+    if opening.names:
+        header = Header(opening.names, [opening.names], skip + 1, [cells for _, cells in head], [])
+    else:
+        header = find_header(head, numbers, options, "line")
     limits.check_cells(count, len(header.names))
     body, line, width = Body(header, numbers, options, "line"), header.end, len(header.names)
     size = max(_BLOCK_CHARACTERS, min(20_000 * width, 16 * _BLOCK_CHARACTERS))
@@ -75,9 +90,16 @@ def _table(text: IO[str], skip: int, separator: str, count: int, options: Option
     with warnings.catch_warnings(), closing(blocks):  # pandas changes the filters, which is unsafe in threads
         for block, lines, frame in blocks:
             if frame is None or not body.add_frame(frame, line, lines):
-                body.add_rows(_rows(io.StringIO(block), separator, line - 1))
+                body.add_rows(opening.data(_rows(io.StringIO(block), separator, line - 1)))
             line += lines
     return body.table()
+
+
+def _influx_headers(text: IO[str], skip: int, separator: str) -> list[list[str]]:
+    lines = dict.fromkeys(
+        line for line in _after(text, skip) if "_time" in line and ("table" in line or "_field" in line)
+    )
+    return [row for _, row in _rows(lines, separator, 0) if influx.is_header(row)]
 
 
 def _after(text: IO[str], lines: int) -> IO[str]:

@@ -124,7 +124,7 @@ def _is_header_of_numbers(rows: Sequence[Row], numbers: NumberReader, numeric: l
     if not below:
         return False
     corner, side = first[0].strip(), [cells[0] for cells in below]
-    if corner and numbers.is_text(corner):
+    if corner and numbers.is_text(corner) and corner.casefold() != "chrm":  # the mitochondrion, not "chrom"
         if any(is_named(role, corner, genomic=True) for role in ROLES) or corner.casefold() == "sample":
             return True
         if not is_date(corner) and all(map(is_date, side)):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybasic.data import axes
 from pybasic.data.labels import describe_roles
-from pybasic.data.naming import plain_name, unit_in_name
+from pybasic.data.naming import is_named, plain_name, unit_in_name
 from pybasic.data.reading.columns import Columns
 from pybasic.data.reading.numbers import cell_text
 from pybasic.data.reading.places import with_loci
@@ -29,7 +29,7 @@ def labelled(columns: Columns, sequences: list[int]) -> Sequences:
     names = {role: columns.names[j] for role, j in columns.roles.items()}
     if "label" in frame and "label" not in columns.named and len(frame) > 4:
         *above, last = map(cell_text, frame["label"].iloc[-20:])
-        if all(re.search(r"\d", cell) for cell in above) and not re.search(r"\d", last):
+        if all(re.search(r"\d", cell) for cell in above) and not re.search(r"\d|^[a-f]{7}", last):
             doubts.append(
                 f"The last row is labelled {last!r}, unlike those above it. Delete it if it is no "
                 f"position, or else say label={names['label']!r}."
@@ -65,7 +65,7 @@ def _label(columns: Columns, role: str, j: int) -> "pd.Series[Any]":
     cells = [
         None if not text or (role == "chromosome" and numbers.is_missing(text)) else text for text in texts
     ]
-    if not numbers.starts_as_text([cell for cell in cells[:20] if cell]):
+    if not is_named("commit", columns.names[j]) and not numbers.starts_as_text([x for x in cells[:20] if x]):
         values, is_text = numbers.parse([cell or "" for cell in cells])
         is_name = any(re.match(r"0\d", text) for text in texts) or (
             role != "label" and (np.floor(values) < values).any()

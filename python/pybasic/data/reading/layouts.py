@@ -30,9 +30,9 @@ def from_wide(columns: Columns) -> Sequences:
             "name the right separator, as in separator=';', or a sequence with columns=NAME"
         )
     found = labelled(columns, sequences)
-    if columns.options.layout is None:
+    if columns.options.layout is None and columns.table.roles is None:
         _check_not_transposed(found)
-        _check_not_long(columns, found)
+        _check_not_long(columns, found, {j for j in sequences if columns.is_text(j)})
     return found
 
 
@@ -50,7 +50,7 @@ def _check_not_transposed(found: Sequences) -> None:
     found.doubts.append(f"Each column was taken for a sequence, but {message}or else layout='wide'.")
 
 
-def _check_not_long(columns: Columns, found: Sequences) -> None:
+def _check_not_long(columns: Columns, found: Sequences, with_units: set[int]) -> None:
     """In a long table the names in one column take turns, or the times start again with each name."""
     axis = [role for role in ("chromosome", "coordinate", "date") if role in found.labels]
     axis = axis if set(axis) - {"chromosome"} else list(found.labels.columns)
@@ -60,7 +60,7 @@ def _check_not_long(columns: Columns, found: Sequences) -> None:
         is_called, column = is_named("sequence", columns.names[j]), columns.cells[j]
         is_name = is_called or (columns.is_text(j) and (j in columns.free or "coordinate" not in axis))
         is_number = j in columns.free[:-1][:2] and not columns.is_text(j) and axes.is_whole(column[:100])
-        if not (is_name or is_number):
+        if j in with_units or not (is_name or is_number):
             continue
         names = pd.Series(pd.factorize(column)[0])
         if not 0 < names.max() < len(names) / 2:

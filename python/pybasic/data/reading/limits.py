@@ -8,7 +8,8 @@ from pybasic._memory import require_memory
 
 MAX_CELLS = 20_000_000_000
 MAX_UNPACKED_BYTES = 256 * 10**9
-MAX_LINE_BYTES = 128 * 10**6
+MAX_LINE_BYTES = 128 * 10**6  # also for a JSON file, which may be one line
+MAX_NESTING = 64
 
 NUMBER_BYTES = 24  # a cell as parsed, the same cell in the panel, and masks
 PARQUET_BYTES = 56  # Arrow keeps its own copies for a while

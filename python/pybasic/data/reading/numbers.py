@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,8 @@ def cell_text(cell: Any) -> str:
         return cell if isinstance(cell, str) else cell.decode(errors="replace")
     if pd.api.types.is_scalar(cell) and pd.isna(cell):
         return ""
+    if isinstance(cell, Decimal):
+        return Stored(cell)
     if isinstance(cell, float):
         return Stored(int(cell) if cell.is_integer() and abs(cell) < 1e15 else float(cell))
     return cell.isoformat().removesuffix("T00:00:00") if isinstance(cell, datetime.date) else str(cell)

@@ -34,7 +34,7 @@ def ordered_rows(found: Sequences, options: Options) -> Ints:
     is_rising = is_rising and bool(labels["date"].diff().min() != pd.Timedelta(0))
     if options.sort and roles and not is_rising:
         keys = [
-            _chromosome_ranks(labels[role]) if role == "chromosome" else labels[role].array for role in roles
+            chromosome_ranks(labels[role]) if role == "chromosome" else labels[role].array for role in roles
         ]
         if roles[-1] == "date":
             keys[-1:] = _date_keys(labels, keys[0] if roles[0] == "chromosome" else np.zeros(len(rows), int))
@@ -124,7 +124,8 @@ def _placed_rows(found: Sequences, options: Options) -> Ints:
     return np.flatnonzero(~unplaced)
 
 
-def _chromosome_ranks(column: "pd.Series[Any]") -> Any:
+def chromosome_ranks(column: "pd.Series[Any]") -> Any:
+    """Each row's chromosome's place in the natural order."""
     codes, names = pd.factorize(column)
     bare = [re.sub(r"^(chromosome|chrom|chr)[ _.]?", "", str(name).casefold()) for name in names]
     seen: dict[str, object] = {}

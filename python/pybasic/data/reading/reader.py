@@ -19,7 +19,7 @@ from pybasic.data.reading.binary import from_memory
 from pybasic.data.reading.columns import Columns
 from pybasic.data.reading.formats.cnvkit import Cohort
 from pybasic.data.reading.options import Options, checked_options
-from pybasic.data.reading.source import expanded, read_table
+from pybasic.data.reading.source import expanded, folder_kind, named_errors, read_runs, read_table
 from pybasic.data.reading.table import Sequences, Table
 from pybasic.data.reading.transforms import transformed
 
@@ -60,9 +60,9 @@ def read(
     What is left as None is found from the file, and the panel's `notes` say what was found.
 
     Args:
-        source: A text table, .xlsx, Parquet or .npy file, gzipped or not; "-" for standard input; an open
-            file; a list or pattern of files with one sample each, or a folder of .cnr files; or data in
-            memory.
+        source: A text table, .xlsx, Parquet, .npy or JSON file, gzipped or not; "-" for standard input; an
+            open file; a list or pattern of files with one sample or run each; a folder of .cnr, Parquet or
+            JSON files; or data in memory.
         transform: "returns" turns prices into log returns, and "log2" turns ratios into log ratios.
         unit: The unit of the coordinates; by default "bp", unless their column's name says otherwise.
         zero_based: Whether coordinates count from 0 and leave out their end, as in BED.
@@ -77,7 +77,7 @@ def read(
         date: The column of dates.
         label: The column of any other labels.
         sequence: The column that names the sequence in a long table.
-        value: The column of values in a long table, or in each of several files.
+        value: The column of values in a long table, or in each of several files; or a benchmark's statistic.
         date_order: How to read a date such as 03/04/2021.
         decimal: The decimal mark.
         separator: The character between cells, or "tab" or "space".
@@ -134,10 +134,20 @@ def _files(source: Any) -> list[Any]:
         raise TypeError("source is an iterator; pass a list of paths, as sorted(folder.glob('*.cnr')) is")
     names = source if isinstance(source, list | tuple) else [source]
     are_paths = all(isinstance(name, str | os.PathLike) for name in names)
-    return [path for name in names for path in expanded(name)] if are_paths else []
+    return [path for name in names for path in _tables(name)] if are_paths else []
+
+
+def _tables(name: Any) -> list[Any]:
+    """A folder of Parquet files is one."""
+    path = Path(name).expanduser()
+    return [path] if name != "-" and folder_kind(path) == "Parquet" else expanded(name)
 
 
 def _from_files(files: list[Any], options: Options) -> Sequences:
+    read_all = f"Read {counted(len(files), 'file')}."
+    if len(files) > 1 and (runs := read_runs(files, options)):
+        runs.notes.insert(0, read_all)
+        return _sequences(runs, options)
     first = _from_file(files[0], options, alone=len(files) == 1)
     if len(files) == 1:
         return first
@@ -150,15 +160,13 @@ def _from_files(files: list[Any], options: Options) -> Sequences:
             part.labels = first.labels  # keep one copy
         parts.append(part)
     joined = aligned(parts)
-    return replace(joined, notes=[f"Read {counted(len(files), 'file')}.", *joined.notes])
+    return replace(joined, notes=[read_all, *joined.notes])
 
 
 def _from_file(file: Any, options: Options, alone: bool) -> Sequences:
     name = str(file) if isinstance(file, Path) else "standard input" if file == "-" else "the stream"
-    try:
+    with named_errors(name):
         found = _sequences(read_table(file, options), options, name)
-    except ValueError as error:
-        raise ValueError(f"{name}: {' '.join(str(error).splitlines())}") from error.__cause__
     if isinstance(file, Path) and len(found.names) == 1 and (not alone or found.names == ["log2"]):
         found.names = [Path(file.name.removesuffix(".gz")).stem]
     if alone:

@@ -22,6 +22,7 @@ class Table:
         has_header: Whether the names are the file's own, and not the columns' numbers.
         is_typed: Whether the source had types of its own, as an array has, and was not text.
         format: What the lines above the table show it to be.
+        roles: The columns that the format makes labels, if it says. Then no role is guessed.
         companions: For a column of values, the columns of its "weights", "depth" and so on.
         titles: The sequences' names, where they are not those of their columns.
         doubts: The guesses that may be wrong, for `read` to warn of.
@@ -33,6 +34,7 @@ class Table:
     is_typed: bool = False
     one_dimensional: bool = False
     format: str | None = None
+    roles: dict[str, int] | None = None
     zero_based: bool | None = None
     companions: dict[int, dict[str, int]] = field(default_factory=dict)
     titles: dict[int, str] = field(default_factory=dict)

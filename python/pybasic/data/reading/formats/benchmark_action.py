@@ -1,0 +1,27 @@
+"""The history that github-action-benchmark keeps, as data.js or as JSON."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from pybasic.data.reading.points import Point, Run, number, numbered
+
+NAME = "github-action-benchmark"
+
+
+def suits(document: Any) -> bool:
+    suites = document.get("entries") if isinstance(document, dict) else None
+    return isinstance(suites, dict) and all(isinstance(entries, list) for entries in suites.values())
+
+
+def points(document: Any, run: Run) -> Iterator[Point]:
+    """Suites share a commit's row. A commit that a suite ran again has another."""
+    suites = document["entries"]
+    for suite, entries in suites.items():
+        turns: Counter[str] = Counter()
+        for entry in sorted(entries, key=lambda entry: number(entry["date"])):
+            commit, time, benches = str(entry["commit"]["id"]), number(entry["date"]) / 1000, entry["benches"]
+            turns[commit] += 1
+            for name, bench in zip(numbered(str(bench["name"]) for bench in benches), benches, strict=True):
+                tags, unit = (("suite", suite), ("", name)), str(bench.get("unit", ""))
+                yield Point(tags, time, number(bench["value"]), unit, commit, turns[commit])
