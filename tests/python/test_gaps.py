@@ -57,6 +57,7 @@ def test_trials_an_exposure_or_marks_switch_gaps_off():
         assert list(pb.fit_basic(data, model, **given, **QUICK).changepoints(0)) == [60, 90]
 
 
+@pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning")
 def test_a_scanned_file_has_the_same_gaps(tmp_path):
     genome(reads(900, 2)).to_frame().rename(columns={"0": "a", "1": "b"}).to_parquet(tmp_path / "a.parquet")
     for in_parts in (False, True):
