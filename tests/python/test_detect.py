@@ -137,9 +137,11 @@ def test_a_correlation_has_no_size_to_be_too_small():
     assert pb.detect(100 + joining(0, LATE), min_size="5%").events()["changed"].tolist() == ["correlation"]
 
 
-def test_a_spread_that_a_huge_excursion_hides_is_warned_of():
+def test_a_spread_beside_a_huge_excursion_is_found_or_warned_of():
+    excursion = 1e3 * ((TIME >= 50) & (TIME < 53))
+    assert "spread" in set(pb.detect(white(800) * (1 + 4 * LATE) + excursion).events()["changed"])
     with pytest.warns(pb.ModelWarning, match="change of spread.*transform='ranks'"):
-        pb.detect(white(800) * (1 + 4 * LATE) + 1e3 * ((TIME >= 50) & (TIME < 53)))
+        pb.detect(white(600) * (1 + 4 * (TIME[:600] >= 300)) + excursion[:600])
 
 
 def test_a_genome_gets_levels():

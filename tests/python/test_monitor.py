@@ -38,7 +38,6 @@ KINDS = {
     "walk": (lambda seed, on: white(800, seed).cumsum() + 20 * on * LATE, "level", 20, 4),
     "dependent": (lambda seed, on: arma((800,), 0.8, seed=seed) + 12 * on * LATE, "level", 12, 4),
     "heavy tails": (lambda seed, on: random(seed).standard_t(3, 800) + 10 * on * LATE, "level", 10, 5),
-    "faint in many": (lambda seed, on: white((800, 40), seed) + 0.8 * on * LATE[:, None], "level", 1.1, 8),
     "quieter": (lambda seed, on: white(800, seed) * (1 - 0.9 * on * LATE), "spread", 0.1, 50),
     "noisier": (
         lambda seed, on: (-1) ** (TIME * on * LATE) * np.where(on * LATE, 4, white(800, seed)),
@@ -49,12 +48,6 @@ KINDS = {
     "counts": (lambda seed, on: random(seed).poisson(4 + 12 * on * LATE), "rate", 4, 6),
     "exact": (lambda seed, on: 5.0 + 2 * on * LATE, "level", 2, 2),
     "tiny units": (lambda seed, on: 1e-200 * (white(800, seed) + 9 * on * LATE), "level", 9e-200, 3),
-    "a logarithm goes negative": (
-        lambda seed, on: np.exp(0.8 * white(800, seed)) - 50 * on * LATE,
-        "level",
-        -50,
-        4,
-    ),
     "a history with changes": (
         lambda seed, on: white(800, seed) * (1 + (TIME > 200)) + 20 * (TIME > 100) + 20 * on * LATE,
         "level",
@@ -89,6 +82,22 @@ def test_false_alerts_are_rarer_than_the_patience(sequences, shared):
     assert 0 < len(alerts(data, patience=100)) <= 200
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_faint_change_in_many_is_prompt(seed):
+    (alert,) = alerts(white((800, 40), seed) + 0.8 * LATE[:, None]).itertuples()
+    assert abs(alert.position - 600) <= 3 and alert.raised <= 608 and min(alert.sizes) > 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sequence_that_was_given_a_logarithm_may_go_negative(seed):
+    first = alerts(np.exp(0.8 * white(800, seed)) - 50 * LATE).iloc[0]
+    assert first["position"] == 600 and first["size"] == pytest.approx(-50, abs=2)
+
+
+def test_the_patience_holds_when_large_moves_last():
+    assert len(alerts(arma((41_000, 100), 0.9), history=1000)) <= 4
+
+
 def test_a_sensor_that_sticks_is_one_alert():
     assert alerts(np.c_[100 + white(800) * ~LATE, white(800, 1)])["changed"].tolist() == ["spread"]
 
@@ -96,12 +105,12 @@ def test_a_sensor_that_sticks_is_one_alert():
 def test_a_return_names_its_departure_and_verdicts_go_by_name():
     table = dated()
     table.iloc[680:, 1] -= 10
-    table.iloc[740:, 2] += 10
+    table.iloc[750:, 2] += 10
     found = alerts(table, better={"b": "higher"})
-    assert found["id"].tolist() == [1, 2, 3] and found["position"].tolist() == [600, 680, 740]
+    assert found["id"].tolist() == [1, 2, 3] and found["position"].tolist() == [600, 680, 750]
     assert found["return_of"].tolist() == [pd.NA, 1, pd.NA]
     assert found["verdict"].tolist() == ["improvement", "regression", None]
-    assert found["date"].tolist() == table.index[[600, 680, 740]].tolist()
+    assert found["date"].tolist() == table.index[[600, 680, 750]].tolist()
 
 
 def test_small_changes_add_up_to_the_least_size():

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -158,10 +159,21 @@ def verdict(alert: Alert, better: Better) -> str | None:
 
 def table(alerts: list[Alert], labels: pd.DataFrame) -> pd.DataFrame:
     """With the same columns and types, whether or not there is an alert."""
-    types: dict[Any, Any] = _FIRST | labels.dtypes.to_dict() | _REST
+    types = tuple(labels.dtypes.items())
+    return _table(alerts, types) if alerts else _empty_table(types).copy()
+
+
+def _table(alerts: list[Alert], label_types: tuple[Any, ...]) -> pd.DataFrame:
+    types: dict[Any, Any] = _FIRST | dict(label_types) | _REST
     return pd.DataFrame(
         {name: pd.Series([own.get(name) for own in alerts], dtype=kind) for name, kind in types.items()}
     )
+
+
+@lru_cache(maxsize=8)
+def _empty_table(label_types: tuple[Any, ...]) -> pd.DataFrame:
+    """It is the usual answer, and takes longer to build than a row takes to watch."""
+    return _table([], label_types)
 
 
 def sentence(alert: Mapping[Any, Any], sequences: int) -> str:

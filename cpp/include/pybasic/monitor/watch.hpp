@@ -78,7 +78,7 @@ class Watch {
     for (Index i = chunk.start; i < chunk.end; ++i) {
       const Index slot = (band * kChunk) + i - chunk.start;
       for (Index j = sequences.start; j < sequences.end; j += Doubles::kWidth) whiten(state_, rows, i, j);
-      far_[slot] = far_odds(sequences);
+      far_[slot] = far_odds(sequences, rows.first + i);
       for (Index w = 0; w < length(all); ++w) {
         if (is_due(all[w], rows.first + i))
           pooled_[(slot * length(all)) + w] =
@@ -87,14 +87,24 @@ class Watch {
     }
   }
 
-  // Each cell is an outlier with the chance that its sequence has shown before the run.
-  double far_odds(Interval sequences) const {
+  // Each cell is an outlier with the chance that its sequence has shown before the run. Under dependent noise
+  // a later cell may also be far because a move that was just far has lasted.
+  double far_odds(Interval sequences, Index row) const {
     double odds = -kInfinity;
     for (Index j = sequences.start; j < sequences.end; ++j) {
       const double run = state_.field(kFarRun)[j];
       if (run < static_cast<double>(rule_.hold)) continue;
-      const double rate = (state_.field(kFarCells)[j] - run + 0.5) / (state_.field(kCells)[j] - run + 1);
-      odds = std::max(odds, -run * std::log(rate));
+      const double shown = (state_.field(kFarCells)[j] - run + 0.5) / (state_.field(kCells)[j] - run + 1);
+      const double rate = std::max(shown, std::erfc(kFar / std::sqrt(2.0)));  // that of normal noise
+      const double phi = state_.field(kPhi)[j];
+      double lasts = phi - state_.field(kTheta)[j];  // of a move, in the run's last cell
+      double others = 1;                             // the variance that the later moves add to it
+      for (Index cell = 2; cell < std::min(static_cast<Index>(run), kLongest); ++cell, lasts *= phi)
+        others += lasts * lasts;
+      const double score = std::max(std::abs(state_.trace(row, kScore)[j]), kFar);
+      const double beyond = (score * std::sqrt(others + (lasts * lasts))) - (lasts * (kFar + (1 / kFar)));
+      const double follows = std::log(std::erfc(beyond / std::sqrt(2 * others)) / 2);
+      odds = std::max(odds, -std::log(rate) - std::max((run - 1) * std::log(rate), follows));
     }
     return odds;
   }
