@@ -38,6 +38,7 @@ def fields(model: NoiseModel, whole: Block, windows: Sequence[Findings]) -> dict
         "_shared_share": found.share,
         "_dispersion": found.dispersion,
         "_ends": found.ends,
+        "_clone_means": found.clone_means,
     }
 
 
@@ -59,6 +60,7 @@ def joined(windows: Sequence[Findings]) -> Findings:
 
     shares = [own.length * own.share for own in windows if own.share is not None]
     poor = [own.poor for own in windows if own.poor is not None]
+    means = [own.clone_means for own in windows if own.clone_means is not None]
     return Findings(
         length=length,
         marks={
@@ -76,4 +78,5 @@ def joined(windows: Sequence[Findings]) -> Findings:
         poor=sum(poor) if poor else None,
         dispersion=windows[0].dispersion,
         ends=np.array([windows[0].ends[0], windows[-1].ends[1]]),
+        clone_means=np.concatenate(means) if means else None,
     )

@@ -103,12 +103,16 @@ class Freedoms:
         dynamic = plan.of_kind("dynamics")
         planned = plan.modelled | ((plan.scaled | plan.inflated) & ~dynamic & (not fullest))
         sloped = np.where(plan.modelled, plan.sloped, plan.timed & moves & ~planned)
-        longest = np.inf if plan.timed else max(constants.LONGEST_WAVE * span, constants.NEARBY)
+        # A mean has only the waves that its members share, and none of their own longer noise.
+        least = 2 if plan.are_means else constants.NEARBY
+        longest = np.inf if plan.timed else max(constants.LONGEST_WAVE * span, least)
         return cls(
             changes=moves,
             outliers=plan.masked | fullest,
             dependent=np.where(planned, plan.dependent, moves),
-            varying=np.where(planned, plan.varying | ~plan.of_kind("level"), True) & ~plan.of_kind("count"),
+            varying=np.where(planned, plan.varying | ~plan.of_kind("level"), True)
+            & ~plan.of_kind("count")
+            & (not plan.are_means),
             thorough=~dynamic,
             flat=~(plan.sloped & bool(plan.trend)),
             steady=sloped & (plan.trend != "changing"),

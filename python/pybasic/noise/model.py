@@ -15,6 +15,7 @@ from pybasic.noise.block import Block
 from pybasic.noise.clock import ELAPSED, Clock
 from pybasic.noise.cycles import Cycles
 from pybasic.noise.plan import Plan
+from pybasic.noise.shared.clones import Clones
 from pybasic.noise.transforms import Transforms
 from pybasic.noise.working import WorkingData
 
@@ -34,6 +35,7 @@ class Findings:
     poor: int | None  # positions with under half the weight, if positions were weighted
     dispersion: Floats  # (J,) of a cell of weight 1
     ends: Floats  # (2, 2, J) the mean and the sd of its first corrected cells, and of its last
+    clone_means: Floats | None = None  # (T, clones, 2) with their weights, if they are to be fitted
 
 
 @saved("NoiseModel")
@@ -55,6 +57,7 @@ class NoiseModel:
     scale: Floats
     inflation: Floats
     transforms: Transforms = ()
+    clones: Clones | None = None
 
     @classmethod
     @one_blas_thread()
@@ -63,7 +66,7 @@ class NoiseModel:
         middle = float(block.times[:, ELAPSED].mean())
         data = WorkingData(block, plan, middle, threads)
         found = _cycles(data)  # they come first, since a sharp one would pass for outliers
-        data.correct(found)
+        data.correct(found, clones=data.clones())
         fit = data.fit = data.own_noise() if plan.searched.any() else None
         own = Background.none(len(plan.kinds)) if fit is None else fit.background
         if not np.isfinite(own.sd).all():
@@ -96,6 +99,7 @@ class NoiseModel:
             scale=scale,
             inflation=inflation,
             transforms=data.transforms,
+            clones=data.shared.clones,
         )
         if not model.is_timed:
             model = replace(model, clock=Clock())
@@ -132,6 +136,7 @@ class NoiseModel:
             cycles=replace(self.cycles, amplitudes=self.cycles.amplitudes[:, columns]),
             loadings=None if self.loadings is None else self.loadings[columns],
             background=taken(self.background, columns),
+            clones=self.clones and self.clones.take(columns),
         )
 
     @one_blas_thread()
@@ -142,8 +147,8 @@ class NoiseModel:
         plan, own = self.plan, self.background
         if data is None:
             data = WorkingData(block, plan, self.middle, threads, self.transforms)
-            data.correct(self.cycles, self.loadings)
-        series = data.series()
+            data.correct(self.cycles, self.loadings, self.clones)
+        series = data.about_clones()
         fit = Fit.under(own, series)
         masked = fit.outliers & ~outliers.shared_changes(
             fit, plan.of_kind("spread"), block.is_last and plan.timed
@@ -165,6 +170,7 @@ class NoiseModel:
             poor=None if shared.precisions is None else int((shared.precisions.min(axis=1) < 0.5).sum()),
             dispersion=dispersion,
             ends=self._ends(data.values, masked, series.times),
+            clone_means=shared.pooled_means(),
         )
         layers = {
             "weights": product(product(data.weights, None if (weights == 1).all() else weights), exposures),

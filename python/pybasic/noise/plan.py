@@ -56,6 +56,8 @@ class Plan:
     independent: bool  # whether the method knows only flat levels under independent noise
     transforms: tuple[str | None, ...] = ()  # of each sequence, if any has one
     partners: Ints | None = None  # the sequence whose moves each is regressed on, or −1
+    cloned: bool = False  # whether sequences that share their levels are looked for
+    are_means: bool = False  # of clones, in which most of their members' own noise has cancelled
 
     @classmethod
     def of(
@@ -73,8 +75,11 @@ class Plan:
         def switch(name: str, default: Bools) -> Bools:
             return default if switches.get(name) is None else np.full(len(kinds), bool(switches[name]))
 
-        scaled, is_timed = switch("standardize", named) & real, "chromosome" not in panel.labels
+        scaled = switch("standardize", named) & real
+        is_timed = "chromosome" not in panel.labels and not switches.get("clones")
         free, period = (named & scaled) | np.isnan(dispersion), switches.get("period")
+        shared = switch("shared_noise", named & (switches.get("standardize") is not False)) & correctable
+        is_usual = (named & (switches.get("standardize") is not False)).all() and not is_timed
         return cls(
             kinds=tuple(kinds.tolist()),
             rates=amounts == "exposure",
@@ -86,13 +91,14 @@ class Plan:
             dependent=switch("correlated_noise", free) & (levels | overdispersed),
             varying=switch("varying_noise", free) & ((kinds == "level") | overdispersed) & (not independent),
             sloped=switch("trend", free & is_timed) & levels & (not independent),
-            shared=switch("shared_noise", named & (switches.get("standardize") is not False)) & correctable,
+            shared=shared,
             periods=period if isinstance(period, tuple) else (),
             trend=switches.get("trend"),
             timed=is_timed or bool(switches.get("trend")),
             independent=independent,
             transforms=_transforms(switches.get("transform"), real),
             partners=_partners(switches.get("partners"), panel, dynamic),
+            cloned=bool((switch("clones", correctable & is_usual) & correctable).all()),
         )
 
     def take(self, columns: Ints) -> "Plan":
@@ -106,6 +112,12 @@ class Plan:
             each and tuple(each[j] for j in columns) for each in (self.kinds, self.transforms)
         )
         return replace(own, kinds=kinds, transforms=transforms, partners=partners)  # type: ignore[arg-type]
+
+    def of_means(self, members: Ints) -> "Plan":
+        """For the means of the clones that have these members."""
+        return replace(
+            self.take(members), are_means=True, cloned=False, varying=self.varying[members] & False
+        )
 
     def of_kind(self, *kinds: Kind) -> Bools:
         return np.isin(self.kinds, kinds)
@@ -133,7 +145,7 @@ class Plan:
     @property
     def is_empty(self) -> bool:
         return not (self.searched | self.cyclic | self.shared | (self.dispersion != 0)).any() and not (
-            self.transforms or self.partners is not None
+            self.transforms or self.partners is not None or self.cloned
         )
 
 
@@ -146,7 +158,7 @@ def _check_suits(
                 f"the {model} model cannot have a {name}; use normal_mean, "
                 "for counts after taking their square roots"
             )
-    for name in ("reference", "covariates", "shared_noise"):
+    for name in ("reference", "covariates", "shared_noise", "clones"):
         able = correctable or (dynamic and name == "covariates")
         if switches.get(name) is not None and switches[name] is not False and not able:
             raise ValueError(f"{name} is for models of levels and rates; leave it out for {model}")

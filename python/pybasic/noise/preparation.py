@@ -13,7 +13,7 @@ from pybasic._arrays import EVERYTHING, DenseField, Matrix, Sparse, Where, bands
 from pybasic._blas import one_blas_thread
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
-from pybasic.data.panel import Panel, as_panel
+from pybasic.data.panel import Panel, as_lazy_panel, in_memory
 from pybasic.noise import assembly, reuse, transforms
 from pybasic.noise.background import Background
 from pybasic.noise.block import Block
@@ -21,6 +21,7 @@ from pybasic.noise.clock import ELAPSED
 from pybasic.noise.given import Given
 from pybasic.noise.model import Findings, NoiseModel, too_large
 from pybasic.noise.plan import Plan, Traits
+from pybasic.noise.shared.clones import Clones
 
 _CELLS = (
     "outliers",
@@ -34,6 +35,7 @@ _CELLS = (
     "_still_cycle",
     "_clock_times",
     "_covariates",
+    "_clone_means",
 )
 
 
@@ -83,6 +85,7 @@ class Preparation:
     _shared_share: Floats | None = None  # (J,)
     _dispersion: Floats | None = None  # (J,) of a cell of weight 1
     _ends: Floats | None = None  # as in `Findings`
+    _clone_means: Floats | None = None  # likewise
 
     _outliers: ClassVar[Matrix]
     _held: ClassVar[Matrix | None]
@@ -132,7 +135,8 @@ class Preparation:
 
         `known` takes that data's `weights`, `exposure`, `trials`, `reference` and so on.
         """
-        panel = as_panel(data, groups)
+        amounts = [known.get(name) for name in ("exposure", "trials")]
+        panel = in_memory(as_lazy_panel(data, groups, not all(isinstance(x, str | None) for x in amounts)))
         return prepare(panel, Given.of(panel, **known), self, threads=1)._values(panel)
 
     def after(self, rows: int) -> "Preparation":
@@ -177,6 +181,10 @@ class Preparation:
     @property
     def _plan(self) -> Plan | None:
         return None if self._model is None else self._model.plan
+
+    @property
+    def _clones(self) -> Clones | None:
+        return None if self._model is None else self._model.clones
 
     @property
     def _transforms(self) -> transforms.Transforms:

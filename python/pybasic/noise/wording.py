@@ -19,6 +19,7 @@ def notes(model: NoiseModel, whole: Block, found: Findings, alleles: Floats | No
     yield from _masks(found)
     yield from _given(whole.given, found, alleles)
     yield from _transforms(model, whole.panel)
+    yield from _clones(model)
     yield from _shared(model, found)
     yield from _scaling(model)
     if model.clock.kind != "rows" and (rows := stray_rows(whole.panel)).size:
@@ -63,9 +64,23 @@ def _transforms(model: NoiseModel, panel: Panel) -> Iterator[Note]:
             yield Note(text, "transform", "transform", sequences=np.flatnonzero(which))
 
 
+def _clones(model: NoiseModel) -> Iterator[Note]:
+    if (clones := model.clones) is None:
+        return
+    sizes, others = clones.sizes.tolist(), int((clones.labels < 0).sum())
+    listed = ", ".join(f"{size:,}" for size in sizes[:8]) + ", ..." * (len(sizes) > 8)
+    done = "whose evidence was pooled" if clones.pooled else "whose levels were kept out of the noise"
+    text = f"Found {counted(len(sizes), 'clone')}, of {listed} sequences, {done}"
+    text += f"; {others:,} are in none." if others > 1 else "; 1 is in none." if others else "."
+    yield Note(text, "clones", "clones", sizes=sizes, pooled=clones.pooled)
+
+
 def _shared(model: NoiseModel, found: Findings) -> Iterator[Note]:
     if found.share is not None:
         count = 0 if model.loadings is None else model.loadings.shape[1]
+        count += (
+            0 if model.clones is None or model.clones.loadings is None else model.clones.loadings.shape[1]
+        )
         share = float(found.share.sum()) / max(int(np.count_nonzero(found.share)), 1)
         sources = [f"the {name}" for name in model.given if name in ("reference", "covariates")]
         sources += [f"{counted(count, 'component')} of the cohort"] * (count > 0)

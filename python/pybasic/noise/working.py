@@ -13,7 +13,8 @@ from pybasic.noise.block import Block, mean_above_zero
 from pybasic.noise.clock import ELAPSED
 from pybasic.noise.cycles import Cycles
 from pybasic.noise.plan import Plan
-from pybasic.noise.shared import learning, wander
+from pybasic.noise.shared import clonal, learning, wander
+from pybasic.noise.shared.clones import Clones
 
 _COUNT_RESOLUTION = 2.5  # sets the least sd of counts' normal scores to 0.7, where 1 is expected
 
@@ -84,12 +85,35 @@ class WorkingData:
         times = self.block.times[:, ELAPSED] - self._middle
         return Series(values, weights, times, self.block.panel.group_edges, resolution, self._threads)
 
-    def correct(self, cycles: Cycles, loadings: Floats | None = None) -> None:
-        """Takes out the cycles, and then the shared noise. Without `loadings`, they are learnt."""
+    def correct(self, cycles: Cycles, loadings: Floats | None = None, clones: Clones | None = None) -> None:
+        """Takes out the cycles, and then the shared noise. The `clones` are kept out of that."""
         if cycles.periods.size:
             cycle = self._subtract(cycles.at(self.block.times))
             self.still_cycle = cycle.T[self.runs.still.T]
-        self._remove_shared_noise(loadings)
+        self._remove_shared_noise(loadings, clones)
+
+    def clones(self) -> Clones | None:
+        """Counts, and the levels of a method that has no pooled fit, only have theirs kept from the noise."""
+        plan = self.plan
+        if not plan.cloned:
+            return None
+        series = self.series(logs=True)
+        is_plain = (
+            not plan.transforms and not plan.sloped.any() and self.block.given.allele_frequencies is None
+        )
+        pooled = is_plain and not plan.independent and bool((plan.of_kind("level") & plan.scaled).all())
+        return clonal.learn(series, plan, self.block.regressors, pooled)
+
+    def about_clones(self) -> Series:
+        """What each sequence's own noise is learnt from."""
+        series, clones, means = self.series(), self.shared.clones, self.shared.means
+        if clones is None or means is None:
+            return series
+        if not clones.pooled:  # counts are here as normal scores, which have no offset
+            own = replace(clones, offsets=clones.offsets * ~self.plan.rates)
+            return series.less(clones.spread(clonal.steps(own.means(series), self.plan, own)))
+        about = series.values - clones.spread(means.values) - clones.offsets
+        return replace(series, values=np.asfortranarray(clones.offsets + about * clones.widening))
 
     def own_noise(self) -> Fit:
         """Of each sequence, learnt in turn with what the residuals show that sequences still share."""
@@ -97,7 +121,7 @@ class WorkingData:
         if plan.independent and quiet.refutes_dependence(self.series(), fit):
             return self._learn(dependent=False)
         columns = np.flatnonzero(plan.shared & ~plan.rates & (fit.background.sd > 1.5 * fit.background.floor))
-        if not plan.timed or len(columns) < 2 or loadings is None or loadings.size:
+        if not plan.timed or self.shared.clones or len(columns) < 2 or loadings is None or loadings.size:
             return fit
         series = self.series().take(columns)
         freedoms = taken(Freedoms.of(plan, series.span, fullest=True), columns)
@@ -106,7 +130,7 @@ class WorkingData:
             loadings = np.zeros((len(plan.shared), found.shape[1]))
             loadings[columns] = found
             self.values, self.weights, self.exposure = self._unshared
-            self._remove_shared_noise(loadings)
+            self._remove_shared_noise(loadings, None)
         elif common.any() and fit.background.share.any():  # faint changes may have passed for wanders
             self.shared = replace(self.shared, common=common)
         else:
@@ -114,7 +138,7 @@ class WorkingData:
         return self._learn()
 
     def _learn(self, dependent: bool = True) -> Fit:
-        series, common = self.series(), self.shared.common
+        series, common = self.about_clones(), self.shared.common
         freedoms = Freedoms.of(self.plan, series.span)
         may_be_unsteady = freedoms.flat | freedoms.changing
         has_stops = self.runs.still.any(axis=0) & may_be_unsteady  # no one slope fits them
@@ -145,13 +169,18 @@ class WorkingData:
         self.values = np.subtract(self.values, cells, order="F")
         return cells
 
-    def _remove_shared_noise(self, loadings: Floats | None) -> None:
+    def _remove_shared_noise(self, loadings: Floats | None, clones: Clones | None) -> None:
         """Counts have theirs as a factor, which goes into the exposure."""
         block, rates = self.block, self.plan.rates
         self._unshared = self.values, self.weights, self.exposure
-        self.shared = learning.find(
-            self.series(logs=True), self.plan, block.regressors, loadings, int(block.given.shared_exposure)
+        known = (
+            self.series(logs=True),
+            self.plan,
+            block.regressors,
+            loadings,
+            int(block.given.shared_exposure),
         )
+        self.shared = learning.find(*known) if clones is None else clonal.shared_noise(*known, clones)
         if (noise := self.shared.noise) is not None:
             if block.panel.empty_bins is not None:
                 noise[block.panel.empty_bins] = 0

@@ -58,6 +58,7 @@ from pybasic.cli.scheduler import cluster_executor
 @trend_option
 @period_option
 @shared_noise_options
+@switch_option("clones", "Pool the sequences that share their levels.  [default: for data with chromosomes]")
 @switch_option("weights", "Use the weights that the files have, as in .cnr files.")
 @exposure_option
 @trials_option
@@ -91,8 +92,11 @@ def command(job: Job, scheduler: str | None, scan: bool, **options: Any) -> None
                 panel, allele_frequencies=job.reading.get("allele_frequencies"), executor=executor, **given
             )
 
-    replace(job, scan=scan).run(fit, options, tables=_focal)
+    replace(job, scan=scan).run(fit, options, tables=_genome_tables)
 
 
-def _focal(result: Any) -> dict[str, Any]:
-    return {"focal": result.focal()} if {"chromosome", "coordinate"} <= set(result.panel.labels) else {}
+def _genome_tables(result: Any) -> dict[str, Any]:
+    tables = {"focal": result.focal()} if {"chromosome", "coordinate"} <= set(result.panel.labels) else {}
+    if (clones := result.clones())["size"].max() > 1:
+        tables |= {"clones": clones, "clone_profiles": result.clone_profiles()}
+    return tables

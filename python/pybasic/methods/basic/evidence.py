@@ -35,6 +35,8 @@ def evidence(
     starts[1:] |= (np.diff(sample.positions) > 1)[:, None]
     if preparation._held is not None:
         residuals[sample.cells(preparation._held)] = np.nan
+    if preparation._clones is not None and preparation._clones.pooled:
+        residuals = _about_clones(residuals, preparation._clones.labels[own], units)
     dynamic, whole = np.array([model._kind == "dynamics" for model in models]), residuals.copy()
     if preparation._still is not None:
         residuals[still := sample.cells(preparation._still)] = np.nan
@@ -95,6 +97,16 @@ def evidence(
         left=left,
         moves=moves,
     )
+
+
+def _about_clones(residuals: Floats, labels: Ints, units: Floats) -> Floats:
+    """What a clone's members have in common counted once in the fit, as the noise of their mean."""
+    for k in np.unique(labels[labels >= 0]):
+        if (members := np.flatnonzero(labels == k)).size > 1:
+            weights = ~np.isnan(residuals[:, members]) * (units[members].min() / units[members]) ** 2
+            mean = np.nansum(residuals[:, members] * weights, axis=1) / weights.sum(axis=1)
+            residuals[:, members] -= mean[:, None]
+    return residuals
 
 
 def _taken_out(preparation: Preparation, where: Where) -> Floats:

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from pybasic import _checks
 from pybasic._atomic import AnyPath
-from pybasic.data.panel import as_lazy_panel, in_memory
+from pybasic._types import Floats
+from pybasic.data.panel import Panel, as_lazy_panel, in_memory
 from pybasic.data.scanning import is_scannable, scan
 from pybasic.methods.basic import stopping
 from pybasic.methods.basic.assembly import assembled
@@ -14,6 +16,7 @@ from pybasic.methods.basic.events import MERGED
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.in_parts import InParts, is_large
 from pybasic.methods.basic.inference import infer
+from pybasic.methods.basic.pooling import with_clone
 from pybasic.methods.basic.result import BasicResult
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.basic.sources import Source, Whole
@@ -21,6 +24,7 @@ from pybasic.methods.basic.transitions import joined
 from pybasic.methods.cluster import workers_for
 from pybasic.methods.limits import limited
 from pybasic.methods.running import progress_bar, thread_count
+from pybasic.methods.workers import Workers
 from pybasic.models import Model
 from pybasic.noise import Period, Preparation, Trend
 from pybasic.results.events import gather_events
@@ -39,6 +43,7 @@ def fit_basic(
     trend: Trend = None,
     period: Period = None,
     shared_noise: bool | None = None,
+    clones: bool | None = None,
     reference: object = None,
     covariates: object = None,
     weights: object = None,
@@ -94,6 +99,8 @@ def fit_basic(
             cycles even in data with chromosomes.
         shared_noise: Whether to learn the noise that sequences share, such as waves, and take it out. By
             default yes for a named model of levels or rates.
+        clones: Whether to look for groups of sequences that share their levels, as the cells of a tumour do,
+            and pool each group's evidence. By default yes for a named model and data with chromosomes.
         reference: Samples without changes, such as normal tissue, at the same positions. Noise that they
             share with the data is taken out.
         covariates: One or more columns with a value for each position, such as GC content. Each sequence's
@@ -106,7 +113,7 @@ def fit_basic(
         allele_frequencies: B-allele frequencies for each cell, NaN where there is none; or True for a
             `Panel`'s own. Fitted with the log ratios, they show a copy-neutral loss of heterozygosity.
         preparation: That of an earlier fit to the same sequences, in place of the switches from `standardize`
-            to `shared_noise`. They are matched by name. Pass that fit's `models` and `frequency`, and
+            to `clones`. They are matched by name. Pass that fit's `models` and `frequency`, and
             `learn_prior=False`, to keep its priors too.
         transform: "log" fits the logarithm, and "ranks" the normal scores of the ranks. A list has one of
             these, or None, for each sequence. The results are in the data's units.
@@ -168,11 +175,20 @@ def fit_basic(
         Fan and Mackey (2017). Empirical Bayesian analysis of simultaneous changepoints in multiple data
         sequences. Annals of Applied Statistics 11(4).
     """
-    panel = as_lazy_panel(scan(data) if is_scannable(data) else data, groups)
+    has_amounts = trials is not None or not isinstance(exposure, str | None)  # then those show the gaps
+    panel = as_lazy_panel(scan(data) if is_scannable(data) else data, groups, keep_zeros=has_amounts)
     in_parts = _checks.switch("in_parts", in_parts, default=is_large(panel))
     settings = BasicSettings.of(locals())
     thread_count(threads)
-    workers, folder = workers_for(executor, threads), checked_folder(checkpoint)
+    result = _fitted(panel, settings, workers_for(executor, threads), checked_folder(checkpoint), progress)
+    result._warn_of_doubts()
+    return result
+
+
+def _fitted(
+    panel: Panel, settings: BasicSettings, workers: Workers, folder: Path | None, progress: bool | None
+) -> BasicResult:
+    in_parts, preparation = settings.in_parts, settings.preparation
     kind = InParts if in_parts else Whole
     source: Source = kind(panel if in_parts else in_memory(panel), settings, workers, progress)
     applied = settings.as_applied(settings.plan(panel) if preparation is None else None)
@@ -183,6 +199,11 @@ def fit_basic(
         with progress_bar(progress, "BASIC, sampling", work) as advance:
             found = infer(opened, preparation, settings, workers, advance, folder)
         found = replace(found, notes=(*found.notes, *source.notes()))
+        if preparation._clones is not None and preparation._clone_means is not None:
+            clones = preparation._clones
+            for k, (mean, weights) in enumerate(preparation._clone_means.transpose(1, 2, 0)):
+                fitted = _of_clone(panel, mean, weights, settings, len(found.draws), workers)
+                found = with_clone(found, fitted, clones.labels == k, preparation.scale)
         result = assembled(source.panel, preparation, applied, found, source.empty)
         return (
             joined(result, gather_events(result._changes, panel.group_edges, MERGED))
@@ -190,6 +211,12 @@ def fit_basic(
             else result
         )
 
-    result = limited(fit, source.preparation, settings.min_size, settings.min_length)
-    result._warn_of_doubts()
-    return result
+    return limited(fit, source.preparation, settings.min_size, settings.min_length)
+
+
+def _of_clone(
+    panel: Panel, mean: Floats, weights: Floats, settings: BasicSettings, draws: int, workers: Workers
+) -> BasicResult:
+    """Each clone's mean learns its own priors, so that a quiet one does not get the changes of a busy one."""
+    table = Panel(values=mean, labels=panel.labels, groups=panel.groups)
+    return _fitted(table, settings.for_clones(weights, draws // settings.chains), workers, None, False)

@@ -38,6 +38,8 @@ class Observations:
         slopes = (own.slope_sd / np.where(own.sd > 0, own.sd, 1)) ** 2
         shares = preparation.allele_frequencies
         values = preparation._values(panel)
+        if (means := preparation._clone_means) is not None and preparation._clones is not None:
+            values -= preparation._clones.spread(means[:, :, 0]) / preparation.scale
         return cls(
             values,
             weights,

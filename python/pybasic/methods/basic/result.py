@@ -13,6 +13,7 @@ from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Quantity
 from pybasic._warn import warn_caller
 from pybasic._wording import counted
+from pybasic.genomics import clones as clone_tables
 from pybasic.genomics import focal
 from pybasic.genomics.overlaps import common_regions
 from pybasic.methods.basic import places
@@ -113,6 +114,18 @@ class BasicResult(SampledResult):
             overlaps=common,
         )
         return self._listing_genes(table)
+
+    def clones(self) -> pd.DataFrame:
+        """A row for each `sequence`, with the number of its `clone`, and that clone's `size`.
+
+        The clones come first, from the largest. Then come the sequences that are alike in having no clonal
+        changes, as one. Each other sequence has a number of its own, and the size 1.
+        """
+        return clone_tables.members(self.panel.names, self.preparation._clones)
+
+    def clone_profiles(self) -> pd.DataFrame:
+        """A row for each position, with its labels, and the median `signal` of each clone of several."""
+        return clone_tables.profiles(self.panel, self._signal, self.preparation._clones)
 
     def convergence(self) -> pd.DataFrame:
         """A row for the number of changes and one for the log posterior: `r_hat` and `effective_draws`."""

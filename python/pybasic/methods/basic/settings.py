@@ -9,6 +9,7 @@ import numpy as np
 from pybasic import _checks
 from pybasic._parameters import DISPERSION
 from pybasic._settings import Settings
+from pybasic._types import Floats
 from pybasic.data.panel import Panel
 from pybasic.methods.basic.frequency import FrequencyPrior, default_prior, flat_prior
 from pybasic.methods.basic.likelihoods import Choice, family
@@ -31,7 +32,7 @@ from pybasic.noise import (
 from pybasic.noise.given import in_order_of
 
 _MOST_FOR_BETAS = 10_000  # sequences; the column recursion keeps J²/2 doubles
-_SWITCHES = ("standardize", "mask_outliers", "correlated_noise", "varying_noise", "shared_noise")
+_SWITCHES = ("standardize", "mask_outliers", "correlated_noise", "varying_noise", "shared_noise", "clones")
 _ARRAYS = ("weights", "exposure", "trials", "reference", "covariates", "allele_frequencies")
 
 
@@ -49,6 +50,7 @@ class BasicSettings(Settings):
     trend: Trend
     period: Periods | bool | None
     shared_noise: bool | None
+    clones: bool | None
     reference: Any
     covariates: Any
     weights: Any
@@ -133,6 +135,22 @@ class BasicSettings(Settings):
             "max_prevalence": 1.0 if most is None else _checks.real("max_prevalence", most, 0, 1, "(]"),
             "expected_events": None if expected is None else _checks.real("expected_events", expected, 0),
         }
+
+    def for_clones(self, weights: Floats, draws: int) -> "BasicSettings":
+        """For the clones' means, which have lost their shared noise. An odd bin in a mean is no accident."""
+        changed: dict[str, Any] = dict.fromkeys((*_ARRAYS, "frequency", "preparation", "min_size"))
+        changed |= dict.fromkeys(
+            ("clones", "shared_noise", "mask_outliers", "trend", "period", "transitions", "in_parts"), False
+        )
+        changed |= {
+            "model": "normal_mean",
+            "standardize": True,
+            "power": 1.0,
+            "weights": weights,
+            "draws": draws,
+        }
+        changed |= {"learn_prior": True, "burn_in": self.burn_in or 100}
+        return _OfMeans(**vars(self) | changed)
 
     def powers(self, panel: Panel) -> tuple[float, ...]:
         """Of each sequence's likelihood; empty if all are 1."""
@@ -227,6 +245,11 @@ class BasicSettings(Settings):
         if plan.shared.any() and alike.get("standardize") is False:  # which would switch it off
             alike |= {"shared_noise": True} if plan.shared.all() else {"standardize": None}
         return self.as_dict() | alike
+
+
+class _OfMeans(BasicSettings):
+    def plan(self, panel: Panel) -> Plan:
+        return super().plan(panel).of_means(np.arange(panel.shape[1]))
 
 
 def _traits(choice: Choice) -> Traits:

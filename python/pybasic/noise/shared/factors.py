@@ -81,7 +81,7 @@ def _loadings(cells: Floats, redundancy: float, constraints: int) -> Floats:
         return np.empty((width, 0))
     variances, vectors = _components(cells / np.sqrt(np.maximum(squares, 1)))
     # The upper edge of Marchenko and Pastur's law.
-    edge = (1 + np.sqrt(redundancy * width / rows)) ** 2 * width / (width - constraints)
+    edge = (1 + np.sqrt(redundancy * width / rows)) ** 2 * width / max(width - constraints, 1)
     # Each component is held against the noise that those before it leave.
     left = (width - np.cumsum(variances) + variances) / (width - np.arange(len(variances)))
     beyond = (variances > constants.BEYOND_CHANCE * edge * left)[: min(width // 2, constants.MOST_COMPONENTS)]

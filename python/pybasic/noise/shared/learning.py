@@ -9,6 +9,7 @@ from pybasic.noise import constants, copies
 from pybasic.noise.background import Freedoms, Series, rough_sds, taken
 from pybasic.noise.plan import Plan
 from pybasic.noise.shared import factors, positions
+from pybasic.noise.shared.clones import Clones
 from pybasic.noise.shared.removal import Removal
 
 
@@ -21,6 +22,14 @@ class Shared:
     loadings: Floats | None = None  # (J, K)
     precisions: Floats | None = None  # (T, J)
     common: Bools | None = None  # (T,) where the factors themselves change
+    clones: Clones | None = None
+    means: Series | None = None  # of the clones, less the noise that they share
+
+    def pooled_means(self) -> Floats | None:
+        """(T, clones, 2) With their weights, if the method is to fit them."""
+        if self.clones is None or self.means is None or self.means.weights is None or not self.clones.pooled:
+            return None
+        return np.stack([self.means.values, self.means.weights], axis=2)
 
 
 def find(whole: Series, plan: Plan, known: list[Floats], loadings: Floats | None, constraints: int) -> Shared:
@@ -47,6 +56,8 @@ def find(whole: Series, plan: Plan, known: list[Floats], loadings: Floats | None
     uneven = varying.sum() > 1 and positions.differ(steps if varying.all() else steps[:, varying])
     if loadings is None:
         found, among = _loadings(_less(steps, known, series.edges), plan.shared[columns], constraints)
+        if plan.are_means:  # a wave moves them all one way; a reference that holds some tumour does not
+            found = found[:, (found > 0).all(axis=0) | (found < 0).all(axis=0)]
         loadings = np.zeros((len(wanted), found.shape[1]))
         loadings[columns[among]] = found
     if not (loadings.size or known or uneven):

@@ -1,0 +1,78 @@
+"""Learns the clones, and the shared noise beside them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pybasic._types import Bools, Floats, Ints
+from pybasic.noise import constants
+from pybasic.noise.background import Fit, Freedoms, Series, rough_sds
+from pybasic.noise.plan import Plan
+from pybasic.noise.shared import grouping
+from pybasic.noise.shared.clones import Clones
+from pybasic.noise.shared.learning import Shared, find
+from pybasic.noise.shared.residuals import about_segments
+
+
+def learn(whole: Series, plan: Plan, known: list[Floats], pooled: bool) -> Clones | None:
+    """None if no group is a clone. `known` has (T,) covariates."""
+    units = rough_sds(whole.readings)
+    columns = np.flatnonzero((whole.counts >= constants.FEWEST_CELLS) & (units > 0))
+    if len(columns) < grouping.FEWEST:
+        return None
+    blocks, precisions = grouping.Blocks.of(whole.take(columns), units[columns]), np.zeros(len(units))
+    precisions[columns] = (np.median(units[columns]) / units[columns]) ** 2
+
+    def of(groups: Ints, flat: Bools | bool = False) -> Clones:
+        labels, offsets, is_flat = np.full(len(units), -1), np.zeros(len(units)), np.zeros(len(units), bool)
+        labels[columns], offsets[columns], is_flat[columns] = groups, blocks.offsets(groups), flat
+        return Clones(labels=labels, flat=is_flat, offsets=offsets, precisions=precisions, pooled=pooled)
+
+    def fitted(groups: Ints) -> tuple[Floats, Floats]:
+        means = _means(whole, plan, known, clones := of(groups))[0]
+        return means.values, steps(means, plan, clones)
+
+    if (groups := blocks.groups()).max() < 0:
+        return None
+    means, levels = fitted(groups)
+    if (parted := blocks.without_lacking(groups, levels)).max() < 0:
+        return None
+    found, flat = blocks.judged(
+        parted, *((means, levels) if np.array_equal(parted, groups) else fitted(parted))
+    )
+    return of(found, flat) if found.max() >= 0 else None
+
+
+def steps(means: Series, plan: Plan, clones: Clones) -> Floats:
+    """(T, clones) The step functions that fit their means."""
+    fit = Fit.learn(means, Freedoms.of(plan.of_means(clones.firsts), means.span, fullest=True))
+    return means.values - about_segments(fit.weigh(means), fit, means.values)
+
+
+def shared_noise(
+    whole: Series, plan: Plan, known: list[Floats], loadings: Floats | None, constraints: int, clones: Clones
+) -> Shared:
+    """As `find`, in two parts: what the clones' means share, and what the sequences share about them."""
+    (means, between), count = _means(whole, plan, known, clones), len(clones.sizes)
+    common = np.zeros(means.values.shape) if between.noise is None else between.noise[:, :count]
+    within = find(
+        whole.less(clones.spread(means.values + common)), plan, known, loadings, constraints + count
+    )
+    if within.precisions is not None:
+        means = means.weighted(within.precisions.min(axis=1, keepdims=True))
+    found = replace(within, clones=replace(clones, loadings=between.loadings), means=means)
+    if not common.any():
+        return found
+    noise = clones.spread(common) + (0 if within.noise is None else within.noise)
+    kept = rough_sds(whole.readings - noise) / np.maximum(rough_sds(whole.readings), 1e-300)
+    return replace(found, noise=noise, share=np.maximum(1 - kept**2, 0))
+
+
+def _means(whole: Series, plan: Plan, known: list[Floats], clones: Clones) -> tuple[Series, Shared]:
+    """Less the noise that they share. The mean of the other sequences is one more witness of that."""
+    witnesses = clones.with_the_rest()
+    means = witnesses.means(whole)
+    between = find(means, plan.of_means(witnesses.firsts), known, clones.loadings, 0)
+    return means.less(0 if between.noise is None else between.noise).take(
+        np.arange(len(clones.sizes))
+    ), between
