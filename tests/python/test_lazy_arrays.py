@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pybasic._arrays import Block, Piecewise, Sparse, Stacked, cells_above, files, marked_cells
+from pybasic._arrays import Block, Piecewise, Sparse, Stacked, cells_above, files, marked_cells, zarrs
 from pybasic._arrays.scratch import Spilled
 from pybasic.results import packed_draws
 
@@ -46,15 +46,16 @@ def made(kind, dense, folder):
             str(folder), mode="w", shape=SHAPE, chunks=(8, 4), dtype="f8"
         )
         array[:] = dense
-        return files.Zarr(array), dense
+        return zarrs.Zarr(array), dense
     pd.DataFrame(dense).rename(columns=str).to_parquet(folder / "a.parquet", row_group_size=13)
-    return files.Parquet(folder / "a.parquet", [*map(str, range(SHAPE[1]))]), dense
+    return files.Parquet([folder / "a.parquet"], [*map(str, range(SHAPE[1]))]), dense
 
 
 @pytest.mark.parametrize("slab", [20, 400])
 @pytest.mark.parametrize("kind", ["sparse", "piecewise", "stacked", "patched", "C", "F", "zarr", "parquet"])
 def test_any_part_reads_as_the_dense_array(kind, slab, tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "_SLAB_CELLS", slab)
+    monkeypatch.setattr(files, "SLAB_CELLS", slab)
+    monkeypatch.setattr(zarrs, "SLAB_CELLS", slab)
     monkeypatch.setattr(files, "_AHEAD_CELLS", slab)
     rng = np.random.default_rng(slab)
     lazy, dense = made(kind, rng.normal(size=SHAPE) * (rng.random(SHAPE) < 0.2), tmp_path)

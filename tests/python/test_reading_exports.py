@@ -31,6 +31,8 @@ def test_plumed_with_a_restart():
     text = FIELDS + " 0.0 1.5 1\n 0.5 2.5 2\n" + FIELDS + " 1.0 0.5 3\n"
     check(read(text), {"d1": [1.5, 2.5, 0.5], "step": [1, 2, 3]}, label=[0, 0.5, 1])
     check(read(text, columns="d1"), {"d1": [1.5, 2.5, 0.5]}, label=[0, 0.5, 1])
+    with pytest.raises(ValueError, match="2 cells and FIELDS has 3"):
+        read(FIELDS + "0.0 1.5\n")
     with pytest.raises(ValueError, match="line 18 starts a run with other fields"):
         read(text + "#! FIELDS time d2 step\n 1.5 7.5 4\n")
 
@@ -139,6 +141,11 @@ def test_units_are_converted_to_the_first(cells, values):
     check(read("date,a\n" + "".join(f"2020-01-1{k},{x}\n" for k, x in enumerate(cells))), {"a": values})
 
 
+def test_one_column_with_units():
+    check(read("wait\n900 ms\n1.5 s\n"), {"wait": [900, 1500]})
+    check(read("2020-01-01,900 ms\n2020-01-02,1.5 s\n"), {"1": [900, 1500]})
+
+
 @pytest.mark.parametrize("other", ["5.5 kg", "5.5 °F", "5.5 ms/op", "5.5", "<5.5 ms"])
 def test_units_that_cannot_be_converted_are_refused(other):
     with pytest.raises(ValueError, match=r"line [23], column 'a'.*drop="):
@@ -160,6 +167,9 @@ def test_years_by_months():
     panel = read(text, missing=-99.9)
     check(panel, {"value": [*range(12), *[0.5] * 10, NAN, NAN]})
     assert [str(x)[:7] for x in panel.labels["date"][[0, 23]]] == ["1659-01", "1660-12"]
+    spaced = "   JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC YEAR\n"
+    spaced += "".join(f" {year}" + " 1.5" * 12 + " 9.5\n" for year in (1659, 1660))
+    check(read(spaced), {"value": [1.5] * 24})
     assert read(text, layout="wide", missing="***").shape == (2, 13)
 
 
@@ -201,6 +211,10 @@ def test_control_freec():
 def test_a_bedgraph_that_starts_with_the_mitochondrion():
     panel = read("chrM\t0\t50\t7\nchr1\t0\t50\t3\nchr1\t50\t100\t4\n")
     check(panel, {"3": [3, 4, 7]}, chromosome=["chr1", "chr1", "chrM"])
+
+
+def test_places_under_a_commented_header():
+    check(read("# chrom start end depth\nchrM 0 50 7\nchr1 0 50 3\n"), {"depth": [3, 7]}, coordinate=[0, 0])
 
 
 def test_influx_tables_with_differing_tags():

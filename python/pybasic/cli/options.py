@@ -67,7 +67,9 @@ _READING = [
     _option("--date", metavar="NAME", help="Column of dates."),
     _option("--label", metavar="NAME", help="Column of any other row labels."),
     _option("--sequence", metavar="NAME", help="Column of sequence names in a long table."),
-    _option("--value", metavar="NAME", help="Column of values in a long table or in each of many files."),
+    _option(
+        "--value", metavar="NAME", help="Column of values in a long table or many files; a statistic in JSON."
+    ),
     _option("--date-order", type=_one_of("dmy", "mdy", "ymd"), help="How to read 03/04/2021."),
     _option("--decimal", type=_one_of(".", ","), help="Decimal mark."),
     _option("--separator", metavar="CHARACTER", help="What parts the cells; 'tab' and 'space' work too."),

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pybasic._types import Floats
+from pybasic.data.naming import plain_name
 
 FREEC_NOTE = (
     "Control-FREEC's -1 is missing. Its ratios are no logarithms; transform='log2' in read takes those."
@@ -20,9 +21,10 @@ def is_cnvkit(names: Sequence[str]) -> bool:
     return {"chromosome", "start", "end", "log2"} <= set(names) and bool({"gene", "weight"} & set(names))
 
 
-def is_freec(names: Sequence[str]) -> bool:
-    """Whether these are the columns of Control-FREEC's ratios."""
-    return {"Chromosome", "Start", "Ratio", "MedianRatio"} <= set(names)
+def freec_ratio(names: Sequence[str]) -> str | None:
+    """The column of ratios, if these are the columns of Control-FREEC."""
+    plain = {plain_name(name): name for name in names[:20]}
+    return plain["ratio"] if {"chromosome", "start", "ratio", "medianratio"} <= plain.keys() else None
 
 
 def ratio_sample(name: str) -> str | None:

@@ -175,14 +175,14 @@ def _unsettled(data: object, groups: object) -> tuple[Panel, Floats | None]:
         fields |= {"values": data.to_frame(), "names": names, "one_dimensional": True}
         fields["labels"] = _labels.from_index(data.index)
     elif isinstance(data, pd.DataFrame):
-        is_freec = companions.is_freec(list(data.columns))
+        ratio = companions.freec_ratio(list(data.columns))
         if companions.is_cnvkit(list(data.columns)):
             data, weights, depth = _cnvkit_parts(data)
             fields["weights"] = weights
-        elif is_freec:
-            data = data[["Chromosome", "Start"]].assign(Ratio=data["Ratio"].mask(data["Ratio"] == -1))
+        elif ratio:
+            data = data.filter(regex="(?i)^(chromosome|start|ratio|gene)$").replace({ratio: {-1: np.nan}})
         fields |= _frame_fields(data)
-        fields["notes"] += [companions.FREEC_NOTE] * is_freec
+        fields["notes"] += [companions.FREEC_NOTE] * bool(ratio)
     else:
         fields["values"] = data
     return Panel(**fields), depth

@@ -164,8 +164,8 @@ class Roles:
                         f"Column {self._names[j]!r} was left out as a part of the date. "
                         f"Say drop={self._names[j]!r} if it is, or list the sequences with columns=NAME."
                     )
-        facts = [j for j in self._open(self._numeric) if genomic and j in self._named]
-        facts = [j for j in facts if _describes_bins(self._column(j))]
+        named = self._open(self._named) if genomic and self._has("coordinate") else []
+        facts = [j for j in named if j in self._numeric and _describes_bins(self._column(j))]
         if len(facts) < len(self._open(self._numeric)):
             self.spare.update(facts)
         shares = [j for j in self._numeric if companions.frequency_sample(self._names[j]) is not None]

@@ -11,7 +11,7 @@ from pybasic._arrays import LazyArray, evolve
 from pybasic._arrays.files import Mapped, Parquet
 from pybasic._arrays.zarrs import Zarr
 from pybasic._atomic import AnyPath
-from pybasic.data.companions import is_cnvkit, is_freec
+from pybasic.data.companions import freec_ratio, is_cnvkit
 from pybasic.data.empty_bins import is_described
 from pybasic.data.labels import out_of_order
 from pybasic.data.panel import Panel
@@ -125,7 +125,7 @@ def _table(path: Path, options: dict[str, Any]) -> Panel:
     """`read` tells the sequences from the first rows, and then reads all labels beside a stand-in."""
     parts = Parts(path, [name for name in options.values() if isinstance(name, str)])
     top = parts.head(max(_HEAD_CELLS // max(len(parts.kinds), 1), 100))
-    if is_cnvkit(list(parts.kinds)) or is_freec(list(top.columns)):
+    if is_cnvkit(list(parts.kinds)) or freec_ratio(list(top.columns)):
         raise ValueError("it is Control-FREEC's or CNVkit's table of one sample; read it with pybasic.read")
     if top.columns.nlevels > 1:
         raise ValueError("its columns have several levels of names; join them, or use pybasic.read")

@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import IO
 
 from pybasic._wording import counted
-from pybasic.data.reading import limits
+from pybasic.data.reading import limits, units
 from pybasic.data.reading.blocks import parsed_blocks
 from pybasic.data.reading.body import Body
 from pybasic.data.reading.encoding import survey
@@ -75,7 +75,8 @@ def _table(text: IO[str], opening: Opening, separator: str, count: int, options:
     if options.layout == "rows":
         limits.check_cells(widest, count, limits.TEXT_BYTES)
         return table_from_rows(rows, numbers, options, "line")
-    if head and influx.is_header(head[0][1]) and len(headers := _influx_headers(text, skip, separator)) > 1:
+    is_influx = any(influx.is_header(cells) for _, cells in head)
+    if is_influx and len(headers := _influx_headers(text, skip, separator)) > 1:
         limits.check_cells(count, len({*itertools.chain(*headers)}), limits.TEXT_BYTES)
         rows = influx.under_one_header(_rows(_after(text, skip), separator, skip), headers)
         return table_from_rows(rows, numbers, options, "line")
@@ -164,6 +165,8 @@ def _support(lines: list[str], separator: str) -> int:
 def _is_one_column(lines: list[str]) -> bool:
     """Whether lines such as 0,25 are single numbers: under one name, or with 0,05 or -0,5 among them."""
     numbers = NumberReader(None, ())
+    if re.fullmatch(r"\w+", lines[0].strip()) and lines[1:] and all(map(units.is_amount, lines[1:])):
+        return True  # the space before a unit parts nothing
     body = [] if numbers.is_text(lines[-1]) else list(itertools.dropwhile(numbers.is_text, lines))
     if not body or any(numbers.is_text(line) for line in body):
         return False

@@ -13,6 +13,7 @@ from pybasic.data.reading.formats.stacked_headers import stacked_names
 from pybasic.data.reading.numbers import NumberReader
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.table import Row, filled
+from pybasic.data.reading.units import is_amount
 
 _JUDGED_COLUMNS = 60
 _HEAD_ROWS = 100
@@ -68,7 +69,9 @@ def find_header(head: list[Row], numbers: NumberReader, options: Options, word: 
 def _find_start(rows: Sequence[Row], numbers: NumberReader, header: bool | None) -> tuple[int, bool]:
     """The index of the table's first row among the first rows of a file, and whether it is a header."""
     cells = [row[:_JUDGED_COLUMNS] for _, row in rows]
-    numeric = _numeric_columns(cells, numbers)
+    if not (numeric := _numeric_columns(cells, numbers)):  # then each number may have a unit
+        cells = [["0" if is_amount(cell) else cell for cell in row] for row in cells]
+        numeric = _numeric_columns(cells, numbers)
     width = Counter(filled(row) for row in cells[len(cells) // 2 :]).most_common(1)[0][0]
 
     def has_names(row: list[str]) -> bool:

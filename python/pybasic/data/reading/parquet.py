@@ -10,7 +10,7 @@ from urllib.parse import unquote
 import pandas as pd
 
 from pybasic._memory import require_memory
-from pybasic.data.naming import is_named, may_be_label
+from pybasic.data.naming import ROLES, is_named
 from pybasic.data.reading import limits
 from pybasic.data.reading.binary import from_memory
 from pybasic.data.reading.options import Options
@@ -100,7 +100,8 @@ class Parts:
         for name, column in list(keys.items()):
             if column.dropna().str.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d+)?").all():
                 keys[name] = pd.to_numeric(column)
-                if not may_be_label(str(name)) and str(name).casefold() not in named:
+                is_label = any(is_named(kind, str(name)) for kind in (*ROLES, "calendar"))
+                if not is_label and str(name).casefold() not in named:
                     self.notes.append(f"Left out the folders' key {listed([str(name)])}.")
                     del keys[name]
         if keys.shape[1] and is_named("chromosome", keys.columns[0]) and keys.iloc[:, 0].notna().all():

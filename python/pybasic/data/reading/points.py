@@ -17,7 +17,7 @@ Tags = tuple[tuple[str, str], ...]  # what tells a series from others; the tag "
 
 
 class Point(NamedTuple):
-    """`time` is ISO text or seconds from 1970. A row is one `commit` and `run`, or else one time."""
+    """`time` is ISO text or counts from 1970. A row is one `commit` and `run`, or else one time."""
 
     series: Tags
     time: str | float
@@ -85,9 +85,9 @@ def table_of(points: Sequence[Point], options: Options) -> Table:
     firsts, leaders = (np.unique(codes, return_index=True)[1] for codes in (row, column))
     limits.check_cells(len(firsts), len(leaders))
     names, notes = series_names([points[k].series for k in leaders]), []
-    values = np.array([point.value for point in points])
+    values, first_units = np.array([point.value for point in points]), [points[k].unit for k in leaders]
     for k, (point, j) in enumerate(zip(points, column.tolist(), strict=True)):
-        if point.unit != (unit := points[leaders[j]].unit):
+        if point.unit != (unit := first_units[j]):
             if (factor := units.ratio(point.unit, unit)) is None and names[j] not in options.drop:
                 raise ValueError(
                     f"{names[j]!r} is in {unit!r} and later in {point.unit!r}, which cannot be converted; "
@@ -119,10 +119,15 @@ def _dates(times: list[str | float]) -> pd.DatetimeIndex:
     microseconds = {}
     for time in dict.fromkeys(times):
         try:
-            if isinstance(time, str) and not time[:4].isdigit():  # pandas would take "now"
-                raise ValueError(time)
-            date = pd.Timestamp(time) if isinstance(time, str) else pd.Timestamp(round(time * 1e6), unit="us")
-            microseconds[time] = date.as_unit("ns").value // 1000
+            microseconds[time] = _date(time).as_unit("ns").value // 1000
         except (ValueError, OverflowError):
             raise ValueError(f"{str(time)[:40]!r} stands where a time should; correct it") from None
     return pd.DatetimeIndex(np.array([microseconds[time] for time in times], "M8[us]"), tz="UTC")
+
+
+def _date(time: str | float) -> pd.Timestamp:
+    if not isinstance(time, str):  # milliseconds, if as seconds it would be after the year 5000
+        return pd.Timestamp(round(time * (1e3 if time > 1e11 else 1e6)), unit="us")
+    if not time[:4].isdigit():  # pandas would take "now", and guess the order of 01/02/2024
+        raise ValueError(time)
+    return pd.Timestamp(time)

@@ -58,6 +58,11 @@ def amounts(
     return np.array([converted[cell] for cell in cells]), words
 
 
+def is_amount(cell: str) -> bool:
+    """Whether a cell is a number with a unit."""
+    return bool(_parted(cell, NumberReader(None, ()))[1])
+
+
 def _parted(cell: str, numbers: NumberReader) -> tuple[str, str]:
     """The number and its unit. A cell of any other form stays whole."""
     match = _AMOUNT.fullmatch(tidy(cell)) if len(cell) < 60 and numbers.is_text(cell) else None

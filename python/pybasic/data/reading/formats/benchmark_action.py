@@ -20,7 +20,7 @@ def points(document: Any, run: Run) -> Iterator[Point]:
     for suite, entries in suites.items():
         turns: Counter[str] = Counter()
         for entry in sorted(entries, key=lambda entry: number(entry["date"])):
-            commit, time, benches = str(entry["commit"]["id"]), number(entry["date"]) / 1000, entry["benches"]
+            commit, time, benches = str(entry["commit"]["id"]), number(entry["date"]), entry["benches"]
             turns[commit] += 1
             for name, bench in zip(numbered(str(bench["name"]) for bench in benches), benches, strict=True):
                 tags, unit = (("suite", suite), ("", name)), str(bench.get("unit", ""))

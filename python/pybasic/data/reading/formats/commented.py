@@ -7,6 +7,7 @@ from pybasic.data.reading.numbers import NumberReader
 
 _NAME = re.compile(r"[^\s,]+(?: +[(\[][^()\[\]]*[)\]])?")  # with any unit
 _PROSE = re.compile(r"(?i) (by|the|of|with|from|is|was|for|and) | = |: |[.:]$")
+_NO_NAME = re.compile(r"^#+( data_fields:)?|\([^()=]*=[^()]*\)")  # as (-999.99 = no data)
 _HEADING_LINES = 3
 
 
@@ -17,14 +18,15 @@ def suits(above: list[str], line: str) -> bool:
     numbers, cells = NumberReader(None, ()), line.split()
     if len(cells) < 2 or re.search('[,;|"]', line) or ("\t" in line and len(line.split("\t")) != len(cells)):
         return False
-    is_data = all(re.search(r"\d", cell) or numbers.is_missing(cell) for cell in cells)
+    is_data = all(re.search(r"\d|^chr[MXY]", cell) or numbers.is_missing(cell) for cell in cells)
+    is_data |= any("." in cell and numbers.is_number(cell) for cell in cells)
     return "data_fields:" in above[-1] or (is_data and 2 * sum(map(numbers.is_text, cells)) <= len(cells))
 
 
 def names(above: list[str], line: str) -> list[str]:
     """Those of a comment with one for each cell, or else the words that stand above each cell; or none."""
     cells = list(re.finditer(r"\S+", line.expandtabs()))
-    lines = [re.sub(r"^#+( data_fields:)?", lambda x: " " * len(x[0]), text.rstrip()) for text in above[-8:]]
+    lines = [_NO_NAME.sub(lambda x: " " * len(x[0]), text.rstrip()) for text in above[-8:]]
     lines = [text.expandtabs() for text in lines if re.search(r"[^\W\d]", text)][-_HEADING_LINES:]
     fitting = [found for text in lines for found in _readings(text) if len(found) == len(cells)]
     timed = [found for found in fitting if is_named("clock", found[0])]

@@ -15,12 +15,16 @@ _FLAGGED = re.compile(r"\s*(?::|([-+\d.,eE]*\d))\s*[a-z]{0,5}\s*(?:[@|]?[A-Z]{1,
 
 
 def suits(head: list[Row]) -> bool:
-    return bool(head and _CORNER.fullmatch(head[0][1][0]))
+    return any(map(_is_header, head[:10]))
+
+
+def _is_header(row: Row) -> bool:
+    return bool(row[1] and _CORNER.fullmatch(row[1][0]))
 
 
 def read(rows: Iterator[Row], numbers: NumberReader, options: Options) -> Table:
     """The table, turned if its header has the periods."""
-    header = next(rows)
+    header = next(filter(_is_header, rows))
     layout = options.layout or ("rows" if "\\time" in header[1][0].lower() else None)
     table = table_from_rows(
         _unflagged(chain([header], rows)), numbers, replace(options, layout=layout), "line"

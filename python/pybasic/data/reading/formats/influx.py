@@ -9,7 +9,7 @@ import pandas as pd
 from pybasic.data.reading.numbers import cell_text
 from pybasic.data.reading.options import Options
 from pybasic.data.reading.points import series_names
-from pybasic.data.reading.table import Row, Table, listed
+from pybasic.data.reading.table import Row, Table, listed, tidy
 
 _BOOKKEEPING = ("", "result", "table", "_start", "_stop")
 
@@ -59,8 +59,11 @@ def _series(tags: pd.DataFrame) -> "pd.Series[str]":
     codes = tags.groupby(list(tags.columns), sort=False, dropna=False, observed=True).ngroup().to_numpy()
     distinct = tags.iloc[np.unique(codes, return_index=True)[1]]
     keys = ["" if name == "_field" else name for name in tags.columns]
-    series = [tuple(zip(keys, map(cell_text, row), strict=True)) for row in distinct.to_numpy(object)]
-    return pd.Series(np.array(series_names(series), dtype=object)[codes], tags.index, object)
+    series = [
+        tuple(zip(keys, map(tidy, map(cell_text, row)), strict=True)) for row in distinct.to_numpy(object)
+    ]
+    names = dict(zip(dict.fromkeys(series), series_names([*dict.fromkeys(series)]), strict=True))
+    return pd.Series(np.array([names[own] for own in series], dtype=object)[codes], tags.index, object)
 
 
 def _drop_texts(table: Table) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pybasic.data.naming import plain_name
 from pybasic.data.reading.dates import month_number
 from pybasic.data.reading.numbers import cell_text
 from pybasic.data.reading.options import Options
@@ -16,10 +17,13 @@ def adapt(table: Table, options: Options) -> Options:
     frame, names = table.frame, list(table.frame.columns)
     if options.layout or options.columns or options.named or not 13 <= len(names) <= 30:
         return options
-    months, years = [j for j, name in enumerate(names) if month_number(name)], frame.iloc[:, 0]
-    if [month_number(names[j]) for j in months] != [*range(1, 13)] or months[0] != 1:
+    numbers = [month_number(name) for name in names]
+    if sorted(filter(None, numbers)) != [*range(1, 13)]:
         return options
-    if years.dtype.kind != "f" or not years.isin(range(1000, 3000)).all() or not years.is_unique:
+    months = [numbers.index(month) for month in range(1, 13)]
+    side = 0 if months[0] == 1 else next((j for j, name in enumerate(names) if plain_name(name) == "year"), 0)
+    years = pd.to_numeric(frame.iloc[:, side].astype(object).map(cell_text), errors="coerce")
+    if side in months or not years.isin(range(1000, 3000)).all() or not years.is_unique:
         return options
     cells = frame.iloc[:, months].to_numpy().ravel()
     if cells.dtype.kind != "f":
@@ -32,6 +36,6 @@ def adapt(table: Table, options: Options) -> Options:
     table.roles = {"date": 0}
     table.notes.append("Years by months were read as one series; layout='wide' keeps the months apart.")
     table.notes += (
-        [f"Left out: {listed(others)}."] if (others := [*np.delete(names, [0, *months]).tolist()]) else []
+        [f"Left out: {listed(others)}."] if (others := [*np.delete(names, [side, *months]).tolist()]) else []
     )
     return replace(options, drop=tuple(name for name in options.drop if name not in others))

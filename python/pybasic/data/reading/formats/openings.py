@@ -68,6 +68,8 @@ def find_opening(lines: Iterable[str]) -> Opening:
 def _with_names(above: list[str], line: str, count: int) -> Opening | None:
     """The opening of a table whose header is in the `count` lines above its first `line`."""
     if names := plumed.names(above):
+        if len(names) != (width := len(line.split())):
+            raise ValueError(f"line {count + 1} has {width} cells and FIELDS has {len(names)}; correct it")
         return Opening(count, "PLUMED", names, {"label": 0} if names[0] == "time" else None)
     if any(text[0] == "@" for text in above):
         return Opening(count, "xvg", xvg.names(above, len(line.split())), {"label": 0})

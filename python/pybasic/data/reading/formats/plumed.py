@@ -6,7 +6,7 @@ from pybasic.data.reading.table import Row
 
 
 def names(above: list[str]) -> list[str]:
-    """None if these lines are not PLUMED's."""
+    """There are none unless these lines are PLUMED's."""
     return next((line.split()[2:] for line in above if line.split()[:2] == ["#!", "FIELDS"]), [])
 
 
