@@ -131,3 +131,30 @@ def test_names_in_other_scripts_stay_distinct_in_bed(written):
 def test_a_name_with_a_semicolon_stays_one_carrier(tmp_path):
     export.write_table(pd.DataFrame({"carriers": [("a;b", "c", "a%3Bb", "5%")]}), tmp_path / "out")
     assert pd.read_csv(tmp_path / "out")["carriers"][0].split(";") == ["a%3Bb", "c", "a%253Bb", "5%"]
+
+
+def test_cbioportal_gets_only_the_chromosomes_that_it_knows(written):
+    result = fitted(
+        [0, 1, 2], names=["s"], labels={"chromosome": ["chr1", "chrX", "chrM"], "coordinate": [5] * 3}
+    )
+    assert [line.split()[1] for line in written(pb.Result.to_seg, result)[1:]] == ["chr1", "chrX", "chrM"]
+    with pytest.warns(UserWarning, match="leaves out chrM"):
+        assert written(pb.Result.to_seg, result, cbioportal=True)[1:] == ["s 1 5 6 1 0", "s X 5 6 1 1"]
+    with pytest.raises(ValueError, match="the data has 2L"):
+        written(pb.Result.to_seg, fitted([0], labels={"chromosome": ["2L"]}), cbioportal=True)
+
+
+def test_a_formula_is_guarded_in_seg(written, tmp_path):
+    result = fitted([[-1, 0]], names=["=1+1", "'=1+1"], labels={"probe": ["@a"]})
+    lines = written(pb.Result.to_seg, result, markers=tmp_path / "markers")
+    assert lines[1:] == ["'=1+1_2 1 1 1 1 -1", "'=1+1 1 1 1 1 0"]
+    assert (tmp_path / "markers").read_text().splitlines()[1] == "'@a\t1\t1"
+
+
+@pytest.mark.filterwarnings("ignore::pybasic.ModelWarning")
+def test_seg_of_counts_has_log2_ratios(tmp_path):
+    counts = np.random.default_rng(0).poisson(np.repeat([800, 1600, 400, 0], [60, 20, 20, 100]))
+    pb.fit_basic(counts, "poisson", draws=20, threads=1).to_seg(tmp_path / "a.seg")
+    np.testing.assert_allclose(
+        pd.read_csv(tmp_path / "a.seg", sep="\t")["seg.mean"], [0, 1, -1, -8], atol=0.05
+    )

@@ -1,6 +1,6 @@
 """Each segment's call, and its probability over a sampler's draws."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +10,7 @@ import pandas as pd
 from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.genomics.rule import CallSettings, Rule, neutral_level
+from pybasic.genomics.rule import CallSettings, Guide, Rule, neutral_level
 from pybasic.genomics.thresholds import Layout
 from pybasic.results import tables
 from pybasic.results.sums import Cells, Sums, by_sequence
@@ -41,6 +41,7 @@ class Calls:
         callable_: Bools,
         is_rate: Bools,
         given: CallSettings,
+        guides: Sequence[Guide] = (),
     ) -> "Calls":
         """Sequences that are not `callable_` count as having no cells. A rate of 0 is never neutral."""
         sequence, start, end = tables.segment_bounds(changes, panel.group_edges)
@@ -56,7 +57,9 @@ class Calls:
                 is_log[j] = (panel._values[:, j] < 0).any()
                 support = mass[own] * (mean[own] > 0) if is_rate[j] and (mean[own] > 0).any() else mass[own]
                 neutral[j] = neutral_level(mean[own], support, noise[j], towards_zero=is_log[j])
-        rule = Rule.learnt(Layout(start, end, panel.shape[0]), sequence, mean, mass, neutral, noise, given)
+        rule = Rule.learnt(
+            Layout(start, end, panel.shape[0]), sequence, mean, mass, neutral, noise, given, guides
+        )
         return cls(rule, sequence, start, end, count, mean, mass, is_log)
 
     @cached_property

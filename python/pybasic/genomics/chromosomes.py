@@ -66,6 +66,7 @@ def _small_extents(panel: Panel) -> dict[Any, str]:
 
 
 def named(names: list[str]) -> str:
-    if len(names) > 1:
+    if len(names) > 2:
         return counted(len(names), "sequence")
-    return f"sequence {names[0]}" if names[0].isdigit() else names[0]
+    kind = f"sequence{'s' * (len(names) > 1)} " * names[0].isdigit()
+    return kind + " and ".join(names)

@@ -1,7 +1,8 @@
 """The rule by which a segment is a gain, a loss or neutral, and how it is learnt."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,6 +51,20 @@ def _checked_neutral(given: Any, sequences: int) -> Floats:
     return np.array([_checks.real("neutral", level) for level in levels])
 
 
+class Guide(NamedTuple):
+    """What a clone's mean says of its members."""
+
+    members: Ints
+    neutral: Floats  # of each
+    shifts: Profile  # of its gains and losses, and 0 elsewhere
+
+    def lowered(self, sizes: Floats, way: int, start: Ints, end: Ints) -> Floats:
+        """Where the clone has gained, or lost, half of its shift will do for a member."""
+        edges, shifts = self.shifts.edges, np.maximum(way * self.shifts.values, 0)
+        half, share = (Profile(edges, own).mean(start, end) for own in (shifts / 2, np.sign(shifts)))
+        return np.minimum(sizes, half + (1 - share) * sizes)
+
+
 @dataclass(frozen=True, eq=False)
 class Rule:
     """A neutral segment's shift has the variance noise² (wander² + doubt² + 1 / mass)."""
@@ -59,6 +74,7 @@ class Rule:
     doubt: Floats  # (J,) the neutral level's standard error, in noise sds
     wander: Profile
     critical: tuple[Profile, Profile]  # how many of its sds make a loss, and a gain
+    guides: Sequence[Guide]
     threshold: tuple[float, float] | None
 
     @classmethod
@@ -71,9 +87,15 @@ class Rule:
         rough: Floats,
         noise: Floats,
         given: CallSettings,
+        guides: Sequence[Guide],
     ) -> "Rule":
         """From the segments, and each sequence's `rough` neutral level."""
-        neutral = rough if given.neutral is None else given.neutral
+        neutral, is_free = (
+            (rough if given.neutral is None else given.neutral).copy(),
+            np.ones(len(noise), bool),
+        )
+        for guide in guides:
+            neutral[guide.members], is_free[guide.members] = guide.neutral, False
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             shifts = (mean - neutral[sequence]) / noise[sequence]
         known = np.isfinite(shifts)
@@ -81,15 +103,17 @@ class Rule:
         layout = Layout(layout.start[known], layout.end[known], layout.length)
         if given.neutral is None:
             moves, doubt, least = thresholds.centres_and_wander(sequence, shifts, mass, len(noise))
-            neutral, shifts = neutral + moves * noise, shifts - moves[sequence]
+            neutral, shifts = neutral + is_free * moves * noise, shifts - (is_free * moves)[sequence]
         else:
             doubt, least = np.zeros(len(noise)), thresholds.cohort_wander(shifts, mass)
         wander = thresholds.local_wander(layout, shifts, mass, least)
         scores = shifts / np.sqrt(
             wander.mean(layout.start, layout.end) ** 2 + doubt[sequence] ** 2 + 1 / mass
         )
-        loss, gain = (thresholds.critical_scores(layout, way * scores) for way in (-1, 1))
-        return cls(neutral, noise, doubt, wander, (loss, gain), given.threshold)
+        loss, gain = (
+            thresholds.critical_scores(layout, way * scores, wander.values == least) for way in (-1, 1)
+        )
+        return cls(neutral, noise, doubt, wander, (loss, gain), guides, given.threshold)
 
     def limits(self, sequence: Ints | int, start: Ints, end: Ints, mass: Floats) -> tuple[Floats, Floats]:
         """The shifts from the neutral level under which a segment is a loss, and over which a gain."""
@@ -99,6 +123,10 @@ class Rule:
         loss, gain = (
             own.mean(start, end) * np.hypot(stray, self.error(sequence, mass)) for own in self.critical
         )
+        for guide in self.guides:
+            rows = np.isin(np.broadcast_to(sequence, mass.shape), guide.members)
+            for way, sizes in ((-1, loss), (1, gain)):
+                sizes[rows] = guide.lowered(sizes[rows], way, start[rows], end[rows])
         return -loss, gain
 
     def error(self, sequence: Ints | int, mass: Floats) -> Floats:

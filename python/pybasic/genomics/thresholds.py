@@ -65,7 +65,10 @@ def centres_and_wander(
         weights = np.exp(-((shifts - centres[sequence]) ** 2) / variance / 2) / variance
         total = np.bincount(sequence, weights, count)
         total = np.where(total > 1e-6, total, np.inf)  # no segment is near
-        centres, errors = np.bincount(sequence, weights * shifts, count) / total, total**-0.5
+        centres, errors = (
+            np.bincount(sequence, weights * shifts, count) / total,
+            np.sqrt(1 / total, dtype=np.float64),
+        )
         if step == _ROUNDS:  # a few segments have a peak by chance, so a move is shrunk by its error
             centres *= 1 - errors**2 / np.maximum(np.maximum(centres**2, errors**2), 1e-300)
         others = 1 - weights / total[sequence]  # a segment draws the centre towards itself
@@ -97,17 +100,19 @@ def local_wander(layout: Layout, shifts: Floats, mass: Floats, least: float) -> 
     return Profile(layout.edges, found)
 
 
-def critical_scores(layout: Layout, scores: Floats) -> Profile:
+def critical_scores(layout: Layout, scores: Floats, is_steady: Bools) -> Profile:
     """The score that a gain needs: under `SDS` where many sequences have one that is too faint for that.
 
-    Their mean score there must stand out by `SDS` among the places, any of which may have a bias.
+    Their mean score there must stand out by `SDS` among the places, any of which may have a bias. And
+    the piece must be steady: the sequences do not stray both ways there.
     """
     from scipy.special import ndtr
 
     near = np.abs(scores) <= SDS
     count = np.maximum(layout.total(near), 1)
     mean, found = layout.total(np.where(near, scores, 0)) / count, np.full(len(count), SDS)
-    recurs = mean > SDS * np.maximum(_spread(mean, np.diff(layout.edges) * (mean != 0)), count**-0.5)
+    error = np.sqrt(np.maximum(layout.total(np.where(near, scores, 0) ** 2) / count - mean**2, 1) / count)
+    recurs = is_steady & (mean > SDS * np.maximum(_spread(mean, np.diff(layout.edges) * (mean != 0)), error))
     for score in _LOWER_SCORES:
         found[recurs & (count * ndtr(-score) <= _FALSE_SHARE * layout.total(near & (scores > score)))] = score
     return Profile(layout.edges, found)

@@ -24,7 +24,13 @@ _FIELDS = [
     ("INFO", "END", 1, "Integer", "Last base"),
     ("INFO", "SVLEN", ".", "Integer", "Number of bases, negative for a loss"),
     ("INFO", "GENES", ".", "String", "Genes that it overlaps"),
-    ("FORMAT", "GT", 1, "String", "./1 has this call, 0/0 is neutral here, ./. has another call or no data"),
+    (
+        "FORMAT",
+        "GT",
+        1,
+        "String",
+        "0/1: this call, in one allele or both; 0/0: neutral; ./.: another call or no data",
+    ),
     ("FORMAT", "SHIFT", 1, "Float", "Mean less the neutral level; for counts, log2 of their ratio"),
     ("FORMAT", "BINS", 1, "Integer", "Number of observed probes or bins"),
     ("FORMAT", "PROB", 1, "Float", "Posterior probability of the call"),
@@ -83,7 +89,7 @@ def _records(genome: Genome, spans: pd.DataFrame, samples: list[int]) -> Iterato
         cells[sequence[overlaps & (sign != 0)]] = "./."
         for row in carriers:
             chance = "." if np.isnan(row["probability"]) else f"{row['probability']:.4g}"
-            cells[row["sequence"]] = f"./1:{row['shift']:.4g}:{row['num.mark']}:{chance}"
+            cells[row["sequence"]] = f"0/1:{row['shift']:.4g}:{row['num.mark']}:{chance}"
         kind = "DUP" if own["sign"] > 0 else "DEL"
         info = f"IMPRECISE;SVTYPE={kind};END={last};SVLEN={own['sign'] * (last - first + 1)}"
         if genome.genes is not None and (genes := genome.genes.within([a], [b])[0]):

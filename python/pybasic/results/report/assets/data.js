@@ -34,11 +34,11 @@ function maskOf(j) {
   return sequence.mask;
 }
 
-// Each sequence's gains and losses, as [start, end, 1 or -1].
+// Each sequence's gains and losses, as [start, end, 1 or -1]. A copy-neutral loss of heterozygosity has 0.
 const callsOf = sequences.map(() => []);
 for (const i of range(0, tables.calls?.length ?? 0)) {
   const { sequence, start, end, call } = record(tables.calls, i);
-  callsOf[sequenceNumber.get(sequence)].push([start, end, call === "gain" ? 1 : -1]);
+  callsOf[sequenceNumber.get(sequence)].push([start, end, { gain: 1, loss: -1 }[call] ?? 0]);
 }
 
 // Splits the rows [start, end) into at most `most` bins of `size` stored cells.
@@ -82,7 +82,7 @@ function cellText(j, row) {
     `${valueKind()}value ${text("data")}${maskOf(j)[cellOf(row)] ? " (masked as an outlier)" : ""}`,
     `${isScale ? "fitted spread" : isCount ? "expected count" : "fit"} ${text("fit")}`,
     packed.probability && `probability of a change ${text("probability")}`,
-    call && (call[2] > 0 ? "gain" : "loss"),
+    call && ["loss", "copy-neutral LOH", "gain"][call[2] + 1],
   ]
     .filter(Boolean)
     .join("  ·  ");

@@ -83,7 +83,7 @@ function sequencePanels(j, view, width, height, note = "") {
   const calls = spansIn(view, callsOf[j]).map(([start, end, sign]) => [
     start,
     end,
-    sign > 0 ? "rgba(178,24,43,0.1)" : "rgba(33,102,172,0.12)",
+    ["rgba(33,102,172,0.12)", "rgba(0,158,115,0.15)", "rgba(178,24,43,0.1)"][sign + 1],
   ]);
   const transitions = spansIn(view, sequences[j].transitions).map((own) => [...own, "rgba(0,158,115,0.15)"]);
   const panel = {
@@ -132,6 +132,7 @@ function linesCaption(view) {
     sequences.some(({ masked }) => masked.length) &&
       "Crosses are masked outliers, drawn at the edge if they lie beyond it.",
     tables.calls && "A red ground is a gain and a blue one a loss.",
+    callsOf.flat().some((call) => !call[2]) && "A green one is a copy-neutral loss of heterozygosity.",
   ]
     .filter(Boolean)
     .join(" ");
