@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
+from reports import payload, written
 
 import pybasic as pb
 
@@ -74,6 +76,20 @@ def test_the_draws_the_tables_and_the_summary_agree(fitted):
         "1 clone, of 14 sequences" in " ".join(result.summary().split()) and "Misfit" not in result.summary()
     )
     assert result.preparation.background()["noise_sd"].to_numpy() == pytest.approx(0.42, abs=0.06)
+
+
+def test_the_heat_map_and_the_report_are_sorted_by_clone(fitted, tmp_path):
+    result = fitted[2]
+    order = [*range(12, 26), *range(12)]
+    ax = result.plot(figure=Figure()).axes[0]
+    assert [label.get_text() for label in ax.get_yticklabels()] == [f"c{j}" for j in order]
+    assert [text.get_text() for text in ax.texts] == ["Clone 0", "Flat"]
+    assert any(list(line.get_ydata()) == [13.5, 13.5] for line in ax.lines)
+    spreads = np.nanstd(ax.images[0].get_array(), axis=1)
+    assert spreads[:14].min() > spreads[14:].max()
+    assert np.mean(ax.lines[0].get_ydata()[::3] < 13.5) > 0.98  # the strokes of the changes
+    groups = payload(written(result, tmp_path))["clones"]
+    assert [sorted(group["members"]) for group in groups] == [order[:14], order[14:]]
 
 
 def test_saving_parts_and_a_learnt_preparation_keep_the_clones(fitted, tmp_path):

@@ -169,7 +169,10 @@ def test_copy_neutral_loh_is_told_and_drawn():
     panel = human(values, allele_frequencies=shares + noise((247, 4), 0.03, seed=1))
     result = pb.fit_basic(panel, allele_frequencies=True, draws=50, threads=1)
     told = "Copy-neutral loss of heterozygosity: chr2 at 50,000,000 to 150,000,000 in b."
-    assert told in " ".join(result.summary().split())
+    summary = " ".join(result.summary().split())
+    assert told in summary
+    assert "(row 150): the major allele frequency rises from 0.53 to 0.85 in b." in summary
+    assert "(row 62): the level rises by 0.79" in summary
 
     def marks(figure):
         return [key for key in figure.axes[0].get_children() if key.get_label() == "Copy-neutral LOH"]

@@ -1,4 +1,6 @@
-"""The clones that a fit found, as tables."""
+"""The clones that a fit found, as tables and as an order of the sequences."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,11 @@ from pybasic.data.panel import Panel
 from pybasic.noise.shared.clones import Clones
 
 
+class CloneGroup(NamedTuple):
+    title: str
+    members: Ints
+
+
 def numbers(count: int, clones: Clones | None) -> Ints:
     """(J,) The clones, then the group without changes, and then a number for each other sequence."""
     labels = np.full(count, -1) if clones is None else np.where(clones.flat, len(clones.sizes), clones.labels)
@@ -16,13 +23,23 @@ def numbers(count: int, clones: Clones | None) -> Ints:
 
 
 def members(names: tuple[str, ...], clones: Clones | None) -> pd.DataFrame:
-    own = numbers(len(names), clones)
-    return pd.DataFrame({"sequence": names, "clone": own, "size": np.bincount(own)[own]})
+    number = numbers(len(names), clones)
+    return pd.DataFrame({"sequence": names, "clone": number, "size": np.bincount(number)[number]})
 
 
 def profiles(panel: Panel, signal: Matrix, clones: Clones | None) -> pd.DataFrame:
     table = panel.labels.reset_index(drop=True)
-    own = numbers(panel.shape[1], clones)
-    for k in np.flatnonzero(np.bincount(own) > 1):
-        table[f"clone_{k}"] = np.median(signal[:, np.flatnonzero(own == k)], axis=1)
+    number = numbers(panel.shape[1], clones)
+    for k in np.flatnonzero(np.bincount(number) > 1):
+        table[f"clone_{k}"] = np.median(signal[:, np.flatnonzero(number == k)], axis=1)
     return table
+
+
+def groups(count: int, clones: Clones | None) -> list[CloneGroup]:
+    """The clones, those without clonal changes, and all others. Without a clone there is no group."""
+    if clones is None or not len(clones.sizes):
+        return []
+    titles = [*(f"Clone {k}" for k in range(len(clones.sizes))), "Flat", "Others"]
+    number = numbers(count, clones)
+    group = np.where((clones.labels >= 0) | clones.flat, number, len(titles) - 1)
+    return [CloneGroup(titles[k], np.flatnonzero(group == k)) for k in np.unique(group)]

@@ -69,7 +69,7 @@ def _move(row: Row) -> str:
     if changed == "rhythm":
         way = "slows" if size > 1 else "quickens"
         return f"{way} from a period of about {number(row['before'], 2)} rows to {number(row['after'], 2)}"
-    if changed == "correlation":
+    if changed in ("correlation", "major allele frequency"):
         before, after = (round(row[side], 2) + 0 for side in ("before", "after"))  # never −0.00
         return f"{'rises' if size > 0 else 'falls'} from {before:.2f} to {after:.2f}"
     if changed in _RATIOS:

@@ -17,7 +17,7 @@ from pybasic._types import Bools, Floats, Ints, Quantity
 from pybasic._warn import warn_caller
 from pybasic._wording import counted
 from pybasic.data.panel import Panel, sequence_index
-from pybasic.genomics import arms, bed, chromosomes, seg, vcf
+from pybasic.genomics import arms, bed, chromosomes, clones, seg, vcf
 from pybasic.genomics.genes import Genes
 from pybasic.genomics.genome import Genome
 from pybasic.genomics.rule import CallSettings
@@ -36,6 +36,7 @@ from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examin
 from pybasic.results.events import Events, gather_events
 from pybasic.results.plots.correction import Correction
 from pybasic.results.plots.scene import Scene
+from pybasic.results.sizes.alleles import with_allele_changes
 from pybasic.results.sizes.changes import Changes
 from pybasic.results.sizes.gauge import Gauge
 from pybasic.results.sums import Cells
@@ -276,7 +277,7 @@ class Result:
         """`corrected` as a heat map with the changes or regions, above a track of how widely they are shared.
 
         The figure says what was taken out, if anything. Up to three sequences are drawn as `plot_sequence`
-        draws them.
+        draws them. If BASIC found clones, the sequences are sorted by clone.
 
         Args:
             start: The first position to show.
@@ -480,6 +481,9 @@ class Result:
             sizes=self._sizes if has_kinds else None,
             incidents=self._shown_incidents(),
             genome=self._genome,
+            clones=clones.groups(
+                self.panel.shape[1], self.preparation._clones if hasattr(self, "clones") else None
+            ),
         )
 
     def _like_input(self, cells: NDArray[Any]) -> NDArray[Any]:
@@ -606,7 +610,10 @@ class Result:
 
     def _told_events(self) -> pd.DataFrame:
         """With what sentences need besides."""
-        return self.events().assign(**self._sizes.for_sentences(self.panel, self._events()))
+        sizes, events = self._sizes, self._events()
+        if (shares := self.preparation.allele_frequencies) is not None:
+            sizes = with_allele_changes(sizes, shares, self.panel.group_edges)
+        return self.events().assign(**sizes.event_columns(events) | sizes.for_sentences(self.panel, events))
 
     def _shown_incidents(self) -> pd.DataFrame | None:
         """Summaries and pictures have them where the fit was asked to tell events as a person would.

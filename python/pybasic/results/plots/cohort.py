@@ -35,14 +35,14 @@ from pybasic.results.plots.symbols import draw_symbols, write_words
 _MOST_NAMES = 50
 _MOST_WORDED = 20  # sequences; more leave no room for words in a row
 _NAME_LETTERS = 32
+_LETTER_WIDTH = 0.06  # inches
 # Without the darkest ends, on which a black mark would not show.
 _COLOURS = ListedColormap(colormaps["RdBu_r"](np.linspace(0.07, 0.93, 255))).with_extremes(bad="0.85")
 
 
 def plot_cohort(scene: Scene, window: Window, raw: bool, figure: Figure | None) -> Figure:
     count = scene.panel.shape[1]
-    least = 1.6 if scene.sizes is None else min(1.6 + 0.08 * count, 3.2)
-    figure, axes = new_figure([float(np.clip(0.1 * count, least, 4.6)), 0.9], figure=figure)
+    figure, axes = new_figure([_height(scene), 0.9], figure=figure)
     words = scene.correction.words(range(count))
     _draw_heat_map(axes[0], scene, window, raw, "Raw" if raw else "Corrected" if words else "")
     name_correction(axes[0], words, raw)
@@ -50,17 +50,25 @@ def plot_cohort(scene: Scene, window: Window, raw: bool, figure: Figure | None) 
         _mark_changes(axes[0], scene, window)
     else:
         width = float(np.interp(len(scene.regions[0]), [10, 150], [0.6, 0.2]))
-        _outline(axes[0], scene.regions, "black", width)
+        _outline(axes[0], scene, scene.regions, "black", width)
     if scene.sizes is not None:
         _tell_changes(axes[0], scene, window)
     if (loh := loh_spans(scene)) is not None:
-        _outline(axes[0], loh, GREEN, 0.8).set(label=LOH, hatch="////")
+        _outline(axes[0], scene, loh, GREEN, 0.8).set(label=LOH, hatch="////")
     if scene.sizes is not None or loh is not None:
         add_legend(figure, axes, may_wrap=True)
-    _name_sequences(axes[0], scene.panel.names)
+    _name_sequences(axes[0], [scene.panel.names[j] for j in scene.order])
+    _mark_clones(axes[0], scene)
     draw_track(axes[1], window, *scene.track)
     label_positions(axes, scene.panel, window)
     return figure
+
+
+def _height(scene: Scene) -> float:
+    """Of the heat map, in inches."""
+    count = scene.panel.shape[1]
+    least = 1.6 if scene.sizes is None else min(1.6 + 0.08 * count, 3.2)
+    return float(np.clip(0.1 * count, least, 4.6))
 
 
 def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str) -> None:
@@ -85,7 +93,7 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str)
     sizes = np.abs(cells[np.isfinite(cells)])
     limit = (min(1.3 * np.quantile(sizes, 0.995), sizes.max()) or sizes.max() or 1) if len(sizes) else 1
     image = ax.imshow(
-        cells,
+        cells[scene.order],
         cmap=_COLOURS,
         vmin=-limit,
         vmax=limit,
@@ -94,7 +102,8 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str)
         extent=(window.start - 0.5, window.end - 0.5, count - 0.5, -0.5),
     )
     ax.spines[["top", "right"]].set_visible(True)
-    bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.015, 0, 0.018, 1)), extend="both")
+    left = 1.045 if scene.clones else 1.015  # beyond the clones' titles
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes((left, 0, 0.018, 1)), extend="both")
     bar.set_label(title, fontsize=FONT_SIZE)
     bar.ax.tick_params(labelsize=FONT_SIZE, length=2.5)
 
@@ -147,7 +156,7 @@ def _bin_means(values: Floats, window: Window) -> Floats:
 def _mark_changes(ax: Axes, scene: Scene, window: Window) -> None:
     """A stroke for each bin with a change, fainter when there are so many that they would hide the data."""
     pieces = (scene.changes[window.rows, band] for band in bands(scene.panel.shape))
-    marked = np.hstack([window.reduce(np.logical_or, own) for own in pieces])
+    marked = np.hstack([window.reduce(np.logical_or, piece) for piece in pieces])[:, scene.order]
     place, sequence = np.nonzero(marked)
     x = np.repeat(window.bin_edges[place] - 0.5, 3)
     y = (sequence[:, None] + [-0.5, 0.5, np.nan]).ravel()
@@ -160,24 +169,29 @@ def _mark_changes(ax: Axes, scene: Scene, window: Window) -> None:
 
 def _tell_changes(ax: Axes, scene: Scene, window: Window) -> None:
     """Their kinds, the transitions and the incidents."""
-    count = scene.panel.shape[1]
-    rows = {float(j): marks_of(scene, j) for j in range(count)}
+    count, order = scene.panel.shape[1], scene.order.tolist()
+    rows = {float(y): marks_of(scene, j) for y, j in enumerate(order)}
     draw_symbols(ax, rows, window, ax.transData, size=float(np.clip(150 / count, 1.5, 4.5)))
     if count <= _MOST_WORDED:
         for y, marks in rows.items():
             write_words(ax, marks, y, window, ax.transData)
     width = float(np.clip(50 / count, 0.5, 2))
-    if bars := [(j, start - 0.5, end - 0.5) for j in range(count) for start, end in transitions_of(scene, j)]:
+    bars = [
+        (y, start - 0.5, end - 0.5) for y, j in enumerate(order) for start, end in transitions_of(scene, j)
+    ]
+    if bars:
         y, left, right = np.transpose(bars)
         ax.hlines(y, left, right, GREEN, linewidth=width, label="Transition")
     if (spans := incident_spans(scene)) is not None:
-        _outline(ax, spans, PURPLE, min(width, 1.2)).set(label="Incident", zorder=1.5)
+        _outline(ax, scene, spans, PURPLE, min(width, 1.2)).set(label="Incident", zorder=1.5)
 
 
-def _outline(ax: Axes, spans: tuple[Ints, Ints, Bools], colour: str, width: float) -> PolyCollection:
+def _outline(
+    ax: Axes, scene: Scene, spans: tuple[Ints, Ints, Bools], colour: str, width: float
+) -> PolyCollection:
     """A box round each run of neighbouring carriers of each span."""
     start, end, carriers = spans
-    steps = np.diff(carriers.astype(np.int8), axis=1, prepend=0, append=0)
+    steps = np.diff(carriers[:, scene.order].astype(np.int8), axis=1, prepend=0, append=0)
     (region, top), bottom = np.nonzero(steps == 1), np.nonzero(steps == -1)[1]
     left, right = start[region], end[region]
     corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(2, 0, 1) - 0.5
@@ -186,8 +200,22 @@ def _outline(ax: Axes, spans: tuple[Ints, Ints, Bools], colour: str, width: floa
     return boxes
 
 
-def _name_sequences(ax: Axes, names: tuple[str, ...]) -> None:
+def _name_sequences(ax: Axes, names: list[str]) -> None:
     step = 1 if len(names) <= _MOST_NAMES else -(-len(names) // 25)
     size = FONT_SIZE if len(names) <= 12 else FONT_SIZE - 2
     ax.set_yticks(range(0, len(names), step), literals(names, _NAME_LETTERS)[::step], fontsize=size)
     ax.set_ylabel("Sequence")
+
+
+def _mark_clones(ax: Axes, scene: Scene) -> None:
+    """A line where each begins, and at the right its title, or its number if there is no room."""
+    count, top = scene.panel.shape[1], -0.5
+    for title, members in scene.clones:
+        if top > 0:
+            ax.axhline(top, xmax=1.035, color="black", linewidth=1, clip_on=False)
+        letters = _height(scene) * len(members) / count / _LETTER_WIDTH
+        shown = title if len(title) <= letters else title.removeprefix("Clone ")
+        if len(shown) <= letters:
+            text = ax.text(1.021, top + len(members) / 2, shown, transform=ax.get_yaxis_transform())
+            text.set(rotation=90, ha="center", va="center", fontsize=FONT_SIZE - 1)
+        top += len(members)

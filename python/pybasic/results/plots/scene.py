@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from pybasic._arrays import Matrix
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
+from pybasic.genomics.clones import CloneGroup
 from pybasic.genomics.genome import Genome
 from pybasic.results.plots.correction import Correction
 from pybasic.results.sizes.changes import Changes
@@ -36,3 +38,11 @@ class Scene:
     sizes: Changes | None  # if the pictures are to say the kind of each change
     incidents: pd.DataFrame | None
     genome: Genome
+    clones: list[CloneGroup]  # empty if the fit found none
+
+    @property
+    def order(self) -> Ints:
+        """(J,) The sequences from the top of a heat map to its bottom."""
+        if not self.clones:
+            return np.arange(self.panel.shape[1])
+        return np.concatenate([clone.members for clone in self.clones])

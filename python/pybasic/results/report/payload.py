@@ -32,6 +32,7 @@ def cells_of(result: Subject, scene: Scene) -> Cells:
 def payload_of(result: Subject, scene: Scene, events: pd.DataFrame, cells: Cells) -> dict[str, Any]:
     panel, changes, sizes = result.panel, result.change_table(), result._sizes
     rises = (sizes.contrast.estimate > 0).astype(np.int64)
+    order = grouped_order(sizes.sequence, changes["event"].to_numpy(np.int64), rises, panel.shape[1])
     return {
         "length": panel.shape[0],
         "stride": cells.stride,
@@ -42,12 +43,22 @@ def payload_of(result: Subject, scene: Scene, events: pd.DataFrame, cells: Cells
         "titleNames": shortened(panel.names, 64),
         "inOwnSds": needs_own_sds(scene),
         "restless": np.flatnonzero(restless(scene)).tolist(),
-        "order": grouped_order(sizes.sequence, changes["event"].to_numpy(np.int64), rises, panel.shape[1]),
+        "order": order,
+        "clones": _clones(scene, order),
         "tracks": cells.tracks,
         "trackTitle": result._track()[0],
         "tables": listing.tables_of(result, events, changes, scene.incidents),
         "traces": _traces(result),
     }
+
+
+def _clones(scene: Scene, order: list[int]) -> list[dict[str, Any]]:
+    """Each has its members in that order."""
+    place = np.argsort(order)
+    return [
+        {"title": title, "members": members[np.argsort(place[members])].tolist()}
+        for title, members in scene.clones
+    ]
 
 
 def _axis(panel: Panel, stride: int) -> dict[str, Any]:
@@ -71,7 +82,9 @@ def _axis(panel: Panel, stride: int) -> dict[str, Any]:
 
 def _labels(panel: Panel, kind: str, stride: int) -> list[Any]:
     labels = listing.plain(panel.labels[kind].iloc[::stride].tolist())
-    return [clipped(own, _LABEL_LETTERS, tail=False) if isinstance(own, str) else own for own in labels]
+    return [
+        clipped(label, _LABEL_LETTERS, tail=False) if isinstance(label, str) else label for label in labels
+    ]
 
 
 def _traces(result: Subject) -> dict[str, Any]:

@@ -14,8 +14,10 @@ from pybasic.results.sizes.dynamics import Dynamics
 from pybasic.results.sizes.noise import Dependence
 from pybasic.results.sums import Cells, Sums
 
-WORDS = np.array(["level", "slope", "spread", "rate", "rhythm", "correlation"], dtype=object)
-LEVEL, SLOPE, SPREAD, RATE, RHYTHM, CORRELATION = range(6)
+WORDS = np.array(
+    ["level", "slope", "spread", "rate", "rhythm", "correlation", "major allele frequency"], dtype=object
+)
+LEVEL, SLOPE, SPREAD, RATE, RHYTHM, CORRELATION, ALLELES = range(7)
 
 
 class Contrast(NamedTuple):

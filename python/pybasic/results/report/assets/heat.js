@@ -10,6 +10,7 @@ const sourceOf = (mode) => (mode === "data" ? pictured : sequences);
 
 const isRestless = new Set(report.restless);
 const MOST_WORDED = 24;
+const BY_CLONE = report.clones.flatMap(({ members }) => members);
 
 function needsNoiseUnits(mode) {
   const noises = Float64Array.from(sourceOf(mode), ({ noise }) => noise).sort();
@@ -92,6 +93,24 @@ function changeMarks(shown, view, bins) {
   };
 }
 
+// A line where each clone begins, and its title beneath that if there is room. A sequence is `pixels` high.
+function cloneMarks(view, pixels) {
+  const marks = { traces: [], notes: [] };
+  let end = 0;
+  for (const { title, members } of report.clones) {
+    const top = Math.max(end, view.top);
+    end += members.length;
+    const bottom = Math.min(end, view.bottom);
+    if (top >= bottom) continue;
+    const y = top - 0.5;
+    if (top > view.top)
+      marks.traces.push(line([view.start - 0.5, view.end - 0.5], [y, y], "#000", 2, { hoverinfo: "skip" }));
+    const text = `<b>${title}</b> (${members.length})`;
+    if ((bottom - top) * pixels >= 16) marks.notes.push({ ...heading(text, y), yanchor: "top", yshift: -2 });
+  }
+  return marks;
+}
+
 function heatPanel(order, view, mode, width, withMarks) {
   const bins = binsOf(view, width);
   const shown = order.slice(view.top, view.bottom);
@@ -128,14 +147,16 @@ function heatPanel(order, view, mode, width, withMarks) {
     ...spanTraces(heights, view, (j) => sequences[j].transitions, COLOUR.transition, clamp(pixels / 4, 1, 4)),
     ...kinds.traces,
   ];
+  const clones = order === BY_CLONE ? cloneMarks(view, pixels) : { traces: [], notes: [] };
   return {
     height,
     gap: 14,
-    notes: kinds.notes,
+    notes: [...kinds.notes, ...clones.notes],
+    isByClone: order === BY_CLONE,
     sequenceAt,
     rowsInBin: bins.size * stride,
     merged,
-    traces: withMarks ? [map, changeMarks(shown, view, bins), ...marks] : [map],
+    traces: [map, ...(withMarks ? [changeMarks(shown, view, bins), ...marks] : []), ...clones.traces],
     bands: [[view.start, view.end, "#c9ced4"]],
     describe: (row, y) => cellText(sequenceAt(y), row),
     yaxis: {
@@ -149,7 +170,7 @@ function heatPanel(order, view, mode, width, withMarks) {
   };
 }
 
-function heatCaption(mode, { rowsInBin, merged }, withMarks) {
+function heatCaption(mode, { rowsInBin, merged, isByClone }, withMarks) {
   const quantity = allScales ? "spread" : anyScale ? "level or spread" : "level";
   const what = mode === "fit" ? `the fitted ${quantity}` : `the ${quantity} of ${dataName()}`;
   const colours =
@@ -159,6 +180,7 @@ function heatCaption(mode, { rowsInBin, merged }, withMarks) {
   const bin = `${rowsInBin} rows${merged > 1 ? ` of ${merged} sequences` : ""}`;
   return [
     colours,
+    isByClone && "A black line across is where a clone begins.",
     withMarks && "Black strokes are changes.",
     ...(withMarks ? marksCaption("A green bar", "A pink box") : []),
     rowsInBin * merged > 1 && `At this zoom a cell is the mean of ${bin}, without masked outliers.`,

@@ -6,7 +6,7 @@ const overview = {
   node: byId("overview-plot"),
   view: { ...WHOLE },
   mode: sequences.length <= 8 ? "lines" : anyScale ? "fit" : "data",
-  order: report.order,
+  order: report.clones.length ? BY_CLONE : report.order,
   withMarks: tables.changes.length <= 3000,
 };
 
@@ -100,7 +100,7 @@ function overviewControls() {
     ["fit", "Heat map of the fit"],
     tables.calls && ["calls", "Gains and losses"],
   ];
-  const orders = { shared: report.order, given: range(0, sequences.length) };
+  const orders = { clones: BY_CLONE, shared: report.order, given: range(0, sequences.length) };
   const groups = axis.edges.length > 2 ? [["", "All"], ...axis.groups.map((name, g) => [g, name])] : null;
   const toGroup = (g) => moveOverview(g === "" ? WHOLE : { start: axis.edges[+g], end: axis.edges[+g + 1] });
   const marks = make("input", {
@@ -116,9 +116,10 @@ function overviewControls() {
       "order",
       "Order",
       [
+        report.clones.length && ["clones", "By clone"],
         ["shared", "By shared changes"],
         ["given", "As in the data"],
-      ],
+      ].filter(Boolean),
       (name) => set({ order: orders[name] }),
     ),
     groups && menu("group", capital(axis.groupKind), groups, toGroup),
