@@ -53,8 +53,8 @@ def test_dropping_small_changes_from_many_draws_matches_a_plain_loop():
     values, edges = noise(120).cumsum(), np.array([0, 70, 120])
     dense = np.random.default_rng(1).random((30, 120)) < 0.2
     dense[:, [0, 70]] = False
-    gauge, (draw, position) = next(pb.fit_cbs(values)._gauges()), np.nonzero(dense)
-    kept = Cuts.of(position, edges, draw).at_least(2, gauge, edges)
+    effect_size, (draw, position) = next(pb.fit_cbs(values)._effect_sizes()), np.nonzero(dense)
+    kept = Cuts.of(position, edges, draw).at_least(2, effect_size, edges)
     for d, row in enumerate(dense):
         bounds = np.union1d(np.flatnonzero(row), edges)
         while True:

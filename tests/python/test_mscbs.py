@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 import pybasic as pb
 from pybasic._engine.mscbs import Cohort
 from pybasic.methods.modified_bic import CRITERIA, PRIORS, Criterion
-from pybasic.methods.mscbs.descent import Changes, Penalties
+from pybasic.methods.mscbs.descent import ChangeMoves, Penalties
 from pybasic.methods.mscbs.search import first_peak
 
 MODELS = ["mixture", "baseline"]
@@ -45,7 +45,7 @@ def test_every_model_of_a_descent_has_the_value_of_the_public_criterion(prior):
     values, edges = cohort(), np.array([0, 75, 76, 300])
     values[noise(300, 8, seed=1) > 1.3] = np.nan
     groups = np.repeat([0, 1, 2], np.diff(edges))
-    moves = Changes(Cohort(values, edges, 1), Criterion.on(~np.isnan(values), edges, "bic1", prior, 1))
+    moves = ChangeMoves(Cohort(values, edges, 1), Criterion.on(~np.isnan(values), edges, "bic1", prior, 1))
     descent = moves.descend(np.sort(np.r_[3:300:10, 59, 60, 61, 90, 200, 210]), Penalties(0.5, 0.3))
     sizes = np.flatnonzero(np.isfinite(descent.values))
     assert len(sizes) > 15

@@ -159,8 +159,8 @@ def test_the_raw_data_does_not_crowd_out_rows(wavy, tmp_path, monkeypatch):
     monkeypatch.setattr(cells, "_FINE_CELLS", 0)  # as in large data
     scene = wavy._scene()
     alone = dataclasses.replace(scene, correction=dataclasses.replace(scene.correction, shared_noise=None))
-    monkeypatch.setattr(cells, "_MOST_BYTES", round(1.4 * len(cells.Cells.of(alone, {}).packed)))
-    both = cells.Cells.of(scene, {})
+    monkeypatch.setattr(cells, "_MOST_BYTES", round(1.4 * len(cells.PackedCells.of(alone, {}).packed)))
+    both = cells.PackedCells.of(scene, {})
     assert both.stride == 1 and len(both.packed) > cells._MOST_BYTES
     monkeypatch.setattr(cells, "_MOST_BYTES", 10_000)
     page = written(wavy, tmp_path)

@@ -31,7 +31,7 @@ Tables = Callable[[Any], Mapping[str, "pd.DataFrame"]]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class Job:
+class Invocation:
     """The shared part of a command line."""
 
     arguments: Sequence[str]

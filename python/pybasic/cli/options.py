@@ -13,7 +13,7 @@ import click
 from pybasic.cli import calls, depths
 from pybasic.cli.background import period_option
 from pybasic.cli.declaring import Decorator, switch_option, together
-from pybasic.cli.job import FIT_TRANSFORMS, Job, given_options
+from pybasic.cli.job import FIT_TRANSFORMS, Invocation, given_options
 from pybasic.cli.known import shared_noise_options
 
 seed_option: Decorator = click.option("--seed", type=int, help="Seed of the random numbers.  [default: 0]")
@@ -119,7 +119,8 @@ def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], clic
                 {str(option.name): running.pop(str(option.name)) for option in depths.OPTIONS}
             )
             function(
-                Job(arguments=arguments, files=files, reading=reading, ratios=ratios, **running), **options
+                Invocation(arguments=arguments, files=files, reading=reading, ratios=ratios, **running),
+                **options,
             )
 
         files = click.Argument(["files"], nargs=-1, required=True)

@@ -13,7 +13,7 @@ from pybasic.data.panel import Panel
 from pybasic.genomics.rule import CallSettings, Guide, Rule, neutral_level
 from pybasic.genomics.thresholds import Layout
 from pybasic.results import tables
-from pybasic.results.sums import Cells, Sums, by_sequence
+from pybasic.results.sums import CorrectedData, Sums, by_sequence
 
 WORDS = np.array(["loss", "neutral", "gain"], dtype=object)  # by sign + 1
 Drawn = Iterable[tuple[Ints, Ints, Floats]]
@@ -36,7 +36,7 @@ class Calls:
     def of(
         cls,
         panel: Panel,
-        cells: Cells,
+        cells: CorrectedData,
         changes: Matrix,
         callable_: Bools,
         is_rate: Bools,
@@ -92,7 +92,7 @@ class Calls:
             }
         )
 
-    def probability(self, cells: Cells, drawn: Drawn) -> Floats:
+    def probability(self, cells: CorrectedData, drawn: Drawn) -> Floats:
         """That the level at a position of the segment has the segment's call, averaged over its cells.
 
         `drawn` has, for each sequence, the start and end of the drawn segments, and their share of the draws.

@@ -9,10 +9,12 @@ from pybasic.genomics.calls import Calls
 from pybasic.genomics.rule import CallSettings, Guide
 from pybasic.genomics.thresholds import Profile
 from pybasic.noise import Preparation
-from pybasic.results.sums import Cells
+from pybasic.results.sums import CorrectedData
 
 
-def guide(panel: Panel, cells: Cells, changes: Matrix, members: Ints, neutral: Floats | None) -> Guide:
+def guide(
+    panel: Panel, cells: CorrectedData, changes: Matrix, members: Ints, neutral: Floats | None
+) -> Guide:
     """The mean has the changes of half of the members. It is called as a sequence on its own is."""
     (sums, mass, cuts), levels = np.zeros((3, panel.shape[0], 1)), np.zeros(len(members))
     for k, j in enumerate(members.tolist()):
@@ -24,7 +26,7 @@ def guide(panel: Panel, cells: Cells, changes: Matrix, members: Ints, neutral: F
         cuts[:, 0] += changes[:, j]
     mean = Panel(values=levels.mean() + sums / np.where(mass > 0, mass, np.nan), groups=panel.groups)
     given = CallSettings(neutral=None if neutral is None else levels.mean(keepdims=True))
-    plain = Cells(Preparation._as_given(mean.shape), mean._values)
+    plain = CorrectedData(Preparation._as_given(mean.shape), mean._values)
     calls = Calls.of(mean, plain, 2 * cuts >= len(members), np.ones(1, bool), np.zeros(1, bool), given)
     shifts = Profile(np.r_[calls.start, panel.shape[0]], np.where(calls.sign != 0, calls.shift, 0))
     return Guide(members, calls.rule.neutral + levels - levels.mean(), shifts)

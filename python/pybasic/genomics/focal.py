@@ -10,14 +10,14 @@ from pybasic._types import Bools, Ints
 from pybasic.data.panel import BASES_PER_UNIT, Panel
 from pybasic.genomics.overlaps import Region
 from pybasic.results import tables
-from pybasic.results.sums import Cells
+from pybasic.results.sums import CorrectedData
 
 _FLANK = 5  # positions on each side with which a region is compared
 
 
 def focal_table(
     panel: Panel,
-    cells: Cells,
+    cells: CorrectedData,
     sure: Matrix,
     last_end: Ints,
     min_positions: int,

@@ -14,13 +14,13 @@ from pybasic.genomics.calls import Calls, Drawn
 from pybasic.genomics.genes import Genes
 from pybasic.genomics.rule import CallSettings
 from pybasic.results import tables
-from pybasic.results.sums import Cells
+from pybasic.results.sums import CorrectedData
 
 
 @dataclass(frozen=True, eq=False)
 class Genome:
     panel: Panel
-    cells: Cells
+    cells: CorrectedData
     changes: Matrix
     is_level: Bools  # (J,) the others are under a model of spread, and have no calls
     is_rate: Bools  # (J,)

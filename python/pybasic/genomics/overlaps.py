@@ -7,7 +7,7 @@ import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.genomics.rule import neutral_level
-from pybasic.results.sums import Cells
+from pybasic.results.sums import CorrectedData
 
 _WIDEST = 0.25  # of its chromosome, or about half an arm; a wider gain or loss is broad
 
@@ -30,7 +30,7 @@ class _Excursions(NamedTuple):
 
 
 def common_regions(
-    cells: Cells,
+    cells: CorrectedData,
     edges: Ints,
     sequence: Ints,
     position: Ints,
@@ -52,7 +52,7 @@ def common_regions(
 
 
 def _excursions(
-    cells: Cells, edges: Ints, j: int, changes: Ints, sure: Ints
+    cells: CorrectedData, edges: Ints, j: int, changes: Ints, sure: Ints
 ) -> Iterator[tuple[int, int, float, float]]:
     """From each sure change to the first at which the level is back beyond all those in between."""
     sums, bounds = cells.sums(j), np.union1d(changes, edges)
@@ -76,7 +76,9 @@ def _excursions(
                 break
 
 
-def _peaks(cells: Cells, runs: _Excursions, min_positions: int, min_carriers: int) -> Iterator[Region]:
+def _peaks(
+    cells: CorrectedData, runs: _Excursions, min_positions: int, min_carriers: int
+) -> Iterator[Region]:
     """Takes the position where the heights add up to most, drops the excursions over it, and goes on."""
     length, count = cells.data.shape
     total, left = np.zeros(length), np.ones(len(runs.start), dtype=bool)

@@ -19,7 +19,7 @@ from pybasic.results.regions import RegionResult, Regions
 from pybasic.results.result import Result
 from pybasic.results.sizes.changes import fitted_cuts
 from pybasic.results.sizes.cuts import Cuts
-from pybasic.results.sizes.gauge import Gauge
+from pybasic.results.sizes.effect_size import EffectSize
 
 _Fitted = TypeVar("_Fitted", bound=Result)
 _CLEAR = 4.0  # standard errors by which the sides of a late excursion must differ for a change to stay
@@ -66,7 +66,8 @@ def _without_small(result: _Fitted, size: float | str | None) -> _Fitted:
         return _with_carriers(result, np.abs(result._shifts()) >= least)
     edges = result.panel.group_edges
     return _with_changes(
-        result, [fitted_cuts(own, edges).at_least(size, own, edges).position for own in result._gauges()]
+        result,
+        [fitted_cuts(own, edges).at_least(size, own, edges).position for own in result._effect_sizes()],
     )
 
 
@@ -83,9 +84,9 @@ def _with_large_draws(result: _Fitted, size: float | str | None) -> _Fitted:
         return result
     length, edges, draws = result.panel.shape[0], result.panel.group_edges, result._sampled
     rows, bits, chances = [], [], []
-    for gauge in result._gauges():
-        draw, position = draws.changes_of(gauge.sequence)
-        kept = Cuts.of(position, edges, draw).at_least(size, gauge, edges)
+    for effect_size in result._effect_sizes():
+        draw, position = draws.changes_of(effect_size.sequence)
+        kept = Cuts.of(position, edges, draw).at_least(size, effect_size, edges)
         block = packed(length, kept.position, np.searchsorted(kept.draw, np.arange(len(draws) + 1)))
         rows.append(block.cells.astype(np.int64))
         bits.append(block.values)
@@ -100,23 +101,23 @@ def _short_cells(result: Result, length: int) -> Ints:
     They are given as sequence × T + position.
     """
     cells = [np.empty(0, np.int64)]
-    for gauge in result._gauges():
-        start, end = _short_spans(result, gauge, length)
+    for effect_size in result._effect_sizes():
+        start, end = _short_spans(result, effect_size, length)
         if len(start):
-            used = gauge.cells.read(slice(None), gauge.sequence)[1] > 0
-            origin = gauge.sequence * result.panel.shape[0]
+            used = effect_size.cells.read(slice(None), effect_size.sequence)[1] > 0
+            origin = effect_size.sequence * result.panel.shape[0]
             cells += [origin + a + np.flatnonzero(used[a:b]) for a, b in zip(start, end, strict=True)]
     return np.unique(np.concatenate(cells))
 
 
-def _short_spans(result: Result, gauge: Gauge, length: int) -> tuple[Ints, Ints]:
+def _short_spans(result: Result, effect_size: EffectSize, length: int) -> tuple[Ints, Ints]:
     """A group's longest segment is never one: the others are excursions from it."""
     if isinstance(result, RegionResult):
         start, end, carriers = result._spans()
-        short = carriers[:, gauge.sequence] & (gauge.sums.count(start, end) < length)
+        short = carriers[:, effect_size.sequence] & (effect_size.sums.count(start, end) < length)
         return start[short], end[short]
-    start, end = gauge.starts, np.r_[gauge.starts[1:], result.panel.shape[0]]
-    count = gauge.sums.count(start, end)
+    start, end = effect_size.starts, np.r_[effect_size.starts[1:], result.panel.shape[0]]
+    count = effect_size.sums.count(start, end)
     group = np.searchsorted(result.panel.group_edges, start, side="right")
     short = count < length
     short[np.lexsort((-count, group))[np.diff(group, prepend=0) > 0]] = False
@@ -144,20 +145,22 @@ def _without_late_excursions(result: _Fitted, length: int) -> _Fitted:
         result = replace(result, preparation=_masked(result.preparation, short, length, late=True))
     if isinstance(result, RegionResult):
         start, end, _ = result._spans()
-        counts = np.column_stack([gauge.sums.count(start, end) for gauge in result._gauges()])
+        counts = np.column_stack(
+            [effect_size.sums.count(start, end) for effect_size in result._effect_sizes()]
+        )
         return _with_carriers(result, counts > 0)
     edges = result.panel.group_edges
     return _with_changes(
-        result, [_across_gaps(own, fitted_cuts(own, edges), edges) for own in result._gauges()]
+        result, [_across_gaps(own, fitted_cuts(own, edges), edges) for own in result._effect_sizes()]
     )
 
 
-def _across_gaps(gauge: Gauge, cuts: Cuts, edges: Ints) -> Ints:
+def _across_gaps(effect_size: EffectSize, cuts: Cuts, edges: Ints) -> Ints:
     """The changes left once segments without cells are gone. Across a gap one stays, if its sides differ."""
-    after_gap = gauge.sums.count(cuts.start, cuts.position) == 0
-    kept = gauge.sums.count(cuts.position, cuts.end) > 0
+    after_gap = effect_size.sums.count(cuts.start, cuts.position) == 0
+    kept = effect_size.sums.count(cuts.position, cuts.end) > 0
     cuts = cuts.keeping(kept, edges)
-    contrast = cuts.measure(gauge)[1]
+    contrast = cuts.measure(effect_size)[1]
     return cuts.position[~after_gap[kept] | (np.abs(contrast.estimate) > _CLEAR * contrast.error)]
 
 

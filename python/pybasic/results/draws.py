@@ -58,7 +58,7 @@ class SampledResult(Result):
     @cached_property
     def _intervals(self) -> dict[str, Floats]:
         drawn = map(self._sampled.changes_of, range(self.panel.shape[1]))
-        return self._sizes.intervals(self.panel, self._gauges(), drawn, len(self._sampled))
+        return self._sizes.intervals(self.panel, self._effect_sizes(), drawn, len(self._sampled))
 
     @cached_property
     def _sampled(self) -> Draws:

@@ -10,7 +10,7 @@ from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.results import tables
 from pybasic.results.sizes.changes import fitted_cuts
-from pybasic.results.sizes.gauge import LEVEL, RATE, SPREAD, WORDS, Gauge, as_size
+from pybasic.results.sizes.effect_size import LEVEL, RATE, SPREAD, WORDS, EffectSize, as_size
 
 _BACK = 1 / 3  # of the farthest departure may remain after the return
 _RAGGED = 4  # rows by which the carriers' starts may differ, and their ends; or this share of the length:
@@ -27,8 +27,10 @@ class _Excursion(NamedTuple):
     relative: float
 
 
-def incident_table(panel: Panel, gauges: Iterable[Gauge]) -> pd.DataFrame:
-    incidents = _gathered(sorted(own for gauge in gauges for own in _excursions(gauge, panel.group_edges)))
+def incident_table(panel: Panel, effect_sizes: Iterable[EffectSize]) -> pd.DataFrame:
+    incidents = _gathered(
+        sorted(own for effect_size in effect_sizes for own in _excursions(effect_size, panel.group_edges))
+    )
     start = np.array([members[0].start for members in incidents], np.int64)
     end = np.array([max(own.end for own in members) for members in incidents], np.int64)
     is_open = np.array([members[0].is_open for members in incidents], bool)
@@ -52,12 +54,12 @@ def incident_table(panel: Panel, gauges: Iterable[Gauge]) -> pd.DataFrame:
     )
 
 
-def _excursions(gauge: Gauge, edges: Ints) -> Iterator[_Excursion]:
+def _excursions(effect_size: EffectSize, edges: Ints) -> Iterator[_Excursion]:
     """A departure that lasts longer than the usual state has, before it and after, is the new usual state."""
-    cuts = fitted_cuts(gauge, edges)
+    cuts = fitted_cuts(effect_size, edges)
     if not len(cuts.position):
         return
-    kinds, moves = cuts.measure(gauge)[0], gauge.moves(cuts.start, cuts.position, cuts.end)
+    kinds, moves = cuts.measure(effect_size)[0], effect_size.moves(cuts.start, cuts.position, cuts.end)
     group_end = edges[np.searchsorted(edges, cuts.position, side="right")]
     k = usual_rows = 0
     while k < len(kinds):
@@ -73,11 +75,11 @@ def _excursions(gauge: Gauge, edges: Ints) -> Iterator[_Excursion]:
             k, usual_rows = k + 1, 0
             continue
         far = k + int(distances[: last - k].argmax())
-        kind, estimate, relative = gauge.departure(
+        kind, estimate, relative = effect_size.departure(
             cuts.start[k], cuts.position[k], cuts.position[far], cuts.end[far]
         )
         yield _Excursion(
-            int(cuts.position[k]), end, not returns.size, gauge.sequence, kind, estimate, relative
+            int(cuts.position[k]), end, not returns.size, effect_size.sequence, kind, estimate, relative
         )
         k = last + 1 if returns.size else last
 

@@ -14,7 +14,7 @@ _MEDIAN_SIZE = 0.6745  # of a standard normal
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class CorrectedData:
     """The corrected data, less missing and masked cells and those of weight 0."""
 
     preparation: Preparation

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import pybasic
-from pybasic.cli.job import Job
+from pybasic.cli.job import Invocation
 from pybasic.cli.options import fit_command, mask_option
 
 
@@ -20,6 +20,6 @@ from pybasic.cli.options import fit_command, mask_option
 )
 @click.option("--max-changes", type=int, help="The most changes to try.  [default: as many as fit]")
 @mask_option
-def command(job: Job, **options: Any) -> None:
+def command(job: Invocation, **options: Any) -> None:
     """Least-squares changes in each sequence on its own (Bai-Perron)."""
     job.run(pybasic.fit_bai_perron, options, tables=lambda result: {"criteria": result.criteria()})

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import pybasic
-from pybasic.cli.job import Job
+from pybasic.cli.job import Invocation
 from pybasic.cli.options import (
     fit_command,
     level_options,
@@ -33,7 +33,7 @@ from pybasic.cli.priors import bard_prior_option, learn_prior_option
 @click.option("--draws", type=int, help="Posterior draws to keep in the saved result.  [default: 1000]")
 @level_options
 @seed_option
-def command(job: Job, quick: bool, **options: Any) -> None:
+def command(job: Invocation, quick: bool, **options: Any) -> None:
     """Regions where a few sequences leave their baseline, with probabilities (BARD)."""
     if quick and (options["prior"] is not None or options["learn_prior"] is not None):
         raise ValueError("--quick makes its own prior; leave out --prior and --learn-prior, or --quick")

@@ -9,7 +9,7 @@ import click
 import pybasic
 from pybasic.cli.background import period_option, trend_option
 from pybasic.cli.declaring import switch_option
-from pybasic.cli.job import FIT_TRANSFORMS, Job
+from pybasic.cli.job import FIT_TRANSFORMS, Invocation
 from pybasic.cli.known import exposure_option, shared_noise_options, trials_option
 from pybasic.cli.limits import min_length_option, min_size_option
 from pybasic.cli.options import (
@@ -76,7 +76,7 @@ from pybasic.cli.scheduler import cluster_executor
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 @seed_option
-def command(job: Job, scheduler: str | None, scan: bool, **options: Any) -> None:
+def command(job: Invocation, scheduler: str | None, scan: bool, **options: Any) -> None:
     """Changes that sequences share, with their probabilities (BASIC)."""
 
     transform = job.reading["transform"] if job.reading["transform"] in FIT_TRANSFORMS else None

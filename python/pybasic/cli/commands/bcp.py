@@ -6,7 +6,7 @@ import click
 
 import pybasic
 from pybasic.cli.declaring import switch_option
-from pybasic.cli.job import Job
+from pybasic.cli.job import Invocation
 from pybasic.cli.options import fit_command, mask_option, seed_option
 
 
@@ -18,6 +18,6 @@ from pybasic.cli.options import fit_command, mask_option, seed_option
 @switch_option("slide", "Also try to move each change in each sweep.")
 @mask_option
 @seed_option
-def command(job: Job, **options: Any) -> None:
+def command(job: Invocation, **options: Any) -> None:
     """Probabilities of changes in each sequence on its own (Barry-Hartigan)."""
     job.run(pybasic.fit_bcp, options, tables=lambda result: {"posterior": result.posterior()})

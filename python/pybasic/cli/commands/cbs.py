@@ -8,7 +8,7 @@ import click
 
 import pybasic
 from pybasic.cli.declaring import switch_option
-from pybasic.cli.job import Job
+from pybasic.cli.job import Invocation
 from pybasic.cli.options import fit_command, mask_option, seed_option
 
 
@@ -29,7 +29,7 @@ from pybasic.cli.options import fit_command, mask_option, seed_option
 @click.option("--stopping-risk", type=float, help="Risk of stopping a test too early.  [default: 0.05]")
 @click.option("--certain-t", type=float, help="t statistic that needs no test; inf for none.  [default: 7]")
 @seed_option
-def command(job: Job, **options: Any) -> None:
+def command(job: Invocation, **options: Any) -> None:
     """Segments of each sequence on its own, as DNAcopy finds them (CBS)."""
     if options["certain_t"] == math.inf:
         job.run(partial(pybasic.fit_cbs, certain_t=None), options | {"certain_t": None})

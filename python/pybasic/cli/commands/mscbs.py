@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import pybasic
-from pybasic.cli.job import Job
+from pybasic.cli.job import Invocation
 from pybasic.cli.limits import min_length_option, min_size_option
 from pybasic.cli.options import (
     fit_command,
@@ -31,6 +31,6 @@ from pybasic.cli.options import (
 @min_size_option
 @min_length_option
 @level_options
-def command(job: Job, **options: Any) -> None:
+def command(job: Invocation, **options: Any) -> None:
     """Shared changes and their carriers, chosen by the modified BIC (MSCBS)."""
     job.run(pybasic.fit_mscbs, options, tables=lambda result: {"path": result.path})

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import pybasic
-from pybasic.cli.job import Job
+from pybasic.cli.job import Invocation
 from pybasic.cli.options import (
     fit_command,
     level_options,
@@ -27,6 +27,6 @@ from pybasic.cli.options import (
 @click.option("--min-carriers", type=int, help="The fewest sequences that make a region.  [default: 2]")
 @level_options
 @seed_option
-def command(job: Job, **options: Any) -> None:
+def command(job: Invocation, **options: Any) -> None:
     """Regions where a few sequences leave their baseline, by higher criticism (PASS)."""
     job.run(pybasic.fit_pass, options)

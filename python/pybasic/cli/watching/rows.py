@@ -24,7 +24,11 @@ _OPENING = 50  # lines from which a stream's names, separator and order of dates
 def of_file(path: Path, reading: Mapping[str, Any]) -> Panel:
     """Rows without a date or label get their numbers, since a file only grows."""
     content = path.read_bytes()  # once, since it may grow meanwhile
-    whole = content if _is_packed(content) else _whole_lines(content, reading.get("encoding"))
+    whole = (
+        content
+        if _is_packed(content) or documents.is_json(content[:400])
+        else _whole_lines(content, reading.get("encoding"))
+    )
     if whole and content[len(whole) :].strip(b" \t\0"):
         warnings.warn(f"the last line of {path} has no line end, so it is left for a later run", stacklevel=1)
     return numbered(_parsed(whole or content, str(path), reading), 0)

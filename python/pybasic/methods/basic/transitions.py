@@ -13,7 +13,7 @@ from pybasic._notes import Note
 from pybasic._types import Floats, Ints
 from pybasic.results.events import Events
 from pybasic.results.result import Result
-from pybasic.results.sums import Cells
+from pybasic.results.sums import CorrectedData
 
 _Fitted = TypeVar("_Fitted", bound=Result)
 _MOST_JOINED = 12  # events in one transition
@@ -68,7 +68,7 @@ def joined(result: _Fitted, events: Events) -> _Fitted:
 class _Search:
     """Goes through the events in order."""
 
-    cells: Cells
+    cells: CorrectedData
     events: Events
     slices: list[slice]
     fences: Ints  # the changes and the groups' edges, as sequence × T + position

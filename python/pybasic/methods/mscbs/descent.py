@@ -12,7 +12,7 @@ from pybasic.methods.modified_bic import Criterion, Totals, carrier_log_prior
 
 
 @dataclass(frozen=True)
-class Model:
+class Segmentation:
     """Changes or regions, and their carriers."""
 
     places: Ints  # (m,) positions, or (m, 2) starts and ends
@@ -26,7 +26,7 @@ class Descent:
 
     totals: Totals
     values: Floats  # the criterion; −inf for a model that it does not apply to
-    model: Callable[[int], Model]
+    model: Callable[[int], Segmentation]
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,13 @@ class Penalties:
 
 
 @dataclass(frozen=True)
-class Changes:
+class ChangeMoves:
     """The mixture model's moves."""
 
     cohort: Cohort
     criterion: Criterion
 
-    def descend(self, cuts: Ints, penalties: Penalties, near: Model | None = None) -> Descent:
+    def descend(self, cuts: Ints, penalties: Penalties, near: Segmentation | None = None) -> Descent:
         """Chooses the carriers of `cuts`, then drops changes. `near` gives its changes their own shares."""
         share = np.full(len(cuts), penalties.share)
         if near is not None and self.criterion.prior == "per_change":
@@ -60,28 +60,28 @@ class Changes:
         prices = penalties.carrier(share), penalties.change(share, self.criterion.sequences)
         carriers = self.cohort.choose_carriers(cuts, prices[0])
 
-        def model(count: int) -> Model:
+        def model(count: int) -> Segmentation:
             left = self.cohort.eliminate(cuts, carriers, *prices, count)[1]
             kept = left.any(axis=1)
-            return Model(cuts[kept], left[kept])
+            return Segmentation(cuts[kept], left[kept])
 
         *sums, faint = _running_sums(self.cohort.eliminate(cuts, carriers, *prices, 0)[0])
         totals = Totals(np.arange(len(faint), dtype=float), *sums)
         return Descent(totals, _values(self.criterion, totals, faint == 0), model)
 
-    def adjust(self, model: Model) -> Model:
+    def adjust(self, model: Segmentation) -> Segmentation:
         """Each change at its likeliest position. Two that meet stand twice."""
-        return Model(self.cohort.relocate(model.places, model.carriers), model.carriers)
+        return Segmentation(self.cohort.relocate(model.places, model.carriers), model.carriers)
 
 
 @dataclass(frozen=True)
-class Intervals:
+class RegionMoves:
     """The baseline model's moves."""
 
     cohort: Cohort
     criterion: Criterion
 
-    def descend(self, cuts: Ints, penalties: Penalties, near: Model | None = None) -> Descent:
+    def descend(self, cuts: Ints, penalties: Penalties, near: Segmentation | None = None) -> Descent:
         """Chooses regions between `cuts`, then drops the weakest. All have the pooled prices."""
         count, carrier = self.criterion.sequences, penalties.carrier(penalties.share)
         # A carrier's price is negative if most sequences carry. All of them then do, and the region is paid.
@@ -117,14 +117,14 @@ class Intervals:
         )
         order = np.argsort(prices + 2 * np.log(squares) - total(gains), kind="stable")
 
-        def model(count: int) -> Model:
+        def model(count: int) -> Segmentation:
             kept = np.sort(order[:count])
-            return Model(bounds[kept], carriers[kept], shifts[kept])
+            return Segmentation(bounds[kept], carriers[kept], shifts[kept])
 
         totals = Totals(np.arange(len(order) + 1.0), *_running_sums(np.array(terms)[:, order]))
         return Descent(totals, _values(self.criterion, totals), model)
 
-    def adjust(self, model: Model) -> Model:
+    def adjust(self, model: Segmentation) -> Segmentation:
         """The engine has already moved each end to its best position."""
         return model
 

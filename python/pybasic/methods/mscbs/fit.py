@@ -18,7 +18,7 @@ from pybasic.methods.limits import limited
 from pybasic.methods.modified_bic import Criterion
 from pybasic.methods.mscbs.baseline import usual_levels
 from pybasic.methods.mscbs.candidates import Candidates
-from pybasic.methods.mscbs.descent import Changes, Intervals, Model
+from pybasic.methods.mscbs.descent import ChangeMoves, RegionMoves, Segmentation
 from pybasic.methods.mscbs.result import MscbsBaselineResult, MscbsResult
 from pybasic.methods.mscbs.search import WORK, Found, search
 from pybasic.methods.mscbs.settings import MscbsSettings
@@ -164,15 +164,15 @@ def _find(
         advance=advance,
     )
     if settings.model == "mixture":
-        return find(Changes(cohort, criterion)), 0.0
+        return find(ChangeMoves(cohort, criterion)), 0.0
     levels: Floats | float = 0.0
     if settings.standardize:
-        model = find(Changes(cohort, criterion)).model
+        model = find(ChangeMoves(cohort, criterion)).model
         changes = np.zeros(values.shape, dtype=bool)
         changes[model.places] = model.carriers
         levels = usual_levels(values, changes, edges)
         cohort = Cohort(values - levels, edges, threads)
-    return find(Intervals(cohort, replace(criterion, ends=2))), levels
+    return find(RegionMoves(cohort, replace(criterion, ends=2))), levels
 
 
 def _within_range(
@@ -208,7 +208,7 @@ def _notes(panel: Panel, standardize: bool, resolution: int | None) -> tuple[Not
     return (*notes, *rough_scale_notes(panel, standardize))
 
 
-def _changes(panel: Panel, preparation: Preparation, model: Model, used: Bools) -> dict[str, Any]:
+def _changes(panel: Panel, preparation: Preparation, model: Segmentation, used: Bools) -> dict[str, Any]:
     changes = np.zeros(panel.shape, dtype=bool, order="F")
     changes[np.ix_(model.places, used)] = model.carriers
     return {"_changes": changes, "_signal": _levels(panel, preparation, changes)}
@@ -219,7 +219,7 @@ def _levels(panel: Panel, preparation: Preparation, changes: Bools) -> Floats:
     return segment_levels(panel, changes, preparation.outliers, values, preparation.weights)
 
 
-def _regions(panel: Panel, preparation: Preparation, model: Model, used: Bools) -> dict[str, Any]:
+def _regions(panel: Panel, preparation: Preparation, model: Segmentation, used: Bools) -> dict[str, Any]:
     carriers = np.zeros((len(model.places), panel.shape[1]), dtype=bool)
     shifts = np.zeros(carriers.shape)
     carriers[:, used], shifts[:, used] = model.carriers, model.shifts

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybasic._types import Floats, Ints
 from pybasic.methods.mscbs.candidates import Candidates
-from pybasic.methods.mscbs.descent import Changes, Descent, Intervals, Model, Penalties
+from pybasic.methods.mscbs.descent import ChangeMoves, Descent, Penalties, RegionMoves, Segmentation
 from pybasic.methods.running import Advance
 
 WORK = 1000  # units of progress in a search
@@ -20,13 +20,13 @@ _ROUNDS = 4
 class Found:
     """The chosen model, the best one seen of each size, and the number of candidates behind them."""
 
-    model: Model
+    model: Segmentation
     path: pd.DataFrame
     candidates: int
 
 
 def search(
-    moves: Changes | Intervals,
+    moves: ChangeMoves | RegionMoves,
     candidates: Candidates,
     group_edges: Ints,
     min_evidence: float,
@@ -51,7 +51,7 @@ def search(
             break
         wanted = max(needed, 3 * len(cuts) // 2)
     descents += [better for start in list(descents) for better in _improve(moves, start, cuts, group_edges)]
-    if isinstance(moves, Intervals):  # so that the path goes on beyond its peak
+    if isinstance(moves, RegionMoves):  # so that the path goes on beyond its peak
         descents.append(moves.with_price(cuts, starts[0], 0))
     advance(left)
     return _choose(descents, len(cuts), min_evidence)
@@ -69,7 +69,9 @@ def first_peak(values: Floats, floor: float = 0) -> int:
     return peak
 
 
-def _improve(moves: Changes | Intervals, descent: Descent, cuts: Ints, group_edges: Ints) -> list[Descent]:
+def _improve(
+    moves: ChangeMoves | RegionMoves, descent: Descent, cuts: Ints, group_edges: Ints
+) -> list[Descent]:
     """Descents from the best model so far, with its own prices and its changes moved to their best places."""
     descents: list[Descent] = []
     for attempt in range(_ROUNDS):
@@ -88,7 +90,7 @@ def _improve(moves: Changes | Intervals, descent: Descent, cuts: Ints, group_edg
     return descents
 
 
-def _prices(moves: Changes | Intervals, descent: Descent, count: int) -> Penalties:
+def _prices(moves: ChangeMoves | RegionMoves, descent: Descent, count: int) -> Penalties:
     likelihood, pairs = descent.totals.likelihood[count], descent.totals.pairs[count]
     return Penalties(
         jump=math.log(max(2 * likelihood / pairs, 1)) / 2,

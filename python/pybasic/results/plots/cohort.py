@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from pybasic._arrays import bands
 from pybasic._types import Bools, Floats, Ints
-from pybasic.results.plots.axis import Window, draw_track, label_positions
+from pybasic.results.plots.axis import Viewport, draw_track, label_positions
 from pybasic.results.plots.course import transitions_of
 from pybasic.results.plots.figures import (
     FONT_SIZE,
@@ -40,27 +40,27 @@ _LETTER_WIDTH = 0.06  # inches
 _COLOURS = ListedColormap(colormaps["RdBu_r"](np.linspace(0.07, 0.93, 255))).with_extremes(bad="0.85")
 
 
-def plot_cohort(scene: Scene, window: Window, raw: bool, figure: Figure | None) -> Figure:
+def plot_cohort(scene: Scene, view: Viewport, raw: bool, figure: Figure | None) -> Figure:
     count = scene.panel.shape[1]
     figure, axes = new_figure([_height(scene), 0.9], figure=figure)
     words = scene.correction.words(range(count))
-    _draw_heat_map(axes[0], scene, window, raw, "Raw" if raw else "Corrected" if words else "")
+    _draw_heat_map(axes[0], scene, view, raw, "Raw" if raw else "Corrected" if words else "")
     name_correction(axes[0], words, raw)
     if scene.regions is None:
-        _mark_changes(axes[0], scene, window)
+        _mark_changes(axes[0], scene, view)
     else:
         width = float(np.interp(len(scene.regions[0]), [10, 150], [0.6, 0.2]))
         _outline(axes[0], scene, scene.regions, "black", width)
     if scene.sizes is not None:
-        _tell_changes(axes[0], scene, window)
+        _tell_changes(axes[0], scene, view)
     if (loh := loh_spans(scene)) is not None:
         _outline(axes[0], scene, loh, GREEN, 0.8).set(label=LOH, hatch="////")
     if scene.sizes is not None or loh is not None:
         add_legend(figure, axes, may_wrap=True)
     _name_sequences(axes[0], [scene.panel.names[j] for j in scene.order])
     _mark_clones(axes[0], scene)
-    draw_track(axes[1], window, *scene.track)
-    label_positions(axes, scene.panel, window)
+    draw_track(axes[1], view, *scene.track)
+    label_positions(axes, scene.panel, view)
     return figure
 
 
@@ -71,15 +71,15 @@ def _height(scene: Scene) -> float:
     return float(np.clip(0.1 * count, least, 4.6))
 
 
-def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str) -> None:
+def _draw_heat_map(ax: Axes, scene: Scene, view: Viewport, raw: bool, kind: str) -> None:
     count, departures = scene.panel.shape[1], _raw_departures if raw else _departures
-    cells, noise = map(np.array, zip(*(departures(scene, j, window) for j in range(count)), strict=True))
+    cells, noise = map(np.array, zip(*(departures(scene, j, view) for j in range(count)), strict=True))
     known = noise[noise > 0]
     if scene.is_scale.all() and not raw:
         title = "log₂ of the fitted scale over its median"
     elif needs_own_sds(scene):
         title = f"{kind + ' data' if kind else 'Value'} less the median,\nin the sequence's sds"
-        _standardise(cells, scene, window, raw)
+        _standardise(cells, scene, view, raw)
     elif scene.is_scale.any() or (
         len(known) and np.ptp(np.log(np.quantile(known, [0.05, 0.95]))) > np.log(8)
     ):
@@ -99,7 +99,7 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str)
         vmax=limit,
         aspect="auto",
         interpolation="nearest" if count <= 700 else "antialiased",
-        extent=(window.start - 0.5, window.end - 0.5, count - 0.5, -0.5),
+        extent=(view.start - 0.5, view.end - 0.5, count - 0.5, -0.5),
     )
     ax.spines[["top", "right"]].set_visible(True)
     left = 1.045 if scene.clones else 1.015  # beyond the clones' titles
@@ -108,57 +108,57 @@ def _draw_heat_map(ax: Axes, scene: Scene, window: Window, raw: bool, kind: str)
     bar.ax.tick_params(labelsize=FONT_SIZE, length=2.5)
 
 
-def _departures(scene: Scene, sequence: int, window: Window) -> tuple[Floats, float]:
+def _departures(scene: Scene, sequence: int, view: Viewport) -> tuple[Floats, float]:
     """How far each bin of the sequence is from its usual level or spread, and the size of its noise."""
     values = np.where(scene.outliers[:, sequence], np.nan, scene.values[:, sequence])
     seen = ~np.isnan(values)
     if not seen.any():
-        return np.full(len(window.bin_edges) - 1, np.nan), 0
+        return np.full(len(view.bin_edges) - 1, np.nan), 0
     distance = np.abs(values - scene.mean[:, sequence])
     noise = float(np.mean(distance[seen]))
     if scene.cycle is not None and not scene.is_dynamic[sequence]:
         values = values - scene.cycle[:, sequence]
     if not scene.is_scale[sequence]:
-        return _bin_means(values - np.median(values[seen]), window), noise
+        return _bin_means(values - np.median(values[seen]), view), noise
     # One value says little about a spread, so the colour is the fitted one.
-    spread = _bin_means(np.where(seen, scene.signal[:, sequence], np.nan), window)
+    spread = _bin_means(np.where(seen, scene.signal[:, sequence], np.nan), view)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.log2(spread / np.median(scene.signal[:, sequence])), 0.25
 
 
-def _raw_departures(scene: Scene, sequence: int, window: Window) -> tuple[Floats, float]:
+def _raw_departures(scene: Scene, sequence: int, view: Viewport) -> tuple[Floats, float]:
     """How far each bin of the data as it was given is from its median, and the size of its noise."""
     cells = slice(None), sequence
     values = scene.correction.raw[cells]
     distance = np.abs(values - scene.correction.undone(scene.mean[cells], scene.values[cells], cells))
     known, used = ~np.isnan(values), ~np.isnan(distance) & ~scene.outliers[cells]
     median = np.median(values[known]) if known.any() else 0
-    return _bin_means(values - median, window), float(np.mean(distance[used])) if used.any() else 0
+    return _bin_means(values - median, view), float(np.mean(distance[used])) if used.any() else 0
 
 
-def _standardise(cells: Floats, scene: Scene, window: Window, raw: bool) -> None:
+def _standardise(cells: Floats, scene: Scene, view: Viewport, raw: bool) -> None:
     """Where the spread or rhythm changes, a bin shows one of its cells and not their mean."""
     is_restless = restless(scene)
     for j in np.flatnonzero(~scene.is_scale | raw).tolist():
         values = np.where(scene.outliers[:, j], np.nan, (scene.correction.raw if raw else scene.values)[:, j])
         if is_restless[j]:
-            one = values[window.bin_edges[:-1]] - np.nanmedian(values)
+            one = values[view.bin_edges[:-1]] - np.nanmedian(values)
             cells[j] = np.where(np.isnan(one), cells[j], one)
         cells[j] /= overall_sd(values)
 
 
-def _bin_means(values: Floats, window: Window) -> Floats:
-    shown = values[window.rows]
-    counts = window.reduce(np.add, ~np.isnan(shown))
-    return window.reduce(np.add, np.nan_to_num(shown)) / np.where(counts > 0, counts, np.nan)
+def _bin_means(values: Floats, view: Viewport) -> Floats:
+    shown = values[view.rows]
+    counts = view.reduce(np.add, ~np.isnan(shown))
+    return view.reduce(np.add, np.nan_to_num(shown)) / np.where(counts > 0, counts, np.nan)
 
 
-def _mark_changes(ax: Axes, scene: Scene, window: Window) -> None:
+def _mark_changes(ax: Axes, scene: Scene, view: Viewport) -> None:
     """A stroke for each bin with a change, fainter when there are so many that they would hide the data."""
-    pieces = (scene.changes[window.rows, band] for band in bands(scene.panel.shape))
-    marked = np.hstack([window.reduce(np.logical_or, piece) for piece in pieces])[:, scene.order]
+    pieces = (scene.changes[view.rows, band] for band in bands(scene.panel.shape))
+    marked = np.hstack([view.reduce(np.logical_or, piece) for piece in pieces])[:, scene.order]
     place, sequence = np.nonzero(marked)
-    x = np.repeat(window.bin_edges[place] - 0.5, 3)
+    x = np.repeat(view.bin_edges[place] - 0.5, 3)
     y = (sequence[:, None] + [-0.5, 0.5, np.nan]).ravel()
     per_row = len(place) / marked.shape[1]
     width, alpha = np.interp(per_row, [5, 100], [0.5, 0.25]), np.interp(per_row, [10, 150], [0.9, 0.3])
@@ -167,14 +167,14 @@ def _mark_changes(ax: Axes, scene: Scene, window: Window) -> None:
     )
 
 
-def _tell_changes(ax: Axes, scene: Scene, window: Window) -> None:
+def _tell_changes(ax: Axes, scene: Scene, view: Viewport) -> None:
     """Their kinds, the transitions and the incidents."""
     count, order = scene.panel.shape[1], scene.order.tolist()
     rows = {float(y): marks_of(scene, j) for y, j in enumerate(order)}
-    draw_symbols(ax, rows, window, ax.transData, size=float(np.clip(150 / count, 1.5, 4.5)))
+    draw_symbols(ax, rows, view, ax.transData, size=float(np.clip(150 / count, 1.5, 4.5)))
     if count <= _MOST_WORDED:
         for y, marks in rows.items():
-            write_words(ax, marks, y, window, ax.transData)
+            write_words(ax, marks, y, view, ax.transData)
     width = float(np.clip(50 / count, 0.5, 2))
     bars = [
         (y, start - 0.5, end - 0.5) for y, j in enumerate(order) for start, end in transitions_of(scene, j)

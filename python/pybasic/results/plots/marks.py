@@ -7,7 +7,7 @@ import numpy as np
 from pybasic._types import Bools, Floats, Ints
 from pybasic.results.findings import number
 from pybasic.results.plots.scene import Scene
-from pybasic.results.sizes.gauge import RHYTHM, SPREAD, WORDS
+from pybasic.results.sizes.effect_size import RHYTHM, SPREAD, WORDS
 
 LOH = "Copy-neutral LOH"
 

@@ -12,7 +12,7 @@ from pybasic.data.panel import Panel
 from pybasic.genomics.clones import CloneGroup
 from pybasic.genomics.genome import Genome
 from pybasic.results.plots.correction import Correction
-from pybasic.results.sizes.changes import Changes
+from pybasic.results.sizes.changes import MeasuredChanges
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,7 +35,7 @@ class Scene:
     transitions: Matrix | None  # the cells that are in one
     spreads: Callable[[int], Floats | None]  # a sequence's (2, T) mean ± 2 sd, if both may change
     is_dynamic: Bools  # (J,) under the autoregressive likelihood
-    sizes: Changes | None  # if the pictures are to say the kind of each change
+    sizes: MeasuredChanges | None  # if the pictures are to say the kind of each change
     incidents: pd.DataFrame | None
     genome: Genome
     clones: list[CloneGroup]  # empty if the fit found none

@@ -20,7 +20,7 @@ _FINE_CELLS = 1_000_000  # up to here, values keep a hundred times more detail
 
 
 @dataclass(frozen=True)
-class Cells:
+class PackedCells:
     stride: int  # rows in one stored value
     fineness: int  # steps in a sequence's noise, at least
     sequences: list[dict[str, Any]]
@@ -29,7 +29,7 @@ class Cells:
     correction: str  # what was taken out, as a clause; or empty
 
     @classmethod
-    def of(cls, scene: Scene, tracks: dict[str, Floats]) -> "Cells":
+    def of(cls, scene: Scene, tracks: dict[str, Floats]) -> "PackedCells":
         """`tracks` are (T,) shares or probabilities. Rows are merged only if the page would be too large."""
         length, count = scene.panel.shape
         fineness = 1000 if length * count <= _FINE_CELLS else 10

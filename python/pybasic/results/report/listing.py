@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybasic.results.report.subject import Subject
+from pybasic.results.report.reportable import Reportable
 
 _FIRST = ("rank", "gene", "sequence", "position", "start", "end")
 _FOUND = (
@@ -35,7 +35,7 @@ _TITLES = {
     "n_gained": "Gained in",
     "n_lost": "Lost in",
     "n_observed": "Values",
-    "n_changes": "Changes",
+    "n_changes": "MeasuredChanges",
     "size_lower": "95% from",
     "size_upper": "95% to",
     "duration": "Duration in rows",
@@ -49,7 +49,7 @@ def title_of(column: object) -> str:
 
 
 def tables_of(
-    result: Subject, events: pd.DataFrame, changes: pd.DataFrame, incidents: pd.DataFrame | None
+    result: Reportable, events: pd.DataFrame, changes: pd.DataFrame, incidents: pd.DataFrame | None
 ) -> dict[str, Any]:
     """By name, each table's title, the column that it opens sorted by, and its columns."""
     if result.panel.shape[1] == 1:

@@ -10,7 +10,7 @@ from pybasic._atomic import AnyPath, atomic_file
 from pybasic.results.report import library, markup, payload, prose
 from pybasic.results.report.cards import cards
 from pybasic.results.report.packing import packed_text
-from pybasic.results.report.subject import Subject
+from pybasic.results.report.reportable import Reportable
 
 # They become one module, in this order.
 _SCRIPTS = (
@@ -19,7 +19,7 @@ _SCRIPTS = (
 )
 
 
-def write(result: Subject, path: AnyPath, title: str | None) -> None:
+def write(result: Reportable, path: AnyPath, title: str | None) -> None:
     if title is not None and not isinstance(title, str):
         raise TypeError(f"title must be text, not {type(title).__name__}")
     plotly = library.script()
@@ -27,7 +27,7 @@ def write(result: Subject, path: AnyPath, title: str | None) -> None:
         file.write(_page(result, title, plotly).encode("utf-8", "replace"))
 
 
-def _page(result: Subject, title: str | None, plotly: str) -> str:
+def _page(result: Reportable, title: str | None, plotly: str) -> str:
     sections, events, scene = result._sections(), result.events(), result._scene()
     cells = payload.cells_of(result, scene)
     contents = payload.payload_of(result, scene, events, cells)

@@ -12,24 +12,24 @@ from pybasic.results.plots.names import clipped, shortened
 from pybasic.results.plots.scene import Scene
 from pybasic.results.report import listing
 from pybasic.results.report.cards import most_in_a_few
-from pybasic.results.report.cells import Cells
+from pybasic.results.report.cells import PackedCells
 from pybasic.results.report.grouping import grouped_order
-from pybasic.results.report.subject import Subject
+from pybasic.results.report.reportable import Reportable
 from pybasic.results.tables import axis_label
 
 _LABEL_LETTERS = 72
 
 
-def cells_of(result: Subject, scene: Scene) -> Cells:
+def cells_of(result: Reportable, scene: Scene) -> PackedCells:
     tracks: dict[str, Floats] = {}
     if result._genome.is_copy_number:
         tracks["gained"], tracks["lost"] = result._genome.calls.frequency(result.panel.shape[0])
     if result._spans() is not None:
         tracks["method"] = result._track()[1]
-    return Cells.of(scene, tracks)
+    return PackedCells.of(scene, tracks)
 
 
-def payload_of(result: Subject, scene: Scene, events: pd.DataFrame, cells: Cells) -> dict[str, Any]:
+def payload_of(result: Reportable, scene: Scene, events: pd.DataFrame, cells: PackedCells) -> dict[str, Any]:
     panel, changes, sizes = result.panel, result.change_table(), result._sizes
     rises = (sizes.contrast.estimate > 0).astype(np.int64)
     order = grouped_order(sizes.sequence, changes["event"].to_numpy(np.int64), rises, panel.shape[1])
@@ -87,7 +87,7 @@ def _labels(panel: Panel, kind: str, stride: int) -> list[Any]:
     ]
 
 
-def _traces(result: Subject) -> dict[str, Any]:
+def _traces(result: Reportable) -> dict[str, Any]:
     """By title, the (chains, draws) figures of a sampler."""
     traces = result._traces() if hasattr(result, "_traces") else {}
     return {listing.title_of(name): listing.plain(trace) for name, trace in traces.items()}

@@ -4,17 +4,17 @@ import pandas as pd
 
 from pybasic.results import convergence, summary
 from pybasic.results.report import markup
-from pybasic.results.report.subject import Subject
+from pybasic.results.report.reportable import Reportable
 
 Sections = dict[str, list[str]]
 
 
-def warnings_of(result: Subject, sections: Sections) -> list[str]:
+def warnings_of(result: Reportable, sections: Sections) -> list[str]:
     advice = result._advice() if hasattr(result, "_advice") else None
     return [*sections["Misfit"], *filter(None, [advice])]
 
 
-def alerts(result: Subject, sections: Sections) -> str:
+def alerts(result: Reportable, sections: Sections) -> str:
     boxes = [
         ("warning", "Read with care", warnings_of(result, sections)),
         ("note", "Notes", sections["Notes"]),
@@ -35,7 +35,7 @@ def correction(words: str) -> str:
     return markup.element("p", text, 'id="correction" class="hint"') if words else ""
 
 
-def check(result: Subject) -> str:
+def check(result: Reportable) -> str:
     table = result.check()
     misfit, affected = table["misfit"], table["sequences"].map(len) > 0
     verdict = pd.Series("passes", table.index).mask(table["figure"].isna(), "")
@@ -48,7 +48,7 @@ def check(result: Subject) -> str:
     return markup.paragraphs([opening]) + markup.table(shown)
 
 
-def chains(result: Subject) -> str:
+def chains(result: Reportable) -> str:
     if not hasattr(result, "convergence"):
         return markup.paragraphs([f"{result.method} has no diagnostics of convergence."])
     table = result.convergence().rename(index=lambda name: str(name).replace("_", " "))
@@ -59,7 +59,7 @@ def chains(result: Subject) -> str:
     return markup.paragraphs([rule]) + markup.table(table.reset_index(names="quantity"))
 
 
-def settings(result: Subject, sections: Sections) -> str:
+def settings(result: Reportable, sections: Sections) -> str:
     rest = {title: lines for title, lines in sections.items() if title not in ("Found", "Misfit", "Notes")}
     rest["Computation"] = [note for note in result.notes if summary.is_setting(note)]
     parts = [markup.element("h3", title) + markup.bullets(lines) for title, lines in rest.items() if lines]

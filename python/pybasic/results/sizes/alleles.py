@@ -6,15 +6,15 @@ import numpy as np
 
 from pybasic._types import Floats, Ints
 from pybasic.noise.alleles import noise_sds
-from pybasic.results.sizes.changes import Changes
+from pybasic.results.sizes.changes import MeasuredChanges
 from pybasic.results.sizes.cuts import Cuts
-from pybasic.results.sizes.gauge import ALLELES, Contrast
+from pybasic.results.sizes.effect_size import ALLELES, Contrast
 from pybasic.results.sums import Sums, by_sequence
 
 _SURE = 3  # standard errors
 
 
-def with_allele_changes(sizes: Changes, shares: Floats, edges: Ints) -> Changes:
+def with_allele_changes(sizes: MeasuredChanges, shares: Floats, edges: Ints) -> MeasuredChanges:
     """Gives those changes the kind `ALLELES` and the contrast of the mirrored `shares`, (T, J)."""
     alleles = _contrast(sizes, shares, edges)
     with np.errstate(all="ignore"):
@@ -29,7 +29,7 @@ def with_allele_changes(sizes: Changes, shares: Floats, edges: Ints) -> Changes:
     )
 
 
-def _contrast(sizes: Changes, shares: Floats, edges: Ints) -> Contrast:
+def _contrast(sizes: MeasuredChanges, shares: Floats, edges: Ints) -> Contrast:
     before, after, variance = np.empty((3, len(sizes.position)))
     for j, rows in by_sequence(sizes.sequence, shares.shape[1]):
         cuts = Cuts.of(sizes.position[rows], edges)

@@ -12,7 +12,7 @@ from pybasic.data.panel import Panel
 from pybasic.results import tables
 from pybasic.results.events import Events
 from pybasic.results.sizes.cuts import Cuts
-from pybasic.results.sizes.gauge import LEVEL, WORDS, Contrast, Gauge, as_size, is_ratio
+from pybasic.results.sizes.effect_size import LEVEL, WORDS, Contrast, EffectSize, as_size, is_ratio
 from pybasic.results.sizes.intervals import credible
 from pybasic.results.sums import by_sequence
 
@@ -20,7 +20,7 @@ _REACH = np.array([[-1.96], [1.96]])  # standard errors, for 95%
 
 
 @dataclass(frozen=True, eq=False)
-class Changes:
+class MeasuredChanges:
     """Arrays are (changes,), by sequence and then by position."""
 
     sequence: Ints
@@ -28,26 +28,31 @@ class Changes:
     kind: Ints
     contrast: Contrast
     importance: Floats
-    relative: Floats  # as from `Gauge.relative`
+    relative: Floats  # as from `EffectSize.relative`
     duration: Ints
 
     @classmethod
-    def of(cls, gauges: Iterable[Gauge], edges: Ints) -> "Changes":
+    def of(cls, effect_sizes: Iterable[EffectSize], edges: Ints) -> "MeasuredChanges":
         places, figures = [np.empty((4, 0), np.int64)], [np.empty((7, 0))]
-        for gauge in gauges:
-            cuts = fitted_cuts(gauge, edges)
+        for effect_size in effect_sizes:
+            cuts = fitted_cuts(effect_size, edges)
             if len(cuts.position):
-                kind, contrast = cuts.measure(gauge)
+                kind, contrast = cuts.measure(effect_size)
                 spans = cuts.start, cuts.position, cuts.end
-                contrast = gauge.with_periods(*spans, kind, contrast)
-                level = contrast.before if (kind == LEVEL).all() else gauge.level_before(*spans)
-                relative = gauge.relative(kind, contrast.estimate, level)
+                contrast = effect_size.with_periods(*spans, kind, contrast)
+                level = contrast.before if (kind == LEVEL).all() else effect_size.level_before(*spans)
+                relative = effect_size.relative(kind, contrast.estimate, level)
                 places.append(
                     np.array(
-                        [np.full(len(kind), gauge.sequence), cuts.position, kind, _durations(gauge, cuts)]
+                        [
+                            np.full(len(kind), effect_size.sequence),
+                            cuts.position,
+                            kind,
+                            _durations(effect_size, cuts),
+                        ]
                     )
                 )
-                figures.append(np.array([*contrast, _importance(gauge, cuts, contrast), relative]))
+                figures.append(np.array([*contrast, _importance(effect_size, cuts, contrast), relative]))
         (sequence, position, kind, duration), (*columns, importance, relative) = (
             np.hstack(places),
             np.hstack(figures),
@@ -73,15 +78,17 @@ class Changes:
         return {"relative_size": self.relative, "duration": self.duration}
 
     def intervals(
-        self, panel: Panel, gauges: Iterable[Gauge], drawn: Iterable[tuple[Ints, Ints]], draws: int
+        self, panel: Panel, effect_sizes: Iterable[EffectSize], drawn: Iterable[tuple[Ints, Ints]], draws: int
     ) -> dict[str, Floats]:
         """`drawn` has the draw and the position of each sequence's sampled changes."""
         found, edges = np.empty((3, len(self.kind))), panel.group_edges
         rows = by_sequence(self.sequence, panel.shape[1])
-        for (_, own), gauge, (draw, position) in zip(rows, gauges, drawn, strict=True):
+        for (_, own), effect_size, (draw, position) in zip(rows, effect_sizes, drawn, strict=True):
             if own.stop > own.start:
                 fitted = Cuts.of(self.position[own], edges)
-                found[:, own] = credible(gauge, fitted, self.kind[own], Cuts.of(position, edges, draw), draws)
+                found[:, own] = credible(
+                    effect_size, fitted, self.kind[own], Cuts.of(position, edges, draw), draws
+                )
         gradual = self.duration > 1  # the draws have them as several steps
         found[1:, gradual] = (self.contrast.estimate + _REACH * self.contrast.error)[:, gradual]
         lower, upper = (as_size(end, self.kind) for end in found[1:])
@@ -149,8 +156,8 @@ class Changes:
             return np.bincount(event[alike], figure[alike], count) / np.bincount(event[alike], None, count)
 
 
-def fitted_cuts(gauge: Gauge, edges: Ints) -> Cuts:
-    return Cuts.of(np.setdiff1d(gauge.starts, edges), edges)
+def fitted_cuts(effect_size: EffectSize, edges: Ints) -> Cuts:
+    return Cuts.of(np.setdiff1d(effect_size.starts, edges), edges)
 
 
 def ranks(importance: Floats) -> Ints:
@@ -158,16 +165,18 @@ def ranks(importance: Floats) -> Ints:
     return np.argsort(np.argsort(-importance, kind="stable")) + 1
 
 
-def _durations(gauge: Gauge, cuts: Cuts) -> Ints:
-    """The gauge skips the rows of a transition, up to the one that has arrived."""
-    if gauge.cells.skipped is None:
+def _durations(effect_size: EffectSize, cuts: Cuts) -> Ints:
+    """The rows of a transition are skipped, up to the one that has arrived."""
+    if effect_size.cells.skipped is None:
         return np.ones(len(cuts.position), np.int64)
-    arrived = np.flatnonzero(~np.r_[gauge.cells.skipped[:, gauge.sequence], False])
+    arrived = np.flatnonzero(~np.r_[effect_size.cells.skipped[:, effect_size.sequence], False])
     return arrived[np.searchsorted(arrived, cuts.position)] - cuts.position + 1
 
 
-def _importance(gauge: Gauge, cuts: Cuts, contrast: Contrast) -> Floats:
+def _importance(effect_size: EffectSize, cuts: Cuts, contrast: Contrast) -> Floats:
     """About the share of the sequence's variance that the step between the two segments accounts for."""
-    a, b = gauge.sums.count(cuts.start, cuts.position), gauge.sums.count(cuts.position, cuts.end)
+    a, b = effect_size.sums.count(cuts.start, cuts.position), effect_size.sums.count(cuts.position, cuts.end)
     with np.errstate(all="ignore"):
-        return np.nan_to_num((contrast.effect / gauge.sd) ** 2 * a * b / (a + b) / gauge.sums.size, posinf=0)
+        return np.nan_to_num(
+            (contrast.effect / effect_size.sd) ** 2 * a * b / (a + b) / effect_size.sums.size, posinf=0
+        )

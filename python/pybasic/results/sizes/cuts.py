@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybasic._types import Bools, Ints
-from pybasic.results.sizes.gauge import CORRELATION, Contrast, Gauge
+from pybasic.results.sizes.effect_size import CORRELATION, Contrast, EffectSize
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,21 +28,21 @@ class Cuts:
     def keeping(self, kept: Bools, edges: Ints) -> "Cuts":
         return Cuts.of(self.position[kept], edges, self.draw[kept])
 
-    def measure(self, gauge: Gauge) -> tuple[Ints, Contrast]:
-        return gauge.measure(self.start, self.position, self.end)
+    def measure(self, effect_size: EffectSize) -> tuple[Ints, Contrast]:
+        return effect_size.measure(self.start, self.position, self.end)
 
-    def at_least(self, least: float | str, gauge: Gauge, edges: Ints) -> "Cuts":
+    def at_least(self, least: float | str, effect_size: EffectSize, edges: Ints) -> "Cuts":
         """Without the changes whose effect is under the `least`, which may be a percentage of the level.
 
         Each round drops those that are smaller than both their neighbours, and measures the rest anew.
         """
         cuts, size = self, float(least[:-1]) / 100 if isinstance(least, str) else least
         while True:
-            kind, contrast = cuts.measure(gauge)
+            kind, contrast = cuts.measure(effect_size)
             effect = np.where(kind == CORRELATION, np.inf, contrast.effect)  # it has no size in those units
             if isinstance(least, str):
                 with np.errstate(all="ignore"):
-                    effect = effect / np.abs(gauge.level_before(cuts.start, cuts.position, cuts.end))
+                    effect = effect / np.abs(effect_size.level_before(cuts.start, cuts.position, cuts.end))
             effect = np.nan_to_num(effect)
             dropped = effect < size
             if not dropped.any():

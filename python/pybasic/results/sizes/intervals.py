@@ -4,14 +4,14 @@ import numpy as np
 
 from pybasic._types import Floats, Ints
 from pybasic.results.sizes.cuts import Cuts
-from pybasic.results.sizes.gauge import Gauge
+from pybasic.results.sizes.effect_size import EffectSize
 
 _TAILS = (0.025, 0.975)
 _HALVINGS = 24
 
 
 def credible(
-    gauge: Gauge, fitted: Cuts, kind: Ints, drawn: Cuts, draws: int
+    effect_size: EffectSize, fitted: Cuts, kind: Ints, drawn: Cuts, draws: int
 ) -> tuple[Floats, Floats, Floats]:
     """For each fitted change: the share of the draws that have it, and the interval of its estimate in those.
 
@@ -23,7 +23,7 @@ def credible(
     spans = spans[:, np.lexsort(spans)]
     firsts = np.flatnonzero(np.diff(spans, prepend=-1).any(axis=0))
     (owner, start, cut, end), weight = spans[:, firsts], np.diff(firsts, append=len(index))
-    contrast = gauge.measure(start, cut, end, kind[owner])[1]
+    contrast = effect_size.measure(start, cut, end, kind[owner])[1]
     known = np.isfinite(contrast.estimate) & np.isfinite(contrast.error)
     mixture = owner[known], weight[known], contrast.estimate[known], contrast.error[known]
     lower, upper = (mixture_quantile(*mixture, len(kind), tail) for tail in _TAILS)

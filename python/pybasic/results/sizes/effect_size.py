@@ -12,7 +12,7 @@ from pybasic._types import Bools, Floats, Ints, Quantity
 from pybasic.noise.background import moves
 from pybasic.results.sizes.dynamics import Dynamics
 from pybasic.results.sizes.noise import Dependence
-from pybasic.results.sums import Cells, Sums
+from pybasic.results.sums import CorrectedData, Sums
 
 WORDS = np.array(
     ["level", "slope", "spread", "rate", "rhythm", "correlation", "major allele frequency"], dtype=object
@@ -40,10 +40,10 @@ def as_size(estimate: Floats, kind: Ints) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Gauge:
+class EffectSize:
     """Measures the changes at `cut` between the segments [start, cut) and [cut, end) of one sequence."""
 
-    cells: Cells
+    cells: CorrectedData
     sequence: int
     quantity: Quantity
     starts: Ints  # of the fit's segments

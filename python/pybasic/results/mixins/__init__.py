@@ -1,0 +1,1 @@
+"""The methods of `Result`, one subject a module."""
