@@ -14,7 +14,7 @@ import numpy as np
 
 from pybasic._arrays import evolve
 from pybasic.data.panel import Panel
-from pybasic.data.reading import read
+from pybasic.data.reading import documents, read
 from pybasic.data.reading.source import magic_of
 
 _BLOCK_BYTES = 1 << 20
@@ -56,7 +56,8 @@ def of_stream(reading: Mapping[str, Any], least: int | None) -> Iterator[Panel]:
         lines = lines[:kept] + lines[kept:][-1:]  # a return needs the row before it
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # those of the first batch would come again and again
-            known = _parsed(above := b"".join(lines), "standard input", reading).shape[0]
+            above = b"".join(lines)
+            known = _parsed(above, "standard input", reading).shape[0]
             panel = _parsed(above + block, "standard input", reading, count - len(lines))
         count += block.count(b"\n")
         if panel.shape[0] > known:
