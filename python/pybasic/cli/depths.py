@@ -47,7 +47,7 @@ def log_ratios(panel: "Panel", given: Mapping[str, Any], reading: Mapping[str, A
     """The normal samples are read as the data was, so that --value depth holds for them too."""
     options = {name: given[name] for name in ("gc", "mappability", "exclude") if name in given}
     if paths := given.get("reference"):
-        alike = {name: own for name, own in reading.items() if name not in ("columns", "drop")}
+        alike = {name: value for name, value in reading.items() if name not in ("columns", "drop")}
         source = paths[0] if len(paths) == 1 else paths
         options["reference"] = "cohort" if paths == _COHORT else pybasic.read(source, **alike)
     return pybasic.log_ratios(panel, **options, sex=_sex(given.get("sex", ())))

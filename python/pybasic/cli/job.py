@@ -81,7 +81,9 @@ class Invocation:
     def _title(self) -> str | None:
         """Without folders, since the report may be mailed."""
         first, more = Path(self.files[0]).name, len(self.files) - 1
-        return None if first == "-" else f"Changes in {first}" + f" and {more:,} more" * (more > 0)
+        if first == "-":
+            return None
+        return f"Changes in {first} and {more:,} more" if more else f"Changes in {first}"
 
     def _inputs(self, options: Mapping[str, Any]) -> dict[str, os.stat_result]:
         """Each file that is read: the data, a file behind standard input, and any path among the options."""
@@ -105,7 +107,10 @@ class Invocation:
             panel = depths.log_ratios(panel, self.ratios, given_options(self.reading))
         elif self.ratios:  # normal samples' log ratios, which are for the fit
             taken = inspect.signature(fit).parameters.values()
-            if not any(own.name == "reference" or own.kind is own.VAR_KEYWORD for own in taken):
+            if not any(
+                parameter.name == "reference" or parameter.kind is parameter.VAR_KEYWORD
+                for parameter in taken
+            ):
                 raise ValueError("this command takes --reference only for read depths; add --depths")
             options |= self.ratios
         options = with_tables(options, self.reading.get("unit"))

@@ -96,8 +96,11 @@ class _FitCommand(click.Command):
     """Lists the reading options under a heading of their own."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        own = [o for o in self.get_params(ctx) if isinstance(o, click.Option) and o not in _READING]
-        for title, options in [("Options", own), ("Reading (found from the file unless given)", _READING)]:
+        fitting = [o for o in self.get_params(ctx) if isinstance(o, click.Option) and o not in _READING]
+        for title, options in [
+            ("Options", fitting),
+            ("Reading (found from the file unless given)", _READING),
+        ]:
             with formatter.section(title):
                 formatter.write_dl([row for option in options if (row := option.get_help_record(ctx))])
 

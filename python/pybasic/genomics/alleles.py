@@ -6,7 +6,7 @@ import pandas as pd
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.genomics.calls import Calls
-from pybasic.genomics.chromosomes import named
+from pybasic.genomics.chromosomes import in_sequences
 from pybasic.noise.alleles import noise_sds
 from pybasic.results import tables
 
@@ -44,11 +44,13 @@ def sentences(panel: Panel, sequence: Ints, start: Ints, end: Ints) -> list[str]
         runs.groupby("chromosome", observed=True), key=lambda item: -item[1]["sequence"].nunique()
     )
     parts = []
-    for name, own in ranked[:_NAMED]:
+    for name, found in ranked[:_NAMED]:
         text = str(name) if str(name).lower().startswith("chr") else f"chromosome {name}"
-        if len(own) == 1 and "first_coordinate" in own:
-            first, last = own[["first_coordinate", "last_coordinate"]].iloc[0]
-            text += f" at {first:,.15g} to {last:,.15g}" + f" {panel.unit}" * (panel.unit != "bp")
-        parts.append(text + f" in {named(list(own['sequence'].unique()))}" * (panel.shape[1] > 1))
-    more = f"; and {len(ranked) - _NAMED} more (see calls())" * (len(ranked) > _NAMED)
+        if len(found) == 1 and "first_coordinate" in found:
+            first, last = found[["first_coordinate", "last_coordinate"]].iloc[0]
+            text += f" at {first:,.15g} to {last:,.15g}"
+            if panel.unit != "bp":
+                text += f" {panel.unit}"
+        parts.append(text + in_sequences(panel, list(found["sequence"].unique())))
+    more = f"; and {len(ranked) - _NAMED} more (see calls())" if len(ranked) > _NAMED else ""
     return [f"Copy-neutral loss of heterozygosity: {'; '.join(parts)}{more}."] if parts else []

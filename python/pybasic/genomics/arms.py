@@ -8,9 +8,8 @@ from pybasic._atomic import AnyPath
 from pybasic._warn import warn_caller
 from pybasic.data.panel import Panel
 from pybasic.genomics.builds import read_arms
-from pybasic.genomics.calls import WORDS
 from pybasic.genomics.genome import Genome
-from pybasic.genomics.names import bare
+from pybasic.genomics.names import bare, first_few
 from pybasic.genomics.places import Places, require_coordinates
 from pybasic.results import tables
 from pybasic.results.sums import by_sequence
@@ -23,18 +22,19 @@ def placed_arms(panel: Panel, build: AnyPath) -> pd.DataFrame:
     arms = read_arms(build)
     require_coordinates(panel, "arms can be placed")
     places, rows = Places(panel, None), []
+    first, last = places.first, places.last
     names = bare(pd.Series(places.chromosome[places.starts]))
     for name, a, b in zip(names, places.starts, [*places.starts[1:], panel.shape[0]], strict=True):
-        own, first, last = arms[arms["chromosome"] == name].sort_values("start"), places.first, places.last
+        its_arms = arms[arms["chromosome"] == name].sort_values("start")
         step = np.median(np.diff(first[a:b])) if b - a > 1 else 0  # a bin may be labelled by its end
-        if len(own) and first[b - 1] - step > own["end"].max():
+        if len(its_arms) and first[b - 1] - step > its_arms["end"].max():
             raise ValueError(
                 f"the data reaches base {first[b - 1]:,} of chromosome {name}, which ends at "
-                f"{own['end'].max():,} in {build}; check the build, and the unit of the coordinates"
+                f"{its_arms['end'].max():,} in {build}; check the build, and the unit of the coordinates"
             )
         middles = np.maximum.accumulate((first[a:b] + last[a:b]) / 2)
-        cuts = [a, *(a + np.searchsorted(middles, own["start"].to_numpy()[1:], side="right")), b]
-        for arm, start, end in zip(own.to_dict("records"), cuts, cuts[1:], strict=False):
+        cuts = [a, *(a + np.searchsorted(middles, its_arms["start"].to_numpy()[1:], side="right")), b]
+        for arm, start, end in zip(its_arms.to_dict("records"), cuts, cuts[1:], strict=False):
             if start < end:
                 span = (last[start:end].max() - first[start] + 1) / max(arm["end"] - arm["start"], 1)
                 rows.append((name + arm["arm"], start, end, span))
@@ -52,25 +52,27 @@ def arm_table(genome: Genome, build: AnyPath, min_share: float, min_span: float)
     calls, arms, count = genome.calls, placed_arms(genome.panel, build), genome.panel.shape[1]
     bounds, sign, shift = arms[["start", "end"]].to_numpy().ravel(), calls.sign, np.nan_to_num(calls.shift)
     sums = np.zeros((5, count, len(arms)))
-    for j, own in by_sequence(calls.sequence, count):
-        weights, lengths = genome.cells.read(slice(None), j)[1], calls.end[own] - calls.start[own]
-        used, way = weights > 0, np.repeat(sign[own], lengths)
-        terms = used, used & (way < 0), used & (way > 0), weights, weights * np.repeat(shift[own], lengths)
+    for j, rows in by_sequence(calls.sequence, count):
+        _, weights = genome.cells.read(slice(None), j)
+        lengths = calls.end[rows] - calls.start[rows]
+        used, way = weights > 0, np.repeat(sign[rows], lengths)
+        terms = used, used & (way < 0), used & (way > 0), weights, weights * np.repeat(shift[rows], lengths)
         sums[:, j] = [np.add.reduceat(np.r_[term, 0], bounds)[::2] for term in terms]
     cells, lost, gained, mass, shifts = sums
     share = np.maximum(lost, gained) / np.maximum(cells, 1)
     called, is_spanned = share >= least, arms["span"].to_numpy() >= narrowest
     if unsure := arms["arm"][called.any(axis=0) & ~is_spanned].tolist():
         warn_caller(
-            f"{', '.join(unsure[:_NAMED])}{', ...' * (len(unsure) > _NAMED)}: gained or lost where there is "
+            f"{first_few(unsure, _NAMED)}: gained or lost where there is "
             f"data, but left out, as that spans under {narrowest:.0%} of the arm; min_span=0 lists them"
         )
-    kept = sequence, arm = np.nonzero(called & is_spanned)
+    kept = called & is_spanned
+    sequence, arm = np.nonzero(kept)
     return pd.DataFrame(
         {
             "sequence": tables.names(genome.panel)[sequence],
             "arm": arms["arm"].to_numpy(object)[arm],
-            "call": WORDS[2 * (gained > lost)[kept]],
+            "call": np.where(gained > lost, "gain", "loss")[kept].astype(object),
             "share": share[kept],
             "shift": shifts[kept] / mass[kept],
         }

@@ -34,9 +34,8 @@ class Design:
         units = [(x - np.nanmin(x)) / span for x in curved if (span := np.nanmax(x) - np.nanmin(x)) > 0]
         splines = [BSpline.design_matrix(np.nan_to_num(x), knots, 3).toarray() for x in units]
         penalty = block_diag(*[bends.T @ bends] * len(splines), np.zeros((len(straight),) * 2))
-        return cls(
-            np.column_stack([np.empty((length, 0)), *splines, *straight]), penalty, len(bends) * len(splines)
-        )
+        columns = np.column_stack([np.empty((length, 0)), *splines, *straight])
+        return cls(columns, penalty, len(bends) * len(splines))
 
     def response(self, values: Floats, weights: Floats, segment: Ints) -> Floats:
         """(T,) One sample's, up to a constant, by Huber's regression. A weight of 0 leaves a cell out."""
@@ -99,9 +98,8 @@ def variances(values: Floats, used: Bools, segment: Ints, sources: Floats) -> Fl
     squares = about_means(values[used, None], np.ones(used.sum()), segment[used])[:, 0] ** 2
     found = np.full(len(values), squares.mean() + 1e-12)
     for _ in range(3):  # a gamma regression, in which no cell counts as more than gross
-        shares = nnls(
-            sources[used] / found[used, None], np.minimum(squares / found[used], constants.GROSS**2)
-        )[0]
+        ratios = np.minimum(squares / found[used], constants.GROSS**2)
+        shares, _ = nnls(sources[used] / found[used, None], ratios)
         found = sources @ shares + 1e-12
         found = np.maximum(found, np.median(found[used]) / constants.GROSS**2)
     return found - np.maximum(sources[:, 1] * shares[1] - _MOST_FROM_COUNTING, 0)

@@ -48,18 +48,18 @@ class Calls:
         count, mean, mass = np.zeros(len(start), np.int64), np.full(len(start), np.nan), np.zeros(len(start))
         neutral, noise = np.full((2, panel.shape[1]), np.nan)
         is_log = np.zeros(panel.shape[1], bool)
-        for j, own in by_sequence(sequence, panel.shape[1]):
+        for j, rows in by_sequence(sequence, panel.shape[1]):
             if callable_[j]:
                 sums = cells.sums(j)
-                count[own] = sums.count(start[own], end[own])
-                mean[own], mass[own] = sums.mean_and_mass(start[own], end[own])
-                noise[j] = sums.noise_sd(start[own])
+                count[rows] = sums.count(start[rows], end[rows])
+                mean[rows], mass[rows] = sums.mean_and_mass(start[rows], end[rows])
+                noise[j] = sums.noise_sd(start[rows])
                 is_log[j] = (panel._values[:, j] < 0).any()
-                support = mass[own] * (mean[own] > 0) if is_rate[j] and (mean[own] > 0).any() else mass[own]
-                neutral[j] = neutral_level(mean[own], support, noise[j], towards_zero=is_log[j])
-        rule = Rule.learnt(
-            Layout(start, end, panel.shape[0]), sequence, mean, mass, neutral, noise, given, guides
-        )
+                is_positive = mean[rows] > 0
+                support = mass[rows] * is_positive if is_rate[j] and is_positive.any() else mass[rows]
+                neutral[j] = neutral_level(mean[rows], support, noise[j], towards_zero=is_log[j])
+        layout = Layout(start, end, panel.shape[0])
+        rule = Rule.learnt(layout, sequence, mean, mass, neutral, noise, given, guides)
         return cls(rule, sequence, start, end, count, mean, mass, is_log)
 
     @cached_property
@@ -101,8 +101,8 @@ class Calls:
 
         length, result, signs = cells.data.shape[0], np.full(len(self.start), np.nan), self.sign
         rows = by_sequence(self.sequence, len(self.rule.noise))
-        for (j, own), (start, end, share) in zip(rows, drawn, strict=True):
-            if not self.mass[own].any():
+        for (j, segments), (start, end, share) in zip(rows, drawn, strict=True):
+            if not self.mass[segments].any():
                 continue
             values, weights = cells.read(slice(None), j)
             mean, mass = Sums(values, weights).mean_and_mass(start, end)
@@ -112,27 +112,28 @@ class Calls:
                 loss, gain = ndtr((low - shift) / error), ndtr((shift - high) / error)
             used, chances = weights > 0, []
             for chance in np.nan_to_num([loss, 1 - loss - gain, gain]) * share:
-                steps = np.bincount(start, chance, length + 1) - np.bincount(end, chance, length + 1)
-                chances.append(np.add.reduceat(np.cumsum(steps[:-1]) * used, self.start[own]))
-            result[own] = np.choose(signs[own] + 1, chances) / np.where(
-                self.count[own], self.count[own], np.nan
-            )
+                at_positions = _coverage(start, end, length, chance)
+                chances.append(np.add.reduceat(at_positions * used, self.start[segments]))
+            counts = np.where(self.count[segments], self.count[segments], np.nan)
+            result[segments] = np.choose(signs[segments] + 1, chances) / counts
         return np.clip(result, 0, 1)
 
     def frequency(self, length: int) -> tuple[Floats, Floats]:
         """(T,) each: the share of the sequences with a call at a position that have a gain, and a loss."""
         gained, lost = (
-            self.share(self.start[own], self.end[own], length) for own in (self.sign > 0, self.sign < 0)
+            self.share(self.start[called], self.end[called], length)
+            for called in (self.sign > 0, self.sign < 0)
         )
         return gained, lost
 
     def share(self, start: Ints, end: Ints, length: int) -> Floats:
         """(T,) How many of those stretches cover a position, over the sequences with a call there."""
-
-        def covering(start: Ints, end: Ints) -> Ints:
-            return np.cumsum(
-                np.bincount(start, minlength=length + 1) - np.bincount(end, minlength=length + 1)
-            )[:-1]
-
         called = self.mass > 0
-        return covering(start, end) / np.maximum(covering(self.start[called], self.end[called]), 1)
+        sequences = _coverage(self.start[called], self.end[called], length)
+        return _coverage(start, end, length) / np.maximum(sequences, 1)
+
+
+def _coverage(start: Ints, end: Ints, length: int, weights: Floats | None = None) -> Floats:
+    """(T,) The number, or the weight, of the stretches over each position."""
+    steps = np.bincount(start, weights, length + 1) - np.bincount(end, weights, length + 1)
+    return np.cumsum(steps[:-1], dtype=float)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pybasic._wording import counted
 from pybasic.data.panel import BASES_PER_UNIT, Panel
-from pybasic.genomics.calls import WORDS, Calls
+from pybasic.genomics.calls import Calls
 from pybasic.results import tables
 
 _WHOLE = 0.9  # of a chromosome's observed positions
@@ -28,7 +28,7 @@ def chromosome_table(panel: Panel, calls: Calls) -> pd.DataFrame:
         {
             "sequence": tables.names(panel)[sequence],
             "chromosome": chromosomes[chromosome],
-            "call": WORDS[2 * (gained > lost)[whole]],
+            "call": np.where(gained > lost, "gain", "loss")[whole].astype(object),
             "share": np.maximum(lost, gained)[whole],
             "shift": shifts / np.bincount(key, calls.mass, size)[whole],
         }
@@ -42,10 +42,9 @@ def sentences(panel: Panel, table: pd.DataFrame) -> list[str]:
         carriers = table[table["call"] == call].groupby("chromosome")["sequence"].agg(list)
         ranked = sorted(carriers.items(), key=lambda item: -len(item[1]))
         parts = [
-            f"{name}{extents.get(name, '')}" + f" in {named(own)}" * (panel.shape[1] > 1)
-            for name, own in ranked[:_NAMED]
+            f"{name}{extents.get(name, '')}{in_sequences(panel, names)}" for name, names in ranked[:_NAMED]
         ]
-        more = f", and {len(ranked) - _NAMED} more (see chromosome_calls())" * (len(ranked) > _NAMED)
+        more = f", and {len(ranked) - _NAMED} more (see chromosome_calls())" if len(ranked) > _NAMED else ""
         if parts:
             lines.append(f"Whole chromosomes {verb}: {', '.join(parts)}{more}.")
     return lines
@@ -65,8 +64,12 @@ def _small_extents(panel: Panel) -> dict[Any, str]:
     return {name: f" (the data spans only {size / 1e6:.3g} Mb of it)" for name, size in sizes.items()}
 
 
-def named(names: list[str]) -> str:
+def in_sequences(panel: Panel, names: list[str]) -> str:
+    """A clause that says which, if the data has several."""
+    if panel.shape[1] == 1:
+        return ""
     if len(names) > 2:
-        return counted(len(names), "sequence")
-    kind = f"sequence{'s' * (len(names) > 1)} " * names[0].isdigit()
-    return kind + " and ".join(names)
+        return f" in {counted(len(names), 'sequence')}"
+    if not names[0].isdigit():
+        return f" in {' and '.join(names)}"
+    return f" in sequences {' and '.join(names)}" if len(names) > 1 else f" in sequence {names[0]}"

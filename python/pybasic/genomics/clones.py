@@ -35,11 +35,18 @@ def profiles(panel: Panel, signal: Matrix, clones: Clones | None) -> pd.DataFram
     return table
 
 
-def groups(count: int, clones: Clones | None) -> list[CloneGroup]:
-    """The clones, those without clonal changes, and all others. Without a clone there is no group."""
-    if clones is None or not len(clones.sizes):
+def member_lists(clones: Clones | None) -> list[Ints]:
+    """The sequences in each clone."""
+    if clones is None:
         return []
-    titles = [*(f"Clone {k}" for k in range(len(clones.sizes))), "Flat", "Others"]
-    number = numbers(count, clones)
-    group = np.where((clones.labels >= 0) | clones.flat, number, len(titles) - 1)
-    return [CloneGroup(titles[k], np.flatnonzero(group == k)) for k in np.unique(group)]
+    return [np.flatnonzero(clones.labels == k) for k in range(len(clones.sizes))]
+
+
+def groups(clones: Clones | None) -> list[CloneGroup]:
+    """The clones, those without clonal changes, and all others. Without a clone there is no group."""
+    found = [CloneGroup(f"Clone {k}", members) for k, members in enumerate(member_lists(clones))]
+    if clones is None or not found:
+        return []
+    found.append(CloneGroup("Flat", np.flatnonzero((clones.labels < 0) & clones.flat)))
+    found.append(CloneGroup("Others", np.flatnonzero((clones.labels < 0) & ~clones.flat)))
+    return [group for group in found if group.members.size]

@@ -16,7 +16,8 @@ def guide(
     panel: Panel, cells: CorrectedData, changes: Matrix, members: Ints, neutral: Floats | None
 ) -> Guide:
     """The mean has the changes of half of the members. It is called as a sequence on its own is."""
-    (sums, mass, cuts), levels = np.zeros((3, panel.shape[0], 1)), np.zeros(len(members))
+    sums, mass, cuts = np.zeros((3, panel.shape[0], 1))
+    levels = np.zeros(len(members))
     for k, j in enumerate(members.tolist()):
         values, weights = cells.read(slice(None), j)
         values, weights = np.where(weights > 0, values, 0), weights / (weights.mean() or 1)
@@ -27,6 +28,7 @@ def guide(
     mean = Panel(values=levels.mean() + sums / np.where(mass > 0, mass, np.nan), groups=panel.groups)
     given = CallSettings(neutral=None if neutral is None else levels.mean(keepdims=True))
     plain = CorrectedData(Preparation._as_given(mean.shape), mean._values)
-    calls = Calls.of(mean, plain, 2 * cuts >= len(members), np.ones(1, bool), np.zeros(1, bool), given)
+    common = 2 * cuts >= len(members)
+    calls = Calls.of(mean, plain, common, callable_=np.array([True]), is_rate=np.array([False]), given=given)
     shifts = Profile(np.r_[calls.start, panel.shape[0]], np.where(calls.sign != 0, calls.shift, 0))
     return Guide(members, calls.rule.neutral + levels - levels.mean(), shifts)

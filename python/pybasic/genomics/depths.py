@@ -83,7 +83,7 @@ def log_ratios(
     for rows, words in (
         (is_excluded, "Excluded bins"),
         (is_unknown, "Bins without a GC content or mappability"),
-        (gaps, f"Bins that no {'normal ' * (len(normal) > count)}sample covers"),
+        (gaps, "Bins that no normal sample covers" if len(normal) > count else "Bins that no sample covers"),
     ):
         if rows.any():
             notes.append(f"{words} are missing: {empty_bins.listed(rows, panel.labels)}.")
@@ -116,8 +116,8 @@ def _with_normals(panel: Panel, reference: object) -> tuple[Floats, Bools]:
 
 def _has_reads(cells: Floats, normal: Bools, count: int) -> Bools:
     has_reads = np.asarray((cells > 0).any(axis=0))
-    for name, own in (("depths", has_reads[:count]), ("reference", has_reads[normal])):
-        if own.size and not own.any():
+    for name, samples in (("depths", has_reads[:count]), ("reference", has_reads[normal])):
+        if samples.size and not samples.any():
             raise ValueError(f"{name}: no bin that is in use has any reads; check them, and what is excluded")
     return has_reads
 
@@ -147,23 +147,23 @@ def _learnt(
     edges: Ints,
 ) -> Expected:
     """Of the first `count` samples. Depth is about proportional to mappability and to width."""
-    curved = [own if name == "gc" else np.log(own) for name, own in covariates.items()]
+    curved = [track if name == "gc" else np.log(track) for name, track in covariates.items()]
     expected, patterns = Expected.of(cells, shares, normal, curved, autosomes, edges), []
     shape, around = (len(cells), count), np.zeros(1)
-    sources = [np.log(own)[:, None] ** 2 for name, own in covariates.items() if name == "mappability"]
+    sources = [np.log(covariates["mappability"])[:, None] ** 2] if "mappability" in covariates else []
     if normal.sum() >= 3:
         normals = expected.take(normal)
         patterns = normals.patterns()
         normals.respond_in_pairs(Design.of((), patterns, len(cells)))
         columns = np.where(normal, np.cumsum(normal) - 1, -1)[:count]
-        within, around = (own[:, columns] for own in normals.unrest())
+        within, around = (unrest[:, columns] for unrest in normals.unrest())
         sources.append(within)
     if normal[:count].any():  # a cohort's patterns may hold its changes, so they are left for the fit
         patterns = []
     expected, design = expected.take(slice(count)), Design.of(curved, patterns, len(cells))
     expected.respond_in_pairs(design)
     for _ in range(2):
-        expected.respond_in_segments(design, [np.broadcast_to(own, shape) for own in sources])
+        expected.respond_in_segments(design, [np.broadcast_to(source, shape) for source in sources])
     expected.widen(around)
     return expected
 
@@ -183,6 +183,6 @@ def _done(normal: Bools, count: int, covariates: dict[str, Floats]) -> str:
     text = f"Depths became log2 ratios to {against if normal.any() else 'the median bin'}"
     if covariates:
         text += f", less each sample's response to {' and '.join(_WORDS[name] for name in covariates)}"
-    return f"{text}." + " A change that half the samples share is in that reference." * bool(
-        normal[:count].any()
-    )
+    if normal[:count].any():
+        text += ". A change that half the samples share is in that reference"
+    return f"{text}."

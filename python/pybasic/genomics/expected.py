@@ -12,6 +12,7 @@ from pybasic.noise.given import Given
 from pybasic.noise.shared import known
 
 _LOCAL = 5  # bins; their median follows a change of three, so that is no noise
+_MEDIAN_SQUARE = 0.455  # of a standard normal
 
 
 class Expected:
@@ -48,8 +49,8 @@ class Expected:
             response = first._response - _medians(first._response)
         base = shares * 2**response
         if normal.any():
-            own = (cells / base)[:, normal]
-            factors = counts.shared_exposure(own, _sizes(own))
+            normals = (cells / base)[:, normal]
+            factors = counts.shared_exposure(normals, _sizes(normals))
             base *= np.where(factors > 0, factors, np.nan)[:, None]
         return cls(cells, base, autosomes, edges)
 
@@ -75,12 +76,9 @@ class Expected:
 
         ratios = self.ratios
         squares = (ratios - median_filter(np.nan_to_num(ratios), (_LOCAL, 1))) ** 2
-        usual = (
-            np.fmax(_medians(squares.T), np.nanmedian(squares))[:, None] / 0.455
-        )  # a normal's median square
-        kernel = np.bartlett(2 * constants.NEARBY + 1) * (
-            np.arange(2 * constants.NEARBY + 1) != constants.NEARBY
-        )
+        usual = np.fmax(_medians(squares.T), np.nanmedian(squares))[:, None] / _MEDIAN_SQUARE
+        kernel = np.bartlett(2 * constants.NEARBY + 1)
+        kernel[constants.NEARBY] = 0
         around = convolve1d(_of_the_others(np.minimum(squares, 1)), kernel / kernel.sum(), axis=0)
         return _of_the_others(np.minimum(squares, constants.GROSS**2 * usual)), around
 
@@ -95,15 +93,13 @@ class Expected:
         segment, outliers = bias.segments(ratios, np.nan_to_num(1 / self.variances), self._edges)
         used = ~np.isnan(ratios) & ~outliers
         for j in np.flatnonzero(used.any(axis=0)):
-            levels = (
-                pd.Series(np.where(used[:, j], ratios[:, j], np.nan)).groupby(segment[:, j]).transform("mean")
-            )
+            kept = pd.Series(np.where(used[:, j], ratios[:, j], np.nan))
+            levels = kept.groupby(segment[:, j]).transform("mean")
             self.fitted[:, j] = self.depths[:, j] * 2 ** levels.fillna(0).to_numpy()
             counting = np.nanmedian(self.depths[:, j]) / self.fitted[:, j]
-            own = np.nan_to_num(
-                np.column_stack([np.ones(len(ratios)), counting, *(cells[:, j] for cells in sources)])
-            )
-            self.variances[:, j] = bias.variances(ratios[:, j], used[:, j], segment[:, j], own)
+            columns = np.ones(len(ratios)), counting, *(source[:, j] for source in sources)
+            terms = np.nan_to_num(np.column_stack(columns))
+            self.variances[:, j] = bias.variances(ratios[:, j], used[:, j], segment[:, j], terms)
         self._respond(design, used, segment)
 
     def widen(self, factors: Floats) -> None:
@@ -135,7 +131,8 @@ def _sizes(cells: Floats) -> Floats:
 
 def _of_the_others(cells: Floats) -> Floats:
     """(T, J + 1) Each row's mean without each cell, and then with all; as a multiple of the usual one."""
-    seen, own = np.pad(~np.isnan(cells), ((0, 0), (0, 1))), np.pad(np.nan_to_num(cells), ((0, 0), (0, 1)))
+    padded = np.pad(cells, ((0, 0), (0, 1)), constant_values=np.nan)
+    seen, values = ~np.isnan(padded), np.nan_to_num(padded)
     others = seen.sum(axis=1, keepdims=True) - seen
-    means = (own.sum(axis=1, keepdims=True) - own) / np.where(others > 0, others, np.nan)
+    means = (values.sum(axis=1, keepdims=True) - values) / np.where(others > 0, others, np.nan)
     return np.nan_to_num(means / (_medians(means) + 1e-12), nan=1)

@@ -39,8 +39,8 @@ class Genes:
         rows = pd.DataFrame(
             {"chromosome": group, "gene": names.to_numpy(), "start": position, "end": position}
         )
-        own = rows.groupby(["chromosome", "gene"], sort=False)["start"]
-        before = own.shift().fillna(rows["start"]).to_numpy(np.int64)
+        starts = rows.groupby(["chromosome", "gene"], sort=False)["start"]
+        before = starts.shift().fillna(rows["start"]).to_numpy(np.int64)
         if "coordinate" in panel.labels:
             at = panel.labels["coordinate"].to_numpy(float) * BASES_PER_UNIT[panel.unit]
             apart = (position - before > 1) & (np.abs(at[position] - at[before]) > _FAR)
@@ -53,14 +53,14 @@ class Genes:
     def of_bed(cls, panel: Panel, bed: pd.DataFrame) -> "Genes":
         """The positions that each gene overlaps, or the nearest if it lies between two."""
         first, stop = _bases(panel)
-        own = bare(panel.labels["chromosome"])
+        chromosomes = bare(panel.labels["chromosome"])
         by_start = bed.assign(chromosome=bare(bed["chromosome"])).sort_values("start", kind="stable")
         keys = [by_start["chromosome"], by_start["gene"]]
         reach = by_start["end"].groupby(keys).cummax().groupby(keys).shift()
         spans = _joined(by_start, (by_start["start"] - reach > _FAR).to_numpy())
         found = []
         for chromosome, genes in spans.groupby(level=0, sort=False):
-            rows = np.flatnonzero(own == chromosome)
+            rows = np.flatnonzero(chromosomes == chromosome)
             if len(rows):
                 a, b = _overlaps(first[rows], stop[rows], genes["start"].to_numpy(), genes["end"].to_numpy())
                 names = genes.index.get_level_values(1).to_numpy()
@@ -91,11 +91,11 @@ class Genes:
         """A sequence's shift in a gene is that of the called segment there that is farthest from neutral."""
         shifts = np.zeros((len(self.names), panel.shape[1]))
         called = np.where(calls.sign != 0, calls.shift, 0)
-        for j, own in by_sequence(calls.sequence, panel.shape[1]):
-            first = np.searchsorted(calls.start[own], self.start, side="right") - 1
-            bounds = np.column_stack([first, np.searchsorted(calls.start[own], self.end)]).ravel()
+        for j, segments in by_sequence(calls.sequence, panel.shape[1]):
+            first = np.searchsorted(calls.start[segments], self.start, side="right") - 1
+            bounds = np.column_stack([first, np.searchsorted(calls.start[segments], self.end)]).ravel()
             low, high = (
-                ufunc.reduceat(np.r_[called[own], 0], bounds)[::2] for ufunc in (np.minimum, np.maximum)
+                ufunc.reduceat(np.r_[called[segments], 0], bounds)[::2] for ufunc in (np.minimum, np.maximum)
             )
             shifts[:, j] = np.where(high > -low, high, low)
         labels = tables.interval_labels(panel, self.start, self.end)

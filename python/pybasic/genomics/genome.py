@@ -9,7 +9,7 @@ import pandas as pd
 from pybasic._arrays import Matrix
 from pybasic._types import Bools, Ints
 from pybasic.data.panel import Panel
-from pybasic.genomics import alleles, chromosomes, consensus, quality
+from pybasic.genomics import alleles, chromosomes, clones, consensus, quality
 from pybasic.genomics.calls import Calls, Drawn
 from pybasic.genomics.genes import Genes
 from pybasic.genomics.rule import CallSettings
@@ -50,14 +50,10 @@ class Genome:
     @cached_property
     def unchecked_calls(self) -> Calls:
         given = self.given_rule or CallSettings()
-        clones = self.cells.preparation._clones
-        members = (
-            [] if clones is None else [np.flatnonzero(clones.labels == k) for k in range(len(clones.sizes))]
-        )
         guides = [
-            consensus.guide(self.panel, self.cells, self.changes, own, given.neutral)
-            for own in members
-            if not self.is_rate[own].any()
+            consensus.guide(self.panel, self.cells, self.changes, members, given.neutral)
+            for members in clones.member_lists(self.cells.preparation._clones)
+            if not self.is_rate[members].any()
         ]
         return Calls.of(self.panel, self.cells, self.changes, self.is_level, self.is_rate, given, guides)
 

@@ -23,6 +23,10 @@ def distinct(names: Iterable[str], clean: Callable[[str], str]) -> dict[str, str
     return cleaned
 
 
+def first_few(names: list[str], most: int) -> str:
+    return ", ".join([*names[:most], "..."] if len(names) > most else names)
+
+
 def seg_name(name: str) -> str:
     """No tab, line break or quote, and no # in front, which would make the line a comment."""
     return re.sub(r'^#|[^\S ]|["\x00-\x1f]', "_", name) or "_"

@@ -1,6 +1,7 @@
 """Focal regions whose carriers have different ends: what their gains, or their losses, have in common."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -41,8 +42,10 @@ def common_regions(
     """From the changes, by sequence and position. An excursion needs a `sure` one at each end."""
     found: dict[int, list[tuple[int, int, int, float, float]]] = {1: [], -1: []}
     for j in np.unique(sequence).tolist():
-        own = sequence == j
-        for start, end, flanks, step in _excursions(cells, edges, j, position[own], position[own & sure]):
+        is_its = sequence == j
+        for start, end, flanks, step in _excursions(
+            cells, edges, j, position[is_its], position[is_its & sure]
+        ):
             if end - start >= min_positions:
                 found[1 if step > 0 else -1].append((j, start, end, flanks, abs(step)))
     for rows in filter(None, found.values()):
@@ -56,10 +59,10 @@ def _excursions(
 ) -> Iterator[tuple[int, int, float, float]]:
     """From each sure change to the first at which the level is back beyond all those in between."""
     sums, bounds = cells.sums(j), np.union1d(changes, edges)
-    (levels, mass), is_sure = sums.mean_and_mass(bounds[:-1], bounds[1:]), np.isin(bounds, sure)
-    neutral = neutral_level(
-        levels, mass, sums.noise_sd(bounds), towards_zero=bool((cells.read(slice(None), j)[0] < 0).any())
-    )
+    levels, mass = sums.mean_and_mass(bounds[:-1], bounds[1:])
+    is_sure = np.isin(bounds, sure)
+    values, _ = cells.read(slice(None), j)
+    neutral = neutral_level(levels, mass, sums.noise_sd(bounds), towards_zero=bool((values < 0).any()))
     group = np.searchsorted(edges, bounds, side="right")
     for a in np.flatnonzero(is_sure):
         first, stop = edges[group[a] - 1], edges[group[a]]
@@ -94,7 +97,7 @@ def _peaks(
             total[runs.start[k] : latest[k]] -= runs.height[k]
         outermost = over[np.unique(runs.sequence[over], return_index=True)[1]]
         found.append((int(peak), int(runs.end[over].min()), outermost))
-    for start, end, outermost in sorted(found, key=lambda own: own[0]):  # so that a file is read in order
+    for start, end, outermost in sorted(found, key=itemgetter(0)):  # so that a file is read in order
         sequences = runs.sequence[outermost]
         steps = cells.mean(start, end)[sequences] - runs.flanks[outermost]
         seen = ~np.isnan(steps)

@@ -32,7 +32,7 @@ def sentences(panel: Panel, calls: Calls) -> list[str]:
         return []
     worst = sorted(reasons, key=lambda j: (not (flat | sparse)[j], -np.nan_to_num(noise[j])))
     named = ", ".join(f"{panel.names[j]!r} ({reasons[j]})" for j in worst[:_NAMED])
-    more = f", and {len(worst) - _NAMED:,} more" * (len(worst) > _NAMED)
+    more = f", and {len(worst) - _NAMED:,} more" if len(worst) > _NAMED else ""
     subject = "A sample" if len(worst) == 1 else f"{len(worst):,} samples"
     return [f"{subject} may have failed, and may lack calls or have false ones: {named}{more}."]
 

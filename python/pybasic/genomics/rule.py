@@ -61,7 +61,7 @@ class Guide(NamedTuple):
     def lowered(self, sizes: Floats, way: int, start: Ints, end: Ints) -> Floats:
         """Where the clone has gained, or lost, half of its shift will do for a member."""
         edges, shifts = self.shifts.edges, np.maximum(way * self.shifts.values, 0)
-        half, share = (Profile(edges, own).mean(start, end) for own in (shifts / 2, np.sign(shifts)))
+        half, share = (Profile(edges, values).mean(start, end) for values in (shifts / 2, np.sign(shifts)))
         return np.minimum(sizes, half + (1 - share) * sizes)
 
 
@@ -90,10 +90,8 @@ class Rule:
         guides: Sequence[Guide],
     ) -> "Rule":
         """From the segments, and each sequence's `rough` neutral level."""
-        neutral, is_free = (
-            (rough if given.neutral is None else given.neutral).copy(),
-            np.ones(len(noise), bool),
-        )
+        neutral = (rough if given.neutral is None else given.neutral).copy()
+        is_free = np.ones(len(noise), bool)
         for guide in guides:
             neutral[guide.members], is_free[guide.members] = guide.neutral, False
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -107,9 +105,8 @@ class Rule:
         else:
             doubt, least = np.zeros(len(noise)), thresholds.cohort_wander(shifts, mass)
         wander = thresholds.local_wander(layout, shifts, mass, least)
-        scores = shifts / np.sqrt(
-            wander.mean(layout.start, layout.end) ** 2 + doubt[sequence] ** 2 + 1 / mass
-        )
+        variances = wander.mean(layout.start, layout.end) ** 2 + doubt[sequence] ** 2 + 1 / mass
+        scores = shifts / np.sqrt(variances)
         loss, gain = (
             thresholds.critical_scores(layout, way * scores, wander.values == least) for way in (-1, 1)
         )
@@ -121,7 +118,7 @@ class Rule:
             return np.full(len(mass), self.threshold[0]), np.full(len(mass), self.threshold[1])
         stray = self.noise[sequence] * np.hypot(self.wander.mean(start, end), self.doubt[sequence])
         loss, gain = (
-            own.mean(start, end) * np.hypot(stray, self.error(sequence, mass)) for own in self.critical
+            score.mean(start, end) * np.hypot(stray, self.error(sequence, mass)) for score in self.critical
         )
         for guide in self.guides:
             rows = np.isin(np.broadcast_to(sequence, mass.shape), guide.members)
@@ -150,7 +147,10 @@ def neutral_level(means: Floats, mass: Floats, noise: float, towards_zero: bool)
     best = int(np.argmax(support))
     if towards_zero:
         best = int(np.argmin(np.where(support >= support[best] / 2, np.abs(means), np.inf)))
-    while support[top := low[best] + int(np.argmax(support[low[best] : high[best]]))] > support[best]:
+    while True:  # climbs to the nearest peak
+        top = low[best] + int(np.argmax(support[low[best] : high[best]]))
+        if support[top] <= support[best]:
+            break
         best = top
     near = slice(low[best], high[best])
     return float(means[near] @ (mass[near] / mass[near].sum()))

@@ -16,7 +16,7 @@ from pybasic._warn import warn_caller
 from pybasic.data.panel import Panel
 from pybasic.genomics.builds import read_arms
 from pybasic.genomics.genome import Genome
-from pybasic.genomics.names import bare, bed_name, distinct, seg_name
+from pybasic.genomics.names import bare, bed_name, distinct, first_few, seg_name
 from pybasic.genomics.places import Places
 from pybasic.genomics.spans import rates_as_ratios, segment_spans
 
@@ -54,9 +54,8 @@ def write_seg(
     if build is not None:
         lengths = read_arms(build).groupby("chromosome")["end"].max()
         ends = pd.Series(bare(table["chrom"])).map(lengths).fillna(table["loc.end"]).astype(np.int64)
-        table["loc.end"] = table["loc.end"].mask(
-            (table["loc.start"] <= ends) & (ends < table["loc.end"]), ends
-        )
+        overhangs = (table["loc.start"] <= ends) & (ends < table["loc.end"])
+        table["loc.end"] = table["loc.end"].mask(overhangs, ends)
     if cbioportal:
         table = _for_cbioportal(table)
     if markers is not None:
@@ -98,7 +97,7 @@ def _for_cbioportal(table: pd.DataFrame) -> pd.DataFrame:
     names = pd.Series(bare(table["chrom"]), table.index)
     known = names.isin([*map(str, range(1, 25)), "X", "Y"])
     if others := table["chrom"][~known].unique().tolist():
-        listed = ", ".join(others[:5]) + ", ..." * (len(others) > 5)
+        listed = first_few(others, 5)
         opening = "cBioPortal takes only the chromosomes 1 to 24, X and Y"
         if not known.any():
             raise ValueError(f"{opening}, and the data has {listed}; rename them, or write plain SEG")

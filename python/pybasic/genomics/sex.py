@@ -34,8 +34,8 @@ class Karyotypes:
                 raise ValueError(
                     "sex needs autosomes and a chromosome named X or Y; rename them, or leave it out"
                 )
-            return cls(x & False, y & False, male, None)
-        if not (is_given or given is None or given):
+            return cls(np.zeros_like(x), np.zeros_like(y), male, None)
+        if isinstance(given, bool | np.bool_) and not given:
             return cls(x, y, male, None)
         male = inferred = _inferred(depths, x, y)
         if is_given:
@@ -56,11 +56,10 @@ class Karyotypes:
             return []
         male = self.male[: len(names)]
         groups = {"female": np.array(names)[~male & has_reads], "male": np.array(names)[male & has_reads]}
-        parts = [f"{word}: {', '.join(own)}" for word, own in groups.items() if len(own)]
-        text = (
-            "X and Y are at 0 with the copies of the sample's sex"
-            + ", and a female's Y is missing" * bool(self.y.any())
-        )
+        parts = [f"{word}: {', '.join(samples)}" for word, samples in groups.items() if len(samples)]
+        text = "X and Y are at 0 with the copies of the sample's sex"
+        if self.y.any():
+            text += ", and a female's Y is missing"
         return [f"{text}. Sex, {self.source}, is {'; '.join(parts)}."]
 
 

@@ -48,7 +48,7 @@ class Layout:
 
     def total(self, values: Bools | Floats) -> Floats:
         """For each piece, the sum over the segments that cover it."""
-        opening, closing = (np.bincount(own, values, len(self.edges)) for own in self._pieces)
+        opening, closing = (np.bincount(pieces, values, len(self.edges)) for pieces in self._pieces)
         return np.cumsum(opening - closing, dtype=float)[:-1]
 
 
@@ -65,10 +65,8 @@ def centres_and_wander(
         weights = np.exp(-((shifts - centres[sequence]) ** 2) / variance / 2) / variance
         total = np.bincount(sequence, weights, count)
         total = np.where(total > 1e-6, total, np.inf)  # no segment is near
-        centres, errors = (
-            np.bincount(sequence, weights * shifts, count) / total,
-            np.sqrt(1 / total, dtype=np.float64),
-        )
+        centres = np.bincount(sequence, weights * shifts, count) / total
+        errors = np.sqrt(1 / total, dtype=np.float64)
         if step == _ROUNDS:  # a few segments have a peak by chance, so a move is shrunk by its error
             centres *= 1 - errors**2 / np.maximum(np.maximum(centres**2, errors**2), 1e-300)
         others = 1 - weights / total[sequence]  # a segment draws the centre towards itself
@@ -110,11 +108,15 @@ def critical_scores(layout: Layout, scores: Floats, is_steady: Bools) -> Profile
 
     near = np.abs(scores) <= SDS
     count = np.maximum(layout.total(near), 1)
-    mean, found = layout.total(np.where(near, scores, 0)) / count, np.full(len(count), SDS)
-    error = np.sqrt(np.maximum(layout.total(np.where(near, scores, 0) ** 2) / count - mean**2, 1) / count)
-    recurs = is_steady & (mean > SDS * np.maximum(_spread(mean, np.diff(layout.edges) * (mean != 0)), error))
+    faint = np.where(near, scores, 0)
+    mean = layout.total(faint) / count
+    variance = np.maximum(layout.total(faint**2) / count - mean**2, 1)
+    among_places = _spread(mean, np.diff(layout.edges) * (mean != 0))
+    recurs = is_steady & (mean > SDS * np.maximum(among_places, np.sqrt(variance / count)))
+    found = np.full(len(count), SDS)
     for score in _LOWER_SCORES:
-        found[recurs & (count * ndtr(-score) <= _FALSE_SHARE * layout.total(near & (scores > score)))] = score
+        by_chance, beyond = count * ndtr(-score), layout.total(near & (scores > score))
+        found[recurs & (by_chance <= _FALSE_SHARE * beyond)] = score
     return Profile(layout.edges, found)
 
 

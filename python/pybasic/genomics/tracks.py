@@ -38,7 +38,7 @@ def depths(name: str, given: Any, unit: str | None = None) -> Panel:
 
 def aligned(name: str, other: Panel, panel: Panel) -> Floats:
     """Its values, matched by place if both have places and else by row. NaN where it lacks a bin."""
-    if not all({"chromosome", "coordinate"} <= set(own.labels) for own in (other, panel)):
+    if not all({"chromosome", "coordinate"} <= set(side.labels) for side in (other, panel)):
         if other.shape[0] != panel.shape[0]:
             raise ValueError(
                 f"{name} has {other.shape[0]:,} rows and the depths {panel.shape[0]:,}; "
@@ -81,10 +81,10 @@ def excluded(given: Any, panel: Panel) -> Bools:
     ours, theirs = bare(panel.labels["chromosome"]), bare(regions["chromosome"])
     if not np.isin(theirs, ours).any():
         raise ValueError("no region to exclude lies on a chromosome of the depths; check their names")
-    for name, own in regions.sort_values("start").groupby(pd.Series(theirs)):
+    for name, on_it in regions.sort_values("start").groupby(pd.Series(theirs)):
         rows = np.flatnonzero(ours == name)
-        reach = np.r_[0, own["end"].cummax()]  # of the regions that start before each bin's end
-        marks[rows] = reach[np.searchsorted(own["start"], places.last[rows])] >= places.first[rows]
+        reach = np.r_[0, on_it["end"].cummax()]  # of the regions that start before each bin's end
+        marks[rows] = reach[np.searchsorted(on_it["start"], places.last[rows])] >= places.first[rows]
     return marks
 
 
@@ -106,5 +106,5 @@ def _starts(panel: Panel) -> pd.MultiIndex:
 def _within(theirs: pd.MultiIndex, ours: pd.MultiIndex) -> int:
     """How many of their bins start within the span of ours. Finer bins have too many."""
     spans = ours.to_frame(index=False).groupby("chromosome")["first"].agg(["min", "max"])
-    own = theirs.to_frame(index=False).join(spans, on="chromosome")
-    return int(own["first"].between(own["min"], own["max"]).sum())
+    bins = theirs.to_frame(index=False).join(spans, on="chromosome")
+    return int(bins["first"].between(bins["min"], bins["max"]).sum())

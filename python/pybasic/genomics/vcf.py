@@ -65,10 +65,8 @@ def write_vcf(genome: Genome, drawn: Drawn | None, path: AnyPath, sequence: int 
 def _called_spans(genome: Genome, places: Places, drawn: Drawn | None) -> pd.DataFrame:
     calls, spans, length = genome.calls, segment_spans(genome, places), genome.panel.shape[0]
     sequence = spans["sequence"].to_numpy()
-    row = (
-        np.searchsorted(calls.sequence * length + calls.start, sequence * length + spans["start"], "right")
-        - 1
-    )
+    call_starts = calls.sequence * length + calls.start
+    row = np.searchsorted(call_starts, sequence * length + spans["start"], "right") - 1
     return spans.assign(
         rank=spans["chrom"].map(places.rank),
         sign=calls.sign[row],
@@ -82,18 +80,18 @@ def _records(genome: Genome, spans: pd.DataFrame, samples: list[int]) -> Iterato
     sequence, start, end, sign = (spans[name].to_numpy() for name in ("sequence", "start", "end", "sign"))
     for _, rows in spans[sign != 0].groupby(_KEY):
         carriers = rows.to_dict("records")
-        own = carriers[0]
-        a, b, first, last = own["start"], own["end"], own["loc.start"], own["loc.end"]
+        call = carriers[0]
+        a, b, first, last = call["start"], call["end"], call["loc.start"], call["loc.end"]
         overlaps, cells = (start < b) & (end > a), np.full(genome.panel.shape[1], "./.", dtype=object)
         cells[sequence[overlaps & (sign == 0)]] = "0/0"
         cells[sequence[overlaps & (sign != 0)]] = "./."
         for row in carriers:
             chance = "." if np.isnan(row["probability"]) else f"{row['probability']:.4g}"
             cells[row["sequence"]] = f"0/1:{row['shift']:.4g}:{row['num.mark']}:{chance}"
-        kind = "DUP" if own["sign"] > 0 else "DEL"
-        info = f"IMPRECISE;SVTYPE={kind};END={last};SVLEN={own['sign'] * (last - first + 1)}"
+        kind = "DUP" if call["sign"] > 0 else "DEL"
+        info = f"IMPRECISE;SVTYPE={kind};END={last};SVLEN={call['sign'] * (last - first + 1)}"
         if genome.genes is not None and (genes := genome.genes.within([a], [b])[0]):
             info += ";GENES=" + ",".join(re.sub(r"[\s\x00-\x1f;=,]", "_", gene) for gene in genes)
         before = max(first - 1, 1)  # VCF starts a symbolic allele at the base before it
-        fixed = own["chrom"], str(before), ".", "N", f"<{kind}>", ".", "PASS", info, "GT:SHIFT:BINS:PROB"
+        fixed = call["chrom"], str(before), ".", "N", f"<{kind}>", ".", "PASS", info, "GT:SHIFT:BINS:PROB"
         yield "\t".join([*fixed, *cells[samples]])

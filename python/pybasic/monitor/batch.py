@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,9 +34,11 @@ class Batch:
         is_named = isinstance(rows, pd.DataFrame) and known.keys() >= set(panel.names)
         if is_named or not (_are_numbers(panel.names) or _are_numbers(names)):
             columns = np.array([known.setdefault(name, len(known)) for name in panel.names])
-        elif len(columns := np.arange(panel.shape[1])) != len(names):
+        elif panel.shape[1] == len(names):
+            columns = np.arange(len(names))
+        else:
             raise ValueError(
-                f"the rows have {len(columns)} columns and the monitor has {len(names)} sequences; "
+                f"the rows have {panel.shape[1]} columns and the monitor has {len(names)} sequences; "
                 "give all of them, or name them both here and in the history"
             )
         return cls(panel.values, labels, columns, list(known)[len(names) :])
@@ -54,10 +57,12 @@ def stream(data: object) -> Panel:
 
 def labels_of(panel: Panel) -> pd.DataFrame:
     """Those that say which row it is."""
-    own = panel.labels[[name for name in ("date", "label") if name in panel.labels]].reset_index(drop=True)
-    for name in own.columns[own.isna().any()]:
-        raise ValueError(f"row {int(own[name].isna().argmax())} has no {name}; give every row one, or none")
-    return own
+    names = [name for name in ("date", "label") if name in panel.labels]
+    labels = panel.labels[names].reset_index(drop=True)
+    for name in names:
+        if (missing := labels[name].isna()).any():
+            raise ValueError(f"row {int(missing.argmax())} has no {name}; give every row one, or none")
+    return labels
 
 
 def _as_table(rows: object, names: tuple[str, ...]) -> object:
@@ -67,12 +72,17 @@ def _as_table(rows: object, names: tuple[str, ...]) -> object:
     if isinstance(rows, list | tuple) and all(isinstance(row, Mapping) for row in rows):
         return pd.DataFrame(list(rows))
     if isinstance(rows, pd.Series):
-        is_row = len(names) > 1 or (list(map(str, rows.index)) == list(names) and str(rows.name) not in names)
-        if is_row and str(rows.name) not in names * (not _are_numbers(names)):
-            return rows.to_frame().T.infer_objects()
-        return rows
+        return rows.to_frame().T.infer_objects() if _is_row(rows, names) else rows
     is_flat = isinstance(rows, np.ndarray | list | tuple) and np.ndim(rows) == 1
     return np.reshape(rows, (1, -1)) if is_flat and len(names) > 1 else rows  # type: ignore[call-overload]
+
+
+def _is_row(series: "pd.Series[Any]", names: tuple[str, ...]) -> bool:
+    """Or else it is the column of one sequence."""
+    has_a_sequences_name = str(series.name) in names
+    if len(names) == 1:
+        return tuple(map(str, series.index)) == names and not has_a_sequences_name
+    return _are_numbers(names) or not has_a_sequences_name
 
 
 def _are_numbers(names: tuple[str, ...]) -> bool:

@@ -1,7 +1,9 @@
 """Each sequence's filter and its recent rows: the memory on which the engine's monitor works."""
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +20,19 @@ Field = IntEnum(
     start=0,
 )
 Trace = IntEnum("Trace", "SCORES SQUARES SEEN SCORE VALUE LEVEL SLOPE AR", start=0)
+Sign = IntEnum("Sign", "LEVEL SPREAD FAR_RUN", start=0)  # what evidence is gathered for
 LONGEST, FAR = 192, 4.0
 _BLOCK, _RING = 8, 256
 _NORMAL = 1e9  # degrees of freedom
 _DOUBTFUL = 10  # cells that a variance is then worth
 _CELLS_FOR_A_THREAD = 20_000
+
+
+class RowEvidence(NamedTuple):
+    """What the engine found at each row that it took."""
+
+    logs: Floats  # (rows, signs)
+    lengths: Floats  # (rows, 2) of the likeliest change of level, and of spread
 
 
 @saved("MonitorFilters")
@@ -41,13 +51,14 @@ class Filters:
 
     @classmethod
     def idle(cls, sequences: int, cycle_columns: int) -> "Filters":
-        empty = np.empty((Field.AMPLITUDES + cycle_columns, 0)), np.empty((_RING, len(Trace), 0))
-        filters = cls(fields=empty[0], traces=empty[1], gaps=np.ones(_RING))
+        fields = np.empty((Field.AMPLITUDES + cycle_columns, 0))
+        filters = cls(fields=fields, traces=np.empty((_RING, len(Trace), 0)), gaps=np.ones(_RING))
         filters.make_room(sequences)
         return filters
 
     def make_room(self, sequences: int) -> None:
-        if (more := -(-sequences // _BLOCK) * _BLOCK - self.fields.shape[1]) > 0:
+        width = math.ceil(sequences / _BLOCK) * _BLOCK
+        if (more := width - self.fields.shape[1]) > 0:
             idle = np.zeros((len(self.fields), more))
             idle[[Field.VARIANCE, Field.FREEDOM, Field.TAILS, Field.LASTING]] = 1
             self.fields = np.hstack([self.fields, idle])
@@ -55,31 +66,34 @@ class Filters:
 
     def start(self, which: Ints, noise: Background, cells: Ints) -> None:
         """Gives these sequences their noise, which was learnt from so many cells. Its sd must be positive."""
-        own, theta = self.fields, noise.theta
-        own[Field.VARIANCE, which], own[Field.LEAST_VARIANCE, which] = noise.sd**2, noise.floor**2
-        own[Field.FREEDOM, which] = np.maximum(cells, 2)
-        own[Field.PHI, which], own[Field.SHARE, which] = noise.phi, noise.share
-        own[Field.TAILS, which] = np.where(noise.tails > 0, noise.tails, _NORMAL)
-        own[Field.THETA, which], own[Field.LASTING, which] = theta, (1 - noise.phi) / (1 - theta)
+        fields, theta = self.fields, noise.theta
+        fields[Field.VARIANCE, which] = noise.sd**2
+        fields[Field.LEAST_VARIANCE, which] = noise.floor**2
+        fields[Field.FREEDOM, which] = np.maximum(cells, 2)
+        fields[Field.PHI, which] = noise.phi
+        fields[Field.SHARE, which] = noise.share
+        fields[Field.TAILS, which] = np.where(noise.tails > 0, noise.tails, _NORMAL)
+        fields[Field.THETA, which] = theta
+        fields[Field.LASTING, which] = (1 - noise.phi) / (1 - theta)
         self.watched += len(which)
 
     def move(self, which: Ints, levels: Floats, cells: Ints | float) -> None:
         """To new levels, each of which is the median of so many cells."""
-        own, share = self.fields, self.fields[Field.SHARE, which]
+        fields, share = self.fields, self.fields[Field.SHARE, which]
         for field in (Field.AR, Field.LEVEL_SLOPE, Field.LEVEL_AR, Field.SLOPE_AR):
-            own[field, which] = 0
-        own[Field.LEVEL, which], own[Field.AR_AR, which] = levels, share
-        own[Field.LEVEL_LEVEL, which] = share + (1 - share) * np.pi / 2 / cells
+            fields[field, which] = 0
+        fields[Field.LEVEL, which] = levels
+        fields[Field.AR_AR, which] = share
+        fields[Field.LEVEL_LEVEL, which] = share + (1 - share) * np.pi / 2 / cells
 
     def doubt_spread(self, which: Ints) -> None:
         """So that it is soon learnt anew."""
         self.fields[Field.FREEDOM, which] = np.minimum(self.fields[Field.FREEDOM, which], _DOUBTFUL)
 
-    def take(self, values: Floats, gaps: Floats, basis: Floats, thresholds: Floats, threads: int) -> Floats:
-        """Up to the first row that passes a threshold.
-
-        Returns the engine's figures for each row that was taken.
-        """
+    def take(
+        self, values: Floats, gaps: Floats, basis: Floats, thresholds: Floats, threads: int
+    ) -> RowEvidence:
+        """Takes rows up to the first that passes a threshold."""
         padded = np.full((len(values), self.fields.shape[1]), np.nan)
         padded[:, : values.shape[1]] = values
         rule = thresholds.tolist(), self.hold, self.since, max(self.watched, 1), self.power
@@ -88,7 +102,7 @@ class Filters:
         kept = np.arange(len(figures))[-_RING:]
         self.gaps[(self.rows + kept) % _RING] = gaps[kept]
         self.rows += len(figures)
-        return figures
+        return RowEvidence(*np.hsplit(figures, [len(Sign)]))
 
     def recent(self, trace: Trace, rows: int) -> Floats:
         """(rows, width) The last of at most `LONGEST` rows."""

@@ -13,9 +13,9 @@ from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.methods.detect.choice import Choice
 from pybasic.models import Poisson
-from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, Trace
+from pybasic.monitor.confirmation import confirm
+from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, Sign, Trace
 from pybasic.monitor.scales import Scales, gaps_between, spread_out
-from pybasic.monitor.suspicion import examine
 from pybasic.noise import Given, NoiseModel, Periods, Plan, Traits, constants, transforms
 from pybasic.noise.background import Background, taken
 from pybasic.noise.block import Block
@@ -37,7 +37,7 @@ def learn(panel: Panel, period: Periods | bool | None, threads: int) -> Learnt:
     choice = Choice.of(panel, period, threads)
     is_count = choice.counts | choice.binary
     spread = spread_out(panel.values, is_count, 0)
-    names = ["ranks" if own else name for own, name in zip(is_count, choice.transforms, strict=True)]
+    names = ["ranks" if counted else name for counted, name in zip(is_count, choice.transforms, strict=True)]
     history = _History.of(evolve(panel, values=np.asfortranarray(spread)), names, period, threads)
     model, watched = history.model, history.cells >= constants.FEWEST_CELLS
     unit = np.where(watched, history.noise.sd, 1)
@@ -55,20 +55,18 @@ def learn(panel: Panel, period: Periods | bool | None, threads: int) -> Learnt:
 
     filters, which = Filters.idle(len(unit), len(model.cycles.amplitudes)), np.flatnonzero(watched)
     noise = taken(history.noise, which)
-    filters.start(
-        which, replace(noise, sd=np.ones(len(which)), floor=noise.floor / noise.sd), history.cells[which]
-    )
+    filters.start(which, _in_unit_sds(noise), history.cells[which])
     filters.fields[Field.AMPLITUDES :, : len(unit)] = model.cycles.amplitudes / unit
     filters.hold = 1 + _usual_excursion(history.corrected[:, which] / noise.sd)
 
-    replay = _Replay(
-        history, scales, np.where(watched, scales.forward(panel.values, 0, panel.values[:0]), np.nan), threads
-    )
-    filters.power = 1 / _redundancy(replay.run(copy.deepcopy(filters))[0][:, which])
-    highest = replay.run(filters)[1].max(axis=0)
-    filters.fields[Field.FREEDOM, which] = np.minimum(
-        filters.fields[Field.FREEDOM, which], history.cells[which]
-    )
+    scaled = np.where(watched, scales.forward(panel.values, 0, panel.values[:0]), np.nan)
+    replay = _Replay(history, scales, scaled, threads)
+    scores, _ = replay.run(copy.deepcopy(filters))
+    filters.power = 1 / _redundancy(scores[:, which])
+    _, evidence = replay.run(filters)
+    highest = evidence.max(axis=0)
+    freedom = filters.fields[Field.FREEDOM]
+    freedom[which] = np.minimum(freedom[which], history.cells[which])
     filters.since = filters.rows
     # Under the model, a history of T rows seldom reaches the threshold for a patience of 3 T.
     strictness = np.maximum(np.r_[highest, 0] / thresholds(3 * len(spread), len(which)), 1)
@@ -91,7 +89,7 @@ def warmed_up(filters: Filters, scales: Scales, j: int, cells: Floats) -> Scales
     transform = history.model.transforms[0] if are_counts else None
     cells = cells if transform is None else transform.forward(cells)
     noise, last = history.noise, max([0, *np.flatnonzero(history.starts[:, 0])])
-    filters.start(np.array([j]), replace(noise, sd=np.ones(1), floor=noise.floor / noise.sd), history.cells)
+    filters.start(np.array([j]), _in_unit_sds(noise), history.cells)
     filters.move(np.array([j]), np.median(cells[last:], keepdims=True) / noise.sd, len(cells) - last)
     filters.fields[Field.CELLS, j] = len(cells)
     return scales.of_one(j, transform, float(noise.sd[0]))
@@ -99,10 +97,7 @@ def warmed_up(filters: Filters, scales: Scales, j: int, cells: Floats) -> Scales
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _History:
-    """Under the default model of levels, less its shared noise.
-
-    Arrays are (T, J) unless they are of (J,) cells.
-    """
+    """Under the default model of levels, less its shared noise. Arrays are (T, J) unless a shape is given."""
 
     model: NoiseModel
     noise: Background  # with a positive sd, and a memory on the safe side
@@ -110,8 +105,8 @@ class _History:
     corrected: Floats  # transformed, and without the cycles
     starts: Bools
     variances: Floats  # of the noisy stretches, over the usual one
-    cells: Ints
-    holds: Floats
+    cells: Ints  # (J,)
+    holds: Floats  # (J,)
 
     @classmethod
     def of(
@@ -123,18 +118,18 @@ class _History:
         model, data = NoiseModel.learn(block, plan, threads)
         findings, layers = model.apply(block, threads, data)
         assert data.fit is not None
-        own, cells = model.background, np.count_nonzero(~np.isnan(data.values) & ~data.runs.held, axis=0)
-        size = np.nan_to_num(
-            np.fmax.reduce(np.abs(transforms.applied(model.transforms, panel.values, slice(None))))
-        )
-        floor = np.maximum(own.floor, np.where(size > 0, 1e-9 * size, 1e-9))
+        noise = model.background
+        cells = np.count_nonzero(~np.isnan(data.values) & ~data.runs.held, axis=0)
+        transformed = transforms.applied(model.transforms, panel.values, slice(None))
+        size = np.nan_to_num(np.fmax.reduce(np.abs(transformed)))
+        floor = np.maximum(noise.floor, np.where(size > 0, 1e-9 * size, 1e-9))
         variances = np.ones(panel.shape)
         if findings.varying.any():  # the median leaves out the weights of heavy tails
             weights = pd.DataFrame(layers["weights"][:, findings.varying])
             variances[:, findings.varying] = 1 / weights.rolling(21, min_periods=1, center=True).median()
         return cls(
             model=model,
-            noise=_cautious(replace(own, sd=np.maximum(own.sd, floor), floor=floor), cells),
+            noise=_cautious(replace(noise, sd=np.maximum(noise.sd, floor), floor=floor), cells),
             labels=panel.labels,
             corrected=data.values,
             starts=data.fit.starts & ~data.fit.outliers,
@@ -144,12 +139,17 @@ class _History:
         )
 
 
+def _in_unit_sds(noise: Background) -> Background:
+    return replace(noise, sd=np.ones(len(noise.sd)), floor=noise.floor / noise.sd)
+
+
 def _cautious(noise: Background, cells: Ints) -> Background:
     """With φ a standard error higher, and the same moves from row to row.
 
     Too short a memory makes false alerts.
     """
-    phi = 1 - (1 - noise.phi) * np.exp(-np.minimum(np.sqrt(2 / np.maximum(cells * (1 - noise.phi), 1)), 1))
+    error = np.sqrt(2 / np.maximum(cells * (1 - noise.phi), 1))  # of log(1 − φ)
+    phi = 1 - (1 - noise.phi) * np.exp(-np.minimum(error, 1))
     phi = np.where(noise.share > 0, phi, 0)
     ar = noise.share * (1 - noise.phi**2) / (1 - phi**2)
     total = ar + 1 - noise.share
@@ -174,29 +174,29 @@ class _Replay:
         gaps, basis = gaps_between(times, np.nan), self.scales.cycles.basis(times)
         known = np.flatnonzero((starts | swells).any(axis=1))
         scores, evidence = [], []
-        limits = np.array([np.inf, np.inf, thresholds(len(seen), filters.watched)[2]])
-        for first, end in pairwise(np.unique(np.r_[known, 0 : len(seen) : LONGEST, len(seen)]).tolist()):
+        limits = thresholds(len(seen), filters.watched)
+        limits[[Sign.LEVEL, Sign.SPREAD]] = np.inf
+        stops = np.unique(np.r_[known, 0 : len(seen) : LONGEST, len(seen)]).tolist()
+        for first, end in pairwise(stops):
             if first in known:
                 self._restart(filters, first, np.flatnonzero(starts[first]), np.flatnonzero(swells[first]))
-            while (rows := slice(filters.rows, end)).start < end:
-                figures = filters.take(self.values[rows], gaps[rows], basis[rows], limits, self.threads)
-                evidence.append(figures[:, :2])
-                scores.append(filters.recent(Trace.SCORE, len(figures)))
-                if (
-                    passed := figures[-1, :3] > limits
-                ).any():  # far cells are no evidence, but must be followed
-                    examine(filters, figures[-1], passed)
+            while filters.rows < end:
+                rows = slice(filters.rows, end)
+                found = filters.take(self.values[rows], gaps[rows], basis[rows], limits, self.threads)
+                evidence.append(found.logs[:, [Sign.LEVEL, Sign.SPREAD]])
+                scores.append(filters.recent(Trace.SCORE, len(found.logs)))
+                confirm(filters, found, limits)  # far cells are no evidence, but must be followed
         return np.concatenate(scores), np.concatenate(evidence)
 
     def _restart(self, filters: Filters, row: int, moved: Ints, swollen: Ints) -> None:
-        own, noise = filters.fields, taken(self.history.noise, moved)
+        fields, noise = filters.fields, taken(self.history.noise, moved)
         filters.move(moved, np.nan_to_num(self.history.corrected[row, moved]) / noise.sd, _UNKNOWN)
-        is_first = own[Field.CELLS, moved] == 0
+        is_first = fields[Field.CELLS, moved] == 0
         slopes = (noise.slope_sd / noise.sd) ** 2 + is_first * (noise.slope / noise.sd) ** 2
-        own[Field.SLOPE_SLOPE, moved] += slopes
-        own[Field.SLOPE, moved] += is_first * noise.slope / noise.sd
-        own[Field.VARIANCE, swollen] = self.history.variances[row, swollen]
-        own[Field.FREEDOM, swollen] = constants.FEWEST_CELLS
+        fields[Field.SLOPE_SLOPE, moved] += slopes
+        fields[Field.SLOPE, moved] += is_first * noise.slope / noise.sd
+        fields[Field.VARIANCE, swollen] = self.history.variances[row, swollen]
+        fields[Field.FREEDOM, swollen] = constants.FEWEST_CELLS
 
 
 def _usual_excursion(values: Floats) -> int:
@@ -225,8 +225,7 @@ def _redundancy(scores: Floats) -> float:
         sums = scores[: blocks * rows].clip(-FAR, FAR).reshape(blocks, rows, count).sum(axis=1)
         sums /= np.maximum(np.linalg.norm(sums, axis=0), 1e-9)
         value = np.linalg.eigvalsh(sums.T @ sums if count < blocks else sums @ sums.T)[-1]
-        if (
-            value > constants.BEYOND_CHANCE * (1 + np.sqrt(count / blocks)) ** 2
-        ):  # Marchenko and Pastur's edge
+        edge = (1 + np.sqrt(count / blocks)) ** 2  # Marchenko and Pastur's
+        if value > constants.BEYOND_CHANCE * edge:
             largest = max(largest, float(value - count / blocks))
     return largest

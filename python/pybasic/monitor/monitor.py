@@ -14,12 +14,13 @@ from pybasic._wording import counted
 from pybasic.methods.limits import checked_limits
 from pybasic.methods.running import thread_count
 from pybasic.monitor import alerts, learning
-from pybasic.monitor.alerts import Alert, Better, Ledger
+from pybasic.monitor.alerts import Alert, Better
 from pybasic.monitor.batch import Batch, labels_of, stream
-from pybasic.monitor.filters import Filters
+from pybasic.monitor.confirmation import confirm
+from pybasic.monitor.filters import Filters, RowEvidence, Sign
+from pybasic.monitor.ledger import Ledger
 from pybasic.monitor.scales import Scales, gaps_between
 from pybasic.monitor.seen import Hashes, Seen
-from pybasic.monitor.suspicion import examine
 from pybasic.noise import Period, Periods, checked_period, constants
 from pybasic.noise.clock import ELAPSED
 from pybasic.results.storage import archive
@@ -79,20 +80,22 @@ class Monitor:
         threads: int | None = None,
     ) -> None:
         self._threads, panel = thread_count(threads), stream(history)
-        options = _checked_patience(patience), _checked_size(min_size), _checked_better(better, panel.names)
+        patience, min_size = _checked_patience(patience), _checked_size(min_size)
+        better = _checked_better(better, panel.names)
         if panel.shape[0] < constants.FEWEST_CELLS:
             raise ValueError(
                 f"the history has {panel.shape[0]} rows; a monitor needs at least {constants.FEWEST_CELLS}"
             )
         labels, count = labels_of(panel), panel.shape[1]
         seen = Seen.none(labels, count)
-        seen.add(labels, panel.values, seen.sift(labels, panel.values, np.arange(count), panel.names)[1])
+        _, keys = seen.sift(labels, panel.values, np.arange(count), panel.names)
+        seen.add(labels, panel.values, keys)
         learnt = learning.learn(panel, checked_period(period), self._threads)
         self._state = _State(
             names=panel.names,
-            patience=options[0],
-            min_size=options[1],
-            better=options[2],
+            patience=patience,
+            min_size=min_size,
+            better=better,
             period=checked_period(period),
             scales=learnt.scales,
             filters=learnt.filters,
@@ -161,23 +164,23 @@ class Monitor:
         Raises:
             ValueError: A row is late, or an earlier one was altered. The monitor is then as it was.
         """
-        own = self._state
+        state = self._state
         if isinstance(rows, pd.DataFrame | pd.Series | np.ndarray | list) and not len(rows):
-            return alerts.table([], own.seen.labels)
-        batch = Batch.of(rows, own.names, list(own.seen.labels.columns))
-        labels, is_known = batch.labels, batch.columns < len(own.names)
-        old, keys = own.seen.sift(labels, batch.values[:, is_known], batch.columns[is_known], own.names)
+            return alerts.table([], state.seen.labels)
+        batch = Batch.of(rows, state.names, list(state.seen.labels.columns))
+        labels, is_known = batch.labels, batch.columns < len(state.names)
+        old, keys = state.seen.sift(labels, batch.values[:, is_known], batch.columns[is_known], state.names)
         if old == len(labels):
-            return alerts.table([], own.seen.labels)
-        times = own.scales.times(labels[old:], self.rows)  # after this nothing is refused
+            return alerts.table([], state.seen.labels)
+        times = state.scales.times(labels[old:], self.rows)  # after this nothing is refused
         self._widen(batch.new_names)
-        found, step = [], max(_CELLS_AT_ONCE // len(own.names), 1)
+        found, step = [], max(_CELLS_AT_ONCE // len(state.names), 1)
         for first in range(0, len(times), step):
             new, given = slice(first, first + step), slice(old + first, old + first + step)
-            values = np.full((len(times[new]), len(own.names)), np.nan)
+            values = np.full((len(times[new]), len(state.names)), np.nan)
             values[:, batch.columns] = batch.values[given]
             found += self._take(values, labels[given], keys[new], times[new])
-        return alerts.table(found, own.seen.labels)
+        return alerts.table(found, state.seen.labels)
 
     def sentences(self, alerts_table: pd.DataFrame) -> list[str]:
         """Each row of a table from `update`, in plain words."""
@@ -199,9 +202,8 @@ class Monitor:
             raise ValueError(f"{path} is from a newer pybasic; upgrade to go on with it")
         if not isinstance(state, _State):
             raise ValueError(f"{path} is damaged (its parts do not make a monitor); start a new one")
-        state.filters.fields, state.filters.traces = map(
-            np.ascontiguousarray, (state.filters.fields, state.filters.traces)
-        )
+        state.filters.fields = np.ascontiguousarray(state.filters.fields)
+        state.filters.traces = np.ascontiguousarray(state.filters.traces)
         monitor = cls.__new__(cls)
         monitor._state, monitor._threads = state, thread_count(threads)
         return monitor
@@ -212,49 +214,51 @@ class Monitor:
     def _widen(self, names: list[str]) -> None:
         if not names:
             return
-        own = self._state
-        own.warming |= {len(own.names) + k: np.empty(0) for k in range(len(names))}
-        own.names, own.scales = (*own.names, *names), own.scales.widened(len(names))
-        own.filters.make_room(len(own.names))
-        own.seen.widen(len(names))
-        own.ledger.widen(len(names))
+        state = self._state
+        state.warming |= {len(state.names) + k: np.empty(0) for k in range(len(names))}
+        state.names = (*state.names, *names)
+        state.scales = state.scales.widened(len(names))
+        state.filters.make_room(len(state.names))
+        state.seen.widen(len(names))
+        state.ledger.widen(len(names))
 
     def _take(self, values: Floats, labels: pd.DataFrame, keys: Hashes, times: Floats) -> list[Alert]:
-        """The engine stops at each suspicion, and is stopped where a new sequence has warmed up."""
-        own, found, first = self._state, [], 0
-        first_row, before = self.rows, own.seen.values
-        gaps, basis, scaled = gaps_between(times, own.time), own.scales.cycles.basis(times), None
+        """The engine stops at each row that passes a threshold, and where a new sequence has warmed up."""
+        state, first_row, before = self._state, self.rows, self._state.seen.values
+        gaps, basis = gaps_between(times, state.time), state.scales.cycles.basis(times)
+        found: list[Alert] = []
+        first, scaled = 0, None
         while first < len(values):
             if scaled is None:
-                scaled, end = own.scales.forward(values, first_row, before), self._until_warm(values, first)
-                scaled[:, list(own.warming)] = np.nan
-            limits = learning.thresholds(own.patience, own.filters.watched) * own.strictness
-            figures = own.filters.take(
-                scaled[first:end], gaps[first:end], basis[first:end], limits, self._threads
-            )
-            taken = slice(first, first := first + len(figures))
-            own.seen.add(labels[taken], values[taken], keys[taken])
-            own.time = float(times[first - 1, ELAPSED])
-            found += self._alerts(figures[-1], limits)
+                scaled = state.scales.forward(values, first_row, before)
+                scaled[:, list(state.warming)] = np.nan
+                end = self._until_warm(values, first)
+            limits = learning.thresholds(state.patience, state.filters.watched) * state.strictness
+            rows = slice(first, end)
+            evidence = state.filters.take(scaled[rows], gaps[rows], basis[rows], limits, self._threads)
+            taken = slice(first, first + len(evidence.logs))
+            first = taken.stop
+            state.seen.add(labels[taken], values[taken], keys[taken])
+            state.time = float(times[first - 1, ELAPSED])
+            if (alert := self._alert(evidence, limits)) is not None:
+                found.append(alert)
             if self._warm(values[taken]):
                 scaled = None
         return found
 
-    def _alerts(self, figures: Floats, limits: Floats) -> list[Alert]:
-        own, passed = self._state, figures[:3] > limits
-        if not passed.any() or (change := examine(own.filters, figures, passed)) is None:
-            return []
-        if (alert := own.ledger.enter(change, own.scales, own.seen, own.min_size)) is None:
-            return []
-        kind = int(change.of_spread)
-        log_odds = max(
-            ((figures[:3] - limits) / own.strictness).max(),
-            (change.evidence - limits[kind]) / own.strictness[kind],
-        )
-        alert["carriers"] = tuple(own.names[j] for j in alert["carriers"])
-        return [
-            alert | {"probability": 1 / (1 + np.exp(-log_odds)), "verdict": alerts.verdict(alert, own.better)}
-        ]
+    def _alert(self, evidence: RowEvidence, limits: Floats) -> Alert | None:
+        state = self._state
+        if (change := confirm(state.filters, evidence, limits)) is None:
+            return None
+        if (alert := state.ledger.enter(change, state.scales, state.seen, state.min_size)) is None:
+            return None
+        sign = Sign.SPREAD if change.of_spread else Sign.LEVEL
+        screened = (evidence.logs[-1] - limits) / state.strictness
+        confirmed = (change.evidence - limits[sign]) / state.strictness[sign]
+        alert["probability"] = 1 / (1 + np.exp(-max(screened.max(), confirmed)))
+        alert["carriers"] = tuple(state.names[j] for j in alert["carriers"])
+        alert["verdict"] = alerts.verdict(alert, state.better)
+        return alert
 
     def _until_warm(self, values: Floats, first: int) -> int:
         """One past the row at which the next sequence has enough cells, or the end."""
@@ -266,11 +270,11 @@ class Monitor:
 
     def _warm(self, values: Floats) -> bool:
         """Whether any sequence has come to be watched."""
-        own = self._state
-        own.warming = {j: np.r_[cells, _known(values[:, j])] for j, cells in own.warming.items()}
-        ready = [j for j, cells in own.warming.items() if len(cells) >= _WARM_UP]
+        state = self._state
+        state.warming = {j: np.r_[cells, _known(values[:, j])] for j, cells in state.warming.items()}
+        ready = [j for j, cells in state.warming.items() if len(cells) >= _WARM_UP]
         for j in ready:
-            own.scales = learning.warmed_up(own.filters, own.scales, j, own.warming.pop(j))
+            state.scales = learning.warmed_up(state.filters, state.scales, j, state.warming.pop(j))
         return bool(ready)
 
 

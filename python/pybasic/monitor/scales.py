@@ -38,7 +38,8 @@ class Scales:
             cells = np.concatenate([before[-constants.LONG_RUN :], values])
             places = np.arange(len(cells))[:, None]
             age = places - np.maximum.accumulate(places * (cells != np.roll(cells, 1, axis=0)))
-            values = np.where(((age > 0) & (age < self.holds))[-len(values) :], np.nan, values)
+            is_copy = (age > 0) & (age < self.holds)
+            values = np.where(is_copy[-len(values) :], np.nan, values)
         spread = spread_out(values, self.is_count, first_row)
         is_low = (spread < self.knees) & (self.knees > 0)
         with np.errstate(over="ignore"):
@@ -74,22 +75,21 @@ class Scales:
         which, dates = pd.factorize(labels["date"])
         pieces = (dates[k : k + 9] for k in range(0, len(dates), 9))  # too few for one to pass for a stray
         times = [
-            self.clock.times(Panel(values=np.zeros(len(own)), labels=pd.DataFrame({"date": own})))
-            for own in pieces
+            self.clock.times(Panel(values=np.zeros(len(piece)), labels=pd.DataFrame({"date": piece})))
+            for piece in pieces
         ]
         return np.concatenate(times)[which]
 
     def widened(self, count: int) -> "Scales":
         """With so many more sequences, on their own scale."""
         transforms: tuple[Transform | None, ...] = (*self.transforms, *[None] * count)
-        is_count, unit = np.r_[self.is_count, np.zeros(count, bool)], np.r_[self.unit, np.ones(count)]
         return replace(
             self,
             transforms=transforms if self.transforms else (),
-            is_count=is_count,
+            is_count=np.pad(self.is_count, (0, count)),
             holds=np.pad(self.holds, (0, count)),
             knees=np.pad(self.knees, (0, count)),
-            unit=unit,
+            unit=np.pad(self.unit, (0, count), constant_values=1),
         )
 
 
@@ -104,9 +104,8 @@ def spread_out(values: Floats, which: Bools, first_row: int) -> Floats:
     if not which.any():
         return values
     rows = np.arange(first_row, first_row + len(values), dtype=np.uint64)[:, None]
-    bits = ((rows << np.uint64(24)) + np.flatnonzero(which).astype(np.uint64) + np.uint64(1)) * np.uint64(
-        0x9E3779B97F4A7C15
-    )
+    places = (rows << np.uint64(24)) + np.flatnonzero(which).astype(np.uint64) + np.uint64(1)
+    bits = places * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
     spread = values.copy()

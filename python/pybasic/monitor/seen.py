@@ -54,11 +54,12 @@ class Seen:
         self.digests = self.digests + _digests(values, self.count, self.joined)
         if self.keys.size and not keys.size:  # rows without labels, which no later file can account for
             keys, self.first_key = np.arange(self.count, self.count + len(values), dtype=np.uint64), 0
-        self.keys, self.count = np.r_[self.keys, keys][-_KEYS:], self.count + len(values)
+        self.keys = np.r_[self.keys, keys][-_KEYS:]
+        self.count += len(values)
         self.values = np.concatenate([self.values, values[-_RECENT:]])[-_RECENT:]
-        labels = (
-            labels[-_RECENT:] if labels.columns.size else pd.DataFrame(index=range(min(len(values), _RECENT)))
-        )
+        if not labels.columns.size:
+            labels = pd.DataFrame(index=range(len(values)))
+        labels = labels[-_RECENT:]
         both = pd.concat([self.labels, labels], ignore_index=True) if len(self.labels) else labels
         self.labels = both[-_RECENT:].reset_index(drop=True)
 
@@ -102,7 +103,10 @@ class Seen:
 
     def _forgotten(self, labels: pd.DataFrame) -> int:
         """The rows at the start that are older than any whose cells are kept, if some keys were forgotten."""
-        if self.count <= _KEYS or (dates := _dates(labels)) is None or (kept := _dates(self.labels)) is None:
+        if self.count <= _KEYS:
+            return 0
+        dates, kept = _dates(labels), _dates(self.labels)
+        if dates is None or kept is None:
             return 0
         return int(np.argmin(np.r_[dates < kept[0], False]))
 
@@ -110,9 +114,8 @@ class Seen:
         if (dates := _dates(labels[old:])) is None or not dates.size:
             return
         kept = _dates(self.labels.dropna())
-        both = np.r_[dates[:1] if kept is None else kept[-1:], dates]
-        both = np.r_[dates[: len(dates) + 1 - len(both)], both]
-        if (is_late := both[1:] < both[:-1]).any():
+        last = kept[-1:] if kept is not None and kept.size else dates[:1]
+        if (is_late := dates < np.r_[last, dates[:-1]]).any():
             raise ValueError(
                 f"{_name(labels, old + int(is_late.argmax()))} is late: a later date has been seen; "
                 f"leave it out, or {_AFRESH}"
@@ -128,13 +131,11 @@ class Seen:
         back: Ints,
     ) -> None:
         """`back` counts from the end of what was seen."""
-        rows, back = (own[back >= -len(self.values)] for own in (rows, back))
+        is_kept = back >= -len(self.values)
+        rows, back = rows[is_kept], back[is_kept]
         now, before = values[rows], self.values[back][:, columns]
-        altered = (
-            (now != before)
-            & ~(np.isnan(now) & np.isnan(before))
-            & (self.count + back[:, None] >= self.joined[columns])
-        )
+        is_same = (now == before) | (np.isnan(now) & np.isnan(before))
+        altered = ~is_same & (self.count + back[:, None] >= self.joined[columns])
         if altered.any():
             t, j = np.argwhere(altered)[0]
             raise ValueError(
@@ -149,15 +150,17 @@ def _keys(labels: pd.DataFrame) -> Hashes:
     if not labels.columns.size:
         return np.empty(0, np.uint64)
     texts: dict[Any, Any] = {
-        name: own.astype(str).str.removesuffix(".0") for name, own in labels.items() if name != "date"
+        name: column.astype(str).str.removesuffix(".0") for name, column in labels.items() if name != "date"
     }
     if "date" in labels:
         dates = _dates(labels)
-        texts["date"] = (
-            labels["date"].astype(str) if dates is None else pd.Series(dates.astype(np.int64), labels.index)
-        )
+        if dates is None:
+            texts["date"] = labels["date"].astype(str)
+        else:
+            texts["date"] = pd.Series(dates.astype(np.int64), labels.index)
     hashes = pd.util.hash_pandas_object(pd.DataFrame(texts), index=False)
-    return np.add(hashes.to_numpy(), hashes.groupby(hashes).cumcount().to_numpy(np.uint64), dtype=np.uint64)
+    repeats = hashes.groupby(hashes).cumcount().to_numpy(np.uint64)
+    return np.add(hashes.to_numpy(), repeats, dtype=np.uint64)
 
 
 def _dates(labels: pd.DataFrame) -> NDArray[np.datetime64] | None:
@@ -171,8 +174,9 @@ def _digests(values: Floats, first_row: int, joined: Ints) -> Hashes:
     """(J,) Sums over the cells, so they are the same for any batches."""
     rows = np.arange(first_row, first_row + len(values))[:, None]
     bits = np.where(np.isnan(values) | (rows < joined), 0.0, values + 0.0).view(np.uint64)
-    return ((bits ^ (bits >> np.uint64(32))) * (2 * rows + 1).astype(np.uint64)).sum(axis=0, dtype=np.uint64)
+    mixed = bits ^ (bits >> np.uint64(32))
+    return (mixed * (2 * rows + 1).astype(np.uint64)).sum(axis=0, dtype=np.uint64)
 
 
 def _name(labels: pd.DataFrame, row: int) -> str:
-    return "the row of " + ", ".join(str(own).removesuffix(" 00:00:00") for own in labels.iloc[row])
+    return "the row of " + ", ".join(str(label).removesuffix(" 00:00:00") for label in labels.iloc[row])

@@ -51,8 +51,8 @@ def gather_events(changes: Matrix, group_edges: Ints, reach: int = 0) -> Events:
     if reach:
         gaps = np.flatnonzero(np.diff(position) > reach) + 1
         cuts = gaps[np.diff(gaps // _AT_ONCE, prepend=0) > 0].tolist()
-        for own in (slice(a, b) for a, b in pairwise([0, *cuts, len(position)]) if b > a):
-            centre[own] = _event_positions(sequence[own], position[own], group_edges, reach)
+        for run in (slice(a, b) for a, b in pairwise([0, *cuts, len(position)]) if b > a):
+            centre[run] = _event_positions(sequence[run], position[run], group_edges, reach)
     order = np.lexsort((sequence, centre))
     places, firsts, event = np.unique(centre[order], return_index=True, return_inverse=True)
     first, last = (end(end.reduceat(position[order], firsts), places) for end in (np.minimum, np.maximum))

@@ -14,6 +14,7 @@ from pybasic.genomics.genes import NO_GENE
 from pybasic.results import tables
 from pybasic.results.plots.names import clipped
 
+NEARLY_SURE = 0.945  # a probability from here on goes unsaid
 _SHOWN = 8
 _NAMED = 3
 _LONGEST_LABEL = 72  # characters, as a commit's subject
@@ -56,7 +57,7 @@ def _event(panel: Panel, row: Row) -> str:
         what = f"{ways[0]} in {counted(up, 'sequence')} and {ways[1]} in {down:,} ({named(row['carriers'])})"
     else:
         what = _move(row) + _where(panel, row["carriers"], average=True)
-    over = f", over {row['duration']:,} rows" * (row["duration"] > 1)
+    over = f", over {row['duration']:,} rows" if row["duration"] > 1 else ""
     others = defaultdict(list)
     for word, name in row["others"]:
         others[word].append(name)
@@ -80,7 +81,8 @@ def _move(row: Row) -> str:
             return f"rises {number(size)}-fold"
         return f"{'rises' if size > 1 else 'falls'} by {_percent(share)}"
     amount = number(abs(size)) + ("" if np.isnan(share) else f" ({_percent(share)})")
-    return f"{'rises' if size > 0 else 'falls'} by {amount}{' a step' * (changed == 'slope')}"
+    unit = " a step" if changed == "slope" else ""
+    return f"{'rises' if size > 0 else 'falls'} by {amount}{unit}"
 
 
 def _percent(share: float) -> str:
@@ -112,7 +114,7 @@ def _region(panel: Panel, row: Row) -> str:
 
 
 def _probability_clause(row: Row) -> str:
-    return f"; probability {row['probability']:.2f}" if row.get("probability", 1) < 0.945 else ""
+    return f"; probability {row['probability']:.2f}" if row.get("probability", 1) < NEARLY_SURE else ""
 
 
 def _where(panel: Panel, carriers: Sequence[str], average: bool = False) -> str:
@@ -142,23 +144,23 @@ def place(panel: Panel, start: int, end: int | None = None) -> str:
     else:
         labels = tables.interval_labels(panel, np.array([start]), np.array([end]))
         rows = f"rows {start} to {end - 1}"
-    parts = [f"group {_text(labels['group'][0])}"] if "group" in labels else []
+    parts = [f"group {label_text(labels['group'][0])}"] if "group" in labels else []
     if "chromosome" in labels:
-        name = _text(labels["chromosome"][0])
+        name = label_text(labels["chromosome"][0])
         parts.append(name if name.lower().startswith("chr") else f"chromosome {name}")
     if axis := tables.axis_label(panel):
         ends = [axis] if end is None else [f"first_{axis}", f"last_{axis}"]
         unit = f" {panel.unit}" if axis == "coordinate" and panel.unit != "bp" else ""
-        parts.append(" to ".join(_text(labels[name][0], axis == "coordinate") for name in ends) + unit)
+        parts.append(" to ".join(label_text(labels[name][0], axis == "coordinate") for name in ends) + unit)
     if end is None and axis != "label" and "label" in labels and pd.notna(labels["label"][0]):
-        rows = f"{_text(labels['label'][0])}, {rows}"
+        rows = f"{label_text(labels['label'][0])}, {rows}"
     if "gene" in labels and pd.notna(labels["gene"][0]) and labels["gene"][0] not in NO_GENE:
         rows = f"{labels['gene'][0]}, {rows}"
     text = f"{' at '.join(parts)} ({rows})" if parts else rows
     return text[0].upper() + text[1:] if text.startswith(("row", "group", "chromosome ")) else text
 
 
-def _text(label: Any, grouped: bool = False) -> str:
+def label_text(label: Any, grouped: bool = False) -> str:
     if grouped:
         return f"{label:,.15g}"
     if isinstance(label, float):

@@ -13,9 +13,10 @@ def sentences(panel: Panel, preparation: Preparation, signal: Matrix, of_level: 
     """That is so if the changes and white noise together span under half of it. `signal` has no cycle."""
     if (model := preparation._model) is None:
         return []
-    own, times, is_held = model.background, preparation._times, np.zeros(len(of_level), dtype=bool)
-    is_taken = (own.share > 0) | (own.slope != 0) | model.cycles.carriers().any(axis=0)
-    is_taken |= False if preparation._shared_share is None else preparation._shared_share > 0
+    noise, times, is_held = model.background, preparation._times, np.zeros(len(of_level), dtype=bool)
+    is_taken = (noise.share > 0) | (noise.slope != 0) | model.cycles.carriers().any(axis=0)
+    if preparation._shared_share is not None:
+        is_taken |= preparation._shared_share > 0
     if not (wanted := is_taken & of_level & ~model.plan.of_kind("count", "dynamics")).any():
         return []
     for band in bands(panel.shape):

@@ -1,6 +1,7 @@
 """Incidents: sequences that leave their usual state together, and come back or are still away."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -28,18 +29,18 @@ class _Excursion(NamedTuple):
 
 
 def incident_table(panel: Panel, effect_sizes: Iterable[EffectSize]) -> pd.DataFrame:
-    incidents = _gathered(
-        sorted(own for effect_size in effect_sizes for own in _excursions(effect_size, panel.group_edges))
-    )
+    each = (_excursions(effect_size, panel.group_edges) for effect_size in effect_sizes)
+    incidents = _gathered(sorted(chain.from_iterable(each)))
     start = np.array([members[0].start for members in incidents], np.int64)
-    end = np.array([max(own.end for own in members) for members in incidents], np.int64)
+    end = np.array([max(member.end for member in members) for members in incidents], np.int64)
     is_open = np.array([members[0].is_open for members in incidents], bool)
     carriers, kind = np.zeros((len(start), panel.shape[1]), bool), np.zeros(len(start), np.int64)
     estimate, relative = np.zeros((2, len(start)))
     for i, members in enumerate(incidents):
-        carriers[i, [own.sequence for own in members]] = True
-        kind[i] = np.bincount([own.kind for own in members]).argmax()
-        estimate[i], relative[i] = np.mean([own[-2:] for own in members if own.kind == kind[i]], axis=0)
+        carriers[i, [member.sequence for member in members]] = True
+        kind[i] = np.bincount([member.kind for member in members]).argmax()
+        sizes = [(member.estimate, member.relative) for member in members if member.kind == kind[i]]
+        estimate[i], relative[i] = np.mean(sizes, axis=0)
     return pd.DataFrame(
         {
             "start": start,
@@ -96,16 +97,22 @@ def _gathered(excursions: list[_Excursion]) -> list[list[_Excursion]]:
     """
     incidents: list[list[_Excursion]] = []
     lasting: list[list[_Excursion]] = []
-    for own in excursions:
-        lasting = [members for members in lasting if own.start - members[0].start <= _leeway(members[0])]
+    for excursion in excursions:
+        lasting = [
+            members for members in lasting if excursion.start - members[0].start <= _leeway(members[0])
+        ]
         for members in lasting:
             first = members[0]
-            is_new = all(other.sequence != own.sequence for other in members)
-            if is_new and own.is_open == first.is_open and abs(own.end - first.end) <= _leeway(first):
-                members.append(own)
+            is_new = all(other.sequence != excursion.sequence for other in members)
+            if (
+                is_new
+                and excursion.is_open == first.is_open
+                and abs(excursion.end - first.end) <= _leeway(first)
+            ):
+                members.append(excursion)
                 break
         else:
-            incidents.append([own])
+            incidents.append([excursion])
             lasting.append(incidents[-1])
     return incidents
 

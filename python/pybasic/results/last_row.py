@@ -23,7 +23,8 @@ def sentences(
     masked = preparation._outliers[where]
     ending = changes[-2:, :]
     recent = values - preparation._cycle(where)
-    is_spread, is_count = (np.isin(quantities, own) for own in (("sd", "deviation"), ("rate", "probability")))
+    is_spread = np.isin(quantities, ("sd", "deviation"))
+    is_count = np.isin(quantities, ("rate", "probability"))
     strays = masked | (isolated(recent, np.array([0, len(recent)]), is_spread) & ~is_count)
     for j in range(len(quantities)):
         rows = np.flatnonzero(~np.isnan(recent[:, j]))
@@ -39,7 +40,8 @@ def sentences(
         what = f" in {counted(len(found), 'sequence')} ({named([panel.names[j] for j, _ in found])})"
     else:
         value, expected = preparation._back(np.array([values[t, j], mean[where][t, j]]), j)
-        digits = int(np.clip(2 + np.ceil(np.log10(abs(value) / (abs(value - expected) or 1) + 1)), 3, 15))
-        what = f" in {panel.names[j]!r}" * (panel.shape[1] > 1)
+        gap = abs(value - expected) or 1
+        digits = int(np.clip(2 + np.ceil(np.log10(abs(value) / gap + 1)), 3, 15))  # enough to show it
+        what = f" in {panel.names[j]!r}" if panel.shape[1] > 1 else ""
         what += f": {number(value, digits)}, where the fit has {number(expected, digits)}"
     return [f"The last row stands out{what}. More rows will show whether that is a change or an outlier."]

@@ -23,12 +23,14 @@ class CorrectedData:
 
     def read(self, rows: slice, sequences: int | slice = slice(None)) -> tuple[Floats, Floats]:
         """The corrected values of a slice, and the weight of each; 0 if it is left out."""
-        own, where = self.preparation, (rows, sequences)
-        values = own._corrected(self.data, where)
-        unused = np.isnan(values) | own._outliers[where]
+        preparation, where = self.preparation, (rows, sequences)
+        values = preparation._corrected(self.data, where)
+        unused = np.isnan(values) | preparation._outliers[where]
         if self.skipped is not None:
             unused |= self.skipped[where]
-        return values, np.where(unused, 0.0, 1.0 if own._weights is None else own._weights[where])
+        return values, np.where(
+            unused, 0.0, 1.0 if preparation._weights is None else preparation._weights[where]
+        )
 
     def mean(self, start: int, end: int) -> Floats:
         """(J,) The mean of each sequence in [start, end); NaN where no cell is left."""

@@ -40,12 +40,14 @@ def _weighted_means(
     values: Floats, used: Bools, sequence: Ints, start: Ints, weights: Floats
 ) -> tuple[Ints, Floats]:
     counts, means = np.zeros(len(start), np.int64), np.full(len(start), np.nan)
-    for j, own in by_sequence(sequence, values.shape[1]):
+    for j, segments in by_sequence(sequence, values.shape[1]):
         kept = used[:, j] & (weights[:, j] > 0)
         shares = np.where(kept, weights[:, j], 0) / (weights[:, j].max(where=kept, initial=0) or 1)
-        counts[own] = np.add.reduceat(kept, start[own], dtype=np.int64)
-        sums = np.add.reduceat(np.where(kept, values[:, j], 0) * shares, start[own])
-        np.divide(sums, np.add.reduceat(shares, start[own]), out=means[own], where=counts[own] > 0)
+        counts[segments] = np.add.reduceat(kept, start[segments], dtype=np.int64)
+        sums = np.add.reduceat(np.where(kept, values[:, j], 0) * shares, start[segments])
+        np.divide(
+            sums, np.add.reduceat(shares, start[segments]), out=means[segments], where=counts[segments] > 0
+        )
     return counts, means
 
 
@@ -103,19 +105,21 @@ def segment_table(panel: Panel, preparation: Preparation, changes: Matrix, signa
     sloped = (preparation._learnt.slope != 0) | (preparation._learnt.slope_sd > 0)
     times = preparation._times if sloped.any() else None
     for band in bands(panel.shape):
-        where, own = (slice(None), band), slice(*np.searchsorted(sequence, [band.start, band.stop]))
+        where, segments = (slice(None), band), slice(*np.searchsorted(sequence, [band.start, band.stop]))
         values = preparation._corrected(panel._values, where)
         fit = signal[where]
-        column = sequence[own] - band.start
+        column = sequence[segments] - band.start
         used = ~(np.isnan(values) | preparation._outliers[where])
         weights = None if preparation._weights is None else preparation._weights[where]
-        counts[own], means[own] = segment_means(values, used, column, start[own], weights)
-        fits[own] = segment_means(fit, ~np.isnan(fit), column, start[own])[1]
+        counts[segments], means[segments] = segment_means(values, used, column, start[segments], weights)
+        fits[segments] = segment_means(fit, ~np.isnan(fit), column, start[segments])[1]
         for j, rows in by_sequence(column, values.shape[1]) if preparation._transforms else ():
-            for figures in (means[own], fits[own]):
+            for figures in (means[segments], fits[segments]):
                 figures[rows] = preparation._back(figures[rows], band.start + j)
         if times is not None:
-            slopes[own] = _slopes(preparation._back(fit, band), times, column, start[own], end[own])
+            slopes[segments] = _slopes(
+                preparation._back(fit, band), times, column, start[segments], end[segments]
+            )
     columns = {
         "sequence": names(panel)[sequence],
         "start": start,
@@ -152,9 +156,12 @@ def event_table(panel: Panel, events: Events) -> pd.DataFrame:
 def outlier_table(panel: Panel, outliers: Matrix, signal: Matrix) -> pd.DataFrame:
     sequence, position = marked_cells(outliers)
     values, fits = np.empty((2, len(position)))
-    for j, own in by_sequence(sequence, panel.shape[1]):
-        if own.stop > own.start:
-            values[own], fits[own] = panel._values[:, j][position[own]], signal[:, j][position[own]]
+    for j, masked in by_sequence(sequence, panel.shape[1]):
+        if masked.stop > masked.start:
+            values[masked], fits[masked] = (
+                panel._values[:, j][position[masked]],
+                signal[:, j][position[masked]],
+            )
     columns = {"sequence": names(panel)[sequence], "position": position, **point_labels(panel, position)}
     return pd.DataFrame(columns | {"value": values, "signal": fits})
 

@@ -21,7 +21,7 @@ def note(text: str) -> None:
 
 def print_alerts(alerts: pd.DataFrame, sentences: list[str], style: str) -> None:
     """They are flushed before it returns."""
-    records = [own | {"text": text} for own, text in zip(plain(alerts), sentences, strict=True)]
+    records = [alert | {"text": text} for alert, text in zip(plain(alerts), sentences, strict=True)]
     lines = {"text": _text, "json": _json, "markdown": _markdown}[style](records)
     encoding = sys.stdout.encoding or "utf-8"
     click.echo("\n".join(lines).encode(encoding, "replace").decode(encoding))

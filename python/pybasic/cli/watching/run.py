@@ -43,7 +43,10 @@ class Watch:
             saved = Monitor.load(self.state, threads=self.threads) if self.state.exists() else None
             batches = self._batches(self.history if saved is None else 1)
             table = next(batches)
-            monitor, new = self._learnt(table) if saved is None else (self._adjusted(saved, table), [table])
+            if saved is None:
+                monitor, new = self._learnt(table)
+            else:
+                monitor, new = self._adjusted(saved, table), [table]
             if self.fail_on == "regression" and not monitor.better:
                 raise ValueError("--fail-on regression needs to know which way is worse; add --better")
             if saved is None:
@@ -100,7 +103,8 @@ class Watch:
     def _follow(self, monitor: Monitor, batches: Iterator[Panel], table: Panel) -> bool:
         before, count, fails = monitor.rows, 0, False
         for batch in batches:
-            if len(alerts := self._update(monitor, batch)):
+            alerts = self._update(monitor, batch)
+            if len(alerts):
                 print_alerts(alerts, monitor.sentences(alerts), self.style)
                 count += len(alerts)
                 fails |= self.fail_on == "alert" or bool(alerts["verdict"].isin(["regression"]).any())

@@ -109,8 +109,7 @@ class PlotMethods(TableMethods):
 
     def _clone_groups(self) -> list[clones.CloneGroup]:
         """Only a method that offers `clones()` sorts its pictures by them."""
-        found = self.preparation._clones if hasattr(self, "clones") else None
-        return clones.groups(self.panel.shape[1], found)
+        return clones.groups(self.preparation._clones) if hasattr(self, "clones") else []
 
     def _spreads(self, sequence: int) -> Floats | None:
         """(2, T) The mean less and plus two sds of each segment, if the sequence's spread may change too."""

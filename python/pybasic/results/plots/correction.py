@@ -49,7 +49,7 @@ class Correction:
 
     def words(self, sequences: Sequence[int]) -> str:
         """What was done to these sequences, as a clause; empty if nothing was."""
-        done = ["shared noise was taken out"] * any(map(self.shifts, sequences))
+        done = ["shared noise was taken out"] if any(map(self.shifts, sequences)) else []
         if any(map(self.divides, sequences)):
             done.append(f"counts were divided by their {' and '.join(self.divisors) or 'exposure'}")
         return ", and ".join(done)

@@ -30,10 +30,10 @@ class LegibleLayout(ConstrainedLayoutEngine):
 
     def execute(self, fig: Figure) -> Any:
         for text in fig.findobj(Text):
-            words, own = text.get_text(), text.get_fontfamily()
-            needed = {_family_with(letter) for letter in words if not letter.isascii()} - {None, "", *own}
+            words, family = text.get_text(), text.get_fontfamily()
+            needed = {_family_with(letter) for letter in words if not letter.isascii()} - {None, "", *family}
             if needed:
-                text.set_fontfamily([*own, *sorted(map(str, needed))])
+                text.set_fontfamily([*family, *sorted(map(str, needed))])
             if _SPELLED.search(words) and not self._has_warned:
                 self._has_warned = True
                 warnings.warn(

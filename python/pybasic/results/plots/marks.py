@@ -21,11 +21,11 @@ class Mark(NamedTuple):
 def marks_of(scene: Scene, sequence: int) -> list[Mark]:
     if (sizes := scene.sizes) is None:
         return []
-    own = slice(*np.searchsorted(sizes.sequence, [sequence, sequence + 1]))
+    rows = slice(*np.searchsorted(sizes.sequence, [sequence, sequence + 1]))
     columns = sizes.position, WORDS[sizes.kind], sizes.contrast.before, sizes.contrast.after
     return [
         Mark(position, kind, _words(kind, before, after))
-        for position, kind, before, after in zip(*(column[own].tolist() for column in columns), strict=True)
+        for position, kind, before, after in zip(*(column[rows].tolist() for column in columns), strict=True)
     ]
 
 
@@ -54,7 +54,7 @@ def incident_spans(scene: Scene) -> tuple[Ints, Ints, Bools] | None:
     if (table := scene.incidents) is None or table.empty:
         return None
     start = table["start"].to_numpy()
-    carriers = [[name in own for name in scene.panel.names] for own in map(set, table["carriers"])]
+    carriers = [[name in names for name in scene.panel.names] for names in map(set, table["carriers"])]
     return start, start + table["duration"].to_numpy(), np.array(carriers)
 
 

@@ -21,13 +21,17 @@ def shortened(names: Sequence[str], most: int) -> list[str]:
         return lines
     words = [_WORD.findall(line) for line in lines]
     sequels = defaultdict(set)
-    for own in words:
-        for opening, word in zip(accumulate(own, initial=""), [*own, ""], strict=True):
+    for line_words in words:
+        for opening, word in zip(accumulate(line_words, initial=""), [*line_words, ""], strict=True):
             sequels[opening].add(word)
     short = []
-    for line, own in zip(lines, words, strict=True):
-        forks = [k for k, opening in enumerate(accumulate(own[:-1], initial="")) if len(sequels[opening]) > 1]
-        short.append(_around(own, forks, most) if forks and len(line) > most else clipped(line, most))
+    for line, line_words in zip(lines, words, strict=True):
+        forks = [
+            k
+            for k, opening in enumerate(accumulate(line_words[:-1], initial=""))
+            if len(sequels[opening]) > 1
+        ]
+        short.append(_around(line_words, forks, most) if forks and len(line) > most else clipped(line, most))
     counts = Counter(short)
     return [
         text if counts[text] == 1 else f"{clipped(text, most - len(str(j)) - 2)} #{j}"

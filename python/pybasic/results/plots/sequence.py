@@ -39,7 +39,8 @@ def plot_sequences(
     if (shares := scene.genome.cells.preparation.allele_frequencies) is not None:
         each.insert(1, 0.45 * tall)
     shared_track = scene.regions is not None
-    figure, axes = new_figure(each * len(sequences) + [0.8] * shared_track, figure=figure)
+    heights = each * len(sequences)
+    figure, axes = new_figure([*heights, 0.8] if shared_track else heights, figure=figure)
     words = scene.correction.words(sequences)
     name_correction(axes[0], words, raw)
     name = "data" if not words else "raw data" if raw else "corrected data"

@@ -45,11 +45,11 @@ def _small_groups(scene: Scene, events: pd.DataFrame) -> str:
     likeness = Likeness(scene)
     groups = [likeness.of(names) for names in events["carriers"]]
     related = sorted(
-        (k for k, own in enumerate(groups) if own.evidence > 0), key=lambda k: -groups[k].evidence
+        (k for k, group in enumerate(groups) if group.evidence > 0), key=lambda k: -groups[k].evidence
     )
     if not related:
         return _card("Shared by only a few", _items(scene, events))
-    events = events.assign(carriers=pd.Series([own.names for own in groups], events.index))
+    events = events.assign(carriers=pd.Series([group.names for group in groups], events.index))
     items = [_items(scene, events.iloc[[k]])[0] + _members(groups[k]) for k in related[:_LISTED]]
     meaning = (
         "Related means that their noise moves together too. "
@@ -62,7 +62,9 @@ def _small_groups(scene: Scene, events: pd.DataFrame) -> str:
 
 def _members(group: Group) -> str:
     more = len(group.names) - _NAMED
-    names = ", ".join(group.names[:_NAMED]) + f" and {more:,} more" * (more > 0)
+    names = ", ".join(group.names[:_NAMED])
+    if more > 0:
+        names += f" and {more:,} more"
     return markup.element("small", f"{names}; correlation {group.correlation:.2f}")
 
 

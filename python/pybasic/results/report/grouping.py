@@ -36,4 +36,4 @@ def _by_commonest(row: Ints, feature: Ints) -> Ints:
     """Sorts by having the commonest change, then by having the next, and so on for 64 of them."""
     commonest = np.argsort(-np.bincount(feature), kind="stable")[:64]
     rows = np.arange(row.max() + 1)
-    return np.lexsort([~np.isin(rows, row[feature == own]) for own in commonest[::-1]])
+    return np.lexsort([~np.isin(rows, row[feature == change]) for change in commonest[::-1]])

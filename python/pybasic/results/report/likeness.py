@@ -28,8 +28,8 @@ class Likeness:
     def __init__(self, scene: Scene) -> None:
         step, pieces = math.ceil(math.prod(scene.panel.shape) / _MOST_CELLS), []
         for where in ((slice(None), band) for band in bands(scene.panel.shape)):
-            own = scene.values[where][::step] - scene.mean[where][::step]
-            pieces.append(np.where(np.isfinite(own) & ~scene.outliers[where][::step], own, 0))
+            piece = scene.values[where][::step] - scene.mean[where][::step]
+            pieces.append(np.where(np.isfinite(piece) & ~scene.outliers[where][::step], piece, 0))
         residuals = np.hstack(pieces)
         limit = 3 / math.sqrt(len(residuals))
         self._columns = _unit(np.clip(_unit(residuals), -limit, limit))

@@ -58,7 +58,7 @@ def tables_of(
     if hasattr(result, "regions"):
         tables["regions"] = _table("Regions", result.regions(), "start")
     if incidents is not None and len(incidents):
-        unsaid = ["n_carriers", "carriers"] * (result.panel.shape[1] == 1)
+        unsaid = ["n_carriers", "carriers"] if result.panel.shape[1] == 1 else []
         tables["incidents"] = _table("Incidents", incidents.drop(columns=unsaid), "start")
     tables["changes"] = _table("Single changes", changes, "position")
     if result._genome.is_copy_number:

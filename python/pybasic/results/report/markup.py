@@ -11,7 +11,8 @@ from pybasic.results.report.listing import plain, title_of
 
 
 def element(tag: str, text: str, attributes: str = "") -> str:
-    return f"<{tag}{' ' * bool(attributes)}{attributes}>{escape(text)}</{tag}>"
+    opening = f"{tag} {attributes}" if attributes else tag
+    return f"<{opening}>{escape(text)}</{tag}>"
 
 
 def paragraphs(lines: Iterable[str]) -> str:
@@ -36,7 +37,8 @@ def table(frame: pd.DataFrame) -> str:
 def _text(value: Any) -> str:
     value = plain(value)
     if isinstance(value, list):
-        return findings.named([str(item) for item in value]) + f" ({len(value):,})" * (len(value) > 3)
+        names = findings.named([str(item) for item in value])
+        return f"{names} ({len(value):,})" if len(value) > 3 else names
     if isinstance(value, float):
         return findings.number(value, 4)
     return "" if value is None else str(value)

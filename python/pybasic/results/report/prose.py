@@ -43,7 +43,10 @@ def check(result: Reportable) -> str:
     shown = table.drop(columns=["figure", "misfit", "examined", "n_changes", "n_sequences"])
     shown["cure"] = shown["cure"].where(misfit, "")
     shown.insert(1, "verdict", verdict)
-    shown = shown.drop(columns=["cure"] * (not misfit.any()) + ["sequences"] * (not affected.any()))
+    if not misfit.any():
+        del shown["cure"]
+    if not affected.any():
+        del shown["sequences"]
     opening = f"What the fit leaves over is held against the model. Examined: {table['examined'].iloc[0]}."
     return markup.paragraphs([opening]) + markup.table(shown)
 

@@ -33,31 +33,33 @@ class MeasuredChanges:
 
     @classmethod
     def of(cls, effect_sizes: Iterable[EffectSize], edges: Ints) -> "MeasuredChanges":
-        places, figures = [np.empty((4, 0), np.int64)], [np.empty((7, 0))]
+        none, unknown = np.empty(0, np.int64), np.empty(0)
+        parts = [cls(none, none, none, Contrast(*np.empty((5, 0))), unknown, unknown, none)]
         for effect_size in effect_sizes:
             cuts = fitted_cuts(effect_size, edges)
             if len(cuts.position):
-                kind, contrast = cuts.measure(effect_size)
-                spans = cuts.start, cuts.position, cuts.end
-                contrast = effect_size.with_periods(*spans, kind, contrast)
-                level = contrast.before if (kind == LEVEL).all() else effect_size.level_before(*spans)
-                relative = effect_size.relative(kind, contrast.estimate, level)
-                places.append(
-                    np.array(
-                        [
-                            np.full(len(kind), effect_size.sequence),
-                            cuts.position,
-                            kind,
-                            _durations(effect_size, cuts),
-                        ]
-                    )
-                )
-                figures.append(np.array([*contrast, _importance(effect_size, cuts, contrast), relative]))
-        (sequence, position, kind, duration), (*columns, importance, relative) = (
-            np.hstack(places),
-            np.hstack(figures),
+                parts.append(cls._of_one(effect_size, cuts))
+        columns: dict[str, Any] = {
+            name: np.hstack([vars(part)[name] for part in parts]) for name in vars(parts[0])
+        }
+        columns["contrast"] = Contrast(*columns["contrast"])
+        return cls(**columns)
+
+    @classmethod
+    def _of_one(cls, effect_size: EffectSize, cuts: Cuts) -> "MeasuredChanges":
+        kind, contrast = cuts.measure(effect_size)
+        spans = cuts.start, cuts.position, cuts.end
+        contrast = effect_size.with_periods(*spans, kind, contrast)
+        level = contrast.before if (kind == LEVEL).all() else effect_size.level_before(*spans)
+        return cls(
+            sequence=np.full(len(kind), effect_size.sequence),
+            position=cuts.position,
+            kind=kind,
+            contrast=contrast,
+            importance=_importance(effect_size, cuts, contrast),
+            relative=effect_size.relative(kind, contrast.estimate, level),
+            duration=_durations(effect_size, cuts),
         )
-        return cls(sequence, position, kind, Contrast(*columns), importance, relative, duration)
 
     def table(self, panel: Panel, events: Events) -> pd.DataFrame:
         return pd.DataFrame(
@@ -83,16 +85,17 @@ class MeasuredChanges:
         """`drawn` has the draw and the position of each sequence's sampled changes."""
         found, edges = np.empty((3, len(self.kind))), panel.group_edges
         rows = by_sequence(self.sequence, panel.shape[1])
-        for (_, own), effect_size, (draw, position) in zip(rows, effect_sizes, drawn, strict=True):
-            if own.stop > own.start:
-                fitted = Cuts.of(self.position[own], edges)
-                found[:, own] = credible(
-                    effect_size, fitted, self.kind[own], Cuts.of(position, edges, draw), draws
+        for (_, changes), effect_size, (draw, position) in zip(rows, effect_sizes, drawn, strict=True):
+            if changes.stop > changes.start:
+                fitted = Cuts.of(self.position[changes], edges)
+                found[:, changes] = credible(
+                    effect_size, fitted, self.kind[changes], Cuts.of(position, edges, draw), draws
                 )
         gradual = self.duration > 1  # the draws have them as several steps
-        found[1:, gradual] = (self.contrast.estimate + _REACH * self.contrast.error)[:, gradual]
-        lower, upper = (as_size(end, self.kind) for end in found[1:])
-        return {"size_lower": lower, "size_upper": upper, "probability": found[0]}
+        probability, *ends = found
+        normal_ends = self.contrast.estimate + _REACH * self.contrast.error
+        lower, upper = as_size(np.where(gradual, normal_ends, ends), self.kind)
+        return {"size_lower": lower, "size_upper": upper, "probability": probability}
 
     def event_of(self, events: Events) -> Ints:
         """A sequence's changes and the events that it carries come in the same order."""
@@ -143,8 +146,8 @@ class MeasuredChanges:
     def _event_kinds(self, events: Events) -> Ints:
         count, key = len(events.position), self.event_of(events) * len(WORDS) + self.kind
         by_kind, present = (
-            np.bincount(key, own, count * len(WORDS)).reshape(count, len(WORDS))
-            for own in (self.importance, None)
+            np.bincount(key, weights, count * len(WORDS)).reshape(count, len(WORDS))
+            for weights in (self.importance, None)
         )
         return np.argmax(np.where(present, by_kind, -1), axis=1)
 

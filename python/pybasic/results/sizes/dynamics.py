@@ -25,9 +25,9 @@ class Dynamics:
     def of(cls, values: Floats, used: Floats, partner: Floats | None) -> "Dynamics":
         rows = np.flatnonzero(used)
         size = float(np.abs(values[rows]).max(initial=0)) or 1.0  # keeps the squares in range
-        own = values[rows] / size
-        mean, sd = (own.mean(), own.std() or 1.0) if rows.size else (0, 1.0)
-        return cls(rows, (own - mean) / sd, size * sd, None if partner is None else partner[rows])
+        scaled = values[rows] / size
+        mean, sd = (scaled.mean(), scaled.std() or 1.0) if rows.size else (0, 1.0)
+        return cls(rows, (scaled - mean) / sd, size * sd, None if partner is None else partner[rows])
 
     def sd(self, start: Ints, end: Ints) -> Floats:
         first, stop = self._places(start, end)
@@ -36,32 +36,35 @@ class Dynamics:
 
     def rhythm_gap(self, start: Ints, cut: Ints, end: Ints) -> Floats:
         """The most by which the two sides' autocorrelations differ at any lag, less two standard errors."""
-        (before, first), (after, second) = (
-            self._autocorrelations(start, cut),
-            self._autocorrelations(cut, end),
-        )
+        before, first = self._autocorrelations(start, cut)
+        after, second = self._autocorrelations(cut, end)
         return np.fmax.reduce(np.abs(after - before) - 2 * np.sqrt(first + second), initial=0)
 
     def correlation(self, start: Ints, end: Ints) -> tuple[Floats, Floats]:
         """Of its moves with the partner's, and the variance of that."""
         first, stop = self._places(start, end)
         first = np.minimum(first + 1, stop)  # the first move is the change itself
-        both, own, other = (sums[stop] - sums[first] for sums in self._with_partner)
-        return both / np.sqrt(own * other), 1.5 / (stop - first)
+        both, mine, other = (sums[stop] - sums[first] for sums in self._with_partner)
+        return both / np.sqrt(mine * other), 1.5 / (stop - first)
 
     def period(self, start: int, end: int) -> float:
         """In rows: that of a cycle if one stands out, and else the time of a typical swing up and down."""
         first, stop = np.searchsorted(self.rows, [start, end])
-        own = self.values[first:stop]
-        if len(own) < 4 or not (own := own - own.mean()).any():
+        cells = self.values[first:stop]
+        if len(cells) < 4:
             return np.nan
-        spacing, padding = (self.rows[stop - 1] - self.rows[first]) / (len(own) - 1), 8
-        power = np.abs(np.fft.rfft(own, padding * len(own))) ** 2
+        cells = cells - cells.mean()
+        if not cells.any():
+            return np.nan
+        spacing, padding = (self.rows[stop - 1] - self.rows[first]) / (len(cells) - 1), 8
+        power = np.abs(np.fft.rfft(cells, padding * len(cells))) ** 2
         peak = int(power.argmax())
         share = power[max(peak - padding, 0) : peak + padding + 1].sum() / power.sum()
-        if peak >= _FEWEST_REPEATS * padding and share > max(_PEAK, 4 * np.log(len(own)) / len(own)):
-            return float(spacing * padding * len(own) / peak)
-        return float(spacing * 2 * np.pi / np.arccos(own[1:] @ own[:-1] / (own @ own)))  # Rice's formula
+        if peak >= _FEWEST_REPEATS * padding and share > max(_PEAK, 4 * np.log(len(cells)) / len(cells)):
+            return float(spacing * padding * len(cells) / peak)
+        return float(
+            spacing * 2 * np.pi / np.arccos(cells[1:] @ cells[:-1] / (cells @ cells))
+        )  # Rice's formula
 
     def _autocorrelations(self, start: Ints, end: Ints) -> tuple[Floats, Floats]:
         """(lags, stretches) From the mean squared differences; and their variances, by Bartlett's formula."""

@@ -56,19 +56,18 @@ class EffectSize:
         """
         kinds = np.array(self._kinds())
         with np.errstate(all="ignore"):
-            found = np.array([self._contrast(own, start, cut, end) for own in kinds])  # (kinds, 5, changes)
+            contrasts = [self._contrast(each, start, cut, end) for each in kinds]
             if kind is None:
-                kind = kinds[np.argmax(np.nan_to_num(found[:, -1], nan=-1), axis=0)]
-            chosen = Contrast(*found[np.searchsorted(kinds, kind), :, np.arange(len(cut))].T)
-            return kind, self._in_data_units(kind, chosen, found[0, 0])
+                effects = np.nan_to_num([contrast.effect for contrast in contrasts], nan=-1)
+                kind = kinds[np.argmax(effects, axis=0)]
+            chosen = Contrast(*np.choose(np.searchsorted(kinds, kind), np.array(contrasts)))
+            return kind, self._in_data_units(kind, chosen, contrasts[0].before)
 
     def with_periods(self, start: Ints, cut: Ints, end: Ints, kind: Ints, contrast: Contrast) -> Contrast:
-        before, after, estimate = (np.array(own) for own in contrast[:3])
+        before, after, estimate = contrast.before.copy(), contrast.after.copy(), contrast.estimate.copy()
         for k in np.flatnonzero(kind == RHYTHM):
-            before[k], after[k] = (
-                self._dynamics.period(start[k], cut[k]),
-                self._dynamics.period(cut[k], end[k]),
-            )
+            before[k] = self._dynamics.period(start[k], cut[k])
+            after[k] = self._dynamics.period(cut[k], end[k])
             estimate[k] = np.log(after[k] / before[k])
         return contrast._replace(before=before, after=after, estimate=estimate)
 
@@ -90,24 +89,19 @@ class EffectSize:
     def moves(self, start: Ints, cut: Ints, end: Ints) -> Floats:
         """(kinds, changes) How far the level, the spread and the rate move, where they may."""
         with np.errstate(all="ignore"):
-            found = [
-                self._contrast(own, start, cut, end) for own in self._kinds() if own in (LEVEL, SPREAD, RATE)
-            ]
-        return np.array([own.after - own.before for own in found])
+            contrasts = [self._contrast(kind, start, cut, end) for kind in self._state_kinds()]
+        return np.array([contrast.after - contrast.before for contrast in contrasts])
 
     def departure(self, first: int, stop: int, start: int, end: int) -> tuple[int, float, float]:
         """The kind, the estimate and the relative size of the rows [start, end) against [first, stop)."""
         between = Computed(self.cells.data.shape, lambda where: self._skipped(where, stop, start))
-        own = self if stop == start else replace(self, cells=replace(self.cells, skipped=between))
-        spans = np.array([[first], [stop], [end]])
-        kinds = [kind for kind in self._kinds() if kind in (LEVEL, SPREAD, RATE)]
-        kind = np.array([kinds[int(np.nan_to_num(np.abs(own.moves(*spans))).argmax())]])
-        estimate = own.measure(spans[0], spans[1], spans[2], kind)[1].estimate
-        return (
-            int(kind[0]),
-            float(estimate[0]),
-            float(own.relative(kind, estimate, own.level_before(*spans))[0]),
-        )
+        joined = self if stop == start else replace(self, cells=replace(self.cells, skipped=between))
+        spans = np.array([first]), np.array([stop]), np.array([end])
+        largest = np.nan_to_num(np.abs(joined.moves(*spans))).argmax()
+        kind = np.array([self._state_kinds()[largest]])
+        _, contrast = joined.measure(*spans, kind)
+        relative = joined.relative(kind, contrast.estimate, joined.level_before(*spans))
+        return kind.item(), contrast.estimate.item(), relative.item()
 
     def band(self) -> Floats:
         """(2, T) Two sds below and above the mean of each of the fit's segments, in the data's units."""
@@ -130,11 +124,11 @@ class EffectSize:
     @cached_property
     def sd(self) -> float:
         """Of the used cells, changes and all, in the data's units."""
-        own = self.cells.preparation
-        if not own._transforms:
+        preparation = self.cells.preparation
+        if not preparation._transforms:
             return self.sums.sd()
         values, weights = self.cells.read(slice(None), self.sequence)
-        return Sums(own._back(values, self.sequence), weights).sd()
+        return Sums(preparation._back(values, self.sequence), weights).sd()
 
     def _kinds(self) -> list[int]:
         if self.quantity in ("rate", "probability"):
@@ -142,8 +136,13 @@ class EffectSize:
         if self.quantity in ("sd", "deviation"):
             return [SPREAD]
         if self.quantity == "dynamics":
-            return [LEVEL, SPREAD, RHYTHM] + [CORRELATION] * (self._partner >= 0)
-        return [LEVEL] + [SLOPE] * self._bends + [SPREAD] * (self.quantity == "level and sd")
+            return [LEVEL, SPREAD, RHYTHM, CORRELATION] if self._partner >= 0 else [LEVEL, SPREAD, RHYTHM]
+        kinds = [LEVEL, SLOPE] if self._bends else [LEVEL]
+        return [*kinds, SPREAD] if self.quantity == "level and sd" else kinds
+
+    def _state_kinds(self) -> list[int]:
+        """Those in which a sequence can leave its usual state."""
+        return [kind for kind in self._kinds() if kind in (LEVEL, SPREAD, RATE)]
 
     def _contrast(self, kind: int, start: Ints, cut: Ints, end: Ints) -> Contrast:
         measures = self._level, self._slope, self._spread, self._rate, self._rhythm, self._correlation
@@ -151,14 +150,15 @@ class EffectSize:
 
     def _in_data_units(self, kind: Ints, found: Contrast, level: Floats) -> Contrast:
         """From the scale of a transform. All but a level is converted at the `level` before the change."""
-        own, j = self.cells.preparation, self.sequence
-        if not own._transforms or own._transforms[j] is None:
+        preparation, j = self.cells.preparation, self.sequence
+        if not preparation._transforms or preparation._transforms[j] is None:
             return found
         near = self._steady_sd / 2
-        gain = (own._back(level + near, j) - own._back(level - near, j)) / (2 * near)
+        gain = (preparation._back(level + near, j) - preparation._back(level - near, j)) / (2 * near)
         is_level, has_units = kind == LEVEL, kind < RATE
         before, after = (
-            np.where(is_level, own._back(side, j), np.where(has_units, gain, 1) * side) for side in found[:2]
+            np.where(is_level, preparation._back(side, j), np.where(has_units, gain, 1) * side)
+            for side in (found.before, found.after)
         )
         gain = np.where(is_level & (found.estimate != 0), (after - before) / found.estimate, gain)
         factor = np.where(kind <= SLOPE, gain, 1)
@@ -214,19 +214,12 @@ class EffectSize:
         return Contrast(unknown, unknown, unknown, unknown, sd * self._dynamics.rhythm_gap(start, cut, end))
 
     def _correlation(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
-        (before, first), (after, second) = (
-            self._dynamics.correlation(start, cut),
-            self._dynamics.correlation(cut, end),
-        )
+        before, first = self._dynamics.correlation(start, cut)
+        after, second = self._dynamics.correlation(cut, end)
         error = np.sqrt(first * (1 - before**2) ** 2 + second * (1 - after**2) ** 2)
         sure = np.maximum(np.abs(after - before) - 2 * np.sqrt(first + second), 0)
-        return Contrast(
-            before,
-            after,
-            after - before,
-            error,
-            sure * np.minimum(self._size(start, cut), self._size(cut, end)),
-        )
+        sd = np.minimum(self._size(start, cut), self._size(cut, end))
+        return Contrast(before, after, after - before, error, sure * sd)
 
     def _windows(self, start: Ints, cut: Ints, end: Ints) -> tuple[Ints, Ints]:
         """The whole segments, unless the cells near the change show it with under half the error."""
@@ -259,9 +252,8 @@ class EffectSize:
         if self.quantity not in ("level and sd", "dynamics"):
             return self._steady_sd
         a, b = self.sums.count(start, cut), self.sums.count(cut, end)
-        return np.hypot(self._size(start, cut) * np.sqrt(b), self._size(cut, end) * np.sqrt(a)) / np.sqrt(
-            a + b
-        )
+        before, after = self._size(start, cut), self._size(cut, end)
+        return np.hypot(before * np.sqrt(b), after * np.sqrt(a)) / np.sqrt(a + b)
 
     def _size(self, start: Ints, end: Ints) -> Floats:
         if self.quantity == "dynamics":
@@ -289,12 +281,12 @@ class EffectSize:
     @cached_property
     def _dynamics(self) -> Dynamics:
         """With the cycles, whose size may be what changes."""
-        own, partner = self.cells, None
-        values, weights = own.read(slice(None), self.sequence)
+        cells, partner = self.cells, None
+        values, weights = cells.read(slice(None), self.sequence)
         if self._partner >= 0:
-            others, used = own.read(slice(None), self._partner)
+            others, used = cells.read(slice(None), self._partner)
             partner = moves(np.where(used > 0, others, np.nan)[:, None])[:, 0]
-        return Dynamics.of(values + own.preparation._cycle((slice(None), self.sequence)), weights, partner)
+        return Dynamics.of(values + cells.preparation._cycle((slice(None), self.sequence)), weights, partner)
 
     @property
     def _partner(self) -> int:
@@ -312,8 +304,12 @@ class EffectSize:
 
     @cached_property
     def _dependence(self) -> Dependence:
-        own = self.cells.preparation
-        learnt = own._model.background if own._model and self.quantity == "dynamics" else own._learnt
+        preparation = self.cells.preparation
+        learnt = (
+            preparation._model.background
+            if preparation._model and self.quantity == "dynamics"
+            else preparation._learnt
+        )
         return Dependence(float(learnt.phi[self.sequence]), float(learnt.share[self.sequence]))
 
     @property

@@ -46,9 +46,9 @@ def mixture_quantile(owner: Ints, weight: Ints, mean: Floats, sd: Floats, count:
     from scipy.special import ndtr, ndtri
 
     low, high = np.full((2, count), np.nan)
-    own = mean + ndtri(level) * sd  # the mixture's quantile lies among those of its parts
-    np.fmin.at(low, owner, own)
-    np.fmax.at(high, owner, own)
+    quantiles = mean + ndtri(level) * sd  # the mixture's quantile lies among those of its parts
+    np.fmin.at(low, owner, quantiles)
+    np.fmax.at(high, owner, quantiles)
     wanted = level * np.bincount(owner, weight, count)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for _ in range(_HALVINGS):

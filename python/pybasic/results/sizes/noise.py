@@ -26,8 +26,8 @@ class Dependence:
         phi = min(self.phi, 1 - 1e-5)  # nearer 1, the terms below cancel to nothing
         reach = phi / (1 - phi) ** 2
         fall_a, fall_b = 1 - phi**a, 1 - phi**b
-        own = white * (1 + phi) / (1 - phi) - 2 * reach * (fall_a / a**2 + fall_b / b**2)
-        shared = np.maximum(own - 2 * reach * fall_a * fall_b / (a * b), 0)
+        within = white * (1 + phi) / (1 - phi) - 2 * reach * (fall_a / a**2 + fall_b / b**2)
+        shared = np.maximum(within - 2 * reach * fall_a * fall_b / (a * b), 0)
         return (1 - self.share) * white + self.share * shared
 
     @cached_property

@@ -81,7 +81,7 @@ class Decoder:
         known = {field.name for field in dataclasses.fields(kind)}
         if self._version < 3:  # none of its fields is from a later release
             fields = {field: self.decode(node) for field, node in fields.items()}
-            return fields if (own := upgraded(name, fields)) is None else kind(**own)
+            return fields if (current := upgraded(name, fields)) is None else kind(**current)
         self.unknown_fields += [f"{name}.{field}" for field in fields if field not in known]
         return kind(**{field: self.decode(node) for field, node in fields.items() if field in known})
 

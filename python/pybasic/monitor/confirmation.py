@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic._types import Bools, Floats, Ints
-from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, Trace
+from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, RowEvidence, Sign, Trace
 
 _SHARES = (0.15, 0.6)  # of the sequences that carry an event, as in the engine
 _SIZE = 9.0  # the variance of a step's prior, over that of its estimate
@@ -34,15 +34,19 @@ class Change:
     ratio: Floats  # of the sd now to that
 
 
-def examine(filters: Filters, figures: Floats, passed: Bools) -> Change | None:
-    """`figures` are the engine's for the last row, and `passed` says which of the first three did.
-
-    The filters follow a change that is confirmed.
-    """
+def confirm(filters: Filters, evidence: RowEvidence, thresholds: Floats) -> Change | None:
+    """The change, if the last row passed a threshold and a closer look agrees. The filters then follow it."""
+    passed = evidence.logs[-1] > thresholds
+    if not passed.any():
+        return None
     available = min(filters.rows - filters.since, LONGEST)
-    rows = max([_far_rows(filters, available) * passed[2], *figures[3:][passed[:2]], _SPREAD_ROWS])
-    window = _Window(filters, min(2 * int(rows) + 2, available))
-    return window.of_level() or (window.of_spread() if passed[1:].any() else None)
+    lengths = np.r_[evidence.lengths[-1], _far_rows(filters, available)]
+    longest = int(lengths[passed].max(initial=_SPREAD_ROWS))
+    recent = _RecentRows(filters, min(2 * longest + 2, available))
+    change = recent.of_level()
+    if change is None and (passed[Sign.SPREAD] or passed[Sign.FAR_RUN]):
+        return recent.of_spread()
+    return change
 
 
 def _far_rows(filters: Filters, available: int) -> int:
@@ -52,7 +56,7 @@ def _far_rows(filters: Filters, available: int) -> int:
     return int(rows[: int(filters.fields[Field.FAR_RUN, j])].max(initial=0)) + 1
 
 
-class _Window:
+class _RecentRows:
     """The last rows. Arrays are (rows, width), with a row for each start.
 
     `logs` are each sequence's log likelihood ratios for a change from that start on.
@@ -67,7 +71,7 @@ class _Window:
         beside = known.shift(-1).bfill().fillna(known.shift(1).ffill()).fillna(0).to_numpy()
         self._used = self._seen & ((np.abs(scores) < FAR) | (np.abs(beside) > FAR / 2))
         self._scores = scores * self._used
-        self._cells = np.maximum(_onwards(self._used), 1)
+        self._cells = np.maximum(_tail_sums(self._used), 1)
 
     def of_level(self) -> Change | None:
         """A step must explain the rows better than its rivals, and last from the first to the latest."""
@@ -76,8 +80,10 @@ class _Window:
         if (found := self._likeliest(logs, self._filters.hold)) is None:
             return None
         start, carriers, share = found
-        steps, spread = (self._pooled(logs)[start] for logs in (self._step_logs(), self._spread_logs(np.inf)))
-        odd = self._pooled(_less_its_price(self._scores[start:] ** 2)).max()
+        step_logs = self._step_logs()
+        steps = self._pooled(step_logs)[start]
+        spread = self._pooled(self._spread_logs(np.inf))[start]
+        odd = self._pooled(_shift_log_ratio(self._scores[start:] ** 2)).max()
         sides = np.abs(np.sign(self._scores[start:, carriers]).sum(axis=0))
         is_one_sided = ((sides >= _ONE_SIDED) & (sides == self._cells[start, carriers])).mean() > 0.5
         if steps - (odd if is_one_sided else max(spread, odd)) < np.log(_OVER_RIVALS):
@@ -85,14 +91,13 @@ class _Window:
         if (start := self._where_it_holds(start, carriers)) < 0:
             return None
 
-        own, deviations = self._filters.fields, self._deviations(start)[:, carriers]
+        fields, deviations = self._filters.fields, self._deviations(start)[:, carriers]
         step, cells = _median(deviations), self._seen[start:, carriers].sum(axis=0)
-        scatter = _median((deviations - step) ** 2) / _MEDIAN_SQUARE / own[Field.VARIANCE, carriers]
+        scatter = _median((deviations - step) ** 2) / _MEDIAN_SQUARE / fields[Field.VARIANCE, carriers]
         # Those that were not named may have moved too, by less than these rows could show.
-        own[Field.LEVEL_LEVEL] += share * _SIZE / (self._rows - start)
-        change = self._followed(
-            start, carriers, step, np.where(scatter > _SIZE, np.sqrt(scatter), 1), self._step_logs()
-        )
+        fields[Field.LEVEL_LEVEL] += share * _SIZE / (self._rows - start)
+        ratio = np.where(scatter > _SIZE, np.sqrt(scatter), 1)
+        change = self._followed(start, carriers, step, ratio, step_logs)
         self._filters.move(carriers, self._expected(start)[-1, carriers] + step, np.maximum(cells, 1))
         return change
 
@@ -102,43 +107,45 @@ class _Window:
         if (found := self._likeliest(logs, fewest)) is None:
             return None
         start, carriers, _ = found
-        own = self._filters.fields[:, carriers]
-        freedom = np.minimum(own[Field.FREEDOM], own[Field.TAILS])
+        fields = self._filters.fields[:, carriers]
+        freedom = np.minimum(fields[Field.FREEDOM], fields[Field.TAILS])
         squares = np.where(self._seen, self._all_scores**2, np.nan)[start:, carriers]
         typical = _median(squares) / _MEDIAN_SQUARE
         is_wider = np.nanmean(squares.clip(0, FAR**2), axis=0) > 1
         lean = np.abs(np.sign(self._all_scores[start:, carriers]).sum(axis=0)) / self._cells[start, carriers]
-        if not (kept := np.where(is_wider, (typical > 2) & (lean < 0.5), typical < 0.5)).any():
+        kept = np.where(is_wider, (typical > 2) & (lean < 0.5), typical < 0.5)
+        if not kept.any():
             return None
         ratios = freedom * np.expm1(np.minimum(squares / (freedom - 0.5), 300))  # back from the normal scores
-        ratio = np.sqrt(np.nanmean(np.minimum(ratios, FAR**2 * _median(ratios) / _MEDIAN_SQUARE), axis=0))
+        clipped = np.minimum(ratios, FAR**2 * _median(ratios) / _MEDIAN_SQUARE)
+        ratio = np.sqrt(np.nanmean(clipped, axis=0))
         return self._followed(start, carriers[kept], None, ratio[kept], self._spread_logs(np.inf))
 
     def _step_squares(self, scores: Floats) -> Floats:
         """The squared score of a step. It leaves a trace that fades, or a steady one if its cells are far."""
-        own, later = self._filters.fields, np.maximum(np.arange(self._rows)[::-1, None], 1)
-        theta, lasting = own[Field.THETA], own[Field.LASTING]
+        fields, later = self._filters.fields, np.maximum(np.arange(self._rows)[::-1, None], 1)
+        theta, lasting = fields[Field.THETA], fields[Field.LASTING]
         trace = lasting + (1 - lasting) * theta * (1 - theta**later) / (1 - theta) / later
-        trace = np.where(own[Field.FAR_RUN] > 1, 1, trace)
-        score = scores + trace * (_onwards(scores) - scores)
-        return score**2 / np.maximum(self._used + trace**2 * (_onwards(self._used) - self._used), 1e-12)
+        trace = np.where(fields[Field.FAR_RUN] > 1, 1, trace)
+        score = scores + trace * (_tail_sums(scores) - scores)
+        return score**2 / np.maximum(self._used + trace**2 * (_tail_sums(self._used) - self._used), 1e-12)
 
     def _step_logs(self) -> Floats:
         """For a step of any size, with the same noise or with more."""
-        cells, total = self._cells, _onwards(self._scores**2)
+        cells, total = self._cells, _tail_sums(self._scores**2)
         explained = np.minimum(self._step_squares(self._scores), total)
         scatter = np.maximum((total - explained) / np.maximum(cells - 1, 1), 1)
-        noisier = (
-            total - cells * (1 + np.log(scatter)) - np.log1p(explained / scatter) - np.log1p(_SIZE * cells)
-        ) / 2
-        return np.maximum(_less_its_price(explained), noisier)
+        gain = total - cells * (1 + np.log(scatter))
+        noisier = (gain - np.log1p(explained / scatter) - np.log1p(_SIZE * cells)) / 2
+        return np.maximum(_shift_log_ratio(explained), noisier)
 
     def _spread_logs(self, most: float) -> Floats:
         """For a spread of any size, with each square clipped at the `most`."""
         least = self._filters.fields[Field.LEAST_VARIANCE] / self._filters.fields[Field.VARIANCE]
-        mean = np.maximum(_onwards(np.clip(self._scores**2, least * self._used, most)) / self._cells, 1e-6)
+        squares = np.clip(self._scores**2, least * self._used, most)
+        mean = np.maximum(_tail_sums(squares) / self._cells, 1e-6)
         logs = (self._cells * (mean - 1 - np.log(mean)) - np.log1p(_SIZE * self._cells)) / 2
-        return logs * (_onwards(self._used) > 0)
+        return logs * (_tail_sums(self._used) > 0)
 
     def _terms(self, logs: Floats) -> Floats:
         """(shares, rows, width) log(1 − q + q r)"""
@@ -156,19 +163,20 @@ class _Window:
     def _likeliest(self, logs: Floats, fewest: int) -> tuple[int, Ints, float] | None:
         """The start, the carriers, and the share of the sequences that are expected to carry it unnamed."""
         start = int(self._pooled(logs).argmax())
-        terms, own, cells = self._terms(logs[[start]])[:, 0], logs[start], self._seen[start:].sum(axis=0)
+        terms = self._terms(logs[[start]])[:, 0]
+        ratios, cells = logs[start], self._seen[start:].sum(axis=0)
         weights = np.exp(terms.sum(axis=1) - np.logaddexp.reduce(terms.sum(axis=1)))
-        chances = weights @ np.exp(np.log(self._shares[:, 0]) + own - terms) * (cells > 0)
-        is_carrier = (((chances > 0.5) & (own > np.log(_OWN_ODDS))) | (own == own.max())) & (own > 0)
+        chances = weights @ np.exp(np.log(self._shares[:, 0]) + ratios - terms) * (cells > 0)
+        is_likely = (chances > 0.5) & (ratios > np.log(_OWN_ODDS))
+        is_carrier = (is_likely | (ratios == ratios.max())) & (ratios > 0)
         if not (is_carrier & (cells >= fewest)).any():
             return None
         return start, np.flatnonzero(is_carrier), float(chances[~is_carrier].sum() / self._filters.watched)
 
     def _where_it_holds(self, start: int, carriers: Ints) -> int:
         """The start from which most rows, and the first and last few, have gone half the way; or −1."""
-        deviations = self._deviations(start)[:, carriers] / np.sqrt(
-            self._filters.fields[Field.VARIANCE, carriers]
-        )
+        sds = np.sqrt(self._filters.fields[Field.VARIANCE, carriers])
+        deviations = self._deviations(start)[:, carriers] / sds
         steps, hold = _median(deviations), self._filters.hold
         weights = np.nan_to_num(steps / np.maximum(np.abs(steps), 1) ** 2)  # no one carrier decides it
         mass = ~np.isnan(deviations) @ np.nan_to_num(weights * steps)
@@ -177,13 +185,13 @@ class _Window:
         if len(rows) < hold or (beyond[-hold:] <= 0).any():
             return -1
         agree = np.convolve(beyond > 0, np.ones(hold), "valid") == hold
-        first = int(np.where(agree, _onwards(beyond)[: len(agree)], -np.inf).argmax())
+        first = int(np.where(agree, _tail_sums(beyond)[: len(agree)], -np.inf).argmax())
         return start + int(rows[first]) if np.median(beyond[first:]) > 0 else -1
 
     def _expected(self, start: int) -> Floats:
         """From the start on, by what was known before it."""
         level, slope, ar = (
-            self._filters.recent(own, self._rows)[start] for own in (Trace.LEVEL, Trace.SLOPE, Trace.AR)
+            self._filters.recent(trace, self._rows)[start] for trace in (Trace.LEVEL, Trace.SLOPE, Trace.AR)
         )
         elapsed = self._filters.elapsed(self._rows - start)[:, None]
         return level + slope * elapsed + ar * self._filters.fields[Field.PHI] ** elapsed
@@ -195,24 +203,25 @@ class _Window:
         self, start: int, carriers: Ints, step: Floats | None, ratio: Floats, logs: Floats
     ) -> Change:
         """Gives the filters the new spreads, and lets them forget the evidence."""
-        filters, own = self._filters, self._filters.fields
-        sd, cells = np.sqrt(own[Field.VARIANCE, carriers]), self._seen[start:, carriers].sum(axis=0)
-        own[Field.VARIANCE, carriers] = np.maximum((sd * ratio) ** 2, own[Field.LEAST_VARIANCE, carriers])
-        own[Field.FREEDOM, carriers] = np.where(
-            ratio != 1, np.maximum(cells / 2, 2), own[Field.FREEDOM, carriers]
+        filters, fields = self._filters, self._filters.fields
+        sd, cells = np.sqrt(fields[Field.VARIANCE, carriers]), self._seen[start:, carriers].sum(axis=0)
+        fields[Field.VARIANCE, carriers] = np.maximum(
+            (sd * ratio) ** 2, fields[Field.LEAST_VARIANCE, carriers]
         )
+        fields[Field.FREEDOM, carriers[ratio != 1]] = np.maximum(cells[ratio != 1] / 2, 2)
         for field in (Field.LEVEL_LEVEL, Field.LEVEL_SLOPE, Field.SLOPE_SLOPE):  # they are in units of it
-            own[field, carriers] *= np.maximum(sd**2 / own[Field.VARIANCE, carriers], 1)
+            fields[field, carriers] *= np.maximum(sd**2 / fields[Field.VARIANCE, carriers], 1)
         filters.doubt_spread(carriers)  # it often changes with the level
         far = (np.abs(self._all_scores[start:, carriers]) >= FAR).sum(axis=0)
-        own[Field.FAR_CELLS, carriers] = np.maximum(own[Field.FAR_CELLS, carriers] - far, 0)
-        own[Field.FAR_RUN, carriers], filters.since = 0, filters.rows
+        fields[Field.FAR_CELLS, carriers] = np.maximum(fields[Field.FAR_CELLS, carriers] - far, 0)
+        fields[Field.FAR_RUN, carriers] = 0
+        filters.since = filters.rows
+        alone = logs[start].max() - np.log(filters.watched)
+        together = filters.power * self._pooled(logs)[start]
         return Change(
             rows=self._rows - start,
             of_spread=step is None,
-            evidence=max(
-                logs[start].max() - np.log(filters.watched), filters.power * self._pooled(logs)[start]
-            ),
+            evidence=max(alone, together),
             carriers=carriers,
             level=self._expected(start)[0, carriers],
             step=np.zeros(len(carriers)) if step is None else step,
@@ -221,13 +230,13 @@ class _Window:
         )
 
 
-def _less_its_price(squares: Floats) -> Floats:
+def _shift_log_ratio(squares: Floats) -> Floats:
     """The log likelihood ratio for a shift with this squared score, under a prior that is wide enough."""
     size = np.maximum(squares, _SIZE)
     return (squares * size / (1 + size) - np.log1p(size) * (squares > 0)) / 2
 
 
-def _onwards(cells: Floats | Bools) -> Floats:
+def _tail_sums(cells: Floats | Bools) -> Floats:
     """The sums from each row to the last."""
     return np.cumsum(cells[::-1], axis=0, dtype=float)[::-1]
 
