@@ -1,6 +1,6 @@
-"""Scores BASIC beside R's DNAcopy on copy-number cohorts with known changes, as a Markdown table.
+"""Scores BASIC beside R's DNAcopy and multipcf on copy-number cohorts with known changes.
 
-python bench/copy_number.py FILE.npz [FILE.npz ...]
+python bench/copy_number.py FILE.npz [FILE.npz ...] [--peers]
 
 A file has `chromosome` and may have `position` and `weight`, each (T,). Other arrays say what is scored:
 
@@ -8,17 +8,21 @@ A file has `chromosome` and may have `position` and `weight`, each (T,). Other a
   tumours, scored, clear, every   (T, J) log ratios; (J,) True for the tumours that another assay has seen;
                                   for those, the changes that should be found and all that lend support.
   normals                         (T, J) log ratios without changes, in which steps are planted.
+  values, copies, tumour, diploid (T, J) log ratios of single cells; (T,) the tumour's copy numbers; (J,) True
+                                  for the cells that have those, and for the cells without changes.
+
+Each peer has a row for its default, and one for the setting with the best F1 on that cohort.
 """
 
 import argparse
-import shutil
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
-import dnacopy
 import measuring
 import numpy as np
+import segmenters
 from scipy.ndimage import maximum_filter1d
 
 import pybasic as pb
@@ -31,14 +35,23 @@ class Cohort:
     truth: np.ndarray
     scored: np.ndarray | slice
     support: np.ndarray | None = None  # if given, a change is false only if none of these is near
+    margin: int = 5
+    diploid: np.ndarray | None = None  # cells whose changes are all false, and are counted apart
+
+
+class Score(NamedTuple):
+    f1: float
+    right: int
+    false: int
 
 
 def cohorts(path, seed):
     with np.load(path) as file:
         stored = dict(file)
     forms = [{"values", "truth"}, {"tumours", "scored", "clear", "every"}, {"normals"}]
-    known, compared, normal = ("chromosome" in stored and form <= set(stored) for form in forms)
-    if not (known or compared or normal):
+    forms.append({"values", "copies", "tumour", "diploid"})
+    known, compared, normal, cells = ("chromosome" in stored and form <= set(stored) for form in forms)
+    if not (known or compared or normal or cells):
         raise ValueError(f"{path} has the arrays {', '.join(stored)}; see --help for those that it needs")
     if known:
         yield Cohort(path.stem, panel(stored, stored["values"]), stored["truth"], slice(None))
@@ -51,6 +64,11 @@ def cohorts(path, seed):
         yield Cohort(
             f"{path.stem}, steps in normals", panel(stored, stored["normals"] + levels), truth, slice(None)
         )
+    if cells:
+        steps = (np.diff(stored["copies"]) != 0) & (np.diff(stored["chromosome"]) == 0)
+        truth = np.tile(np.r_[False, steps][:, None], stored["tumour"].sum())
+        data = panel(stored, stored["values"])
+        yield Cohort(path.stem, data, truth, stored["tumour"], margin=1, diploid=stored["diploid"])
 
 
 def panel(stored, values):
@@ -75,45 +93,62 @@ def planted(chromosome, count, rng, margin=8):
     return levels
 
 
-def score(cohort, changes, margin):
-    found, known = changes[:, cohort.scored], int(cohort.truth.sum())
+def score(cohort: Cohort, changes: segmenters.Flags) -> Score:
+    found, known, margin = changes[:, cohort.scored], int(cohort.truth.sum()), cohort.margin
     right = round(known * pb.metrics.change_scores(found, cohort.truth, margin).recall)
     false = int(found.sum()) - right
     if cohort.support is not None:
         false = int((found & ~maximum_filter1d(cohort.support, 2 * margin + 1, axis=0)).sum())
-    f1 = 2 * right / max(right + false + known, 1)
-    return f"{right:,} of {known:,}", f"{false:,}", f"{f1:.2f}"
+    return Score(2 * right / max(right + false + known, 1), right, false)
 
 
-def main():
+def merit(cohort: Cohort, changes: segmenters.Flags) -> float:
+    """The F1 that picks a peer's setting, in which the changes of diploid cells are false too."""
+    _, right, false = score(cohort, changes)
+    diploid = 0 if cohort.diploid is None else changes[:, cohort.diploid].sum()
+    return 2 * right / max(right + false + diploid + cohort.truth.sum(), 1)
+
+
+def print_score(cohort: Cohort, method: str, setting: str, changes: segmenters.Flags) -> None:
+    f1, right, false = score(cohort, changes)
+    diploid = "" if cohort.diploid is None else f"{changes[:, cohort.diploid].sum(axis=0).mean():.1f}"
+    found = f"{right:,} of {cohort.truth.sum():,}"
+    measuring.print_row(cohort.name, method, setting, found, f"{false:,}", f"{f1:.2f}", diploid)
+
+
+def compare(cohort: Cohort, peers: list[str], options: argparse.Namespace) -> None:
+    ours = pb.fit_basic(cohort.panel, seed=options.seed, threads=1)
+    print_score(cohort, "BASIC", "defaults", ours.changes)
+    if cohort.diploid is not None:
+        unpooled = pb.fit_basic(cohort.panel, clones=False, seed=options.seed, threads=1)
+        print_score(cohort, "BASIC", "`clones=False`", unpooled.changes)
+    for peer in peers:
+        tried = segmenters.filtered(segmenters.fits(peer, [cohort.panel], options), [cohort.panel])
+        found = {setting: changes for setting, (changes,) in tried}
+        for setting in next(iter(found)), max(found, key=lambda key: merit(cohort, found[key])):
+            print_score(cohort, peer, setting, found[setting])
+
+
+def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
     parser.add_argument(
-        "--margin", type=int, default=5, help="positions that a change may be off (%(default)s)"
+        "--margin", type=int, help="positions that a change may be off (5; 1 for single cells)"
     )
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--rscript", default="Rscript", help="R's script runner, which heeds R_LIBS")
+    segmenters.add_options(parser, ["DNAcopy", "multipcf"])
     options = parser.parse_args()
-    if not shutil.which(options.rscript):
-        parser.error(f"{options.rscript} was not found; install R with DNAcopy, or give --rscript")
     try:
         chosen = [cohort for path in options.files for cohort in cohorts(path, options.seed)]
     except (OSError, ValueError) as error:
         parser.error(str(error))
-    in_r = {"seed": options.seed, "rscript": options.rscript}
-    methods = {
-        "BASIC": lambda data: pb.fit_basic(data, seed=options.seed).changes,
-        "DNAcopy": lambda data: dnacopy.changes(data, **in_r),
-        "DNAcopy, smoothed and undone": lambda data: dnacopy.changes(data, smooth=True, undo=True, **in_r),
-    }
+    peers = segmenters.installed(options)
     warnings.simplefilter("ignore", pb.ModelWarning)
-    measuring.print_head("Data", "Size", "Method", "Found", "False", "F1")
+    measuring.print_head("Data", "Method", "Setting", "Found", "False", "F1", "In a diploid cell")
     for cohort in chosen:
-        for method, fit in methods.items():
-            scores = score(cohort, fit(cohort.panel), options.margin)
-            measuring.print_row(cohort.name, measuring.size(cohort.panel.shape), method, *scores)
+        compare(cohort if options.margin is None else replace(cohort, margin=options.margin), peers, options)
 
 
 if __name__ == "__main__":

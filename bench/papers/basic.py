@@ -1,13 +1,15 @@
 """Fan and Mackey's (2017) experiments, how well BASIC's sampler mixes, and whether its probabilities hold.
 
-python bench/papers/basic.py [SECTION ...] [--prices FILE] [--cohort FILE] [--seed 0]
+python bench/papers/basic.py [SECTION ...] [--prices FILE] [--cohort FILE] [--seed 0] [--peers]
 """
 
 import argparse
+import sys
 import time
 import warnings
 from functools import partial
 from itertools import pairwise
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -21,6 +23,9 @@ from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.tasks import Steps
 from pybasic.methods.workers import Workers
 from pybasic.results.convergence import ConvergenceWarning, diagnose
+
+sys.path.append(str(Path(__file__).parents[1]))
+import segmenters
 
 fit_basic = partial(pb.fit_basic, threads=1, progress=False)
 
@@ -148,24 +153,48 @@ def draw_tumours(rng, noise, positions=500, sequences=50):
     return signal + noise * rng.normal(size=signal.shape), signal
 
 
-def tumour_scores(fit, signal):
-    changes = np.diff(signal, axis=0, prepend=signal[:1]) != 0
-    exact, near = (pb.metrics.change_scores(fit.changes, changes, margin) for margin in (0, 5))
-    error = pb.metrics.squared_error(fit.signal, signal)
-    return 100 * exact.recall, 100 * (1 - exact.precision), 100 * near.recall, error
+def tumour_scores(found: np.ndarray, fitted: np.ndarray, signal: np.ndarray) -> list[float]:
+    exact, near = (pb.metrics.change_scores(found, steps(signal), margin) for margin in (0, 5))
+    shares = exact.recall, 1 - exact.precision, exact.f1, near.f1
+    return [*(100 * share for share in shares), pb.metrics.squared_error(fitted, signal)]
 
 
-def tumours(options, sets=10):
-    methods = {
-        "BASIC": partial(fit_basic, **AS_PAPER),
-        "CBS": partial(pb.fit_cbs, threads=1, progress=False),
-    }
-    print_header("Noise sd", "Method", "Found, %", "False, %", "Found within 5, %", "Signal error")
+def steps(signal: np.ndarray) -> np.ndarray:
+    return np.diff(signal, axis=0, prepend=signal[:1]) != 0
+
+
+def compare_on_tumours(noise: float, peers: list[str], options: argparse.Namespace, sets: int = 10) -> None:
+    """A peer's signal is the means between its changes, and its best setting has the highest exact F1."""
+
+    def show(method: str, setting: str, changes: list[np.ndarray], fitted: list[np.ndarray]) -> None:
+        scores = list(map(tumour_scores, changes, fitted, signals))
+        print_row(method, setting, *map(partial(estimate, digits=1), np.transpose(scores)))
+
+    def exact_f1(changes: list[np.ndarray]) -> float:
+        return sum(pb.metrics.change_scores(*pair, 0).f1 for pair in zip(changes, truths, strict=True))
+
+    cohorts = [draw_tumours(np.random.default_rng([options.seed, k]), noise) for k in range(sets)]
+    panels, signals = [pb.Panel(values=values) for values, _ in cohorts], [signal for _, signal in cohorts]
+    truths = list(map(steps, signals))
+    columns = "Found, %", "False, %", "F1, %", "F1 within 5, %", "Signal error"
+    print_header(f"Noise sd {noise}", "Setting", *columns)
+    for setting, given in {"the paper's": AS_PAPER, "defaults": {}}.items():
+        fits = [fit_basic(panel, **given) for panel in panels]
+        show("BASIC", setting, [fit.changes for fit in fits], [fit.signal for fit in fits])
+    cbs = partial(pb.fit_cbs, threads=1, progress=False)
+    methods = {"CBS": {f"alpha {a}": [cbs(panel, alpha=a).changes for panel in panels] for a in (0.01, 0.05)}}
+    methods |= {peer: segmenters.fits(peer, panels, options, winsorise=False) for peer in peers}
+    for method, fits in methods.items():
+        found = dict(segmenters.filtered(fits, panels))
+        for setting in next(iter(found)), max(found, key=lambda key: exact_f1(found[key])):
+            means = [segmenters.segment_means(*pair)[0] for pair in zip(panels, found[setting], strict=True)]
+            show(method, setting, found[setting], means)
+
+
+def tumours(options: argparse.Namespace) -> None:
+    peers = segmenters.installed(options)
     for noise in (0.15, 0.25):
-        cohorts = [draw_tumours(np.random.default_rng([options.seed, k]), noise) for k in range(sets)]
-        for name, fit in methods.items():
-            scores = [tumour_scores(fit(values), signal) for values, signal in cohorts]
-            print_row(noise, name, *map(partial(estimate, digits=1), np.transpose(scores)))
+        compare_on_tumours(noise, peers, options)
 
 
 def stocks(options):
@@ -238,6 +267,7 @@ def main():
     parser.add_argument("--prices", help="a table of daily closing prices, with a column for each stock")
     parser.add_argument("--cohort", help="a table of copy numbers on which to compare the samplers too")
     parser.add_argument("--seed", type=int, default=0)
+    segmenters.add_options(parser, ["cghseg", "SIMPLE", "multipcf"])
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no section is called {', '.join(sorted(unknown))}")
