@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(pybasic VERSION 0.2.0 LANGUAGES CXX)
+project(pybasic VERSION 0.3.0 LANGUAGES CXX)
 
 option(PYBASIC_PYTHON "Build the Python extension modules" OFF)
 option(PYBASIC_TESTS "Build the C++ tests" OFF)

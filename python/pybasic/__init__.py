@@ -5,7 +5,7 @@ The public interface is `__all__`. Each name is imported on first use, so `impor
 
 import importlib
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _MODULES = ("criteria", "datasets", "metrics", "models", "simulate")
 _HOMES = {
