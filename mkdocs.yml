@@ -35,35 +35,28 @@ plugins:
 nav:
   - index.md
   - installation.md
-  - glossary.md
   - switching.md
-  - Tutorials:
-      - copy-number.md
-      - sensors.md
+  - Time series:
+      - detect.md
       - counts.md
-      - volatility.md
+      - monitor.md
       - regressions.md
+  - Genomes:
+      - copy-number.md
+      - calls.md
+      - single-cells.md
   - Data and results:
       - files.md
-      - preparation.md
-      - noise.md
-      - shared-noise.md
       - results.md
-      - report.md
-      - calls.md
       - checking.md
       - formats.md
       - command-line.md
       - large-data.md
   - Methods:
-      - detect.md
-      - monitor.md
-      - estimators.md
       - basic.md
+      - noise.md
       - bard.md
-      - bcp.md
-      - mscbs.md
-      - cbs.md
+      - other-methods.md
   - Evidence:
       - evidence/real-data.md
       - evidence/detect.md

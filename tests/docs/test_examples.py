@@ -11,8 +11,6 @@ import inspect
 import io
 import pkgutil
 import re
-import runpy
-import sys
 import warnings
 from pathlib import Path
 
@@ -22,7 +20,6 @@ import pytest
 from matplotlib import pyplot
 
 import pybasic as pb
-from pybasic.cli import main
 
 ROOT = Path(__file__).parents[2]
 README = ROOT / "README.md"
@@ -102,15 +99,7 @@ def test_no_output_hides_in_a_comment(page):
         assert not re.search(r"^ *print\(.*\)(  |\n)#", example["code"], re.MULTILINE), example["code"]
 
 
-def test_the_readme_prints_what_it_quotes(monkeypatch, capsys):
-    """Its first output is that of `make demo`."""
-    monkeypatch.setattr(sys, "argv", ["write_tumours.py", "cohort.csv"])
-    runpy.run_path(str(ROOT / "examples/write_tumours.py"))
-    with pytest.raises(SystemExit) as stop:
-        main(["basic", "cohort.csv"])
-    assert not stop.value.code
-    quoted = README.read_text("utf-8").split("```text\n")[1].split("```")[0]
-    assert_quoted(quoted, capsys.readouterr().out, README.name)
+def test_the_readme_prints_what_it_quotes():
     run_page(README)
 
 

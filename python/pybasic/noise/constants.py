@@ -1,6 +1,6 @@
-"""The chosen numbers that decide what the model of the noise may be, each with its reason.
+"""Some of the chosen numbers of the model of the noise, each with its reason.
 
-Those of the search for each sequence's noise are beside their code, in cpp/include/pybasic/noise.
+The others are beside their code, in this package and in cpp/include/pybasic/noise.
 """
 
 FEWEST_CELLS = 20  # fewer cannot tell changes from dependent noise, a cycle or shared noise
