@@ -1,13 +1,12 @@
 import csv
-import dataclasses
 import urllib.parse
 
 import numpy as np
 import pandas as pd
 import pytest
+from made_results import make_result
 
 import pybasic as pb
-from pybasic.noise import prepare_levels
 from pybasic.results import export
 
 
@@ -15,11 +14,7 @@ def fitted(values, changes=(), outliers=(), **fields):
     panel = pb.Panel(values=values, **fields)
     marks = np.zeros((2, *panel.shape), bool)
     marks[0, list(changes)] = marks[1, list(outliers)] = True
-    preparation = prepare_levels(panel, standardize=False, mask_outliers=False)[1]
-    preparation = dataclasses.replace(preparation, outliers=marks[1])
-    return pb.Result(
-        panel=panel, preparation=preparation, settings={}, _changes=marks[0], _signal=panel.values
-    )
+    return make_result(panel, changes=marks[0], signal=panel.values, outliers=marks[1])
 
 
 @pytest.fixture
@@ -34,21 +29,21 @@ def written(tmp_path):
 def test_seg_and_bed_of_probes_in_kb_from_zero(written):
     labels = {"chromosome": [1, 1, 1, 1, 1, 23], "coordinate": [0, 2, 3, 5, 7, 0.5]}
     result = fitted([0.1, 0.3, 99, -2, np.nan, 0], [3], [2], names=["s"], labels=labels, unit="kb")
-    assert written(export.write_seg, result) == [
+    assert written(pb.Result.to_seg, result) == [
         "ID chrom loc.start loc.end num.mark seg.mean",
         "s 1 1 2000 2 0.2",
         "s 1 5000 5000 1 -2",
         "s 23 500 500 1 0",
     ]
-    assert written(export.write_bed, result) == ["1 0 2000 s 200", "1 4999 5000 s 1000", "23 499 500 s 0"]
-    assert written(export.write_seg, result, unit="Mb")[1] == "s 1 1 2000000 2 0.2"
+    assert written(pb.Result.to_bed, result) == ["1 0 2000 s 200", "1 4999 5000 s 1000", "23 499 500 s 0"]
+    assert written(pb.Result.to_seg, result, unit="Mb")[1] == "s 1 1 2000000 2 0.2"
 
 
 def test_half_open_bins_come_back_as_they_were_in_bed(written):
     labels = {"chromosome": ["chr1"] * 2, "coordinate": [0, 100], "coordinate_end": [100, 250]}
     result = fitted([0, 1], [1], labels=labels, zero_based=True)
-    assert written(export.write_seg, result)[1:] == ["0 chr1 1 100 1 0", "0 chr1 101 250 1 1"]
-    assert written(export.write_bed, result) == ["chr1 0 100 0 0", "chr1 100 250 0 1000"]
+    assert written(pb.Result.to_seg, result)[1:] == ["0 chr1 1 100 1 0", "0 chr1 101 250 1 1"]
+    assert written(pb.Result.to_bed, result) == ["chr1 0 100 0 0", "chr1 100 250 0 1000"]
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -59,7 +54,7 @@ def test_segments_never_overlap_and_count_every_probe(tmp_path, seed):
     if seed % 2:
         labels["coordinate_end"] = start + rng.integers(0, 9, 40)
     result = fitted(rng.normal(size=40), np.flatnonzero(rng.random(40) < 0.5), labels=labels)
-    export.write_seg(result, tmp_path / "a.seg")
+    result.to_seg(tmp_path / "a.seg")
     for _, rows in pd.read_csv(tmp_path / "a.seg", sep="\t").groupby("chrom"):
         first, last = rows["loc.start"].to_numpy(), rows["loc.end"].to_numpy()
         assert first[0] >= 1 and (first <= last).all() and (last[:-1] < first[1:]).all()
@@ -67,31 +62,31 @@ def test_segments_never_overlap_and_count_every_probe(tmp_path, seed):
 
 
 def test_data_without_coordinates_is_numbered_from_one(written):
-    assert written(export.write_seg, fitted([1, 1, 4], [2]))[1:] == ["0 1 1 2 2 1", "0 1 3 3 1 4"]
+    assert written(pb.Result.to_seg, fitted([1, 1, 4], [2]))[1:] == ["0 1 1 2 2 1", "0 1 3 3 1 4"]
 
 
 def test_a_sequence_without_data_has_no_segment(written):
-    assert len(written(export.write_seg, fitted([np.nan]))) == 1
-    assert written(export.write_bed, fitted([np.nan])) == []
+    assert len(written(pb.Result.to_seg, fitted([np.nan]))) == 1
+    assert written(pb.Result.to_bed, fitted([np.nan])) == []
 
 
 def test_a_table_of_regions_is_cut_at_chromosomes(written):
     result = fitted([0, 0, 0], labels={"chromosome": [1, 1, 2], "coordinate": [10, 20, 5]})
     table = pd.DataFrame({"start": [1], "end": [3], "probability": [0.5]})
-    assert written(export.write_bed, result, table=table) == ["1 19 20 region_1 500", "2 4 5 region_1 500"]
-    assert written(export.write_bed, result, table=table[:0]) == []
+    assert written(pb.Result.to_bed, result, table=table) == ["1 19 20 region_1 500", "2 4 5 region_1 500"]
+    assert written(pb.Result.to_bed, result, table=table[:0]) == []
 
 
 def test_names_cannot_break_a_line_or_become_one(written):
     result = fitted([[0, 0, 0, 0]], names=["a\tb", "a_b", "#1", "Zoë 2"])
-    assert [line.split()[0] for line in written(export.write_seg, result)[1:4]] == ["a_b_2", "a_b", "_1"]
-    assert [line.split()[3] for line in written(export.write_bed, result)] == ["a_b_2", "a_b", "#1", "Zoe_2"]
+    assert [line.split()[0] for line in written(pb.Result.to_seg, result)[1:4]] == ["a_b_2", "a_b", "_1"]
+    assert [line.split()[3] for line in written(pb.Result.to_bed, result)] == ["a_b_2", "a_b", "#1", "Zoe_2"]
 
 
 @pytest.mark.parametrize(("coordinates", "message"), [([2, 1], "in order"), ([-1, 1], "position 0 has")])
 def test_coordinates_that_the_formats_forbid_are_refused(tmp_path, coordinates, message):
     with pytest.raises(ValueError, match=message):
-        export.write_seg(fitted([0, 0], labels={"coordinate": coordinates}), tmp_path / "a.seg")
+        fitted([0, 0], labels={"coordinate": coordinates}).to_seg(tmp_path / "a.seg")
     assert not list(tmp_path.iterdir())
 
 

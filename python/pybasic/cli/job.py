@@ -159,6 +159,7 @@ def _plain(value: Any) -> Any:
 def _write_results(
     result: Any, more: Mapping[str, "pd.DataFrame"], folder: Path, seg_for: str | None, build: str | None
 ) -> None:
+    from pybasic.genomics import seg
     from pybasic.results import export
 
     tables = {
@@ -182,9 +183,9 @@ def _write_results(
             markers = folder / "markers.tsv" if seg_for == "gistic" else None
             portal = seg_for == "cbioportal"
             result.to_seg(folder / "segments.seg", markers=markers, cbioportal=portal, build=build)
-            export.write_bed(result, folder / "segments.bed")
+            seg.write_bed(result._genome, folder / "segments.bed")
             if "regions" in tables:
-                export.write_bed(result, folder / "regions.bed", table=tables["regions"])
+                result.to_bed(folder / "regions.bed")
         except ValueError as error:  # the fit and its tables are still good
             warnings.warn(f"no SEG or BED file was written: {error}", stacklevel=1)
     elif seg_for:

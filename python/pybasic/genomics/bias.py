@@ -11,11 +11,11 @@ import numpy as np
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
 from pybasic.noise.background import Fit, Freedoms, Series
+from pybasic.results.sums import MEDIAN_SIZE
 
 _PIECES = 8  # of a spline; the evidence chooses how freely they bend
 _STIFFNESSES = np.geomspace(1e-3, 1e8, 23)
 _MOST_FROM_COUNTING = 1.0  # about the largest variance of a log2 count, which it has near two reads
-_MEDIAN_SIZE = 0.6745  # of a standard normal
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Design:
             within = about_means(cells, trust, segment[used])
             coefficients = self._smoothest(within.T * trust @ within, freedom)
             sizes = np.abs(within @ np.r_[-coefficients, 1]) * np.sqrt(weights[used])
-            limit = constants.HUBER * np.median(sizes) / _MEDIAN_SIZE + 1e-9
+            limit = constants.HUBER * np.median(sizes) / MEDIAN_SIZE + 1e-9
             trust = weights[used] * limit / np.maximum(sizes, limit)
         return self.columns @ coefficients
 

@@ -10,9 +10,9 @@ from pybasic.genomics import bias
 from pybasic.noise import constants, counts
 from pybasic.noise.given import Given
 from pybasic.noise.shared import known
+from pybasic.results.sums import MEDIAN_SQUARE
 
 _LOCAL = 5  # bins; their median follows a change of three, so that is no noise
-_MEDIAN_SQUARE = 0.455  # of a standard normal
 
 
 class Expected:
@@ -76,7 +76,7 @@ class Expected:
 
         ratios = self.ratios
         squares = (ratios - median_filter(np.nan_to_num(ratios), (_LOCAL, 1))) ** 2
-        usual = np.fmax(_medians(squares.T), np.nanmedian(squares))[:, None] / _MEDIAN_SQUARE
+        usual = np.fmax(_medians(squares.T), np.nanmedian(squares))[:, None] / MEDIAN_SQUARE
         kernel = np.bartlett(2 * constants.NEARBY + 1)
         kernel[constants.NEARBY] = 0
         around = convolve1d(_of_the_others(np.minimum(squares, 1)), kernel / kernel.sum(), axis=0)

@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,15 +21,8 @@ from pybasic.genomics.places import Places
 from pybasic.genomics.spans import rates_as_ratios, segment_spans
 
 
-class Segmented(Protocol):
-    """What these files need of a result."""
-
-    @property
-    def _genome(self) -> Genome: ...
-
-
 def write_seg(
-    result: Segmented,
+    genome: Genome,
     path: AnyPath,
     *,
     unit: str | None = None,
@@ -39,7 +32,7 @@ def write_seg(
     build: AnyPath | None = None,
 ) -> None:
     """Writes each sequence's segments as SEG, 1-based and inclusive. `Result.to_seg` has the options."""
-    genome, panel = result._genome, result._genome.panel
+    panel = genome.panel
     widen = _checks.switch("widen", widen) | _checks.switch("cbioportal", cbioportal)
     places = Places(panel, unit)
     if markers is not None:
@@ -65,16 +58,16 @@ def write_seg(
 
 
 def write_bed(
-    result: Segmented, path: AnyPath, *, table: pd.DataFrame | None = None, unit: str | None = None
+    genome: Genome, path: AnyPath, *, table: pd.DataFrame | None = None, unit: str | None = None
 ) -> None:
     """Writes segments as BED, whose coordinates are 0-based and half-open.
 
     With a `table`, writes its rows instead: the positions from `start` up to `end`.
     """
-    panel = result._genome.panel
+    panel = genome.panel
     places = Places(panel, unit)
     if table is None:
-        rows = segment_spans(result._genome, places)
+        rows = segment_spans(genome, places)
         names = _names(panel, bed_name)[rows["sequence"]]
         rows = rows.assign(name=names, score=np.rint(1000 * rows["seg.mean"].abs().clip(upper=1)).astype(int))
     else:

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
+from pybasic.results.sums import MEDIAN_SIZE
 
 SDS = 4.0  # the score that a segment needs on its own evidence
 _FALSE_SHARE = 0.1  # at most, of the calls that a lower score adds at one place
 _LOWER_SCORES = np.arange(SDS - 0.1, 1.5, -0.1)
-_QUARTILE = 0.6745  # the median size of a standard normal
 _WANDERS = np.r_[0, np.geomspace(1e-3, 1, 61)]  # the candidates
 _ROUNDS = 20
 
@@ -79,7 +79,7 @@ def cohort_wander(shifts: Floats, mass: Floats) -> float:
     """The least under which the neutral positions' median shift is no more than a normal law's."""
     for wander in _WANDERS:
         scores = np.abs(shifts) / np.sqrt(wander**2 + 1 / mass)
-        if mass[scores <= _QUARTILE].sum() >= mass[scores <= SDS].sum() / 2:
+        if mass[scores <= MEDIAN_SIZE].sum() >= mass[scores <= SDS].sum() / 2:
             break
     return float(wander)
 
@@ -93,7 +93,7 @@ def local_wander(layout: Layout, shifts: Floats, mass: Floats, least: float) -> 
     for wander in _WANDERS[least <= _WANDERS][::-1]:
         scores = shifts / np.sqrt(wander**2 + 1 / mass)
         near = np.abs(scores) <= SDS
-        below, above = (layout.total(near & (way * scores > _QUARTILE)) for way in (-1, 1))
+        below, above = (layout.total(near & (way * scores > MEDIAN_SIZE)) for way in (-1, 1))
         found[4 * np.minimum(below, above) <= layout.total(near)] = wander
     return Profile(layout.edges, found)
 
@@ -125,4 +125,4 @@ def _spread(values: Floats, widths: Ints) -> float:
     order = np.argsort(values)
     values, running = np.r_[values[order], np.inf], np.cumsum(widths[order])
     tops = np.searchsorted(running, running - widths[order] + running[-1] / 2)
-    return float(np.maximum(values[tops] - values[:-1], 0).min() / (2 * _QUARTILE))
+    return float(np.maximum(values[tops] - values[:-1], 0).min() / (2 * MEDIAN_SIZE))

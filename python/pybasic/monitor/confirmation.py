@@ -10,6 +10,7 @@ import pandas as pd
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, RowEvidence, Sign, Trace
+from pybasic.results.sums import MEDIAN_SQUARE
 
 _SHARES = (0.15, 0.6)  # of the sequences that carry an event, as in the engine
 _SIZE = 9.0  # the variance of a step's prior, over that of its estimate
@@ -17,7 +18,6 @@ _OWN_ODDS = 3  # that a carrier must have from its own data
 _OVER_RIVALS = 20  # the odds that a step must have against a spread, and against one odd row
 _SPREAD_ROWS = 5  # the fewest that can show a spread
 _ONE_SIDED = 4  # cells; so many on one side, and none on the other, are no spread
-_MEDIAN_SQUARE = 0.455  # of a standard normal
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -93,7 +93,7 @@ class _RecentRows:
 
         fields, deviations = self._filters.fields, self._deviations(start)[:, carriers]
         step, cells = _median(deviations), self._seen[start:, carriers].sum(axis=0)
-        scatter = _median((deviations - step) ** 2) / _MEDIAN_SQUARE / fields[Field.VARIANCE, carriers]
+        scatter = _median((deviations - step) ** 2) / MEDIAN_SQUARE / fields[Field.VARIANCE, carriers]
         # Those that were not named may have moved too, by less than these rows could show.
         fields[Field.LEVEL_LEVEL] += share * _SIZE / (self._rows - start)
         ratio = np.where(scatter > _SIZE, np.sqrt(scatter), 1)
@@ -110,14 +110,14 @@ class _RecentRows:
         fields = self._filters.fields[:, carriers]
         freedom = np.minimum(fields[Field.FREEDOM], fields[Field.TAILS])
         squares = np.where(self._seen, self._all_scores**2, np.nan)[start:, carriers]
-        typical = _median(squares) / _MEDIAN_SQUARE
+        typical = _median(squares) / MEDIAN_SQUARE
         is_wider = np.nanmean(squares.clip(0, FAR**2), axis=0) > 1
         lean = np.abs(np.sign(self._all_scores[start:, carriers]).sum(axis=0)) / self._cells[start, carriers]
         kept = np.where(is_wider, (typical > 2) & (lean < 0.5), typical < 0.5)
         if not kept.any():
             return None
         ratios = freedom * np.expm1(np.minimum(squares / (freedom - 0.5), 300))  # back from the normal scores
-        clipped = np.minimum(ratios, FAR**2 * _median(ratios) / _MEDIAN_SQUARE)
+        clipped = np.minimum(ratios, FAR**2 * _median(ratios) / MEDIAN_SQUARE)
         ratio = np.sqrt(np.nanmean(clipped, axis=0))
         return self._followed(start, carriers[kept], None, ratio[kept], self._spread_logs(np.inf))
 

@@ -1,12 +1,9 @@
-"""Results as files for other tools. Each is written whole or not at all."""
+"""A table as a CSV file, which is written whole or not at all."""
 
 import pandas as pd
 
 from pybasic._atomic import AnyPath, atomic_file
 from pybasic._spreadsheet import spreadsheet_cell
-from pybasic.genomics.seg import write_bed, write_seg
-
-__all__ = ["write_bed", "write_seg", "write_table"]
 
 
 def write_table(frame: pd.DataFrame, path: AnyPath) -> None:

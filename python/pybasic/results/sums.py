@@ -10,7 +10,7 @@ from pybasic._types import Floats, Ints
 from pybasic.noise import Preparation
 
 _BLOCK = 10  # neighbours over which correlated noise is measured
-_MEDIAN_SIZE = 0.6745  # of a standard normal
+MEDIAN_SIZE, MEDIAN_SQUARE = 0.6745, 0.455  # of a standard normal
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ class Sums:
         sd = np.sqrt(residuals @ residuals / (len(residuals) - len(counts)))
         if len(residuals) >= 10 * _BLOCK:
             running = np.r_[0, np.cumsum(residuals)]
-            sd = max(sd, np.median(np.abs(running[_BLOCK:] - running[:-_BLOCK])) / _MEDIAN_SIZE / _BLOCK**0.5)
+            sd = max(sd, np.median(np.abs(running[_BLOCK:] - running[:-_BLOCK])) / MEDIAN_SIZE / _BLOCK**0.5)
         return 2 * self._unit * max(float(sd), 1e-9)  # what is left of noiseless data is rounding
 
 

@@ -12,7 +12,7 @@ _POOR_RUN = 20
 
 def waves(rng: np.random.Generator, positions: int, sequences: int) -> Floats:
     """(T, J) A long wave, a short one and the probes' effects. Their sum has a mean square near 1."""
-    shapes = np.hstack([draw_noise(rng, (positions, 1), correlation=own) for own in (0.97, 0.85, 0.0)])
+    shapes = np.hstack([draw_noise(rng, (positions, 1), correlation=phi) for phi in (0.97, 0.85, 0.0)])
     measures = rng.normal([[0.55], [0.0], [0.35]], [[0.5], [0.55], [0.15]], (3, sequences))
     return shapes @ measures
 

@@ -26,10 +26,10 @@ def prepare_weighted(panel: Panel, weights: Floats, mask_outliers: bool) -> tupl
 
 
 def _check_range(panel: Panel, weights: Floats) -> None:
-    for name, own in zip(panel.names, weights.T, strict=False):
-        least = own.min(where=own > 0, initial=np.inf)
-        if own.max() / _WIDEST_RATIO > least:
+    for name, column in zip(panel.names, weights.T, strict=False):
+        least = column.min(where=column > 0, initial=np.inf)
+        if column.max() / _WIDEST_RATIO > least:
             raise ValueError(
-                f"the weights of sequence {name!r} run from {least:g} to {own.max():g}, a ratio over "
+                f"the weights of sequence {name!r} run from {least:g} to {column.max():g}, a ratio over "
                 f"{_WIDEST_RATIO:g}; set the smallest to 0 to leave their cells out"
             )

@@ -55,8 +55,8 @@ class ChangeMoves:
         """Chooses the carriers of `cuts`, then drops changes. `near` gives its changes their own shares."""
         share = np.full(len(cuts), penalties.share)
         if near is not None and self.criterion.prior == "per_change":
-            own = (near.carriers.sum(axis=1) + 0.5) / (self.criterion.sequences + 1)
-            share[np.searchsorted(cuts, near.places)] = own
+            shares = (near.carriers.sum(axis=1) + 0.5) / (self.criterion.sequences + 1)
+            share[np.searchsorted(cuts, near.places)] = shares
         prices = penalties.carrier(share), penalties.change(share, self.criterion.sequences)
         carriers = self.cohort.choose_carriers(cuts, prices[0])
 

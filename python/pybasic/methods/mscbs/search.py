@@ -79,10 +79,10 @@ def _improve(
             break
         count = first_peak(descent.values) or 1 + int(np.argmax(descent.values[1:]))
         model, value = moves.adjust(descent.model(count)), descent.values[count]
-        own = np.setdiff1d(model.places, group_edges)
+        places = np.setdiff1d(model.places, group_edges)
         # The first prices were a guess, so every candidate has a second chance.
         descent = moves.descend(
-            np.union1d(own, cuts) if attempt == 0 else own, _prices(moves, descent, count), model
+            np.union1d(places, cuts) if attempt == 0 else places, _prices(moves, descent, count), model
         )
         descents.append(descent)
         if attempt > 0 and descent.values[1:].max(initial=-np.inf) <= value + 1e-3:

@@ -47,7 +47,9 @@ class FileMethods(SummaryMethods):
             cbioportal: Widen, drop "chr", and leave out all chromosomes but 1 to 24, X and Y.
             build: As for `arm_calls`. A segment then stops at its chromosome's end, as cBioPortal demands.
         """
-        seg.write_seg(self, path, unit=unit, widen=widen, markers=markers, cbioportal=cbioportal, build=build)
+        seg.write_seg(
+            self._genome, path, unit=unit, widen=widen, markers=markers, cbioportal=cbioportal, build=build
+        )
 
     def to_vcf(self, path: AnyPath, *, sequence: int | str | None = None) -> None:
         """Writes the gains and losses of `calls()` as VCF, with a column for each sequence or for one."""
@@ -60,7 +62,7 @@ class FileMethods(SummaryMethods):
             table: Other intervals to write: a table with the positions `start` and `end`.
             unit: As for `to_seg`.
         """
-        seg.write_bed(self, path, table=self._bed_table() if table is None else table, unit=unit)
+        seg.write_bed(self._genome, path, table=self._bed_table() if table is None else table, unit=unit)
 
     def _bed_table(self) -> pd.DataFrame | None:
         """What `to_bed` writes by default; None is the segments."""
