@@ -65,12 +65,13 @@ define header_project
 	build/headers/$(1)/example
 endef
 
-test-headers: $(VENV)/build.group ## Install the headers, then build and run the C++ example, and that of version 0.1
+test-headers: $(VENV)/build.group ## Install the headers, then build and run the C++ example, and those of 0.1 and 0.2
 	rm -rf build/headers
 	$(CMAKE) -B build/headers/library
 	$(BIN)/cmake --install build/headers/library --prefix build/headers/prefix >/dev/null
 	$(call header_project,example,examples/cpp)
 	$(call header_project,release_0_1,tests/cpp/release_0_1)
+	$(call header_project,release_0_2,tests/cpp/release_0_2)
 
 lint: $(PACKAGE) $(VENV)/lint.group ## Check the style and the types
 	$(BIN)/ruff check
