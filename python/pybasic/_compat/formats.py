@@ -23,9 +23,12 @@ def upgraded(name: str, fields: Fields) -> Fields | None:
     if name in ("PreparationPlan", "Background", "Cycles"):
         return None
     if name == "Preparation":
-        return _preparation(fields)
-    if "panel" not in fields:
-        return fields
+        return preparation_fields(fields)
+    return of_result(fields) if "panel" in fields else fields
+
+
+def of_result(fields: Fields) -> Fields:
+    """A result's fields, with each preparation in them completed from its data."""
     settings = {name: _of_panel(value, fields["panel"]) for name, value in fields["settings"].items()}
     return fields | {"preparation": _of_panel(fields["preparation"], fields["panel"]), "settings": settings}
 
@@ -44,7 +47,8 @@ def _of_panel(own: Any, panel: Panel) -> Any:
     return evolve(own, _model=replace(model, names=panel.names, background=background))
 
 
-def _preparation(fields: Fields) -> Fields:
+def preparation_fields(fields: Fields) -> Fields:
+    """What was learnt moves into one model of the noise."""
     moved = (
         "_plan",
         "_given",
