@@ -4,8 +4,13 @@
 #include "cells.hpp"
 #include "pybasic/basic/alone.hpp"
 #include "pybasic/basic/maximise.hpp"
+#include "pybasic/basic/mixture_weights.hpp"
 #include "pybasic/basic/runs.hpp"
 #include "pybasic/models/statistics.hpp"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace pybasic::bindings {
 namespace {
@@ -69,7 +74,7 @@ std::unique_ptr<Problem> make_problem(const Array<double>& values, const Optiona
   cuts.push_back(first.time(first.size() - 1) + 0.5);
   return run(threads, py::none(), [&](ThreadPool& pool) {
     return std::make_unique<Problem>(
-        Problem{{cells, priors, pool}, {edges, first.size(), length(cells)}, cuts});
+        Problem{{cells, priors, pool}, {edges, first.size(), length(cells)}, std::move(cuts)});
   });
 }
 
@@ -176,9 +181,9 @@ py::dict draw(const Problem& problem, const basic::Priors& priors, Stretch stret
                            if (line.slope != 0) slopes.append(cell, line.slope);
                          }
                          contested = chain.contested();
-                         counts = tally.counts();
-                         squares = tally.squares();
-                         prevalence = tally.prevalence();
+                         counts = tally.take_counts();
+                         squares = tally.take_squares();
+                         prevalence = tally.take_prevalence();
                        });
   });
   return py::dict(
@@ -241,6 +246,24 @@ double log_evidence(const NamedModel& model, const Array<double>& statistics, co
   return models::log_evidence(models::named(model.first, model.second), segments, counts);
 }
 
+// EM for the weights of a mixture. `patterns` is (L, K), and so many positions show each of the L.
+Array<double> mixture_weights(const Array<double>& patterns, const Array<double>& counts,
+                              const Array<double>& start, const Array<double>& pseudocounts, Index steps) {
+  const Data table = as_data(patterns);
+  require(counts.size() == table.positions && start.size() == table.sequences &&
+              pseudocounts.size() == table.sequences,
+          "each pattern needs a count, and each component a weight");
+  return to_array(
+      basic::mixture_weights(table, as_span(counts), copied(start), as_span(pseudocounts), steps));
+}
+
+// The C library keeps much of what was freed, which adds half to the peak of a long series.
+void return_freed_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 void bind(py::module_& module) {
   py::class_<basic::Priors>(module, "Priors", py::module_local())
       .def(py::init(&make_priors), "models"_a, "model_of"_a, "points"_a, "betas"_a);
@@ -258,6 +281,9 @@ void bind(py::module_& module) {
              "threads"_a, "advance"_a);
   module.def("own_evidence", &own_evidence, "problem"_a, "priors"_a, "state"_a);
   module.def("alone", &alone, "problem"_a, "hazard"_a, "crowd"_a, "threads"_a);
+  module.def("mixture_weights", &mixture_weights, "patterns"_a, "counts"_a, "start"_a, "pseudocounts"_a,
+             "steps"_a);
+  module.def("return_freed_memory", &return_freed_memory);
   module.def("log_evidence", &log_evidence, "model"_a, "statistics"_a, "weights"_a);
 }
 

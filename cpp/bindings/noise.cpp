@@ -2,6 +2,7 @@
 #include <optional>
 
 #include "cells.hpp"
+#include "pybasic/noise/products.hpp"
 #include "pybasic/noise/search.hpp"
 
 namespace pybasic::bindings {
@@ -151,6 +152,15 @@ py::dict explain(const py::object& series, const py::object& learnt, Index threa
   return out.with_totals(evidence, varying);
 }
 
+// Each start moves on to the next reading.
+noise::Marks as_marks(const noise::Series& series, Span<const bool> starts) {
+  noise::Marks marks = noise::without_changes(series);
+  for (Index i = 0, t = 0; i < series.size(); ++i) {
+    for (; t <= series[i].position; ++t) marks[i].start = marks[i].start || starts[t];
+  }
+  return marks;
+}
+
 Array<double> whiten(const py::object& series, const py::object& learnt, const Array<bool>& starts,
                      Index threads) {
   const Input in(series);
@@ -161,20 +171,52 @@ Array<double> whiten(const py::object& series, const py::object& learnt, const A
   for_each_sequence(in.sequences(), threads, [&](Index j) {
     if (backgrounds[j].sd == 0) return;
     const noise::Series own(in.cells[j], in.axis, 0, backgrounds[j].sd, 0);
-    noise::Marks marks = noise::without_changes(own);
-    for (Index i = 0, t = 0; i < own.size(); ++i) {
-      for (; t <= own[i].position; ++t) marks[i].start = marks[i].start || marked(t, j);
-    }
+    const noise::Marks marks = as_marks(own, marked.sequence(j));
     const std::vector<double> white = noise::whitened(own, marks, backgrounds[j].process().parameters);
     for (Index i = 0; i < own.size(); ++i) scores.second(own[i].position, j) = white[i];
   });
   return scores.first;
 }
 
-Array<double> rough_sds(const Array<double>& values) {
-  std::vector<double> sds;
-  for (const sums::Cells& cells : as_cells(values, {}, {}))
-    sds.push_back(noise::trimmed_sd(noise::scaled_differences(cells)));
+// (n, n, sequences) for the (T, m) `common` columns, and then for each sequence's column of each of `own`.
+Array<double> products(const py::object& series, const py::object& learnt, const Array<bool>& starts,
+                       const Array<double>& common, const std::vector<Array<double>>& own,
+                       const std::vector<Index>& sequences, Index threads) {
+  const Input in(series);
+  const auto backgrounds = as_backgrounds(learnt, in.sequences());
+  const auto fits = [&](const auto& table) {
+    return table.size() == in.values.size() && table.shape(0) == in.positions();
+  };
+  require(fits(starts) && std::all_of(own.begin(), own.end(), fits),
+          "each cell needs a mark and its columns");
+  require(common.ndim() == 2 && common.shape(0) == in.positions(), "each position needs its columns");
+  const Index count = common.shape(1) + length(own);
+  Array<double> found({count, count, length(sequences)});
+  double* const out = found.mutable_data();
+  std::fill_n(out, found.size(), 0.0);
+  for_each_sequence(length(sequences), threads, [&](Index k) {
+    const Index j = sequences[k];
+    require(0 <= j && j < in.sequences(), "no such sequence");
+    const double sd = backgrounds[j].sd;
+    if (sd == 0) return;
+    std::vector<const double*> columns;
+    columns.reserve(count);
+    for (Index c = 0; c < common.shape(1); ++c) columns.push_back(common.data() + (c * in.positions()));
+    for (const auto& table : own) columns.push_back(table.data() + (j * in.positions()));
+    const noise::Series cells(in.cells[j], in.axis, 0, sd, 0);
+    const noise::Marks marks = as_marks(cells, {starts.data() + (j * in.positions()), in.positions()});
+    double* const gram = out + (k * count * count);
+    noise::products(cells, marks, backgrounds[j].process().parameters, columns, gram);
+    for (Index i = 0; i < count * count; ++i) gram[i] /= sd * sd;
+  });
+  return found;
+}
+
+Array<double> rough_sds(const Array<double>& values, Index threads) {
+  const auto cells = as_cells(values, {}, {});
+  std::vector<double> sds(cells.size());
+  for_each_sequence(length(cells), threads,
+                    [&](Index j) { sds[j] = noise::trimmed_sd(noise::scaled_differences(cells[j])); });
   return to_array(sds);
 }
 
@@ -182,7 +224,9 @@ void bind(py::module_& module) {
   module.def("learn", &learn, "series"_a, "freedoms"_a, "resolution"_a, "threads"_a);
   module.def("explain", &explain, "series"_a, "background"_a, "threads"_a);
   module.def("whiten", &whiten, "series"_a, "background"_a, "starts"_a, "threads"_a);
-  module.def("rough_sds", &rough_sds, "values"_a);
+  module.def("rough_sds", &rough_sds, "values"_a, "threads"_a = 1);
+  module.def("products", &products, "series"_a, "background"_a, "starts"_a, "common"_a, "own"_a,
+             "sequences"_a, "threads"_a);
 }
 
 const Submodule kNoise("noise", bind);

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -79,6 +80,7 @@ class Model(ABC):
             object.__setattr__(self, name, _checks.real(label, getattr(self, name), domain.low, domain.high))
 
     @classmethod
+    @cache
     def _domains(cls) -> dict[str, Domain]:
         return {field.name: field.metadata["domain"] for field in fields(cls)}  # type: ignore[arg-type]
 

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from pybasic._engine import noise as engine
 from pybasic._saved import saved
@@ -50,9 +49,17 @@ class Series:
             self, values=self.values[:, columns], weights=weights, resolution=self.resolution[columns]
         )
 
+    def rows(self, span: slice) -> "Series":
+        """Their first starts a group."""
+        edges = np.unique(self.edges.clip(span.start, span.stop)) - span.start
+        weights = None if self.weights is None else self.weights[span]
+        return replace(
+            self, values=self.values[span], weights=weights, times=self.times[span], edges=edges, odds=None
+        )
+
     def standardised(self, units: Floats) -> "Series":
         """About a typical value, and in these units. Cells whose squares would overflow are clipped."""
-        typical = np.nan_to_num(pd.DataFrame(self.values[:: len(self.values) // 100 + 1]).median().to_numpy())
+        typical = np.nan_to_num(row_medians(self.values[:: len(self.values) // 100 + 1].T))
         with np.errstate(over="ignore"):
             values = np.clip((self.values - typical) / units, -1e15, 1e15, order="F")
         return replace(self, values=values, resolution=self.resolution / units)
@@ -203,11 +210,15 @@ class Fit:
         masked = replace(series, values=np.add(values, 0 * series.values, order="F"))
         return whitened(masked, self.background, self.starts)
 
-    def products(self, series: Series, j: int, columns: Floats) -> Floats:
-        """(n, n) The inner products of (T, n) columns, whitened as sequence j is."""
-        copies = np.full(columns.shape[1], j)
-        white = self.take(copies).whiten(series.take(copies), columns)
-        return white.T @ white
+    def products(
+        self, series: Series, common: Floats, own: list[Floats], sequences: list[int] | None = None
+    ) -> Floats:
+        """(J, n, n) The inner products of columns that are whitened as each sequence is.
+
+        They are the (T, m) `common` ones, and then its column of each of the (T, J) `own`.
+        """
+        which = list(range(len(self.evidence))) if sequences is None else sequences
+        return engine.products(series, self.background, self.starts, common, own, which, series.threads).T
 
     def deviations(self, series: Series) -> Floats:
         """The values less their median and their steady trend."""
@@ -232,9 +243,9 @@ def solve(gram: Floats, right: Floats) -> Floats:
     )
 
 
-def rough_sds(values: Floats) -> Floats:
+def rough_sds(values: Floats, threads: int = 1) -> Floats:
     """(J,) From the differences of neighbours, which few changes disturb. The search starts from these."""
-    return engine.rough_sds(values)
+    return engine.rough_sds(values, threads)
 
 
 def moves(values: Floats) -> Floats:
@@ -245,3 +256,10 @@ def moves(values: Floats) -> Floats:
     units = np.sqrt(2) * rough_sds(values)
     steps = np.diff(values, axis=0, prepend=values[:1]) / np.where(units > 0, units, np.inf)
     return np.nan_to_num(steps).clip(-constants.GROSS, constants.GROSS)
+
+
+def row_medians(cells: Floats) -> Floats:
+    """Of each row's known cells, or NaN."""
+    ordered, counts = np.sort(cells, axis=1), np.count_nonzero(~np.isnan(cells), axis=1)
+    rows = np.arange(len(cells))
+    return (ordered[rows, (counts - 1) // 2] + ordered[rows, counts // 2 % cells.shape[1]]) / 2

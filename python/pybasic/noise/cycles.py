@@ -1,5 +1,6 @@
 """Cycles of any shape, as sums of harmonics. The spectrum and the calendar propose them; evidence decides."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -8,12 +9,13 @@ import numpy as np
 
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
-from pybasic.data.excerpts import Span
+from pybasic.data.excerpts import Span, divided
 from pybasic.noise import constants
 from pybasic.noise.background import Fit, Freedoms, Series, solve
 from pybasic.noise.clock import ELAPSED, LOCAL
-from pybasic.noise.spectrum import Spectrum, clipped_differences
+from pybasic.noise.spectrum import Spectrum, clipped
 
+_ROWS_AT_ONCE = 50_000  # so that the harmonics of a long series take little room
 _ALWAYS_TRIED = 12  # harmonics of each period, whether or not the periodogram shows them
 
 
@@ -35,14 +37,18 @@ class Cycles:
 
     def basis(self, times: Floats) -> Floats:
         """(T, 2 H)"""
-        angles = (
-            2 * np.pi * (self.order / self.periods[self.cycle])[:, None] * times.T[self.clocks[self.cycle]]
-        )
-        return np.vstack([np.cos(angles), np.sin(angles)]).T
+        basis = np.empty((2, len(self.order), len(times)))
+        for h, (cycle, order) in enumerate(zip(self.cycle, self.order, strict=True)):
+            if not h or cycle != self.cycle[h - 1]:
+                turn = np.exp(2j * np.pi / self.periods[cycle] * times[:, self.clocks[cycle]])
+            is_next = h and cycle == self.cycle[h - 1] and order == self.order[h - 1] + 1
+            wave = turn * (basis[0, h - 1] + 1j * basis[1, h - 1]) if is_next else turn**order
+            basis[:, h] = wave.real, wave.imag
+        return basis.reshape(-1, len(times)).T
 
     def at(self, times: Floats) -> Floats:
         """(T, J) The sum of all cycles."""
-        return (self.amplitudes.T @ self.basis(times).T).T
+        return np.hstack([self.amplitudes.T @ self.basis(times[rows]).T for rows in _pieces(len(times))]).T
 
     def carriers(self) -> Bools:
         """(C, J) Which sequences have each cycle."""
@@ -79,6 +85,10 @@ class Cycles:
             np.r_[self.order, new],
             np.zeros((2 * len(cycle), self.amplitudes.shape[1])),
         )
+
+
+def _pieces(length: int) -> list[slice]:
+    return [slice(*span) for span in divided((0, length), _ROWS_AT_ONCE)]
 
 
 def learn(
@@ -178,14 +188,22 @@ def _beats_its_rival(
 
 
 def _fitted_to_differences(cycles: Cycles, values: Floats, times: Floats) -> Cycles:
-    basis, amplitudes = cycles.basis(times), np.zeros(cycles.amplitudes.shape)
-    for j in range(values.shape[1]):
-        seen = ~np.isnan(values[:, j])
-        steps = np.diff(basis[seen], axis=0)
-        steps -= steps.mean(axis=0)
+    """Sequences with the same gaps are fitted together."""
+    alike, amplitudes = defaultdict(list), np.zeros(cycles.amplitudes.shape)
+    for j, column in enumerate(values.T):
+        alike[np.isnan(column).tobytes()].append(j)
+    for columns in alike.values():
+        seen = ~np.isnan(values[:, columns[0]])
+        cells, own = np.diff(values[seen][:, columns], axis=0), times[seen]
+        drift = np.diff(cycles.basis(own[[0, -1]]), axis=0) / len(cells)
         for _ in range(2):  # the second time only what is not the cycle's is clipped
-            rest = clipped_differences(values[seen, j] - basis[seen] @ amplitudes[:, j])
-            amplitudes[:, j] += solve(steps.T @ steps, steps.T @ rest)
+            fitted = replace(cycles, amplitudes=amplitudes[:, columns]).at(own)
+            rest = clipped(cells - np.diff(fitted, axis=0))
+            gram, right = np.zeros((len(amplitudes),) * 2), np.zeros((len(amplitudes), len(columns)))
+            for rows in _pieces(len(cells)):
+                steps = np.diff(cycles.basis(own[rows.start : rows.stop + 1]), axis=0) - drift
+                gram, right = gram + steps.T @ steps, right + steps.T @ rest[rows]
+            amplitudes[:, columns] += solve(gram, right)
     return replace(cycles, amplitudes=amplitudes)
 
 
@@ -206,30 +224,36 @@ def _refitted(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> Cycles
     return cycles.only((gains >= price)[:, None])
 
 
-def _products(series: Series, fit: Fit, j: int, *columns: Floats) -> Floats:
-    """Of the whitened columns and then the values of one sequence, with its steady slope profiled out."""
-    gram = fit.products(series, j, np.column_stack([*columns, series.values[:, j], series.times]))
-    if fit.background.slope[j]:
-        gram -= np.outer(gram[-1], gram[-1]) / gram[-1, -1]
-    return gram[:-1, :-1]
+def _products(cycles: Cycles, series: Series, fit: Fit, times: Floats, *own: Floats) -> Floats:
+    """(J, n, n) Of the whitened harmonics, (T, J) columns and values, with each steady slope profiled out."""
+    columns = *own, series.values, np.broadcast_to(series.times[:, None], series.values.shape)
+    grams: Floats = np.sum(
+        [
+            replace(fit, starts=fit.starts[rows]).products(
+                series.rows(rows), cycles.basis(times[rows]), [each[rows] for each in columns]
+            )
+            for rows in _pieces(len(times))
+        ],
+        axis=0,
+    )
+    sloped = grams[fit.background.slope != 0]
+    grams[fit.background.slope != 0] -= sloped[:, -1:] * sloped[:, :, -1:] / sloped[:, -1:, -1:]
+    return grams[:, :-1, :-1]
 
 
 def _regressed(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> tuple[Cycles, Floats]:
     """With the harmonics that are worth their BIC; and twice the log evidence that each cycle gains."""
-    total, count = np.zeros(len(cycles.periods)), len(cycles.order)
-    basis, amplitudes = cycles.basis(times), np.zeros(cycles.amplitudes.shape)
-    for j, cells in enumerate(series.counts):
-        products = _products(series, fit, j, basis)
-        gram, right = products[:-1, :-1], products[:-1, -1]
-        covariance = solve(gram, np.eye(len(gram)))
-        scores = ((covariance @ right) ** 2 / covariance.diagonal()).reshape(2, count).sum(axis=0)
-        # A cycle must be worth its parameters as a whole. Its other harmonics then need only help to predict.
-        price = 2 * np.log(max(cells, 2))
-        gains = np.bincount(cycles.cycle, np.maximum(scores - price, 0), len(cycles.periods))
-        total += gains
-        if (kept := np.tile((gains > 0)[cycles.cycle] & (scores > price / 2), 2)).any():
-            amplitudes[kept, j] = solve(gram[np.ix_(kept, kept)], right[kept])
-    return replace(cycles, amplitudes=amplitudes), total
+    products = _products(cycles, series, fit, times)
+    grams, right = products[:, :-1, :-1], products[:, :-1, -1:]
+    covariance = solve(grams, np.broadcast_to(np.eye(grams.shape[1]), grams.shape))
+    scores = (covariance @ right)[..., 0] ** 2 / np.diagonal(covariance, axis1=1, axis2=2)
+    scores = scores.reshape(len(grams), 2, -1).sum(axis=1)
+    # A cycle must be worth its parameters as a whole. Its other harmonics then need only help to predict.
+    price = 2 * np.log(np.maximum(series.counts, 2))[:, None]
+    gains = np.maximum(scores - price, 0) @ (cycles.cycle[:, None] == np.arange(len(cycles.periods)))
+    kept = np.tile((gains > 0)[:, cycles.cycle] & (scores > price / 2), 2)[..., None]
+    amplitudes = solve(grams * (kept & kept.transpose(0, 2, 1)), right * kept)[..., 0].T
+    return replace(cycles, amplitudes=amplitudes), gains.sum(axis=0)
 
 
 def _period_shifts(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> Floats:
@@ -237,14 +261,14 @@ def _period_shifts(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> F
 
     It is 0 where it is under three sds, or the misfit in each repeat is less than the noise of one cell.
     """
-    count, basis, elapsed = len(cycles.periods), cycles.basis(times), times[:, [ELAPSED]]
-    each = [cycles.only(np.arange(count)[:, None] == c) for c in range(count)]
-    rates = [(own.at(times + 1e-3) - own.at(times - 1e-3)) * 500 * elapsed for own in each]
-    total, own = np.zeros((count, count + 1)), np.r_[:count, -1]
-    for j in range(len(series.counts)):
-        gram = _products(series, fit, j, *(rate[:, j] for rate in rates), basis)
-        rest = slice(count, -1)
-        total += (gram[:count] - gram[:count, rest] @ solve(gram[rest, rest], gram[rest]))[:, own]
+    count, elapsed = len(cycles.periods), times[:, [ELAPSED]]
+    cosines, sines = np.split(cycles.amplitudes, 2)
+    speeds = 2 * np.pi * np.tile(cycles.order / cycles.periods[cycles.cycle], 2)[:, None]
+    derivative = replace(cycles, amplitudes=np.vstack([sines, -cosines]) * speeds)
+    rates = [derivative.only(np.arange(count)[:, None] == c).at(times) * elapsed for c in range(count)]
+    grams, size = _products(cycles, series, fit, times, *rates), len(cycles.amplitudes)
+    explained = grams[:, size:, :size] @ solve(grams[:, :size, :size], grams[:, :size, size:])
+    total = (grams[:, size:, size:] - explained).sum(axis=0)[:count]
     information = np.maximum(total.diagonal(), 1e-300)
     shifts = total[:, -1] / information
     is_sure = shifts**2 * information > np.maximum(9, cycles.carriers() @ series.counts / cycles.periods)

@@ -187,10 +187,11 @@ class NoiseModel:
         for rows in (slice(reach), slice(None, -reach - 1, -1)):
             cells = (values[rows] - np.outer(times[rows], self.modelled.slope)) / self.scale
             is_seen = ~masked[rows] & ~np.isnan(cells)
-            own = np.ma.masked_array(
-                cells.clip(-1e150, 1e150), ~is_seen | (is_seen.cumsum(axis=0) > constants.NEARBY)
-            )
-            found.append([own.mean(axis=0).filled(np.nan), own.std(axis=0).filled(np.nan)])
+            is_used = is_seen & (is_seen.cumsum(axis=0) <= constants.NEARBY)
+            cells = np.where(is_used, cells.clip(-1e150, 1e150), 0)
+            counts = np.where(is_used.any(axis=0), is_used.sum(axis=0), np.nan)
+            means = cells.sum(axis=0) / counts
+            found.append([means, np.sqrt(((cells - means) ** 2 * is_used).sum(axis=0) / counts)])
         return np.array(found)
 
 
@@ -208,7 +209,7 @@ def _cycles(data: WorkingData) -> Cycles:
                 f"the period {period} is {steps:g} steps; it must be from 2 to half of the data's {span:g}"
             )
     series = data.series()
-    units = np.maximum(rough_sds(series.readings), series.resolution / 3)
+    units = np.maximum(rough_sds(series.readings, series.threads), series.resolution / 3)
     enough = series.counts >= (4 if given else constants.FEWEST_CELLS)
     columns = np.flatnonzero(plan.cyclic & enough & (units > 0) & np.isfinite(units))
     if not columns.size:

@@ -210,12 +210,19 @@ class Preparation:
     def _basis(self) -> Floats | None:
         if self._model is None or self._clock_times is None or not self.periods:
             return None
-        return self._model.cycles.basis(self._clock_times)
+        cycles = self._model.cycles
+        return (cycles.at if self._has_few_sequences else cycles.basis)(self._clock_times)
+
+    @property
+    def _has_few_sequences(self) -> bool:
+        """Then their cycles take less room than the harmonics would, and are their own basis."""
+        return self._model is not None and len(self.scale) < len(self._model.cycles.amplitudes)
 
     def _cycle(self, where: Where) -> Floats | float:
         if self._model is None or self._basis is None:
             return 0.0
-        cycle = (self._model.cycles.amplitudes[:, where[1]].T @ self._basis[where[0]].T).T
+        amplitudes = np.eye(len(self.scale)) if self._has_few_sequences else self._model.cycles.amplitudes
+        cycle = (amplitudes[:, where[1]].T @ self._basis[where[0]].T).T
         if self._still is None:
             return cycle
         return np.where(

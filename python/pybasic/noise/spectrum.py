@@ -43,19 +43,26 @@ class Spectrum:
             return None
         differences = _differences(values, edges)
         size = 2 * fft.next_fast_len(_PADDING * length // 2, real=True)
-        on_grid = np.array([np.bincount(grid, own, length) for own in differences[rows].T]).T
-        transform = fft.rfft(on_grid, size, axis=0)
+        on_grid = differences[rows].T
+        if not np.array_equal(grid, np.arange(len(grid))):
+            on_grid = np.array([np.bincount(grid, own, length) for own in on_grid])
+        unit = np.maximum(np.abs(on_grid).max(axis=1, keepdims=True), 1e-300)  # single precision is ample
+        transform = fft.rfft((on_grid / unit).astype(np.float32), size).T
         power = transform.real**2 + transform.imag**2
         background, cells = _running_median(power[::_PADDING], len(power))
-        ratio = power / np.maximum(background, 1e-12 * power.max(axis=0) + 1e-300)
+        background = np.maximum(background, 1e-12 * power.max(axis=0) + 1e-30)
+        ratio = power / background
         ratio[-1] /= 2  # the last ordinate has one degree of freedom, not two
         # A median of n ordinates is as good as a mean of n/2, which makes this about exponential.
-        each = cells[:, None] / 2 * np.log1p(ratio / (cells[:, None] / 2))
-        alone, pooled = each.max(axis=1) - np.log(values.shape[1]), each.mean(axis=1)
+        worth = cells[:, None] / 2
+        each = worth * np.log1p(ratio / worth)
+        alone, pooled = each.max(axis=1) - np.log(values.shape[1]), each.mean(axis=1, dtype=float)
         surprise = np.maximum(alone, _gamma_surprise(pooled, values.shape[1]))
         for k in np.flatnonzero(surprise > np.maximum(alone, -np.log(10 * constants.BY_CHANCE))).tolist():
             surprise[k] = max(alone[k], _gamma_surprise(pooled[k], _independent(transform, background, k)))
-        return cls(differences, times[:, ELAPSED], length, surprise, each, ratio, background, size)
+        return cls(
+            differences, times[:, ELAPSED], length, surprise, each, ratio, background * unit.T**2, size
+        )
 
     def at(self, frequencies: Floats) -> Floats:
         return self.surprise[
@@ -155,25 +162,30 @@ def _independent(transform: NDArray[np.complex128], background: Floats, k: int) 
     return float(np.clip(1 / max(shared, 1e-9), 1, transform.shape[1]))
 
 
-def clipped_differences(x: Floats) -> Floats:
-    """Less their median. Jumps and outliers are cut back, unless they are as common as a cycle's own."""
-    steps = np.diff(x)
-    steps -= np.median(steps)
-    sizes = np.abs(steps)
-    rank = int(0.98 * len(sizes))
-    limit = max(np.partition(sizes, rank)[rank], 2 * constants.GROSS * np.median(sizes))
-    return np.clip(steps, -limit, limit)
+def clipped(steps: Floats) -> Floats:
+    """Columns of differences less their medians. Jumps are cut back, unless as common as a cycle's own."""
+    middle, count = _median(np.sort(steps.T)), len(steps)
+    sizes = np.sort(np.abs(steps.T - middle))
+    limit = np.maximum(sizes[:, [int(0.98 * count)]], 2 * constants.GROSS * _median(sizes))
+    return np.clip(steps.T - middle, -limit, limit).T
+
+
+def _median(ordered: Floats) -> Floats:
+    """(J, 1) Of rows that are sorted."""
+    count = ordered.shape[1]
+    return (ordered[:, [(count - 1) // 2]] + ordered[:, [count // 2]]) / 2
 
 
 def _differences(values: Floats, edges: Ints) -> Floats:
-    differences = np.zeros(values.shape, order="F")
-    for j in range(values.shape[1]):
-        at = np.flatnonzero(~np.isnan(values[:, j]))
-        steps = clipped_differences(values[at, j])
+    differences, has_gaps = np.zeros(values.shape, order="F"), np.isnan(values).any(axis=0)
+    for columns in filter(len, [np.flatnonzero(~has_gaps), *np.argwhere(has_gaps)]):
+        at = np.flatnonzero(~np.isnan(values[:, columns[0]]))
+        is_whole = len(at) == len(values)
+        steps = clipped(np.diff(values.T[columns] if is_whole else values.T[columns][:, at]).T)
         crossings = np.searchsorted(at, edges[1:-1]) - 1
         steps[crossings[(crossings >= 0) & (crossings < len(steps))]] = 0
         # What is left of their mean would leak into the lowest of the padded ordinates.
-        differences[at[1:], j] = steps - steps.mean()
+        differences[slice(1, None) if is_whole else at[1:, None], columns] = steps - steps.mean(axis=0)
     return differences
 
 
@@ -185,19 +197,21 @@ def _running_median(power: Floats, ordinates: int) -> tuple[Floats, Floats]:
     last, reach = len(power) - 1, _NEIGHBOURS
     near = [k for k in (2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 28) if 2 * k <= last + 1]
     widths = [min(k - 1, reach) for k in near]
-    medians = [np.median(power[k - w : k + w + 1], axis=0) for k, w in zip(near, widths, strict=True)]
+    medians = [np.sort(power[k - w : k + w + 1].T)[:, w] for k, w in zip(near, widths, strict=True)]
     blocks = max(last - reach, 0) // (2 * reach)
-    rest = power[reach + 1 : reach + 1 + blocks * 2 * reach].reshape(blocks, 2 * reach, power.shape[1])
-    medians += list(np.partition(rest, reach, axis=1)[:, reach] / 1.04)  # the upper of two middle values
+    rest = power.T[:, reach + 1 : reach + 1 + blocks * 2 * reach].reshape(power.shape[1], blocks, 2 * reach)
+    medians += list(np.sort(rest)[:, :, reach].T / 1.04)  # the upper of two middle values
     centres = np.r_[near, 2 * reach + 0.5 + 2 * reach * np.arange(blocks)]
     cells = np.r_[2 * np.array(widths) + 1, np.full(blocks, 2 * reach)]
     if last - centres[-1] > reach / 2 or not blocks:
         width = min(reach, last // 2)
         medians.append(np.median(power[-width:], axis=0))
         centres, cells = np.r_[centres, max(last - width / 2, centres[-1] + 0.5)], np.r_[cells, width]
-    at, logs = np.arange(ordinates) / _PADDING, np.log(np.array(medians) / np.log(2) + 1e-300)
-    spectrum = np.array([np.interp(at, centres, own) for own in logs.T]).T
-    return np.exp(spectrum), np.interp(at, centres, cells)
+    at, logs = np.arange(ordinates) / _PADDING, np.log(np.array(medians).T / np.float32(np.log(2)) + 1e-30)
+    places = np.interp(at, centres, np.arange(len(centres)))
+    left, share = places.astype(np.int32), (places % 1).astype(np.float32)
+    spectrum = logs[:, left] + np.diff(logs, append=logs[:, -1:])[:, left] * share
+    return np.exp(spectrum).T, np.interp(at, centres, cells).astype(np.float32)
 
 
 def _snapped(period: float, error: float, calendar: list[float]) -> float:

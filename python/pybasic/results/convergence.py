@@ -17,13 +17,18 @@ class ConvergenceWarning(UserWarning):
 
 def diagnose(traces: Mapping[str, Floats]) -> pd.DataFrame:
     """A row for each (chains, draws) trace. Both figures are NaN for under four draws or a constant trace."""
-    rows = {name: _r_hat_and_size(np.asarray(trace, dtype=float)) for name, trace in traces.items()}
-    return pd.DataFrame.from_dict(rows, orient="index", columns=["r_hat", "effective_draws"])
+    return pd.DataFrame(figures(traces).T, list(traces), ["r_hat", "effective_draws"])
 
 
-def advice(table: pd.DataFrame, burn_in: int, draws: int) -> str | None:
+def figures(traces: Mapping[str, Floats]) -> Floats:
+    """(2, traces) The same, without the cost of a table."""
+    return np.array([_r_hat_and_size(np.asarray(trace, dtype=float)) for trace in traces.values()]).T
+
+
+def advice(traces: Mapping[str, Floats], burn_in: int, draws: int) -> str | None:
     """What to raise, if anything."""
-    r_hat, size = table["r_hat"].max(), table["effective_draws"].min()
+    r_hats, sizes = figures(traces)
+    r_hat, size = np.fmax.reduce(r_hats), np.fmin.reduce(sizes)
     if r_hat > LARGEST_R_HAT:
         return (
             f"The chains disagree or still drift (R-hat {r_hat:.2f}, above {LARGEST_R_HAT}): raise burn_in "

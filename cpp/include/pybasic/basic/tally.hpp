@@ -62,13 +62,13 @@ class Tally {
     return all;
   }
 
-  // (T,): the sums over draws of N_t and of its square.
-  const std::vector<Index>& counts() const { return counts_; }
-  const std::vector<Index>& squares() const { return squares_; }
+  // (T,): the sums over draws of N_t and of its square. This and the next give their memory away.
+  std::vector<Index> take_counts() { return std::move(counts_); }
+  std::vector<Index> take_squares() { return std::move(squares_); }
 
   // (T,): the sum over draws of E[q_t | Z].
-  std::vector<double> prevalence() const {
-    std::vector<double> all = prevalence_;
+  std::vector<double> take_prevalence() {
+    std::vector<double> all = std::move(prevalence_);
     for (Index t = 0; t < length(all); ++t)
       all[t] += changes_.is_edge(t) ? 0 : static_cast<double>(draws_) * posterior_.prior().mean(0);
     return all;

@@ -56,8 +56,7 @@ inline std::optional<Volatility::Stretches> stretches_of(const Series& series, s
 inline std::optional<Volatility::Stretches> noisy_stretches(const Series& series,
                                                             const std::vector<double>& factors,
                                                             const Marks& marks, const Process& process) {
-  const Series weighted = series.scaled(factors);
-  std::vector<double> squares = Outliers(weighted, process).scores(marks);
+  std::vector<double> squares = Outliers(series.scaled(factors), process).scores(marks);
   for (Index i = 0; i < series.size(); ++i) squares[i] = squares[i] * squares[i] * factors[i];
   return stretches_of(series, std::move(squares), marks, process);
 }

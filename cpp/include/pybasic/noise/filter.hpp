@@ -23,17 +23,22 @@ struct Parameters {
   V drift;  // of the slope's own random walk, over one unit of time
 };
 
+inline Parameters<Eight> in_lanes(const Parameters<double>& p) {
+  return {p.phi, p.ar, p.white, p.level, p.slope, p.drift};
+}
+
 // What a cell adds to what was expected of it.
 template <class V>
 struct Innovation {
   V error, variance;
 
-  V square() const { return error * error / variance; }
+  V square() const { return error * error * (V(1.0) / variance); }
 };
 
 // V is a double, or lanes that hold other segments or other parameters. A step is `advance`, then `restart`
-// if a segment begins, then `absorb` unless the cell is left out.
-template <class V>
+// if a segment begins, then `absorb` unless the cell is left out. Without `kSloped` the slope's variances
+// must be 0, and a step takes half the work.
+template <class V, bool kSloped = true>
 class Filter {
  public:
   explicit Filter(const Parameters<V>& parameters) : p_(parameters), ar_variance_(p_.ar) {}
@@ -49,14 +54,17 @@ class Filter {
     white_ = p_.white * factor;
     moved_ = p_.ar * (V(1.0) - kept) * factor;
     ar_variance_ = (ar_variance_ * kept) + moved_;
-    level_ = level_ + (slope_ * gap);
     ar_ = ar_ * phi_;
-    ll_ = ll_ + ((ls_ + ls_ + (ss_ * gap)) * gap);
-    ls_ = ls_ + (ss_ * gap);
-    la_ = (la_ + (sa_ * gap)) * phi_;
-    sa_ = sa_ * phi_;
-    ss_ = ss_ + (p_.drift * (gap * factor));
     aa_ = (aa_ * kept) + moved_;
+    if constexpr (kSloped) {
+      level_ = level_ + (slope_ * gap);
+      ll_ = ll_ + ((ls_ + ls_ + (ss_ * gap)) * gap);
+      ls_ = ls_ + (ss_ * gap);
+      la_ = la_ + (sa_ * gap);
+      sa_ = sa_ * phi_;
+      ss_ = ss_ + (p_.drift * (gap * factor));
+    }
+    la_ = la_ * phi_;
   }
 
   // Starts a segment in the lanes where `chosen` is 1. The level's prior widens to reach a `first` value far
@@ -64,15 +72,18 @@ class Filter {
   void restart(double first, const V& chosen = 1.0) {
     using std::max;
     const V kept = V(1.0) - chosen;
-    for (V* value : {&level_, &slope_, &ar_, &ls_, &la_, &sa_, &pending_}) *value = *value * kept;
+    for (V* value : {&level_, &ar_, &la_, &pending_}) *value = *value * kept;
     ll_ = (ll_ * kept) + (chosen * max(p_.level, V(first * first) - ar_variance_ - white_));
-    ss_ = (ss_ * kept) + (chosen * p_.slope);
     aa_ = (aa_ * kept) + (chosen * ar_variance_);
+    if constexpr (kSloped) {
+      for (V* value : {&slope_, &ls_, &sa_}) *value = *value * kept;
+      ss_ = (ss_ * kept) + (chosen * p_.slope);
+    }
   }
 
-  Innovation<V> innovation(double value) const {
+  Innovation<V> innovation(const V& value) const {
     using std::max;
-    return {V(value) - level_ - ar_, max(ll_ + la_ + la_ + aa_, moved_) + white_};
+    return {value - level_ - ar_, max((ll_ + la_) + (la_ + aa_), moved_) + white_};
   }
 
   // Makes the innovation as surprising under normal noise as it is under Student's t, whose deviate is as far
@@ -92,19 +103,20 @@ class Filter {
   void absorb(const Innovation<V>& seen, const V& belief = 1.0) {
     aa_ = aa_ + (pending_ * belief);
     const V l = ll_ + la_;
-    const V s = ls_ + sa_;
     const V a = la_ + aa_;
-    const V inverse = belief / seen.variance;
-    const V scaled_error = seen.error * inverse;
-    level_ = level_ + (l * scaled_error);
-    slope_ = slope_ + (s * scaled_error);
-    ar_ = ar_ + (a * scaled_error);
-    ll_ = ll_ - (l * inverse * l);
-    ls_ = ls_ - (l * inverse * s);
-    la_ = la_ - (l * inverse * a);
-    ss_ = ss_ - (s * inverse * s);
-    sa_ = sa_ - (s * inverse * a);
-    aa_ = aa_ - (a * inverse * a);
+    const V inverse = belief * (V(1.0) / seen.variance);  // the products below do not wait for the division
+    level_ = level_ + (l * seen.error * inverse);
+    ar_ = ar_ + (a * seen.error * inverse);
+    ll_ = ll_ - (l * l * inverse);
+    la_ = la_ - (l * a * inverse);
+    aa_ = aa_ - (a * a * inverse);
+    if constexpr (kSloped) {
+      const V s = ls_ + sa_;
+      slope_ = slope_ + (s * seen.error * inverse);
+      ls_ = ls_ - (l * s * inverse);
+      ss_ = ss_ - (s * s * inverse);
+      sa_ = sa_ - (s * a * inverse);
+    }
     pending_ = 0.0;
   }
 

@@ -65,7 +65,7 @@ class Fitter {
     fit.evidence = -kInfinity;
     for (int round = 0; round < kRounds; ++round) {
       Hypothesis next = scanned(refitted(fit, round == 0 ? step : 0.5));
-      const bool going = next.evidence > fit.evidence + 0.5 && next.marks != fit.marks &&
+      const bool going = next.evidence > fit.evidence + 1 && next.marks != fit.marks &&
                          next.evidence > bar - std::log(series_.count());
       if (next.evidence > fit.evidence) fit = std::move(next);
       if (!going) break;
@@ -79,8 +79,8 @@ class Fitter {
   }
 
   // Steps in white noise. A step can stand in for an error in a steady slope, so that is also fitted without.
-  Hypothesis steps(Trend trend) const {
-    Hypothesis fit = improved(white_noise(trend));
+  Hypothesis steps(Trend trend, double bar = -kInfinity) const {
+    Hypothesis fit = improved(white_noise(trend), 2, bar);
     if (trend != Trend::kSteady || fit.changes(series_) == 0) return fit;
     return better(fit, improved(calm(fit), 2, fit.evidence));
   }
@@ -89,6 +89,7 @@ class Fitter {
     Point point;
     double log_likelihood = -kInfinity;
     double factor = 1;  // on the variance
+    double lead = 0;    // the most by which any other point was worse than the first
   };
 
   // The best of eight kinds of dependent noise, from a faint wander to a walk, given the marks of `fit`.
@@ -114,21 +115,27 @@ class Fitter {
       return Eight::load(array_of<8>([&](std::size_t k) { return each[k].*field; }).data());
     };
     using P = Parameters<double>;
-    const Fit<Eight> found = fit_given<Eight>(flat, fit.marks,
-                                              {lanes(&P::phi), lanes(&P::ar), lanes(&P::white),
-                                               lanes(&P::level), lanes(&P::slope), lanes(&P::drift)});
+    const auto run = fit.sloped() ? fit_given<Eight, true> : fit_given<Eight, false>;
+    const Fit<Eight> found = run(flat, fit.marks,
+                                 {lanes(&P::phi), lanes(&P::ar), lanes(&P::white), lanes(&P::level),
+                                  lanes(&P::slope), lanes(&P::drift)});
     std::array<double, 8> squares{};
     std::array<double, 8> logs{};
     found.squares.store(squares.data());
     found.log_variances.store(logs.data());
     Trial best{points[0]};
     const auto count = static_cast<double>(found.count);
+    double first = 0;
+    double lead = 0;
     for (std::size_t k = 0; k < 8 && count > 1; ++k) {
       const double factor = std::max(squares[k] / count, flat.least / fit.variance);
       const double value = -((count * std::log(factor)) + logs[k] + (squares[k] / factor)) / 2;
+      if (k == 0) first = value;
+      lead = std::max(lead, first - value);
       if (const double margin = k == 0 ? 0.1 : 0; value + margin > best.log_likelihood)
         best = {points[k], value + margin, factor};
     }
+    best.lead = lead;
     return best;
   }
 
@@ -158,11 +165,14 @@ class Fitter {
   // The best parameters given the marks. Heavy tails enter as weights, which makes the filter linear.
   Hypothesis refitted(Hypothesis fit, double step) const {
     Series flat = series_.detrended(fit.slope);
-    if (fit.heavy_tails) flat = flat.scaled(tail_factors(flat, fit.marks, fit.parameters(flat)));
+    if (fit.heavy_tails) {
+      const auto factors = tail_factors(flat, fit.marks, fit.parameters(flat));
+      flat = std::move(flat).scaled(factors);
+    }
     if (fit.trend == Trend::kSteady) {
       const double more = slope_left(flat, fit);
       fit.slope += more;
-      flat = flat.detrended(more);
+      flat = std::move(flat).detrended(more);
     }
     learn_rates(fit);
     const double level = level_variance(flat, fit);
@@ -176,13 +186,30 @@ class Fitter {
   }
 
   // Generalised least squares.
-  static double slope_left(const Series& flat, const Hypothesis& fit) {
-    Series ramp = flat;
-    for (Reading& reading : ramp.readings) reading.value = reading.time;
-    const std::vector<double> x = whitened(ramp, fit.marks, fit.parameters(flat));
-    const std::vector<double> y = whitened(flat, fit.marks, fit.parameters(flat));
-    const double leverage = std::inner_product(x.begin(), x.end(), x.begin(), 1e-300);
-    return std::inner_product(x.begin(), x.end(), y.begin(), 0.0) / leverage;
+  PYBASIC_KERNEL static double slope_left(const Series& flat, const Hypothesis& fit) {
+    const Parameters<double> p = fit.parameters(flat);
+    Filter<double, false> times(p);
+    Filter<double, false> values(p);
+    double leverage = 1e-300;
+    double product = 0;
+    bool empty = true;
+    for (Index i = 0; i < flat.size(); ++i) {
+      times.advance(flat[i].gap, flat[i].factor);
+      values.advance(flat[i].gap, flat[i].factor);
+      empty = empty || fit.marks[i].start;
+      if (fit.marks[i].outlier) continue;
+      if (std::exchange(empty, false)) {
+        times.restart(0);
+        values.restart(0);
+      }
+      const Innovation<double> x = times.innovation(flat[i].time);
+      const Innovation<double> y = values.innovation(flat[i].value);
+      times.absorb(x);
+      values.absorb(y);
+      leverage += x.square();
+      product += x.error * y.error / x.variance;
+    }
+    return product / leverage;
   }
 
   // The mean square of the segments' means.
@@ -205,6 +232,7 @@ class Fitter {
 
   Trial compass_search(const Series& flat, const Hypothesis& fit, double step) const {
     constexpr double kFinest = 0.2;
+    constexpr double kLeastGain = 0.5;
     using Moves = std::array<Point, 8>;
     static constexpr Moves kFlat{
         {{0, 0, 0}, {1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {1, 1, 0}, {-1, -1, 0}, {0.5, -0.5, 0}}};
@@ -224,7 +252,9 @@ class Fitter {
       const Trial next = best_of(flat, fit, array_of<8>(moved));
       const bool has_moved = next.point.ratio != best.point.ratio || next.point.decay != best.point.decay ||
                              next.point.slope != best.point.slope;
-      if (!has_moved || !(next.log_likelihood > best.log_likelihood)) step /= 2;
+      // Within half a step of the top, a parabola gains at most an eighth of what its worse side loses.
+      if (!has_moved && next.lead < 8 * kLeastGain) return next;
+      if (!has_moved || !(next.log_likelihood > best.log_likelihood + kLeastGain)) step /= 2;
       best = next;
     } while (step >= kFinest);
     return best;

@@ -12,10 +12,10 @@ namespace pybasic::noise {
 // Calls visit(i, innovation, whether it is its segment's first) for each reading but the outliers, under
 // normal noise. With `widening`, the level's prior reaches a far first value; without it the filter is
 // linear.
-template <class V, class Visit>
+template <bool kSloped, class V, class Visit>
 void each_innovation(const Series& series, const Marks& marks, const Parameters<V>& parameters, bool widening,
                      const Visit& visit) {
-  Filter<V> filter(parameters);
+  Filter<V, kSloped> filter(parameters);
   bool empty = true;
   for (Index i = 0; i < series.size(); ++i) {
     filter.advance(series[i].gap, series[i].factor);
@@ -37,17 +37,18 @@ struct Fit {
 };
 
 // Each lane has parameters of its own.
-template <class V>
+template <class V, bool kSloped = true>
 PYBASIC_KERNEL Fit<V> fit_given(const Series& series, const Marks& marks, const Parameters<V>& parameters) {
   Fit<V> fit;
   V product = 1.0;
-  each_innovation(series, marks, parameters, true, [&](Index /*i*/, const Innovation<V>& seen, bool first) {
-    if (first) return;
-    fit.squares = fit.squares + seen.square();
-    product = product * seen.variance;
-    if (++fit.count % 6 == 0)
-      fit.log_variances = fit.log_variances + quick_log(std::exchange(product, V(1.0)));
-  });
+  each_innovation<kSloped>(
+      series, marks, parameters, true, [&](Index /*i*/, const Innovation<V>& seen, bool first) {
+        if (first) return;
+        fit.squares = fit.squares + seen.square();
+        product = product * seen.variance;
+        if (++fit.count % 6 == 0)
+          fit.log_variances = fit.log_variances + quick_log(std::exchange(product, V(1.0)));
+      });
   fit.log_variances = fit.log_variances + quick_log(product);
   return fit;
 }
@@ -56,10 +57,14 @@ PYBASIC_KERNEL Fit<V> fit_given(const Series& series, const Marks& marks, const 
 PYBASIC_KERNEL inline std::vector<double> whitened(const Series& series, const Marks& marks,
                                                    const Parameters<double>& parameters) {
   std::vector<double> scores(series.size());
-  each_innovation(series, marks, parameters, false,
-                  [&](Index i, const Innovation<double>& seen, bool /*first*/) {
-                    scores[i] = seen.error / std::sqrt(seen.variance);
-                  });
+  const auto keep = [&](Index i, const Innovation<double>& seen, bool /*first*/) {
+    scores[i] = seen.error / std::sqrt(seen.variance);
+  };
+  if (parameters.slope > 0) {
+    each_innovation<true>(series, marks, parameters, false, keep);
+  } else {
+    each_innovation<false>(series, marks, parameters, false, keep);
+  }
   return scores;
 }
 

@@ -18,7 +18,7 @@ struct Process {
   V density_as_noise(const Innovation<V>& seen) const {
     using std::sqrt;
     if (!heavy_tails)
-      return quick_exp(seen.square() * -0.5) / sqrt(seen.variance) * (kNormalPeak * ordinary());
+      return quick_exp(seen.square() * -0.5) * (sqrt(V(1.0) / seen.variance) * (kNormalPeak * ordinary()));
     const V base = (seen.square() * (1 / kTails)) + 1.0;
     return V(kStudentPeak * ordinary()) / (base * base * sqrt(base * seen.variance));
   }

@@ -43,6 +43,8 @@ class Rivals {
   }
 
  private:
+  static constexpr double kBehind = 0.1;  // in log evidence for each cell
+
   Hypothesis search() const {
     if (!freedoms_.dependent) return from_afar({});
     Hypothesis first = fitter_.with_dependence(fitter_.calm(white_));
@@ -70,15 +72,31 @@ class Rivals {
     return freedoms_.trends.size() > 1 && fitter_.scanned(sloped).evidence + price > white_.evidence + 1;
   }
 
-  // Whether the noise turns over many times, and is no walk. Then it cannot be hiding a trend.
+  // Whether the noise turns over many times. Then it cannot be hiding a trend.
   bool is_brief(const Hypothesis& fit) const {
-    return turns_often(series_, fit) && !is_lasting(series_, fit) &&
-           series_.size() > kFewestCells * kFewestCells;
+    const double turns = std::exp(fit.point.decay) * series_.span / (is_lasting(series_, fit) ? 4 : 1);
+    return turns > kFewestCells && series_.size() > kFewestCells * kFewestCells;
+  }
+
+  // Whether heavy tails may fit better, by Geary's ratio of the innovations, with the jumps and the outliers.
+  bool may_have_tails(const Hypothesis& fit) const {
+    constexpr double kGeary = 0.78;  // normal noise has 0.80, and the tails begin to win at about 0.76
+    if (!freedoms_.varying || fit.marks.empty() || fit.heavy_tails) return false;
+    const Series flat = series_.detrended(fit.slope);
+    const Process process = fit.process(series_);
+    double sizes = 0;
+    double squares = 0;
+    for (const double score : Outliers(flat, process).scores(fit.marks)) {
+      if (std::isnan(score)) continue;
+      sizes += std::abs(score);
+      squares += score * score;
+    }
+    return sizes * sizes < kGeary * kGeary * squares * series_.count();
   }
 
   // Adds each freedom to the best fit so far. It is several times quicker than starting afresh.
   Hypothesis from_nearby(Hypothesis first) const {
-    if (freedoms_.varying) {
+    if (may_have_tails(first)) {
       Hypothesis heavy = first;
       heavy.heavy_tails = true;
       first = better(first, fitter_.improved(heavy, 0.5, first.evidence));
@@ -97,14 +115,17 @@ class Rivals {
     Hypothesis best = with_tails(first);
     const Marks marks = better(white_, best).marks;
     for (std::size_t k = 1; k < freedoms_.trends.size(); ++k) {
-      Hypothesis fit = fitter_.steps(freedoms_.trends[k]);
+      Hypothesis fit = fitter_.steps(freedoms_.trends[k], freedoms_.dependent ? best.evidence : -kInfinity);
       if (freedoms_.dependent) {
         Hypothesis other = fit;
         other.marks = marks;
         const bool differ = other.marks != fit.marks;
         other = fitter_.with_dependence(other);
-        if (differ) other = better(other, fitter_.with_dependence(fit));
-        fit = better(fit, with_tails(other));
+        // A staircase that is far behind is the dependent noise, cut to pieces.
+        const bool is_near =
+            fit.evidence > std::max(other.evidence, best.evidence) - (kBehind * series_.count());
+        if (differ && is_near) other = better(other, fitter_.with_dependence(fit));
+        fit = better(fit, best.heavy_tails || other.evidence > best.evidence ? with_tails(other) : other);
       }
       if (fit.evidence > best.evidence && !is_smooth(better(white_, best), fit)) best = fit;
     }
@@ -112,7 +133,7 @@ class Rivals {
   }
 
   Hypothesis with_tails(const Hypothesis& fit) const {
-    if (!freedoms_.varying || fit.marks.empty() || fit.heavy_tails) return fit;
+    if (!may_have_tails(fit)) return fit;
     Hypothesis heavy = fit;
     heavy.heavy_tails = true;
     Hypothesis best = better(fit, fitter_.improved(heavy, 2, fit.evidence));

@@ -12,8 +12,10 @@ namespace pybasic::noise {
 
 // The forward recursion over the start of the last segment. It uses no later cell, and its state has a fixed
 // size. It follows eight starts, one in each lane, and each new start takes the place of the least probable
-// one. So without outliers it is exact for up to eight cells, and beyond that a lower bound. A cell does
-// not move the level of a segment in which it is more likely an outlier.
+// one but the newest, as judged a cell earlier, so that a step need not wait for the last one's densities. So
+// without outliers it is exact for up to eight cells, and beyond that a lower bound. A cell does not move the
+// level of a segment in which it is more likely an outlier.
+template <bool kSloped = true>
 class ForwardFilter {
  public:
   explicit ForwardFilter(const Process& process)
@@ -26,8 +28,9 @@ class ForwardFilter {
   void step(const Reading& reading, double extra_odds = 0) {
     const double odds = reading.first ? 1 : odds_ + extra_odds;
     if (reading.first) shares_ = best_ = kNegligible;
-    const Index lane = largest_lane(Eight(0.0) - shares_);
+    const Index lane = next_lane_;
     const Eight chosen = only(lane);
+    next_lane_ = largest_lane(Eight(0.0) - fma(chosen, Eight(2.0), shares_));
     const Eight kept = Eight(1.0) - chosen;
     shares_ = fma(shares_, kept, chosen * odds);
     best_ = fma(best_, kept, chosen * odds);
@@ -48,10 +51,6 @@ class ForwardFilter {
  private:
   static constexpr Index kLanes = Eight::kWidth;
   static constexpr double kNegligible = 1e-100;
-
-  static Parameters<Eight> in_lanes(const Parameters<double>& p) {
-    return {p.phi, p.ar, p.white, p.level, p.slope, p.drift};
-  }
 
   // Each lane's number takes the place of its last bits, so no branch is needed.
   static Index largest_lane(const Eight& values) {
@@ -90,11 +89,12 @@ class ForwardFilter {
   }
 
   Process process_;
-  Filter<Eight> filter_;
+  Filter<Eight, kSloped> filter_;
   Eight shares_ = kNegligible;  // the probability of each start
   Eight best_ = kNegligible;    // that of the best path to it, over the best of all
   std::array<Index, kLanes> start_{};
   Index readings_ = 0;
+  Index next_lane_ = 0;
   double odds_, outlier_square_;
   double doubt_ = 0;
   double evidence_ = 1;  // a factor whose log is taken now and then
@@ -106,10 +106,9 @@ struct Scan {
   Marks marks;  // the starts of the best segments, and the cells that may be outliers
 };
 
-// `extra_odds` is empty, or has the odds of a change that other sequences lend to each position.
-PYBASIC_KERNEL inline Scan scan(const Series& series, const Process& process,
-                                Span<const double> extra_odds = {}) {
-  ForwardFilter filter(process);
+template <bool kSloped>
+PYBASIC_KERNEL Scan scan_with(const Series& series, const Process& process, Span<const double> extra_odds) {
+  ForwardFilter<kSloped> filter(process);
   std::vector<Index> start(series.size());
   Marks marks = without_changes(series);
   for (Index i = 0; i < series.size(); ++i) {
@@ -119,6 +118,11 @@ PYBASIC_KERNEL inline Scan scan(const Series& series, const Process& process,
   }
   for (Index i = series.size() - 1; i >= 0; i = start[i] - 1) marks[start[i]].start = true;
   return {filter.log_evidence(), std::move(marks)};
+}
+
+// `extra_odds` is empty, or has the odds of a change that other sequences lend to each position.
+inline Scan scan(const Series& series, const Process& process, Span<const double> extra_odds = {}) {
+  return (process.parameters.slope > 0 ? scan_with<true> : scan_with<false>)(series, process, extra_odds);
 }
 
 }  // namespace pybasic::noise

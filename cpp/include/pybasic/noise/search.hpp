@@ -93,8 +93,9 @@ class Search {
 
   // It is made again when it is needed, so that many searches take little memory.
   Series series() const {
-    const Series steady(*cells_, *axis_, found_.median, unit_, found_.floor);
-    return factors_.empty() ? steady : steady.scaled(factors_);
+    Series steady(*cells_, *axis_, found_.median, unit_, found_.floor);
+    if (factors_.empty()) return steady;
+    return std::move(steady).scaled(factors_);
   }
 
   void fit(bool may_vary) {
@@ -115,13 +116,13 @@ class Search {
   }
 
   void weigh_stretches(Series& own) {
-    const Series steady = own;
+    const auto steady = [&] { return Series(*cells_, *axis_, found_.median, unit_, found_.floor); };
     std::vector<double> factors(own.size(), 1);
     for (int round = 0; round < 2; ++round) {
       auto stretches =
-          noisy_stretches(steady.detrended(white_.slope), factors, white_.marks, white_.process(own));
+          noisy_stretches(steady().detrended(white_.slope), factors, white_.marks, white_.process(own));
       if (!stretches) return;
-      Series weighted = steady.scaled(stretches->factors);
+      Series weighted = steady().scaled(stretches->factors);
       const Fitter fitter(weighted, freedoms_, axis_->odds);
       Hypothesis fit = fitter.improved(fitter.scanned(white_));
       const double log_prior = stretches->log_prior - (std::log(own.count()) / 2);

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "pybasic/sums/cells.hpp"
@@ -70,7 +72,7 @@ struct Reading {
   double time;    // on the clock of slopes
   double gap;     // since the last reading
   double factor;  // on the noise's variance
-  Index position;
+  std::int32_t position;
   bool first;  // in its group
 };
 
@@ -98,7 +100,8 @@ struct Series {
         const Index last = readings.empty() ? -1 : readings.back().position;
         const double value = std::clamp((cells.values[t] - centre) / unit, -kLargest, kLargest);
         const double gap = last < 0 ? kLargest : cells.time(t) - cells.time(last);
-        readings.push_back({value, axis.times[t], gap, 1 / cells.precision(t), t, last < group.start});
+        readings.push_back({value, axis.times[t], gap, 1 / cells.precision(t), static_cast<std::int32_t>(t),
+                            last < group.start});
       }
     }
   }
@@ -107,17 +110,17 @@ struct Series {
   double count() const { return static_cast<double>(size()); }
   const Reading& operator[](Index i) const { return readings[i]; }
 
-  Series detrended(double slope) const {
-    Series flat = *this;
-    for (Reading& reading : flat.readings) reading.value -= slope * reading.time;
-    return flat;
+  Series detrended(double slope) const& { return Series(*this).detrended(slope); }
+  Series detrended(double slope) && {
+    for (Reading& reading : readings) reading.value -= slope * reading.time;
+    return std::move(*this);
   }
 
   // With each reading's variance multiplied by its factor.
-  Series scaled(const std::vector<double>& factors) const {
-    Series other = *this;
-    for (Index i = 0; i < size(); ++i) other.readings[i].factor *= factors[i];
-    return other;
+  Series scaled(const std::vector<double>& factors) const& { return Series(*this).scaled(factors); }
+  Series scaled(const std::vector<double>& factors) && {
+    for (Index i = 0; i < size(); ++i) readings[i].factor *= factors[i];
+    return std::move(*this);
   }
 };
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pybasic._engine import basic as engine
 from pybasic.methods.basic import stopping
 from pybasic.methods.basic.checkpoint import Checkpoint
 from pybasic.methods.basic.frequency import learn_weights
@@ -23,6 +24,7 @@ _UPDATES = (0.1, 0.2, 0.4, 0.6, 1.0)
 # In a fit in parts, so that what the driver holds does not grow with the cells:
 NEGLIGIBLE = 1e-4  # a probability that is kept as 0
 MOST_SEGMENTS = 100_000  # from which MCEM updates the likelihoods
+LONG = 100_000  # rows for each sequence, from which a chain's own arrays are most of the memory
 _SEGMENTS_FOR_A_MODEL = 20  # from each task, at least
 
 
@@ -45,12 +47,14 @@ class Chains:
         advance: Advance,
         checkpoint: Checkpoint | None = None,
         steps: Steps = SWEEP,
+        sequences: int = 1,
     ) -> None:
         self.full = settings.full_sweeps or settings.burn_in == 0  # the burn-in finds the quiet cells
         self._parts, self._settings, self._workers, self._advance = parts, settings, workers, advance
         self._checkpoint, self._steps = checkpoint, steps
         self._states: list[Any] | None = [State()] * (settings.chains * len(parts))  # part after part
         self._contested: list[set[int]] = [set() for _ in parts]
+        self._is_long = len(parts) == 1 and parts[0].length > LONG * sequences
         self._done, self._positions = 0, sum(part.length for part in parts)
 
     def burn_in(self, start: Priors, pools: list[Pool], sweeps: int, learn: bool) -> Priors:
@@ -77,6 +81,7 @@ class Chains:
             )
             if given is None and traces.are_enough(len(priors.model_of), any(self._contested)):
                 break
+        traces.close()
         return traces
 
     def summaries(self, task: Summarising) -> list[Summary]:
@@ -87,7 +92,19 @@ class Chains:
             for k, part in enumerate(self._parts)
         ]
         self._states = None
-        return self._workers.run(jobs, self._advance)[1]
+        return self._run(jobs)[1]
+
+    def _run(self, jobs: list[Job]) -> tuple[list[Any], list[Any]]:
+        """The chains of one long series run in turn, since each needs as much memory as its sums."""
+        if not self._is_long or type(self._workers) is not Workers:
+            return self._workers.run(jobs, self._advance)
+        kept, reports = [], []
+        for job in jobs:
+            engine.return_freed_memory()
+            (state,), (report,) = self._workers.run([job], self._advance)
+            kept.append(state)
+            reports.append(report)
+        return kept, reports
 
     def _round(
         self,
@@ -121,7 +138,7 @@ class Chains:
                     negligible=NEGLIGIBLE if own.in_parts else 0,
                 )
                 jobs.append(Job(getattr(task, kind), (part.handles[chain], state), sweeps * part.length))
-            self._states, reports = self._workers.run(jobs, self._advance)
+            self._states, reports = self._run(jobs)
             if self._checkpoint is not None:
                 self._checkpoint.write(end, reports, map(self._workers.fetch, self._states))
         self._done = end

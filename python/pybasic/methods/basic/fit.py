@@ -1,16 +1,19 @@
 """`fit_basic`: checks, prepares, samples and assembles the result."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from pybasic import _checks
 from pybasic._atomic import AnyPath
+from pybasic._engine import basic as engine
 from pybasic._types import Floats
 from pybasic.data.panel import Panel, as_lazy_panel, in_memory
 from pybasic.data.scanning import is_scannable, scan
 from pybasic.methods.basic import stopping
 from pybasic.methods.basic.assembly import assembled
+from pybasic.methods.basic.chains import LONG
 from pybasic.methods.basic.checkpoint import checked_folder
 from pybasic.methods.basic.events import MERGED
 from pybasic.methods.basic.frequency import FrequencyPrior
@@ -28,6 +31,8 @@ from pybasic.methods.workers import Workers
 from pybasic.models import Model
 from pybasic.noise import Period, Preparation, Trend
 from pybasic.results.events import gather_events
+
+_CELLS_FOR_THREADS = 3000  # with fewer, a round of sweeps is over before a second thread has started
 
 
 def fit_basic(
@@ -59,7 +64,7 @@ def fit_basic(
     transitions: bool = False,
     min_size: float | str | None = None,
     min_length: int | None = None,
-    burn_in: int = 100,
+    burn_in: int = 60,
     draws: int | None = None,
     chains: int = 2,
     block: int | None = 50,
@@ -179,8 +184,11 @@ def fit_basic(
     panel = as_lazy_panel(scan(data) if is_scannable(data) else data, groups, keep_zeros=has_amounts)
     in_parts = _checks.switch("in_parts", in_parts, default=is_large(panel))
     settings = BasicSettings.of(locals())
-    thread_count(threads)
+    if thread_count(threads) > 1 and executor is None and math.prod(panel.shape) < _CELLS_FOR_THREADS:
+        threads = 1
     result = _fitted(panel, settings, workers_for(executor, threads), checked_folder(checkpoint), progress)
+    if panel.shape[0] > LONG * panel.shape[1]:
+        engine.return_freed_memory()
     result._warn_of_doubts()
     return result
 

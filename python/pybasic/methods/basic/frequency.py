@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pybasic import _checks
+from pybasic._engine import basic as engine
 from pybasic._saved import saved
 from pybasic._types import Floats, Ints
 
@@ -14,6 +15,7 @@ _LARGEST_GRID = 256
 _FEWEST_POSITIONS = 100
 _FEWEST_EVENTS = 2  # pseudocounts, which keep the shape of the default prior beyond 0
 _FREE_STEPS = 16
+_EM_STEPS = 200  # the problem is convex, and f(l) settles long before the weights do
 
 
 @saved("FrequencyPrior")
@@ -76,6 +78,9 @@ class FrequencyPrior:
 def _numbers(name: str, values: Any, most: float, ends: str) -> tuple[float, ...]:
     if not isinstance(values, Iterable) or isinstance(values, str):
         raise TypeError(f"{name} must be a list of numbers, not {values!r}")
+    values = tuple(values)
+    if all(type(value) is float and 0 < value <= most for value in values):  # as MCEM's are
+        return values
     return tuple(_checks.real(f"{name}[{k}]", value, 0, most, ends) for k, value in enumerate(values))
 
 
@@ -110,13 +115,11 @@ def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> Frequ
     logs[:, first == 0] = -np.inf
     patterns, counts = np.exp(logs - logs.max(axis=1, keepdims=True)), histogram[changes]
     band = _bands(len(first)) if tied else np.arange(len(first))
-    weights = np.bincount(band, first)
+    weights: Floats = np.bincount(band, first).astype(float)
     within = first / np.where(weights > 0, weights, 1)[band]
     patterns = np.add.reduceat(patterns * within, np.flatnonzero(np.diff(band, prepend=-1)), axis=1)
     pseudocounts = weights * max(1, _FEWEST_POSITIONS - counts.sum())
-    total = counts.sum() + pseudocounts.sum()
-    for _ in range(200):  # EM for a convex problem; f(l) settles long before the weights do
-        weights = (weights * (counts / patterns.dot(weights)).dot(patterns) + pseudocounts) / total
+    weights = engine.mixture_weights(patterns, counts, weights, pseudocounts, _EM_STEPS)
     weights = weights[band] * within
     if tied:  # one or two events would else teach it that their own count of carriers is the only one
         events, shape = histogram[1:].sum(), first[1:] / first[1:].sum()

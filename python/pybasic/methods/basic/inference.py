@@ -68,7 +68,7 @@ def infer(
     checkpoint = (
         None if folder is None else Checkpoint(folder, data.digests, astuple(start), kinds, fixed, options)
     )
-    chains = Chains(data.parts, settings, workers, advance, checkpoint)
+    chains = Chains(data.parts, settings, workers, advance, checkpoint, sequences=len(used))
     priors = chains.burn_in(start, data.pools, settings.burn_in, settings.learn_prior)
     traces, learnt = chains.draw(priors), preparation._learnt
     thinning = traces.sweeps // FEWEST if settings.in_parts and settings.draws is None else 1

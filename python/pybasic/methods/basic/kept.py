@@ -36,8 +36,8 @@ class Kept:
             probability=Block.of(length, cells, sums),
             levels=Block.of(length, *out["levels"]),
             slopes=Block.of(length, *out["slopes"]),
-            counts=out["counts"],
-            squares=out["squares"],
+            counts=_narrow(out["counts"]),
+            squares=_narrow(out["squares"]),
             prevalence=out["prevalence"],
         )
 
@@ -51,8 +51,8 @@ class Kept:
             probability=self.probability.plus(later.probability),
             levels=self.levels.plus(later.levels),
             slopes=self.slopes.plus(later.slopes),
-            counts=self.counts + later.counts,
-            squares=self.squares + later.squares,
+            counts=_narrow(self.counts.astype(np.int64) + later.counts),
+            squares=_narrow(self.squares.astype(np.int64) + later.squares),
             prevalence=self.prevalence + later.prevalence,
         )
 
@@ -62,3 +62,8 @@ class Kept:
     def typical_count(self) -> Ints:
         """(T,) How many sequences change together at each position, averaged over its drawn changes."""
         return np.ceil(self.squares / np.maximum(self.counts, 1) - 1e-9).astype(np.int64)
+
+
+def _narrow(counts: Ints) -> Ints:
+    """In as few bytes as they need, which matters for one long series."""
+    return counts.astype(np.min_scalar_type(-1 - int(counts.max(initial=0))))

@@ -74,17 +74,20 @@ class Pool:
         precision = min([1, *(value for name, value in now.items() if domains[name] is PRECISION)])
         unit = (model._noise_sd() or 1) / precision**0.5
 
-        def at(steps: Floats) -> Model:
-            moved = dict.fromkeys(now, 0.0) | dict(zip(free, steps.tolist(), strict=True))
-            return type(model)(
-                *(
-                    value + unit * moved[name] if domains[name] is LOCATION else value * np.exp(moved[name])
-                    for name, value in now.items()
-                )
-            )
+        kind, is_sent = type(model), np.array([domain is not DISPERSION for domain in domains.values()])
+        first, is_location = (
+            np.array(list(now.values())),
+            np.array([own is LOCATION for own in domains.values()]),
+        )
+        spread = np.eye(len(now))[:, [name in free for name in now]]
+        engine_name = model._for_engine()[0]
+
+        def at(steps: Floats) -> Floats:
+            moves = spread @ steps
+            return np.where(is_location, first + unit * moves, first * np.exp(moves * ~is_location))
 
         def loss(steps: Floats) -> float:
-            return base - engine.log_evidence(at(steps)._for_engine(), statistics, weights)
+            return base - engine.log_evidence((engine_name, at(steps)[is_sent].tolist()), statistics, weights)
 
         def with_gradient(steps: Floats) -> tuple[float, Floats]:
             """SciPy's own differences cost several times as much as the evaluations."""
@@ -97,7 +100,7 @@ class Pool:
         best = minimize(
             with_gradient, np.zeros(len(free)), jac=True, method="L-BFGS-B", bounds=bounds, options=options
         )
-        return at(best.x) if best.fun < 0 else model
+        return kind(*at(best.x).tolist()) if best.fun < 0 else model
 
     def _bounds(self, name: str, value: float) -> tuple[float | None, float | None]:
         domain = self.start._domains()[name]

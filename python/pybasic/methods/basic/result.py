@@ -188,7 +188,7 @@ class BasicResult(SampledResult):
         if self.settings["learn_prior"] and self._sampled.counts().mean() > max(20, 0.1 * cells):
             return _FLOOD
         burn_in, draws = self.settings["burn_in"], self.settings["draws"]
-        traces = convergence.advice(self.convergence(), burn_in, draws)
+        traces = convergence.advice(self._traces(), burn_in, draws)
         return traces or places.advice(self._disputes, self.panel.shape[1], draws)
 
     @cached_property

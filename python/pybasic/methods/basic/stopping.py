@@ -3,7 +3,7 @@
 import numpy as np
 
 from pybasic.methods.basic.tasks import Report
-from pybasic.results.convergence import FEWEST_EFFECTIVE, LARGEST_R_HAT, diagnose
+from pybasic.results.convergence import FEWEST_EFFECTIVE, LARGEST_R_HAT, figures
 
 FEWEST = 125  # draws of each chain
 _ROUNDS = (FEWEST // 2, FEWEST, 250, 500, 1000)
@@ -55,12 +55,15 @@ class Traces:
             self._sums[positions] += counts
             self._squares[positions] += np.square(counts, dtype=float) / len(out["sizes"])
 
+    def close(self) -> None:
+        """Frees what only `are_enough` needs."""
+        self._sums = self._squares = np.empty(0)
+
     def are_enough(self, sequences: int, contested: bool) -> bool:
         if self.sweeps < (_FEWEST_IF_CONTESTED if contested else FEWEST):
             return False
-        table = diagnose({"changes": self.sizes, "log_posterior": self.log_density})
-        too_few = table["effective_draws"] < np.array([_FEWEST_EFFECTIVE, FEWEST_EFFECTIVE])
-        if table["r_hat"].max() > LARGEST_R_HAT or too_few.any():
+        r_hats, sizes = figures({"changes": self.sizes, "log_posterior": self.log_density})
+        if (r_hats > LARGEST_R_HAT).any() or (sizes < [_FEWEST_EFFECTIVE, FEWEST_EFFECTIVE]).any():
             return False
         return self._largest_error() <= max(_ERROR_SHARE * sequences, _ERROR_COUNT)
 

@@ -11,7 +11,7 @@ import numpy as np
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
-from pybasic.noise.background import Series, taken
+from pybasic.noise.background import Series, row_medians, taken
 from pybasic.noise.shared import grouping
 from pybasic.noise.shared.residuals import moving_means, sds
 
@@ -71,7 +71,7 @@ class Clones:
         weights = (
             seen * self.precisions[members] * (1 if whole.weights is None else whole.weights[:, members])
         )
-        median = grouping.row_medians(values)
+        median = row_medians(values)
         deviations = np.nan_to_num(values - median[:, None])
         scores, kept = deviations * np.sqrt(weights), weights.copy()
         for reach in (0, 2, constants.NEARBY):

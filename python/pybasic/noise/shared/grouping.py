@@ -7,7 +7,7 @@ import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
-from pybasic.noise.background import Series, rough_sds
+from pybasic.noise.background import Series, rough_sds, row_medians
 
 FEWEST = 3  # sequences in a group; of two that differ, either may have changed
 _BLOCKS = 256  # along the genome; a shorter difference is left to each sequence's own changes
@@ -177,10 +177,3 @@ def _block_means(values: Floats, rows: int) -> Floats:
     firsts = np.arange(len(values) // rows) * rows
     counts = np.add.reduceat(~np.isnan(values.T), firsts, axis=1, dtype=np.int64)
     return np.add.reduceat(np.nan_to_num(values.T), firsts, axis=1) / np.where(counts > 0, counts, np.nan)
-
-
-def row_medians(cells: Floats) -> Floats:
-    """Of each row's known cells, or NaN."""
-    ordered, counts = np.sort(cells, axis=1), np.count_nonzero(~np.isnan(cells), axis=1)
-    rows = np.arange(len(cells))
-    return (ordered[rows, (counts - 1) // 2] + ordered[rows, counts // 2 % cells.shape[1]]) / 2

@@ -41,7 +41,11 @@ def find(whole: Series, plan: Plan, known: list[Floats], loadings: Floats | None
     wanted = (plan.shared | plan.varying | (bool(known) & plan.correctable)) & (
         source == np.arange(len(source))
     )
-    units = rough_sds(whole.readings) if wanted.sum() > (0 if known else 1) else np.zeros(len(wanted))
+    units = (
+        rough_sds(whole.readings, whole.threads)
+        if wanted.sum() > (0 if known else 1)
+        else np.zeros(len(wanted))
+    )
     columns = np.flatnonzero(wanted & (whole.counts >= constants.FEWEST_CELLS) & (units > 0))
     if len(whole.values) < constants.FEWEST_CELLS and (known or (loadings is not None and loadings.any())):
         raise ValueError(

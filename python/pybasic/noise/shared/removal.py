@@ -143,10 +143,8 @@ class Removal:
             )
         residuals /= sds(residuals)
         yield (plain := factors.Scores(loadings, residuals).from_the_others() / root)
-        if self._is_slow:  # Wiener's filter for a wander under white noise
-            from scipy.signal import filtfilt
-
-            yield filtfilt([1 - smoothing], [1, -smoothing], plain, axis=0, method="gust")
+        if self._is_slow:
+            yield wander.smoothed(plain, smoothing)
             residuals = residuals - plain * root
         cells = clipped(residuals) * loadings.any(axis=1)
         slow = moving_means(cells, 3 * constants.NEARBY)  # it may hold changes that the fits missed
@@ -162,8 +160,8 @@ class Removal:
 
 def _regressed(series: Series, fit: Fit, values: Floats, columns: list[Floats]) -> Floats:
     """The fit of the (T, J) columns under each sequence's own changes and noise, if it is worth its price."""
-    inputs, price = [fit.whiten(series, column) for column in columns], np.log(len(values)) + 2 * len(columns)
-    return _least_squares(inputs, fit.whiten(series, values), columns, price)
+    grams = fit.products(series, np.empty((len(values), 0)), [*columns, values])
+    return _least_squares(grams, columns, np.log(len(values)) + 2 * len(columns))
 
 
 def _of_differences(series: Series, columns: list[Floats]) -> Floats:
@@ -172,14 +170,14 @@ def _of_differences(series: Series, columns: list[Floats]) -> Floats:
         return np.zeros(series.values.shape, order="F")
     steps = np.clip(np.diff(series.readings, axis=0), -2 * constants.GROSS, 2 * constants.GROSS)
     inputs = [np.nan_to_num(np.diff(column, axis=0) + 0 * steps) for column in columns]
-    return _least_squares(inputs, np.nan_to_num(steps), columns, 0)
+    design = np.stack([own.T for own in (*inputs, np.nan_to_num(steps))], axis=1)  # (J, K + 1, T)
+    return _least_squares(design @ design.transpose(0, 2, 1), columns, 0)
 
 
-def _least_squares(inputs: list[Floats], target: Floats, columns: list[Floats], price: float) -> Floats:
-    """The columns times the coefficients of `target` on `inputs`; 0 where they gain less than the `price`."""
-    design = np.stack([own.T for own in inputs], axis=1)  # (J, K, T)
-    right = design @ target.T[..., None]
-    coefficients = solve(design @ design.transpose(0, 2, 1), right)[..., 0]
+def _least_squares(grams: Floats, columns: list[Floats], price: float) -> Floats:
+    """The columns' fit of a target, which is last in each Gram matrix; 0 where it gains under the `price`."""
+    right = grams[:, :-1, -1:]
+    coefficients = solve(grams[:, :-1, :-1], right)[..., 0]
     coefficients[(coefficients * right[..., 0]).sum(axis=1) < price] = 0
     fitted = np.zeros(columns[0].shape, order="F")
     for column, own in zip(columns, coefficients.T, strict=True):

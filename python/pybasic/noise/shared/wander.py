@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
-from pybasic.noise.background import Fit, Freedoms, Series, solve, taken
+from pybasic.noise.background import Fit, Freedoms, Series, row_medians, solve, taken
 from pybasic.noise.shared import factors
 from pybasic.noise.shared.residuals import about_segments, clipped, moving_means, sds
 
@@ -49,6 +48,16 @@ def search(series: Series, fit: Fit, freedoms: Freedoms, known: Floats | None = 
     return np.empty((count, 0)), np.zeros(len(cells), dtype=bool)
 
 
+def smoothed(cells: Floats, theta: float) -> Floats:
+    """Wiener's filter for a walk under white noise, whose differences are a moving average with this θ."""
+    from scipy.linalg import solveh_banded
+
+    stiffness = theta / max(1 - theta, 1e-4) ** 2
+    bands = np.array([[-stiffness], [1 + 2 * stiffness]]).repeat(len(cells), axis=1)
+    bands[1, [0, -1]] -= stiffness
+    return solveh_banded(bands, cells, check_finite=False)
+
+
 def is_slow(common: Fit) -> bool:
     """Whether any factor's turns may pass for changes."""
     return bool(common.background.phi.max() > _SLOW)
@@ -59,15 +68,23 @@ def without_broad_changes(fit: Fit, values: Floats) -> Fit:
     if not fit.starts.any():
         return fit
     is_broad = (moving_means(fit.starts.astype(np.float32), constants.NEARBY) > 0).mean(axis=1) > 0.5
-    starts = fit.starts.copy(order="F")
-    for t in np.flatnonzero(is_broad & starts.any(axis=1)).tolist():
-        before, after = (
-            pd.DataFrame(values[rows]).mean()
-            for rows in (slice(max(t - 2 * constants.NEARBY, 0), t), slice(t, t + 2 * constants.NEARBY))
-        )
-        sizes = (after - before).abs() / fit.background.innovation_sd
-        starts[t] &= sizes > _STANDING_OUT * sizes.median()
+    if not (rows := np.flatnonzero(is_broad & fit.starts.any(axis=1))).size:
+        return fit
+    reach, starts = 2 * constants.NEARBY, fit.starts.copy(order="F")
+    sizes = np.abs(_jumps(values, rows - reach, rows, rows + reach)[0]) / fit.background.innovation_sd
+    starts[rows] &= sizes > _STANDING_OUT * row_medians(sizes)[:, None]
     return replace(fit, starts=starts)
+
+
+def _jumps(values: Floats, before: Ints, rows: Ints, after: Ints) -> tuple[Floats, Floats]:
+    """(rows, J) Between the means up to each row and from it on; and their variances, over a cell's."""
+    seen, cuts = ~np.isnan(values.T), np.clip([before, rows, after], 0, len(values))
+    sums, counts = (
+        np.diff(np.cumsum(np.pad(own, ((0, 0), (1, 0))), axis=1)[:, cuts].T, axis=1)
+        for own in (np.where(seen, values.T, 0), seen)
+    )
+    means = sums / np.where(counts > 0, counts, np.nan)
+    return means[:, 1] - means[:, 0], (1 / np.maximum(counts, 1)).sum(axis=1)
 
 
 def leaked_steps(fit: Fit, values: Floats, responses: Floats, common: Bools) -> Floats:
@@ -79,32 +96,44 @@ def leaked_steps(fit: Fit, values: Floats, responses: Floats, common: Bools) -> 
     own, leaks = fit.background, np.zeros(values.shape, order="F")
     counts = moving_means(fit.starts.sum(axis=1, keepdims=True), 2)[:, 0] * 5
     rows = _peaks(np.where(counts > 1.5, counts + fit.starts.mean(axis=1), 0) + len(own.sd) * common)
-    edges = np.r_[0, rows, len(values)]
-    for before, t, after in zip(edges, rows, edges[2:], strict=False):
-        if common[t]:
-            continue
-        first, second = (
-            pd.DataFrame(values[a:b]) for a, b in ((max(before, t - _REACH), t), (t, min(after, t + _REACH)))
+    edges, is_own = np.r_[0, rows, len(values)], ~common[rows]
+    before, after = (
+        np.maximum(edges[:-2], rows - _REACH)[is_own],
+        np.minimum(edges[2:], rows + _REACH)[is_own],
+    )
+    if not (rows := rows[is_own]).size:
+        return leaks
+    jumps, variances = _jumps(values, before, rows, after)
+    errors = (own.sd * np.sqrt(own.inflation * variances))[..., None]
+    jumps, design = np.nan_to_num(jumps[..., None] / errors), np.nan_to_num(responses / errors)
+    shifts, largest = np.zeros((len(rows), responses.shape[1], 1)), np.maximum(np.abs(jumps).max(axis=1), 1)
+    for power in np.linspace(1, 0, 12):  # Cauchy's weights, ever narrower
+        weighted = (design / (1 + ((jumps - design @ shifts) / largest[:, None] ** power) ** 2)).transpose(
+            0, 2, 1
         )
-        error = own.sd * np.sqrt(
-            own.inflation * (1 / first.count().clip(lower=1) + 1 / second.count().clip(lower=1))
-        )
-        jumps = np.nan_to_num((second.mean() - first.mean()) / error)
-        design, shift = np.nan_to_num(responses / np.asarray(error)[:, None]), np.zeros(responses.shape[1])
-        for scale in np.geomspace(max(np.abs(jumps).max(), 1), 1, 12):  # Cauchy's weights, ever narrower
-            weighted = design.T / (1 + ((jumps - design @ shift) / scale) ** 2)
-            shift = solve(weighted @ design + np.eye(len(shift)), weighted @ jumps)
-        still, was_still = (np.mean(np.abs(own) < 2) for own in (jumps - design @ shift, jumps))
-        if still > max(was_still + _FEWER, 0.5) and shift @ shift < constants.GROSS**2 / 2:
-            leaks[t] = responses @ shift
+        shifts = solve(weighted @ design + np.eye(shifts.shape[1]), weighted @ jumps)
+    still, was_still = (np.mean(np.abs(left) < 2, axis=(1, 2)) for left in (jumps - design @ shifts, jumps))
+    is_leak = (still > np.maximum(was_still + _FEWER, 0.5)) & (
+        (shifts**2).sum(axis=(1, 2)) < constants.GROSS**2 / 2
+    )
+    leaks[rows[is_leak]] = shifts[is_leak, :, 0] @ responses.T
     return np.cumsum(leaks, axis=0)
 
 
 def _peaks(heights: Floats) -> Ints:
-    """The rows that are higher than all others nearby."""
-    from scipy.signal import find_peaks
-
-    return find_peaks(heights, distance=2 * constants.NEARBY)[0]
+    """The middles of the highest runs of equal heights, each far from any higher one."""
+    firsts = np.flatnonzero(np.diff(heights, prepend=-1))
+    middles, tops = (
+        (firsts + np.r_[firsts[1:], len(heights)] - 1) // 2,
+        np.r_[np.inf, heights[firsts], np.inf],
+    )
+    is_free, reach = np.ones(len(heights), dtype=bool), 2 * constants.NEARBY - 1
+    peaks, kept = middles[(tops[1:-1] > tops[:-2]) & (tops[1:-1] > tops[2:])], []
+    for t in peaks[np.argsort(-heights[peaks], kind="stable")].tolist():
+        if is_free[t]:
+            kept.append(t)
+            is_free[max(t - reach, 0) : t + reach + 1] = False
+    return np.sort(np.array(kept, np.int64))
 
 
 def without_broad_slopes(fit: Fit, loadings: Floats, units: Floats) -> Fit:
@@ -148,14 +177,14 @@ def without_needless_changes(series: Series, fit: Fit, values: Floats, columns: 
         (slope != 0) | (slope_sd > 0),
         2 * np.log(values.size) + 2,
     )  # that of a change in one cell of all
+    free = [np.asfortranarray(own) for own in (*columns, values + np.outer(series.times, slope))]
     for j in np.flatnonzero((sloped | (changes > 0)) & (changes <= _MOST_CHANGES)).tolist():
         cuts, times = np.flatnonzero(starts[:, j]), series.times[:, None]
         steps = rows >= cuts
         hinges = (steps * (times - times[cuts, 0]))[:, : len(cuts) * bool(slope_sd[j])]
         design = np.hstack([steps, hinges, times[:, : int(sloped[j])]])
-        free = [*(own[:, j] for own in columns), values[:, j] + slope[j] * series.times]
         prices = np.r_[np.full(design.shape[1], price), np.zeros(len(columns))]
-        kept, coefficients = _eliminated(calm.products(series, j, np.column_stack([design, *free])), prices)
+        kept, coefficients = _eliminated(calm.products(series, design, free, [j])[0], prices)
         bends = kept[len(cuts) :][: hinges.shape[1]]
         starts[cuts[~kept[: len(cuts)]], j] = False
         starts[cuts[: len(bends)][bends], j] = True
