@@ -26,7 +26,7 @@ import pybasic as pb
 T, NAMES = 96, list("abcd")
 STEP = np.outer(np.arange(T) >= 60, [1, 1, 0, 0])
 SHORT = {"burn_in": 20, "draws": 10}
-PICKLED = ("bard", "timed", "known", "parts")
+PICKLED = ("bard", "spread", "timed", "known", "parts")
 COMMAND = "basic data.csv --burn-in 20 --draws 10 --chains 1 --threads 1 --quiet"
 TABLES = """segments events outlier_table change_table regions region_draws posterior criteria convergence
     calls chromosome_calls genes focal incidents change_counts draws block_counts changepoints background"""

@@ -13,12 +13,14 @@ import numpy as np
 
 from pybasic._arrays import LazyArray
 from pybasic._compat.formats import Fields, of_result, preparation_fields
+from pybasic._saved import SAVED_TYPES
 from pybasic._types import Floats, Ints
 from pybasic.noise import Preparation
 from pybasic.noise.clock import Clock
 from pybasic.noise.model import LAYERS
 
 _DENSE = ("_outliers", "_held", "_weights", "_shared_noise", "_exposure")
+_LISTED = ("shape", "cells", "offsets")
 
 
 class Gone:
@@ -106,7 +108,7 @@ def _module(name: str) -> ModuleType:
 def _set_result_state(result: Any, state: Fields) -> None:
     names = {field.name for field in dataclasses.fields(result)}
     if not names <= state.keys():  # only an earlier release leaves a field out
-        if "_values" not in (panel := vars(state["panel"])):  # of 0.1
-            panel.update(_values=panel.pop("values"), _empty_bins=None)
+        if hasattr(draws := state.get("_draws"), "offsets"):  # their class had another name in 0.1
+            state["_draws"] = SAVED_TYPES["Draws"](**{name: getattr(draws, name) for name in _LISTED})
         state = of_result({name: value for name, value in state.items() if name in names})
     vars(result).update(state)

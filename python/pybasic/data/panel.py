@@ -132,6 +132,11 @@ class Panel:
         """The labels and then the sequences, as one table."""
         return pd.concat([self.labels, pd.DataFrame(self.values, columns=self.names, copy=True)], axis=1)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_values" not in state:  # pickled by version 0.1
+            state = state | {"_values": state["values"], "_empty_bins": None}
+        vars(self).update(state)
+
     def __repr__(self) -> str:
         length, count = self.shape
         groups = "" if self.groups is None else f" in {counted(len(self.group_edges) - 1, 'group')}"
