@@ -1,6 +1,6 @@
 """BASIC's answers: against enumeration, and on data whose truth is known."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import pairwise, product
 
 import numpy as np
@@ -111,7 +111,7 @@ def test_mcem_recovers_both_priors_from_a_name(model):
     truth = pb.simulate.basic(1000, 20, model, SPARSE, seed=1)
     result = pb.fit_basic(truth.data, model.name, standardize=False, mask_outliers=False, draws=10, chains=1)
     assert result.frequency.mean == pytest.approx(truth.changes.mean(), rel=0.3)
-    assert result.models[0]._parameters() == pytest.approx(model._parameters(), rel=0.35)
+    assert asdict(result.models[0]) == pytest.approx(asdict(model), rel=0.35)
 
 
 def test_mcem_learns_the_weights_of_beta_components():

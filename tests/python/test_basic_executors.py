@@ -83,13 +83,21 @@ def test_a_cluster_that_loses_a_worker(local, client, monkeypatch):
     assert len(killed) == 1
 
 
+@pytest.fixture(scope="module")
+def fitted_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("parts") / "a.npy"
+    np.save(path, WAVY.astype("float32"))
+    options = OPTIONS | {"data": path, "groups": GROUPS, "in_parts": True}
+    with pytest.MonkeyPatch.context() as patch:
+        use_small_parts(patch)
+        return options, pb.fit_basic(**options, threads=1)
+
+
 @pytest.fixture
-def on_file(tmp_path, monkeypatch):
+def on_file(fitted_file, monkeypatch):
     """The options of a fit in parts, and its local result."""
     use_small_parts(monkeypatch)
-    np.save(tmp_path / "a.npy", WAVY.astype("float32"))
-    options = OPTIONS | {"data": tmp_path / "a.npy", "groups": GROUPS, "in_parts": True}
-    return options, pb.fit_basic(**options, threads=1)
+    return fitted_file
 
 
 def test_a_lost_part_is_read_and_prepared_again(on_file, client, monkeypatch):
@@ -110,16 +118,12 @@ def test_parts_on_a_process_pool(on_file):
     np.testing.assert_array_equal(result.residuals, local.residuals)
 
 
-def test_a_checkpoint_of_a_cluster_goes_on_locally(on_file, client, tmp_path):
+def test_a_cluster_shows_every_stage_and_its_checkpoint_goes_on_locally(on_file, client, tmp_path, capsys):
     options, local = on_file
-    assert_same(pb.fit_basic(**options, executor=client, checkpoint=tmp_path / "kept"), local)
-    assert_same(pb.fit_basic(**options, checkpoint=tmp_path / "kept"), local)
-
-
-def test_the_bar_covers_every_stage_on_a_cluster(on_file, client, capsys):
-    pb.fit_basic(**on_file[0], executor=client, progress=True)
+    assert_same(pb.fit_basic(**options, executor=client, checkpoint=tmp_path / "kept", progress=True), local)
     shown = capsys.readouterr().err
     assert all(f"BASIC, {stage}" in shown for stage in ("reading", "learning", "preparing", "sampling"))
+    assert_same(pb.fit_basic(**options, checkpoint=tmp_path / "kept"), local)
 
 
 def test_a_worker_s_error_reaches_the_caller(client, tmp_path):

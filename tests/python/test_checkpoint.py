@@ -39,13 +39,14 @@ def fit(data=DATA, **options):
 
 
 @pytest.mark.parametrize("in_parts", [False, True])
-@pytest.mark.parametrize("done", [0, 2, 5, 6])
-def test_it_goes_on_where_it_stopped(rounds, tmp_path, in_parts, done):
+def test_it_goes_on_where_it_stopped(rounds, tmp_path, in_parts):
+    """One fit is stopped again and again, so that no round is run twice."""
     expected, every = fit(in_parts=in_parts), rounds[:]
     rounds.clear()
-    rounds.most = done
-    with pytest.raises(KeyboardInterrupt):
-        fit(in_parts=in_parts, checkpoint=tmp_path)
+    for done in (0, 2, 5, 6):
+        rounds.most = done
+        with pytest.raises(KeyboardInterrupt):
+            fit(in_parts=in_parts, checkpoint=tmp_path)
     rounds.most = None
     for _ in range(2):  # the second time every round is there
         result = fit(in_parts=in_parts, checkpoint=tmp_path)

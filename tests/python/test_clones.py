@@ -1,5 +1,7 @@
 """Cells that share their levels are a finding, never noise."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -109,7 +111,9 @@ def test_it_can_be_switched_off_and_asked_for_without_chromosomes(fitted):
         pb.fit_basic(values, "normal_var", clones=True)
 
 
-@pytest.mark.parametrize("fit", [pb.fit_mscbs, pb.fit_bard, pb.fit_pass])
+@pytest.mark.parametrize(
+    "fit", [pb.fit_mscbs, partial(pb.fit_bard, draws=20), partial(pb.fit_pass, max_length=40)]
+)
 def test_no_other_method_erases_a_clone(fit, fitted):
     values, levels, _ = fitted
     signal = fit(genome(values)).signal[:, -14:]

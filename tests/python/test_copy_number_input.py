@@ -9,7 +9,6 @@ import pytest
 import pybasic as pb
 from pybasic.data import checked_weights
 from pybasic.data.empty_bins import FLOOR
-from pybasic.data.panel import as_panel
 
 LOG2 = np.random.default_rng(0).normal(0, 0.1, (30, 3)).round(3)
 LABELS = {"chromosome": np.repeat(["chr1", "chr2"], 15), "coordinate": 100 * np.arange(30)}
@@ -34,6 +33,10 @@ def cohort(folder, *arguments, **options):
     return pb.read(folder, **options)
 
 
+def as_fitted(data):
+    return pb.fit_cbs(data, threads=1).panel
+
+
 def assert_settled(panel):
     np.testing.assert_array_equal(panel.values, np.select([DELETED, LOST], [FLOOR, np.nan], LOG2))
     np.testing.assert_array_equal(panel.empty_bins, DELETED)
@@ -54,9 +57,9 @@ def test_empty_bins_in_memory_are_settled_once(log2):
     values = np.where(EMPTY, log2, LOG2)
     frame = pd.DataFrame(LABELS).join(pd.DataFrame(values, columns=list("abc")))
     for data in (frame, pb.Panel(values=values, labels=LABELS)):
-        for panel in (as_panel(data), pb.read(data)):
+        for panel in (as_fitted(data), pb.read(data)):
             assert_settled(panel)
-            assert_settled(as_panel(pb.read(panel)))
+            assert_settled(as_fitted(pb.read(panel)))
     assert (values[EMPTY] == log2).all()
 
 
@@ -74,17 +77,17 @@ def test_depths_of_zero_stay_counts_unless_no_sample_has_reads(tmp_path):
 def test_placeholders_and_failed_samples_are_missing(placeholder):
     values = np.where(DELETED, placeholder, LOG2)
     values[:, 2] = -25
-    panel = as_panel(pb.Panel(values=values, labels=LABELS))
+    panel = as_fitted(pb.Panel(values=values, labels=LABELS))
     assert panel.empty_bins is None and np.array_equal(np.isnan(panel.values), DELETED | (values == -25))
 
 
 def test_data_that_is_not_log_ratios_keeps_its_low_values():
     for panel in (pb.Panel(values=np.where(EMPTY, -20, LOG2)), pb.Panel(values=1000 * LOG2, labels=LABELS)):
-        assert as_panel(panel).values is panel.values
+        np.testing.assert_array_equal(as_fitted(panel).values, panel.values)
 
 
 def test_a_frame_of_cnvkit_bins_is_one_sequence_with_weights():
-    panel = as_panel(bins(0, LOG2, np.where(EMPTY, 0, 50)))
+    panel = as_fitted(bins(0, LOG2, np.where(EMPTY, 0, 50)))
     assert panel.names == ("log2",) and np.array_equal(np.isnan(panel.values[:, 0]), EMPTY[:, 0])
     assert panel.weights[5, 0] == 500 and panel.labels["gene"][0] == "TP53"
 

@@ -163,7 +163,9 @@ def test_what_anyone_sees(case):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pb.ModelWarning)
             right += pb.fit_basic(data).events().position.tolist() == list(steps)
-    assert right >= 5
+        if right == 5:
+            break
+    assert right == 5
 
 
 @pytest.mark.parametrize("years", [2, 3, 5])

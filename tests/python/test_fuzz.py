@@ -21,7 +21,6 @@ from exports import DOCUMENTS
 
 import pybasic as pb
 from pybasic._saved import saved
-from pybasic.noise import prepare_levels
 
 ROUNDS = int(os.environ.get("PYBASIC_FUZZ_ROUNDS", "25"))
 SEED = int(os.environ.get("PYBASIC_FUZZ_SEED", "0"))
@@ -177,7 +176,7 @@ class Fuzzed(pb.Result):
 def test_garbled_saved_results(tmp_path):
     rng, path = random.Random(SEED), tmp_path / "fit.npz"
     panel = pb.read(io.StringIO(TEXTS[0]))
-    preparation = prepare_levels(panel, standardize=False, mask_outliers=False)[1]
+    preparation = pb.fit_cbs(panel).preparation
     cells = {"_changes": np.zeros(panel.shape, bool), "_signal": np.ones(panel.shape)}
     Fuzzed(panel=panel, preparation=preparation, settings={"seed": 0}, **cells).save(path)
     whole = path.read_bytes()

@@ -1,5 +1,7 @@
 """A fit in parts finds what a fit of the whole does, and never holds a whole array."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,6 +28,11 @@ def small_parts(monkeypatch):
 
 def fit(data, *model, groups=GROUPS, **options):
     return pb.fit_basic(data, *model, groups=groups, **{"in_parts": True} | QUICK | options)
+
+
+@cache
+def wavy():
+    return fit(WAVY, threads=1)
 
 
 def f1(result, truth=TRUTH):
@@ -113,8 +120,7 @@ def test_bins_without_reads(tmp_path):
 
 
 def test_limits_and_an_earlier_preparation():
-    first = fit(WAVY)
-    assert f1(fit(WAVY, preparation=first.preparation)) > 0.97
+    assert f1(fit(WAVY, preparation=wavy().preparation)) > 0.97
     assert f1(fit(WAVY, min_length=5, min_size=1)) > 0.97
     assert not fit(WAVY, min_size=10).changes.any()
 
@@ -128,7 +134,7 @@ def test_it_is_the_default_for_large_data_in_groups(monkeypatch):
 
 def test_threads_do_not_matter(monkeypatch):
     monkeypatch.setattr("pybasic.methods.basic.in_parts._ROOM_BYTES", 1000)
-    np.testing.assert_array_equal(fit(WAVY, threads=1).probability, fit(WAVY, threads=5).probability)
+    np.testing.assert_array_equal(wavy().probability, fit(WAVY, threads=5).probability)
 
 
 def test_the_threads_of_linear_algebra_do_not_matter_and_are_given_back():

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 import pybasic as pb
-from pybasic.data.panel import as_panel
-from pybasic.noise import prepare_levels
 
 pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning", "ignore::pybasic.ModelWarning")
 
 QUICK = {"burn_in": 60, "draws": 40, "chains": 1}
 
 
-def prepared(data, groups=None, **options):
-    return prepare_levels(as_panel(data, groups), **{"period": False, "shared_noise": False} | options)
+def prepared(data, **options):
+    """The data as a fit of levels sees it, and the record of what was done."""
+    record = pb.fit_mscbs(data, period=False, shared_noise=False, **options).preparation
+    return record.apply(data), record
 
 
 def test_each_sequence_gets_its_own_centre_and_noise_whatever_its_changes():

@@ -8,13 +8,16 @@ from pathlib import Path
 import pytest
 
 import pybasic as pb
+from pybasic import estimators
 from pybasic._saved import SAVED_TYPES
+from pybasic.noise import Preparation
 
 NAMES = {
-    pb: """read scan load Panel Result ConvergenceWarning ModelWarning
+    pb: """read scan load log_ratios Panel Result ConvergenceWarning ModelWarning
         criteria datasets metrics models simulate
         Monitor detect fit_basic BasicResult FrequencyPrior fit_bard BardResult BardPrior fit_pass PassResult
         fit_bcp BcpResult fit_bai_perron BaiPerronResult fit_mscbs MscbsResult fit_cbs CbsResult""",
+    estimators: "ChangeDetector",
     pb.criteria: "bic mbic bic1 bic2 mixture baseline",
     pb.datasets: "coriell real_interest",
     pb.metrics: """change_scores ChangeScores region_scores RegionScores calibration
@@ -34,9 +37,12 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
         bounded_mode=True min_size=None min_length=None executor=None seed=0 {LEARNING} {RUNNING}
         correlated_noise=None varying_noise=None trend=None weights=None exposure=None trials=None
         allele_frequencies=None preparation=None full_sweeps=False in_parts=None checkpoint=None
-        transform=None partners=None power=1.0 max_prevalence=None expected_events=None transitions=False""",
+        transform=None partners=None power=1.0 max_prevalence=None expected_events=None transitions=False
+        clones=None""",
     ),
     pb.detect: ("data", f"min_size=None min_length=None period=None seed=0 {RUNNING}"),
+    pb.Monitor: ("history", "patience=10000 min_size=None better=None period=None threads=None"),
+    pb.log_ratios: ("depths gc=None mappability=None exclude=None reference=None", "sex=None"),
     pb.fit_bard: (
         "data prior=None",
         f"learn_prior=True prune=0.0001 gamma={1 / 3} draws=1000 seed=0 {PREPARING} {RUNNING}",
@@ -65,11 +71,12 @@ ARGUMENTS = {  # those that may be given by position, and then the rest in any o
 EVERY_RESULT = """method panel preparation settings notes changes changepoints signal residuals outliers
     segments events outlier_table check summary plot plot_sequence save to_seg to_bed to_html
     cycle shared_noise corrected excerpt
-    change_table calls chromosome_calls genes with_calls with_genes plot_frequency incidents to_json"""
+    change_table calls chromosome_calls genes with_calls with_genes plot_frequency incidents to_json
+    arm_calls to_vcf"""
 SAMPLED = "probability interval_probability change_counts draws"
 MEMBERS = {
     pb.BasicResult: f"""{SAMPLED} prevalence frequency models focal convergence to_arviz
-        plot_prior plot_traces""",
+        plot_prior plot_traces clones clone_profiles""",
     pb.BcpResult: f"{SAMPLED} variance variance_of_means posterior block_counts mean_draws",
     pb.BardResult: """abnormal regions abnormal_probability region_draws prior log_likelihood
         mean_particles max_particles""",
@@ -79,6 +86,15 @@ MEMBERS = {
     pb.BaiPerronResult: "criteria partition",
 }
 
+OTHER_MEMBERS = {
+    pb.Monitor: "names rows period patience min_size better update sentences save load",
+    pb.Panel: """values names labels groups unit zero_based one_dimensional notes weights allele_frequencies
+        empty_bins shape group_edges to_frame""",
+    Preparation: """centre scale inflation notes outliers held weights shared_noise exposure
+        allele_frequencies periods cycle background apply after""",
+    estimators.ChangeDetector: "fit predict fit_predict transform get_feature_names_out",
+}
+
 # A field that is added needs a default, or an upgrade, so that older files load.
 RESULT = "panel preparation settings notes _changes _signal _call_settings _genes _transitions"
 SAVED_FIELDS = {
@@ -86,12 +102,13 @@ SAVED_FIELDS = {
         empty_bins""",
     "Preparation": """centre scale inflation outliers notes held weights shared_noise exposure
         allele_frequencies _model _unused _still _still_cycle _clock_times
-        _varying _shared_share _dispersion _ends _covariates""",
+        _varying _shared_share _dispersion _ends _covariates _clone_means""",
     "NoiseModel": """names plan given clock middle cycles loadings background resolution dispersion centre
-        scale inflation transforms""",
+        scale inflation transforms clones""",
     "PreparationPlan": """kinds rates shares dispersion scaled masked cyclic dependent varying sloped shared
-        periods trend timed independent transforms partners""",
+        periods trend timed independent transforms partners cloned are_means""",
     "Background": "median sd floor phi share tails slope slope_sd level_sd hazard outlier_rate may_vary",
+    "Clones": "labels flat offsets precisions pooled loadings",
     "Transform": "name knots",
     "Autoregressive": "lam alpha beta floor lags",
     "MonitorState": """names patience min_size better period scales filters strictness seen ledger warming
@@ -157,7 +174,7 @@ def test_type_checkers_see_the_same_objects():
 
 
 @pytest.mark.parametrize("function", ARGUMENTS, ids=name_of)
-def test_the_arguments_and_defaults_of_each_fit(function):
+def test_the_arguments_and_defaults_of_each_call(function):
     parameters = inspect.signature(function).parameters.values()
     positional, by_name = (
         [str(p.replace(annotation=p.empty)) for p in parameters if p.kind == kind]
@@ -172,6 +189,12 @@ def test_the_arguments_and_defaults_of_each_fit(function):
 def test_the_members_of_each_result(kind):
     members = {name for name in [*dir(kind), *field_names(kind)] if not name.startswith("_")}
     assert members == {*EVERY_RESULT.split(), *MEMBERS[kind].split()}
+
+
+@pytest.mark.parametrize("kind", OTHER_MEMBERS, ids=name_of)
+def test_the_members_of_the_other_classes(kind):
+    names = [*vars(kind), *(field_names(kind) if dataclasses.is_dataclass(kind) else [])]
+    assert {name for name in names if not name.startswith("_")} == set(OTHER_MEMBERS[kind].split())
 
 
 def test_the_fields_in_saved_files():
