@@ -4,15 +4,22 @@ python bench/papers/bard.py [--sets 200] [--seed 0] [--threads N] [PART ...]
 """
 
 import argparse
+import sys
 import warnings
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
+from scipy import stats
 from tabulating import estimate, print_header, print_row
 
 import pybasic as pb
 from pybasic import metrics, simulate
+from pybasic._engine import bard as engine
+
+sys.path.append(str(Path(__file__).parents[2] / "tests/python"))
+import exact_bard
 
 # The paper's share detected, dissimilarity and false positives: for PASS, then for BARD.
 TABLE_1 = {
@@ -48,6 +55,7 @@ TABLES_4_TO_6 = {
 }
 TABLE_7 = {1 / 4: "0.64, 0.064, 0.20", 1: "0.68, 0.065, 0.48"}
 LOOSE = 21  # a threshold for PASS, below the calibrated one
+NEGLIGIBLE = 1e-10  # a threshold for pruning
 
 
 class Study:
@@ -97,6 +105,35 @@ class Study:
             self.pass_("", sets, LOOSE, "")
             self.bard("", sets, self.lengths_learnt(pb.BardPrior(), simulator), for_bard)
             self.bard("", sets, pb.BardPrior(), "", "BARD, Table 1's lengths")
+
+    def exact(self):
+        """Table 1's second scenario by an independent sum, and by that sum with the authors' code's slips."""
+        prior, sets = pb.BardPrior(), self.draw(simulate.bardwell)
+        found = {"Ours": [], "Exact": [], "Exact, with the slips": []}
+        largest = 0
+        for s in sets:
+            opening, transition, segment = exact_bard.log_weights(s.values, prior, longest=130, nodes=10)
+            exact = exact_bard.backward(exact_bard.forward(opening, transition, segment), transition, segment)
+            largest = max(largest, np.abs(filtered(s.values, prior, NEGLIGIBLE) - exact).max())
+            found["Ours"].append(filtered(s.values, prior, 1e-4))
+            found["Exact"].append(exact)
+            found["Exact, with the slips"].append(with_slips(prior, opening, transition, segment))
+        print_header("Filter", "Regions", "Detected", "Dissimilarity", "False")
+        for name, probabilities in found.items():
+            self.score(name, "runs", [p >= 0.75 for p in probabilities], sets)
+        print(f"\nAt prune={NEGLIGIBLE:g}, ours is within {largest:.1g} of the exact probabilities.")
+
+    def pruning(self):
+        """The largest error of a probability in each data set."""
+        prior, prunes, errors = pb.BardPrior(), (1e-4, 1e-5, 1e-6), []
+        for k in range(3 * self.sets):
+            values = simulate.bardwell(seed=self.seed + k).values
+            exact = filtered(values, prior, NEGLIGIBLE)
+            errors.append([np.abs(filtered(values, prior, prune) - exact).max() for prune in prunes])
+        print_header("`prune`", "Median", "99 in 100", "Largest", "Over 0.05")
+        for prune, own in zip(prunes, np.transpose(errors), strict=True):
+            quantiles = (f"{error:.2g}" for error in np.quantile(own, [0.5, 0.99, 1]))
+            print_row(f"{prune:g}", *quantiles, np.count_nonzero(own > 0.05))
 
     def cnv(self):
         """Tables 4 to 7, for which the paper has a fifth as many data sets.
@@ -153,6 +190,35 @@ class Study:
                 print_row(name, kind, *calibration_cells(found, [s.abnormal for s in sets], edges))
 
 
+def filtered(values, prior, prune):
+    """P(abnormal), without the time that a fit spends on the signal."""
+    process = prior.normal_length, prior.abnormal_length, prior.return_probability
+    model = np.full(values.shape[1], prior.affected), prior.shift
+    return engine.infer(
+        np.asfortranarray(values), [0, len(values)], *process, *model, prune, 0, 1, None
+    ).abnormal()
+
+
+def with_slips(prior, opening, transition, segment):
+    """P(abnormal) with three departures of the R package bardwell/BARD from the paper.
+
+    The first kinds' probabilities are swapped. The prior on the shift sums to 18 × 0.05 / 1.4. Going forward,
+    an abnormal segment gives way to a normal one at the hazard of the normal length law.
+    """
+    segment = segment + np.log([1, 18 * 0.05 / 1.4])[:, None, None]
+    n = np.arange(1, segment.shape[1] + 1)
+    laws = (stats.nbinom(*law, loc=1) for law in (prior.normal_length, prior.abnormal_length))
+    normal, abnormal = (law.logpmf(n) - law.logsf(n - 1) for law in laws)
+    before = np.tile(opening[::-1], (len(n), 1))
+    for end in n[:-1]:
+        weights = exact_bard.ending_at(end, before, segment)
+        before[end, 0] = (
+            np.logaddexp.reduce(weights[1] + (normal - abnormal)[end - 1 :: -1]) + transition[1, 0]
+        )
+        before[end, 1] = np.logaddexp.reduce(weights + transition[:, [1]], axis=None)
+    return exact_bard.backward(before, transition, segment)
+
+
 def calibration_cells(probabilities, truths, edges):
     """Stated → real, by bin. Neighbouring positions are not independent, so errors are over data sets."""
     table = metrics.calibration(np.concatenate(probabilities), np.concatenate(truths), edges)
@@ -164,7 +230,7 @@ def calibration_cells(probabilities, truths, edges):
 
 
 def main():
-    parts = ["weak", "cnv", "untuned", "noise", "calibration"]
+    parts = ["weak", "exact", "pruning", "cnv", "untuned", "noise", "calibration"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--sets", type=int, default=200, help="data sets for a row of Tables 1 to 3")

@@ -1,6 +1,7 @@
 import dataclasses
 from functools import partial
 
+import exact_bard
 import numpy as np
 import pytest
 from scipy import stats
@@ -35,6 +36,22 @@ def test_pruned_agrees_with_exact(drawn):
     assert pruned.log_likelihood == pytest.approx(exact.log_likelihood, abs=0.05)
     assert pruned.max_particles < exact.max_particles / 3
     assert (exact.max_particles, exact.notes) == (800, ())
+
+
+@pytest.mark.parametrize("normal_length", [(3, 0.05), (1, 0.02)])
+def test_the_filter_agrees_with_an_independent_sum(drawn, normal_length):
+    prior, values = dataclasses.replace(PRIOR, normal_length=normal_length), drawn.values[:120]
+    exact = exact_bard.abnormal_probability(values, prior)
+    np.testing.assert_allclose(fixed(values, prior, prune=0).abnormal_probability, exact, atol=1e-4)
+
+
+def test_a_smaller_prune_mends_a_start_that_fades_and_returns():
+    """The worst of 200 data sets. Starts near 812 fall under the default threshold after 50 positions."""
+    values, prior = pb.simulate.bardwell(seed=179).values[650:], pb.BardPrior()
+    exact = exact_bard.abnormal_probability(values, prior, longest=130, nodes=10)
+    found = (fixed(values, prior, prune=prune, draws=0).abnormal_probability for prune in (1e-4, 1e-6))
+    coarse, fine = (np.abs(probability - exact).max() for probability in found)
+    assert fine < 0.001 and fine < coarse < 0.15
 
 
 def test_draws_agree_with_the_backward_pass(drawn):

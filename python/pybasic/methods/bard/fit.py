@@ -57,7 +57,8 @@ def fit_bard(
         shared_noise: Whether to take out noise that the sequences share; by default as `standardize`.
         reference: Normal samples at the same positions, as for `fit_basic`.
         covariates: Columns such as GC content, as for `fit_basic`.
-        prune: Rejection control's threshold. 0 is the exact filter, which takes quadratic time and memory.
+        prune: Rejection control's threshold. A probability is typically within 20 times this of the exact
+            one, but rarely off by over 1,000 times. 0 is the exact filter, in quadratic time and memory.
         gamma: The loss of missing an abnormal position, where a false one costs 1. A position is called
             abnormal from a probability of 1 / (1 + gamma).
         draws: The number of posterior draws to keep. Nothing else in the result depends on them.
@@ -140,7 +141,10 @@ def fit_bard(
 
 
 def _thinning_notes(prune: float) -> tuple[Note, ...]:
-    text = f"Particles below a weight of {prune:g} were thinned at random; prune=0 keeps them all."
+    text = (
+        f"Particles below a weight of {prune:g} were thinned at random, which can move the probability of "
+        "a faint region. A smaller prune moves it less, and prune=0 keeps them all."
+    )
     return (Note(text, "approximation", "prune", weight=prune),) if prune else ()
 
 
