@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "dense_gaussian.hpp"
+#include "pybasic/noise/products.hpp"
 #include "pybasic/noise/search.hpp"
 
 using namespace pybasic;

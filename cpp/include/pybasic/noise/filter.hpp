@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
 
 #include "pybasic/core/log_space.hpp"
 #include "pybasic/core/quick_math.hpp"
@@ -37,32 +38,35 @@ struct Innovation {
 
 // V is a double, or lanes that hold other segments or other parameters. A step is `advance`, then `restart`
 // if a segment begins, then `absorb` unless the cell is left out. Without `kSloped` the slope's variances
-// must be 0, and a step takes half the work.
-template <class V, bool kSloped = true>
+// must be 0, and without `kDependent` the autoregression's. Each halves the work.
+template <class V, bool kSloped = true, bool kDependent = true>
 class Filter {
  public:
-  explicit Filter(const Parameters<V>& parameters) : p_(parameters), ar_variance_(p_.ar) {}
+  explicit Filter(const Parameters<V>& parameters) : p_(parameters), ar_variance_(p_.ar), phi_(p_.phi) {}
 
   // Moves on by `gap`, to a cell whose noise has `factor` times the usual variance.
   void advance(double gap, double factor) {
+    white_ = p_.white * factor;
+    if constexpr (kSloped) {
+      level_ = level_ + (slope_ * gap);
+      ll_ = ll_ + ((ls_ + ls_ + (ss_ * gap)) * gap);
+      ls_ = ls_ + (ss_ * gap);
+      ss_ = ss_ + (p_.drift * (gap * factor));
+    }
+    if constexpr (!kDependent) return;
     if (gap != gap_) {
       using std::max;
       gap_ = gap;
-      phi_ = quick_exp(quick_log(max(p_.phi, V(1e-100))) * gap);
+      phi_ = gap == 1 ? p_.phi : quick_exp(quick_log(max(p_.phi, V(1e-100))) * gap);
     }
     const V kept = phi_ * phi_;
-    white_ = p_.white * factor;
     moved_ = p_.ar * (V(1.0) - kept) * factor;
     ar_variance_ = (ar_variance_ * kept) + moved_;
     ar_ = ar_ * phi_;
     aa_ = (aa_ * kept) + moved_;
     if constexpr (kSloped) {
-      level_ = level_ + (slope_ * gap);
-      ll_ = ll_ + ((ls_ + ls_ + (ss_ * gap)) * gap);
-      ls_ = ls_ + (ss_ * gap);
       la_ = la_ + (sa_ * gap);
       sa_ = sa_ * phi_;
-      ss_ = ss_ + (p_.drift * (gap * factor));
     }
     la_ = la_ * phi_;
   }
@@ -72,9 +76,12 @@ class Filter {
   void restart(double first, const V& chosen = 1.0) {
     using std::max;
     const V kept = V(1.0) - chosen;
-    for (V* value : {&level_, &ar_, &la_, &pending_}) *value = *value * kept;
+    level_ = level_ * kept;
     ll_ = (ll_ * kept) + (chosen * max(p_.level, V(first * first) - ar_variance_ - white_));
-    aa_ = (aa_ * kept) + (chosen * ar_variance_);
+    if constexpr (kDependent) {
+      for (V* value : {&ar_, &la_, &pending_}) *value = *value * kept;
+      aa_ = (aa_ * kept) + (chosen * ar_variance_);
+    }
     if constexpr (kSloped) {
       for (V* value : {&slope_, &ls_, &sa_}) *value = *value * kept;
       ss_ = (ss_ * kept) + (chosen * p_.slope);
@@ -83,6 +90,7 @@ class Filter {
 
   Innovation<V> innovation(const V& value) const {
     using std::max;
+    if constexpr (!kDependent) return {value - level_, max(ll_, V(0.0)) + white_};
     return {value - level_ - ar_, max((ll_ + la_) + (la_ + aa_), moved_) + white_};
   }
 
@@ -101,23 +109,25 @@ class Filter {
 
   // Takes in the cell, in the lanes where `belief` is 1.
   void absorb(const Innovation<V>& seen, const V& belief = 1.0) {
-    aa_ = aa_ + (pending_ * belief);
-    const V l = ll_ + la_;
-    const V a = la_ + aa_;
+    const V l = kDependent ? ll_ + la_ : ll_;
+    const V s = kDependent ? ls_ + sa_ : ls_;
     const V inverse = belief * (V(1.0) / seen.variance);  // the products below do not wait for the division
     level_ = level_ + (l * seen.error * inverse);
-    ar_ = ar_ + (a * seen.error * inverse);
     ll_ = ll_ - (l * l * inverse);
-    la_ = la_ - (l * a * inverse);
-    aa_ = aa_ - (a * a * inverse);
     if constexpr (kSloped) {
-      const V s = ls_ + sa_;
       slope_ = slope_ + (s * seen.error * inverse);
       ls_ = ls_ - (l * s * inverse);
       ss_ = ss_ - (s * s * inverse);
-      sa_ = sa_ - (s * a * inverse);
     }
-    pending_ = 0.0;
+    if constexpr (kDependent) {
+      aa_ = aa_ + (pending_ * belief);
+      const V a = la_ + aa_;
+      ar_ = ar_ + (a * seen.error * inverse);
+      la_ = la_ - (l * a * inverse);
+      aa_ = aa_ - (a * a * inverse);
+      if constexpr (kSloped) sa_ = sa_ - (s * a * inverse);
+      pending_ = 0.0;
+    }
   }
 
  private:
@@ -127,8 +137,21 @@ class Filter {
   V ar_variance_;                                                      // here, before any data
   V white_ = 0.0, moved_ = 0.0;                                        // the noise that came with this cell
   V pending_ = 0.0;                                                    // what `widen` adds to aa
-  V phi_ = 0.0;                                                        // over `gap_`
-  double gap_ = 0;
+  V phi_;                                                              // over `gap_`
+  double gap_ = 1;
 };
+
+// Calls use(sloped, dependent) with both as constants, for the least filter that will do.
+template <class Use>
+auto with_shape(bool sloped, bool dependent, const Use& use) {
+  if (sloped)
+    return dependent ? use(std::true_type(), std::true_type()) : use(std::true_type(), std::false_type());
+  return dependent ? use(std::false_type(), std::true_type()) : use(std::false_type(), std::false_type());
+}
+
+template <class Use>
+auto with_shape(const Parameters<double>& p, const Use& use) {
+  return with_shape(p.slope > 0, p.ar > 0, use);
+}
 
 }  // namespace pybasic::noise

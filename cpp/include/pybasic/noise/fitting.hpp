@@ -65,7 +65,7 @@ class Fitter {
     fit.evidence = -kInfinity;
     for (int round = 0; round < kRounds; ++round) {
       Hypothesis next = scanned(refitted(fit, round == 0 ? step : 0.5));
-      const bool going = next.evidence > fit.evidence + 1 && next.marks != fit.marks &&
+      const bool going = next.evidence > fit.evidence + 0.5 && next.marks != fit.marks &&
                          next.evidence > bar - std::log(series_.count());
       if (next.evidence > fit.evidence) fit = std::move(next);
       if (!going) break;
@@ -89,7 +89,6 @@ class Fitter {
     Point point;
     double log_likelihood = -kInfinity;
     double factor = 1;  // on the variance
-    double lead = 0;    // the most by which any other point was worse than the first
   };
 
   // The best of eight kinds of dependent noise, from a faint wander to a walk, given the marks of `fit`.
@@ -115,7 +114,9 @@ class Fitter {
       return Eight::load(array_of<8>([&](std::size_t k) { return each[k].*field; }).data());
     };
     using P = Parameters<double>;
-    const auto run = fit.sloped() ? fit_given<Eight, true> : fit_given<Eight, false>;
+    const auto run = with_shape(fit.sloped(), each[0].ar > 0, [](auto sloped, auto dependent) {
+      return &fit_given<Eight, sloped(), dependent()>;
+    });
     const Fit<Eight> found = run(flat, fit.marks,
                                  {lanes(&P::phi), lanes(&P::ar), lanes(&P::white), lanes(&P::level),
                                   lanes(&P::slope), lanes(&P::drift)});
@@ -125,17 +126,12 @@ class Fitter {
     found.log_variances.store(logs.data());
     Trial best{points[0]};
     const auto count = static_cast<double>(found.count);
-    double first = 0;
-    double lead = 0;
     for (std::size_t k = 0; k < 8 && count > 1; ++k) {
       const double factor = std::max(squares[k] / count, flat.least / fit.variance);
       const double value = -((count * std::log(factor)) + logs[k] + (squares[k] / factor)) / 2;
-      if (k == 0) first = value;
-      lead = std::max(lead, first - value);
       if (const double margin = k == 0 ? 0.1 : 0; value + margin > best.log_likelihood)
         best = {points[k], value + margin, factor};
     }
-    best.lead = lead;
     return best;
   }
 
@@ -232,7 +228,6 @@ class Fitter {
 
   Trial compass_search(const Series& flat, const Hypothesis& fit, double step) const {
     constexpr double kFinest = 0.2;
-    constexpr double kLeastGain = 0.5;
     using Moves = std::array<Point, 8>;
     static constexpr Moves kFlat{
         {{0, 0, 0}, {1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {1, 1, 0}, {-1, -1, 0}, {0.5, -0.5, 0}}};
@@ -252,9 +247,7 @@ class Fitter {
       const Trial next = best_of(flat, fit, array_of<8>(moved));
       const bool has_moved = next.point.ratio != best.point.ratio || next.point.decay != best.point.decay ||
                              next.point.slope != best.point.slope;
-      // Within half a step of the top, a parabola gains at most an eighth of what its worse side loses.
-      if (!has_moved && next.lead < 8 * kLeastGain) return next;
-      if (!has_moved || !(next.log_likelihood > best.log_likelihood + kLeastGain)) step /= 2;
+      if (!has_moved || !(next.log_likelihood > best.log_likelihood)) step /= 2;
       best = next;
     } while (step >= kFinest);
     return best;

@@ -12,10 +12,10 @@ namespace pybasic::noise {
 // Calls visit(i, innovation, whether it is its segment's first) for each reading but the outliers, under
 // normal noise. With `widening`, the level's prior reaches a far first value; without it the filter is
 // linear.
-template <bool kSloped, class V, class Visit>
+template <bool kSloped, bool kDependent = true, class V, class Visit>
 void each_innovation(const Series& series, const Marks& marks, const Parameters<V>& parameters, bool widening,
                      const Visit& visit) {
-  Filter<V, kSloped> filter(parameters);
+  Filter<V, kSloped, kDependent> filter(parameters);
   bool empty = true;
   for (Index i = 0; i < series.size(); ++i) {
     filter.advance(series[i].gap, series[i].factor);
@@ -37,11 +37,11 @@ struct Fit {
 };
 
 // Each lane has parameters of its own.
-template <class V, bool kSloped = true>
+template <class V, bool kSloped = true, bool kDependent = true>
 PYBASIC_KERNEL Fit<V> fit_given(const Series& series, const Marks& marks, const Parameters<V>& parameters) {
   Fit<V> fit;
   V product = 1.0;
-  each_innovation<kSloped>(
+  each_innovation<kSloped, kDependent>(
       series, marks, parameters, true, [&](Index /*i*/, const Innovation<V>& seen, bool first) {
         if (first) return;
         fit.squares = fit.squares + seen.square();
@@ -60,11 +60,9 @@ PYBASIC_KERNEL inline std::vector<double> whitened(const Series& series, const M
   const auto keep = [&](Index i, const Innovation<double>& seen, bool /*first*/) {
     scores[i] = seen.error / std::sqrt(seen.variance);
   };
-  if (parameters.slope > 0) {
-    each_innovation<true>(series, marks, parameters, false, keep);
-  } else {
-    each_innovation<false>(series, marks, parameters, false, keep);
-  }
+  with_shape(parameters, [&](auto sloped, auto dependent) {
+    each_innovation<sloped(), dependent()>(series, marks, parameters, false, keep);
+  });
   return scores;
 }
 
@@ -73,22 +71,24 @@ PYBASIC_KERNEL inline std::vector<double> whitened(const Series& series, const M
 PYBASIC_KERNEL inline std::vector<double> tail_factors(const Series& series, const Marks& marks,
                                                        const Parameters<double>& parameters) {
   std::vector<double> factors(series.size(), 1);
-  Filter<double> filter(parameters);
-  bool empty = true;
-  bool first = true;  // in its group
-  for (Index i = 0; i < series.size(); ++i) {
-    filter.advance(series[i].gap, series[i].factor);
-    empty = empty || marks[i].start;
-    first = first || series[i].first;
-    if (marks[i].outlier) continue;
-    Innovation<double> seen = filter.innovation(series[i].value);
-    if (!std::exchange(first, false)) factors[i] = 1 / filter.widen(seen, kTails);
-    if (std::exchange(empty, false)) {
-      filter.restart(series[i].value);
-      seen = filter.innovation(series[i].value);
+  with_shape(parameters, [&](auto sloped, auto dependent) {
+    Filter<double, sloped(), dependent()> filter(parameters);
+    bool empty = true;
+    bool first = true;  // in its group
+    for (Index i = 0; i < series.size(); ++i) {
+      filter.advance(series[i].gap, series[i].factor);
+      empty = empty || marks[i].start;
+      first = first || series[i].first;
+      if (marks[i].outlier) continue;
+      Innovation<double> seen = filter.innovation(series[i].value);
+      if (!std::exchange(first, false)) factors[i] = 1 / filter.widen(seen, kTails);
+      if (std::exchange(empty, false)) {
+        filter.restart(series[i].value);
+        seen = filter.innovation(series[i].value);
+      }
+      filter.absorb(seen);
     }
-    filter.absorb(seen);
-  }
+  });
   return factors;
 }
 

@@ -37,13 +37,15 @@ class Outliers {
   // Each reading's innovation in sds, which outliers do not disturb. At a change it is that of the jump.
   PYBASIC_KERNEL std::vector<double> scores(const Marks& marks) const {
     std::vector<double> scores(series_.size(), kUnknown);
-    Filter<double> filter(process_.parameters);
-    for (Index i = 0; i < series_.size(); ++i) {
-      filter.advance(series_[i].gap, series_[i].factor);
-      const Innovation<double> seen = filter.innovation(series_[i].value);
-      if (!series_[i].first) scores[i] = seen.error / std::sqrt(seen.variance);
-      take(filter, series_[i].value, marks[i].start, marks[i].outlier ? 0 : kInfinity);
-    }
+    with_shape(process_.parameters, [&](auto sloped, auto dependent) {
+      Filter<double, sloped(), dependent()> filter(process_.parameters);
+      for (Index i = 0; i < series_.size(); ++i) {
+        filter.advance(series_[i].gap, series_[i].factor);
+        const Innovation<double> seen = filter.innovation(series_[i].value);
+        if (!series_[i].first) scores[i] = seen.error / std::sqrt(seen.variance);
+        take(filter, series_[i].value, marks[i].start, marks[i].outlier ? 0 : kInfinity);
+      }
+    });
     return scores;
   }
 
@@ -66,7 +68,8 @@ class Outliers {
   }
 
   // Starts a segment with a value, or takes it in unless its square is beyond the limit.
-  void take(Filter<double>& filter, double value, bool starts, double limit) const {
+  template <class AnyFilter>
+  void take(AnyFilter& filter, double value, bool starts, double limit) const {
     if (starts) filter.restart(value);
     Innovation<double> seen = filter.innovation(value);
     if (!starts && seen.error * seen.error >= limit * seen.variance) return;
@@ -75,7 +78,7 @@ class Outliers {
   }
 
   // Whether its segment's nearest cells on one side, 1 or −1, fail to vouch for reading i.
-  bool strays(const Marks& doubted, Index i, Index side) const {
+  PYBASIC_KERNEL bool strays(const Marks& doubted, Index i, Index side) const {
     constexpr Index kWitnesses = 24;
     const auto goes_on = [&](Index k) {
       return side > 0 ? k + 1 < series_.size() && !doubted[k + 1].start : !doubted[k].start;
@@ -84,13 +87,15 @@ class Outliers {
     while (std::abs(k - i) < kWitnesses && goes_on(k)) k += side;
     while (std::abs(k - i) > 1 && doubted[k].outlier && !doubted[k].start) k -= side;
     if (k == i) return true;
-    Filter<double> filter(process_.parameters);
-    filter.advance(1, series_[k].factor);
-    for (const Index first = k; k != i; k -= side) {
-      take(filter, series_[k].value, k == first, limit_);
-      filter.advance(series_[std::max(k, k - side)].gap, series_[k - side].factor);
-    }
-    return filter.innovation(series_[i].value).square() > limit_;
+    return with_shape(process_.parameters, [&](auto sloped, auto dependent) {
+      Filter<double, sloped(), dependent()> filter(process_.parameters);
+      filter.advance(1, series_[k].factor);
+      for (const Index first = k; k != i; k -= side) {
+        take(filter, series_[k].value, k == first, limit_);
+        filter.advance(series_[std::max(k, k - side)].gap, series_[k - side].factor);
+      }
+      return filter.innovation(series_[i].value).square() > limit_;
+    });
   }
 
   const Series& series_;

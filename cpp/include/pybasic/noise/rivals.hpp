@@ -43,8 +43,6 @@ class Rivals {
   }
 
  private:
-  static constexpr double kBehind = 0.1;  // in log evidence for each cell
-
   Hypothesis search() const {
     if (!freedoms_.dependent) return from_afar({});
     Hypothesis first = fitter_.with_dependence(fitter_.calm(white_));
@@ -121,10 +119,7 @@ class Rivals {
         other.marks = marks;
         const bool differ = other.marks != fit.marks;
         other = fitter_.with_dependence(other);
-        // A staircase that is far behind is the dependent noise, cut to pieces.
-        const bool is_near =
-            fit.evidence > std::max(other.evidence, best.evidence) - (kBehind * series_.count());
-        if (differ && is_near) other = better(other, fitter_.with_dependence(fit));
+        if (differ) other = better(other, fitter_.with_dependence(fit));
         fit = better(fit, best.heavy_tails || other.evidence > best.evidence ? with_tails(other) : other);
       }
       if (fit.evidence > best.evidence && !is_smooth(better(white_, best), fit)) best = fit;

@@ -15,7 +15,7 @@ namespace pybasic::noise {
 // one but the newest, as judged a cell earlier, so that a step need not wait for the last one's densities. So
 // without outliers it is exact for up to eight cells, and beyond that a lower bound. A cell does not move the
 // level of a segment in which it is more likely an outlier.
-template <bool kSloped = true>
+template <bool kSloped = true, bool kDependent = true>
 class ForwardFilter {
  public:
   explicit ForwardFilter(const Process& process)
@@ -89,7 +89,7 @@ class ForwardFilter {
   }
 
   Process process_;
-  Filter<Eight, kSloped> filter_;
+  Filter<Eight, kSloped, kDependent> filter_;
   Eight shares_ = kNegligible;  // the probability of each start
   Eight best_ = kNegligible;    // that of the best path to it, over the best of all
   std::array<Index, kLanes> start_{};
@@ -106,9 +106,9 @@ struct Scan {
   Marks marks;  // the starts of the best segments, and the cells that may be outliers
 };
 
-template <bool kSloped>
+template <bool kSloped, bool kDependent>
 PYBASIC_KERNEL Scan scan_with(const Series& series, const Process& process, Span<const double> extra_odds) {
-  ForwardFilter<kSloped> filter(process);
+  ForwardFilter<kSloped, kDependent> filter(process);
   std::vector<Index> start(series.size());
   Marks marks = without_changes(series);
   for (Index i = 0; i < series.size(); ++i) {
@@ -122,7 +122,9 @@ PYBASIC_KERNEL Scan scan_with(const Series& series, const Process& process, Span
 
 // `extra_odds` is empty, or has the odds of a change that other sequences lend to each position.
 inline Scan scan(const Series& series, const Process& process, Span<const double> extra_odds = {}) {
-  return (process.parameters.slope > 0 ? scan_with<true> : scan_with<false>)(series, process, extra_odds);
+  return with_shape(process.parameters, [&](auto sloped, auto dependent) {
+    return scan_with<sloped(), dependent()>(series, process, extra_odds);
+  });
 }
 
 }  // namespace pybasic::noise

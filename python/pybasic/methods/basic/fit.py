@@ -64,7 +64,7 @@ def fit_basic(
     transitions: bool = False,
     min_size: float | str | None = None,
     min_length: int | None = None,
-    burn_in: int = 60,
+    burn_in: int = 100,
     draws: int | None = None,
     chains: int = 2,
     block: int | None = 50,

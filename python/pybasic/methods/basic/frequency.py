@@ -110,6 +110,8 @@ def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> Frequ
     `tied` is for the default grid, whose close points then share a factor on their weights.
     """
     changes = np.flatnonzero(histogram)
+    if not changes.size:  # no position can change
+        return start
     logs = _log_patterns(start, changes, len(histogram) - 1)
     first = np.array(start.weights)
     logs[:, first == 0] = -np.inf

@@ -8,6 +8,7 @@ from pybasic._engine import basic as engine
 from pybasic._parameters import DISPERSION, FIXED, LAGS, LOCATION, PRECISION, SCALE, VARIANCE
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, cell_name
+from pybasic.methods.basic import newton
 from pybasic.methods.basic.observations import Observations
 from pybasic.models import _BY_NAME, Model, _Moments
 from pybasic.noise.background import rough_sds
@@ -64,8 +65,6 @@ class Pool:
 
     def learn(self, model: Model, statistics: Floats, weights: Floats) -> Model:
         """Maximises the likelihood of segments with these (K, S) statistics, starting from `model`."""
-        from scipy.optimize import minimize
-
         if self.length < _SHORTEST or not weights.size or len(self.fixed) == len(model._domains()):
             return model
         statistics, weights = np.asfortranarray(statistics), weights / weights.sum()
@@ -86,26 +85,16 @@ class Pool:
             moves = spread @ steps
             return np.where(is_location, first + unit * moves, first * np.exp(moves * ~is_location))
 
-        def loss(steps: Floats) -> float:
-            return base - engine.log_evidence((engine_name, at(steps)[is_sent].tolist()), statistics, weights)
+        def evidence(steps: Floats) -> float:
+            return engine.log_evidence((engine_name, at(steps)[is_sent].tolist()), statistics, weights)
 
-        def with_gradient(steps: Floats) -> tuple[float, Floats]:
-            """SciPy's own differences cost several times as much as the evaluations."""
-            here = loss(steps)
-            return here, (np.array([loss(near) for near in steps + 1e-6 * np.eye(len(steps))]) - here) / 1e-6
+        best = newton.maximise(evidence, *np.array([self._bounds(name, now[name]) for name in free]).T)
+        return kind(*at(best).tolist()) if best.any() else model
 
-        base = engine.log_evidence(model._for_engine(), statistics, weights)
-        bounds = [self._bounds(name, now[name]) for name in free]
-        options = {"ftol": 1e-6, "gtol": 1e-4, "maxiter": 50}
-        best = minimize(
-            with_gradient, np.zeros(len(free)), jac=True, method="L-BFGS-B", bounds=bounds, options=options
-        )
-        return kind(*at(best.x).tolist()) if best.fun < 0 else model
-
-    def _bounds(self, name: str, value: float) -> tuple[float | None, float | None]:
+    def _bounds(self, name: str, value: float) -> tuple[float, float]:
         domain = self.start._domains()[name]
         if domain is LOCATION:
-            return None, None
+            return -np.inf, np.inf
         given = self.start._parameters()[name]
         anchors = np.log([given, self.guess._parameters()[name]])
         ceiling = self.guess._ceilings(self.length, self.exposure).get(name)

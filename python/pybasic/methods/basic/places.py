@@ -10,6 +10,8 @@ from pybasic.results.packed_draws import Draws
 _LARGEST_R_HAT = 1.5
 _SHORTEST_HALF = 10  # draws
 _LEAST_GAP = 0.5  # changes
+_LEAST_WIDE_GAP = 10  # changes
+_DISPUTED_SHARE = 0.1  # of the sequences
 _WARNED_SHARE = 0.2  # of the sequences
 
 
@@ -17,6 +19,7 @@ def disputes(draws: Draws, chains: int) -> Floats:
     """(T,) By how many changes the halves of the chains differ at each position, or 0 where they agree.
 
     They disagree where the number of changes has a split R-hat above 1.5, and its means differ by 1/2.
+    They also do where those differ by a tenth of the sequences, however much each half wavers.
     """
     gaps, each = np.zeros(draws.bits.shape[0]), len(draws) // chains
     half = each // 2
@@ -27,6 +30,7 @@ def disputes(draws: Draws, chains: int) -> Floats:
         halves = np.concatenate([by_chain[..., :half], by_chain[..., each - half :]], axis=1)
         means, within = halves.mean(axis=2), halves.var(axis=2).mean(axis=1)
         apart, gap = within + means.var(axis=1, ddof=1) > _LARGEST_R_HAT**2 * within, np.ptp(means, axis=1)
+        apart |= gap >= max(_DISPUTED_SHARE * draws.bits.shape[1], _LEAST_WIDE_GAP)
         gaps[positions] = np.where(apart & (gap >= _LEAST_GAP), gap, 0)
     return gaps
 

@@ -114,12 +114,14 @@ class Scores:
         )
         self._loadings, limit = loadings, constants.HUBER * np.sqrt(own)
         missing = np.isnan(residuals.T)
-        seen = np.where(missing, 0, residuals.T)
+        seen = np.where(missing, 0, residuals.T) if (has_gaps := missing.any()) else residuals.T
         self.values = self._gain @ np.clip(seen, -constants.GROSS, constants.GROSS)
+        self._cells, rest = np.empty(seen.shape), np.empty(seen.shape)
         for _ in range(3):  # a missing or stray cell is drawn towards what the others say of it
-            self._cells = loadings @ self.values
-            rest = np.clip(seen - self._cells, -limit, limit)
-            rest[missing] = 0
+            np.subtract(seen, np.matmul(loadings, self.values, out=self._cells), out=rest)
+            np.maximum(np.minimum(rest, limit, out=rest), -limit, out=rest)
+            if has_gaps:
+                rest[missing] = 0
             self._cells += rest
             self.values = self._gain @ self._cells
 

@@ -33,7 +33,7 @@ def about_segments(series: Series, fit: Fit, values: Floats) -> Floats:
 
 def sds(residuals: Floats) -> Floats:
     """(J,) With gross cells clipped."""
-    sizes = np.nan_to_num(np.abs(residuals))
+    sizes = np.fmax(np.abs(residuals), 0)
     cells = np.maximum(np.count_nonzero(sizes, axis=0), 1)
     np.minimum(sizes, constants.GROSS * np.sqrt(np.pi / 2) * sizes.sum(axis=0) / cells, out=sizes)
     return np.maximum(np.sqrt(np.einsum("tj,tj->j", sizes, sizes) / cells), 1e-6)
@@ -41,7 +41,9 @@ def sds(residuals: Floats) -> Floats:
 
 def clipped(residuals: Floats) -> Floats:
     """In units of their sds, and 0 where missing."""
-    return np.nan_to_num(residuals / sds(residuals)).clip(-constants.GROSS, constants.GROSS)
+    cells = (residuals / sds(residuals)).clip(-constants.GROSS, constants.GROSS)
+    cells[np.isnan(cells)] = 0
+    return cells
 
 
 def moving_means(cells: Floats, reach: int) -> Floats:

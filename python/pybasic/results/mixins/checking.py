@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic._arrays import Computed, Where
+from pybasic._blas import one_blas_thread
 from pybasic._types import Floats
 from pybasic._warn import warn_caller
 from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examine, wording
@@ -28,7 +29,8 @@ class CheckMethods(FittedArrays):
     @cached_property
     def _report(self) -> Report:
         sample = Sample.of(self.panel.shape)
-        with np.errstate(all="ignore"):  # NaN marks a residual or a figure that a sequence cannot give
+        # NaN marks a residual or a figure that a sequence cannot give.
+        with np.errstate(all="ignore"), one_blas_thread():
             return examine(self._evidence(sample), sample, self.panel, self._changes)
 
     def _evidence(self, sample: Sample) -> Evidence:
