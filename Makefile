@@ -3,6 +3,7 @@
 
 PYTHON ?= python3
 VENV ?= .venv
+CLANG ?= clang++
 # The instruction sets to compile for: best, runnable or all (see cmake/builds.cmake).
 BUILDS ?= best
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
@@ -14,6 +15,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 PYTEST := $(BIN)/pytest -q -n $(JOBS)
 CMAKE := $(BIN)/cmake --log-level=WARNING -G Ninja
+CTEST := $(BIN)/ctest -j $(JOBS) --output-on-failure --no-tests=error
 PACKAGE := $(VENV)/package-$(BUILDS).stamp
 
 SOURCES := $(shell find CMakeLists.txt cmake third_party cpp python -name __pycache__ -prune -o -type f -print)
@@ -40,23 +42,23 @@ test-builds: $(PACKAGE) $(VENV)/test.group ## Run the engine's Python tests on t
 	for build in $$($(BIN)/python -c 'from pybasic._engine import runnable_builds; print(*runnable_builds()[1:])'); \
 	do PYBASIC_BUILD=$$build $(PYTEST) $(ENGINE_TESTS) || exit 1; done
 
-# $(1) is the folder, $(2) the sanitizers and $(3) the instruction set.
+# $(1) is the folder, $(2) the sanitizers, $(3) the instruction set and $(4) the compiler.
 define sanitized_tests
-	$(CMAKE) -B build/$(1) -DPYBASIC_TESTS=ON -DPYBASIC_SANITIZE=$(2) -DPYBASIC_BUILDS=$(3)
+	$(CMAKE) -B build/$(1) -DPYBASIC_TESTS=ON -DPYBASIC_SANITIZE=$(2) -DPYBASIC_BUILDS=$(3) -DCMAKE_CXX_COMPILER=$(4)
 	$(BIN)/cmake --build build/$(1) -j $(JOBS)
-	$(BIN)/ctest --test-dir build/$(1) --verbose
+	$(CTEST) --test-dir build/$(1)
 endef
 
-test-cpp: $(VENV)/build.group ## Run the C++ tests under the address and undefined-behaviour sanitizers
-	$(call sanitized_tests,address,"address;undefined",best)
+test-cpp: $(VENV)/build.group ## Build the C++ tests with clang, and run them under the address and undefined-behaviour sanitizers
+	$(call sanitized_tests,address,"address;undefined",best,$(CLANG))
 
 test-threads: $(VENV)/build.group ## Run the C++ tests under the thread sanitizer, with 16 portable lanes
-	$(call sanitized_tests,thread,thread,portable)
+	$(call sanitized_tests,thread,thread,portable,$(CXX))
 
 test-aarch64: $(VENV)/build.group ## Cross-compile the C++ tests for 64-bit Arm, and run them under QEMU
 	$(CMAKE) -B build/aarch64 -DPYBASIC_TESTS=ON -DPYBASIC_BUILDS=baseline -DCMAKE_TOOLCHAIN_FILE="$(CURDIR)/cmake/aarch64.cmake"
 	$(BIN)/cmake --build build/aarch64 -j $(JOBS)
-	$(BIN)/ctest --test-dir build/aarch64 --verbose
+	$(CTEST) --test-dir build/aarch64
 
 # $(1) is the build folder, and $(2) a project that uses the installed headers.
 define header_project

@@ -14,7 +14,7 @@ from scipy.signal import lfilter
 import pybasic as pb
 
 FITS = {
-    "BASIC": functools.partial(pb.fit_basic, standardize=False, burn_in=30, draws=30, chains=1),
+    "BASIC": pb.fit_basic,
     "MSCBS": pb.fit_mscbs,
     "CBS": functools.partial(pb.fit_cbs, permutations=1000),
     "bcp": functools.partial(pb.fit_bcp, burn_in=30, draws=100),

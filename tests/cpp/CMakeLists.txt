@@ -1,4 +1,5 @@
 find_package(doctest REQUIRED)
+include(${doctest_DIR}/doctest.cmake)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(TRANSFORM PYBASIC_SANITIZE PREPEND -fsanitize= OUTPUT_VARIABLE sanitizers)
 
@@ -9,7 +10,8 @@ foreach(build IN LISTS builds)
   if(sanitizers)
     # -O1 compiles several times faster under a sanitizer, and the assertions stay on.
     target_compile_options(tests_${build} PRIVATE ${sanitizers} -fno-sanitize-recover=all -O1 -g1 -UNDEBUG)
+    target_compile_definitions(tests_${build} PRIVATE PYBASIC_SANITIZED)
     target_link_options(tests_${build} PRIVATE ${sanitizers})
   endif()
-  add_test(NAME ${build} COMMAND tests_${build})
+  doctest_discover_tests(tests_${build} TEST_PREFIX "${build}: ")
 endforeach()

@@ -13,6 +13,7 @@ namespace {
 
 // phi, ar, white, level, slope, drift. The levels' prior is so wide that no first value widens it.
 const std::vector<noise::Parameters<double>> kParameters{{0, 0, 1.2, 64, 0, 0},
+                                                         {0, 0, 0.9, 64, 0.3, 0},
                                                          {0.8, 1.5, 0.01, 64, 0, 0},
                                                          {0.7, 0.6, 0.5, 50, 0.2, 0},
                                                          {0.9, 0.3, 0.8, 70, 0.1, 0}};
@@ -113,6 +114,33 @@ TEST_CASE("the Kalman filter along given changes matches the dense Gaussian, in 
       CHECK(lanes.log_variances.largest() == doctest::Approx(logs).epsilon(1e-9));
       const std::vector<double> innovations = noise::whitened(series, marks, p);
       for (Index i = 0; i < series.size(); ++i) CHECK(std::abs(innovations[i] - expected[i]) < 1e-9);
+    }
+  }
+}
+
+TEST_CASE("the products of whitened columns are those of the dense Gaussian's innovations") {
+  constexpr Index kColumns = 11;
+  std::vector<dense::Series> columns;
+  std::vector<const double*> values;
+  columns.reserve(kColumns);
+  for (Index c = 0; c < kColumns; ++c) {
+    columns.push_back(dense::series(20, 0, c));
+    values.push_back(columns.back().values.data());
+  }
+  const noise::Series series(columns[0].cells(), Rows({{0, 20}}).axis, 0, 1, 0);
+  noise::Marks marks = noise::without_changes(series);
+  marks[7].start = true;
+  for (const auto& p : kParameters) {
+    std::vector<double> found(kColumns * kColumns);
+    noise::products(series, marks, p, values, found.data());
+    for (Index k = 0; k < length(found); ++k) {
+      dense::Real exact = 0;
+      for (const Interval span : {Interval{0, 7}, {7, 20}}) {
+        const auto a = segment_of(columns[k / kColumns].cells(), span, p).innovations();
+        const auto b = segment_of(columns[k % kColumns].cells(), span, p).innovations();
+        exact = std::inner_product(a.begin(), a.end(), b.begin(), exact);
+      }
+      CHECK(found[k] == doctest::Approx(static_cast<double>(exact)).epsilon(1e-9));
     }
   }
 }

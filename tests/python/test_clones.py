@@ -1,5 +1,7 @@
 """Cells that share their levels are a finding, never noise."""
 
+import subprocess
+import sys
 from functools import partial
 
 import numpy as np
@@ -92,6 +94,16 @@ def test_the_heat_map_and_the_report_are_sorted_by_clone(fitted, tmp_path):
     assert np.mean(ax.lines[0].get_ydata()[::3] < 13.5) > 0.98  # the strokes of the changes
     groups = payload(written(result, tmp_path))["clones"]
     assert [sorted(group["members"]) for group in groups] == [order[:14], order[14:]]
+
+
+@pytest.mark.parametrize("command", ["detect", "basic"])
+def test_the_commands_write_the_clones(command, fitted, tmp_path):
+    values, _, result = fitted
+    genome(values).to_frame().to_csv(tmp_path / "cells.csv", index=False)
+    run = [sys.executable, "-m", "pybasic", command, "cells.csv", "-o", "out"]
+    subprocess.run(run, cwd=tmp_path, check=True, capture_output=True)
+    assert pd.read_csv(tmp_path / "out/clones.csv").clone.tolist() == result.clones().clone.tolist()
+    assert len(pd.read_csv(tmp_path / "out/clone_profiles.csv")) == len(values)
 
 
 def test_saving_parts_and_a_learnt_preparation_keep_the_clones(fitted, tmp_path):

@@ -75,6 +75,15 @@ def test_a_fit_without_room_is_refused(fit, monkeypatch):
         fit(NOISE)
 
 
+def test_the_room_that_basic_needs_depends_on_its_rows_and_its_noise(monkeypatch):
+    monkeypatch.setattr(_memory, "available_bytes", lambda: 200 * 6000)
+    cells, short = pb.simulate.noise(6000, 1), {"burn_in": 20, "draws": 100}
+    assert not pb.fit_basic(cells.reshape(-1, 20), **short).changes.any()
+    for data, options in [(cells, {}), (cells.reshape(-1, 20), {"trend": "changing"})]:
+        with pytest.raises(ValueError, match="of memory"):
+            pb.fit_basic(data, **short, **options)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
 def test_ulimit_counts():
     script = """

@@ -81,3 +81,11 @@ def _numbers(text: str | None) -> Any:
         return tuple(map(float, text.split(","))) if "," in text else float(text)
     except ValueError:
         raise ValueError(f"--call-threshold must be as 0.2 or as -0.25,0.2, not {text!r}") from None
+
+
+def genome_tables(result: Any) -> dict[str, Any]:
+    """Those that only a fit of BASIC has."""
+    found = {"focal": result.focal()} if {"chromosome", "coordinate"} <= set(result.panel.labels) else {}
+    if (clones := result.clones())["size"].max() > 1:
+        found |= {"clones": clones, "clone_profiles": result.clone_profiles()}
+    return found

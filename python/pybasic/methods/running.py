@@ -16,7 +16,7 @@ def thread_count(threads: int | None) -> int:
 
 
 def require_room(
-    shape: tuple[int, int], cell_bytes: int, cure: str = "fit fewer sequences or one chromosome at a time"
+    shape: tuple[int, int], cell_bytes: float, cure: str = "fit fewer sequences or one chromosome at a time"
 ) -> None:
     """Refuses a fit that needs more memory than is free.
 

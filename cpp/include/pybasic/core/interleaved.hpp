@@ -8,7 +8,8 @@
 
 // Inlines everything that a hot loop calls. A compiler left to itself gives up on the many small lambdas.
 // Under a sanitizer that would take many minutes to compile.
-#if defined(__GNUC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#if defined(__GNUC__) && !defined(PYBASIC_SANITIZED) && !defined(__SANITIZE_ADDRESS__) && \
+    !defined(__SANITIZE_THREAD__)
 #define PYBASIC_KERNEL [[gnu::flatten]]
 #else
 #define PYBASIC_KERNEL

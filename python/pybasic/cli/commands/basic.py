@@ -8,6 +8,7 @@ import click
 
 import pybasic
 from pybasic.cli.background import period_option, trend_option
+from pybasic.cli.calls import genome_tables
 from pybasic.cli.declaring import switch_option
 from pybasic.cli.job import FIT_TRANSFORMS, Invocation
 from pybasic.cli.known import exposure_option, shared_noise_options, trials_option
@@ -92,11 +93,4 @@ def command(job: Invocation, scheduler: str | None, scan: bool, **options: Any) 
                 panel, allele_frequencies=job.reading.get("allele_frequencies"), executor=executor, **given
             )
 
-    replace(job, scan=scan).run(fit, options, tables=_genome_tables)
-
-
-def _genome_tables(result: Any) -> dict[str, Any]:
-    tables = {"focal": result.focal()} if {"chromosome", "coordinate"} <= set(result.panel.labels) else {}
-    if (clones := result.clones())["size"].max() > 1:
-        tables |= {"clones": clones, "clone_profiles": result.clone_profiles()}
-    return tables
+    replace(job, scan=scan).run(fit, options, tables=genome_tables)

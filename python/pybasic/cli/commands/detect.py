@@ -4,6 +4,7 @@ from typing import Any
 
 import pybasic
 from pybasic.cli.background import period_option
+from pybasic.cli.calls import genome_tables
 from pybasic.cli.job import Invocation
 from pybasic.cli.limits import min_length_option, min_size_option
 from pybasic.cli.options import fit_command, seed_option
@@ -22,4 +23,4 @@ from pybasic.cli.options import fit_command, seed_option
 @seed_option
 def command(job: Invocation, **options: Any) -> None:
     """Changes of any kind, with the model chosen by evidence. Start here."""
-    job.run(pybasic.detect, options)
+    job.run(pybasic.detect, options, tables=genome_tables)

@@ -1,6 +1,6 @@
 """Newton's method within bounds, for the few parameters of a likelihood.
 
-SciPy's L-BFGS-B would do, but it wakes the threads of its linear algebra, which then spin on the chains' cores.
+SciPy's L-BFGS-B would do, but it wakes threads of linear algebra, which then spin on the chains' cores.
 """
 
 from collections.abc import Callable

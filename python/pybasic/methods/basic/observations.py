@@ -60,6 +60,11 @@ class Observations:
         arrays = self.values, self.weights, self.times, self.backgrounds
         return engine.Problem(*arrays, edges, priors, threads, self.companions, self.regressors, self.powers)
 
+    def bytes_of_sums(self) -> float:
+        """For an average cell. The engine keeps 4 doubles, 11 for dependent noise and 20 with slopes."""
+        _, share, slopes, *_ = self.backgrounds
+        return 8 * float(np.select([slopes > 0, share > 0], [20, 11], 4).mean())
+
     def clock(self) -> Floats:
         return np.arange(float(len(self.values))) if self.times is None else self.times
 

@@ -118,8 +118,9 @@ class BasicResult(SampledResult):
     def clones(self) -> pd.DataFrame:
         """A row for each `sequence`, with the number of its `clone`, and that clone's `size`.
 
-        The clones come first, from the largest. Then come the sequences that are alike in having no clonal
-        changes, as one. Each other sequence has a number of its own, and the size 1.
+        The clones come first, from the largest. Sequences that are alike in having no clonal changes may
+        follow, as one. Each other sequence has a number of its own, and the size 1, as do most normal cells
+        with noise of their own.
         """
         return clone_tables.members(self.panel.names, self.preparation._clones)
 

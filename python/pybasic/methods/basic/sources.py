@@ -15,10 +15,14 @@ from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.settings import BasicSettings
 from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.methods.workers import Workers
-from pybasic.noise import Preparation, prepare
+from pybasic.noise import Plan, Preparation, prepare
 from pybasic.noise.copies import originals
 
 _SLOW = 500_000  # cells, from which learning takes long enough to announce
+# A fit's peak in bytes: for each cell, with and without the search for its noise, and for each row.
+_LEARNING, _PLAIN, _ROW = 100, 70, 110
+_CHAINS = 20  # for each cell, beside its sums
+_CURE = "give groups= and in_parts=True, or fit fewer sequences"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +52,14 @@ class Whole:
         self, panel: Panel, settings: BasicSettings, workers: Workers, progress: bool | None
     ) -> None:
         self.panel, self._settings, self._workers = panel, settings, workers
-        require_room(panel.shape, 40, "give groups= and in_parts=True, or fit fewer sequences")
+        plan = settings.preparation or settings.plan(panel)
+        is_learnt = isinstance(plan, Plan) and plan.searched.any()
+        require_room(panel.shape, (_LEARNING if is_learnt else _PLAIN) + _ROW / panel.shape[1], _CURE)
         likelihoods.check_cells(panel, settings.choices(panel))
         self.empty: Bools = np.asarray(np.isnan(panel.values).all(axis=0))
         given, threads = settings.given(panel), thread_count(workers.threads)
         with progress_bar(progress, "BASIC, learning", 1, at_once=panel.values.size > _SLOW):
-            self.preparation = prepare(panel, given, settings.preparation or settings.plan(panel), threads)
+            self.preparation = prepare(panel, given, plan, threads)
 
     def notes(self) -> tuple[Note, ...]:
         return ()
@@ -63,6 +69,7 @@ class Whole:
             Observations.of(self.panel, preparation, self._settings.powers(self.panel)),
             self._settings.chains,
         )
+        require_room(self.panel.shape, _CHAINS + data.bytes_of_sums(), _CURE)
         choices, model = self._settings.choices(self.panel), preparation._model
         pools = likelihoods.make_pools(choices, data)
         likelihoods.check_ranges(self.panel, data, pools)
