@@ -24,8 +24,7 @@ PYBASIC_KERNEL double log_evidence_under(const Likelihood& model, Statistics sta
     const auto lanes = array_of<kCount>([&](Index k) {
       return Doubles::gather([&](Index lane) { return statistics(k, std::min(i + lane, last)); });
     });
-    const auto segments =
-        std::apply([](auto... own) { return typename Likelihood::template Segment<Doubles>{own...}; }, lanes);
+    const auto segments = same_bits<typename Likelihood::template Segment<Doubles>>(lanes);
     marginals += model.log_marginal(segments) *
                  Doubles::gather([&](Index lane) { return i + lane <= last ? weights[i + lane] : 0; });
   }
