@@ -11,7 +11,7 @@ from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.excerpts import Span, divided
 from pybasic.noise import constants
-from pybasic.noise.background import Fit, Freedoms, Series, solve
+from pybasic.noise.background import Fit, Freedoms, Series, solve, taken
 from pybasic.noise.clock import ELAPSED, LOCAL
 from pybasic.noise.spectrum import Spectrum, clipped
 
@@ -57,6 +57,15 @@ class Cycles:
     def only(self, carriers: Bools) -> "Cycles":
         """With each cycle in at most those (C, J) or (C, 1) sequences."""
         return replace(self, amplitudes=self.amplitudes * carriers[np.tile(self.cycle, 2)])
+
+    def take(self, columns: Ints) -> "Cycles":
+        return replace(self, amplitudes=self.amplitudes[:, columns])
+
+    def placed(self, columns: Ints, sequences: int) -> "Cycles":
+        """As these columns among so many sequences, of which the others have no cycle."""
+        amplitudes = np.zeros((len(self.amplitudes), sequences))
+        amplitudes[:, columns] = self.amplitudes
+        return replace(self, amplitudes=amplitudes)
 
     def without_unused(self) -> "Cycles":
         used = self.amplitudes.any(axis=1).reshape(2, -1).any(axis=0)
@@ -104,21 +113,20 @@ def learn(
     Unless periods are `given`, they are searched for in the unbroken `rows`.
     """
     cycles = _proposed(series, times, rows, given, calendar)
-    for turn in range(2 if cycles.periods.size else 0):
+    count = len(series.counts)
+    if cycles.periods.size:
         fit = Fit.learn(series.less(cycles.at(times)), freedoms)
-        cycles = _refitted(cycles, series, fit, times)
-        if turn and not given:
-            cycles = cycles.only(
-                np.array(
-                    [
-                        _beats_its_rival(cycles, c, series, fit, freedoms, times)
-                        for c in range(len(cycles.periods))
-                    ]
-                )
-            )
-        if not (cycles := cycles.without_unused()).periods.size:
-            break
-    return cycles
+        cycles = _refitted(cycles, series, fit, times, count).without_unused()
+    if not cycles.periods.size:
+        return cycles
+    columns = np.flatnonzero(cycles.carriers().any(axis=0))
+    cycles, series, freedoms = cycles.take(columns), series.take(columns), taken(freedoms, columns)
+    fit = Fit.learn(series.less(cycles.at(times)), freedoms)
+    cycles = _refitted(cycles, series, fit, times, count)
+    if not given:
+        kept = [_carriers_left(cycles, c, series, fit, freedoms, times) for c in range(len(cycles.periods))]
+        cycles = cycles.only(np.array(kept))
+    return cycles.without_unused().placed(columns, count)
 
 
 def _proposed(
@@ -156,6 +164,24 @@ def _is_sideband(period: float, known: Floats, span: float) -> bool:
     return bool((np.abs(orders / known - 1 / period) * span < 2).any())
 
 
+def _carriers_left(
+    cycles: Cycles, c: int, series: Series, fit: Fit, freedoms: Freedoms, times: Floats
+) -> Bools:
+    """(J,) Those that keep a cycle. It must beat a rival if it repeats seldom, or if it may be steps."""
+    period, carriers = cycles.periods[c], cycles.carriers()[c]
+    is_seldom = np.ptp(times[:, ELAPSED]) + 1 < constants.MANY_REPEATS * period
+    may_be_steps = (cycles.clocks[c] == ELAPSED) & ((period > constants.LONGEST_PLATEAU) | _climbs(fit))
+    if (which := np.flatnonzero(carriers & (is_seldom | may_be_steps))).size:
+        carriers[which] = _beats_its_rival(
+            cycles.take(which), c, series.take(which), fit.take(which), taken(freedoms, which), times
+        )
+    return carriers
+
+
+def _climbs(fit: Fit) -> Bools:
+    return (fit.background.slope != 0) | (fit.background.slope_sd > 0) | fit.background.is_lasting
+
+
 def _beats_its_rival(
     cycles: Cycles, c: int, series: Series, fit: Fit, freedoms: Freedoms, times: Floats
 ) -> Bools:
@@ -164,11 +190,7 @@ def _beats_its_rival(
     Steps that fit as closely as a cycle that was searched for are changes, unless they alternate quickly.
     """
     period, is_searched = cycles.periods[c], cycles.clocks[c] == ELAPSED
-    carriers, repeats = cycles.carriers()[c], (np.ptp(times[:, ELAPSED]) + 1) / period
-    climbs = (fit.background.slope != 0) | (fit.background.slope_sd > 0) | fit.background.is_lasting
-    may_be_steps = is_searched and (period > constants.LONGEST_PLATEAU or climbs.any())
-    if not carriers.any() or (repeats >= constants.MANY_REPEATS and not may_be_steps):
-        return carriers
+    repeats = (np.ptp(times[:, ELAPSED]) + 1) / period
     others = cycles.only(np.arange(len(cycles.periods))[:, None] != c)
     rival = Fit.learn(series.less(others.at(times)), freedoms)
     changes = rival.starts.sum(axis=0)
@@ -180,7 +202,7 @@ def _beats_its_rival(
     own = rival.background
     is_flat = (own.slope_sd == 0) & (np.abs(own.slope) * period < 2 * own.sd) & (changes >= repeats / 2)
     is_plain = (changes * constants.LONGEST_PLATEAU < series.counts) | (
-        climbs & (rival.background.slope == 0)
+        _climbs(fit) & (rival.background.slope == 0)
     )
     if is_searched:
         return is_better & ~(is_close & is_flat & (is_plain | (repeats < constants.MANY_REPEATS)))
@@ -207,10 +229,10 @@ def _fitted_to_differences(cycles: Cycles, values: Floats, times: Floats) -> Cyc
     return replace(cycles, amplitudes=amplitudes)
 
 
-def _refitted(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> Cycles:
+def _refitted(cycles: Cycles, series: Series, fit: Fit, times: Floats, searched: int) -> Cycles:
     """Generalised least squares, given each sequence's changes and noise.
 
-    A period that was searched for moves if the data insist, and must pay for the search.
+    A period that was searched for moves if the data insist, and must pay for the search of so many sequences.
     """
     series = replace(fit.weigh(series), values=fit.deviations(series))
     for _ in range(3 if (cycles.clocks == ELAPSED).any() else 0):
@@ -220,7 +242,7 @@ def _refitted(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> Cycles
     for period, clock in zip(cycles.periods, cycles.clocks, strict=True):
         cycles = cycles.adding(period, clock, np.arange(1, min(int(period / 2 + 1e-6), _ALWAYS_TRIED) + 1))
     cycles, gains = _regressed(cycles, series, fit, times)
-    price = (cycles.clocks == ELAPSED) * 2 * np.log(len(series.counts) / constants.BY_CHANCE)
+    price = (cycles.clocks == ELAPSED) * 2 * np.log(searched / constants.BY_CHANCE)
     return cycles.only((gains >= price)[:, None])
 
 

@@ -133,7 +133,7 @@ class NoiseModel:
             names=names,
             plan=self.plan.take(columns),
             transforms=self.transforms and tuple(self.transforms[j] for j in columns),
-            cycles=replace(self.cycles, amplitudes=self.cycles.amplitudes[:, columns]),
+            cycles=self.cycles.take(columns),
             loadings=None if self.loadings is None else self.loadings[columns],
             background=taken(self.background, columns),
             clones=self.clones and self.clones.take(columns),
@@ -218,9 +218,7 @@ def _cycles(data: WorkingData) -> Cycles:
     calendar = list(block.clock.calendar().values())
     standard = series.take(columns).standardised(units[columns])
     found = cycles.learn(standard, freedoms, block.times, block.unbroken, given, calendar)
-    amplitudes = np.zeros((len(found.amplitudes), len(plan.kinds)))
-    amplitudes[:, columns] = found.amplitudes * units[columns]
-    return replace(found, amplitudes=amplitudes)
+    return replace(found, amplitudes=found.amplitudes * units[columns]).placed(columns, len(plan.kinds))
 
 
 def _tail_weights(scores: Floats, freedom: Floats) -> Floats:

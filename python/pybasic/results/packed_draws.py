@@ -116,8 +116,10 @@ def packed(length: int, cells: Ints, offsets: Ints) -> Block:
     index = np.empty(len(drawn), np.int32)
     index[distinct] = np.arange(len(distinct))
     bits = np.zeros((-(-count // 8), len(distinct)), np.uint8)
-    for draw in range(count):
-        bits[draw // 8, index[cells[offsets[draw] : offsets[draw + 1]]]] |= np.uint8(128 >> draw % 8)
+    for byte, row in enumerate(bits):
+        own = offsets[8 * byte : 8 * byte + 9]
+        masks = np.repeat(128 >> np.arange(len(own) - 1), np.diff(own))
+        row[:] = np.bincount(index[cells[own[0] : own[-1]]], masks, len(distinct))
     return Block.of(length, distinct, np.ascontiguousarray(bits.T))
 
 

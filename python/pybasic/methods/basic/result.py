@@ -179,9 +179,9 @@ class BasicResult(SampledResult):
             "log_posterior": self._log_density,
         }
 
-    def _warn_of_doubts(self) -> None:
+    def _warn_of_doubts(self, closing: str = "") -> None:
         if advice := self._advice():
-            warn_caller(advice, convergence.ConvergenceWarning)
+            warn_caller(advice + closing, convergence.ConvergenceWarning)
         self._warn_of_misfit()
 
     def _advice(self) -> str | None:

@@ -89,7 +89,7 @@ def detect(
         while options != (options := _options(choice.arguments(), given)):  # corrections add up, or are final
             result = fit(options)
             choice = choice.corrected(result)
-    result._warn_of_doubts()
+    result._warn_of_doubts(" For that, use the call of fit_basic that the summary gives.")
     return replace(result, notes=(*_described(options, groups is not None), *result.notes))
 
 

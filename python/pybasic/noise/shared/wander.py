@@ -50,12 +50,10 @@ def search(series: Series, fit: Fit, freedoms: Freedoms, known: Floats | None = 
 
 def smoothed(cells: Floats, theta: float) -> Floats:
     """Wiener's filter for a walk under white noise, whose differences are a moving average with this θ."""
-    from scipy.linalg import solveh_banded
+    from scipy import fft
 
-    stiffness = theta / max(1 - theta, 1e-4) ** 2
-    bands = np.array([[-stiffness], [1 + 2 * stiffness]]).repeat(len(cells), axis=1)
-    bands[1, [0, -1]] -= stiffness
-    return solveh_banded(bands, cells, check_finite=False)
+    roughness = (2 * np.sin(np.pi / 2 * np.arange(len(cells)) / len(cells))) ** 2
+    return fft.idct(fft.dct(cells.T) / (1 + roughness * theta / max(1 - theta, 1e-4) ** 2)).T
 
 
 def is_slow(common: Fit) -> bool:
