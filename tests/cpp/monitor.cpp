@@ -95,7 +95,8 @@ TEST_CASE("the monitor's evidence for a level is the sum that it stands for") {
       most *= 0.4 + (0.6 * ratio(1.5));
     }
     const double share = (1 - (1.0 / width)) / 3;
-    total += ((1 - (2 * share)) * lone) + (share * (std::pow(few, 0.7) + std::pow(most, 0.7)));
+    const double starts = window.rows <= 6 ? 1 : window.rows <= 12 ? 2 : 4;
+    total += starts * (((1 - (2 * share)) * lone) + (share * (std::pow(few, 0.7) + std::pow(most, 0.7))));
   }
   CHECK(found == doctest::Approx(std::log(total)).epsilon(1e-9));
 }

@@ -234,3 +234,10 @@ def test_a_state_that_was_saved_goes_on():
     (sentence,) = monitor.sentences(monitor.update(dated()))
     assert sentence.startswith("Alert 1, since 2025-08-23 (row 600): the level rises in b (+")
     assert sentence.endswith("%); regression.")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_faint_drift_is_soon_followed_and_hides_no_step(seed):
+    time = np.arange(8000)
+    found = alerts(white(8000, seed) + np.maximum(time - 1000, 0) / 1000 + 2 * (time >= 7800), history=1000)
+    assert 1 <= (found.raised < 7800).sum() <= 3 and 7800 < found.raised.iloc[-1] < 7820

@@ -96,6 +96,11 @@ class _RecentRows:
         scatter = _median((deviations - step) ** 2) / MEDIAN_SQUARE / fields[Field.VARIANCE, carriers]
         # Those that were not named may have moved too, by less than these rows could show.
         fields[Field.LEVEL_LEVEL] += share * _SIZE / (self._rows - start)
+        # A faint step may be a drift that has gone on all along, so the filter may now learn such a slope.
+        drift = (
+            np.fmin(step**2 / fields[Field.VARIANCE, carriers], 1) / (1 + fields[Field.CELLS, carriers]) ** 2
+        )
+        fields[Field.SLOPE_SLOPE, carriers] += _SIZE * drift
         ratio = np.where(scatter > _SIZE, np.sqrt(scatter), 1)
         change = self._followed(start, carriers, step, ratio, step_logs)
         self._filters.move(carriers, self._expected(start)[-1, carriers] + step, np.maximum(cells, 1))

@@ -21,19 +21,26 @@ struct Window {
   Kind kind;
   Index rows;
   Index every;
-  double ratio;  // of the variances, for a spread
+  double ratio;       // of the variances, for a spread
+  double log_starts;  // of the starts that it stands for
 };
+
+// Shiryaev and Roberts sum over every start. A window stands for those that were skipped since the last one,
+// but only for a few, since the ratios of starts that lie far apart differ too much.
+inline constexpr Index kMostStarts = 4;
 
 inline const std::vector<Window>& windows() {
   static const std::vector<Window> kAll = [] {
     std::vector<Window> all;
     const auto every = [](Index rows) { return rows < 32 ? 1 : rows < 64 ? 2 : rows < 128 ? 4 : 8; };
-    for (const Index rows : {2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64, 96, 128, 192})
-      all.push_back({kOfLevel, rows, every(rows), 1});
+    for (const Index rows : {2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64, 96, 128, 192}) {
+      const Index starts = all.empty() ? 1 : std::min(rows - all.back().rows, kMostStarts);
+      all.push_back({kOfLevel, rows, every(rows), 1, std::log(starts)});
+    }
     for (const Index rows : {8, 16, 32, 64, 128}) {  // the ratios that such a window can just show
       const double ratio = std::exp(5 / std::sqrt(rows));
-      all.push_back({kOfSpread, rows, rows / 8, ratio});
-      if (rows >= 32) all.push_back({kOfSpread, rows, rows / 8, 1 / (ratio * ratio)});
+      all.push_back({kOfSpread, rows, rows / 8, ratio, 0});
+      if (rows >= 32) all.push_back({kOfSpread, rows, rows / 8, 1 / (ratio * ratio), 0});
     }
     return all;
   }();

@@ -119,7 +119,7 @@ class Watch {
       Pooled whole;
       for (Index band = 0; band < bands_; ++band)
         whole += pooled_[(((band * kChunk) + slot) * length(all)) + w];
-      const double own = log_evidence(whole, rule_.sequences, rule_.power);
+      const double own = log_evidence(whole, rule_.sequences, rule_.power) + all[w].log_starts;
       const Kind kind = all[w].kind;
       const double share = std::exp(-std::abs(own - likeliest[kind]));
       total[kind] = own > likeliest[kind] ? (total[kind] * share) + 1 : total[kind] + share;
