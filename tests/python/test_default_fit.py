@@ -195,6 +195,14 @@ def test_a_fall_over_two_weeks_in_all_sequences_is_no_shared_noise(seed):
     assert result.corrected[80:].mean() - result.corrected[:55].mean() == pytest.approx(-60, abs=6)
 
 
+@pytest.mark.parametrize("fit", [pb.fit_basic, pb.detect])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_steep_fall_in_one_sequence_is_found_or_warned_of(fit, seed):
+    data = 3 * arma((120,), 0.5, seed=seed) - 60 * np.clip((np.arange(120) - 59) / 14, 0, 1)
+    result = fit(data)
+    assert result.changes[50:80].any() or "Unreported change of level" in result.summary()
+
+
 @pytest.mark.parametrize("gain", [1, -1.8])
 def test_a_copy_of_a_column_is_no_further_evidence(gain):
     data = arma((400, 3), 0.6) + arma((400, 1), 0.5, seed=1) + np.outer(step(400, 200, 2), [1, 0, 0])

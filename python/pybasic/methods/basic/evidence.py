@@ -48,6 +48,7 @@ def evidence(
     sloped = (preparation._learnt.slope_sd[own] > 0) | (preparation._learnt.slope[own] != 0)
     weights = None if preparation._weights is None else sample.cells(preparation._weights)
     left = moves = None
+    slopes, times = preparation._learnt.slope[own], preparation._times
     if "chromosome" not in panel.labels:
         whole[:, np.isnan(residuals).all(axis=0)] = np.nan
         left = whole + sample.cells(Computed(panel.shape, partial(_taken_out, preparation)))
@@ -95,6 +96,7 @@ def evidence(
         pooled=True,
         cures={**plain.cures, **cures(models, plan, settings)},
         left=left,
+        trend=0.0 if times is None or not slopes.any() else np.outer(times[sample.positions], slopes),
         moves=moves,
     )
 

@@ -48,6 +48,8 @@ FEWEST_SPIKES = 2
 
 # In sds of the cells on its two sides. Under 1 in 1,000 random walks has stretches that lie so far apart.
 PLAIN_STEP = 6.5
+# The same for two stretches with up to a fifth of the rows between them.
+PLAIN_RAMP = 12.0
 # A factor on the noise, and a change of an autocorrelation, that anyone sees in a plot.
 SPREAD_FACTOR = 2.0
 RHYTHM_GAP = 0.5

@@ -17,10 +17,12 @@ def measures(evidence: Evidence) -> dict[str, Measure]:
     found = dict.fromkeys(wording.UNREPORTED, Measure(np.full(count, np.nan), np.zeros(count, bool)))
     if (left := evidence.left) is None or evidence.moves is None:
         return found
-    left = left / np.fmax.reduce(np.abs(left))
+    left, whole = (own / np.fmax.reduce(np.abs(own)) for own in (left, left + evidence.trend))
     kinds = np.broadcast_to(evidence.kinds, count)
     if len(short := in_blocks(left, limits.SHORT_BLOCK)) >= limits.FEWEST_BLOCKS:
-        found[wording.LEVEL_LEFT] = _level(short, np.isin(kinds, ("level", "both", "dynamics")))
+        found[wording.LEVEL_LEFT] = _level(
+            short, in_blocks(whole, limits.SHORT_BLOCK), np.isin(kinds, ("level", "both", "dynamics"))
+        )
     if len(long := in_blocks(left, limits.LONG_BLOCK)) >= 4:
         found[wording.SPREAD_LEFT] = _spread(
             in_blocks(evidence.moves, limits.LONG_BLOCK), np.isin(kinds, ("level", "dynamics"))
@@ -29,12 +31,32 @@ def measures(evidence: Evidence) -> dict[str, Measure]:
     return found
 
 
-def _level(blocks: Floats, applies: Bools) -> Measure:
-    """In sds of the cells on either side."""
-    means = _mean(blocks)
-    run, scatter = best_run(_filled(means)), _filled(_mean((blocks - means[:, None]) ** 2)).mean(axis=0)
-    figure = np.where(applies, np.abs(run.gap) / np.sqrt(run.within + scatter), np.nan)
+def _level(blocks: Floats, with_trend: Floats, applies: Bools) -> Measure:
+    """In sds of the cells on either side. A steep ramp can pass for a steady slope and a slow wander."""
+    run, scatter = best_run((own := _moments(blocks))[0]), own[1].mean(axis=0)
+    step, ramp = np.abs(run.gap) / np.sqrt(run.within + scatter), _across_a_ramp(*_moments(with_trend))
+    figure = np.where(applies, np.where(ramp >= limits.PLAIN_RAMP, ramp, step), np.nan)
     return Measure(figure, figure >= limits.PLAIN_STEP)
+
+
+def _moments(blocks: Floats) -> tuple[Floats, Floats]:
+    means = _mean(blocks)
+    return _filled(means), _filled(_mean((blocks - means[:, None]) ** 2))
+
+
+def _across_a_ramp(means: Floats, variances: Floats) -> Floats:
+    """Between the first blocks and the last, each a quarter or more, with a few left out between them."""
+    count, means = len(means), means - means.mean(axis=0)
+    sides = np.arange(count // 4, count)
+    skipped = count - np.add.outer(sides, sides)
+    first, last = (sides[own] for own in np.nonzero((skipped > 0) & (5 * skipped <= count)))
+    moments = np.stack([means, means**2 + variances], axis=1)
+    before, after = np.cumsum(moments, axis=0)[first - 1], np.cumsum(moments[::-1], axis=0)[last - 1]
+    early, late = before[:, 0] / first[:, None], after[:, 0] / last[:, None]
+    squares = before[:, 1] - early * before[:, 0] + after[:, 1] - late * after[:, 0]
+    return np.max(
+        np.abs(late - early) / np.sqrt(np.maximum(squares, 1e-12) / (first + last)[:, None]), axis=0
+    )
 
 
 def _spread(blocks: Floats, applies: Bools) -> Measure:
