@@ -110,9 +110,10 @@ def test_clean_steps_keep_their_power_beside_a_sequence_that_grows_noisy():
     assert result.settings["model"] == ["autoregressive"] + 11 * ["normal_mean"]
 
 
-def test_a_plain_step_in_one_of_many_sequences_is_not_discounted():
-    data = arma((100, 200), 0.5) * np.where(TIME[:100] >= 70, 4, 1)[:, None]
-    data[:, 0] = white(100, 1) + 10 * (TIME[:100] >= 40)
+@pytest.mark.parametrize("seed", [0, 4, 10])
+def test_a_plain_step_in_one_of_many_sequences_is_not_discounted(seed):
+    data = arma((100, 200), 0.5, seed=seed) * np.where(TIME[:100] >= 70, 4, 1)[:, None]
+    data[:, 0] = white(100, seed + 1) + 10 * (TIME[:100] >= 40)
     assert pb.detect(data).changepoints(0).tolist() == [40]
 
 

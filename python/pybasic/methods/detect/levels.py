@@ -28,7 +28,7 @@ class Trial:
     changes: Ints  # that each sequence shows alone
     suits: Bools  # whether the noise is steady, and as the model has it
     is_plain: Bools  # whether that noise is white, without a slope, a cycle or a shared part
-    has_plain_steps: Bools  # that stand far out of white noise
+    has_plain_steps: Bools  # that stand far out of the noise, even in the long run
     has_fine_changes: Bools  # under noise that is below the autoregressive likelihood's floor
     cyclic: Bools
     moves: Floats  # (T, J) from row to row, without the cycles
@@ -54,6 +54,9 @@ class Trial:
         )
         units = np.where(own.sd > 0, own.sd, 1)  # keep the squares in range
         is_white = (own.share == 0) & (own.slope == 0) & (own.slope_sd == 0) & ~cyclic
+        # Where most sequences are not white, the rest are given a faint dependence or slope too.
+        drift = (np.abs(own.slope) + own.slope_sd) * panel.shape[0] / np.sqrt(12)
+        stands_out = own.level_sd > _PLAIN_STEPS * np.hypot(own.sd * np.sqrt(own.inflation), drift)
         is_fine = (
             own.innovation_sd
             < np.sqrt(Autoregressive().floor) * pd.DataFrame(data.values / units).std().to_numpy() * units
@@ -64,7 +67,7 @@ class Trial:
             changes=data.fit.starts.sum(axis=0),
             suits=~findings.varying & (doubts < np.log(len(cyclic) / _DOUBTS)),
             is_plain=is_white & is_alone,
-            has_plain_steps=is_white & (own.level_sd > _PLAIN_STEPS * own.sd) & data.fit.starts.any(axis=0),
+            has_plain_steps=stands_out & ~cyclic & data.fit.starts.any(axis=0),
             has_fine_changes=is_fine & data.fit.starts.any(axis=0),
             cyclic=cyclic,
             moves=moves(data.values if shared is None else data.values + shared),
