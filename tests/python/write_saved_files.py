@@ -148,6 +148,8 @@ def write_folder(*options):
     subprocess.run([sys.executable, "-m", "pybasic", *COMMAND.split(), "-o", "out", *options], check=True)
     for path in [*Path("out").glob("*.png"), *Path("out").glob("*.html")]:
         path.write_bytes(b"")
+    record = Path("out/settings.json")  # it names the input by its whole path
+    record.write_text(record.read_text().replace(f"{Path.cwd()}/", ""))
 
 
 def write_monitor():
