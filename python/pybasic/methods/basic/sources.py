@@ -52,10 +52,10 @@ class Whole:
         self, panel: Panel, settings: BasicSettings, workers: Workers, progress: bool | None
     ) -> None:
         self.panel, self._settings, self._workers = panel, settings, workers
+        likelihoods.check_cells(panel, settings.choices(panel))
         plan = settings.preparation or settings.plan(panel)
         is_learnt = isinstance(plan, Plan) and plan.searched.any()
         require_room(panel.shape, (_LEARNING if is_learnt else _PLAIN) + _ROW / panel.shape[1], _CURE)
-        likelihoods.check_cells(panel, settings.choices(panel))
         self.empty: Bools = np.asarray(np.isnan(panel.values).all(axis=0))
         given, threads = settings.given(panel), thread_count(workers.threads)
         with progress_bar(progress, "BASIC, learning", 1, at_once=panel.values.size > _SLOW):
