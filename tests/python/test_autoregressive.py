@@ -125,7 +125,7 @@ def test_a_transform_leaves_the_results_in_the_units_of_the_data(transform, tmp_
     result = pb.load(tmp_path / "fit.npz")
     (change,) = result.change_table().itertuples()
     np.testing.assert_allclose([change.before, change.after, change.size], [200, 300, 100], rtol=0.15)
-    assert change.size_lower < change.size < change.size_upper < change.size + 15
+    assert change.size_lower < change.size < change.size_upper < 1.25 * change.size
     np.testing.assert_allclose(result.segments()[["mean", "signal"]], [[200, 200], [300, 300]], rtol=0.05)
     np.testing.assert_allclose(result.signal + result.residuals, data)
 

@@ -72,7 +72,7 @@ def test_the_default_threads_keep_to_the_quota(confine, monkeypatch, version, fi
 def test_a_fit_without_room_is_refused(fit, monkeypatch):
     monkeypatch.setattr(_memory, "available_bytes", lambda: NOISE.nbytes)
     with pytest.raises(ValueError, match=r"a fit of 100 × 4 cells needs .* fewer sequences"):
-        fit(NOISE)
+        fit(fit.noise(NOISE.shape))
 
 
 def test_the_room_that_basic_needs_depends_on_its_rows_and_its_noise(monkeypatch):
