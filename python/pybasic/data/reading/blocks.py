@@ -13,6 +13,7 @@ import pandas as pd
 
 _ROUNDS_RIGHTLY = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _AS_ZEROS = str.maketrans("123456789.,E", "00000000000e")
+_PIECE = 1 << 16  # characters; decoding makes several copies, which at this size stay in the cache
 Plan = dict[str, Any]  # what is known so far, as arguments of `pandas.read_csv`
 _Parsed = tuple[str, int, pd.DataFrame | None]  # a block, its number of lines, and its cells if it is regular
 
@@ -23,8 +24,8 @@ def parsed_blocks(
     """The blocks of about `size` characters, in their order."""
     pending: deque[Future[_Parsed]] = deque()
     with ThreadPoolExecutor(threads) as pool:
-        while block := text.read(size):
-            work = partial(parsed, block + _rest(block, text), separator, width, plan())
+        while block := _next_block(text, size):
+            work = partial(parsed, block, separator, width, plan())
             if threads == 1 or (len(block) < size and not pending):
                 yield work()
                 continue
@@ -37,14 +38,15 @@ def parsed_blocks(
         yield from (future.result() for future in pending)
 
 
-def _rest(block: str, text: IO[str]) -> str:
-    """What completes the last line, and the quotes in it if they close soon."""
+def _next_block(text: IO[str], size: int) -> str:
+    """`size` characters, then what completes the last line, and the quotes in it if they close soon."""
+    pieces = [text.read(min(_PIECE, size - start)) for start in range(0, size, _PIECE)]
     lines = [text.readline()]
-    quotes = lines[0].count('"') + (block.count('"') if '"' in block else 0)
+    quotes = sum(piece.count('"') for piece in pieces + lines if '"' in piece)
     while quotes % 2 and lines[-1] and len(lines) < 1000:
         lines.append(text.readline())
         quotes += lines[-1].count('"')
-    return "".join(lines)
+    return "".join(pieces + lines)
 
 
 def parsed(block: str, separator: str, width: int, plan: Plan) -> _Parsed:
