@@ -25,7 +25,7 @@ PYTHON_LAYERS = [
         "_types",
         "_warn",
     },
-    {"_arrays", "_blas", "_contrasts", "_registry", "_settings", "_wording"},
+    {"_arrays", "_contrasts", "_linalg", "_registry", "_settings", "_wording"},
     {"data", "metrics"},
     {"noise"},
     {"_compat"},

@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-import threadpoolctl
 from in_parts import COUNT, GROUPS, LENGTH, MEANS, PLAIN, TRUTH, WAVY, use_small_parts
 from matplotlib.figure import Figure
 
@@ -135,16 +134,6 @@ def test_it_is_the_default_for_large_data_in_groups(monkeypatch):
 def test_threads_do_not_matter(monkeypatch):
     monkeypatch.setattr("pybasic.methods.basic.in_parts._ROOM_BYTES", 1000)
     np.testing.assert_array_equal(wavy().probability, fit(WAVY, threads=5).probability)
-
-
-def test_the_threads_of_linear_algebra_do_not_matter_and_are_given_back():
-    found = []
-    for count in (1, 2):
-        with threadpoolctl.threadpool_limits(count, "blas"):
-            before = threadpoolctl.threadpool_info()
-            found.append(fit(WAVY).signal)
-            assert all(own in threadpoolctl.threadpool_info() for own in before)
-    np.testing.assert_array_equal(*found)
 
 
 def test_no_table_plot_or_file_reads_a_whole_array(tmp_path, monkeypatch):

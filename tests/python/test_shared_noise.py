@@ -63,7 +63,7 @@ def test_scores_leave_each_sequence_out_as_the_dense_regression_does():
     loadings = 0.3 * white((9, 2)) * [1, 0.7]
     cells = 0.2 * white((50, 9), 1)  # too small for any to be clipped
     covariance = loadings @ loadings.T + np.diag(1 - (loadings**2).sum(axis=1))
-    found = factors.Scores(loadings, cells).from_the_others()
+    found = factors.scores(loadings, cells, np.ones(cells.shape[1])).from_the_others
     for j in range(9):
         rest = np.arange(9) != j
         expected = cells[:, rest] @ np.linalg.solve(covariance[np.ix_(rest, rest)], covariance[rest, j])

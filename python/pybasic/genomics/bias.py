@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pybasic._linalg import cholesky, dot, solve
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
 from pybasic.noise.background import Fit, Freedoms, Series
@@ -33,7 +34,7 @@ class Design:
         knots, bends = np.arange(-3.0, _PIECES + 4) / _PIECES, np.diff(np.eye(_PIECES + 3), 2, axis=0)
         units = [(x - np.nanmin(x)) / span for x in curved if (span := np.nanmax(x) - np.nanmin(x)) > 0]
         splines = [BSpline.design_matrix(np.nan_to_num(x), knots, 3).toarray() for x in units]
-        penalty = block_diag(*[bends.T @ bends] * len(splines), np.zeros((len(straight),) * 2))
+        penalty = block_diag(*[dot(bends.T, bends)] * len(splines), np.zeros((len(straight),) * 2))
         columns = np.column_stack([np.empty((length, 0)), *splines, *straight])
         return cls(columns, penalty, len(bends) * len(splines))
 
@@ -46,19 +47,20 @@ class Design:
         cells, trust = np.column_stack([self.columns[used], values[used]]), weights[used]
         for _ in range(3):
             within = about_means(cells, trust, segment[used])
-            coefficients = self._smoothest(within.T * trust @ within, freedom)
-            sizes = np.abs(within @ np.r_[-coefficients, 1]) * np.sqrt(weights[used])
+            coefficients = self._smoothest(dot(within.T * trust, within), freedom)
+            sizes = np.abs(dot(within, np.r_[-coefficients, 1])) * np.sqrt(weights[used])
             limit = constants.HUBER * np.median(sizes) / MEDIAN_SIZE + 1e-9
             trust = weights[used] * limit / np.maximum(sizes, limit)
-        return self.columns @ coefficients
+        return dot(self.columns, coefficients)
 
     def _smoothest(self, products: Floats, freedom: int) -> Floats:
         """The coefficients under the stiffness that has the most evidence."""
         gram, right, total = products[:-1, :-1], products[:-1, -1], products[-1, -1]
         grams = gram + _STIFFNESSES[:, None, None] * self.penalty + 1e-3 * np.eye(len(gram))
-        coefficients = np.linalg.solve(grams, right[:, None])[..., 0]
-        left = np.maximum(total - coefficients @ right, 1e-12)
-        costs = freedom * np.log(left) + np.linalg.slogdet(grams)[1] - self.bends * np.log(_STIFFNESSES)
+        coefficients = np.array([solve(own, right) for own in grams])
+        left = np.maximum(total - dot(coefficients, right), 1e-12)
+        log_determinants = 2 * np.log([cholesky(own).diagonal() for own in grams]).sum(axis=1)
+        costs = freedom * np.log(left) + log_determinants - self.bends * np.log(_STIFFNESSES)
         return coefficients[costs.argmin()]
 
 
@@ -100,6 +102,6 @@ def variances(values: Floats, used: Bools, segment: Ints, sources: Floats) -> Fl
     for _ in range(3):  # a gamma regression, in which no cell counts as more than gross
         ratios = np.minimum(squares / found[used], constants.GROSS**2)
         shares, _ = nnls(sources[used] / found[used, None], ratios)
-        found = sources @ shares + 1e-12
+        found = dot(sources, shares) + 1e-12
         found = np.maximum(found, np.median(found[used]) / constants.GROSS**2)
     return found - np.maximum(sources[:, 1] * shares[1] - _MOST_FROM_COUNTING, 0)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pybasic._blas import one_blas_thread
 from pybasic._types import Bools, Floats, Ints
 from pybasic._wording import counted
 from pybasic.data import empty_bins
@@ -17,7 +16,6 @@ from pybasic.genomics.sex import Karyotypes
 _WORDS = {"gc": "GC content", "mappability": "mappability", "width": "bin width"}
 
 
-@one_blas_thread()
 def log_ratios(
     depths: object,
     gc: object = None,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pybasic import _checks
+from pybasic._linalg import dot
 from pybasic._saved import saved
 from pybasic._types import Floats, Ints
 from pybasic.genomics import thresholds
@@ -153,4 +154,4 @@ def neutral_level(means: Floats, mass: Floats, noise: float, towards_zero: bool)
             break
         best = top
     near = slice(low[best], high[best])
-    return float(means[near] @ (mass[near] / mass[near].sum()))
+    return float(dot(means[near], mass[near] / mass[near].sum()))

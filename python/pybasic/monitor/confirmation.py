@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pybasic._linalg import dot
 from pybasic._types import Bools, Floats, Ints
 from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, RowEvidence, Sign, Trace
 from pybasic.results.sums import MEDIAN_SQUARE
@@ -171,7 +172,7 @@ class _RecentRows:
         terms = self._terms(logs[[start]])[:, 0]
         ratios, cells = logs[start], self._seen[start:].sum(axis=0)
         weights = np.exp(terms.sum(axis=1) - np.logaddexp.reduce(terms.sum(axis=1)))
-        chances = weights @ np.exp(np.log(self._shares[:, 0]) + ratios - terms) * (cells > 0)
+        chances = dot(weights, np.exp(np.log(self._shares[:, 0]) + ratios - terms)) * (cells > 0)
         is_likely = (chances > 0.5) & (ratios > np.log(_OWN_ODDS))
         is_carrier = (is_likely | (ratios == ratios.max())) & (ratios > 0)
         if not (is_carrier & (cells >= fewest)).any():
@@ -184,9 +185,9 @@ class _RecentRows:
         deviations = self._deviations(start)[:, carriers] / sds
         steps, hold = _median(deviations), self._filters.hold
         weights = np.nan_to_num(steps / np.maximum(np.abs(steps), 1) ** 2)  # no one carrier decides it
-        mass = ~np.isnan(deviations) @ np.nan_to_num(weights * steps)
+        mass = dot(~np.isnan(deviations), np.nan_to_num(weights * steps))
         rows = np.flatnonzero(mass > 0)
-        beyond = (np.nan_to_num(deviations) @ weights)[rows] / mass[rows] - 0.5
+        beyond = dot(np.nan_to_num(deviations), weights)[rows] / mass[rows] - 0.5
         if len(rows) < hold or (beyond[-hold:] <= 0).any():
             return -1
         agree = np.convolve(beyond > 0, np.ones(hold), "valid") == hold

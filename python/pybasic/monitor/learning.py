@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic._arrays import evolve
-from pybasic._blas import one_blas_thread
+from pybasic._linalg import components, norms
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.methods.detect.choice import Choice
@@ -32,7 +32,6 @@ class Learnt:
     watched: Bools  # (J,) the sequences with enough cells
 
 
-@one_blas_thread()
 def learn(panel: Panel, period: Periods | bool | None, threads: int) -> Learnt:
     choice = Choice.of(panel, period, threads)
     is_count = choice.counts | choice.binary
@@ -223,8 +222,8 @@ def _redundancy(scores: Floats) -> float:
         if blocks < constants.FEWEST_CELLS or count < 2:
             break
         sums = scores[: blocks * rows].clip(-FAR, FAR).reshape(blocks, rows, count).sum(axis=1)
-        sums /= np.maximum(np.linalg.norm(sums, axis=0), 1e-9)
-        value = np.linalg.eigvalsh(sums.T @ sums if count < blocks else sums @ sums.T)[-1]
+        sums /= np.maximum(norms(sums), 1e-9)
+        value = components(sums, 1)[0][0]
         edge = (1 + np.sqrt(count / blocks)) ** 2  # Marchenko and Pastur's
         if value > constants.BEYOND_CHANCE * edge:
             largest = max(largest, float(value - count / blocks))

@@ -76,6 +76,11 @@ class Series:
         return self.values if self.weights is None else np.where(self.weights.T > 0, self.values.T, np.nan).T
 
     @cached_property
+    def known_weights(self) -> Floats:
+        """The weights, with 0 where the value is missing."""
+        return np.multiply(~np.isnan(self.values), 1.0 if self.weights is None else self.weights, order="F")
+
+    @cached_property
     def counts(self) -> Ints:
         return np.count_nonzero(~np.isnan(self.readings), axis=0)
 
@@ -231,16 +236,6 @@ class Fit:
 def whitened(series: Series, background: Background, starts: Bools) -> Floats:
     """The innovations, in sds. They are linear in the values, and 0 in the cells that are left out."""
     return engine.whiten(series, background, starts, series.threads)
-
-
-def solve(gram: Floats, right: Floats) -> Floats:
-    """Least squares that leaves at 0 what the rows cannot tell apart. Leading axes are separate problems."""
-    ridge = 1e-9 * np.diagonal(gram, axis1=-2, axis2=-1)
-    return np.linalg.solve(
-        gram
-        + np.eye(gram.shape[-1]) * (ridge + 1e-6 * ridge.max(axis=-1, keepdims=True) + 1e-300)[..., None],
-        right,
-    )
 
 
 def rough_sds(values: Floats, threads: int = 1) -> Floats:

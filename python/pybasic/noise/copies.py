@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pybasic._linalg import dot
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
 
@@ -17,13 +18,13 @@ def originals(values: Floats, wanted: Bools) -> tuple[Ints, Floats]:
     with np.errstate(all="ignore"):
         steps = np.nan_to_num(np.diff(values[:: len(values) // _SAMPLE + 1], axis=0))
         sizes = np.abs(steps).sum(axis=0)
-        keys = np.abs(np.sin(np.arange(len(steps)) ** 2) @ steps / sizes)
+        keys = np.abs(dot(np.sin(np.arange(len(steps)) ** 2), steps) / sizes)
         order = np.flatnonzero(wanted & np.isfinite(keys))[np.argsort(keys[wanted & np.isfinite(keys)])]
         for alike in np.split(order, np.flatnonzero(np.diff(keys[order]) > _TOLERANCE) + 1):
             first = alike.min(initial=len(wanted))
             for j in alike[alike > first].tolist():
                 factor = (
-                    np.sign(steps[:, j] / sizes[j] @ (steps[:, first] / sizes[first]))
+                    np.sign(dot(steps[:, j] / sizes[j], steps[:, first] / sizes[first]))
                     * sizes[j]
                     / sizes[first]
                 )

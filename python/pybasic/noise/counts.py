@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pybasic._linalg import dot
 from pybasic._types import Floats
 from pybasic.noise import constants
 
@@ -66,7 +67,7 @@ def dispersion(counts: Floats, exposure: Floats) -> float:
     def excess(log_dispersion: float) -> float:
         odds = 2 * np.exp(log_dispersion) * spread
         factor = 1 + (total - 1) * odds / (1 + odds)
-        return float((np.minimum(squares / factor, constants.GROSS**2) - 1) @ ((total - 1) / factor))
+        return float(dot(np.minimum(squares / factor, constants.GROSS**2) - 1, (total - 1) / factor))
 
     low, high = np.log(least), np.log(_MOST_DISPERSION)
     if excess(low) <= 0:

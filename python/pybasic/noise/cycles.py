@@ -7,11 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from pybasic._linalg import dot, least_squares
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.excerpts import Span, divided
 from pybasic.noise import constants
-from pybasic.noise.background import Fit, Freedoms, Series, solve, taken
+from pybasic.noise.background import Fit, Freedoms, Series, taken
 from pybasic.noise.clock import ELAPSED, LOCAL
 from pybasic.noise.spectrum import Spectrum, clipped
 
@@ -48,11 +49,12 @@ class Cycles:
 
     def at(self, times: Floats) -> Floats:
         """(T, J) The sum of all cycles."""
-        return np.hstack([self.amplitudes.T @ self.basis(times[rows]).T for rows in _pieces(len(times))]).T
+        return np.hstack([dot(self.basis(times[rows]), self.amplitudes).T for rows in _pieces(len(times))]).T
 
     def carriers(self) -> Bools:
         """(C, J) Which sequences have each cycle."""
-        return np.equal.outer(np.arange(len(self.periods)), np.tile(self.cycle, 2)) @ (self.amplitudes != 0)
+        has_harmonic = np.equal.outer(np.arange(len(self.periods)), np.tile(self.cycle, 2))
+        return dot(has_harmonic, self.amplitudes != 0) > 0
 
     def only(self, carriers: Bools) -> "Cycles":
         """With each cycle in at most those (C, J) or (C, 1) sequences."""
@@ -224,8 +226,8 @@ def _fitted_to_differences(cycles: Cycles, values: Floats, times: Floats) -> Cyc
             gram, right = np.zeros((len(amplitudes),) * 2), np.zeros((len(amplitudes), len(columns)))
             for rows in _pieces(len(cells)):
                 steps = np.diff(cycles.basis(own[rows.start : rows.stop + 1]), axis=0) - drift
-                gram, right = gram + steps.T @ steps, right + steps.T @ rest[rows]
-            amplitudes[:, columns] += solve(gram, right)
+                gram, right = gram + dot(steps.T, steps), right + dot(steps.T, rest[rows])
+            amplitudes[:, columns] += least_squares(gram, right)
     return replace(cycles, amplitudes=amplitudes)
 
 
@@ -267,14 +269,14 @@ def _regressed(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> tuple
     """With the harmonics that are worth their BIC; and twice the log evidence that each cycle gains."""
     products = _products(cycles, series, fit, times)
     grams, right = products[:, :-1, :-1], products[:, :-1, -1:]
-    covariance = solve(grams, np.broadcast_to(np.eye(grams.shape[1]), grams.shape))
-    scores = (covariance @ right)[..., 0] ** 2 / np.diagonal(covariance, axis1=1, axis2=2)
+    covariance = least_squares(grams, np.broadcast_to(np.eye(grams.shape[1]), grams.shape))
+    scores = dot(covariance, right)[..., 0] ** 2 / np.diagonal(covariance, axis1=1, axis2=2)
     scores = scores.reshape(len(grams), 2, -1).sum(axis=1)
     # A cycle must be worth its parameters as a whole. Its other harmonics then need only help to predict.
     price = 2 * np.log(np.maximum(series.counts, 2))[:, None]
-    gains = np.maximum(scores - price, 0) @ (cycles.cycle[:, None] == np.arange(len(cycles.periods)))
+    gains = dot(np.maximum(scores - price, 0), cycles.cycle[:, None] == np.arange(len(cycles.periods)))
     kept = np.tile((gains > 0)[:, cycles.cycle] & (scores > price / 2), 2)[..., None]
-    amplitudes = solve(grams * (kept & kept.transpose(0, 2, 1)), right * kept)[..., 0].T
+    amplitudes = least_squares(grams * (kept & kept.transpose(0, 2, 1)), right * kept)[..., 0].T
     return replace(cycles, amplitudes=amplitudes), gains.sum(axis=0)
 
 
@@ -289,10 +291,10 @@ def _period_shifts(cycles: Cycles, series: Series, fit: Fit, times: Floats) -> F
     derivative = replace(cycles, amplitudes=np.vstack([sines, -cosines]) * speeds)
     rates = [derivative.only(np.arange(count)[:, None] == c).at(times) * elapsed for c in range(count)]
     grams, size = _products(cycles, series, fit, times, *rates), len(cycles.amplitudes)
-    explained = grams[:, size:, :size] @ solve(grams[:, :size, :size], grams[:, :size, size:])
+    explained = dot(grams[:, size:, :size], least_squares(grams[:, :size, :size], grams[:, :size, size:]))
     total = (grams[:, size:, size:] - explained).sum(axis=0)[:count]
     information = np.maximum(total.diagonal(), 1e-300)
     shifts = total[:, -1] / information
-    is_sure = shifts**2 * information > np.maximum(9, cycles.carriers() @ series.counts / cycles.periods)
+    is_sure = shifts**2 * information > np.maximum(9, dot(cycles.carriers(), series.counts) / cycles.periods)
     is_near = np.abs(shifts) * np.ptp(elapsed) < cycles.periods / 4
     return np.where(is_sure & is_near & (cycles.clocks == ELAPSED), shifts, 0)

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from pybasic._blas import one_blas_thread
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, cell_name
@@ -60,7 +59,6 @@ class NoiseModel:
     clones: Clones | None = None
 
     @classmethod
-    @one_blas_thread()
     def learn(cls, block: Block, plan: Plan, threads: int) -> tuple["NoiseModel", WorkingData]:
         """Also the block's cells, less the cycles and the shared noise."""
         middle = float(block.times[:, ELAPSED].mean())
@@ -139,7 +137,6 @@ class NoiseModel:
             clones=self.clones and self.clones.take(columns),
         )
 
-    @one_blas_thread()
     def apply(
         self, block: Block, threads: int, data: WorkingData | None = None
     ) -> tuple[Findings, dict[str, Floats]]:

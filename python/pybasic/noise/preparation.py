@@ -10,7 +10,7 @@ import pandas as pd
 
 from pybasic import _checks
 from pybasic._arrays import EVERYTHING, DenseField, Matrix, Sparse, Where, bands, evolve, rows_of, stored
-from pybasic._blas import one_blas_thread
+from pybasic._linalg import dot
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_lazy_panel, in_memory
@@ -222,7 +222,7 @@ class Preparation:
         if self._model is None or self._basis is None:
             return 0.0
         amplitudes = np.eye(len(self.scale)) if self._has_few_sequences else self._model.cycles.amplitudes
-        cycle = (amplitudes[:, where[1]].T @ self._basis[where[0]].T).T
+        cycle = dot(self._basis[where[0]], amplitudes[:, where[1]])
         if self._still is None:
             return cycle
         return np.where(
@@ -246,7 +246,6 @@ class Preparation:
         values = self._cleaned(data, where)
         return values if self._basis is None else values - self._cycle(where)
 
-    @one_blas_thread()
     def _values(self, panel: Panel) -> Floats:
         """What the method sees of the data for which this was made, in Fortran order."""
         if not self.notes and self._model is None:

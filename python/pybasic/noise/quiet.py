@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pybasic._linalg import components, dot
 from pybasic.noise import constants
 from pybasic.noise.background import Fit, Series, rough_sds
 
@@ -24,8 +25,8 @@ def refutes_dependence(series: Series, fit: Fit) -> bool:
     if len(steps) < constants.FEWEST_CELLS:
         return False
     seen, steps = ~np.isnan(steps), np.nan_to_num(steps)
-    main = np.linalg.svd(steps, full_matrices=False)[2][0]
-    squares = (steps - np.outer(steps @ main, main)) ** 2 * seen
+    main = components(steps, 1)[1][:, 0]
+    squares = (steps - np.outer(dot(steps, main), main)) ** 2 * seen
     freedom, totals = seen.sum(axis=1) - 1, squares.sum(axis=1)
     quiet = np.count_nonzero(chdtr(freedom, totals * freedom.sum() / totals.sum()) < 0.1)
     are_white = np.mean(chdtr(freedom, totals) < 0.5) > 0.125  # as if a quarter of the stretches were

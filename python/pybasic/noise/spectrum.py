@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from pybasic._linalg import dot
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.excerpts import Span
 from pybasic.noise import constants
@@ -127,21 +128,21 @@ class Spectrum:
     def _size(self, frequency: float) -> float:
         """The power of the values themselves."""
         k = min(round(frequency * self.size), len(self.ratio) - 1)
-        return float(self.ratio[k] @ self.background[k] / np.sin(np.pi * frequency) ** 2)
+        return float(dot(self.ratio[k], self.background[k]) / np.sin(np.pi * frequency) ** 2)
 
     def _refined(self, peak: int) -> float:
         frequency, finer = peak / self.size, max(round((np.ptp(self.elapsed) + 1) / self.length), 1)
         weights = 1 / np.maximum(self.background[peak], 1e-12 * self.background.max() + 1e-300)
         for reach, batches in ((1, finer), (1 / 5 / finer, 1), (1 / 25 / finer, 1)):
             trials = np.minimum(frequency + reach * np.linspace(-1, 1, 10 * batches + 1) / self.size, 0.5)
-            power = [self._power(own) @ weights for own in np.array_split(trials, batches)]
+            power = [dot(self._power(own), weights) for own in np.array_split(trials, batches)]
             frequency = trials[np.concatenate(power).argmax()]
         return float(frequency)
 
     def _power(self, frequencies: Floats) -> Floats:
         """(F, J) Over all rows."""
         angles = 2 * np.pi * np.outer(frequencies, self.elapsed)
-        return (np.cos(angles) @ self.differences) ** 2 + (np.sin(angles) @ self.differences) ** 2
+        return dot(np.cos(angles), self.differences) ** 2 + dot(np.sin(angles), self.differences) ** 2
 
 
 def _gamma_surprise(mean: Floats, count: float) -> Floats:
@@ -156,7 +157,7 @@ def _independent(transform: NDArray[np.complex128], background: Floats, k: int) 
     near = k + _PADDING * np.r_[-_NEIGHBOURS // 2 : -1, 2 : _NEIGHBOURS // 2 + 1]
     near = near[(near > 0) & (near < len(transform))]
     vectors = transform[near] / np.sqrt(background[near])
-    products = np.abs(vectors @ vectors.conj().T)
+    products = np.abs(np.einsum("aj,bj->ab", vectors, vectors.conj()))
     own, others = products.diagonal(), ~np.eye(len(near), dtype=bool)
     shared = (products[others] ** 2).sum() / max(np.outer(own, own)[others].sum(), 1e-300)
     return float(np.clip(1 / max(shared, 1e-9), 1, transform.shape[1]))

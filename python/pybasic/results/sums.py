@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybasic._arrays import Matrix
+from pybasic._linalg import dot
 from pybasic._types import Floats, Ints
 from pybasic.noise import Preparation
 
@@ -95,7 +96,7 @@ class Sums:
             return 0.0
         means = np.add.reduceat(self._weights * self._values, firsts) / np.add.reduceat(self._weights, firsts)
         residuals = (self._values - np.repeat(means, counts)) * np.sqrt(self._weights)
-        sd = np.sqrt(residuals @ residuals / (len(residuals) - len(counts)))
+        sd = np.sqrt(dot(residuals, residuals) / (len(residuals) - len(counts)))
         if len(residuals) >= 10 * _BLOCK:
             running = np.r_[0, np.cumsum(residuals)]
             sd = max(sd, np.median(np.abs(running[_BLOCK:] - running[:-_BLOCK])) / MEDIAN_SIZE / _BLOCK**0.5)

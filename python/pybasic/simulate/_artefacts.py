@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from pybasic._linalg import dot
 from pybasic._types import Bools, Floats, Ints
 from pybasic.simulate._simulation import draw_noise
 
@@ -14,7 +15,7 @@ def waves(rng: np.random.Generator, positions: int, sequences: int) -> Floats:
     """(T, J) A long wave, a short one and the probes' effects. Their sum has a mean square near 1."""
     shapes = np.hstack([draw_noise(rng, (positions, 1), correlation=phi) for phi in (0.97, 0.85, 0.0)])
     measures = rng.normal([[0.55], [0.0], [0.35]], [[0.5], [0.55], [0.15]], (3, sequences))
-    return shapes @ measures
+    return dot(shapes, measures)
 
 
 def poor_bins(rng: np.random.Generator, positions: int, share: float) -> Bools:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from pybasic import _memory
 from pybasic._engine import bard as engine
+from pybasic._linalg import dot
 from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.data.panel import as_panel
@@ -150,4 +151,4 @@ def _thinning_notes(prune: float) -> tuple[Note, ...]:
 
 def _log_likelihood_of_baseline(values: Floats, scale: Floats) -> float:
     observed = np.count_nonzero(~np.isnan(values), axis=0)
-    return float(-np.nansum(values**2) / 2 - observed @ np.log(np.sqrt(2 * np.pi) * scale))
+    return float(-np.nansum(values**2) / 2 - dot(observed, np.log(np.sqrt(2 * np.pi) * scale)))

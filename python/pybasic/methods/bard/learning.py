@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pybasic._engine import bard as engine
+from pybasic._linalg import dot
 from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.methods.bard.prior import BardPrior, Pair, length_law, mean_length
@@ -70,7 +71,7 @@ def _process_step(prior: BardPrior, vague: BardPrior, counts: Floats) -> tuple[P
 
     def objective(x: Floats) -> float:
         return (
-            counts @ engine.prior_terms(*_process(x), longest)[terms]
+            dot(counts, engine.prior_terms(*_process(x), longest)[terms])
             - (((x - centre) / spread) ** 2).sum() / 2
         )
 
@@ -122,7 +123,7 @@ def _shift_step(shift: Pair, least: float, weights: Floats, sums: Floats, cells:
         low, high = np.exp(x)[0], np.exp(x).sum()
         halves = [log_between(low * root + side, high * root + side) for side in (-scores, scores)]
         penalty = (x[0] / 2) ** 2 + ((x[1] - x[0] - 0.5) / 0.7) ** 2  # a least shift of 1, and a most of 2.6
-        return weights @ (np.logaddexp(*halves) - x[1]) - penalty / 2
+        return dot(weights, np.logaddexp(*halves) - x[1]) - penalty / 2
 
     start = np.log([max(shift[0], 0.01), shift[1] - shift[0]])
     low, width = np.exp(_maximise(objective, start, [(np.log(max(least, 0.01)), 15.0), (-4.0, 15.0)]))

@@ -8,6 +8,7 @@ import numpy as np
 
 from pybasic import _checks
 from pybasic._engine import basic as engine
+from pybasic._linalg import dot
 from pybasic._saved import saved
 from pybasic._types import Floats, Ints
 
@@ -48,7 +49,7 @@ class FrequencyPrior:
                 f"the weights sum to {sum(weights):g}; divide them by that, so that they sum to 1"
             )
         inside = [0 < q < 1 for q in support] + [True] * len(betas)
-        if not np.dot(inside, weights) > 0:
+        if not dot(inside, weights) > 0:
             raise ValueError(
                 "with weight only at 0 and 1 no single sequence can change; add a point between them"
             )
@@ -58,7 +59,7 @@ class FrequencyPrior:
     @property
     def mean(self) -> float:
         """The prior probability of a change in a cell."""
-        return float(np.dot(self.weights, [*self.support, *(a / (a + b) for a, b in self.betas)]))
+        return float(dot(self.weights, [*self.support, *(a / (a + b) for a, b in self.betas)]))
 
     def __repr__(self) -> str:
         if len(self.weights) > 8:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybasic._engine import basic as engine
+from pybasic._linalg import dot
 from pybasic._parameters import DISPERSION, FIXED, LAGS, LOCATION, PRECISION, SCALE, VARIANCE
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, cell_name
@@ -82,7 +83,7 @@ class Pool:
         engine_name = model._for_engine()[0]
 
         def at(steps: Floats) -> Floats:
-            moves = spread @ steps
+            moves = dot(spread, steps)
             return np.where(is_location, first + unit * moves, first * np.exp(moves * ~is_location))
 
         def evidence(steps: Floats) -> float:

@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
+from pybasic._linalg import dot, eigenpairs
 from pybasic._types import Floats
 
 _MOST_STEPS = 30
@@ -27,12 +28,12 @@ def maximise(function: Function, low: Floats, high: Floats) -> Floats:
         free = np.where(gradient > 0, point < high, point > low)
         if not np.isfinite(hessian).all() or not free.any():
             break
-        curvatures, axes = np.linalg.eigh(hessian[np.ix_(free, free)])
-        slopes, step = gradient[free] @ axes, np.zeros(len(point))
-        step[free] = axes @ (
-            slopes / (np.maximum(np.abs(curvatures), np.abs(slopes) / _LONGEST_STEP) + 1e-12)
+        curvatures, axes = eigenpairs(hessian[np.ix_(free, free)])
+        slopes, step = dot(gradient[free], axes), np.zeros(len(point))
+        step[free] = dot(
+            axes, slopes / (np.maximum(np.abs(curvatures), np.abs(slopes) / _LONGEST_STEP) + 1e-12)
         )
-        while gradient @ step > _LEAST_GAIN:
+        while dot(gradient, step) > _LEAST_GAIN:
             trial = np.clip(point + step, low, high)
             if (higher := function(trial)) > value:
                 point, value = trial, higher

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from pybasic._arrays import Sparse, marked_cells
+from pybasic._linalg import dot, least_squares, orthonormal
 from pybasic._notes import Note
 from pybasic._types import Floats, Ints
 from pybasic.results.events import Events
@@ -203,13 +204,16 @@ class _Fits:
     def regressed(self, columns: Floats) -> tuple[Floats, Floats]:
         """Their coefficients, and the residuals."""
         design = self._design(columns)
-        found = np.linalg.lstsq(self._whitened(design).T, self._whitened(self.values), rcond=None)[0]
-        return np.asarray(found[: len(columns)], float), self.values - found @ design
+        white = self._whitened(design)
+        found = least_squares(dot(white, white.T), dot(white, self._whitened(self.values)))
+        return np.asarray(found[: len(columns)], float), self.values - dot(found, design)
 
     def memory(self, columns: Floats) -> float:
         """The correlation of neighbouring residuals."""
         residuals = self.regressed(columns)[1]
-        return float(np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-300), 0, 0.99))
+        return float(
+            np.clip(dot(residuals[1:], residuals[:-1]) / (dot(residuals, residuals) + 1e-300), 0, 0.99)
+        )
 
     def _barred(self, starts: Floats, durations: Floats) -> Floats:
         """A transition is no longer than the states on either side."""
@@ -217,11 +221,11 @@ class _Fits:
 
     def _misfits(self, known: Floats, shapes: Floats) -> Floats:
         """(K,) With the `known` columns and one of the shapes."""
-        basis = np.linalg.qr(self._whitened(self._design(known)).T)[0]
+        basis = orthonormal(self._whitened(self._design(known)).T)
         values, shapes = self._whitened(self.values), self._whitened(shapes)
-        values = values - basis @ (values @ basis)
-        sizes = np.einsum("kn,kn->k", shapes, shapes) - ((shapes @ basis) ** 2).sum(axis=1)
-        squares = values @ values - (shapes @ values) ** 2 / np.maximum(sizes, 1e-9)
+        values = values - dot(basis, dot(values, basis))
+        sizes = np.einsum("kn,kn->k", shapes, shapes) - (dot(shapes, basis) ** 2).sum(axis=1)
+        squares = dot(values, values) - dot(shapes, values) ** 2 / np.maximum(sizes, 1e-9)
         return len(values) / 2 * np.log(np.maximum(squares, 1e-12))
 
     def _design(self, columns: Floats) -> Floats:

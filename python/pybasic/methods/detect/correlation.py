@@ -3,6 +3,7 @@
 import numpy as np
 
 from pybasic._contrasts import best_run, in_blocks
+from pybasic._linalg import dot
 from pybasic._types import Floats
 from pybasic.noise import constants
 
@@ -29,7 +30,7 @@ def partners(moves: Floats) -> dict[int, int]:
     price = 2 * np.log((blocks * count) ** 2 / 4 / constants.BY_CHANCE)
     found, step = {}, max(_PAIRS_AT_ONCE // count, 1)
     for first in range(0, count, step):
-        correlations = cut[:, :, first : first + step].transpose(0, 2, 1) @ cut
+        correlations = dot(cut[:, :, first : first + step].transpose(0, 2, 1), cut)
         scores = best_run(np.arctanh(correlations.clip(-0.99, 0.99))).squared_t(least)
         scores[np.abs(best_run(correlations).gap) < _PLAIN] = 0
         np.fill_diagonal(scores[:, first:], 0)

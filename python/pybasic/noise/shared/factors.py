@@ -1,7 +1,11 @@
 """A factor model of the noise: sequence j has Σ_k loadings[j, k] × scores[k, t], and noise of its own."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from pybasic._engine import shared as engine
+from pybasic._linalg import cholesky, components, dot, orthonormal, solve
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
 
@@ -50,9 +54,9 @@ def redundant(cells: Floats) -> Bools:
     length, width = cells.shape
     found = np.zeros(width, dtype=bool)
     if 2 * width < length:
-        root = np.linalg.cholesky(cells.T @ cells / length + 1e-9 * np.eye(width))
+        root = cholesky(dot(cells.T, cells) / length + 1e-9 * np.eye(width))
         close = np.flatnonzero(root.diagonal() ** 2 < constants.LEAST_OWN_NOISE)
-        left = cells @ (np.linalg.inv(root)[close].T * root.diagonal()[close])
+        left = dot(cells, solve(root.T, np.eye(width)[:, close]) * root.diagonal()[close])
         found[close] = np.median(np.abs(left), axis=0) < constants.EXACT
     return found
 
@@ -68,10 +72,10 @@ def of_dependent(cells: Floats) -> Floats:
 
 def within(directions: Floats, cells: Floats) -> Floats:
     """The loadings of the principal components of the cells, among the (J, K) directions."""
-    basis = np.linalg.qr(directions)[0]
-    variances, vectors = _components(cells @ basis / np.sqrt(len(cells)))
+    basis = orthonormal(directions)
+    variances, vectors = components(dot(cells, basis) / np.sqrt(len(cells)))
     rest = max(cells.shape[1] - variances.sum(), 0) / max(cells.shape[1] - len(variances), 1)
-    return basis @ vectors * np.sqrt(np.maximum(variances - rest, 0))
+    return dot(basis, vectors) * np.sqrt(np.maximum(variances - rest, 0))
 
 
 def _loadings(cells: Floats, redundancy: float, constraints: int) -> Floats:
@@ -79,7 +83,7 @@ def _loadings(cells: Floats, redundancy: float, constraints: int) -> Floats:
     squares, width = np.einsum("tj,tj->j", cells, cells), cells.shape[1]
     if width < 2 or (rows := np.median(np.count_nonzero(cells, axis=0))) < constants.FEWEST_CELLS:
         return np.empty((width, 0))
-    variances, vectors = _components(cells / np.sqrt(np.maximum(squares, 1)))
+    variances, vectors = components(cells / np.sqrt(np.maximum(squares, 1)), constants.MOST_COMPONENTS)
     # The upper edge of Marchenko and Pastur's law.
     edge = (1 + np.sqrt(redundancy * width / rows)) ** 2 * width / max(width - constraints, 1)
     # Each component is held against the noise that those before it leave.
@@ -90,42 +94,20 @@ def _loadings(cells: Floats, redundancy: float, constraints: int) -> Floats:
     return vectors[:, :count] * np.sqrt(np.maximum(variances[:count] - rest, 0))
 
 
-def _components(cells: Floats) -> tuple[Floats, Floats]:
-    """The eigenvalues of cellsᵀ cells, from the largest down, and their vectors."""
-    if cells.shape[1] > len(cells):
-        _, roots, vectors = np.linalg.svd(cells, full_matrices=False)
-        return roots**2, vectors.T
-    variances, vectors = np.linalg.eigh(cells.T @ cells)
-    return variances[::-1], vectors[:, ::-1]
+class Scores(NamedTuple):
+    values: Floats  # (T, K)
+    from_the_others: (
+        Floats  # (T, J) each sequence's shared noise as they show it, so none hides its own changes
+    )
 
 
-class Scores:
+def scores(loadings: Floats, residuals: Floats, units: Floats) -> Scores:
     """Huber's regression on the loadings at each position, under a standard normal prior.
 
-    Attributes:
-        values: (K, T)
+    `residuals` is (T, J), with the sds `units` and NaN where missing.
     """
-
-    def __init__(self, loadings: Floats, residuals: Floats) -> None:
-        """`residuals` is (T, J), with variance 1 and NaN where missing."""
-        own = np.maximum(1 - (loadings**2).sum(axis=1), constants.LEAST_OWN_NOISE)[:, None]
-        self._gain = np.linalg.solve(
-            np.eye(loadings.shape[1]) + loadings.T @ (loadings / own), (loadings / own).T
-        )
-        self._loadings, limit = loadings, constants.HUBER * np.sqrt(own)
-        missing = np.isnan(residuals.T)
-        seen = np.where(missing, 0, residuals.T) if (has_gaps := missing.any()) else residuals.T
-        self.values = self._gain @ np.clip(seen, -constants.GROSS, constants.GROSS)
-        self._cells, rest = np.empty(seen.shape), np.empty(seen.shape)
-        for _ in range(3):  # a missing or stray cell is drawn towards what the others say of it
-            np.subtract(seen, np.matmul(loadings, self.values, out=self._cells), out=rest)
-            np.maximum(np.minimum(rest, limit, out=rest), -limit, out=rest)
-            if has_gaps:
-                rest[missing] = 0
-            self._cells += rest
-            self.values = self._gain @ self._cells
-
-    def from_the_others(self) -> Floats:
-        """(T, J) Each sequence's shared noise as the others show it, so that none hides its own changes."""
-        leverage = (self._loadings * self._gain.T).sum(axis=1)[:, None]
-        return ((self._loadings @ self.values - leverage * self._cells) / (1 - leverage)).T
+    own = np.maximum(1 - (loadings**2).sum(axis=1), constants.LEAST_OWN_NOISE)
+    weighted = (loadings / own[:, None]).T
+    gains = solve(np.eye(loadings.shape[1]) + dot(weighted, loadings), weighted).T
+    limits = constants.HUBER * np.sqrt(own)
+    return Scores(*engine.factor_scores(residuals, units, loadings, gains, limits, constants.GROSS))

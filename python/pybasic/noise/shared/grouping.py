@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pybasic._linalg import components, dot, norms
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
 from pybasic.noise.background import Series, rough_sds, row_medians
@@ -64,7 +65,7 @@ class Blocks:
         labels, profiles = labels.copy(), self._profiles(steps)
         for k, profile in enumerate(profiles):
             own = np.flatnonzero(labels == k)
-            shown = self.levels[own] @ profile / max(np.linalg.norm(profile), 1e-300)
+            shown = dot(self.levels[own], profile) / max(norms(profile), 1e-300)
             lacks = shown < np.mean(shown) / 2
             for _ in range(3):
                 lacks = shown < np.mean(shown[~lacks]) / 2 if not lacks.all() else lacks
@@ -114,8 +115,8 @@ class Blocks:
         precisions, blocks = (self.sds.min() / self.sds) ** 2, self.levels.shape[1]
         shares = (labels[:, None] == np.arange(labels.max() + 1)) * precisions[:, None]
         others = np.maximum(shares.sum(axis=0) - shares, 1e-12)  # the precision of each mean without it
-        means, own = (shares / shares.sum(axis=0)).T @ self.levels, (self.levels**2).sum(axis=1)[:, None]
-        squares = (own - 2 * self.levels @ means.T + (means**2).sum(axis=1)) * (1 + shares / others) ** 2
+        means, own = dot((shares / shares.sum(axis=0)).T, self.levels), (self.levels**2).sum(axis=1)[:, None]
+        squares = (own - dot(2 * self.levels, means.T) + (means**2).sum(axis=1)) * (1 + shares / others) ** 2
         variances = (blocks * self.sds**2)[:, None]
         left = squares / variances - 1 - precisions[:, None] / others  # beyond the noise of both
         nearest, rest = left.argmin(axis=1), left.min(axis=1)
@@ -128,11 +129,11 @@ def _separate_groups(levels: Floats, sds: Floats) -> Ints:
 
     centred = levels - np.average(levels, axis=0, weights=(sds.min() / sds) ** 2)
     scaled = centred / sds[:, None]
-    vectors, roots, _ = np.linalg.svd(scaled, full_matrices=False)
+    variances, vectors = components(scaled.T)
     chance = constants.BEYOND_CHANCE * (np.sqrt(len(levels)) + np.sqrt(levels.shape[1])) ** 2
-    if not (beyond := roots**2 > chance).any():
+    if not (beyond := variances > chance).any():
         return np.zeros(len(levels), np.int64)
-    points = vectors[:, beyond] * roots[beyond] * sds[:, None]
+    points = vectors[:, beyond] * np.sqrt(variances[beyond]) * sds[:, None]
     labels, main = np.arange(len(points)), [np.array([j]) for j in range(len(points))]
     for a, b in linkage(points, "ward")[:, :2].astype(int).tolist():
         larger, smaller = sorted((main[a], main[b]), key=len, reverse=True)
@@ -145,9 +146,11 @@ def _separate_groups(levels: Floats, sds: Floats) -> Ints:
 def _lie_apart(points: Floats, sds: Floats, first: Ints, second: Ints, chance: float) -> bool:
     """Whether their means differ beyond chance, and the groups hardly overlap on the line between them."""
     gap = points[first].mean(axis=0) - points[second].mean(axis=0)
-    if (square := gap @ gap) <= chance * sum(np.mean(sds[own] ** 2) / len(own) for own in (first, second)):
+    if (square := dot(gap, gap)) <= chance * sum(
+        np.mean(sds[own] ** 2) / len(own) for own in (first, second)
+    ):
         return False
-    scatter = sum(np.var(points[own] @ gap) * len(own) for own in (first, second))
+    scatter = sum(np.var(dot(points[own], gap)) * len(own) for own in (first, second))
     return bool(square**2 > _APART**2 * scatter / max(len(first) + len(second) - 2, 1))
 
 
@@ -159,9 +162,9 @@ def _alterations(steps: Floats) -> tuple[float, float]:
     """The effective number of the segments that lie off the median, and their effective share of the rows."""
     levels, lengths = np.unique(steps[~np.isnan(steps)].astype(np.float32), return_counts=True)
     squares = (levels.astype(float) - np.nanmedian(steps)) ** 2
-    shares = squares / max(lengths @ squares, 1e-300)
+    shares = squares / max(dot(lengths, squares), 1e-300)
     return 1 / max(np.sum((lengths * shares) ** 2), 1e-300), 1 / max(
-        lengths @ shares**2, 1e-300
+        dot(lengths, shares**2), 1e-300
     ) / lengths.sum()
 
 

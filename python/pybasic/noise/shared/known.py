@@ -38,4 +38,4 @@ def _of_normals(samples: Floats, edges: Ints) -> list[Floats]:
     if rest.shape[1] < 3:
         return [typical, smooth.to_numpy()]
     loadings = factors.of_differences(factors.differences(rest, None, edges), constraints=1)
-    return [typical, smooth.to_numpy(), *factors.Scores(loadings, rest).values]
+    return [typical, smooth.to_numpy(), *factors.scores(loadings, rest, np.ones(rest.shape[1])).values.T]

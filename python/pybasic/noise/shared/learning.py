@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pybasic._linalg import dot, least_squares
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants, copies
 from pybasic.noise.background import Freedoms, Series, rough_sds, taken
@@ -95,4 +96,5 @@ def _less(steps: Floats, covariates: list[Floats], edges: Ints) -> Floats:
     if not covariates:
         return steps
     design = factors.differences(np.array(covariates).T, None, edges)
-    return (steps - design @ np.linalg.lstsq(design, steps, rcond=None)[0]) * (steps != 0)
+    coefficients = least_squares(dot(design.T, design), dot(design.T, steps))
+    return (steps - dot(design, coefficients)) * (steps != 0)

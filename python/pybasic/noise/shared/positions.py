@@ -1,7 +1,9 @@
 """Positions that are noisy in all sequences, such as poor bins."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from pybasic._linalg import dot
 from pybasic._types import Floats
 from pybasic.noise import constants
 
@@ -27,7 +29,7 @@ def precisions(residuals: Floats) -> Floats:
     kernel = np.bartlett(constants.NEARBY + 3)[1:-1]
     reach, kernel = len(kernel) // 2, kernel / kernel.sum()
     lagged = max(float(np.mean((means[1:] - 1) * (means[:-1] - 1))), 0)  # the variance that stretches share
-    local = np.convolve(np.pad(means, reach, mode="reflect"), kernel, mode="valid")
+    local = dot(sliding_window_view(np.pad(means, reach, mode="reflect"), len(kernel)), kernel)
     local = 1 + (local - 1) * min(lagged / max(local.var(), 1e-300), 1)
     local = np.maximum(local, 1 / constants.GROSS**2)
     means, between, within = _variances(residuals / np.sqrt(local)[:, None])
@@ -42,6 +44,6 @@ def _variances(cells: Floats) -> tuple[Floats, float, Floats]:
         return np.ones(len(cells)), 0.0, np.ones(len(cells))
     squares *= np.count_nonzero(squares, axis=0) / np.maximum(squares.sum(axis=0), 1e-300)
     means = np.where(counts > 0, squares.sum(axis=1) / np.maximum(counts, 1), 1)
-    scatter = np.einsum("tj,tj->", squares, squares) - counts @ means**2
+    scatter = np.einsum("tj,tj->", squares, squares) - dot(counts, means**2)
     within = scatter / (counts[several] - 1).sum() / np.maximum(counts, 1)
     return means, max(float(means[several].var() - within[several].mean()), 0.0), within

@@ -9,9 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pybasic._linalg import dot, least_squares
 from pybasic._types import Floats
 from pybasic.noise import constants
-from pybasic.noise.background import Fit, Freedoms, Series, solve
+from pybasic.noise.background import Fit, Freedoms, Series
 from pybasic.noise.shared import factors, positions, wander
 from pybasic.noise.shared.residuals import about_segments, clipped, moving_means, sds
 
@@ -117,8 +118,8 @@ class Removal:
         self.common = np.asarray(common.starts.any(axis=1))
         if not self.common.any():
             return fit, shared, common
-        bends = (
-            np.abs(self._loadings) @ (common.background.slope_sd * common.starts.any(axis=0)) * sds(residuals)
+        bends = dot(np.abs(self._loadings), common.background.slope_sd * common.starts.any(axis=0)) * sds(
+            residuals
         )
         starts = fit.starts | self.common[:, None]
         alike = replace(
@@ -138,11 +139,11 @@ class Removal:
         residuals = self._residuals(weighted, fit, shared)
         sd = sds(residuals)
         for _ in range(2):  # a segment's mean holds some shared noise too, and the others say how much
-            residuals = self._residuals(
-                weighted, fit, factors.Scores(loadings, residuals / sd).from_the_others() * (sd / root)
-            )
+            predicted = factors.scores(loadings, residuals, sd).from_the_others / root
+            residuals = self._residuals(weighted, fit, predicted)
         residuals /= sds(residuals)
-        yield (plain := factors.Scores(loadings, residuals).from_the_others() / root)
+        ones = np.ones(len(sd))
+        yield (plain := factors.scores(loadings, residuals, ones).from_the_others / root)
         if self._is_slow:
             yield wander.smoothed(plain, smoothing)
             residuals = residuals - plain * root
@@ -154,14 +155,15 @@ class Removal:
             both = factors.within(np.hstack([loadings, own * sd[:, None]]), cells)
             # Along a genome the noise cannot hide a broad change, so there waves are followed at any length.
             yield (
-                factors.Scores(both, residuals - slow if self._timed else residuals).from_the_others() / root
+                factors.scores(both, residuals - slow if self._timed else residuals, ones).from_the_others
+                / root
             )
 
 
 def _regressed(series: Series, fit: Fit, values: Floats, columns: list[Floats]) -> Floats:
     """The fit of the (T, J) columns under each sequence's own changes and noise, if it is worth its price."""
     grams = fit.products(series, np.empty((len(values), 0)), [*columns, values])
-    return _least_squares(grams, columns, np.log(len(values)) + 2 * len(columns))
+    return _fitted(grams, columns, np.log(len(values)) + 2 * len(columns))
 
 
 def _of_differences(series: Series, columns: list[Floats]) -> Floats:
@@ -171,13 +173,13 @@ def _of_differences(series: Series, columns: list[Floats]) -> Floats:
     steps = np.clip(np.diff(series.readings, axis=0), -2 * constants.GROSS, 2 * constants.GROSS)
     inputs = [np.nan_to_num(np.diff(column, axis=0) + 0 * steps) for column in columns]
     design = np.stack([own.T for own in (*inputs, np.nan_to_num(steps))], axis=1)  # (J, K + 1, T)
-    return _least_squares(design @ design.transpose(0, 2, 1), columns, 0)
+    return _fitted(dot(design, design.transpose(0, 2, 1)), columns, 0)
 
 
-def _least_squares(grams: Floats, columns: list[Floats], price: float) -> Floats:
+def _fitted(grams: Floats, columns: list[Floats], price: float) -> Floats:
     """The columns' fit of a target, which is last in each Gram matrix; 0 where it gains under the `price`."""
     right = grams[:, :-1, -1:]
-    coefficients = solve(grams[:, :-1, :-1], right)[..., 0]
+    coefficients = least_squares(grams[:, :-1, :-1], right)[..., 0]
     coefficients[(coefficients * right[..., 0]).sum(axis=1) < price] = 0
     fitted = np.zeros(columns[0].shape, order="F")
     for column, own in zip(columns, coefficients.T, strict=True):

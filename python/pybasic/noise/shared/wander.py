@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from pybasic._engine import shared as engine
+from pybasic._linalg import dot, least_squares
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
-from pybasic.noise.background import Fit, Freedoms, Series, row_medians, solve, taken
+from pybasic.noise.background import Fit, Freedoms, Series, row_medians, taken
 from pybasic.noise.shared import factors
 from pybasic.noise.shared.residuals import about_segments, clipped, moving_means, sds
 
@@ -50,10 +52,7 @@ def search(series: Series, fit: Fit, freedoms: Freedoms, known: Floats | None = 
 
 def smoothed(cells: Floats, theta: float) -> Floats:
     """Wiener's filter for a walk under white noise, whose differences are a moving average with this θ."""
-    from scipy import fft
-
-    roughness = (2 * np.sin(np.pi / 2 * np.arange(len(cells)) / len(cells))) ** 2
-    return fft.idct(fft.dct(cells.T) / (1 + roughness * theta / max(1 - theta, 1e-4) ** 2)).T
+    return engine.smoothed(cells, theta / max(1 - theta, 1e-4) ** 2)
 
 
 def is_slow(common: Fit) -> bool:
@@ -65,7 +64,7 @@ def without_broad_changes(fit: Fit, values: Floats) -> Fit:
     """Where most sequences change, the factors' own fit is to judge. Only the jumps that stand out stay."""
     if not fit.starts.any():
         return fit
-    is_broad = (moving_means(fit.starts.astype(np.float32), constants.NEARBY) > 0).mean(axis=1) > 0.5
+    is_broad = (moving_means(fit.starts, constants.NEARBY) > 0).mean(axis=1) > 0.5
     if not (rows := np.flatnonzero(is_broad & fit.starts.any(axis=1))).size:
         return fit
     reach, starts = 2 * constants.NEARBY, fit.starts.copy(order="F")
@@ -106,15 +105,17 @@ def leaked_steps(fit: Fit, values: Floats, responses: Floats, common: Bools) -> 
     jumps, design = np.nan_to_num(jumps[..., None] / errors), np.nan_to_num(responses / errors)
     shifts, largest = np.zeros((len(rows), responses.shape[1], 1)), np.maximum(np.abs(jumps).max(axis=1), 1)
     for power in np.linspace(1, 0, 12):  # Cauchy's weights, ever narrower
-        weighted = (design / (1 + ((jumps - design @ shifts) / largest[:, None] ** power) ** 2)).transpose(
-            0, 2, 1
-        )
-        shifts = solve(weighted @ design + np.eye(shifts.shape[1]), weighted @ jumps)
-    still, was_still = (np.mean(np.abs(left) < 2, axis=(1, 2)) for left in (jumps - design @ shifts, jumps))
+        weighted = (
+            design / (1 + ((jumps - dot(design, shifts)) / largest[:, None] ** power) ** 2)
+        ).transpose(0, 2, 1)
+        shifts = least_squares(dot(weighted, design) + np.eye(shifts.shape[1]), dot(weighted, jumps))
+    still, was_still = (
+        np.mean(np.abs(left) < 2, axis=(1, 2)) for left in (jumps - dot(design, shifts), jumps)
+    )
     is_leak = (still > np.maximum(was_still + _FEWER, 0.5)) & (
         (shifts**2).sum(axis=(1, 2)) < constants.GROSS**2 / 2
     )
-    leaks[rows[is_leak]] = shifts[is_leak, :, 0] @ responses.T
+    leaks[rows[is_leak]] = dot(shifts[is_leak, :, 0], responses.T)
     return np.cumsum(leaks, axis=0)
 
 
@@ -140,19 +141,19 @@ def without_broad_slopes(fit: Fit, loadings: Floats, units: Floats) -> Fit:
     if np.count_nonzero(slope) <= len(slope) / 2:
         return fit
     responses = loadings * units[:, None]
-    own = slope - responses @ solve(responses.T @ responses, responses.T @ slope)
+    own = slope - dot(responses, least_squares(dot(responses.T, responses), dot(responses.T, slope)))
     return replace(fit, background=replace(fit.background, slope=own))
 
 
 def sharpened(loadings: Floats, residuals: Floats) -> Floats:
     """One step of subspace iteration. The levels show a wander's loadings far better than the differences."""
     cells = clipped(residuals) * loadings.any(axis=1)
-    return factors.within(cells.T @ (cells @ loadings), cells)
+    return factors.within(dot(cells.T, dot(cells, loadings)), cells)
 
 
 def of_factors(series: Series, freedoms: Freedoms, loadings: Floats, residuals: Floats) -> Fit:
     """The noise and the changes of the factors' scores. Each is one witness, however many share it."""
-    scores = factors.Scores(loadings, residuals / sds(residuals)).values.T
+    scores = factors.scores(loadings, residuals, sds(residuals)).values
     scores[np.isnan(residuals).all(axis=1)] = np.nan
     strongest = np.abs(loadings).argmax(axis=0)
     own = replace(series, values=scores, weights=None, resolution=np.zeros(len(strongest)))
@@ -193,8 +194,8 @@ def without_needless_changes(series: Series, fit: Fit, values: Floats, columns: 
 
 def _eliminated(gram: Floats, prices: Floats) -> tuple[Bools, Floats]:
     """Backward elimination: which columns are worth their prices, and their coefficients."""
-    covariance = solve(gram[:-1, :-1], np.eye(len(prices)))
-    coefficients, kept = covariance @ gram[:-1, -1], np.ones(len(prices), dtype=bool)
+    covariance = least_squares(gram[:-1, :-1], np.eye(len(prices)))
+    coefficients, kept = dot(covariance, gram[:-1, -1]), np.ones(len(prices), dtype=bool)
     while True:
         gains = np.where(kept, coefficients**2 / np.where(kept, covariance.diagonal(), 1) - prices, 0)
         if gains[k := int(gains.argmin())] >= 0:

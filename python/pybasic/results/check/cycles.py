@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pybasic._linalg import dot
 from pybasic._types import Floats
 from pybasic.noise.spectrum import Spectrum
 from pybasic.results.check import limits
@@ -23,7 +24,7 @@ def cycle(data: Residuals) -> Measure:
     for j, frequency in _peaks(data, moves):
         turns = np.exp(2j * np.pi * frequency * np.arange(data.z.shape[1]))
         change = np.diff(turns)
-        coefficient = 2 * np.vdot(change, moves[j]) / abs(change[0]) ** 2 / data.cells[j]
+        coefficient = 2 * (change.conj() * moves[j]).sum() / abs(change[0]) ** 2 / data.cells[j]
         coefficient /= 2 if frequency == 0.5 else 1  # that frequency is its own mirror image
         period[j], amplitude[j] = 1 / frequency, abs(coefficient)
         left[j], error[j] = _left_in_segments(data, j, (coefficient * turns).real)
@@ -51,5 +52,5 @@ def _left_in_segments(data: Residuals, j: int, wave: Floats) -> tuple[float, flo
     segment = data.segment[j, : len(z)] - data.segment[j, 0]
     sizes = np.maximum(np.bincount(segment), 1)
     wave -= (np.bincount(segment, wave) / sizes)[segment]
-    leverage = wave @ wave
-    return z @ wave / leverage, np.sqrt(z @ z / (len(z) - len(sizes)) / leverage)
+    leverage = dot(wave, wave)
+    return dot(z, wave) / leverage, np.sqrt(dot(z, z) / (len(z) - len(sizes)) / leverage)

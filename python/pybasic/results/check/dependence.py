@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pybasic._linalg import dot
 from pybasic._types import Bools, Floats
 from pybasic.results.check import limits, rows
 from pybasic.results.check.measure import Measure, beyond, critical, factor
@@ -126,12 +127,12 @@ def between_sequences(data: Residuals) -> Measure:
     used = data.readable & data.z.any(axis=1)
     ratio, error = np.full((2, len(used)), np.nan)
     if used.sum() > 1:
-        z = data.z[used].astype(np.float32)
+        z = data.z[used]
         z /= np.sqrt(np.einsum("jt,jt->j", z, z))[:, None]
         squares, lag = z * z, np.einsum("jt,jt->j", z[:, 1:], z[:, :-1])
         product = np.clip(lag * np.median(lag), 0, 0.99)  # dependence in time adds chance correlation
         chance = (squares * (squares.sum(axis=0) - squares)).sum(axis=1) * (1 + product) / (1 - product)
-        ratio[used] = np.maximum(np.square(z @ z.T).sum(axis=1) - chance, 1)
+        ratio[used] = np.maximum(np.square(dot(z, z.T)).sum(axis=1) - chance, 1)
         error[used] = 2 * chance / np.sqrt(len(z) - 1)
     return factor(ratio, error, used, limits.VARIANCE_FACTOR)
 

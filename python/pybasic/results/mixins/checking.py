@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from pybasic._arrays import Computed, Where
-from pybasic._blas import one_blas_thread
 from pybasic._types import Floats
 from pybasic._warn import warn_caller
 from pybasic.results.check import Evidence, ModelWarning, Report, Sample, examine, wording
@@ -30,7 +29,7 @@ class CheckMethods(FittedArrays):
     def _report(self) -> Report:
         sample = Sample.of(self.panel.shape)
         # NaN marks a residual or a figure that a sequence cannot give.
-        with np.errstate(all="ignore"), one_blas_thread():
+        with np.errstate(all="ignore"):
             return examine(self._evidence(sample), sample, self.panel, self._changes)
 
     def _evidence(self, sample: Sample) -> Evidence:

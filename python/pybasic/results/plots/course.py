@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from pybasic._linalg import dot
 from pybasic._types import Floats, Ints
 from pybasic.results.plots.scene import Scene
 
@@ -68,6 +69,6 @@ def _way(gaps: Floats, first: float, share: Floats) -> Floats:
     if seen.sum() < 3:
         return straight
     decay = np.exp(-_SETTLED * share) - np.exp(-_SETTLED)
-    settling = decay * (gaps[seen] @ decay[seen]) / (decay[seen] @ decay[seen])
+    settling = decay * dot(gaps[seen], decay[seen]) / dot(decay[seen], decay[seen])
     misses = [np.abs(gaps - way)[seen].sum() for way in (straight, settling)]
     return np.asarray(settling if misses[1] < 0.8 * misses[0] else straight)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybasic._arrays import bands
+from pybasic._linalg import dot, norms
 from pybasic._types import Floats
 from pybasic.results.plots.scene import Scene
 
@@ -42,7 +43,7 @@ class Likeness:
         correlation, pairs = _mean_correlation(columns), math.comb(len(names), 2)
         margin = max(_LEAST_EXCESS, 4 / math.sqrt(len(columns) * pairs))
         least = max(max(self.usual, 0) + margin, _LEAST_CORRELATION)
-        typical = np.argsort(-columns.sum(axis=1) @ columns, kind="stable")
+        typical = np.argsort(dot(-columns.sum(axis=1), columns), kind="stable")
         evidence = (correlation - least) * math.sqrt(len(names))
         return Group(tuple(names[k] for k in typical), correlation, evidence)
 
@@ -50,7 +51,7 @@ class Likeness:
 def _unit(columns: Floats) -> Floats:
     largest = np.abs(columns).max(axis=0)
     columns = columns / np.where(largest > 0, largest, 1)
-    return columns / np.maximum(np.linalg.norm(columns, axis=0), 1)
+    return columns / np.maximum(norms(columns), 1)
 
 
 def _mean_correlation(columns: Floats) -> float:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pybasic._linalg import dot
 from pybasic._types import Floats, Ints
 
 _LAGS = np.array([1, 2, 4, 8, 16, 32])
@@ -63,7 +64,7 @@ class Dynamics:
         if peak >= _FEWEST_REPEATS * padding and share > max(_PEAK, 4 * np.log(len(cells)) / len(cells)):
             return float(spacing * padding * len(cells) / peak)
         return float(
-            spacing * 2 * np.pi / np.arccos(cells[1:] @ cells[:-1] / (cells @ cells))
+            spacing * 2 * np.pi / np.arccos(dot(cells[1:], cells[:-1]) / dot(cells, cells))
         )  # Rice's formula
 
     def _autocorrelations(self, start: Ints, end: Ints) -> tuple[Floats, Floats]:
