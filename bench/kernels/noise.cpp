@@ -31,10 +31,10 @@ void time_pass(benchmark::State& state, const std::string& pass, const noise::Pa
   const noise::Marks marks = noise::without_changes(series);
   noise::Freedoms freedoms;
   if (p.slope > 0) freedoms.trends = {noise::Trend::kNone, noise::Trend::kSteady, noise::Trend::kChanging};
-  const auto fit = noise::with_shape(
-      p, [](auto sloped, auto dependent) { return &noise::fit_given<noise::Eight, sloped(), dependent()>; });
+  const auto fit = p.slope > 0 ? &noise::likelihood<true> : &noise::likelihood<false>;
   for ([[maybe_unused]] auto iteration : state) {
     if (pass == "scan") benchmark::DoNotOptimize(noise::scan(series, {p, false, 1e-3, 1e-3}));
+    if (pass == "heavy_scan") benchmark::DoNotOptimize(noise::scan(series, {p, true, 1e-3, 1e-3}));
     if (pass == "given_changes") benchmark::DoNotOptimize(fit(series, marks, noise::in_lanes(p)));
     if (pass == "search") benchmark::DoNotOptimize(noise::Search(cells, axis, freedoms).margin());
   }
@@ -68,7 +68,7 @@ const bool kRegistered = [] {
       {"arma", {0.7, 1.8, 0.1, 9, 0, 0}},
       {"sloped", {0.7, 1.8, 0.1, 9, 1e-4, 0}}};
   for (const auto& [name, parameters] : shapes) {
-    for (const std::string pass : {"scan", "given_changes", "search"})
+    for (const std::string pass : {"scan", "heavy_scan", "given_changes", "search"})
       benchmark::RegisterBenchmark(("noise/" + name + "/" + pass).c_str(), time_pass, pass, parameters);
   }
   benchmark::RegisterBenchmark("monitor/quiet_rows", time_monitor);

@@ -108,13 +108,41 @@ TEST_CASE("the Kalman filter along given changes matches the dense Gaussian, in 
         logs += exact.log_determinant() - first.log_determinant();
         expected.insert(expected.end(), exact.innovations().begin(), exact.innovations().end());
       }
-      const auto lanes =
-          noise::fit_given<noise::Eight>(series, marks, {p.phi, p.ar, p.white, p.level, p.slope, p.drift});
-      CHECK(lanes.squares.largest() == doctest::Approx(squares).epsilon(1e-9));
-      CHECK(lanes.log_variances.largest() == doctest::Approx(logs).epsilon(1e-9));
+      std::vector runs{&noise::likelihood_with_drift};
+      if (p.drift == 0) runs.push_back(p.slope > 0 ? &noise::likelihood<true> : &noise::likelihood<false>);
+      for (auto* run : runs) {
+        const noise::Likelihood lanes = run(series, marks, noise::in_lanes(p));
+        CHECK(lanes.squares.largest() == doctest::Approx(squares).epsilon(1e-9));
+        CHECK(lanes.log_variances.largest() == doctest::Approx(logs).epsilon(1e-9));
+      }
       const std::vector<double> innovations = noise::whitened(series, marks, p);
       for (Index i = 0; i < series.size(); ++i) CHECK(std::abs(innovations[i] - expected[i]) < 1e-9);
     }
+  }
+}
+
+TEST_CASE("the augmented filter matches the full one, with outliers and far levels") {
+  const auto whole = dense::series(200, 7, 1);
+  noise::Series series(whole.cells(), Rows({{0, 90}, {90, 200}}).axis, 0, 1, 0);
+  noise::Marks marks = noise::without_changes(series);
+  marks[30].start = marks[31].start = marks[120].start = true;
+  marks[0].outlier = marks[30].outlier = marks[55].outlier = marks[56].outlier = true;
+  for (Index i = 120; i < series.size(); ++i) series.readings[i].value += 1e4;
+  for (const auto& p : kParameters) {
+    const noise::Likelihood found = noise::likelihood<true>(series, marks, noise::in_lanes(p));
+    const noise::Likelihood full = noise::likelihood_with_drift(series, marks, noise::in_lanes(p));
+    CHECK(found.count == full.count);
+    CHECK(found.squares.largest() == doctest::Approx(full.squares.largest()).epsilon(1e-7));
+    CHECK(found.log_variances.largest() == doctest::Approx(full.log_variances.largest()).epsilon(1e-7));
+  }
+}
+
+TEST_CASE("the rough functions are good to eight digits") {
+  for (int k = 0; k < 1200; ++k) {
+    const double x = 1.0137 * k;
+    CHECK(std::abs((exp_of_minus_half(noise::Eight(x)).largest() / std::exp(-x / 2)) - 1) < 1e-8);
+    CHECK(std::abs((inverse_root(noise::Eight(std::exp(x - 600))).largest() * std::exp((x - 600) / 2)) - 1) <
+          1e-8);
   }
 }
 
@@ -156,7 +184,7 @@ TEST_CASE("the scan gives the evidence and the best segmentation of groups of up
       const noise::Scan found = noise::scan(series, {p, false, 0.3, 0});
       const Enumerated first = enumerate(kept.cells(), {0, 8}, p, 0.3);
       const Enumerated second = enumerate(kept.cells(), {8, 14}, p, 0.3);
-      CHECK(found.log_evidence == doctest::Approx(first.evidence + second.evidence).epsilon(1e-9));
+      CHECK(found.log_evidence == doctest::Approx(first.evidence + second.evidence).epsilon(1e-8));
       for (unsigned t = 0; t < 14; ++t)
         CHECK(found.marks[t].start == ((((first.starts | second.starts) >> t) & 1U) != 0));
     }
@@ -171,17 +199,20 @@ TEST_CASE("beyond eight cells the scan's evidence is a close lower bound") {
   CHECK(evidence > exact - 0.2);
 }
 
-TEST_CASE("a copy of the forward filter carries on from its state") {
-  std::vector<double> values = white_noise(200, 1);
-  for (Index t = 150; t < 200; ++t) values[t] += 8;
+TEST_CASE("a long scan keeps its weights in range") {
+  const std::vector<double> values = white_noise(3000, 1);
   const noise::Series series = series_of(values);
-  noise::ForwardFilter filter(kWhite);
-  for (Index i = 0; i < 100; ++i) filter.step(series[i]);
-  noise::ForwardFilter copy = filter;
-  for (Index i = 100; i < 200; ++i) copy.step(series[i]);
-  CHECK(copy.log_evidence() == doctest::Approx(noise::scan(series, kWhite).log_evidence).epsilon(1e-12));
-  CHECK(filter.best_start() == 0);
-  CHECK(copy.best_start() == 150);
+  const noise::Parameters<double> p{0, 0, 1, 64, 0, 0};
+  double exact = 0;
+  noise::Filter<double> filter(p);
+  filter.restart(0);
+  for (const double value : values) {
+    filter.advance(1, 1);
+    const noise::Innovation<double> seen = filter.innovation(value);
+    exact -= (std::log(2 * EIGEN_PI * seen.variance) + seen.square()) / 2;
+    filter.absorb(seen);
+  }
+  CHECK(noise::scan(series, {p, false, 1e-30, 0}).log_evidence == doctest::Approx(exact).epsilon(1e-8));
 }
 
 TEST_CASE("the densities of noise sum to the share of ordinary cells") {

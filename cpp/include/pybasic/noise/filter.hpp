@@ -6,7 +6,7 @@
 #include <type_traits>
 
 #include "pybasic/core/log_space.hpp"
-#include "pybasic/core/quick_math.hpp"
+#include "pybasic/core/rough_math.hpp"
 
 namespace pybasic::noise {
 
@@ -26,6 +26,13 @@ struct Parameters {
 
 inline Parameters<Eight> in_lanes(const Parameters<double>& p) {
   return {p.phi, p.ar, p.white, p.level, p.slope, p.drift};
+}
+
+// The autoregression's correlation over a gap of time.
+template <class V>
+V over_gap(const V& phi, double gap) {
+  using std::max;
+  return gap == 1 ? phi : quick_exp(quick_log(max(phi, V(1e-100))) * gap);
 }
 
 // What a cell adds to what was expected of it.
@@ -55,9 +62,8 @@ class Filter {
     }
     if constexpr (!kDependent) return;
     if (gap != gap_) {
-      using std::max;
       gap_ = gap;
-      phi_ = gap == 1 ? p_.phi : quick_exp(quick_log(max(p_.phi, V(1e-100))) * gap);
+      phi_ = over_gap(p_.phi, gap);
     }
     const V kept = phi_ * phi_;
     moved_ = p_.ar * (V(1.0) - kept) * factor;
@@ -95,14 +101,18 @@ class Filter {
   }
 
   // Makes the innovation as surprising under normal noise as it is under Student's t, whose deviate is as far
-  // out as a normal one with the square about ν log(1 + t²/ν) (Wallace 1959). The cell's white noise and the
-  // last move of the autoregression grow in proportion. Returns the factor on the cell's precision.
+  // out as a normal one with the square about ν log(1 + t²/ν) (Wallace 1959). That takes the logarithmic mean
+  // of the variance and of variance + error² / ν, for which Carlson's (arithmetic + 2 geometric) / 3 stands
+  // in: it is within 1% up to t = 6. The cell's white noise and the last move of the autoregression grow in
+  // proportion. Returns the factor on the cell's precision.
   V widen(Innovation<V>& seen, double tails) {
     using std::max;
-    const V ratio = max(seen.square() * (1 / tails), V(1e-8));
-    const V added = seen.variance * ((ratio / quick_log(ratio + 1.0)) - 1.0);
+    const V excess = seen.error * seen.error * (1 / tails);
+    const V product = seen.variance * (seen.variance + excess);
+    const V rest = (excess * (1. / 6)) - (seen.variance * (2. / 3));
+    const V added = max((product * (2. / 3) * inverse_root(product)) + rest, V(0.0));
     const V own = white_ + moved_;
-    pending_ = added * moved_ / own;
+    pending_ = added * (moved_ / own);
     seen.variance = seen.variance + added;
     return own / (own + added);
   }

@@ -114,10 +114,9 @@ class Fitter {
       return Eight::load(array_of<8>([&](std::size_t k) { return each[k].*field; }).data());
     };
     using P = Parameters<double>;
-    const auto run = with_shape(fit.sloped(), each[0].ar > 0, [](auto sloped, auto dependent) {
-      return &fit_given<Eight, sloped(), dependent()>;
-    });
-    const Fit<Eight> found = run(flat, fit.marks,
+    auto* run = fit.sloped() ? &likelihood<true> : &likelihood<false>;
+    if (fit.trend == Trend::kDrifting) run = &likelihood_with_drift;
+    const Likelihood found = run(flat, fit.marks,
                                  {lanes(&P::phi), lanes(&P::ar), lanes(&P::white), lanes(&P::level),
                                   lanes(&P::slope), lanes(&P::drift)});
     std::array<double, 8> squares{};

@@ -28,31 +28,6 @@ void each_innovation(const Series& series, const Marks& marks, const Parameters<
   }
 }
 
-// Given each segment's first cell, the log likelihood is −½ (count log 2π + log_variances + squares).
-template <class V>
-struct Fit {
-  V squares = 0.0;
-  V log_variances = 0.0;
-  Index count = 0;
-};
-
-// Each lane has parameters of its own.
-template <class V, bool kSloped = true, bool kDependent = true>
-PYBASIC_KERNEL Fit<V> fit_given(const Series& series, const Marks& marks, const Parameters<V>& parameters) {
-  Fit<V> fit;
-  V product = 1.0;
-  each_innovation<kSloped, kDependent>(
-      series, marks, parameters, true, [&](Index /*i*/, const Innovation<V>& seen, bool first) {
-        if (first) return;
-        fit.squares = fit.squares + seen.square();
-        product = product * seen.variance;
-        if (++fit.count % 6 == 0)
-          fit.log_variances = fit.log_variances + quick_log(std::exchange(product, V(1.0)));
-      });
-  fit.log_variances = fit.log_variances + quick_log(product);
-  return fit;
-}
-
 // The innovations in units of their sds, which is a linear map of the values. Outliers have 0.
 PYBASIC_KERNEL inline std::vector<double> whitened(const Series& series, const Marks& marks,
                                                    const Parameters<double>& parameters) {

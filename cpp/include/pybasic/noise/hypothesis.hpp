@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "pybasic/noise/given_changes.hpp"
+#include "pybasic/noise/likelihood.hpp"
 #include "pybasic/noise/outliers.hpp"
 #include "pybasic/noise/scan.hpp"
 

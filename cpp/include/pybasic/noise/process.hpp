@@ -16,18 +16,20 @@ struct Process {
 
   template <class V>
   V density_as_noise(const Innovation<V>& seen) const {
-    using std::sqrt;
-    if (!heavy_tails)
-      return quick_exp(seen.square() * -0.5) * (sqrt(V(1.0) / seen.variance) * (kNormalPeak * ordinary()));
-    const V base = (seen.square() * (1 / kTails)) + 1.0;
-    return V(kStudentPeak * ordinary()) / (base * base * sqrt(base * seen.variance));
+    if (!heavy_tails) {
+      const V unit = inverse_root(seen.variance);
+      const V score = seen.error * unit;
+      return exp_of_minus_half(score * score) * (unit * (kNormalPeak * ordinary()));
+    }
+    const V wider = inverse_root(seen.variance + (seen.error * seen.error * (1 / kTails)));
+    const V share = seen.variance * wider * wider;
+    return share * share * (wider * (kStudentPeak * ordinary()));
   }
 
   // An outlier's distance is about flat within five sds, and flat in its log beyond.
   template <class V>
   V density_as_outlier(const Innovation<V>& seen) const {
-    using std::sqrt;
-    return V(kOutlierPeak * outlier_rate) / sqrt((seen.variance * 25.0) + (seen.error * seen.error));
+    return inverse_root((seen.variance * 25.0) + (seen.error * seen.error)) * (kOutlierPeak * outlier_rate);
   }
 
   // The squared innovation, in sds, beyond which a cell is more likely an outlier than noise.
