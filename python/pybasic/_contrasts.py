@@ -7,6 +7,7 @@ import numpy as np
 from pybasic._types import Floats
 
 MOST_BLOCKS = 24
+_AT_ONCE = 128  # figures, whose runs fit in the cache
 
 
 class Run(NamedTuple):
@@ -29,13 +30,16 @@ def in_blocks(cells: Floats, shortest: int) -> Floats:
 def best_run(figures: Floats) -> Run:
     """The first axis has four blocks or more, and each side gets at least two."""
     count, figures = len(figures), figures - figures.mean(axis=0)
-    running, (between, gap) = np.cumsum(figures, axis=0), np.zeros((2, *figures.shape[1:]))
-    for size in range(2, count - 1):  # a run at the very start is the rest of one at the end
-        sums = running[size:] - running[:-size]
-        high, low = sums.max(axis=0), sums.min(axis=0)
-        own, factor = np.where(high > -low, high, low), count / size / (count - size)
-        gap, between = (
-            np.where(factor * own**2 > between, factor * own, gap),
-            np.maximum(factor * own**2, between),
-        )
+    first, last = np.triu_indices(count, 2)  # a run at the very start is the rest of one at the end
+    first, last = first[last - first < count - 1], last[last - first < count - 1]
+    factors = count / (last - first) / (count - last + first)
+    running = np.cumsum(figures, axis=0).reshape(count, -1).T
+    gap, between = np.empty((2, len(running)))
+    for start in range(0, len(running), _AT_ONCE):
+        some = slice(start, start + _AT_ONCE)
+        sums = running[some, last] - running[some, first]
+        best = (factors * sums**2).argmax(axis=1)
+        own = sums[np.arange(len(best)), best]
+        gap[some], between[some] = factors[best] * own, factors[best] * own**2
+    gap, between = gap.reshape(figures.shape[1:]), between.reshape(figures.shape[1:])
     return Run(gap, np.maximum((figures**2).sum(axis=0) - between, 0) / (count - 2), between)

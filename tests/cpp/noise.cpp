@@ -137,6 +137,19 @@ TEST_CASE("the augmented filter matches the full one, with outliers and far leve
   }
 }
 
+TEST_CASE("the median is the middle of the sorted values, whatever their pattern") {
+  for (const Index count : {1, 2, 9, 216, 217, 1000, 5001}) {
+    for (const Index period : {1, 2, 6, 10, 17, 10000}) {
+      const std::vector<double> pattern = white_noise(period, count);
+      std::vector<double> values(count);
+      for (Index i = 0; i < count; ++i) values[i] = pattern[i % period];
+      const double found = noise::median(values);
+      std::sort(values.begin(), values.end());
+      CHECK(found == (values[(count - 1) / 2] / 2) + (values[count / 2] / 2));
+    }
+  }
+}
+
 TEST_CASE("the rough functions are good to eight digits") {
   for (int k = 0; k < 1200; ++k) {
     const double x = 1.0137 * k;

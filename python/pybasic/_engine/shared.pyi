@@ -1,12 +1,29 @@
 from pybasic._types import Bools, Floats, Ints
 
+def clipped_jumps(steps: Floats, reach: float) -> Floats: ...
+def periodogram_steps(values: Floats, edges: Ints, reach: float, threads: int) -> Floats: ...
+def standard_steps(
+    values: Floats, weights: Floats | None, rows: Ints, gross: float, threads: int
+) -> Floats: ...
 def about_segments(
-    values: Floats, weights: Floats, times: Floats, edges: Ints, starts: Bools, courses: Ints
+    values: Floats,
+    weights: Floats,
+    times: Floats,
+    edges: Ints,
+    starts: Bools,
+    courses: Ints,
+    threads: int = 1,
 ) -> Floats: ...
 def clipped_sds(residuals: Floats, gross: float) -> Floats: ...
 def clipped_scores(residuals: Floats, gross: float) -> Floats: ...
 def moving_means(cells: Floats | Bools, reach: int) -> Floats: ...
 def smoothed(cells: Floats, penalty: float) -> Floats: ...
 def factor_scores(
-    residuals: Floats, units: Floats, loadings: Floats, gains: Floats, limits: Floats, gross: float
+    residuals: Floats,
+    units: Floats,
+    loadings: Floats,
+    gains: Floats,
+    limits: Floats,
+    gross: float,
+    threads: int = 1,
 ) -> tuple[Floats, Floats]: ...

@@ -61,7 +61,9 @@ class Series:
         """About a typical value, and in these units. Cells whose squares would overflow are clipped."""
         typical = np.nan_to_num(row_medians(self.values[:: len(self.values) // 100 + 1].T))
         with np.errstate(over="ignore"):
-            values = np.clip((self.values - typical) / units, -1e15, 1e15, order="F")
+            values = np.subtract(self.values, typical, order="F")
+            values /= units
+        np.clip(values, -1e15, 1e15, out=values)
         return replace(self, values=values, resolution=self.resolution / units)
 
     def less(self, cells: Floats | float) -> "Series":
@@ -84,7 +86,7 @@ class Series:
     def counts(self) -> Ints:
         return np.count_nonzero(~np.isnan(self.readings), axis=0)
 
-    @property
+    @cached_property
     def running(self) -> Floats | None:
         return clock.running(self.times)
 

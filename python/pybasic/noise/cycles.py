@@ -141,7 +141,7 @@ def _proposed(
     slow = [period for period in calendar if 2 * period <= span + 1 < constants.MANY_REPEATS * period]
     for turn in range(1 if given else constants.MOST_CYCLES):
         rest, before = values - cycles.at(times) if turn else values, cycles
-        spectrum, periods = Spectrum.of(rest, times, edges, rows), sorted(given)
+        spectrum, periods = Spectrum.of(rest, times, edges, rows, series.threads), sorted(given)
         if spectrum and not given:
             found = spectrum.strongest(
                 calendar, spectrum if longest == rows else Spectrum.of(rest, times, edges, longest)

@@ -120,7 +120,7 @@ class Plan:
         )
 
     def of_kind(self, *kinds: Kind) -> Bools:
-        return np.isin(self.kinds, kinds)
+        return np.array([kind in kinds for kind in self.kinds], dtype=bool)
 
     @property
     def modelled(self) -> Bools:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from pybasic._engine import shared as engine
 from pybasic._linalg import dot
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.excerpts import Span
@@ -14,6 +15,7 @@ from pybasic.noise.clock import ELAPSED, LOCAL
 
 _PADDING = 2  # ordinates for each Fourier frequency
 _NEIGHBOURS = 20  # frequencies on each side give the noise's spectrum
+_JUMP = 2 * constants.GROSS  # median sizes of a difference
 _SPARSEST = 50  # steps of time for each row, beyond which no grid is laid
 
 
@@ -34,7 +36,7 @@ class Spectrum:
     size: int  # ordinate k is the frequency k / size
 
     @classmethod
-    def of(cls, values: Floats, times: Floats, edges: Ints, run: Span) -> "Spectrum | None":
+    def of(cls, values: Floats, times: Floats, edges: Ints, run: Span, threads: int = 1) -> "Spectrum | None":
         from scipy import fft
 
         rows = slice(*run)
@@ -42,7 +44,7 @@ class Spectrum:
         length = int(grid.max()) + 1
         if not 4 * constants.FEWEST_REPEATS < length <= _SPARSEST * (run[1] - run[0]):
             return None
-        differences = _differences(values, edges)
+        differences = engine.periodogram_steps(values, edges, _JUMP, threads)
         size = 2 * fft.next_fast_len(_PADDING * length // 2, real=True)
         on_grid = differences[rows].T
         if not np.array_equal(grid, np.arange(len(grid))):
@@ -165,29 +167,7 @@ def _independent(transform: NDArray[np.complex128], background: Floats, k: int) 
 
 def clipped(steps: Floats) -> Floats:
     """Columns of differences less their medians. Jumps are cut back, unless as common as a cycle's own."""
-    middle, count = _median(np.sort(steps.T)), len(steps)
-    sizes = np.sort(np.abs(steps.T - middle))
-    limit = np.maximum(sizes[:, [int(0.98 * count)]], 2 * constants.GROSS * _median(sizes))
-    return np.clip(steps.T - middle, -limit, limit).T
-
-
-def _median(ordered: Floats) -> Floats:
-    """(J, 1) Of rows that are sorted."""
-    count = ordered.shape[1]
-    return (ordered[:, [(count - 1) // 2]] + ordered[:, [count // 2]]) / 2
-
-
-def _differences(values: Floats, edges: Ints) -> Floats:
-    differences, has_gaps = np.zeros(values.shape, order="F"), np.isnan(values).any(axis=0)
-    for columns in filter(len, [np.flatnonzero(~has_gaps), *np.argwhere(has_gaps)]):
-        at = np.flatnonzero(~np.isnan(values[:, columns[0]]))
-        is_whole = len(at) == len(values)
-        steps = clipped(np.diff(values.T[columns] if is_whole else values.T[columns][:, at]).T)
-        crossings = np.searchsorted(at, edges[1:-1]) - 1
-        steps[crossings[(crossings >= 0) & (crossings < len(steps))]] = 0
-        # What is left of their mean would leak into the lowest of the padded ordinates.
-        differences[slice(1, None) if is_whole else at[1:, None], columns] = steps - steps.mean(axis=0)
-    return differences
+    return engine.clipped_jumps(steps, _JUMP)
 
 
 def _running_median(power: Floats, ordinates: int) -> tuple[Floats, Floats]:

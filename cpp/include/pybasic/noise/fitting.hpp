@@ -36,9 +36,10 @@ class Fitter {
   Hypothesis white_noise(Trend trend) const {
     std::vector<double> rises;
     std::vector<double> differences;
+    differences.reserve(series_.size());
     for (Index i = 1; i < series_.size(); ++i) {
       const double rise = series_[i].value - series_[i - 1].value;
-      rises.push_back(rise / series_[i].gap);
+      if (trend == Trend::kSteady) rises.push_back(rise / series_[i].gap);
       differences.push_back(rise / std::sqrt(series_[i].factor + series_[i - 1].factor));
     }
     Hypothesis fit;
@@ -61,11 +62,15 @@ class Fitter {
   // Alternates between the parameters and the segmentation, for as long as the evidence rises. `step` is the
   // search's first. A fit is given up once it is more than log T short of the `bar`.
   Hypothesis improved(Hypothesis fit, double step = 2, double bar = -kInfinity) const {
-    constexpr int kRounds = 6;  // at most; nearly all fits settle in two or three
+    constexpr int kRounds = 6;       // at most; nearly all fits settle in two or three
+    constexpr double kSlight = 0.5;  // a gain in log evidence
     fit.evidence = -kInfinity;
     for (int round = 0; round < kRounds; ++round) {
-      Hypothesis next = scanned(refitted(fit, round == 0 ? step : 0.5));
-      const bool going = next.evidence > fit.evidence + 0.5 && next.marks != fit.marks &&
+      Hypothesis next = fit;
+      const double gain = refit(next, round == 0 ? step : 0.5);
+      if (round > 0 && gain < kSlight) break;
+      next = scanned(std::move(next));
+      const bool going = next.evidence > fit.evidence + kSlight && next.marks != fit.marks &&
                          next.evidence > bar - std::log(series_.count());
       if (next.evidence > fit.evidence) fit = std::move(next);
       if (!going) break;
@@ -89,6 +94,7 @@ class Fitter {
     Point point;
     double log_likelihood = -kInfinity;
     double factor = 1;  // on the variance
+    double gain = 0;    // over the first point, with the variance as it was
   };
 
   // The best of eight kinds of dependent noise, from a faint wander to a walk, given the marks of `fit`.
@@ -98,7 +104,7 @@ class Fitter {
     const auto point = [&](std::size_t k) {
       return Point{ratios[k], std::max(decays[k], slowest_), fit.point.slope};
     };
-    return best_of(series_.detrended(fit.slope), fit, array_of<8>(point));
+    return best_of(*Detrended(series_, fit.slope), fit, array_of<8>(point));
   }
 
   Hypothesis with_dependence(Hypothesis fit) const {
@@ -129,7 +135,7 @@ class Fitter {
       const double factor = std::max(squares[k] / count, flat.least / fit.variance);
       const double value = -((count * std::log(factor)) + logs[k] + (squares[k] / factor)) / 2;
       if (const double margin = k == 0 ? 0.1 : 0; value + margin > best.log_likelihood)
-        best = {points[k], value + margin, factor};
+        best = {points[k], value + margin, factor, value + ((logs[0] + squares[0]) / 2)};
     }
     return best;
   }
@@ -157,31 +163,42 @@ class Fitter {
                : std::accumulate(rises.begin(), rises.end(), 0.0) / static_cast<double>(rises.size());
   }
 
-  // The best parameters given the marks. Heavy tails enter as weights, which makes the filter linear.
-  Hypothesis refitted(Hypothesis fit, double step) const {
-    Series flat = series_.detrended(fit.slope);
+  // Moves to the best parameters given the marks, and returns the log likelihood that this gains. Heavy tails
+  // enter as weights, which makes the filter linear.
+  double refit(Hypothesis& fit, double step) const {
+    Detrended flat(series_, fit.slope);
     if (fit.heavy_tails) {
-      const auto factors = tail_factors(flat, fit.marks, fit.parameters(flat));
-      flat = std::move(flat).scaled(factors);
+      const auto factors = tail_factors(*flat, fit.marks, fit.parameters(*flat));
+      flat.replace(flat.take().scaled(factors));
     }
+    double gain = 0;
     if (fit.trend == Trend::kSteady) {
-      const double more = slope_left(flat, fit);
+      const auto [more, leverage] = slope_left(*flat, fit);
       fit.slope += more;
-      flat = std::move(flat).detrended(more);
+      gain += more * more * leverage / 2;
+      flat.replace(flat.take().detrended(more));
     }
+    const std::array old{fit.hazard, fit.outlier_rate, fit.level};
     learn_rates(fit);
-    const double level = level_variance(flat, fit);
+    const double level = level_variance(*flat, fit);
     fit.level = std::max(level, fit.variance);
-    const Trial best = compass_search(flat, fit, fit.dependent() || fit.sloped() ? step : 0);
+    const Trial best = compass_search(*flat, fit, fit.dependent() || fit.sloped() ? step : 0);
     fit.point = best.point;
     fit.variance *= best.factor;
     constexpr double kFaintest = 0.1;  // of the noise's variance; with less, a change costs next to nothing
     fit.level = std::max(level, fit.variance * (fit.dependent() || fit.sloped() ? 1 : kFaintest));
-    return fit;
+    const double segments = 2 * fit.hazard * series_.count();
+    const double outliers = 2 * fit.outlier_rate * series_.count();
+    return gain + best.gain + (segments * deviance(old[0] / fit.hazard)) +
+           (segments * deviance(fit.level / old[2]) / 2) +
+           (outliers > 0 ? outliers * deviance(old[1] / fit.outlier_rate) : 0);
   }
 
-  // Generalised least squares.
-  PYBASIC_KERNEL static double slope_left(const Series& flat, const Hypothesis& fit) {
+  // What each event loses under a rate that is so many times the best.
+  static double deviance(double ratio) { return ratio - 1 - std::log(ratio); }
+
+  // By generalised least squares, with its precision.
+  PYBASIC_KERNEL static std::pair<double, double> slope_left(const Series& flat, const Hypothesis& fit) {
     const Parameters<double> p = fit.parameters(flat);
     Filter<double, false> times(p);
     Filter<double, false> values(p);
@@ -204,7 +221,7 @@ class Fitter {
       leverage += x.square();
       product += x.error * y.error / x.variance;
     }
-    return product / leverage;
+    return {product / leverage, leverage};
   }
 
   // The mean square of the segments' means.
@@ -234,6 +251,7 @@ class Fitter {
         {{0, 0, 0}, {1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {-1, -1, 0}, {0, 0, 1}, {0, 0, -1}}};
     const Moves& moves = fit.sloped() ? kSloped : kFlat;
     Trial best{fit.point};
+    double start = -kInfinity;  // the log likelihood at the first point
     do {
       const auto moved = [&](std::size_t k) {
         Point point = best.point;
@@ -247,8 +265,10 @@ class Fitter {
       const bool has_moved = next.point.ratio != best.point.ratio || next.point.decay != best.point.decay ||
                              next.point.slope != best.point.slope;
       if (!has_moved || !(next.log_likelihood > best.log_likelihood)) step /= 2;
+      if (start == -kInfinity) start = next.log_likelihood - next.gain;
       best = next;
     } while (step >= kFinest);
+    if (start > -kInfinity) best.gain = best.log_likelihood - start;
     return best;
   }
 

@@ -8,6 +8,8 @@
 
 namespace pybasic::noise {
 
+inline constexpr double kSdOverMeanSize = 1.2533141373155003;  // of a normal
+
 // What a sequence does between its changes. A walk has no mean to return to, so it loses only its jumps.
 enum class Course { kLevels, kLines, kWalk };
 
@@ -93,7 +95,6 @@ inline void about_segments(const sums::Cells& cells, const std::vector<Interval>
 
 // The root mean square of the cells that are neither 0 nor NaN. None counts as more than `gross` sds.
 inline double clipped_sd(Span<const double> residuals, double gross) {
-  constexpr double kSdOverMeanSize = 1.2533141373155003;  // of a normal
   const detail::Column cells = detail::column(residuals);
   const auto sizes = cells.abs().max<Eigen::PropagateNumbers>(0.0);
   const auto known =

@@ -15,10 +15,11 @@ class Search {
   Search(const sums::Cells& cells, const Axis& axis, const Freedoms& freedoms)
       : cells_(&cells), axis_(&axis), freedoms_(freedoms) {
     std::vector<double> values;
+    values.reserve(cells.size());
     for (Index t = 0; t < cells.size(); ++t) {
       if (cells.observed(t)) values.push_back(cells.values[t]);
     }
-    found_.median = median(std::move(values));
+    found_.median = median(values);
     found_.floor =
         std::max(least_sd(cells.values, found_.median), cells.background.resolution / std::sqrt(12));
     found_.sd = unit_ = std::max(trimmed_sd(scaled_differences(cells)), found_.floor);
@@ -65,7 +66,7 @@ class Search {
     if (!varies()) return {found_, 0};
     const Hypothesis& fit = takes_rival ? rival_ : white_;
     const Series own = series();
-    write(own.detrended(fit.slope), fit.process(own), {std::vector<double>(own.size(), 1), fit.marks, 0},
+    write(*Detrended(own, fit.slope), fit.process(own), {std::vector<double>(own.size(), 1), fit.marks, 0},
           out);
     const double typical = factors_.empty() ? 1 : median(factors_);
     for (Index i = 0; i < length(factors_); ++i) out.weights[own[i].position] *= typical / factors_[i];

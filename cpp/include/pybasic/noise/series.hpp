@@ -7,43 +7,21 @@
 #include <utility>
 #include <vector>
 
+#include "pybasic/noise/robust.hpp"
 #include "pybasic/sums/cells.hpp"
 
 namespace pybasic::noise {
 
-inline double median(std::vector<double> values) {
-  if (values.empty()) return 0;
-  const auto middle = values.begin() + (length(values) / 2);
-  std::nth_element(values.begin(), middle, values.end());
-  if (values.size() % 2 == 1) return *middle;
-  return (*std::max_element(values.begin(), middle) / 2) + (*middle / 2);
-}
-
-// The sd of normal values about `centre`, less those beyond 3.5 sds. It is 0 if most equal the centre.
-inline double trimmed_sd(std::vector<double> values, double centre = 0) {
-  constexpr double kMedianSize = 0.6744897501960817;  // of a standard normal
-  constexpr double kKeptVariance = 0.9939;
-  for (double& value : values) value = std::abs(value - centre);
-  const double cut = 3.5 * median(values) / kMedianSize;
-  if (cut == 0 || std::isinf(cut)) return cut;
-  double squares = 0;
-  double count = 0;
-  for (const double size : values) {
-    if (size > cut) continue;
-    squares += (size / cut) * (size / cut);
-    ++count;
-  }
-  return cut * std::sqrt(squares / count / kKeptVariance);
-}
-
 // The differences of neighbouring observed cells, over √2: each has the sd of one cell's white noise.
 inline std::vector<double> scaled_differences(const sums::Cells& cells) {
   std::vector<double> differences;
+  differences.reserve(cells.size());
   for (Index t = 0, last = -1; t < cells.size(); ++t) {
     if (!cells.observed(t)) continue;
     if (last >= 0) {
-      const double variance = (1 / cells.precision(t)) + (1 / cells.precision(last));
-      differences.push_back(((cells.values[t] / 2) - (cells.values[last] / 2)) / std::sqrt(variance / 4));
+      const auto variance = [&] { return (1 / cells.precision(t)) + (1 / cells.precision(last)); };
+      const double unit = cells.weights.size() == 0 ? std::sqrt(2) : 2 / std::sqrt(variance());
+      differences.push_back(((cells.values[t] / 2) - (cells.values[last] / 2)) * unit);
     }
     last = t;
   }
@@ -54,11 +32,12 @@ inline std::vector<double> scaled_differences(const sums::Cells& cells) {
 inline double least_sd(Span<const double> values, double centre) {
   constexpr double kFarthest = 3e6;  // sds, as a root sum of squares
   std::vector<double> sizes;
+  sizes.reserve(values.size());
   for (const double value : values) {
     if (!std::isnan(value)) sizes.push_back(std::abs((value / 2) - (centre / 2)));
   }
-  std::vector<double> lasting;
-  for (Index i = 1; i < length(sizes); ++i) lasting.push_back(std::min(sizes[i - 1], sizes[i]));
+  std::vector<double> lasting(std::max<Index>(length(sizes) - 1, 0));
+  for (Index i = 0; i < length(lasting); ++i) lasting[i] = std::min(sizes[i], sizes[i + 1]);
   if (std::all_of(lasting.begin(), lasting.end(), [](double size) { return size == 0; })) lasting = sizes;
   const double largest = lasting.empty() ? 0 : *std::max_element(lasting.begin(), lasting.end());
   if (largest == 0) return 0;
@@ -112,6 +91,7 @@ struct Series {
 
   Series detrended(double slope) const& { return Series(*this).detrended(slope); }
   Series detrended(double slope) && {
+    if (slope == 0) return std::move(*this);
     for (Reading& reading : readings) reading.value -= slope * reading.time;
     return std::move(*this);
   }
@@ -122,6 +102,23 @@ struct Series {
     for (Index i = 0; i < size(); ++i) readings[i].factor *= factors[i];
     return std::move(*this);
   }
+};
+
+// A series without a steady slope. It is copied only if it has one.
+class Detrended {
+ public:
+  Detrended(const Series& series, double slope)
+      : series_(series), copy_(slope == 0 ? Series() : series.detrended(slope)) {}
+
+  const Series& operator*() const { return copy_.size() > 0 ? copy_ : series_; }
+
+  // A copy that may be altered.
+  Series take() { return copy_.size() > 0 ? std::move(copy_) : series_; }
+  void replace(Series series) { copy_ = std::move(series); }
+
+ private:
+  const Series& series_;
+  Series copy_;
 };
 
 // What is known of one reading.

@@ -12,26 +12,11 @@ from pybasic.noise import constants
 _MOST_ROWS = 20_000  # are enough for the loadings; longer data is thinned, in runs of 64
 
 
-def differences(values: Floats, weights: Floats | None, edges: Ints) -> Floats:
+def differences(values: Floats, weights: Floats | None, edges: Ints, threads: int = 1) -> Floats:
     """Of neighbours, which changes hardly touch: centred, clipped, of variance 1, and 0 where missing."""
-    rows = np.setdiff1d(
-        np.flatnonzero(np.arange(len(values)) // 64 % (1 + len(values) // _MOST_ROWS) == 0), edges - 1
-    )
-    columns = values.T
-    steps = np.take(columns, rows + 1, axis=1) - np.take(columns, rows, axis=1)
-    if weights is not None:
-        first, second = np.take(weights.T, rows, axis=1), np.take(weights.T, rows + 1, axis=1)
-        steps *= np.sqrt(first * (second / np.maximum(first + second, 1e-300)))
-    missing = np.isnan(steps)
-    cells = np.maximum(len(rows) - np.count_nonzero(missing, axis=1, keepdims=True), 1)
-    steps[missing] = 0
-    for _ in range(2):
-        steps -= steps.sum(axis=1, keepdims=True) / cells
-        steps[missing] = 0
-        limit = constants.GROSS * np.sqrt(np.pi / 2) * np.abs(steps).sum(axis=1, keepdims=True) / cells
-        np.clip(steps, -limit, limit, out=steps)
-    steps /= np.maximum(np.sqrt(np.einsum("jt,jt->j", steps, steps)[:, None] / cells), 1e-300)
-    return steps.T
+    is_used = np.arange(len(values)) // 64 % (1 + len(values) // _MOST_ROWS) == 0
+    is_used[edges[1:] - 1] = False
+    return engine.standard_steps(values, weights, np.flatnonzero(is_used), constants.GROSS, threads)
 
 
 def of_differences(cells: Floats, constraints: int = 0) -> Floats:
@@ -101,7 +86,7 @@ class Scores(NamedTuple):
     )
 
 
-def scores(loadings: Floats, residuals: Floats, units: Floats) -> Scores:
+def scores(loadings: Floats, residuals: Floats, units: Floats, threads: int = 1) -> Scores:
     """Huber's regression on the loadings at each position, under a standard normal prior.
 
     `residuals` is (T, J), with the sds `units` and NaN where missing.
@@ -110,4 +95,4 @@ def scores(loadings: Floats, residuals: Floats, units: Floats) -> Scores:
     weighted = (loadings / own[:, None]).T
     gains = solve(np.eye(loadings.shape[1]) + dot(weighted, loadings), weighted).T
     limits = constants.HUBER * np.sqrt(own)
-    return Scores(*engine.factor_scores(residuals, units, loadings, gains, limits, constants.GROSS))
+    return Scores(*engine.factor_scores(residuals, units, loadings, gains, limits, constants.GROSS, threads))

@@ -57,7 +57,7 @@ def find(whole: Series, plan: Plan, known: list[Floats], loadings: Floats | None
         return Shared()
     series, varying = whole.take(columns), plan.varying[columns]
     known = [column for column in known if np.ptp(column) > 0]
-    steps = factors.differences(series.readings, series.weights, series.edges)
+    steps = factors.differences(series.readings, series.weights, series.edges, series.threads)
     uneven = varying.sum() > 1 and positions.differ(steps if varying.all() else steps[:, varying])
     if loadings is None:
         found, among = _loadings(_less(steps, known, series.edges), plan.shared[columns], constraints)

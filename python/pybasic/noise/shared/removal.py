@@ -31,9 +31,9 @@ class Removal:
         """`known` has (T,) covariates."""
         self._series, self._loadings, self._timed = series, loadings, timed
         self._covariates = [np.broadcast_to(column[:, None], series.values.shape) for column in known]
-        self._root = (
-            1.0 if series.weights is None else np.sqrt(np.where(series.weights > 0, series.weights, 1))
-        )
+        weights = series.weights
+        self._root = None if weights is None else np.sqrt(np.where(weights > 0, weights, 1))
+        self._last: tuple[Floats, Floats] | None = None
         self.noise = self._explained = _of_differences(series, self._covariates)
         self.precisions: Floats | None = None
         self.common = np.zeros(len(series.values), dtype=bool)
@@ -58,14 +58,15 @@ class Removal:
                 self._loadings = np.hstack([self._loadings, more * np.sqrt(1 - self.share)[:, None]])
             weighted = fit.weigh(weighted)
             fit = self._refit(weighted, fit, freedoms)
-            left = about_segments(weighted, fit, values := fit.deviations(series) - self.noise) * self._root
+            values = self._deviations(fit) - self.noise
+            left = self._in_sds(about_segments(weighted, fit, values))
             if uneven:
                 lasting = fit.background.is_lasting
                 own = (
                     np.where(lasting, fit.whiten(fit.weigh(series), values), left) if lasting.any() else left
                 )
                 self.precisions = positions.precisions(np.where(fit.outliers, constants.GROSS, clipped(own)))
-            before = about_segments(weighted, fit, fit.deviations(series)) * self._root
+            before = self._in_sds(about_segments(weighted, fit, self._deviations(fit)))
             self.share = np.maximum(1 - (sds(left) / sds(before)) ** 2, 0)
         return self
 
@@ -73,9 +74,9 @@ class Removal:
         """Finds the noise anew, given each sequence's fit. Returns that with the changes that still stand."""
         columns, shared, smoothing = self._covariates, self.noise - self._explained, 0.0
         if columns and not self._loadings.size:
-            fit = wander.without_needless_changes(weighted, fit, fit.deviations(self._series), columns)
+            fit = wander.without_needless_changes(weighted, fit, self._deviations(fit), columns)
         if columns:
-            self._explained = _regressed(weighted, fit, fit.deviations(self._series), columns)
+            self._explained = _regressed(weighted, fit, self._deviations(fit), columns)
         if self._loadings.size and self._timed:
             fit, shared, common = self._with_common_changes(weighted, fit, freedoms, shared)
             smoothing = max(float(common.background.theta.max()), 0.75)
@@ -89,9 +90,7 @@ class Removal:
                     predicted = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
                     before, fit = (
                         fit,
-                        wander.without_needless_changes(
-                            weighted, fit, fit.deviations(self._series), predicted
-                        ),
+                        wander.without_needless_changes(weighted, fit, self._deviations(fit), predicted),
                     )
                     fit = replace(fit, starts=fit.starts | self.common[:, None])
                     if np.array_equal(fit.starts, before.starts):
@@ -99,10 +98,10 @@ class Removal:
         if self._loadings.size:
             columns = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
         if columns:
-            self.noise = _regressed(weighted, fit, fit.deviations(self._series), columns)
+            self.noise = _regressed(weighted, fit, self._deviations(fit), columns)
         if self._is_slow and shared.any():
             responses = self._loadings * sds(self._residuals(weighted, fit, shared))[:, None]
-            values = np.where(fit.outliers, np.nan, fit.deviations(self._series) - self.noise)
+            values = np.where(fit.outliers, np.nan, self._deviations(fit) - self.noise)
             self.noise = self.noise + wander.leaked_steps(fit, values, responses, self.common)
         return fit
 
@@ -110,7 +109,7 @@ class Removal:
         self, weighted: Series, fit: Fit, freedoms: Freedoms, shared: Floats
     ) -> tuple[Fit, Floats, Fit]:
         """The factors' changes go into every sequence's fit, and out of the `shared` noise."""
-        fit = wander.without_broad_changes(fit, fit.deviations(self._series) - self.noise)
+        fit = wander.without_broad_changes(fit, self._deviations(fit) - self.noise)
         own = fit.background
         flat = replace(fit, background=replace(own, slope_sd=0 * own.slope_sd))
         residuals = self._residuals(weighted, flat, shared)
@@ -128,36 +127,54 @@ class Removal:
         fit = replace(fit, starts=starts, background=replace(own, slope_sd=np.maximum(own.slope_sd, bends)))
         return fit, np.nan_to_num(about_segments(weighted, alike, shared)), common
 
+    def _deviations(self, fit: Fit) -> Floats:
+        """The last ones are kept, since most steps leave the medians and the slopes alone."""
+        key = np.array([fit.background.median, fit.background.slope])
+        if self._last is None or not np.array_equal(key, self._last[0]):
+            self._last = key, fit.deviations(self._series)
+        return self._last[1]
+
+    def _in_sds(self, cells: Floats) -> Floats:
+        """Scales them in place, so that their given weights are 1."""
+        return cells if self._root is None else np.multiply(cells, self._root, out=cells)
+
     def _residuals(self, weighted: Series, fit: Fit, shared: Floats) -> Floats:
         """About the levels that the sequences have without the `shared` noise, which itself stays in."""
-        values = fit.deviations(self._series) - self._explained - shared
-        return (about_segments(weighted, fit, values) + shared) * self._root
+        values = self._deviations(fit) - shared
+        if self._covariates:
+            values -= self._explained
+        residuals = about_segments(weighted, fit, values)
+        residuals += shared
+        return self._in_sds(residuals)
+
+    def _from_the_others(self, loadings: Floats, residuals: Floats, units: Floats) -> Floats:
+        found = factors.scores(loadings, residuals, units, self._series.threads).from_the_others
+        return found if self._root is None else found / self._root
 
     def _predictions(self, weighted: Series, fit: Fit, shared: Floats, smoothing: float) -> Iterator[Floats]:
         """Of each sequence by the others. Waves hardly show in differences, and get loadings of their own."""
-        loadings, root = self._loadings, self._root
+        loadings = self._loadings
         residuals = self._residuals(weighted, fit, shared)
-        sd = sds(residuals)
+        sd, ones = sds(residuals), np.ones(len(loadings))
         for _ in range(2):  # a segment's mean holds some shared noise too, and the others say how much
-            predicted = factors.scores(loadings, residuals, sd).from_the_others / root
-            residuals = self._residuals(weighted, fit, predicted)
+            residuals = self._residuals(weighted, fit, self._from_the_others(loadings, residuals, sd))
         residuals /= sds(residuals)
-        ones = np.ones(len(sd))
-        yield (plain := factors.scores(loadings, residuals, ones).from_the_others / root)
+        yield (plain := self._from_the_others(loadings, residuals, ones))
         if self._is_slow:
             yield wander.smoothed(plain, smoothing)
-            residuals = residuals - plain * root
-        cells = clipped(residuals) * loadings.any(axis=1)
+            residuals -= plain if self._root is None else plain * self._root
+        cells = clipped(residuals)
+        cells[:, ~loadings.any(axis=1)] = 0
         slow = moving_means(cells, 3 * constants.NEARBY)  # it may hold changes that the fits missed
-        waves = moving_means(cells, constants.NEARBY) - slow
+        waves = moving_means(cells, constants.NEARBY)
+        waves -= slow
         sd = sds(waves)
-        if (own := factors.of_dependent(waves / sd)).size:
+        waves /= sd
+        if (own := factors.of_dependent(waves)).size:
             both = factors.within(np.hstack([loadings, own * sd[:, None]]), cells)
-            # Along a genome the noise cannot hide a broad change, so there waves are followed at any length.
-            yield (
-                factors.scores(both, residuals - slow if self._timed else residuals, ones).from_the_others
-                / root
-            )
+            if self._timed:  # along a genome the noise cannot hide a broad change, so waves have any length
+                residuals -= slow
+            yield self._from_the_others(both, residuals, ones)
 
 
 def _regressed(series: Series, fit: Fit, values: Floats, columns: list[Floats]) -> Floats:

@@ -18,7 +18,7 @@ def about_segments(series: Series, fit: Fit, values: Floats) -> Floats:
     is_walk = (own.phi > constants.WALK) & own.is_lasting
     courses = np.where(own.slope_sd > 0, _LINES, np.where(is_walk, _WALK, _LEVELS))
     return engine.about_segments(
-        values, series.known_weights, series.times, series.edges, fit.starts, courses
+        values, series.known_weights, series.times, series.edges, fit.starts, courses, series.threads
     )
 
 

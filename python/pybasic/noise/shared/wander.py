@@ -35,7 +35,7 @@ def search(series: Series, fit: Fit, freedoms: Freedoms, known: Floats | None = 
     for rows in _BLOCKS:
         if (blocks := len(cells) // rows) <= constants.FEWEST_CELLS:
             break
-        means = cells[: blocks * rows].T.reshape(count, blocks, rows).mean(axis=2).T
+        means = np.einsum("jbr->jb", cells[: blocks * rows].T.reshape(count, blocks, rows)).T / rows
         steps = factors.differences(means, None, np.array([0, blocks]))
         if not factors.of_differences(steps).size:
             continue
@@ -62,9 +62,7 @@ def is_slow(common: Fit) -> bool:
 
 def without_broad_changes(fit: Fit, values: Floats) -> Fit:
     """Where most sequences change, the factors' own fit is to judge. Only the jumps that stand out stay."""
-    if not fit.starts.any():
-        return fit
-    is_broad = (moving_means(fit.starts, constants.NEARBY) > 0).mean(axis=1) > 0.5
+    is_broad = _changing_nearby(fit.starts) > fit.starts.shape[1] / 2
     if not (rows := np.flatnonzero(is_broad & fit.starts.any(axis=1))).size:
         return fit
     reach, starts = 2 * constants.NEARBY, fit.starts.copy(order="F")
@@ -73,13 +71,30 @@ def without_broad_changes(fit: Fit, values: Floats) -> Fit:
     return replace(fit, starts=starts)
 
 
+def _changing_nearby(starts: Bools) -> Ints:
+    """(T,) The number of sequences that change within reach of each row."""
+    length, reach = len(starts), constants.NEARBY
+    sequence, row = np.divmod(np.flatnonzero(starts.T), length)
+    begins, ends = (row - reach).clip(0), (row + reach + 1).clip(max=length)
+    follows = np.flatnonzero(np.diff(sequence) == 0) + 1
+    begins[follows] = np.maximum(begins[follows], ends[follows - 1])
+    return np.cumsum(np.bincount(begins, minlength=length + 1) - np.bincount(ends, minlength=length + 1))[:-1]
+
+
 def _jumps(values: Floats, before: Ints, rows: Ints, after: Ints) -> tuple[Floats, Floats]:
     """(rows, J) Between the means up to each row and from it on; and their variances, over a cell's."""
-    seen, cuts = ~np.isnan(values.T), np.clip([before, rows, after], 0, len(values))
-    sums, counts = (
-        np.diff(np.cumsum(np.pad(own, ((0, 0), (1, 0))), axis=1)[:, cuts].T, axis=1)
-        for own in (np.where(seen, values.T, 0), seen)
-    )
+    cuts = np.clip([before, rows, after], 0, len(values))
+    edges = np.union1d(cuts, [0, len(values)])
+
+    def between_cuts(cells: Floats | Bools) -> Floats:
+        totals = np.zeros((len(edges), cells.shape[1]))
+        totals[1:] = np.cumsum(np.add.reduceat(cells.T, edges[:-1], axis=1, dtype=float), axis=1).T
+        return np.diff(totals[np.searchsorted(edges, cuts.T)], axis=1)
+
+    if (missing := np.isnan(values)).any():
+        sums, counts = between_cuts(np.where(missing, 0, values)), between_cuts(~missing)
+    else:
+        sums, counts = between_cuts(values), np.diff(cuts.T)[..., None]
     means = sums / np.where(counts > 0, counts, np.nan)
     return means[:, 1] - means[:, 0], (1 / np.maximum(counts, 1)).sum(axis=1)
 

@@ -11,7 +11,7 @@ _NORMAL_QUANTILE = NormalDist().inv_cdf((1 + _QUANTILE) / 2)
 
 
 def count(used: Bools) -> Floats:
-    return used.sum(axis=1, dtype=np.int32).astype(float)
+    return np.fromiter(map(np.count_nonzero, used), float, len(used))
 
 
 def dot(a: Floats, b: Floats | Bools) -> Floats:

@@ -89,6 +89,9 @@ def _is_sure(squared_t: Floats, blocks: int) -> Bools:
 
 def _mean(blocks: Floats) -> Floats:
     """Of each block; NaN if under half of it is there."""
+    means = np.einsum("brj->bj", blocks) / blocks.shape[1]
+    if not np.isnan(means).any():
+        return means
     counts = np.count_nonzero(~np.isnan(blocks), axis=1)
     return np.nansum(blocks, axis=1) / np.where(2 * counts > blocks.shape[1], counts, np.nan)
 
