@@ -147,7 +147,7 @@ py::dict explain(const py::object& series, const py::object& learnt, Index threa
                                         backgrounds[j].may_vary != 0 && own.size() >= noise::kFewestCells);
     noise::write(own, backgrounds[j].process(), found, out(j));
     evidence[j] = found.log_evidence - (own.count() * std::log(backgrounds[j].sd));
-    varying[j] = static_cast<std::uint8_t>(found.varying);
+    varying[j] = static_cast<std::uint8_t>(!found.factors.empty());
   });
   return out.with_totals(evidence, varying);
 }

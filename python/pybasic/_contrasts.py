@@ -1,10 +1,11 @@
 """The run of blocks in which some figure differs most from the rest."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from pybasic._types import Floats
+from pybasic._types import Floats, Ints
 
 MOST_BLOCKS = 24
 _AT_ONCE = 128  # figures, whose runs fit in the cache
@@ -27,12 +28,21 @@ def in_blocks(cells: Floats, shortest: int) -> Floats:
     return cells[len(cells) - count * rows :].reshape(count, rows, cells.shape[1])
 
 
+@cache
+def _runs(count: int) -> tuple[Ints, Ints, Floats]:
+    """The block before each run, its last, and the factor from its sum to its gap.
+
+    A run at the very start is the rest of one at the end.
+    """
+    before, last = np.triu_indices(count, 2)
+    before, last = before[last - before < count - 1], last[last - before < count - 1]
+    return before, last, count / (last - before) / (count - last + before)
+
+
 def best_run(figures: Floats) -> Run:
     """The first axis has four blocks or more, and each side gets at least two."""
     count, figures = len(figures), figures - figures.mean(axis=0)
-    first, last = np.triu_indices(count, 2)  # a run at the very start is the rest of one at the end
-    first, last = first[last - first < count - 1], last[last - first < count - 1]
-    factors = count / (last - first) / (count - last + first)
+    first, last, factors = _runs(count)
     running = np.cumsum(figures, axis=0).reshape(count, -1).T
     gap, between = np.empty((2, len(running)))
     for start in range(0, len(running), _AT_ONCE):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pybasic._linalg import dot, least_squares
 from pybasic._saved import saved
@@ -15,6 +16,8 @@ from pybasic.noise import constants
 from pybasic.noise.background import Fit, Freedoms, Series, taken
 from pybasic.noise.clock import ELAPSED, LOCAL
 from pybasic.noise.spectrum import Spectrum, clipped
+
+Waves = NDArray[np.complex128]
 
 _ROWS_AT_ONCE = 50_000  # so that the harmonics of a long series take little room
 _ALWAYS_TRIED = 12  # harmonics of each period, whether or not the periodogram shows them
@@ -39,12 +42,11 @@ class Cycles:
     def basis(self, times: Floats) -> Floats:
         """(T, 2 H)"""
         basis = np.empty((2, len(self.order), len(times)))
-        for h, (cycle, order) in enumerate(zip(self.cycle, self.order, strict=True)):
-            if not h or cycle != self.cycle[h - 1]:
-                turn = np.exp(2j * np.pi / self.periods[cycle] * times[:, self.clocks[cycle]])
-            is_next = h and cycle == self.cycle[h - 1] and order == self.order[h - 1] + 1
-            wave = turn * (basis[0, h - 1] + 1j * basis[1, h - 1]) if is_next else turn**order
-            basis[:, h] = wave.real, wave.imag
+        for cycle in np.unique(self.cycle).tolist():
+            powers = {1: np.exp(2j * np.pi / self.periods[cycle] * times[:, self.clocks[cycle]])}
+            for h in np.flatnonzero(self.cycle == cycle).tolist():
+                wave = _power(powers, int(self.order[h]))
+                basis[0, h], basis[1, h] = wave.real, wave.imag
         return basis.reshape(-1, len(times)).T
 
     def at(self, times: Floats) -> Floats:
@@ -96,6 +98,14 @@ class Cycles:
             np.r_[self.order, new],
             np.zeros((2 * len(cycle), self.amplitudes.shape[1])),
         )
+
+
+def _power(known: dict[int, Waves], order: int) -> Waves:
+    """As a product of two lower ones, which join those that are `known`."""
+    if order not in known:
+        lower = order - 1 if order - 1 in known else order // 2
+        known[order] = _power(known, lower) * _power(known, order - lower)
+    return known[order]
 
 
 def _pieces(length: int) -> list[slice]:

@@ -60,7 +60,9 @@ class Spectrum:
         worth = cells[:, None] / 2
         each = worth * np.log1p(ratio / worth)
         alone, pooled = each.max(axis=1) - np.log(values.shape[1]), each.mean(axis=1, dtype=float)
-        surprise = np.maximum(alone, _gamma_surprise(pooled, values.shape[1]))
+        surprise = np.maximum(alone, 0, dtype=float)
+        high = pooled > constants.LEEWAY * (1 + values.shape[1] ** -0.5)  # the rest have a surprise below 2
+        surprise[high] = np.maximum(alone[high], _gamma_surprise(pooled[high], values.shape[1]))
         for k in np.flatnonzero(surprise > np.maximum(alone, -np.log(10 * constants.BY_CHANCE))).tolist():
             surprise[k] = max(alone[k], _gamma_surprise(pooled[k], _independent(transform, background, k)))
         return cls(
@@ -105,7 +107,7 @@ class Spectrum:
         orders = np.arange(1, min(int(frequency / lowest), 60) + 1)
         # The next ordinates belong to the same peak, and the more orders are tried, the more one needs.
         present = self.at(frequency / orders) > np.log(len(orders) / constants.BY_CHANCE)
-        present &= [self._is_peak(frequency / order) for order in orders]
+        present[present] = [self._is_peak(frequency / order) for order in orders[present]]
         order = int(orders[present].max(initial=1))
         span = np.ptp(self.elapsed) + 1
         error = max(1.2 / np.sqrt(self.ratio[peak].sum()), 0.2) / span  # three sds, or more

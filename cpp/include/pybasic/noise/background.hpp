@@ -41,9 +41,10 @@ inline std::optional<Volatility::Stretches> stretches_of(const Series& series, s
   constexpr std::array<double, 2> kHazards{0.003, 0.02};  // stretches of a few hundred cells, or a few dozen
   const Parameters<double>& p = process.parameters;
   const double innovation = p.white + (p.ar * (1 - (p.phi * p.phi)));
+  const double least = series.least / innovation;
   for (Index i = series.size() - 1; i >= 0; --i) {
     if (series[i].first) squares[i] = i + 1 < series.size() ? std::max(squares[i + 1], 1.0) : 1;
-    squares[i] = std::max(squares[i], series.least / innovation / series[i].factor);
+    squares[i] = std::max(squares[i], least / series[i].factor);
   }
   const Volatility chain(marks, std::move(squares));
   const double slow = chain.log_evidence(kHazards[0]);
@@ -51,13 +52,15 @@ inline std::optional<Volatility::Stretches> stretches_of(const Series& series, s
   return chain.stretches(kHazards[chain.log_evidence(kHazards[1]) > slow]);
 }
 
-// Given the marks. `series` has the variances of steady noise, and `factors` those under which the marks were
+// Given the marks. `series` has the variances of steady noise, and `factors` any under which the marks were
 // found. Jumps count, since steps may have cut a noisy stretch to pieces.
 inline std::optional<Volatility::Stretches> noisy_stretches(const Series& series,
                                                             const std::vector<double>& factors,
                                                             const Marks& marks, const Process& process) {
-  std::vector<double> squares = Outliers(series.scaled(factors), process).scores(marks);
-  for (Index i = 0; i < series.size(); ++i) squares[i] = squares[i] * squares[i] * factors[i];
+  Adjusted weighted(series);
+  weighted.scale(factors);
+  std::vector<double> squares = Outliers(*weighted, process).scores(marks);
+  for (Index i = 0; i < series.size(); ++i) squares[i] *= squares[i] * (factors.empty() ? 1 : factors[i]);
   return stretches_of(series, std::move(squares), marks, process);
 }
 
@@ -71,10 +74,9 @@ inline std::optional<Volatility::Stretches> rough_stretches(const Series& series
 }
 
 struct Explanation {
-  std::vector<double> factors;  // on each reading's variance
+  std::vector<double> factors;  // on each reading's variance; empty if the noise is steady
   Marks marks;
   double log_evidence;
-  bool varying = false;
 };
 
 // The marks with each short segment joined to the one before it.
@@ -91,14 +93,14 @@ inline Marks without_excursions(const Series& series, Marks marks) {
 inline Explanation explained(const Series& series, const Process& process, bool may_vary) {
   constexpr int kRounds = 3;
   Scan steady = segmented(series, process);
-  Explanation best{std::vector<double>(series.size(), 1), std::move(steady.marks), steady.log_evidence};
+  Explanation best{{}, std::move(steady.marks), steady.log_evidence};
   const auto improves_with = [&](std::optional<Volatility::Stretches> stretches, const Marks& marks) {
     if (!stretches) return false;
     Scan found = segmented(series.scaled(stretches->factors), process);
     const double evidence = found.log_evidence + stretches->log_prior - (std::log(series.count()) / 2);
     if (evidence <= best.log_evidence) return false;
     const bool has_moved = found.marks != marks;
-    best = {std::move(stretches->factors), std::move(found.marks), evidence, true};
+    best = {std::move(stretches->factors), std::move(found.marks), evidence};
     return has_moved;
   };
   const auto improves = [&](const Marks& marks) {
@@ -122,16 +124,17 @@ struct Findings {
 // `series` is without its steady slope.
 inline void write(const Series& series, const Process& process, const Explanation& found,
                   const Findings& out) {
-  const Series weighted = series.scaled(found.factors);
-  const std::vector<double> scores = Outliers(weighted, process).scores(found.marks);
-  const std::vector<double> tails = process.heavy_tails
-                                        ? tail_factors(weighted, found.marks, process.parameters)
-                                        : std::vector<double>(series.size(), 1);
+  Adjusted weighted(series);
+  weighted.scale(found.factors);
+  const std::vector<double> scores = Outliers(*weighted, process).scores(found.marks);
+  std::vector<double> factors = process.heavy_tails ? tail_factors(*weighted, found.marks, process.parameters)
+                                                    : std::vector<double>(series.size(), 1);
+  for (Index i = 0; i < length(found.factors); ++i) factors[i] *= found.factors[i];
   for (Index i = 0; i < series.size(); ++i) {
     const Index t = series[i].position;
     out.starts[t] = found.marks[i].start && !series[i].first;
     out.outliers[t] = found.marks[i].outlier;
-    out.weights[t] = 1 / (found.factors[i] * tails[i]);
+    out.weights[t] = 1 / factors[i];
     out.scores[t] = scores[i];
   }
 }

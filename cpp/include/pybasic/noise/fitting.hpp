@@ -104,7 +104,7 @@ class Fitter {
     const auto point = [&](std::size_t k) {
       return Point{ratios[k], std::max(decays[k], slowest_), fit.point.slope};
     };
-    return best_of(*Detrended(series_, fit.slope), fit, array_of<8>(point));
+    return best_of(*Adjusted(series_, fit.slope), fit, array_of<8>(point));
   }
 
   Hypothesis with_dependence(Hypothesis fit) const {
@@ -166,17 +166,14 @@ class Fitter {
   // Moves to the best parameters given the marks, and returns the log likelihood that this gains. Heavy tails
   // enter as weights, which makes the filter linear.
   double refit(Hypothesis& fit, double step) const {
-    Detrended flat(series_, fit.slope);
-    if (fit.heavy_tails) {
-      const auto factors = tail_factors(*flat, fit.marks, fit.parameters(*flat));
-      flat.replace(flat.take().scaled(factors));
-    }
+    Adjusted flat(series_, fit.slope);
+    if (fit.heavy_tails) flat.scale(tail_factors(*flat, fit.marks, fit.parameters(*flat)));
     double gain = 0;
     if (fit.trend == Trend::kSteady) {
       const auto [more, leverage] = slope_left(*flat, fit);
       fit.slope += more;
       gain += more * more * leverage / 2;
-      flat.replace(flat.take().detrended(more));
+      flat.detrend(more);
     }
     const std::array old{fit.hazard, fit.outlier_rate, fit.level};
     learn_rates(fit);

@@ -80,7 +80,7 @@ inline Scan segmented(const Series& series, const Process& process, Span<const d
 // With its evidence and its marks. Each parameter costs ½ log T. The two rates have exponential priors, under
 // which one change and one outlier are expected.
 inline Hypothesis scanned(const Series& series, Hypothesis fit, Span<const double> extra_odds = {}) {
-  Scan found = segmented(*Detrended(series, fit.slope), fit.process(series), extra_odds);
+  Scan found = segmented(*Adjusted(series, fit.slope), fit.process(series), extra_odds);
   const int parameters = (2 * fit.dependent()) + (fit.trend != Trend::kNone) + fit.heavy_tails;
   fit.marks = std::move(found.marks);
   fit.evidence = found.log_evidence - (parameters * std::log(series.count()) / 2) -

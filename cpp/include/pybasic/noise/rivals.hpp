@@ -58,7 +58,7 @@ class Rivals {
     constexpr double kDense = 0.01;
     if (white_.hazard + white_.outlier_rate > kDense / 2) return true;
     const auto same = array_of<8>([&](std::size_t /*k*/) { return white_.point; });
-    const double own = Fitter::best_of(*Detrended(series_, white_.slope), white_, same).log_likelihood;
+    const double own = Fitter::best_of(*Adjusted(series_, white_.slope), white_, same).log_likelihood;
     const double price = std::log(series_.count()) / 2;
     if (freedoms_.dependent && fitter_.best_dependence(white_).log_likelihood > own + 1) return true;
     Hypothesis wander = white_;
@@ -80,7 +80,7 @@ class Rivals {
   bool may_have_tails(const Hypothesis& fit) const {
     constexpr double kGeary = 0.78;  // normal noise has 0.80, and the tails begin to win at about 0.76
     if (!freedoms_.varying || fit.marks.empty() || fit.heavy_tails) return false;
-    const Detrended flat(series_, fit.slope);
+    const Adjusted flat(series_, fit.slope);
     const Process process = fit.process(series_);
     double sizes = 0;
     double squares = 0;

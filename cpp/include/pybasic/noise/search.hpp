@@ -66,8 +66,7 @@ class Search {
     if (!varies()) return {found_, 0};
     const Hypothesis& fit = takes_rival ? rival_ : white_;
     const Series own = series();
-    write(*Detrended(own, fit.slope), fit.process(own), {std::vector<double>(own.size(), 1), fit.marks, 0},
-          out);
+    write(*Adjusted(own, fit.slope), fit.process(own), {{}, fit.marks, 0}, out);
     const double typical = factors_.empty() ? 1 : median(factors_);
     for (Index i = 0; i < length(factors_); ++i) out.weights[own[i].position] *= typical / factors_[i];
     const Parameters<double> p = fit.parameters(own);
@@ -117,20 +116,21 @@ class Search {
   }
 
   void weigh_stretches(Series& own) {
-    const auto steady = [&] { return Series(*cells_, *axis_, found_.median, unit_, found_.floor); };
-    std::vector<double> factors(own.size(), 1);
+    Series first;  // `own` as it was, once that has been weighted
     for (int round = 0; round < 2; ++round) {
+      const Series& steady = round == 0 ? own : first;
       auto stretches =
-          noisy_stretches(steady().detrended(white_.slope), factors, white_.marks, white_.process(own));
+          noisy_stretches(*Adjusted(steady, white_.slope), factors_, white_.marks, white_.process(own));
       if (!stretches) return;
-      Series weighted = steady().scaled(stretches->factors);
+      Series weighted = steady.scaled(stretches->factors);
       const Fitter fitter(weighted, freedoms_, axis_->odds);
       Hypothesis fit = fitter.improved(fitter.scanned(white_));
       const double log_prior = stretches->log_prior - (std::log(own.count()) / 2);
       if (fit.evidence + log_prior <= white_.evidence + log_prior_) return;
-      factors_ = factors = std::move(stretches->factors);
+      factors_ = std::move(stretches->factors);
       log_prior_ = log_prior;
       white_ = std::move(fit);
+      if (round == 0) first = std::move(own);
       own = std::move(weighted);
     }
   }

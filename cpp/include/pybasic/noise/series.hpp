@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -72,24 +73,27 @@ struct Series {
   Series(const sums::Cells& cells, const Axis& axis, double centre, double unit, double floor)
       : least((floor / unit) * (floor / unit)), span(axis.span) {
     constexpr double kLargest = 1e15;  // so that squares stay in range
-    readings.reserve(cells.size());
+    readings.resize(cells.size());
+    Index count = 0;
+    Index last = -1;
     for (const Interval& group : axis.groups) {
       for (Index t = group.start; t < group.end; ++t) {
         if (!cells.observed(t)) continue;
-        const Index last = readings.empty() ? -1 : readings.back().position;
         const double value = std::clamp((cells.values[t] - centre) / unit, -kLargest, kLargest);
         const double gap = last < 0 ? kLargest : cells.time(t) - cells.time(last);
-        readings.push_back({value, axis.times[t], gap, 1 / cells.precision(t), static_cast<std::int32_t>(t),
-                            last < group.start});
+        const double factor = cells.weights.size() == 0 ? 1 : 1 / cells.weights[t];
+        readings[count++] = {
+            value, axis.times[t], gap, factor, static_cast<std::int32_t>(t), last < group.start};
+        last = t;
       }
     }
+    readings.resize(count);
   }
 
   Index size() const { return length(readings); }
   double count() const { return static_cast<double>(size()); }
   const Reading& operator[](Index i) const { return readings[i]; }
 
-  Series detrended(double slope) const& { return Series(*this).detrended(slope); }
   Series detrended(double slope) && {
     if (slope == 0) return std::move(*this);
     for (Reading& reading : readings) reading.value -= slope * reading.time;
@@ -104,21 +108,31 @@ struct Series {
   }
 };
 
-// A series without a steady slope. It is copied only if it has one.
-class Detrended {
+// A series that is copied only once it is altered. The original must outlive it.
+class Adjusted {
  public:
-  Detrended(const Series& series, double slope)
-      : series_(series), copy_(slope == 0 ? Series() : series.detrended(slope)) {}
+  // Without a steady slope.
+  explicit Adjusted(const Series& series, double slope = 0) : original_(series) { detrend(slope); }
 
-  const Series& operator*() const { return copy_.size() > 0 ? copy_ : series_; }
+  const Series& operator*() const { return copy_ ? *copy_ : original_; }
 
-  // A copy that may be altered.
-  Series take() { return copy_.size() > 0 ? std::move(copy_) : series_; }
-  void replace(Series series) { copy_ = std::move(series); }
+  void detrend(double slope) {
+    if (slope != 0) copy_ = take().detrended(slope);
+  }
+
+  // No `factors` leave it as it is.
+  void scale(const std::vector<double>& factors) {
+    if (!factors.empty()) copy_ = take().scaled(factors);
+  }
 
  private:
-  const Series& series_;
-  Series copy_;
+  Series take() {
+    if (copy_) return std::move(*copy_);
+    return original_;
+  }
+
+  const Series& original_;
+  std::optional<Series> copy_;
 };
 
 // What is known of one reading.

@@ -32,13 +32,19 @@ class Volatility {
   template <class Variance>
   double log_likelihood(const Variance& variance) const {
     double total = 0;
-    double product = 1;
-    for (Index i = 0; i < length(squares_); ++i) {
-      const double v = variance(i);
-      product *= density_of(std::min(squares_[i] / v, kLargest)) / std::sqrt(v);
-      if (i % 8 == 7) total += std::log(std::exchange(product, 1));
+    for (Index start = 0; start < length(squares_); start += kStates) {
+      const Index count = std::min<Index>(kStates, length(squares_) - start);
+      Totals squares = Totals::Ones();
+      Totals variances = Totals::Ones();
+      for (Index i = 0; i < count; ++i) {
+        squares[i] = squares_[start + i];
+        variances[i] = variance(start + i);
+      }
+      const States ratios = (squares / variances).min(kLargest).cast<float>();
+      const States logs = (density_of(ratios) * variances.cast<float>().rsqrt()).log();
+      total += logs.head(count).sum();
     }
-    return total + std::log(product);
+    return total;
   }
 
   // The grid is coarse, so each state's variance is then moved to the mean square of its cells. A cell gets
@@ -113,15 +119,13 @@ class Volatility {
   States ratios(Index i) const { return per_variance_ * static_cast<float>(std::min(squares_[i], kLargest)); }
 
   // Of a square in units of its variance, up to a factor.
-  template <class V>
-  static V density_of(const V& ratio) {
-    using std::sqrt;
-    const V inverse = (1 / (1 + (ratio * (1 / kScale)))) + 1e-9F;  // clear of subnormals
-    const V squared = inverse * inverse;
-    return (squared * squared) + (kWild / sqrt(25 + ratio));
+  static States density_of(const States& ratio) {
+    const States inverse = (1 / (1 + (ratio * (1 / kScale)))) + 1e-9F;  // clear of subnormals
+    const States squared = inverse * inverse;
+    return (squared * squared) + (kWild * (25 + ratio).rsqrt());
   }
 
-  States density(Index i) const { return heights_ * density_of<States>(ratios(i)); }
+  States density(Index i) const { return heights_ * density_of(ratios(i)); }
 
   const Marks& marks_;
   std::vector<double> squares_;

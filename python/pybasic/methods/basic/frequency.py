@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -131,6 +132,7 @@ def learn_weights(start: FrequencyPrior, histogram: Floats, tied: bool) -> Frequ
     return replace(start, weights=tuple(np.minimum(weights, 1).tolist()))
 
 
+@cache
 def _bands(points: int) -> Ints:
     """Numbers the default grid's points. Beyond its 16th step each octave is one band, and q = 1 another.
 

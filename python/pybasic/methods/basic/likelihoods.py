@@ -1,11 +1,12 @@
 """Which likelihood each sequence follows, where its parameters start, and their MCEM update."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from pybasic._engine import basic as engine
-from pybasic._linalg import dot
+from pybasic._linalg import norms
 from pybasic._parameters import DISPERSION, FIXED, LAGS, LOCATION, PRECISION, SCALE, VARIANCE
 from pybasic._types import Floats, Ints
 from pybasic.data.panel import Panel, cell_name
@@ -74,23 +75,23 @@ class Pool:
         precision = min([1, *(value for name, value in now.items() if domains[name] is PRECISION)])
         unit = (model._noise_sd() or 1) / precision**0.5
 
-        kind, is_sent = type(model), np.array([domain is not DISPERSION for domain in domains.values()])
-        first, is_location = (
-            np.array(list(now.values())),
-            np.array([own is LOCATION for own in domains.values()]),
-        )
-        spread = np.eye(len(now))[:, [name in free for name in now]]
         engine_name = model._for_engine()[0]
+        sent = [name for name in now if domains[name] is not DISPERSION]
 
-        def at(steps: Floats) -> Floats:
-            moves = dot(spread, steps)
-            return np.where(is_location, first + unit * moves, first * np.exp(moves * ~is_location))
+        def at(steps: Floats) -> dict[str, float]:
+            return now | {
+                name: now[name] + unit * step if domains[name] is LOCATION else now[name] * math.exp(step)
+                for name, step in zip(free, steps.tolist(), strict=True)
+            }
 
         def evidence(steps: Floats) -> float:
-            return engine.log_evidence((engine_name, at(steps)[is_sent].tolist()), statistics, weights)
+            parameters = at(steps)
+            return engine.log_evidence(
+                (engine_name, [parameters[name] for name in sent]), statistics, weights
+            )
 
         best = newton.maximise(evidence, *np.array([self._bounds(name, now[name]) for name in free]).T)
-        return kind(*at(best).tolist()) if best.any() else model
+        return type(model)(*at(best).values()) if best.any() else model
 
     def _bounds(self, name: str, value: float) -> tuple[float, float]:
         domain = self.start._domains()[name]
@@ -142,9 +143,11 @@ def _check_range(panel: Panel, data: Observations, j: int, model: Model) -> None
     own = 1.0 if data.unit_noise[j] else float(rough_sds(x[:, None])[0])
     sd = min(own or np.inf, model._noise_sd() or np.inf)
     with np.errstate(over="ignore", invalid="ignore"):
-        distances = np.abs(x - (np.nanmean(x) if centre is None else centre)) / sd
-        total = np.sqrt(np.nansum(distances**2))
-    if total > model._farthest:
+        seen = x[~np.isnan(x)]
+        centre = seen.mean() if centre is None else centre
+        total = norms((seen - centre) / sd)
+        distances = np.abs(x - centre) / sd if total > model._farthest else None
+    if distances is not None:
         t = int(np.nanargmax(distances))
         raise ValueError(
             f"{cell_name(panel, t, j)} lies {distances[t]:.1e} noise sd from the rest, too far for double "

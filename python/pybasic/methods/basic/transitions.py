@@ -180,9 +180,12 @@ class _Fits:
         duration = np.unique(np.geomspace(1, self.length / 2, _GRID).round())
         for near in (max(cuts[-1] / _GRID, 2), 0):  # a coarse grid, and then a fine one
             starts, durations = (own.ravel() for own in np.meshgrid(start, duration))
-            way = ((self.rows - starts[:, None] + 1) / durations[:, None]).clip(0)
+            barred = self._barred(starts, durations)
+            tried = np.flatnonzero(barred == 0) if barred.min() == 0 else [0]
+            starts, durations = starts[tried], durations[tried]
+            way = np.maximum(self.rows + 1.0 - starts[:, None], 0) / durations[:, None]
             shapes = np.vstack([np.minimum(way, 1), 1 - np.exp(-_SETTLED * way)])
-            misfits = self._misfits(shapes[:0], shapes) + np.tile(self._barred(starts, durations), 2)
+            misfits = self._misfits(shapes[:0], shapes) + barred.min()
             best = int(misfits.argmin())
             found = Transition(int(starts[best % len(starts)]), int(durations[best % len(starts)]))
             start = np.unique(np.linspace(found.start - near, found.start + near, 9).round().clip(1))

@@ -44,13 +44,17 @@ class Removal:
         """If the noise is `uneven`, each position gets a precision."""
         series, none = self._series, freedoms.varying & False
         quick = replace(freedoms, varying=none, thorough=none, changing=freedoms.changing & ~freedoms.steady)
+        learnt: tuple[Floats, Fit] | None = None  # the last fit, and the noise that was taken out for it
         for turn in range(3):
             if turn == 2 and not self._is_slow:  # a third round would alter few changes
                 break
             weighted = series
             if self.precisions is not None:
                 weighted = series.weighted(np.broadcast_to(self.precisions[:, None], self.noise.shape))
-            fit = Fit.learn(corrected := weighted.less(self.noise), quick)
+            corrected = weighted.less(self.noise)
+            if learnt is None or uneven or not np.array_equal(learnt[0], self.noise):
+                learnt = self.noise, Fit.learn(corrected, quick)
+            fit = learnt[1]
             if turn == 1 and self._timed and self._loadings.size:
                 more = wander.search(corrected, fit, freedoms, self.noise)[0] * self._loadings.any(
                     axis=1, keepdims=True
