@@ -22,6 +22,7 @@ PYTHON_LAYERS = [
         "_notes",
         "_saved",
         "_spreadsheet",
+        "_threads",
         "_types",
         "_warn",
     },

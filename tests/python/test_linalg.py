@@ -86,3 +86,14 @@ def test_no_module_uses_the_linear_algebra_of_numpy():
         or (isinstance(node, ast.Attribute) and ast.unparse(node) in ("np.linalg", "np.dot", "np.matmul"))
     }
     assert users == {"results/report/grouping.py"}  # its product is of sparse matrices
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_large_fit_and_its_check_are_the_same_on_any_threads():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(4000, 40)) + rng.normal(size=(4000, 1)) + np.sin(np.arange(4000) / 2)[:, None]
+    values[3000:, :5] += 3
+    one, three = (pb.fit_basic(values, burn_in=10, draws=10, threads=count) for count in (1, 3))
+    assert one.preparation.periods
+    np.testing.assert_array_equal(one.signal, three.signal)
+    assert one.check().equals(three.check())

@@ -1,10 +1,11 @@
-"""The engine's kernels for shared noise, against dense linear algebra."""
+"""The kernels for differences, residuals and shared noise, against their plain definitions."""
 
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
+from pybasic._contrasts import best_run
 from pybasic._engine import shared as engine
 
 
@@ -67,3 +68,44 @@ def test_factor_scores_without_limits_are_posterior_means(factors):
     np.testing.assert_allclose(scores, cells @ gains(loadings), atol=1e-12)
     expected = cells[:, 1:] @ gains(loadings[1:]) @ loadings[0]
     np.testing.assert_allclose(others[:, 0] / units[0], expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("jumps", [0, 3, 40])
+def test_jumps_are_cut_back_unless_they_are_common(jumps):
+    steps = np.random.default_rng(0).normal(1, size=500)
+    steps[:jumps] += np.linspace(30, 40, jumps)
+    centred = steps - np.median(steps)
+    limit = max(np.sort(np.abs(centred))[490], 8 * np.median(np.abs(centred)))
+    np.testing.assert_allclose(engine.clipped_jumps(steps[:, None], 8)[:, 0], centred.clip(-limit, limit))
+
+
+def test_the_periodogram_steps_over_gaps_but_not_between_groups():
+    values = np.random.default_rng(0).normal(size=40)
+    values[[0, 9, 10, 20]] = np.nan
+    rows = np.flatnonzero(~np.isnan(values))
+    steps = np.diff(values[rows])
+    steps = (steps - np.median(steps)) * (rows[1:] != 21)
+    expected = np.bincount(rows[1:], steps - steps.mean())
+    found = engine.periodogram_steps(np.c_[values, np.nan * values], [0, 20, 40], 99, threads=1)
+    np.testing.assert_allclose(found, np.c_[expected, 0 * expected], atol=1e-12)
+
+
+def test_standard_steps_are_weighted_and_have_variance_one():
+    rng = np.random.default_rng(0)
+    values, weights, rows = rng.normal(size=(90, 1)), rng.uniform(1, 3, (90, 1)), np.arange(0, 89, 2)
+    values[4] = np.nan
+    steps = (values[rows + 1] - values[rows]) / np.sqrt(1 / weights[rows] + 1 / weights[rows + 1])
+    expected = np.nan_to_num((steps - np.nanmean(steps)) / np.nanstd(steps))
+    np.testing.assert_allclose(engine.standard_steps(values, weights, rows, 99, threads=1), expected)
+
+
+def test_the_best_run_is_the_best_of_all_runs():
+    figures = np.random.default_rng(0).normal(size=(9, 2, 70))
+    blocks = np.arange(9)
+    runs = [(blocks >= start) & (blocks < end) for start in range(1, 9) for end in range(start + 2, 10)]
+    runs = [run for run in runs if run.sum() <= 7]
+    gaps = np.array([figures[run].mean(axis=0) - figures[~run].mean(axis=0) for run in runs])
+    between = gaps**2 * np.array([run.sum() * (~run).sum() / 9 for run in runs])[:, None, None]
+    found = best_run(figures)
+    np.testing.assert_allclose(found.between, between.max(axis=0))
+    np.testing.assert_allclose(found.gap, np.take_along_axis(gaps, between.argmax(axis=0)[None], 0)[0])

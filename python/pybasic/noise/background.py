@@ -80,11 +80,14 @@ class Series:
     @cached_property
     def known_weights(self) -> Floats:
         """The weights, with 0 where the value is missing."""
-        return np.multiply(~np.isnan(self.values), 1.0 if self.weights is None else self.weights, order="F")
+        seen = ~np.isnan(self.values)
+        if self.weights is not None and seen.all():
+            return self.weights
+        return np.multiply(seen, 1.0 if self.weights is None else self.weights, order="F")
 
     @cached_property
     def counts(self) -> Ints:
-        return np.count_nonzero(~np.isnan(self.readings), axis=0)
+        return len(self.values) - np.fromiter(map(np.count_nonzero, np.isnan(self.readings.T)), np.int64)
 
     @cached_property
     def running(self) -> Floats | None:
@@ -206,6 +209,8 @@ class Fit:
         return cls(background=background, **engine.explain(series, background, series.threads))
 
     def take(self, columns: Ints) -> "Fit":
+        if np.array_equal(columns, np.arange(len(self.evidence))):
+            return self
         return replace(taken(self, columns), background=taken(self.background, columns))
 
     def weigh(self, series: Series) -> Series:

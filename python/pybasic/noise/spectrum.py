@@ -2,20 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pybasic._engine import shared as engine
 from pybasic._linalg import dot
+from pybasic._threads import side_by_side
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.excerpts import Span
 from pybasic.noise import constants
 from pybasic.noise.clock import ELAPSED, LOCAL
 
+Singles = NDArray[np.float32]
+
 _PADDING = 2  # ordinates for each Fourier frequency
 _NEIGHBOURS = 20  # frequencies on each side give the noise's spectrum
 _JUMP = 2 * constants.GROSS  # median sizes of a difference
+_BAND_CELLS = 250_000  # are transformed at a time, so that they stay in the cache
 _SPARSEST = 50  # steps of time for each row, beyond which no grid is laid
 
 
@@ -30,8 +35,8 @@ class Spectrum:
     elapsed: Floats  # (T,) their times
     length: int  # the steps that the run covers
     surprise: Floats  # (F,)
-    each: Floats  # (F, J) the same in each sequence alone
-    ratio: Floats  # (F, J) the power over the noise's
+    each: Singles  # (F, J) the same in each sequence alone
+    ratio: Singles  # (F, J) the power over the noise's
     background: Floats  # (F, J)
     size: int  # ordinate k is the frequency k / size
 
@@ -49,25 +54,26 @@ class Spectrum:
         on_grid = differences[rows].T
         if not np.array_equal(grid, np.arange(len(grid))):
             on_grid = np.array([np.bincount(grid, own, length) for own in on_grid])
-        unit = np.maximum(np.abs(on_grid).max(axis=1, keepdims=True), 1e-300)  # single precision is ample
-        transform = fft.rfft((on_grid / unit).astype(np.float32), size).T
-        power = transform.real**2 + transform.imag**2
-        background, cells = _running_median(power[::_PADDING], len(power))
-        background = np.maximum(background, 1e-12 * power.max(axis=0) + 1e-30)
-        ratio = power / background
-        ratio[-1] /= 2  # the last ordinate has one degree of freedom, not two
-        # A median of n ordinates is as good as a mean of n/2, which makes this about exponential.
-        worth = cells[:, None] / 2
-        each = worth * np.log1p(ratio / worth)
+        count, step = len(on_grid), _BAND_CELLS // size + 1
+        transform = np.empty((size // 2 + 1, count), np.complex64, order="F")
+        each, ratio, background = (np.empty(transform.shape, np.float32, order="F") for _ in range(3))
+        unit = np.maximum(np.maximum(on_grid.max(axis=1), -on_grid.min(axis=1)), 1e-300)
+
+        def fill(band: slice) -> None:
+            scaled = (on_grid[band] / unit[band, None]).astype(np.float32)  # single precision is ample
+            transform[:, band] = fft.rfft(scaled, size).T
+            each[:, band], ratio[:, band], background[:, band] = _over_the_noise(transform[:, band])
+
+        side_by_side(
+            [partial(fill, slice(j, j + step)) for j in range(0, count, step)], threads, on_grid.size
+        )
         alone, pooled = each.max(axis=1) - np.log(values.shape[1]), each.mean(axis=1, dtype=float)
         surprise = np.maximum(alone, 0, dtype=float)
         high = pooled > constants.LEEWAY * (1 + values.shape[1] ** -0.5)  # the rest have a surprise below 2
         surprise[high] = np.maximum(alone[high], _gamma_surprise(pooled[high], values.shape[1]))
         for k in np.flatnonzero(surprise > np.maximum(alone, -np.log(10 * constants.BY_CHANCE))).tolist():
             surprise[k] = max(alone[k], _gamma_surprise(pooled[k], _independent(transform, background, k)))
-        return cls(
-            differences, times[:, ELAPSED], length, surprise, each, ratio, background * unit.T**2, size
-        )
+        return cls(differences, times[:, ELAPSED], length, surprise, each, ratio, background * unit**2, size)
 
     def at(self, frequencies: Floats) -> Floats:
         return self.surprise[
@@ -149,6 +155,18 @@ class Spectrum:
         return dot(np.cos(angles), self.differences) ** 2 + dot(np.sin(angles), self.differences) ** 2
 
 
+def _over_the_noise(transform: NDArray[np.complex64]) -> tuple[Floats, Floats, Floats]:
+    """Each ordinate's surprise, its power over the noise's, and the noise's."""
+    power = transform.real**2 + transform.imag**2
+    background, cells = _running_median(power[::_PADDING], len(power))
+    background = np.maximum(background, 1e-12 * power.max(axis=0) + 1e-30)
+    ratio = power / background
+    ratio[-1] /= 2  # the last ordinate has one degree of freedom, not two
+    # A median of n ordinates is as good as a mean of n/2, which makes this about exponential.
+    worth = cells[:, None] / 2
+    return worth * np.log1p(ratio / worth), ratio, background
+
+
 def _gamma_surprise(mean: Floats, count: float) -> Floats:
     """Of the mean of so many exponential values."""
     from scipy.special import gammaincc
@@ -156,7 +174,7 @@ def _gamma_surprise(mean: Floats, count: float) -> Floats:
     return -np.log(np.maximum(gammaincc(count, count * mean / constants.LEEWAY), 1e-300))
 
 
-def _independent(transform: NDArray[np.complex128], background: Floats, k: int) -> float:
+def _independent(transform: NDArray[np.complex64], background: Singles, k: int) -> float:
     """How many independent sequences these are worth near ordinate k. Shared noise makes it fewer."""
     near = k + _PADDING * np.r_[-_NEIGHBOURS // 2 : -1, 2 : _NEIGHBOURS // 2 + 1]
     near = near[(near > 0) & (near < len(transform))]
@@ -172,7 +190,7 @@ def clipped(steps: Floats) -> Floats:
     return engine.clipped_jumps(steps, _JUMP)
 
 
-def _running_median(power: Floats, ordinates: int) -> tuple[Floats, Floats]:
+def _running_median(power: NDArray[np.floating], ordinates: int) -> tuple[Floats, Floats]:
     """The noise's spectrum at the padded ordinates, and how many ordinates each value rests on.
 
     Windows are centred, so that a spectrum that rises or falls does not bias them. They narrow towards 0.
@@ -193,7 +211,7 @@ def _running_median(power: Floats, ordinates: int) -> tuple[Floats, Floats]:
     at, logs = np.arange(ordinates) / _PADDING, np.log(np.array(medians).T / np.float32(np.log(2)) + 1e-30)
     places = np.interp(at, centres, np.arange(len(centres)))
     left, share = places.astype(np.int32), (places % 1).astype(np.float32)
-    spectrum = logs[:, left] + np.diff(logs, append=logs[:, -1:])[:, left] * share
+    spectrum = logs.take(left, axis=1) + np.diff(logs, append=logs[:, -1:]).take(left, axis=1) * share
     return np.exp(spectrum).T, np.interp(at, centres, cells).astype(np.float32)
 
 

@@ -159,7 +159,9 @@ class WorkingData:
 
     def _raw(self) -> Floats:
         """The cells that are in use, with nothing taken from them."""
-        cells = np.where(np.isnan(self.values.T), np.nan, self.block.panel.values.T).T
+        cells = self.block.panel.values
+        if (missing := np.isnan(self.values)).any():
+            cells = np.where(missing.T, np.nan, cells.T).T
         return transforms.applied(self.transforms, cells, slice(None))
 
     def _subtract(self, cells: Floats) -> Floats:

@@ -179,10 +179,10 @@ class BasicResult(SampledResult):
             "log_posterior": self._log_density,
         }
 
-    def _warn_of_doubts(self, closing: str = "") -> None:
+    def _warn_of_doubts(self, closing: str = "", threads: int = 1) -> None:
         if advice := self._advice():
             warn_caller(advice + closing, convergence.ConvergenceWarning)
-        self._warn_of_misfit()
+        self._warn_of_misfit(threads)
 
     def _advice(self) -> str | None:
         cells = self.panel.shape[0] * self.panel.shape[1]

@@ -1,13 +1,14 @@
 """Running the tests, and telling the user what they found."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pybasic._arrays import Matrix, marked_cells
 from pybasic._notes import Note
+from pybasic._threads import side_by_side
 from pybasic._types import Ints
 from pybasic.data.panel import Panel, sequences_name
 from pybasic.results.check import cycles, dependence, limits, spread, unreported, wording
@@ -79,31 +80,40 @@ class Report:
         return notes
 
 
-def examine(evidence: Evidence, sample: Sample, panel: Panel, changes: Matrix) -> Report:
+def examine(evidence: Evidence, sample: Sample, panel: Panel, changes: Matrix, threads: int) -> Report:
     """Runs every test. `changes` is the (T, J) point estimate. The caller silences NumPy's warnings."""
-    measures = {**_measures(Residuals(evidence, sample, panel, changes)), **unreported.measures(evidence)}
+    data = Residuals(evidence, sample, panel, changes)
+    nothing = Measure(np.full(len(data.noisy), np.nan), data.noisy)
+    measures = dict.fromkeys(wording.TESTS, nothing) | {wording.HELD: dependence.held_values(data)}
+    tests = [partial(own, data) for own in (_of_dependence, _of_cycles, _of_spread) if data.noisy.any()]
+    for found in side_by_side([partial(unreported.measures, evidence), *tests], threads, data.z.size):
+        measures |= found
     counts = np.bincount(marked_cells(changes)[0], minlength=panel.shape[1])
     findings = [_finding(test, measures[test], evidence, sample, counts) for test in wording.TESTS]
     return Report(tuple(findings), str(sample))
 
 
-def _measures(data: Residuals) -> Mapping[str, Measure]:
-    if not data.noisy.any():
-        nothing = Measure(np.full(len(data.noisy), np.nan), data.noisy)
-        return dict.fromkeys(wording.TESTS, nothing) | {wording.HELD: dependence.held_values(data)}
+def _of_dependence(data: Residuals) -> dict[str, Measure]:
     contrasts = dependence.contrasts(data)
-    squares, used = spread.local_variances(data)
     return {
-        wording.HELD: dependence.held_values(data),
-        wording.NOISE_SIZE: spread.noise_size(data),
-        wording.OVERDISPERSION: spread.overdispersion(data),
-        wording.CYCLE: cycles.cycle(data),
         wording.TREND: dependence.trend(data, contrasts),
         wording.IN_TIME: dependence.in_time(data, contrasts),
+        wording.BETWEEN: dependence.between_sequences(data),
+    }
+
+
+def _of_cycles(data: Residuals) -> dict[str, Measure]:
+    return {wording.CYCLE: cycles.cycle(data)}
+
+
+def _of_spread(data: Residuals) -> dict[str, Measure]:
+    squares, used = spread.local_variances(data)
+    return {
+        wording.NOISE_SIZE: spread.noise_size(data),
+        wording.OVERDISPERSION: spread.overdispersion(data),
         wording.WITH_LEVEL: spread.noise_with_level(data, squares, used),
         wording.VARYING: spread.varying_noise(data, squares, used),
         wording.TAILS: spread.tails(data),
-        wording.BETWEEN: dependence.between_sequences(data),
     }
 
 

@@ -27,10 +27,13 @@ class CheckMethods(FittedArrays):
 
     @cached_property
     def _report(self) -> Report:
+        return self._examined(threads=1)
+
+    def _examined(self, threads: int) -> Report:
         sample = Sample.of(self.panel.shape)
         # NaN marks a residual or a figure that a sequence cannot give.
         with np.errstate(all="ignore"):
-            return examine(self._evidence(sample), sample, self.panel, self._changes)
+            return examine(self._evidence(sample), sample, self.panel, self._changes, threads)
 
     def _evidence(self, sample: Sample) -> Evidence:
         """What the model claims of the sample's cells. By default: flat segments under steady noise."""
@@ -58,7 +61,9 @@ class CheckMethods(FittedArrays):
             cures=cures,
         )
 
-    def _warn_of_misfit(self) -> None:
+    def _warn_of_misfit(self, threads: int = 1) -> None:
+        if "_report" not in vars(self):
+            vars(self)["_report"] = self._examined(threads)
         if notes := self._report.notes(self.panel):
             opening = f"The data does not suit this {self.method} fit, so its changes are in doubt."
             warn_caller(" ".join([opening, *notes, "See result.check()."]), ModelWarning)
