@@ -71,9 +71,10 @@ Array<double> products(const Strided& left, const Strided& right) {
   Array<double> found({first.rows, second.columns, count});
   double* const data = found.mutable_data();
   const py::gil_scoped_release released;
+  // A product is made in aligned memory, since the rounding of a small one follows its address.
   for (Index k = 0; k < count; ++k) {
     Eigen::Map<Dense> out(data + (k * first.rows * second.columns), first.rows, second.columns);
-    first.visit(k, [&](const auto& a) { second.visit(k, [&](const auto& b) { out.noalias() = a * b; }); });
+    first.visit(k, [&](const auto& a) { second.visit(k, [&](const auto& b) { out = Dense(a * b); }); });
   }
   return found;
 }

@@ -39,7 +39,7 @@ inline void periodogram_steps(Span<const double> values, const std::vector<Inter
   }
   clip_jumps(steps, reach);
   for (const std::size_t k : crossings) steps[k] = 0;
-  const double mean = steps.empty() ? 0 : detail::column(steps).mean();
+  const double mean = detail::sum(steps) / std::max(static_cast<double>(length(steps)), 1.0);
   for (Index t = 0, k = 0; t < values.size(); ++t)
     out[t] = t <= first || std::isnan(values[t]) ? 0 : steps[k++] - mean;
 }
@@ -57,9 +57,9 @@ inline void standard_steps(const sums::Cells& cells, Span<const Index> rows, dou
     out[i] = std::isnan(step) ? 0 : step;
   }
   auto steps = detail::writable(out);
-  const double count = std::max(detail::column(known).sum(), 1.0);
+  const double count = std::max(detail::sum(known), 1.0);
   for (int round = 0; round < 2; ++round) {
-    steps -= (steps.sum() / count) * detail::column(known);
+    steps -= (detail::sum(out) / count) * detail::column(known);
     const double limit = gross * kSdOverMeanSize * steps.abs().sum() / count;
     steps = steps.max(-limit).min(limit);
   }

@@ -20,6 +20,9 @@ using Column = Eigen::Map<const Eigen::ArrayXd>;
 inline Column column(Span<const double> cells) { return {cells.data(), cells.size()}; }
 inline Eigen::Map<Eigen::ArrayXd> writable(Span<double> cells) { return {cells.data(), cells.size()}; }
 
+// Eigen starts the sum of a bare array where that is aligned, so its rounding would follow the address.
+inline double sum(Span<const double> cells) { return (column(cells) + 0.0).sum(); }
+
 // Within ±limit. NaN becomes 0, as the sum of the parts above and below 0.
 template <class Cells>
 auto clipped(const Cells& cells, double limit) {

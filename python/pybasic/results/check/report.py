@@ -80,7 +80,7 @@ class Report:
         return notes
 
 
-def examine(evidence: Evidence, sample: Sample, panel: Panel, changes: Matrix, threads: int) -> Report:
+def examine(evidence: Evidence, sample: Sample, panel: Panel, changes: Matrix, threads: int = 1) -> Report:
     """Runs every test. `changes` is the (T, J) point estimate. The caller silences NumPy's warnings."""
     data = Residuals(evidence, sample, panel, changes)
     nothing = Measure(np.full(len(data.noisy), np.nan), data.noisy)
