@@ -1,10 +1,13 @@
 """Checks of scalar arguments, so that every method words its errors alike."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from numbers import Integral, Real
+from typing import TypeVar
 
 import numpy as np
+
+_Value = TypeVar("_Value")
 
 
 def whole(name: str, value: object, least: int = 0, most: int = 2**31 - 1) -> int:
@@ -44,6 +47,18 @@ def switch(name: str, value: object, default: bool | None = None) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def optional_switch(name: str, value: object) -> bool | None:
+    """`value` as a bool, or None."""
+    return None if value is None else switch(name, value)
+
+
+def each(check: Callable[[object], _Value], value: object) -> _Value | list[_Value]:
+    """Checks an argument that is one value, or one for each sequence."""
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [check(one) for one in value]
+    return check(value)
 
 
 def seed(value: object) -> int:

@@ -27,7 +27,7 @@ from pybasic.results.result import Result
 class BaiPerronSettings(Settings):
     min_length: int | float
     max_changes: int | None
-    mask_outliers: bool
+    mask_outliers: bool | None
 
     def _checked(self) -> dict[str, Any]:
         most = self.max_changes
@@ -167,7 +167,7 @@ def fit_bai_perron(
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=10)
-    settings = BaiPerronSettings.of(locals())
+    settings = BaiPerronSettings(min_length=min_length, max_changes=max_changes, mask_outliers=mask_outliers)
     values, preparation = prepare_levels(panel, standardize=False, mask_outliers=settings.mask_outliers)
     counts = np.add.reduceat(~np.isnan(values), panel.group_edges[:-1], dtype=np.int64).ravel(order="F")
     lengths = _min_lengths(settings.min_length, counts)

@@ -32,7 +32,7 @@ class BcpSettings(Settings):
     draws: int
     slide: bool
     seed: int
-    mask_outliers: bool
+    mask_outliers: bool | None
 
     def _checked(self) -> dict[str, Any]:
         return {
@@ -169,7 +169,9 @@ def fit_bcp(
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=32)
-    settings = BcpSettings.of(locals())
+    settings = BcpSettings(
+        p0=p0, w0=w0, burn_in=burn_in, draws=draws, slide=slide, seed=seed, mask_outliers=mask_outliers
+    )
     values, preparation = prepare_levels(panel, standardize=False, mask_outliers=settings.mask_outliers)
     _check_memory(panel, settings.draws)
     work = values.size * (settings.burn_in + settings.draws)

@@ -7,16 +7,16 @@ from pybasic import _checks
 from pybasic._settings import Settings
 from pybasic._types import Floats
 from pybasic.data.panel import Panel
-from pybasic.noise import Periods, Preparation, checked_period, for_saving, prepare_levels
+from pybasic.noise import Period, Preparation, checked_period, for_saving, prepare_levels
 
 
 @dataclass(frozen=True, kw_only=True)
 class LevelSettings(Settings):
     standardize: bool
-    mask_outliers: bool
+    mask_outliers: bool | None
     correlated_noise: bool
-    period: Periods | bool | None
-    shared_noise: bool
+    period: Period
+    shared_noise: bool | None
     reference: Any
     covariates: Any
 
@@ -24,7 +24,7 @@ class LevelSettings(Settings):
         options = {field.name: getattr(self, field.name) for field in fields(LevelSettings)}
         return prepare_levels(panel, threads, **options)
 
-    def _checked_preparation(self, *, by_default: bool) -> dict[str, Any]:
+    def _checked_preparation(self, *, by_default: bool | None = None) -> dict[str, Any]:
         """The other switches follow `standardize`."""
         scaled = _checks.switch("standardize", self.standardize, default=by_default)
         return {

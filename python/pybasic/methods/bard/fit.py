@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybasic import _memory
+from pybasic import _checks, _memory
 from pybasic._engine import bard as engine
 from pybasic._linalg import dot
 from pybasic._notes import Note
@@ -88,7 +88,22 @@ def fit_bard(
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=16)
-    settings = BardSettings.of(locals())
+    standardize = _checks.switch("standardize", standardize, default=prior is None)
+    settings = BardSettings(
+        standardize=standardize,
+        mask_outliers=mask_outliers,
+        correlated_noise=correlated_noise,
+        period=period,
+        shared_noise=shared_noise,
+        reference=reference,
+        covariates=covariates,
+        prior=prior,
+        learn_prior=learn_prior,
+        prune=prune,
+        gamma=gamma,
+        draws=draws,
+        seed=seed,
+    )
     threads, edges = thread_count(threads), panel.group_edges
     if settings.prune == 0:  # two kinds of segment for each pair of positions, at 8 bytes each
         _memory.require_memory(8 * (np.diff(edges) ** 2.0).sum(), "the filter with prune=0", "raise prune")

@@ -20,7 +20,7 @@ class BardSettings(LevelSettings):
     def _checked(self) -> dict[str, Any]:
         return {
             "learn_prior": _checked_learning(self.prior, self.learn_prior),
-            **self._checked_preparation(by_default=self.prior is None),
+            **self._checked_preparation(),
             "prune": _checks.real("prune", self.prune, 0, 0.1, "[]"),
             "gamma": _checks.real("gamma", self.gamma, 0),
             "draws": _checks.whole("draws", self.draws, 0, 10**7),

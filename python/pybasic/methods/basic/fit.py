@@ -21,7 +21,16 @@ from pybasic.methods.basic.in_parts import InParts, is_large
 from pybasic.methods.basic.inference import infer
 from pybasic.methods.basic.pooling import with_clone
 from pybasic.methods.basic.result import BasicResult
-from pybasic.methods.basic.settings import BasicSettings
+from pybasic.methods.basic.settings import (
+    BasicSettings,
+    KnownArrays,
+    Limits,
+    NoiseSwitches,
+    PriorSettings,
+    SamplerSettings,
+    checked_models,
+    checked_powers,
+)
 from pybasic.methods.basic.sources import Source, Whole
 from pybasic.methods.basic.transitions import joined
 from pybasic.methods.cluster import workers_for
@@ -182,8 +191,51 @@ def fit_basic(
     """
     has_amounts = trials is not None or not isinstance(exposure, str | None)  # then those show the gaps
     panel = as_lazy_panel(scan(data) if is_scannable(data) else data, groups, keep_zeros=has_amounts)
-    in_parts = _checks.switch("in_parts", in_parts, default=is_large(panel))
-    settings = BasicSettings.of(locals())
+    models = checked_models(model)
+    settings = BasicSettings(
+        model=models,
+        power=checked_powers(power),
+        preparation=preparation,
+        noise=NoiseSwitches(
+            standardize=standardize,
+            mask_outliers=mask_outliers,
+            correlated_noise=correlated_noise,
+            varying_noise=varying_noise,
+            shared_noise=shared_noise,
+            clones=clones,
+            trend=trend,
+            period=period,
+            transform=transform,
+            partners=partners,
+        ),
+        known=KnownArrays(
+            reference=reference,
+            covariates=covariates,
+            weights=weights,
+            exposure=exposure,
+            trials=trials,
+            allele_frequencies=allele_frequencies,
+        ),
+        priors=PriorSettings.for_models(
+            models,
+            frequency=frequency,
+            learn_prior=learn_prior,
+            max_prevalence=max_prevalence,
+            expected_events=expected_events,
+        ),
+        limits=Limits(transitions=transitions, min_size=min_size, min_length=min_length),
+        sampler=SamplerSettings(
+            burn_in=burn_in,
+            draws=draws,
+            chains=chains,
+            block=block,
+            full_sweeps=full_sweeps,
+            single_precision=single_precision,
+            bounded_mode=bounded_mode,
+            in_parts=_checks.switch("in_parts", in_parts, default=is_large(panel)),
+            seed=seed,
+        ),
+    )
     if thread_count(threads) > 1 and executor is None and math.prod(panel.shape) < _CELLS_FOR_THREADS:
         threads = 1
     result = _fitted(panel, settings, workers_for(executor, threads), checked_folder(checkpoint), progress)
@@ -196,30 +248,31 @@ def fit_basic(
 def _fitted(
     panel: Panel, settings: BasicSettings, workers: Workers, folder: Path | None, progress: bool | None
 ) -> BasicResult:
-    in_parts, preparation = settings.in_parts, settings.preparation
-    kind = InParts if in_parts else Whole
-    source: Source = kind(panel if in_parts else in_memory(panel), settings, workers, progress)
-    applied = settings.as_applied(settings.plan(panel) if preparation is None else None)
+    sampler, limits = settings.sampler, settings.limits
+    source: Source
+    if sampler.in_parts:
+        source = InParts(panel, settings, workers, progress)
+    else:
+        source = Whole(in_memory(panel), settings, workers, progress)
+    applied = settings.as_applied(settings.plan(panel) if settings.preparation is None else None)
+    work = (sampler.burn_in + (sampler.draws or stopping.FEWEST)) * sampler.chains * panel.shape[0]
 
     def fit(preparation: Preparation) -> BasicResult:
         opened = source.open(preparation, digests=folder is not None)
-        work = (settings.burn_in + (settings.draws or stopping.FEWEST)) * settings.chains * panel.shape[0]
         with progress_bar(progress, "BASIC, sampling", work) as advance:
             found = infer(opened, preparation, settings, workers, advance, folder)
         found = replace(found, notes=(*found.notes, *source.notes()))
-        if preparation._clones is not None and preparation._clone_means is not None:
-            clones = preparation._clones
+        clones = preparation._clones
+        if clones is not None and preparation._clone_means is not None:
             for k, (mean, weights) in enumerate(preparation._clone_means.transpose(1, 2, 0)):
                 fitted = _of_clone(panel, mean, weights, settings, len(found.draws), workers)
                 found = with_clone(found, fitted, clones.labels == k, preparation.scale)
         result = assembled(source.panel, preparation, applied, found, source.empty)
-        return (
-            joined(result, gather_events(result._changes, panel.group_edges, MERGED))
-            if settings.transitions
-            else result
-        )
+        if not limits.transitions:
+            return result
+        return joined(result, gather_events(result._changes, panel.group_edges, MERGED))
 
-    return limited(fit, source.preparation, settings.min_size, settings.min_length)
+    return limited(fit, source.preparation, limits.min_size, limits.min_length)
 
 
 def _of_clone(
@@ -227,4 +280,5 @@ def _of_clone(
 ) -> BasicResult:
     """Each clone's mean learns its own priors, so that a quiet one does not get the changes of a busy one."""
     table = Panel(values=mean, labels=panel.labels, groups=panel.groups)
-    return _fitted(table, settings.for_clones(weights, draws // settings.chains), workers, None, False)
+    of_means = settings.for_clones(weights, draws // settings.sampler.chains)
+    return _fitted(table, of_means, workers, folder=None, progress=False)

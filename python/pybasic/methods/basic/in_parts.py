@@ -93,7 +93,7 @@ class InParts:
         return (Note(text, "parts", "in_parts", parts=len(self._spans), rows=self._pilot_rows),)
 
     def open(self, preparation: Preparation, digests: bool) -> Opened:
-        chains, workers, held = self._settings.chains, self._workers, []
+        chains, workers, held = self._settings.sampler.chains, self._workers, []
         copies = workers.copies(len(self._spans), chains)
         powers = self._settings.powers(self.panel)
         sparse = evolve(preparation, **dict.fromkeys(LAYERS))
