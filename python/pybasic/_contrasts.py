@@ -11,7 +11,7 @@ MOST_BLOCKS = 24
 _AT_ONCE = 128  # figures, whose runs fit in the cache
 
 
-class Run(NamedTuple):
+class RunContrast(NamedTuple):
     gap: Floats  # its mean less that of the rest
     within: Floats  # the variance of a block about the mean of its side
     between: Floats  # the sum of squares that the gap explains
@@ -39,7 +39,7 @@ def _runs(count: int) -> tuple[Ints, Ints, Floats]:
     return before, last, count / (last - before) / (count - last + before)
 
 
-def best_run(figures: Floats) -> Run:
+def best_run(figures: Floats) -> RunContrast:
     """The first axis has four blocks or more, and each side gets at least two."""
     count, figures = len(figures), figures - figures.mean(axis=0)
     first, last, factors = _runs(count)
@@ -52,4 +52,4 @@ def best_run(figures: Floats) -> Run:
         own = sums[np.arange(len(best)), best]
         gap[some], between[some] = factors[best] * own, factors[best] * own**2
     gap, between = gap.reshape(figures.shape[1:]), between.reshape(figures.shape[1:])
-    return Run(gap, np.maximum((figures**2).sum(axis=0) - between, 0) / (count - 2), between)
+    return RunContrast(gap, np.maximum((figures**2).sum(axis=0) - between, 0) / (count - 2), between)

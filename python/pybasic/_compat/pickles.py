@@ -48,7 +48,7 @@ class _Preparation:
         self.__class__ = Preparation  # type: ignore[assignment]
 
 
-class _Layer(LazyArray):
+class _PickledLayer(LazyArray):
     """The weights, shared noise or exposure in one window of a fit in parts."""
 
     _window: Gone
@@ -69,7 +69,7 @@ _CLASSES: dict[str, dict[str, type]] = {
     "data.preparation.record": {"Preparation": _Preparation},
     "data.preparation.steps": {"Preparation": _Preparation},  # in 0.1
     "data.preparation.clock": {"Clock": Clock},
-    "data.preparation.windows": {"_Layer": _Layer, "Window": Gone, "Findings": Gone},
+    "data.preparation.windows": {"_Layer": _PickledLayer, "Window": Gone, "Findings": Gone},
     "data.preparation.background.learnt": {"Background": Gone},
     "data.preparation.cycles": {"Cycles": Gone},
     "data.preparation.effects": {"Effects": Gone},

@@ -16,7 +16,7 @@ from pybasic.data.empty_bins import is_described
 from pybasic.data.labels import out_of_order
 from pybasic.data.panel import Panel
 from pybasic.data.reading import limits, read
-from pybasic.data.reading.parquet import Parts
+from pybasic.data.reading.parquet import ParquetFiles
 from pybasic.data.reading.source import folder_kind, magic_of
 from pybasic.data.reading.table import listed
 
@@ -123,7 +123,7 @@ def _zarr() -> Any:
 
 def _table(path: Path, options: dict[str, Any]) -> Panel:
     """`read` tells the sequences from the first rows, and then reads all labels beside a stand-in."""
-    parts = Parts(path, [name for name in options.values() if isinstance(name, str)])
+    parts = ParquetFiles(path, [name for name in options.values() if isinstance(name, str)])
     top = parts.head(max(_HEAD_CELLS // max(len(parts.kinds), 1), 100))
     if is_cnvkit(list(parts.kinds)) or freec_ratio(list(top.columns)):
         raise ValueError("it is Control-FREEC's or CNVkit's table of one sample; read it with pybasic.read")

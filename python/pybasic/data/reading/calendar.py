@@ -56,7 +56,7 @@ def from_epoch(column: "pd.Series[Any]", name: str) -> "tuple[pd.Series[Any], st
     return None
 
 
-class Parts:
+class DateParts:
     """Puts a date together. A finer part counts only while the coarser ones leave rows with equal times."""
 
     def __init__(self, columns: "dict[int, pd.Series[Any]]") -> None:

@@ -228,7 +228,7 @@ class Columns:
     def _join_dates(self) -> None:
         front = dict(list(self.open().items())[:12])
         clocks = [j for j in [*front, self.named.get("label")] if j is not None and self.is_text(j)]
-        parts = calendar.Parts(front)
+        parts = calendar.DateParts(front)
         if (dates := self.cells[self.roles["date"]] if "date" in self.roles else parts.days()) is None:
             return
         dates = parts.with_times(dates, {j: self.cells[j] for j in clocks})

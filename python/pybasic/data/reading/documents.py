@@ -16,7 +16,7 @@ from pybasic.data.reading.formats import (
     pytest_benchmark,
 )
 from pybasic.data.reading.options import Options
-from pybasic.data.reading.points import Point, Run, table_of
+from pybasic.data.reading.points import FileContext, Point, table_of
 from pybasic.data.reading.table import Table
 
 _FORMATS = (prometheus, cloudwatch, benchmark_action, pytest_benchmark, google_benchmark)
@@ -54,12 +54,10 @@ class Documents:
             )
         if self._format not in ("", module.NAME):
             raise ValueError(f"it is from {module.NAME} and others are from {self._format}; read them apart")
-        self._format, run = (
-            module.NAME,
-            Run(name, self._options.named.get("value"), self._notes, self._doubts),
-        )
+        self._format = module.NAME
+        context = FileContext(name, self._options.named.get("value"), self._notes, self._doubts)
         try:
-            self._points += module.points(document, run)
+            self._points += module.points(document, context)
         except (LookupError, TypeError, AttributeError) as error:
             fault = f"it lacks {error}" if isinstance(error, KeyError) else "a field is of another kind"
             raise ValueError(

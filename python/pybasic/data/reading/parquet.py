@@ -23,7 +23,7 @@ _AS_SAMPLES = "if each file is a sample, read them by a pattern such as folder/*
 
 def read_parquet(source: IO[bytes] | Path, options: Options) -> Table:
     """The table in an open file or in a folder."""
-    parts = Parts(source, options.named.values())
+    parts = ParquetFiles(source, options.named.values())
     limits.check_unpacked(parts.size)
     limits.check_cells(parts.rows, len(parts.kinds), limits.PARQUET_BYTES)
     require_memory(2 * parts.size, "the Parquet file")
@@ -43,7 +43,7 @@ def files_in(folder: Path) -> list[Path]:
     return found
 
 
-class Parts:
+class ParquetFiles:
     """The files of a table, in the order of their rows. A key of numbers counts if it is a label or `named`.
 
     Attributes:

@@ -27,7 +27,7 @@ class Point(NamedTuple):
     run: Hashable = None
 
 
-class Run(NamedTuple):
+class FileContext(NamedTuple):
     """What the reader of one file is told, and where it leaves its notes. `value` is the caller's option."""
 
     name: str

@@ -11,7 +11,7 @@ from pybasic._linalg import dot
 from pybasic._notes import Note
 from pybasic._types import Floats
 from pybasic.data.panel import as_panel
-from pybasic.methods.bard.learning import Fit, learn, unless_by_chance
+from pybasic.methods.bard.learning import BardFit, learn, unless_by_chance
 from pybasic.methods.bard.prior import BardPrior, affected_shares
 from pybasic.methods.bard.result import BardResult, estimate_regions
 from pybasic.methods.bard.settings import BardSettings
@@ -130,7 +130,7 @@ def fit_bard(
         fit = learn(infer, start, vague)
     else:
         estimated = Note("The prior was estimated by PASS.", "prior", "learn_prior")
-        fit = Fit(start, infer(start), (estimated,) if settings.learn_prior else ())
+        fit = BardFit(start, infer(start), (estimated,) if settings.learn_prior else ())
     if settings.prior is None:
         fit = unless_by_chance(fit, infer, vague)
     posterior = fit.posterior

@@ -24,21 +24,21 @@ _MOST_ROUNDS = 30
 _CHANCE_GAIN = 6.0
 
 
-class Fit(NamedTuple):
+class BardFit(NamedTuple):
     prior: BardPrior
     posterior: engine.Posterior  # under that prior
     notes: tuple[Note, ...] = ()
 
 
-def unless_by_chance(fit: Fit, infer: Infer, vague: BardPrior) -> Fit:
+def unless_by_chance(fit: BardFit, infer: Infer, vague: BardPrior) -> BardFit:
     """The fit, or the vague prior's if noise could have taught this prior."""
     if fit.posterior.log_ratio > _CHANCE_GAIN:
         return fit
     text = "There was too little to learn a prior from, so a vague one was used."
-    return Fit(vague, infer(vague), (Note(text, "prior", "prior", log_ratio=fit.posterior.log_ratio),))
+    return BardFit(vague, infer(vague), (Note(text, "prior", "prior", log_ratio=fit.posterior.log_ratio),))
 
 
-def learn(infer: Infer, start: BardPrior, vague: BardPrior) -> Fit:
+def learn(infer: Infer, start: BardPrior, vague: BardPrior) -> BardFit:
     """Repeats EM until a round gains less than 0.1 in log likelihood, plus 0.002 an abnormal segment."""
     prior, posterior = start, infer(start)
     least_shift = min(LEAST_SHIFT, start.shift[0])
@@ -59,7 +59,9 @@ def learn(infer: Infer, start: BardPrior, vague: BardPrior) -> Fit:
             break
     else:
         text = f"EM was still gaining after {_MOST_ROUNDS} rounds; give this result's prior to go on."
-    return Fit(prior, posterior, (Note(text, "prior", "learn_prior", rounds=rounds, converged=converged),))
+    return BardFit(
+        prior, posterior, (Note(text, "prior", "learn_prior", rounds=rounds, converged=converged),)
+    )
 
 
 def _process_step(prior: BardPrior, vague: BardPrior, counts: Floats) -> tuple[Pair, Pair, float]:

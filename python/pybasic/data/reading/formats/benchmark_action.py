@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from pybasic.data.reading.points import Point, Run, number, numbered
+from pybasic.data.reading.points import FileContext, Point, number, numbered
 
 NAME = "github-action-benchmark"
 
@@ -14,7 +14,7 @@ def suits(document: Any) -> bool:
     return isinstance(suites, dict) and all(isinstance(entries, list) for entries in suites.values())
 
 
-def points(document: Any, run: Run) -> Iterator[Point]:
+def points(document: Any, file: FileContext) -> Iterator[Point]:
     """Suites share a commit's row. A commit that a suite ran again has another."""
     suites = document["entries"]
     for suite, entries in suites.items():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pybasic.data.reading.points import Point, Run, Tags, number
+from pybasic.data.reading.points import FileContext, Point, Tags, number
 
 NAME = "CloudWatch"
 
@@ -12,12 +12,12 @@ def suits(document: Any) -> bool:
     return isinstance(document, dict) and ("MetricDataResults" in document or "Datapoints" in document)
 
 
-def points(document: Any, run: Run) -> Iterator[Point]:
+def points(document: Any, file: FileContext) -> Iterator[Point]:
     """A series has its label. One that was sent in several pages is joined."""
-    return _statistics(document) if "Datapoints" in document else _results(document, run)
+    return _statistics(document) if "Datapoints" in document else _results(document, file)
 
 
-def _results(document: Any, run: Run) -> Iterator[Point]:
+def _results(document: Any, file: FileContext) -> Iterator[Point]:
     results = document["MetricDataResults"]
     ids: dict[str, str] = {}  # the first that has each label
     for result in results:
@@ -29,7 +29,9 @@ def _results(document: Any, run: Run) -> Iterator[Point]:
             yield Point(tags, _time(time), number(value))
     last = {result.get("Id"): result.get("StatusCode", "Complete") for result in results}
     if document.get("NextToken") or set(last.values()) - {"Complete"}:
-        run.doubts.append("CloudWatch marks the data as incomplete, so some times or metrics may be lacking.")
+        file.doubts.append(
+            "CloudWatch marks the data as incomplete, so some times or metrics may be lacking."
+        )
 
 
 def _statistics(document: Any) -> Iterator[Point]:
