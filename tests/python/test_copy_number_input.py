@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic.data import checked_weights
 from pybasic.data.empty_bins import FLOOR
 
 LOG2 = np.random.default_rng(0).normal(0, 0.1, (30, 3)).round(3)
@@ -122,7 +121,7 @@ def test_sorting_a_panel_takes_its_other_arrays_along():
 
 def test_weights_are_a_read_only_copy():
     given = np.array([1.0, 0, 2])
-    weights = checked_weights(given, (3, 2))
+    weights = pb.Panel(values=np.ones((3, 2)), weights=given).weights
     assert weights.tolist() == [1, 0, 2] and not weights.flags.writeable and given.flags.writeable
 
 

@@ -104,7 +104,7 @@ def test_bad_arguments_are_named():
 
 
 def test_traces_have_a_line_for_each_chain():
-    figure = drawn(figures.plot_traces, {"a": np.ones((3, 10)), "b": np.ones(10)}, 4)
+    figure = drawn(figures.plot_traces, {"a": np.ones((3, 10)), "b": np.ones(10)})
     assert [(ax.get_ylabel(), len(ax.lines)) for ax in figure.axes] == [("a", 3), ("b", 1)]
 
 

@@ -90,8 +90,8 @@ def plot_prior(ax: Axes, support: ArrayLike, weights: ArrayLike) -> None:
     ax.set(xlabel="Share of the sequences that change", ylabel="Prior weight")
 
 
-def plot_traces(traces: Mapping[str, ArrayLike], burn_in: int = 0, figure: Figure | None = None) -> Figure:
-    """A panel for each named (chains, sweeps) array, with a line for each chain and the burn-in shaded."""
+def plot_traces(traces: Mapping[str, ArrayLike], figure: Figure | None = None) -> Figure:
+    """A panel for each named (chains, sweeps) array, with a line for each chain."""
     figure, axes = new_figure(len(traces), figure=figure)
     for ax, (name, values) in zip(axes, traces.items(), strict=True):
         chains = np.atleast_2d(values)
@@ -99,9 +99,7 @@ def plot_traces(traces: Mapping[str, ArrayLike], burn_in: int = 0, figure: Figur
         ax.plot(chains.T, linewidth=0.7, alpha=0.85)
         ax.set_ylabel(name)
         ax.margins(x=0)
-        if burn_in:
-            ax.axvspan(0, burn_in, color=GREY, alpha=0.15, linewidth=0)
-    axes[-1].set_xlabel("Sweep (burn-in shaded)" if burn_in else "Sweep")
+    axes[-1].set_xlabel("Sweep")
     axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.align_ylabels()
     return figure
