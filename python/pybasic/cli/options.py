@@ -105,6 +105,10 @@ class _FitCommand(click.Command):
                 formatter.write_dl([row for option in options if (row := option.get_help_record(ctx))])
 
 
+def _popped(values: dict[str, Any], options: Sequence[click.Parameter]) -> dict[str, Any]:
+    return {str(option.name): values.pop(str(option.name)) for option in options}
+
+
 def examples_text(examples: Sequence[str]) -> str:
     """The end of a help text; \\b keeps click from joining its lines."""
     return "\n  ".join(["\b\nExamples:", *examples])
@@ -117,10 +121,8 @@ def fit_command(examples: Sequence[str]) -> Callable[[Callable[..., None]], clic
         @functools.wraps(function)
         def with_job(files: tuple[str, ...], reading: dict[str, Any], **options: Any) -> None:
             arguments = click.get_current_context().obj
-            running = {str(option.name): options.pop(str(option.name)) for option in _RUNNING}
-            ratios = given_options(
-                {str(option.name): running.pop(str(option.name)) for option in depths.OPTIONS}
-            )
+            running = _popped(options, _RUNNING)
+            ratios = given_options(_popped(running, depths.OPTIONS))
             function(
                 Invocation(arguments=arguments, files=files, reading=reading, ratios=ratios, **running),
                 **options,
@@ -141,7 +143,7 @@ def reading_command(
         @functools.wraps(function)
         def callback(**options: Any) -> None:
             context = click.get_current_context()
-            reading = {str(option.name): options.pop(str(option.name)) for option in _READING}
+            reading = _popped(options, _READING)
             try:
                 with _warnings_with_flags(context.command):
                     function(reading=reading, **options)

@@ -77,7 +77,7 @@ class _RecentRows:
     def of_level(self) -> Change | None:
         """A step must explain the rows better than its rivals, and last from the first to the latest."""
         squares = self._step_squares(self._scores.clip(-FAR - 1, FAR + 1))
-        logs = (squares * _SIZE / (1 + _SIZE) - np.log1p(_SIZE) * (squares > 0)) / 2
+        logs = _log_ratio(squares, _SIZE)
         if (found := self._likeliest(logs, self._filters.hold)) is None:
             return None
         start, carriers, share = found
@@ -238,7 +238,11 @@ class _RecentRows:
 
 def _shift_log_ratio(squares: Floats) -> Floats:
     """The log likelihood ratio for a shift with this squared score, under a prior that is wide enough."""
-    size = np.maximum(squares, _SIZE)
+    return _log_ratio(squares, np.maximum(squares, _SIZE))
+
+
+def _log_ratio(squares: Floats, size: float | Floats) -> Floats:
+    """The same, where `size` is the prior variance of the score's mean."""
     return (squares * size / (1 + size) - np.log1p(size) * (squares > 0)) / 2
 
 

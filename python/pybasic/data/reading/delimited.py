@@ -15,7 +15,7 @@ from pybasic._wording import counted
 from pybasic.data.reading import limits, units
 from pybasic.data.reading.blocks import parsed_blocks
 from pybasic.data.reading.body import Body
-from pybasic.data.reading.encoding import survey
+from pybasic.data.reading.encoding import survey, undecodable
 from pybasic.data.reading.formats import eurostat, influx
 from pybasic.data.reading.formats.openings import Opening, find_opening
 from pybasic.data.reading.formats.wig import read_wig
@@ -51,9 +51,7 @@ def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], f
         separator = options.separator or separator
         table = _table(text, replace(opening, lines=skip + bool(declared)), separator, count, options)
     except UnicodeError as error:
-        raise ValueError(
-            f"the text is not valid {encoding}; name its encoding, as in encoding='cp1252'"
-        ) from error
+        raise undecodable(encoding) from error
     finally:
         text.detach()
     table.format, table.roles = opening.format, opening.roles

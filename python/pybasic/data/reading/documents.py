@@ -8,6 +8,7 @@ import numpy as np
 
 from pybasic._memory import require_memory
 from pybasic.data.reading import limits
+from pybasic.data.reading.encoding import undecodable
 from pybasic.data.reading.formats import (
     benchmark_action,
     cloudwatch,
@@ -86,9 +87,7 @@ def _text(file: IO[bytes], encoding: str | None) -> str:
     try:
         return content.decode(encoding).removeprefix("\ufeff")
     except UnicodeError:
-        raise ValueError(
-            f"the text is not valid {encoding}; name its encoding, as in encoding='cp1252'"
-        ) from None
+        raise undecodable(encoding) from None
 
 
 def _parsed(text: str) -> Any:

@@ -19,6 +19,10 @@ _MARKS = {  # the mark of UTF-32 starts with that of UTF-16
 _CODE_PAGES = [*(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 932, 949)), "gb18030", "big5", "mac_roman"]
 
 
+def undecodable(encoding: str | None) -> ValueError:
+    return ValueError(f"the text is not valid {encoding}; name its encoding, as in encoding='cp1252'")
+
+
 def survey(file: IO[bytes], encoding: str | None, share_read: Callable[[], float]) -> tuple[str, bool, int]:
     """The encoding, whether it is a guess, and about how many lines there are."""
     encoding = encoding or _marked(file.read(1000))

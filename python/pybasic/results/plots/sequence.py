@@ -160,19 +160,23 @@ def _draw_data(ax: Axes, view: Viewport, values: Floats, name: str, faint: bool 
     ax.plot(x, values, ".", color=colour, label=name.capitalize(), **style)
 
 
+def _step_axis(scene: Scene, view: Viewport) -> tuple[Floats, Ints]:
+    """The abscissae of a line of steps, and the rows of the view at which groups break it."""
+    groups = view.group_edges(scene.panel)[1:-1] - view.start
+    return _as_steps(np.arange(view.start, view.end, dtype=float), groups, half_width=0.5), groups
+
+
 def _draw_expected(ax: Axes, scene: Scene, sequence: int, view: Viewport, colour: str, label: str) -> None:
     """The fit with all put back that was taken out. It may jump at every position, so it is thin."""
     cells = view.rows, sequence
-    groups = view.group_edges(scene.panel)[1:-1] - view.start
-    x = _as_steps(np.arange(view.start, view.end, dtype=float), groups, half_width=0.5)
+    x, groups = _step_axis(scene, view)
     expected = scene.correction.undone(scene.mean[cells], scene.values[cells], cells)
     ax.plot(x, _as_steps(expected, groups), color=colour, linewidth=0.6, alpha=0.8, zorder=1.4, label=label)
 
 
 def _draw_fit(ax: Axes, scene: Scene, sequence: int, view: Viewport) -> None:
     cells = view.rows, sequence
-    groups = view.group_edges(scene.panel)[1:-1] - view.start
-    x = _as_steps(np.arange(view.start, view.end, dtype=float), groups, half_width=0.5)
+    x, groups = _step_axis(scene, view)
     course = Course.of(scene, sequence)
     signal = course.signal[view.rows]
     if scene.is_scale[sequence]:
