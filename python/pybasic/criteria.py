@@ -245,9 +245,8 @@ def _likelihood(
     unit[unit == 0] = 1
     within = np.maximum(np.nansum((residuals / unit) ** 2, axis=0), 1)
     between = ((shifts / unit) ** 2).sum(axis=0)
-    return float((freedom * np.log1p(between / within)).sum() / 2), unit * np.sqrt(
-        within / np.maximum(freedom, 1)
-    )
+    sd = unit * np.sqrt(within / np.maximum(freedom, 1))
+    return float((freedom * np.log1p(between / within)).sum() / 2), sd
 
 
 def _given_sd(sigma: ArrayLike, sequences: int) -> Floats:

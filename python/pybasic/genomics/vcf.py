@@ -67,12 +67,13 @@ def _called_spans(genome: Genome, places: Places, drawn: Drawn | None) -> pd.Dat
     sequence = spans["sequence"].to_numpy()
     call_starts = calls.sequence * length + calls.start
     row = np.searchsorted(call_starts, sequence * length + spans["start"], "right") - 1
-    return spans.assign(
+    spans = spans.assign(
         rank=spans["chrom"].map(places.rank),
         sign=calls.sign[row],
         shift=rates_as_ratios(genome, spans) - np.where(genome.is_rate, 0, calls.rule.neutral)[sequence],
         probability=np.nan if drawn is None else calls.probability(genome.cells, drawn)[row],
-    )[calls.mass[row] > 0]
+    )
+    return spans[calls.mass[row] > 0]
 
 
 def _records(genome: Genome, spans: pd.DataFrame, samples: list[int]) -> Iterator[str]:

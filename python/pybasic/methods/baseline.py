@@ -29,9 +29,9 @@ def on_baseline(panel: Panel, settings: LevelSettings, threads: int) -> tuple[Fl
         return values, preparation
     level = _quiet_level(values) if len(values) >= 4 * _BLOCK else 0
     note = Note("Each baseline is the level of its quiet stretches.", "baseline", "standardize")
-    return np.clip(values - level, -LARGEST, LARGEST), replace(
-        preparation, centre=preparation.centre + level * preparation.scale, notes=(*preparation.notes, note)
-    )
+    centre = preparation.centre + level * preparation.scale
+    preparation = replace(preparation, centre=centre, notes=(*preparation.notes, note))
+    return np.clip(values - level, -LARGEST, LARGEST), preparation
 
 
 def in_data_units(shifts: Floats, panel: Panel, preparation: Preparation) -> Floats:

@@ -29,9 +29,8 @@ class CorrectedData:
         unused = np.isnan(values) | preparation._outliers[where]
         if self.skipped is not None:
             unused |= self.skipped[where]
-        return values, np.where(
-            unused, 0.0, 1.0 if preparation._weights is None else preparation._weights[where]
-        )
+        weights = 1.0 if preparation._weights is None else preparation._weights[where]
+        return values, np.where(unused, 0.0, weights)
 
     def mean(self, start: int, end: int) -> Floats:
         """(J,) The mean of each sequence in [start, end); NaN where no cell is left."""

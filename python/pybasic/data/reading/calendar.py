@@ -50,9 +50,8 @@ def from_epoch(column: "pd.Series[Any]", name: str) -> "tuple[pd.Series[Any], st
         return None
     for power, (unit, word) in enumerate(_TICKS.items()):
         if named["unit"] in (None, unit) and (known / 1000**power).between(*EPOCH).all():
-            return pd.to_datetime(
-                (column * 1000.0 ** (2 - power)).round().astype("Int64"), unit="us", utc=True
-            ), word
+            microseconds = (column * 1000.0 ** (2 - power)).round().astype("Int64")
+            return pd.to_datetime(microseconds, unit="us", utc=True), word
     return None
 
 

@@ -41,9 +41,9 @@ _PIVOT = 50  # two-digit years from here on are in the 1900s
 def is_date(cell: str) -> bool:
     """Whether a cell has the shape of a date."""
     [day], [time] = _parted([cell])
-    return len(cell) <= 60 and bool(
-        _fields(_plain(day), "dmy") and (not time or _TIME.fullmatch(_plain(time)))
-    )
+    if len(cell) > 60 or not _fields(_plain(day), "dmy"):
+        return False
+    return not time or bool(_TIME.fullmatch(_plain(time)))
 
 
 def is_period(cell: str) -> bool:

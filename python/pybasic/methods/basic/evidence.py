@@ -29,26 +29,26 @@ def evidence(
     settings: Mapping[str, Any],
 ) -> Evidence:
     """`plain` assumes flat segments under steady, independent noise. Arrays are the sample's."""
-    own, plan = sample.sequences, preparation._plan
-    residuals, units = plain.residuals, preparation.scale[own]
+    sequences, plan = sample.sequences, preparation._plan
+    residuals, units = plain.residuals, preparation.scale[sequences]
     starts = changes | np.isin(sample.positions, panel.group_edges)[:, None]
     starts[1:] |= (np.diff(sample.positions) > 1)[:, None]
     if preparation._held is not None:
         residuals[sample.cells(preparation._held)] = np.nan
     if preparation._clones is not None and preparation._clones.pooled:
-        residuals = _about_clones(residuals, preparation._clones.labels[own], units)
+        residuals = _about_clones(residuals, preparation._clones.labels[sequences], units)
     dynamic, whole = np.array([model._kind == "dynamics" for model in models]), residuals.copy()
     if preparation._still is not None:
         residuals[still := sample.cells(preparation._still)] = np.nan
         whole[still & (_segment_means(still * 1.0, starts) > 0.8)] = np.nan  # other runs were not reported
-    if preparation._model is not None:  # data without noise leaves only rounding errors
-        floor = preparation._model.background.floor[own] * (preparation._model.resolution[own] == 0)
+    if (noise := preparation._model) is not None:  # data without noise leaves only rounding errors
+        floor = noise.background.floor[sequences] * (noise.resolution[sequences] == 0)
         residuals[:, np.nanmax(np.abs(residuals), axis=0, initial=0) < floor] = np.nan
-    dependent = preparation._learnt.share[own] > 0
-    sloped = (preparation._learnt.slope_sd[own] > 0) | (preparation._learnt.slope[own] != 0)
+    dependent = preparation._learnt.share[sequences] > 0
+    sloped = (preparation._learnt.slope_sd[sequences] > 0) | (preparation._learnt.slope[sequences] != 0)
     weights = None if preparation._weights is None else sample.cells(preparation._weights)
     left = moves = None
-    slopes, times = preparation._learnt.slope[own], preparation._times
+    slopes, times = preparation._learnt.slope[sequences], preparation._times
     if "chromosome" not in panel.labels:
         whole[:, np.isnan(residuals).all(axis=0)] = np.nan
         left = whole + sample.cells(Computed(panel.shape, partial(_taken_out, preparation)))
@@ -61,9 +61,8 @@ def evidence(
                 _segment_means(moves[:, dynamic], cuts),
             )
             floors = np.sqrt([model.floor for model in models if isinstance(model, Autoregressive)])
-            moves[:, dynamic] /= np.where(
-                sizes < floors * units[dynamic], sizes, np.nan
-            )  # the fit saw the rest
+            is_under_floor = sizes < floors * units[dynamic]  # the fit saw the rest
+            moves[:, dynamic] /= np.where(is_under_floor, sizes, np.nan)
     residuals[:, dynamic] = np.nan  # no other test applies to them
     if dependent.any():
         times = (
@@ -71,17 +70,18 @@ def evidence(
             if preparation._times is None
             else preparation._times[sample.positions]
         )
-        series = Series(residuals, weights, times, np.array([0, len(times)]), np.zeros(len(own)))
-        flat = replace(taken(preparation._learnt, own), slope_sd=np.zeros(len(own)))  # the slopes are gone
+        series = Series(residuals, weights, times, np.array([0, len(times)]), np.zeros(len(sequences)))
+        no_slopes = np.zeros(len(sequences))  # they are gone from the residuals
+        flat = replace(taken(preparation._learnt, sequences), slope_sd=no_slopes)
         innovations = whitened(series, flat, starts) * flat.sd + 0 * residuals
         residuals[:, dependent] = innovations[:, dependent]
-    scale, variance = np.ones(signal.shape, order="F"), np.full(len(own), np.nan)
+    scale, variance = np.ones(signal.shape, order="F"), np.full(len(sequences), np.nan)
     for j, model in enumerate(models):
         if preparation._dispersion is not None:
-            model = model._with_dispersion(preparation._dispersion[own[j]])
+            model = model._with_dispersion(preparation._dispersion[sequences[j]])
         sd = model._sd(signal[:, j], units[j])
         scale[:, j] = _segment_sds(residuals[:, j], np.cumsum(starts[:, j])) if sd is None else sd
-        if model._sd_is_assumed and not (plan is not None and plan.scaled[own[j]]):
+        if model._sd_is_assumed and not (plan is not None and plan.scaled[sequences[j]]):
             variance[j] = 1
     if weights is not None:
         scale[:, ~dependent] /= np.sqrt(weights[:, ~dependent])
@@ -92,7 +92,7 @@ def evidence(
         scale=scale,
         kinds=[model._kind for model in models],
         variance=variance,
-        allowance=1.0 if preparation._model is None else preparation._model.tempering[own],
+        allowance=1.0 if noise is None else noise.tempering[sequences],
         pooled=True,
         cures={**plain.cures, **cures(models, plan, settings)},
         left=left,
@@ -113,11 +113,9 @@ def _about_clones(residuals: Floats, labels: Ints, units: Floats) -> Floats:
 
 def _taken_out(preparation: Preparation, where: Where) -> Floats:
     """The cycles and the shared noise."""
-    shared = (
-        Sparse.zeros(preparation._outliers.shape)
-        if preparation._shared_noise is None
-        else preparation._shared_noise
-    )
+    shared = preparation._shared_noise
+    if shared is None:
+        shared = Sparse.zeros(preparation._outliers.shape)
     return shared[where] + preparation._cycle(where)
 
 

@@ -201,11 +201,8 @@ def _learn(
             Preparation._of(model, pilot, [findings], layers),
             windows.count_units(panel, model, findings),
         )
-    return None, (
-        model,
-        units,
-        likelihoods.make_pools(choices, Observations.of(panel, preparation), observed),
-    )
+    pools = likelihoods.make_pools(choices, Observations.of(panel, preparation), observed)
+    return None, (model, units, pools)
 
 
 def _prepare(

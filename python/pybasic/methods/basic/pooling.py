@@ -25,24 +25,18 @@ def with_clone(own: Inference, means: BasicResult, is_member: Bools, scale: Floa
     cells = np.flatnonzero(steps)
     shared_steps = members(Sparse(1, (Block.of(length, cells, steps[cells]),)), 1 / scale)
     levels = _in_one_block(own.signal.levels).plus(shared_steps)
-    shared, private = (
-        sequence * length + position
-        for sequence, position in (
-            marked_cells(Sparse(count, (members(means._changes),))),
-            marked_cells(own.changes),
-        )
-    )
+    shared = _marked(Sparse(count, (members(means._changes),)))
+    private = _marked(own.changes)
     resized = np.isin(private, _around(shared))
-    lacking = shared[
-        np.isin(shared, _around(private))
-        & (np.abs(_step_at(levels, shared)) < np.abs(_step_at(shared_steps, shared)) / 2)
-    ]
-    not_own, not_shared = _around(shared[np.isin(shared, _around(private))]), _around(lacking)
+    has_private = np.isin(shared, _around(private))
+    is_undone = np.abs(_step_at(levels, shared)) < np.abs(_step_at(shared_steps, shared)) / 2
+    lacking = shared[has_private & is_undone]
+    not_own = _around(shared[has_private])
+    not_shared = _around(lacking)
 
-    def both(first: Sparse, second: object, join: np.ufunc) -> Block:
-        return _without(first.rows(0, length).blocks[0], not_own).plus(
-            _without(members(second), not_shared), join
-        )
+    def both(of_members: Sparse, of_mean: object, join: np.ufunc) -> Block:
+        kept = _without(of_members.rows(0, length).blocks[0], not_own)
+        return kept.plus(_without(members(of_mean), not_shared), join)
 
     chances = both(own.probability, means._probability, np.add)
     carriers = means._probability[:, 0] * is_member.mean()
@@ -58,6 +52,12 @@ def with_clone(own: Inference, means: BasicResult, is_member: Bools, scale: Floa
         ),
         log_density=own.log_density + means._log_density,
     )
+
+
+def _marked(changes: Sparse) -> Ints:
+    """As sequence × T + position."""
+    sequence, position = marked_cells(changes)
+    return sequence * changes.shape[0] + position
 
 
 def _in_one_block(steps: Sparse) -> Block:

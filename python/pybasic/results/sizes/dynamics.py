@@ -63,9 +63,8 @@ class Dynamics:
         share = power[max(peak - padding, 0) : peak + padding + 1].sum() / power.sum()
         if peak >= _FEWEST_REPEATS * padding and share > max(_PEAK, 4 * np.log(len(cells)) / len(cells)):
             return float(spacing * padding * len(cells) / peak)
-        return float(
-            spacing * 2 * np.pi / np.arccos(dot(cells[1:], cells[:-1]) / dot(cells, cells))
-        )  # Rice's formula
+        correlation = dot(cells[1:], cells[:-1]) / dot(cells, cells)
+        return float(spacing * 2 * np.pi / np.arccos(correlation))  # Rice's formula
 
     def _autocorrelations(self, start: Ints, end: Ints) -> tuple[Floats, Floats]:
         """(lags, stretches) From the mean squared differences; and their variances, by Bartlett's formula."""

@@ -87,9 +87,8 @@ def restore(
             raise ValueError(f"there is not enough memory to load {path}; use a larger machine") from error
         except UnknownTypeError as error:
             raise ValueError(f"{path} holds a {error}, which needs a newer pybasic; {_UPGRADE}") from None
-        except (
-            Exception
-        ) as error:  # damage can surface in zipfile, zlib, json, NumPy, pandas or a constructor
+        except Exception as error:
+            # Damage can surface in zipfile, zlib, json, NumPy, pandas or a constructor.
             raise ValueError(
                 f"{path} is truncated or damaged ({error}); copy it again, or {kind.again}"
             ) from error

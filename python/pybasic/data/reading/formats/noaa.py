@@ -38,7 +38,8 @@ def _has_decimal_date(table: Table, count: int) -> bool:
     if table.frame.shape[1] < count + 2 or any(dtype.kind != "f" for dtype in front.dtypes):
         return False
     *parts, decimal = front.to_numpy().T
-    return all(
-        np.isin(part, range(low, high + 1)).all()
-        for part, (low, high) in zip(parts, _PARTS.values(), strict=False)
-    ) and bool((np.abs(decimal - parts[0] - (parts[1] - 0.5) / 12) < 0.06).all())
+    for part, (low, high) in zip(parts, _PARTS.values(), strict=False):
+        if not np.isin(part, range(low, high + 1)).all():
+            return False
+    year, month = parts[:2]
+    return bool((np.abs(decimal - year - (month - 0.5) / 12) < 0.06).all())

@@ -41,10 +41,10 @@ def _names(main: list[str], above: list[list[str]], below: list[list[str]]) -> l
         if not is_above and len(words) > 1 and not any(words[1:]):  # pandas names its index so
             names[0] = words[0]
             continue
-        counts, words = Counter(names), _carried(words) if is_above else words
-        is_alike = len({pair for pair in zip(names, words, strict=True) if pair[0]}) > len(
-            counts.keys() - {""}
-        )
+        words = _carried(words) if is_above else words
+        counts = Counter(names)
+        pairs = {(name, word) for name, word in zip(names, words, strict=True) if name}
+        is_alike = len(pairs) > len(counts.keys() - {""})
         for j, (name, word) in enumerate(zip(names, words, strict=True)):
             if (is_alike and (j or counts[name] > 1)) or (not name and is_above and row[j : j + 1] == [word]):
                 names[j] = (f"{word} {name}" if is_above else f"{name} {word}").strip()
