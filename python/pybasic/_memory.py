@@ -81,7 +81,8 @@ def _control_groups(controller: str) -> list[Path]:
         for line in (_PROCESS / "mountinfo").read_text().splitlines():
             if " - cgroup" not in line:
                 continue
-            (root, mount), (kind, *_, options) = line.split()[3:5], line.partition(" - ")[2].split()
+            root, mount = line.split()[3:5]
+            kind, *_, options = line.partition(" - ")[2].split()
             group = groups.get("" if kind == "cgroup2" else controller)
             if group is not None and (kind == "cgroup2" or controller in options.split(",")):
                 inside = group.relative_to(root) if group.is_relative_to(root) else Path()

@@ -265,7 +265,8 @@ def _segment_counts(panel: Panel, changes: Bools) -> Ints:
 
 def _flags(panel: Panel, changes: ArrayLike) -> Bools:
     """(T, J) from booleans, or from the positions of one sequence's changes."""
-    given, (length, count) = np.asarray(changes), panel.shape
+    given = np.asarray(changes)
+    length, count = panel.shape
     if given.dtype == bool and (given.shape == panel.shape or (count == 1 and given.shape == (length,))):
         flags = given.reshape(panel.shape)
     elif given.dtype != bool and count == 1 and given.ndim == 1:

@@ -118,7 +118,9 @@ class ChangeDetector(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def _changes(self, X: Any) -> tuple[Ints, int]:
         """Their positions, and the number of rows."""
         check_is_fitted(self)
-        table, history, earlier = self._panel(X, reset=False), self.result_.panel, _positions(self.result_)
+        table = self._panel(X, reset=False)
+        history = self.result_.panel
+        earlier = _positions(self.result_)
         if not (_is_series(history) and _is_series(table)):
             return _positions(self._detect(table)), table.shape[0]
         table, length = _matched(table, history), table.shape[0]

@@ -37,7 +37,9 @@ class Patched(LazyArray):
     """Other values stand in some cells."""
 
     def __init__(self, cells: LazyArray, patches: Sparse) -> None:
-        self.shape, self._cells, self._patches = cells.shape, cells, patches
+        self.shape = cells.shape
+        self._cells = cells
+        self._patches = patches
 
     def read(self, start: int, end: int, columns: Ints) -> Floats:
         cells = self._cells.read(start, end, columns)
@@ -61,7 +63,9 @@ class OnDisk(LazyArray):
         """Tables ask for one sequence after the other, or for a few rows, so more is read than that."""
         if not (len(columns) and end > start):
             return np.empty((end - start, len(columns)))
-        first, last, ahead = int(columns.min()), int(columns.max()), self._ahead
+        first = int(columns.min())
+        last = int(columns.max())
+        ahead = self._ahead
         if (
             ahead is None
             or not all(k in ahead[0] for k in (start, end - 1))

@@ -64,7 +64,8 @@ class Stacked(LazyArray):
     """The rows of several matrices, one after the other."""
 
     def __init__(self, pieces: Sequence[Matrix]) -> None:
-        self._pieces, self._edges = pieces, [0, *accumulate(piece.shape[0] for piece in pieces)]
+        self._pieces = pieces
+        self._edges = [0, *accumulate(piece.shape[0] for piece in pieces)]
         self.shape = (self._edges[-1], pieces[0].shape[1])
 
     def read(self, start: int, end: int, columns: Ints) -> NDArray[Any]:

@@ -52,7 +52,9 @@ class Zarr(OnDisk):
         return is_zarr(array) and type(array.store).__name__ not in ("MemoryStore", "KVStore", "ZipStore")
 
     def _load(self, start: int, end: int, columns: Ints, out: Floats) -> None:
-        first, stop, chunk = int(columns.min()), int(columns.max()) + 1, self._array.chunks[self.is_turned]
+        first = int(columns.min())
+        stop = int(columns.max()) + 1
+        chunk = self._array.chunks[self.is_turned]
         step = max(1, SLAB_CELLS // (stop - first) // chunk) * chunk
         self._check()
         for _, a, b in overlaps(range(0, end + step, step), start, end):

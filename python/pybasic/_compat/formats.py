@@ -97,7 +97,8 @@ def _plan(old: Fields) -> Plan:
 def _background(fields: Fields, plan: Plan) -> Background:
     """A sequence for which none was learnt had white noise of its scale."""
     old, scale = fields["_background"], fields["scale"]
-    is_learnt, sd = old["sd"] > 0, scale / np.sqrt(np.where(plan.scaled, fields["inflation"], 1))
+    is_learnt = old["sd"] > 0
+    sd = scale / np.sqrt(np.where(plan.scaled, fields["inflation"], 1))
     sd = np.where(is_learnt, old["sd"], sd * (plan.scaled | plan.of_kind("count")) * ~fields["_constant"])
     return Background(
         **{name: old[name] for name in ("phi", "share", "tails", "slope", "slope_sd")},

@@ -38,7 +38,8 @@ def caller(
     from pybasic.genomics.genes import Genes
     from pybasic.genomics.rule import CallSettings
 
-    sizes, bed = _numbers(threshold), None if genes is None else read_genes(genes)
+    sizes = _numbers(threshold)
+    bed = None if genes is None else read_genes(genes)
     is_set = sizes is not None or neutral is not None
     if is_set and "chromosome" not in panel.labels:
         raise ValueError("gains and losses need data with chromosomes; name their column with --chromosome")

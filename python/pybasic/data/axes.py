@@ -60,7 +60,8 @@ def is_in_runs(column: "pd.Series[Any]") -> bool:
 
 def restarts_with(coordinate: "pd.Series[Any]", groups: "pd.Series[Any]") -> bool:
     """Whether the coordinate falls, and only where one run of the groups gives way to the next."""
-    falls, changes = np.flatnonzero(coordinate.diff() < 0), run_changes(groups)
+    falls = np.flatnonzero(coordinate.diff() < 0)
+    changes = run_changes(groups)
     is_few = 0 < changes.sum() <= min(3 * len(falls), len(groups) / 2)
     return bool(is_few and changes.iloc[falls].all() and is_in_runs(groups))
 

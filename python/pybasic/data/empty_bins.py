@@ -198,7 +198,8 @@ def deletions(
             depth = np.full(len(rows), np.inf) if expected is None else expected[rows, j]
             octave = np.unique(np.floor(np.log2(depth)), return_inverse=True)[1]
             hits, trials = (np.bincount(octave, own[rows, j])[octave] for own in (lone, between))
-            chance, bins = (hits + np.nan_to_num(np.exp(-depth))) / (trials + 1), covered[:, j].sum()
+            chance = (hits + np.nan_to_num(np.exp(-depth))) / (trials + 1)
+            bins = covered[:, j].sum()
         else:
             hits, trials, bins = whole.dropouts[:, j]
             chance = np.full(len(rows), hits / (trials + 1))

@@ -48,7 +48,9 @@ class Roles:
         self.found: dict[str, int] = {}
         self.spare: set[int] = set()
         self.doubts: list[str] = []
-        self._frame, self._known, self._names = frame, known, [str(name) for name in frame.columns]
+        self._frame = frame
+        self._known = known
+        self._names = [str(name) for name in frame.columns]
         self._named = [j for j, name in enumerate(self._names) if may_be_label(name)]
         kinds = [dtype.kind for dtype in frame.dtypes]
         self._numeric = [j for j, kind in enumerate(kinds) if kind in "biuf"]

@@ -18,7 +18,8 @@ def allele_table(shares: Floats, sequence: Ints, start: Ints) -> pd.DataFrame:
 
     Mirrored noise alone has the mean 0.8 sd. A segment is imbalanced if it is three errors beyond twice that.
     """
-    seen, firsts = ~np.isnan(shares.T).ravel(), sequence * len(shares) + start
+    seen = ~np.isnan(shares.T).ravel()
+    firsts = sequence * len(shares) + start
     sites = np.add.reduceat(seen, firsts, dtype=np.int64)
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = np.add.reduceat(np.nan_to_num(shares.T.ravel()), firsts) / sites

@@ -49,8 +49,12 @@ def placed_arms(panel: Panel, build: AnyPath) -> pd.DataFrame:
 def arm_table(genome: Genome, build: AnyPath, min_share: float, min_span: float) -> pd.DataFrame:
     least = _checks.real("min_share", min_share, 0.5, 1, "(]")
     narrowest = _checks.real("min_span", min_span, 0, 1, "[]")
-    calls, arms, count = genome.calls, placed_arms(genome.panel, build), genome.panel.shape[1]
-    bounds, sign, shift = arms[["start", "end"]].to_numpy().ravel(), calls.sign, np.nan_to_num(calls.shift)
+    calls = genome.calls
+    arms = placed_arms(genome.panel, build)
+    count = genome.panel.shape[1]
+    bounds = arms[["start", "end"]].to_numpy().ravel()
+    sign = calls.sign
+    shift = np.nan_to_num(calls.shift)
     sums = np.zeros((5, count, len(arms)))
     for j, rows in by_sequence(calls.sequence, count):
         _, weights = genome.cells.read(slice(None), j)

@@ -58,7 +58,9 @@ def _gene(
     place: str, cells: list[str], wanted: str = "a gene; give its chromosome, start, end and name"
 ) -> tuple[str, int, int, str]:
     try:
-        start, end, name = int(cells[1]), int(cells[2]), "" if pd.isna(cells[3]) else str(cells[3]).strip()
+        start = int(cells[1])
+        end = int(cells[2])
+        name = "" if pd.isna(cells[3]) else str(cells[3]).strip()
         if name and 0 <= start <= end < 2**53:
             return str(cells[0]).strip(), start, end, name
     except (IndexError, ValueError, TypeError, OverflowError):

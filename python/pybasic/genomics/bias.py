@@ -31,7 +31,8 @@ class Design:
         from scipy.interpolate import BSpline
         from scipy.linalg import block_diag
 
-        knots, bends = np.arange(-3.0, _PIECES + 4) / _PIECES, np.diff(np.eye(_PIECES + 3), 2, axis=0)
+        knots = np.arange(-3.0, _PIECES + 4) / _PIECES
+        bends = np.diff(np.eye(_PIECES + 3), 2, axis=0)
         units = [(x - np.nanmin(x)) / span for x in curved if (span := np.nanmax(x) - np.nanmin(x)) > 0]
         splines = [BSpline.design_matrix(np.nan_to_num(x), knots, 3).toarray() for x in units]
         penalty = block_diag(*[dot(bends.T, bends)] * len(splines), np.zeros((len(straight),) * 2))
@@ -44,7 +45,8 @@ class Design:
         freedom = used.sum() - len(np.unique(segment[used]))
         if not self.columns.size or freedom < 2 * (len(self.penalty) - self.bends):
             return np.zeros(len(values))
-        cells, trust = np.column_stack([self.columns[used], values[used]]), weights[used]
+        cells = np.column_stack([self.columns[used], values[used]])
+        trust = weights[used]
         for _ in range(3):
             within = about_means(cells, trust, segment[used])
             coefficients = self._smoothest(dot(within.T * trust, within), freedom)

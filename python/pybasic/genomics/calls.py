@@ -99,14 +99,17 @@ class Calls:
         """
         from scipy.special import ndtr
 
-        length, result, signs = cells.data.shape[0], np.full(len(self.start), np.nan), self.sign
+        length = cells.data.shape[0]
+        result = np.full(len(self.start), np.nan)
+        signs = self.sign
         rows = by_sequence(self.sequence, len(self.rule.noise))
         for (j, segments), (start, end, share) in zip(rows, drawn, strict=True):
             if not self.mass[segments].any():
                 continue
             values, weights = cells.read(slice(None), j)
             mean, mass = Sums(values, weights).mean_and_mass(start, end)
-            shift, error = mean - self.rule.neutral[j], np.maximum(self.rule.error(j, mass), 1e-300)
+            shift = mean - self.rule.neutral[j]
+            error = np.maximum(self.rule.error(j, mass), 1e-300)
             low, high = self.rule.limits(j, start, end, mass)
             with np.errstate(over="ignore"):
                 loss, gain = ndtr((low - shift) / error), ndtr((shift - high) / error)

@@ -20,7 +20,8 @@ def guide(
     levels = np.zeros(len(members))
     for k, j in enumerate(members.tolist()):
         values, weights = cells.read(slice(None), j)
-        values, weights = np.where(weights > 0, values, 0), weights / (weights.mean() or 1)
+        values = np.where(weights > 0, values, 0)
+        weights = weights / (weights.mean() or 1)
         levels[k] = np.mean(values * weights) if neutral is None else neutral[j]
         sums[:, 0] += (values - levels[k]) * weights
         mass[:, 0] += weights

@@ -54,7 +54,8 @@ def log_ratios(
         -1.0
     """
     panel = tracks.depths("depths", depths)
-    (length, count), edges = panel.shape, panel.group_edges
+    length, count = panel.shape
+    edges = panel.group_edges
     cells, normal = _with_normals(panel, reference)
     covariates = {
         name: tracks.fractions(name, given, panel)
@@ -146,7 +147,8 @@ def _learnt(
 ) -> Expected:
     """Of the first `count` samples. Depth is about proportional to mappability and to width."""
     curved = [track if name == "gc" else np.log(track) for name, track in covariates.items()]
-    expected, patterns = Expected.of(cells, shares, normal, curved, autosomes, edges), []
+    expected = Expected.of(cells, shares, normal, curved, autosomes, edges)
+    patterns = []
     shape, around = (len(cells), count), np.zeros(1)
     sources = [np.log(covariates["mappability"])[:, None] ** 2] if "mappability" in covariates else []
     if normal.sum() >= 3:
@@ -158,7 +160,8 @@ def _learnt(
         sources.append(within)
     if normal[:count].any():  # a cohort's patterns may hold its changes, so they are left for the fit
         patterns = []
-    expected, design = expected.take(slice(count)), Design.of(curved, patterns, len(cells))
+    expected = expected.take(slice(count))
+    design = Design.of(curved, patterns, len(cells))
     expected.respond_in_pairs(design)
     for _ in range(2):
         expected.respond_in_segments(design, [np.broadcast_to(source, shape) for source in sources])

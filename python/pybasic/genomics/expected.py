@@ -25,7 +25,9 @@ class Expected:
     """
 
     def __init__(self, cells: Floats, base: Floats, autosomes: Bools, edges: Ints) -> None:
-        self._cells, self._autosomes, self._edges = cells, autosomes, edges
+        self._cells = cells
+        self._autosomes = autosomes
+        self._edges = edges
         self._base, self._response = base, np.zeros(cells.shape)
         self._rescale()
         self.fitted = self.depths.copy()
@@ -108,7 +110,8 @@ class Expected:
         self.variances += np.maximum(factors - 1, 0) * usual
 
     def _respond(self, design: bias.Design, used: Bools, segment: Ints) -> None:
-        values, weights = self.ratios + self._response, np.where(used, 1 / self.variances, 0)
+        values = self.ratios + self._response
+        weights = np.where(used, 1 / self.variances, 0)
         for j in range(values.shape[1]):
             self._response[:, j] = design.response(values[:, j], weights[:, j], segment[:, j])
         self._rescale()

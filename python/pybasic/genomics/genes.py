@@ -99,7 +99,9 @@ class Genes:
             )
             shifts[:, j] = np.where(high > -low, high, low)
         labels = tables.interval_labels(panel, self.start, self.end)
-        names, gained, lost = tables.names(panel), shifts > 0, shifts < 0
+        names = tables.names(panel)
+        gained = shifts > 0
+        lost = shifts < 0
         return pd.DataFrame(
             {
                 "gene": self.names,

@@ -61,7 +61,8 @@ class Guide(NamedTuple):
 
     def lowered(self, sizes: Floats, way: int, start: Ints, end: Ints) -> Floats:
         """Where the clone has gained, or lost, half of its shift will do for a member."""
-        edges, shifts = self.shifts.edges, np.maximum(way * self.shifts.values, 0)
+        edges = self.shifts.edges
+        shifts = np.maximum(way * self.shifts.values, 0)
         half, share = (Profile(edges, values).mean(start, end) for values in (shifts / 2, np.sign(shifts)))
         return np.minimum(sizes, half + (1 - share) * sizes)
 
@@ -98,13 +99,16 @@ class Rule:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             shifts = (mean - neutral[sequence]) / noise[sequence]
         known = np.isfinite(shifts)
-        shifts, mass, sequence = np.clip(shifts[known], -1e100, 1e100), mass[known], sequence[known]
+        shifts = np.clip(shifts[known], -1e100, 1e100)
+        mass = mass[known]
+        sequence = sequence[known]
         layout = Layout(layout.start[known], layout.end[known], layout.length)
         if given.neutral is None:
             moves, doubt, least = thresholds.centres_and_wander(sequence, shifts, mass, len(noise))
             neutral, shifts = neutral + is_free * moves * noise, shifts - (is_free * moves)[sequence]
         else:
-            doubt, least = np.zeros(len(noise)), thresholds.cohort_wander(shifts, mass)
+            doubt = np.zeros(len(noise))
+            least = thresholds.cohort_wander(shifts, mass)
         wander = thresholds.local_wander(layout, shifts, mass, least)
         variances = wander.mean(layout.start, layout.end) ** 2 + doubt[sequence] ** 2 + 1 / mass
         scores = shifts / np.sqrt(variances)
@@ -141,7 +145,9 @@ def neutral_level(means: Floats, mass: Floats, noise: float, towards_zero: bool)
     order = order[mass[order] > 0]
     if not len(order):
         return np.nan
-    means, mass, reach = means[order], mass[order], noise / 3
+    means = means[order]
+    mass = mass[order]
+    reach = noise / 3
     running = np.r_[0, np.cumsum(mass)]
     low, high = np.searchsorted(means, means - reach), np.searchsorted(means, means + reach, side="right")
     support = running[high] - running[low]

@@ -112,7 +112,8 @@ def _intervals(table: pd.DataFrame, places: Places, sequences: Iterable[str]) ->
     """A table's rows by their bases, each cut where it crosses into another chromosome."""
     if not isinstance(table, pd.DataFrame) or not {"start", "end"} <= set(table.columns):
         raise TypeError("table must be a DataFrame with the columns start and end, as segments() is")
-    rows, names = [], distinct([*sequences, *map(str, table.get("sequence", ()))], bed_name)
+    rows = []
+    names = distinct([*sequences, *map(str, table.get("sequence", ()))], bed_name)
     for k, row in enumerate(table.to_dict("records")):
         start, end = int(row["start"]), int(row["end"])
         if not 0 <= start < end <= len(places.first):

@@ -14,7 +14,9 @@ _COLUMNS = ["sequence", "start", "end", "chrom", "loc.start", "loc.end", "num.ma
 
 def segment_spans(genome: Genome, places: Places, least: int = 1) -> pd.DataFrame:
     """A segment runs from its first to its last observed, unmasked probe, which are [`start`, `end`)."""
-    panel, cells, parts = genome.panel, genome.cells, []
+    panel = genome.panel
+    cells = genome.cells
+    parts = []
     edges = np.zeros(panel.shape[0], bool)
     edges[places.starts] = edges[panel.group_edges[:-1]] = True
     for j in range(panel.shape[1]):
@@ -25,7 +27,8 @@ def segment_spans(genome: Genome, places: Places, least: int = 1) -> pd.DataFram
         starts = run_starts(np.cumsum(edges | genome.changes[:, j])[probes])
         counts = np.diff(starts, append=len(probes))
         chromosome = places.chromosome[probes[starts]]
-        first, last = places.first[probes[starts]], np.maximum.reduceat(places.last[probes], starts)
+        first = places.first[probes[starts]]
+        last = np.maximum.reduceat(places.last[probes], starts)
         for run in np.split(np.arange(len(starts)), run_starts(chromosome)[1:]):
             first[run], last[run] = without_overlap(first[run], last[run], least)
         mean = np.add.reduceat((values * weights)[probes], starts) / np.add.reduceat(weights[probes], starts)
@@ -41,7 +44,8 @@ def rates_as_ratios(genome: Genome, spans: pd.DataFrame) -> Floats:
     """The segments' means, with each rate as log₂ of its ratio to its sequence's neutral rate."""
     means, sequence = spans["seg.mean"].to_numpy(float, copy=True), spans["sequence"].to_numpy()
     if (rates := genome.is_rate[sequence]).any():
-        neutral, counted = genome.unchecked_calls.rule.neutral[sequence], rates & (means > 0)
+        neutral = genome.unchecked_calls.rule.neutral[sequence]
+        counted = rates & (means > 0)
         if len(wrong := sequence[counted & (neutral <= 0)]):
             raise ValueError(
                 f"sequence {genome.panel.names[wrong[0]]!r} has no neutral rate above 0, so it has no log2 "

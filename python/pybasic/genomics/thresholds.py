@@ -115,7 +115,8 @@ def critical_scores(layout: Layout, scores: Floats, is_steady: Bools) -> Profile
     recurs = is_steady & (mean > SDS * np.maximum(among_places, np.sqrt(variance / count)))
     found = np.full(len(count), SDS)
     for score in _LOWER_SCORES:
-        by_chance, beyond = count * ndtr(-score), layout.total(near & (scores > score))
+        by_chance = count * ndtr(-score)
+        beyond = layout.total(near & (scores > score))
         found[recurs & (by_chance <= _FALSE_SHARE * beyond)] = score
     return Profile(layout.edges, found)
 
@@ -123,6 +124,7 @@ def critical_scores(layout: Layout, scores: Floats, is_steady: Bools) -> Profile
 def _spread(values: Floats, widths: Ints) -> float:
     """Their sd, from the narrowest range that holds half of the genome."""
     order = np.argsort(values)
-    values, running = np.r_[values[order], np.inf], np.cumsum(widths[order])
+    values = np.r_[values[order], np.inf]
+    running = np.cumsum(widths[order])
     tops = np.searchsorted(running, running - widths[order] + running[-1] / 2)
     return float(np.maximum(values[tops] - values[:-1], 0).min() / (2 * MEDIAN_SIZE))

@@ -77,7 +77,9 @@ def excluded(given: Any, panel: Panel) -> Bools:
         return marks
     if not {"chromosome", "coordinate"} <= set(panel.labels):
         raise ValueError("to exclude regions, the depths need chromosomes and coordinates; or mark the bins")
-    regions, places, marks = read_regions(given), Places(panel, None), np.zeros(panel.shape[0], bool)
+    regions = read_regions(given)
+    places = Places(panel, None)
+    marks = np.zeros(panel.shape[0], bool)
     ours, theirs = bare(panel.labels["chromosome"]), bare(regions["chromosome"])
     if not np.isin(theirs, ours).any():
         raise ValueError("no region to exclude lies on a chromosome of the depths; check their names")

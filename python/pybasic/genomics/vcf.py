@@ -63,7 +63,9 @@ def write_vcf(genome: Genome, drawn: Drawn | None, path: AnyPath, sequence: int 
 
 
 def _called_spans(genome: Genome, places: Places, drawn: Drawn | None) -> pd.DataFrame:
-    calls, spans, length = genome.calls, segment_spans(genome, places), genome.panel.shape[0]
+    calls = genome.calls
+    spans = segment_spans(genome, places)
+    length = genome.panel.shape[0]
     sequence = spans["sequence"].to_numpy()
     call_starts = calls.sequence * length + calls.start
     row = np.searchsorted(call_starts, sequence * length + spans["start"], "right") - 1
@@ -83,7 +85,8 @@ def _records(genome: Genome, spans: pd.DataFrame, samples: list[int]) -> Iterato
         carriers = rows.to_dict("records")
         call = carriers[0]
         a, b, first, last = call["start"], call["end"], call["loc.start"], call["loc.end"]
-        overlaps, cells = (start < b) & (end > a), np.full(genome.panel.shape[1], "./.", dtype=object)
+        overlaps = (start < b) & (end > a)
+        cells = np.full(genome.panel.shape[1], "./.", dtype=object)
         cells[sequence[overlaps & (sign == 0)]] = "0/0"
         cells[sequence[overlaps & (sign != 0)]] = "./."
         for row in carriers:

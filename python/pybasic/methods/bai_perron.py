@@ -115,7 +115,8 @@ class BaiPerronResult(Result):
         return list(map(str, labels)).index(str(group))
 
     def _details(self) -> list[str]:
-        length, most = self.settings["min_length"], int(self._partitions.changes.max())
+        length = self.settings["min_length"]
+        most = int(self._partitions.changes.max())
         least = f"{length:,}" if isinstance(length, int) else f"{100 * length:g}% of the"
         return [
             f"Segments have at least {least} observations. BIC chose among up to {counted(most, 'change')}."

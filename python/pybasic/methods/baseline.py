@@ -17,7 +17,8 @@ _SHORT = 50
 
 def on_baseline(panel: Panel, settings: LevelSettings, threads: int) -> tuple[Floats, Preparation]:
     """The prepared values, with each centre moved to the quiet stretches."""
-    (values, preparation), standardize = settings.prepare(panel, threads), settings.standardize
+    values, preparation = settings.prepare(panel, threads)
+    standardize = settings.standardize
     if np.fmax.reduce(values, axis=None) > LARGEST or np.fmin.reduce(values, axis=None) < -LARGEST:
         position, sequence = np.argwhere(np.abs(values) > LARGEST)[0]
         cure = "make it a missing cell or clip it" if standardize else "rescale it or pass standardize=True"

@@ -36,7 +36,8 @@ class DaskWorkers(Workers):
             raise ValueError(
                 "the Dask client is closed or has lost its scheduler; give an open one as executor"
             )
-        self._client, self._submit = client, partial(client.submit, **options | {"pure": False})
+        self._client = client
+        self._submit = partial(client.submit, **options | {"pure": False})
 
     def hold(self, value: Any) -> Any:
         return self.build(partial(_same, value))

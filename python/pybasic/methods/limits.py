@@ -82,7 +82,9 @@ def _with_large_draws(result: _Fitted, size: float | str | None) -> _Fitted:
     assert isinstance(result, SampledResult)
     if not size:
         return result
-    length, edges, draws = result.panel.shape[0], result.panel.group_edges, result._sampled
+    length = result.panel.shape[0]
+    edges = result.panel.group_edges
+    draws = result._sampled
     rows, bits, chances = [], [], []
     for effect_size in result._effect_sizes():
         draw, position = draws.changes_of(effect_size.sequence)
@@ -116,7 +118,8 @@ def _short_spans(result: Result, effect_size: EffectSize, length: int) -> tuple[
         start, end, carriers = result._spans()
         short = carriers[:, effect_size.sequence] & (effect_size.sums.count(start, end) < length)
         return start[short], end[short]
-    start, end = effect_size.starts, np.r_[effect_size.starts[1:], result.panel.shape[0]]
+    start = effect_size.starts
+    end = np.r_[effect_size.starts[1:], result.panel.shape[0]]
     count = effect_size.sums.count(start, end)
     group = np.searchsorted(result.panel.group_edges, start, side="right")
     short = count < length
@@ -130,7 +133,8 @@ def _masked(preparation: Preparation, cells: Ints, length: int, late: bool = Fal
     if late:
         text = f"Masked {counted(count, 'more cell')} likewise, after the last fit."
     note = Note(text, "masking", "min_length", reason="short excursions", cells=count)
-    (rows, columns), (sequence, position) = before.shape, marked_cells(before)
+    rows, columns = before.shape
+    sequence, position = marked_cells(before)
     marks = Sparse.of_cells((rows, columns), sequence * rows + position, cells)
     return evolve(
         preparation,

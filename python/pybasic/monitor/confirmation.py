@@ -92,8 +92,10 @@ class _RecentRows:
         if (start := self._where_it_holds(start, carriers)) < 0:
             return None
 
-        fields, deviations = self._filters.fields, self._deviations(start)[:, carriers]
-        step, cells = _median(deviations), self._seen[start:, carriers].sum(axis=0)
+        fields = self._filters.fields
+        deviations = self._deviations(start)[:, carriers]
+        step = _median(deviations)
+        cells = self._seen[start:, carriers].sum(axis=0)
         scatter = _median((deviations - step) ** 2) / MEDIAN_SQUARE / fields[Field.VARIANCE, carriers]
         # Those that were not named may have moved too, by less than these rows could show.
         fields[Field.LEVEL_LEVEL] += share * _SIZE / (self._rows - start)
@@ -109,7 +111,8 @@ class _RecentRows:
 
     def of_spread(self) -> Change | None:
         """Most cells must show it, on both sides, since a few odd rows or a step are no spread."""
-        logs, fewest = self._spread_logs((FAR + 1) ** 2), max(self._filters.hold, _SPREAD_ROWS)
+        logs = self._spread_logs((FAR + 1) ** 2)
+        fewest = max(self._filters.hold, _SPREAD_ROWS)
         if (found := self._likeliest(logs, fewest)) is None:
             return None
         start, carriers, _ = found
@@ -129,7 +132,8 @@ class _RecentRows:
 
     def _step_squares(self, scores: Floats) -> Floats:
         """The squared score of a step. It leaves a trace that fades, or a steady one if its cells are far."""
-        fields, later = self._filters.fields, np.maximum(np.arange(self._rows)[::-1, None], 1)
+        fields = self._filters.fields
+        later = np.maximum(np.arange(self._rows)[::-1, None], 1)
         theta, lasting = fields[Field.THETA], fields[Field.LASTING]
         trace = lasting + (1 - lasting) * theta * (1 - theta**later) / (1 - theta) / later
         trace = np.where(fields[Field.FAR_RUN] > 1, 1, trace)
@@ -210,7 +214,8 @@ class _RecentRows:
     ) -> Change:
         """Gives the filters the new spreads, and lets them forget the evidence."""
         filters, fields = self._filters, self._filters.fields
-        sd, cells = np.sqrt(fields[Field.VARIANCE, carriers]), self._seen[start:, carriers].sum(axis=0)
+        sd = np.sqrt(fields[Field.VARIANCE, carriers])
+        cells = self._seen[start:, carriers].sum(axis=0)
         fields[Field.VARIANCE, carriers] = np.maximum(
             (sd * ratio) ** 2, fields[Field.LEAST_VARIANCE, carriers]
         )
@@ -253,6 +258,7 @@ def _tail_sums(cells: Floats | Bools) -> Floats:
 
 def _median(cells: Floats) -> Floats:
     """Of each column's known cells, or NaN."""
-    ordered, counts = np.sort(cells, axis=0), np.count_nonzero(~np.isnan(cells), axis=0)
+    ordered = np.sort(cells, axis=0)
+    counts = np.count_nonzero(~np.isnan(cells), axis=0)
     columns = np.arange(cells.shape[1])
     return (ordered[(counts - 1) // 2, columns] + ordered[counts // 2 % len(cells), columns]) / 2

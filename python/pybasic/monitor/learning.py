@@ -38,7 +38,8 @@ def learn(panel: Panel, period: Periods | bool | None, threads: int) -> Learnt:
     spread = spread_out(panel.values, is_count, 0)
     names = ["ranks" if counted else name for counted, name in zip(is_count, choice.transforms, strict=True)]
     history = _History.of(evolve(panel, values=np.asfortranarray(spread)), names, period, threads)
-    model, watched = history.model, history.cells >= constants.FEWEST_CELLS
+    model = history.model
+    watched = history.cells >= constants.FEWEST_CELLS
     unit = np.where(watched, history.noise.sd, 1)
     lowest = np.fmin.reduce(np.where(panel.values > 0, panel.values, np.nan))
     knees = np.where([name == "log" for name in names], lowest / 2, 0)
@@ -52,7 +53,8 @@ def learn(panel: Panel, period: Periods | bool | None, threads: int) -> Learnt:
         cycles=model.cycles,
     )
 
-    filters, which = Filters.idle(len(unit), len(model.cycles.amplitudes)), np.flatnonzero(watched)
+    filters = Filters.idle(len(unit), len(model.cycles.amplitudes))
+    which = np.flatnonzero(watched)
     noise = taken(history.noise, which)
     filters.start(which, _in_unit_sds(noise), history.cells[which])
     filters.fields[Field.AMPLITUDES :, : len(unit)] = model.cycles.amplitudes / unit
@@ -87,7 +89,8 @@ def warmed_up(filters: Filters, scales: Scales, j: int, cells: Floats) -> Scales
     history = _History.of(Panel(values=cells), ["ranks" if are_counts else None], False, 1)
     transform = history.model.transforms[0] if are_counts else None
     cells = cells if transform is None else transform.forward(cells)
-    noise, last = history.noise, max([0, *np.flatnonzero(history.starts[:, 0])])
+    noise = history.noise
+    last = max([0, *np.flatnonzero(history.starts[:, 0])])
     filters.start(np.array([j]), _in_unit_sds(noise), history.cells)
     filters.move(np.array([j]), np.median(cells[last:], keepdims=True) / noise.sd, len(cells) - last)
     filters.fields[Field.CELLS, j] = len(cells)
@@ -170,7 +173,8 @@ class _Replay:
         starts = seen & (self.history.starts | (seen.cumsum(axis=0) == 1))
         swells = np.abs(np.diff(np.log(variances), axis=0, prepend=0)) > 0.2
         times = self.scales.times(self.history.labels, 0)
-        gaps, basis = gaps_between(times, np.nan), self.scales.cycles.basis(times)
+        gaps = gaps_between(times, np.nan)
+        basis = self.scales.cycles.basis(times)
         known = np.flatnonzero((starts | swells).any(axis=1))
         scores, evidence = [], []
         limits = thresholds(len(seen), filters.watched)

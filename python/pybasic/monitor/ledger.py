@@ -121,7 +121,9 @@ class Ledger:
 
 def _sides(change: Change, k: int, move: float, scales: Scales) -> tuple[float, float, float]:
     """What changed in a carrier, before and after, and its level before; in the data's units."""
-    j, level, sd = int(change.carriers[k]), change.level[k], change.sd[k]
+    j = int(change.carriers[k])
+    level = change.level[k]
+    sd = change.sd[k]
     if change.of_spread:
         low, middle, high = scales.back(level + sd * np.array([-0.5, 0, 0.5]), j)
         after = (high - low) * change.ratio[k]

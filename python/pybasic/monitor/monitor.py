@@ -80,7 +80,8 @@ class Monitor:
         threads: int | None = None,
     ) -> None:
         self._threads, panel = thread_count(threads), stream(history)
-        patience, min_size = _checked_patience(patience), _checked_size(min_size)
+        patience = _checked_patience(patience)
+        min_size = _checked_size(min_size)
         better = _checked_better(better, panel.names)
         if panel.shape[0] < constants.FEWEST_CELLS:
             raise ValueError(
@@ -224,8 +225,11 @@ class Monitor:
 
     def _take(self, values: Floats, labels: pd.DataFrame, keys: Hashes, times: Floats) -> list[Alert]:
         """The engine stops at each row that passes a threshold, and where a new sequence has warmed up."""
-        state, first_row, before = self._state, self.rows, self._state.seen.values
-        gaps, basis = gaps_between(times, state.time), state.scales.cycles.basis(times)
+        state = self._state
+        first_row = self.rows
+        before = self._state.seen.values
+        gaps = gaps_between(times, state.time)
+        basis = state.scales.cycles.basis(times)
         found: list[Alert] = []
         first, scaled = 0, None
         while first < len(values):

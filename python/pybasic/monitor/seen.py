@@ -53,7 +53,8 @@ class Seen:
     def add(self, labels: pd.DataFrame, values: Floats, keys: Hashes) -> None:
         self.digests = self.digests + _digests(values, self.count, self.joined)
         if self.keys.size and not keys.size:  # rows without labels, which no later file can account for
-            keys, self.first_key = np.arange(self.count, self.count + len(values), dtype=np.uint64), 0
+            keys = np.arange(self.count, self.count + len(values), dtype=np.uint64)
+            self.first_key = 0
         self.keys = np.r_[self.keys, keys][-_KEYS:]
         self.count += len(values)
         self.values = np.concatenate([self.values, values[-_RECENT:]])[-_RECENT:]

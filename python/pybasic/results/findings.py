@@ -140,7 +140,8 @@ def number(value: float, digits: int = 3) -> str:
 def place(panel: Panel, start: int, end: int | None = None) -> str:
     """The user's labels of a position, or of [start, end), and then the row numbers."""
     if end is None:
-        labels, rows = tables.point_labels(panel, np.array([start])), f"row {start}"
+        labels = tables.point_labels(panel, np.array([start]))
+        rows = f"row {start}"
     else:
         labels = tables.interval_labels(panel, np.array([start]), np.array([end]))
         rows = f"rows {start} to {end - 1}"

@@ -13,7 +13,9 @@ def sentences(panel: Panel, preparation: Preparation, signal: Matrix, of_level: 
     """That is so if the changes and white noise together span under half of it. `signal` has no cycle."""
     if (model := preparation._model) is None:
         return []
-    noise, times, is_held = model.background, preparation._times, np.zeros(len(of_level), dtype=bool)
+    noise = model.background
+    times = preparation._times
+    is_held = np.zeros(len(of_level), dtype=bool)
     is_taken = (noise.share > 0) | (noise.slope != 0) | model.cycles.carriers().any(axis=0)
     if preparation._shared_share is not None:
         is_taken |= preparation._shared_share > 0

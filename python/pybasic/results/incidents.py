@@ -60,7 +60,8 @@ def _excursions(effect_size: EffectSize, edges: Ints) -> Iterator[_Excursion]:
     cuts = fitted_cuts(effect_size, edges)
     if not len(cuts.position):
         return
-    kinds, moves = cuts.measure(effect_size)[0], effect_size.moves(cuts.start, cuts.position, cuts.end)
+    kinds = cuts.measure(effect_size)[0]
+    moves = effect_size.moves(cuts.start, cuts.position, cuts.end)
     group_end = edges[np.searchsorted(edges, cuts.position, side="right")]
     k = usual_rows = 0
     while k < len(kinds):

@@ -17,7 +17,8 @@ def sentences(
     panel: Panel, preparation: Preparation, changes: Matrix, mean: Matrix, quantities: list[Quantity]
 ) -> list[str]:
     """Each sequence's last observed row counts, if it is one of the data's last two."""
-    first, found = max(panel.shape[0] - _RECENT, int(panel.group_edges[-2])), []
+    first = max(panel.shape[0] - _RECENT, int(panel.group_edges[-2]))
+    found = []
     where = slice(first, None), slice(None)
     values = preparation._cleaned(panel._values, where)
     masked = preparation._outliers[where]

@@ -52,7 +52,8 @@ class Draws:
 
     def segments_of(self, sequence: int, group_edges: Ints) -> tuple[Ints, Ints, Floats]:
         """The start and end of its distinct segments, and their share of the draws."""
-        length, (draw, position) = self.bits.shape[0], self.changes_of(sequence)
+        length = self.bits.shape[0]
+        draw, position = self.changes_of(sequence)
         fixed = (length * np.arange(self.count)[:, None] + group_edges[:-1]).ravel()
         keys = np.sort(np.r_[fixed, draw * length + position], kind="stable")
         start = keys % length
@@ -82,7 +83,8 @@ class Draws:
         return np.sum([self._sum(block.values) for block in self.bits.blocks], axis=0)
 
     def _sum(self, bits: NDArray[np.uint8]) -> Ints:
-        total, step = np.zeros(self.count, np.int64), _AT_ONCE // self.count + 1
+        total = np.zeros(self.count, np.int64)
+        step = _AT_ONCE // self.count + 1
         for first in range(0, len(bits), step):
             total += self._unpacked(bits[first : first + step]).sum(axis=0, dtype=np.int32)
         return total
@@ -140,7 +142,8 @@ def joined(pieces: Sequence[tuple[Block, int]]) -> Block:
     if len(pieces) == 1:
         return pieces[0][0]
     cells = np.sort(np.concatenate([block.cells for block, _ in pieces]), kind="stable")
-    cells, total = cells[np.diff(cells, prepend=-1) > 0], sum(count for _, count in pieces)
+    cells = cells[np.diff(cells, prepend=-1) > 0]
+    total = sum(count for _, count in pieces)
     bits, done = np.zeros((len(cells), total // 8 + 2), np.uint8), 0
     for block, count in pieces:
         rows = np.searchsorted(cells, block.cells)

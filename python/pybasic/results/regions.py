@@ -86,7 +86,8 @@ class RegionResult(Result):
 
     def _findings(self) -> list[str]:
         """A region's importance is the share of its carriers' variance that it accounts for, summed."""
-        (start, end, carriers), shifts = self._spans(), self._shifts()
+        start, end, carriers = self._spans()
+        shifts = self._shifts()
         sd = np.array([effect_size.sums.sd() or 1 for effect_size in self._effect_sizes()])
         importance = ((shifts / sd) ** 2).sum(axis=1, where=carriers) * (end - start)
         mean = shifts.sum(axis=1, where=carriers) / np.maximum(carriers.sum(axis=1), 1)

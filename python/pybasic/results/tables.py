@@ -16,7 +16,8 @@ from pybasic.results.sums import by_sequence
 
 def segment_bounds(changes: Matrix, group_edges: Ints) -> tuple[Ints, Ints, Ints]:
     """The sequence, start and end of every segment, by sequence and then by start."""
-    (length, count), (sequence, position) = changes.shape, marked_cells(changes)
+    length, count = changes.shape
+    sequence, position = marked_cells(changes)
     firsts = (length * np.arange(count)[:, None] + group_edges[:-1]).ravel()
     cells = np.sort(np.r_[firsts, sequence * length + position], kind="stable")
     cells = cells[np.diff(cells, prepend=-1) > 0]
@@ -101,11 +102,13 @@ def tuples(values: NDArray[Any], counts: Ints) -> "pd.Series[Any]":
 
 def segment_table(panel: Panel, preparation: Preparation, changes: Matrix, signal: Matrix) -> pd.DataFrame:
     sequence, start, end = segment_bounds(changes, panel.group_edges)
-    counts, (means, fits, slopes) = np.zeros(len(start), np.int64), np.zeros((3, len(start)))
+    counts = np.zeros(len(start), np.int64)
+    means, fits, slopes = np.zeros((3, len(start)))
     sloped = (preparation._learnt.slope != 0) | (preparation._learnt.slope_sd > 0)
     times = preparation._times if sloped.any() else None
     for band in bands(panel.shape):
-        where, segments = (slice(None), band), slice(*np.searchsorted(sequence, [band.start, band.stop]))
+        where = (slice(None), band)
+        segments = slice(*np.searchsorted(sequence, [band.start, band.stop]))
         values = preparation._corrected(panel._values, where)
         fit = signal[where]
         column = sequence[segments] - band.start
@@ -158,10 +161,8 @@ def outlier_table(panel: Panel, outliers: Matrix, signal: Matrix) -> pd.DataFram
     values, fits = np.empty((2, len(position)))
     for j, masked in by_sequence(sequence, panel.shape[1]):
         if masked.stop > masked.start:
-            values[masked], fits[masked] = (
-                panel._values[:, j][position[masked]],
-                signal[:, j][position[masked]],
-            )
+            values[masked] = panel._values[:, j][position[masked]]
+            fits[masked] = signal[:, j][position[masked]]
     columns = {"sequence": names(panel)[sequence], "position": position, **point_labels(panel, position)}
     return pd.DataFrame(columns | {"value": values, "signal": fits})
 

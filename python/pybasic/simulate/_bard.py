@@ -38,7 +38,8 @@ def bard(
     regions = [(0, end)] if abnormal else []
     while end < positions:
         abnormal = not abnormal or rng.random() > prior.return_probability
-        start, end = end, end + 1 + int(rng.negative_binomial(*laws[abnormal]))
+        start = end
+        end = end + 1 + int(rng.negative_binomial(*laws[abnormal]))
         regions += [(start, end)] if abnormal else []
     carriers = rng.random((len(regions), sequences)) < affected_shares(prior, sequences)
     shifts = rng.choice([-1, 1], len(regions)) * rng.uniform(*prior.shift, len(regions))

@@ -13,7 +13,8 @@ from pybasic.data.reading.table import Sequences
 
 def aligned(parts: list[Sequences]) -> Sequences:
     """The sequences of several files. Parts with equal labels share one frame of them."""
-    first, names = parts[0], [name for part in parts for name in part.names]
+    first = parts[0]
+    names = [name for part in parts for name in part.names]
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     doubts = list(dict.fromkeys(doubt for part in parts for doubt in part.doubts))
     joined = replace(first, names=names, notes=notes, doubts=doubts, one_dimensional=False)
@@ -58,10 +59,12 @@ def matched(
     cell, again = same * len(sizes) + owner, np.zeros(len(labels), bool)
     if np.bincount(cell).max() > 1:
         turn = pd.Series(cell).groupby(cell).cumcount().to_numpy()
-        same, again = pd.factorize(same + (same.max() + 1) * turn)[0], turn > 0
+        same = pd.factorize(same + (same.max() + 1) * turn)[0]
+        again = turn > 0
     order, rows = np.arange(len(same)), same
     if np.ptp(sizes):
-        order, rows = np.argsort(-sizes[owner], kind="stable"), np.empty_like(same)
+        order = np.argsort(-sizes[owner], kind="stable")
+        rows = np.empty_like(same)
         rows[order] = pd.factorize(same[order])[0]
     firsts = order[np.diff(np.maximum.accumulate(rows[order]), prepend=-1) > 0]
     if sizes.min() < len(firsts):

@@ -71,7 +71,8 @@ def _stacked(found: Sequences, layer: str, rows: Ints) -> Floats | None:
     """(T, J), with NaN for the sequences that lack the layer; None if all do."""
     if not any(layer in own for own in found.columns):
         return None
-    cells, is_sorted = np.empty((len(rows), len(found.columns)), order="F"), (np.diff(rows) == 1).all()
+    cells = np.empty((len(rows), len(found.columns)), order="F")
+    is_sorted = (np.diff(rows) == 1).all()
     for j, own in enumerate(found.columns):
         cells[:, j] = (
             own.pop(layer)[slice(rows[0], rows[-1] + 1) if is_sorted else rows] if layer in own else np.nan

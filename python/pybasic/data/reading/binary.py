@@ -43,7 +43,8 @@ def from_memory(data: Any, options: Options) -> Table:
     must_turn = options.layout == "rows"
     if must_turn and all(dtype.kind in "biuf" for dtype in frame.dtypes):
         frame, must_turn = frame.T, False
-    numbers, index = NumberReader(options.decimal, options.missing), frame.index
+    numbers = NumberReader(options.decimal, options.missing)
+    index = frame.index
     frame = frame.set_axis([*map(name_text, frame.columns)], axis=1)
     if not is_numbered(index):
         names = ["" if name is None else str(name) for name in index.names]

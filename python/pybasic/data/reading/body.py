@@ -28,7 +28,10 @@ class Body:
     """Gathers the rows a chunk at a time, so that text never piles up, and counts what is not data."""
 
     def __init__(self, header: Header, numbers: NumberReader, options: Options, word: str) -> None:
-        self._header, self._numbers, self._word, self._width = header, numbers, word, len(header.names)
+        self._header = header
+        self._numbers = numbers
+        self._word = word
+        self._width = len(header.names)
         self._keep_empty = options.keep_empty_rows
         self._skipped: Counter[str] = Counter()
         self._short: list[int] = []

@@ -187,12 +187,14 @@ class Columns:
                 return
 
     def _parse_dates(self, j: int) -> None:
-        sample, months = self._sample(j, 20), with_months_in_full(self.cells[j])
+        sample = self._sample(j, 20)
+        months = with_months_in_full(self.cells[j])
         dated = sum(is_date(cell) and not cell.strip().isdigit() for cell in sample)
         if months is None and 2 * dated <= len(sample):
             return
         cells = (self.cells[j] if months is None else months).to_numpy()
-        is_missing, where = self.table.numbers.is_missing, partial(self.table.cell, column=j)
+        is_missing = self.table.numbers.is_missing
+        where = partial(self.table.cell, column=j)
         if any(map(is_date, self.options.missing)):  # a placeholder such as 1900-01-01
             cells = np.array(["" if is_missing(cell) else cell for cell in cells], dtype=object)
         dates, notes = parse_dates(cells, is_missing, self.options.date_order, where)
@@ -241,7 +243,8 @@ class Columns:
     def _guess_roles(self) -> None:
         if not self.table.has_header and "chromosome" not in self.roles:
             self.roles |= places.unnamed_places(self.open(), self.table)
-        open_, is_told = list(self.open()), bool(self.chosen) or "value" in self.named
+        open_ = list(self.open())
+        is_told = bool(self.chosen) or "value" in self.named
         frame = pd.DataFrame(self.open(), self.table.frame.index, copy=False)
         frame.columns = pd.Index([self.names[j] for j in open_])
         if is_told:  # this stands in for the data, so that all the others may be labels

@@ -109,7 +109,8 @@ def parse_dates(
             f"{where(row)}: {cells[row][:40]!r} is not a date like the others; correct it or delete the row"
         )
     order = _only_order({k: x for k, x in readings.items() if len(failures[k]) == len(fewest)}, cells, where)
-    dates, notes = readings[order], [f"Dates are {_ORDERS[order]}."] * is_open
+    dates = readings[order]
+    notes = [f"Dates are {_ORDERS[order]}."] * is_open
     if any(len(fields[0]) < 4 for day in days if (fields := _fields(day, order))):
         notes.append(f"Two-digit years are {1900 + _PIVOT} to {1999 + _PIVOT}.")
     if offsets.notna().any() and times.max() > pd.Timedelta(0):  # midnight in any zone is a plain day

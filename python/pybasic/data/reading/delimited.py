@@ -64,9 +64,11 @@ def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], f
 
 
 def _table(text: IO[str], opening: Opening, separator: str, count: int, options: Options) -> Table:
-    numbers, skip = NumberReader(options.decimal, options.missing, separator), opening.lines
+    numbers = NumberReader(options.decimal, options.missing, separator)
+    skip = opening.lines
     head = first_rows(rows := opening.data(_rows(_after(text, skip), separator, skip)))
-    rows, widest = itertools.chain(head, rows), max((len(cells) for _, cells in head), default=0)
+    rows = itertools.chain(head, rows)
+    widest = max((len(cells) for _, cells in head), default=0)
     if eurostat.suits(head):
         limits.check_cells(widest, count, limits.TEXT_BYTES)
         return eurostat.read(rows, numbers, options)
@@ -83,7 +85,9 @@ def _table(text: IO[str], opening: Opening, separator: str, count: int, options:
     else:
         header = find_header(head, numbers, options, "line")
     limits.check_cells(count, len(header.names))
-    body, line, width = Body(header, numbers, options, "line"), header.end, len(header.names)
+    body = Body(header, numbers, options, "line")
+    line = header.end
+    width = len(header.names)
     size = max(_BLOCK_CHARACTERS, min(20_000 * width, 16 * _BLOCK_CHARACTERS))
     blocks = parsed_blocks(_after(text, line - 1), size, separator, width, body.plan, options.threads)
     with warnings.catch_warnings(), closing(blocks):  # pandas changes the filters, which is unsafe in threads
@@ -113,7 +117,8 @@ def _rows(lines: Iterable[str], separator: str, skipped: int) -> Iterator[Row]:
     if separator == " ":
         lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
     lines = itertools.chain(("\n" if line.isspace() else line for line in lines), [_END])
-    reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), skipped + 1
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = skipped + 1
     try:
         for cells in iter(reader.__next__, [_END]):
             if skipped + reader.line_num > number and any(_has_rows(x, separator, len(cells)) for x in cells):

@@ -34,7 +34,8 @@ def survey(file: IO[bytes], encoding: str | None, share_read: Callable[[], float
         if not encoding and b"\0" in block:
             raise ValueError("this is not text, .xlsx, Parquet or .npy; save the table as one of those")
         sample = block[:_SAMPLE_BYTES]  # it stands for the block
-        scale, breaks = len(block) / len(sample), max(sample.count(b"\n"), sample.count(b"\r"))
+        scale = len(block) / len(sample)
+        breaks = max(sample.count(b"\n"), sample.count(b"\r"))
         size, lines = size + len(block), lines + int(scale * breaks)
         cells += int(scale * (breaks + max(map(sample.count, b",;\t|"))))
         unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)

@@ -20,7 +20,9 @@ _SEARCHED_ROWS = 10_000  # a longer table is searched for subtotals only if it e
 
 def drop_footer(table: Table) -> None:
     """Takes the footer off the table, and subtotals out of it."""
-    frame, numbers, end = table.frame, table.numbers, len(table.frame)
+    frame = table.frame
+    numbers = table.numbers
+    end = len(table.frame)
     words: dict[int, tuple[int, str]] = {}  # of the summaries: by row, the column and the text
     for k in range(len(frame) - 1, max(len(frame) - 100, 0), -1):
         cells = {j: text for j in range(frame.shape[1])[:60] if (text := cell_text(frame.iat[k, j]).strip())}

@@ -123,7 +123,8 @@ def _rank(rows: Sequence[Row], k: int, width: int) -> tuple[int, ...]:
 
 def _is_header_of_numbers(rows: Sequence[Row], numbers: NumberReader, numeric: list[int]) -> bool:
     """Whether a first row with numbers above numbers holds names, as in `date,101,102` or `0,1,2`."""
-    (place, first), below = rows[0], [cells for _, cells in rows[1:] if cells]
+    place, first = rows[0]
+    below = [cells for _, cells in rows[1:] if cells]
     if not below:
         return False
     corner, side = first[0].strip(), [cells[0] for cells in below]

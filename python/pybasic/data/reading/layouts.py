@@ -57,7 +57,8 @@ def _check_not_long(columns: Columns, found: Sequences, with_units: set[int]) ->
     if "coordinate_end" in found.labels and columns.chosen:
         return
     for j in [*columns.free, *(j for role, j in columns.roles.items() if role in ("label", "probe"))]:
-        is_called, column = is_named("sequence", columns.names[j]), columns.cells[j]
+        is_called = is_named("sequence", columns.names[j])
+        column = columns.cells[j]
         is_name = is_called or (columns.is_text(j) and (j in columns.free or "coordinate" not in axis))
         is_number = j in columns.free[:-1][:2] and not columns.is_text(j) and axes.is_whole(column[:100])
         if j in with_units or not (is_name or is_number):
@@ -110,7 +111,8 @@ def from_long(columns: Columns) -> Sequences:
     called = [j for j in columns.free if re.fullmatch(_VALUE_NAMES, plain_name(columns.names[j]))]
     _take_axis(columns, [columns.named["value"]] if "value" in columns.named else called)
     value = _only(columns, "value", called, [] if called or "value" in columns.named else columns.measured())
-    found, (owner, names) = labelled(columns, [value]), columns.coded(key)
+    found = labelled(columns, [value])
+    owner, names = columns.coded(key)
     if "" in names:
         row = int((owner == names.index("")).argmax())
         raise ValueError(f"{columns.table.cell(row, key)} is empty; name the sequence")

@@ -56,7 +56,9 @@ def clock_passes(dates: "pd.Series[Any]", owner: Ints, ties: bool = False) -> Bo
     order = np.argsort(owner.astype(np.min_scalar_type(owner.max())), kind="stable")
     order = order[::-1] if _is_newest_first(dates) else order
     times, owner = pd.DatetimeIndex(dates.to_numpy()[order]), owner[order]
-    is_own, later, earlier = owner[1:] == owner[:-1], times[1:], times[:-1]
+    is_own = owner[1:] == owner[:-1]
+    later = times[1:]
+    earlier = times[:-1]
     if not (is_own & (later <= earlier)).any() or (times == times.normalize()).all():
         return second
     night = np.flatnonzero(np.isin(times.hour, [23, 0, 1, 2, 3]))
@@ -85,9 +87,11 @@ def _date_keys(labels: pd.DataFrame, owner: Ints) -> list[Any]:
 def _runs_backwards(found: Sequences, is_given: bool) -> bool:
     """Whether the labels are times or row numbers that fall. Other numbers that do so raise a doubt."""
     label, name = found.labels["label"], found.label_name
-    is_numeric, is_clock = label.dtype.kind in "if", is_named("clock", name)
+    is_numeric = label.dtype.kind in "if"
+    is_clock = is_named("clock", name)
     if is_numeric:
-        keys, is_time = label.iloc[:500].tolist(), is_clock or is_given or is_named("label", name)
+        keys = label.iloc[:500].tolist()
+        is_time = is_clock or is_given or is_named("label", name)
     else:
         texts = [*map(str, label.iloc[:500])]
         keys = [*map(_numbers_in, texts)]

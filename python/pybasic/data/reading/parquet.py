@@ -62,7 +62,9 @@ class ParquetFiles:
             with _opened(file) as parquet:
                 facts, schema = parquet.metadata, parquet.schema_arrow
                 self.size += sum(facts.row_group(k).total_byte_size for k in range(facts.num_row_groups))
-                self.rows, names, kinds = self.rows + facts.num_rows, schema.names, schema.types
+                self.rows = self.rows + facts.num_rows
+                names = schema.names
+                kinds = schema.types
             if len(set(names)) < len(names):
                 raise ValueError("several columns have one name; give each a name of its own")
             if self.kinds and set(self.kinds) != set(names):
@@ -72,7 +74,8 @@ class ParquetFiles:
 
     def frame(self, without: Collection[str] = (), texts: Sequence[str] = ()) -> pd.DataFrame:
         """All rows. The columns of `texts` are read as categories."""
-        frames, names = [], [name for name in self.kinds if name not in without]
+        frames = []
+        names = [name for name in self.kinds if name not in without]
         for file, keys in self.files.items():
             with _opened(file, read_dictionary=list(texts) or None) as parquet:
                 cells = parquet.read(names if without else None, use_threads=False)

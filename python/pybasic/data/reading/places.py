@@ -17,7 +17,8 @@ def unnamed_places(columns: "dict[int, pd.Series[Any]]", table: Table) -> dict[s
     """The roles of columns without names. Intervals also tell the table whether they count from 0."""
     for j in list(columns)[:2]:
         if j + 1 in columns and j + 2 < table.frame.shape[1] and _is_place(columns[j], columns[j + 1]):
-            start, end = columns[j + 1], columns.get(j + 2) if j + 2 < max(columns) else None
+            start = columns[j + 1]
+            end = columns.get(j + 2) if j + 2 < max(columns) else None
             if end is None or not is_whole(end) or not (end >= start).all():
                 return {"chromosome": j, "coordinate": j + 1}
             is_closed = (end == start).any() or (start == end.shift() + 1).mean() > 0.3

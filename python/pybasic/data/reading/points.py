@@ -85,7 +85,8 @@ def table_of(points: Sequence[Point], options: Options) -> Table:
     firsts, leaders = (np.unique(codes, return_index=True)[1] for codes in (row, column))
     limits.check_cells(len(firsts), len(leaders))
     names, notes = series_names([points[k].series for k in leaders]), []
-    values, first_units = np.array([point.value for point in points]), [points[k].unit for k in leaders]
+    values = np.array([point.value for point in points])
+    first_units = [points[k].unit for k in leaders]
     for k, (point, j) in enumerate(zip(points, column.tolist(), strict=True)):
         if point.unit != (unit := first_units[j]):
             if (factor := units.ratio(point.unit, unit)) is None and names[j] not in options.drop:

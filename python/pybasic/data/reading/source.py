@@ -99,7 +99,8 @@ def read_runs(files: list[Any], options: Options) -> Table | None:
     """One table of several JSON files, or None if the first file is none."""
     if not all(isinstance(file, Path) and file.is_file() for file in files):
         return None
-    documents, folder = None, os.path.commonpath([file.absolute().parent for file in files])
+    documents = None
+    folder = os.path.commonpath([file.absolute().parent for file in files])
     for path in files:
         with named_errors(str(path)), ExitStack() as stack, _unpacked(path, stack) as (file, _):
             if not is_json(_start(file)):

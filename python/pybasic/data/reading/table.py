@@ -43,7 +43,8 @@ class Table:
 
     def cell(self, row: int, column: int) -> str:
         """As in "line 7, column 'a'", or "column 7, row 'a'" for a table that was turned."""
-        word, across = self.frame.index.name, "row" if self.frame.index.name == "column" else "column"
+        word = self.frame.index.name
+        across = "row" if self.frame.index.name == "column" else "column"
         return f"{word} {self.frame.index[row]}, {across} {self.frame.columns[column]!r}"
 
 

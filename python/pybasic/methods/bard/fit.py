@@ -125,7 +125,8 @@ def fit_bard(
                 advance,
             )
 
-    start, vague = settings.prior or quick_prior(values, edges, threads), vague_prior(*panel.shape)
+    start = settings.prior or quick_prior(values, edges, threads)
+    vague = vague_prior(*panel.shape)
     if settings.learn_prior is True:
         fit = learn(infer, start, vague)
     else:

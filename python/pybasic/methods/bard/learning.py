@@ -113,7 +113,9 @@ def _shift_step(shift: Pair, least: float, weights: Floats, sums: Floats, cells:
     """
     from scipy.special import log_ndtr
 
-    weights, sums, root = weights[cells > 0], sums[cells > 0], np.sqrt(cells[cells > 0])
+    weights = weights[cells > 0]
+    sums = sums[cells > 0]
+    root = np.sqrt(cells[cells > 0])
     scores = np.abs(sums) / root
 
     def log_between(low: Floats, high: Floats) -> Floats:

@@ -64,10 +64,13 @@ def _at_fresh_readings(changes: Sparse, held: Matrix | None, panel: Panel) -> Sp
     """A change among held cells could lie at any of them. Unless others share it, it goes where it shows."""
     if held is None:
         return changes
-    (length, _), edges, (sequence, position) = panel.shape, panel.group_edges, marked_cells(changes)
+    length, _ = panel.shape
+    edges = panel.group_edges
+    sequence, position = marked_cells(changes)
     columns, rows = marked_cells(held)
     is_held = np.isin(sequence * length + position, columns * length + rows)
     for k in np.flatnonzero(is_held & ~np.isin(position, position[~is_held])).tolist():
-        t, end = position[k], edges[np.searchsorted(edges, position[k], side="right")]
+        t = position[k]
+        end = edges[np.searchsorted(edges, position[k], side="right")]
         position[k] += np.argmin(held[t:end, int(sequence[k])])
     return Sparse.of_cells(panel.shape, sequence * length + position)

@@ -25,7 +25,8 @@ def describe_events(
     before = np.r_[0, np.cumsum(disputed)]
     flagged = before[events.last + 1] > before[events.first]
     for e, own in enumerate(events.carriers()):
-        (low, high), carriers = windows[:, own], events.sequence[own]
+        low, high = windows[:, own]
+        carriers = events.sequence[own]
         span = np.arange(low.min(), high.max() + 1)
         inside = (span[:, None] >= low) & (span[:, None] <= high)
         mass = (probability[span[0] : span[-1] + 1, carriers] * inside).sum(axis=1)
@@ -54,7 +55,8 @@ def _windows(events: Events, edges: Ints) -> Ints:
     group = np.searchsorted(edges, position, side="right")
     low = np.maximum(position - _REACH, edges[group - 1] + 1)
     high = np.minimum(position + _REACH, edges[group] - 1)
-    middle, same = (position[1:] + position[:-1]) // 2, sequence[1:] == sequence[:-1]
+    middle = (position[1:] + position[:-1]) // 2
+    same = sequence[1:] == sequence[:-1]
     low[1:][same] = np.maximum(low[1:], middle + 1)[same]
     high[:-1][same] = np.minimum(high[:-1], middle)[same]
     low, high = np.minimum(low, events.first[event]), np.maximum(high, events.last[event])

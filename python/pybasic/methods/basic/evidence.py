@@ -37,7 +37,8 @@ def evidence(
         residuals[sample.cells(preparation._held)] = np.nan
     if preparation._clones is not None and preparation._clones.pooled:
         residuals = _about_clones(residuals, preparation._clones.labels[sequences], units)
-    dynamic, whole = np.array([model._kind == "dynamics" for model in models]), residuals.copy()
+    dynamic = np.array([model._kind == "dynamics" for model in models])
+    whole = residuals.copy()
     if preparation._still is not None:
         residuals[still := sample.cells(preparation._still)] = np.nan
         whole[still & (_segment_means(still * 1.0, starts) > 0.8)] = np.nan  # other runs were not reported
@@ -48,7 +49,8 @@ def evidence(
     sloped = (preparation._learnt.slope_sd[sequences] > 0) | (preparation._learnt.slope[sequences] != 0)
     weights = None if preparation._weights is None else sample.cells(preparation._weights)
     left = moves = None
-    slopes, times = preparation._learnt.slope[sequences], preparation._times
+    slopes = preparation._learnt.slope[sequences]
+    times = preparation._times
     if "chromosome" not in panel.labels:
         whole[:, np.isnan(residuals).all(axis=0)] = np.nan
         left = whole + sample.cells(Computed(panel.shape, partial(_taken_out, preparation)))
@@ -56,10 +58,8 @@ def evidence(
         moves[starts] = np.nan
         if dynamic.any():  # their signal has a share of each unsure change
             cells, cuts = (left + signal)[:, dynamic], starts[:, dynamic]
-            left[:, dynamic], sizes = (
-                cells - _segment_means(cells, cuts),
-                _segment_means(moves[:, dynamic], cuts),
-            )
+            left[:, dynamic] = cells - _segment_means(cells, cuts)
+            sizes = _segment_means(moves[:, dynamic], cuts)
             floors = np.sqrt([model.floor for model in models if isinstance(model, Autoregressive)])
             is_under_floor = sizes < floors * units[dynamic]  # the fit saw the rest
             moves[:, dynamic] /= np.where(is_under_floor, sizes, np.nan)
@@ -75,7 +75,8 @@ def evidence(
         flat = replace(taken(preparation._learnt, sequences), slope_sd=no_slopes)
         innovations = whitened(series, flat, starts) * flat.sd + 0 * residuals
         residuals[:, dependent] = innovations[:, dependent]
-    scale, variance = np.ones(signal.shape, order="F"), np.full(len(sequences), np.nan)
+    scale = np.ones(signal.shape, order="F")
+    variance = np.full(len(sequences), np.nan)
     for j, model in enumerate(models):
         if preparation._dispersion is not None:
             model = model._with_dispersion(preparation._dispersion[sequences[j]])
@@ -121,7 +122,8 @@ def _taken_out(preparation: Preparation, where: Where) -> Floats:
 
 def _segment_means(cells: Floats, starts: Bools) -> Floats:
     """In each cell, that of its segment's known cells."""
-    segment, flat = np.cumsum(starts.ravel(order="F")), cells.ravel(order="F")
+    segment = np.cumsum(starts.ravel(order="F"))
+    flat = cells.ravel(order="F")
     means = np.bincount(segment, np.nan_to_num(flat)) / np.bincount(segment, ~np.isnan(flat))
     return means[segment].reshape(cells.shape, order="F")
 

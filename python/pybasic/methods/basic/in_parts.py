@@ -53,7 +53,10 @@ class InParts:
     def __init__(
         self, panel: Panel, settings: BasicSettings, workers: Workers, progress: bool | None
     ) -> None:
-        self.panel, self._settings, self._workers, self._progress = panel, settings, workers, progress
+        self.panel = panel
+        self._settings = settings
+        self._workers = workers
+        self._progress = progress
         self._edges, earlier = _part_edges(panel), settings.preparation
         self._spans = [(edges[0], edges[-1]) for edges in self._edges]
         if type(workers) is Workers:
@@ -65,7 +68,8 @@ class InParts:
 
         self.panel, surveys = self._survey(choices, whole)
         whole = replace(whole, panel=self.panel)
-        observed, pilot = np.sum([own.observed for own in surveys], axis=0), survey.pilot_spans(surveys)
+        observed = np.sum([own.observed for own in surveys], axis=0)
+        pilot = survey.pilot_spans(surveys)
         self.empty: Bools = observed == 0
         self._pilot_rows = sum(end - start for start, end in pilot)
         source: Plan | NoiseModel | Preparation = model or plan
@@ -93,7 +97,9 @@ class InParts:
         return (Note(text, "parts", "in_parts", parts=len(self._spans), rows=self._pilot_rows),)
 
     def open(self, preparation: Preparation, digests: bool) -> Opened:
-        chains, workers, held = self._settings.sampler.chains, self._workers, []
+        chains = self._settings.sampler.chains
+        workers = self._workers
+        held = []
         copies = workers.copies(len(self._spans), chains)
         powers = self._settings.powers(self.panel)
         sparse = evolve(preparation, **dict.fromkeys(LAYERS))
@@ -106,7 +112,8 @@ class InParts:
         return Opened(self._pools, self._used, held, self._run("checking", jobs)[1])
 
     def _parts_at_once(self) -> int:
-        (length, count), longest = self.panel.shape, max(end - start for start, end in self._spans)
+        length, count = self.panel.shape
+        longest = max(end - start for start, end in self._spans)
         size = _WORKING_BYTES * longest * count
         cure = "give shorter groups, such as chromosome arms, or fit fewer sequences"
         require_memory(size, f"a part of {longest:,} × {count:,} cells", cure)
@@ -190,17 +197,17 @@ def _learn(
     listener: Listener,
 ) -> tuple[None, tuple[NoiseModel | None, dict[str, Any], list[Pool]]]:
     """A preparation as the `source` has no model."""
-    panel, model, units = loaded(pilot.panel), None, {}
+    panel = loaded(pilot.panel)
+    model = None
+    units = {}
     if isinstance(source, Preparation):
         preparation = Preparation._as_given(panel.shape, source)
     else:
         pilot = replace(pilot, panel=panel, given=replace(pilot.given, allele_frequencies=None))
         model, data = NoiseModel.learn(pilot, source, threads) if isinstance(source, Plan) else (source, None)
         findings, layers = model.apply(pilot, threads, data)
-        preparation, units = (
-            Preparation._of(model, pilot, [findings], layers),
-            windows.count_units(panel, model, findings),
-        )
+        preparation = Preparation._of(model, pilot, [findings], layers)
+        units = windows.count_units(panel, model, findings)
     pools = likelihoods.make_pools(choices, Observations.of(panel, preparation), observed)
     return None, (model, units, pools)
 
@@ -216,7 +223,10 @@ class _Reader:
     """Reads a part, and prepares it for the engine."""
 
     def __init__(self, panel: Panel, preparation: Preparation, used: Ints, powers: tuple[float, ...]) -> None:
-        self.panel, self.preparation, self.used, self.powers = panel, preparation, used, powers
+        self.panel = panel
+        self.preparation = preparation
+        self.used = used
+        self.powers = powers
 
     def __call__(self) -> Observations:
         return Observations.of(self.panel, self.preparation, self.powers).columns(self.used)

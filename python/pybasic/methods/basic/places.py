@@ -29,7 +29,8 @@ def disputes(draws: Draws, chains: int) -> Floats:
         by_chain = counts.reshape(len(positions), chains, each)
         halves = np.concatenate([by_chain[..., :half], by_chain[..., each - half :]], axis=1)
         means, within = halves.mean(axis=2), halves.var(axis=2).mean(axis=1)
-        apart, gap = within + means.var(axis=1, ddof=1) > _LARGEST_R_HAT**2 * within, np.ptp(means, axis=1)
+        apart = within + means.var(axis=1, ddof=1) > _LARGEST_R_HAT**2 * within
+        gap = np.ptp(means, axis=1)
         apart |= gap >= max(_DISPUTED_SHARE * draws.bits.shape[1], _LEAST_WIDE_GAP)
         gaps[positions] = np.where(apart & (gap >= _LEAST_GAP), gap, 0)
     return gaps

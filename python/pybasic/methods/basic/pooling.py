@@ -15,7 +15,8 @@ _NEAR = 2  # rows within which a member's own change is the clone's, at another 
 
 def with_clone(own: Inference, means: BasicResult, is_member: Bools, scale: Floats) -> Inference:
     """`means` is the fit of the clone's mean, with as many draws. `own` is in units of the `scale`."""
-    (length, count), labels = own.changes.shape, is_member - 1
+    length, count = own.changes.shape
+    labels = is_member - 1
 
     def members(sparse: object, factors: Floats | None = None) -> Block:
         assert isinstance(sparse, Sparse)
@@ -62,7 +63,8 @@ def _marked(changes: Sparse) -> Ints:
 
 def _in_one_block(steps: Sparse) -> Block:
     """Each block's steps start from 0, so the one before must first return to it."""
-    length, whole = steps.shape[0], steps.rows(0, steps.shape[0]).blocks[0]
+    length = steps.shape[0]
+    whole = steps.rows(0, steps.shape[0]).blocks[0]
     for block, end in zip(steps.blocks[:-1], steps.edges[1:], strict=False):
         totals = np.bincount(block.cells // block.length, block.values, steps.width)
         whole = whole.plus(Block.of(length, np.arange(steps.width) * length + end, -totals))

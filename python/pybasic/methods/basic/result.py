@@ -241,7 +241,9 @@ class BasicResult(SampledResult):
         shown = "; ".join(map(_rounded, models[:3])) + ("; ..." if len(models) > 3 else "")
         is_learnt = self.settings["learn_prior"] and any(model._kind != "dynamics" for model in models)
         verb = "Learnt" if is_learnt else "Fixed"
-        table, chains, draws = self.convergence(), len(self._log_density), self.settings["draws"]
+        table = self.convergence()
+        chains = len(self._log_density)
+        draws = self.settings["draws"]
         r_hat, size = table["r_hat"].max(), table["effective_draws"].min()
         quality = "" if np.isnan(r_hat) else f": R-hat {r_hat:.2f}, {size:,.0f} effective draws"
         return [

@@ -104,7 +104,9 @@ class FittedArrays:
 
     def _matrices(self) -> dict[str, Matrix]:
         """The public arrays by name, unread."""
-        preparation, data, is_level = self.preparation, self.panel._values, ~self._is_scale()
+        preparation = self.preparation
+        data = self.panel._values
+        is_level = ~self._is_scale()
         zeros = Sparse.zeros(self.panel.shape)
 
         def computed(function: Callable[[Where], Any]) -> Matrix:

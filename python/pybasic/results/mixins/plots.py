@@ -40,7 +40,8 @@ class PlotMethods(TableMethods):
         """
         from pybasic.results.plots import axis, cohort, sequence
 
-        view, count = axis.Viewport.of(self.panel, start, end), self.panel.shape[1]
+        view = axis.Viewport.of(self.panel, start, end)
+        count = self.panel.shape[1]
         raw = _checks.switch("raw", raw)
         if count <= 3:
             return sequence.plot_sequences(self._scene(), range(count), view, raw, figure)
@@ -64,7 +65,8 @@ class PlotMethods(TableMethods):
         from pybasic.results.plots.axis import Viewport
         from pybasic.results.plots.sequence import plot_sequences
 
-        column, view = sequence_index(self.panel, sequence), Viewport.of(self.panel, start, end)
+        column = sequence_index(self.panel, sequence)
+        view = Viewport.of(self.panel, start, end)
         return plot_sequences(self._scene(), [column], view, _checks.switch("raw", raw), figure)
 
     def plot_frequency(

@@ -74,7 +74,8 @@ class SummaryMethods(TableMethods, CheckMethods):
     def _last_row(self) -> list[str]:
         if "chromosome" in self.panel.labels:
             return []
-        mean, quantities = Computed(self.panel.shape, self._fitted_mean), self._quantities()
+        mean = Computed(self.panel.shape, self._fitted_mean)
+        quantities = self._quantities()
         return last_row.sentences(self.panel, self.preparation, self._changes, mean, quantities)
 
     def _cautions(self) -> list[str]:

@@ -72,7 +72,8 @@ def _height(scene: Scene) -> float:
 
 
 def _draw_heat_map(ax: Axes, scene: Scene, view: Viewport, raw: bool, kind: str) -> None:
-    count, departures = scene.panel.shape[1], _raw_departures if raw else _departures
+    count = scene.panel.shape[1]
+    departures = _raw_departures if raw else _departures
     cells, noise = map(np.array, zip(*(departures(scene, j, view) for j in range(count)), strict=True))
     known = noise[noise > 0]
     if scene.is_scale.all() and not raw:
@@ -131,7 +132,8 @@ def _raw_departures(scene: Scene, sequence: int, view: Viewport) -> tuple[Floats
     cells = slice(None), sequence
     values = scene.correction.raw[cells]
     distance = np.abs(values - scene.correction.undone(scene.mean[cells], scene.values[cells], cells))
-    known, used = ~np.isnan(values), ~np.isnan(distance) & ~scene.outliers[cells]
+    known = ~np.isnan(values)
+    used = ~np.isnan(distance) & ~scene.outliers[cells]
     median = np.median(values[known]) if known.any() else 0
     return _bin_means(values - median, view), float(np.mean(distance[used])) if used.any() else 0
 
@@ -192,7 +194,8 @@ def _outline(
     """A box round each run of neighbouring carriers of each span."""
     start, end, carriers = spans
     steps = np.diff(carriers[:, scene.order].astype(np.int8), axis=1, prepend=0, append=0)
-    (region, top), bottom = np.nonzero(steps == 1), np.nonzero(steps == -1)[1]
+    region, top = np.nonzero(steps == 1)
+    bottom = np.nonzero(steps == -1)[1]
     left, right = start[region], end[region]
     corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(2, 0, 1) - 0.5
     boxes = PolyCollection(list(corners), facecolors="none", edgecolors=colour, linewidths=width)

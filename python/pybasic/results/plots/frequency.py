@@ -12,7 +12,8 @@ from pybasic.results.plots.marks import LOH
 
 def plot_frequency(genome: Genome, view: Viewport, figure: Figure | None) -> Figure:
     """A bin shows its largest share, so that no focal peak is lost."""
-    panel, (_, start, end) = genome.panel, genome.neutral_loh
+    panel = genome.panel
+    _, start, end = genome.neutral_loh
     gained, lost = genome.calls.frequency(panel.shape[0])
     figure, (ax,) = new_figure(1, figure=figure)
     top = 0.2

@@ -96,7 +96,8 @@ def _draw_sequence(ax: Axes, scene: Scene, sequence: int, view: Viewport, raw: b
     _shade(ax, transitions_of(scene, sequence), view, GREEN, 0.18, "Transition")
     _shade(ax, _carried(loh_spans(scene), sequence), view, GREEN, 0.18, LOH)
     if scene.regions is None and scene.changes[cells].any():
-        cuts, whole_height = x[scene.changes[cells]] - 0.5, ax.get_xaxis_transform()
+        cuts = x[scene.changes[cells]] - 0.5
+        whole_height = ax.get_xaxis_transform()
         ax.plot(
             cuts, 0 * cuts, "|", color=BLUE, markersize=11, mew=0.8, transform=whole_height, label="Change"
         )

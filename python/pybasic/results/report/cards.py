@@ -29,7 +29,8 @@ def cards(scene: Scene, found: list[str], events: pd.DataFrame) -> str:
     opening, *lines = found
     items = [_linked(match[1]) for line in lines if (match := _NUMBERED.fullmatch(line))]
     rest = "".join(_paragraph(line) for line in lines if not _NUMBERED.fullmatch(line))
-    first, count = _card(opening.removesuffix(":"), items, rest), scene.panel.shape[1]
+    first = _card(opening.removesuffix(":"), items, rest)
+    count = scene.panel.shape[1]
     if count < _SMALLEST_COHORT or len(events) <= len(items):
         return first
     shared, few = events["n_carriers"], most_in_a_few(count)

@@ -62,7 +62,9 @@ class PackedCells:
 
 
 def _sequence(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) -> dict[str, Any]:
-    values, masked, is_scale = scene.values[:, j], scene.outliers[:, j], bool(scene.is_scale[j])
+    values = scene.values[:, j]
+    masked = scene.outliers[:, j]
+    is_scale = bool(scene.is_scale[j])
     mean, course = scene.mean[:, j], Course.of(scene, j)
     fit = course.signal if is_scale else course.mean
     noise = _noise_about(mean, values, masked)
@@ -100,7 +102,8 @@ def _raw(scene: Scene, j: int, packer: Packer, stride: int, fineness: int) -> di
     values, masked = correction.raw[cells], scene.outliers[cells]
     expected = correction.undone(scene.mean[cells], scene.values[cells], cells)
     noise = _noise_about(expected, values, masked)
-    step, data = round_step(noise / fineness), _stored(values, masked, stride)
+    step = round_step(noise / fineness)
+    data = _stored(values, masked, stride)
     series = {"data": packer.add(data, _step_for(data, step))}
     if not correction.divides(j):
         return {"series": series}

@@ -27,7 +27,8 @@ class Likeness:
     """Correlations of the residuals, held within 3 sds, in evenly spaced rows."""
 
     def __init__(self, scene: Scene) -> None:
-        step, pieces = math.ceil(math.prod(scene.panel.shape) / _MOST_CELLS), []
+        step = math.ceil(math.prod(scene.panel.shape) / _MOST_CELLS)
+        pieces = []
         for where in ((slice(None), band) for band in bands(scene.panel.shape)):
             piece = scene.values[where][::step] - scene.mean[where][::step]
             pieces.append(np.where(np.isfinite(piece) & ~scene.outliers[where][::step], piece, 0))
@@ -40,7 +41,8 @@ class Likeness:
     def of(self, names: Sequence[str]) -> Group:
         """There are two names or more."""
         columns = self._columns[:, [self._numbers[name] for name in names]]
-        correlation, pairs = _mean_correlation(columns), math.comb(len(names), 2)
+        correlation = _mean_correlation(columns)
+        pairs = math.comb(len(names), 2)
         margin = max(_LEAST_EXCESS, 4 / math.sqrt(len(columns) * pairs))
         least = max(max(self.usual, 0) + margin, _LEAST_CORRELATION)
         typical = np.argsort(dot(-columns.sum(axis=1), columns), kind="stable")

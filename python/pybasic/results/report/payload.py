@@ -30,7 +30,9 @@ def cells_of(result: Reportable, scene: Scene) -> PackedCells:
 
 
 def payload_of(result: Reportable, scene: Scene, events: pd.DataFrame, cells: PackedCells) -> dict[str, Any]:
-    panel, changes, sizes = result.panel, result.change_table(), result._sizes
+    panel = result.panel
+    changes = result.change_table()
+    sizes = result._sizes
     rises = (sizes.contrast.estimate > 0).astype(np.int64)
     order = grouped_order(sizes.sequence, changes["event"].to_numpy(np.int64), rises, panel.shape[1])
     return {

@@ -103,9 +103,13 @@ class MeasuredChanges:
 
     def event_columns(self, events: Events) -> dict[str, Any]:
         """An event is of the kind that matters most among its carriers, and its size is that of those."""
-        event, count, estimate = self.event_of(events), len(events.position), self.contrast.estimate
-        kind, importance = self._event_kinds(events), np.bincount(event, self.importance, count).astype(float)
-        size, duration = as_size(self._event_mean(events, estimate), kind), np.ones(count, np.int64)
+        event = self.event_of(events)
+        count = len(events.position)
+        estimate = self.contrast.estimate
+        kind = self._event_kinds(events)
+        importance = np.bincount(event, self.importance, count).astype(float)
+        size = as_size(self._event_mean(events, estimate), kind)
+        duration = np.ones(count, np.int64)
         np.maximum.at(duration, event, self.duration)
         return {
             "changed": WORDS[kind],
@@ -130,7 +134,8 @@ class MeasuredChanges:
         with np.errstate(all="ignore"):
             moved = np.where(has_shares[event], self.relative, contrast.estimate / contrast.error)
         is_alike = self.kind == self._event_kinds(events)[event]
-        order, names = np.lexsort((-np.nan_to_num(np.abs(moved)), event)), tables.names(panel)[self.sequence]
+        order = np.lexsort((-np.nan_to_num(np.abs(moved)), event))
+        names = tables.names(panel)[self.sequence]
         alike, others = order[is_alike[order]], order[~is_alike[order]]
         pairs = np.fromiter(zip(WORDS[self.kind[others]], names[others], strict=True), object, len(others))
         return {
@@ -144,7 +149,8 @@ class MeasuredChanges:
         }
 
     def _event_kinds(self, events: Events) -> Ints:
-        count, key = len(events.position), self.event_of(events) * len(WORDS) + self.kind
+        count = len(events.position)
+        key = self.event_of(events) * len(WORDS) + self.kind
         by_kind, present = (
             np.bincount(key, weights, count * len(WORDS)).reshape(count, len(WORDS))
             for weights in (self.importance, None)

@@ -21,7 +21,9 @@ class Cuts:
     def of(cls, position: Ints, edges: Ints, draw: Ints | None = None) -> "Cuts":
         draw = np.zeros_like(position) if draw is None else draw
         group = np.searchsorted(edges, position, side="right")
-        start, end, same = edges[group - 1], edges[group], (np.diff(draw) == 0) & (np.diff(group) == 0)
+        start = edges[group - 1]
+        end = edges[group]
+        same = (np.diff(draw) == 0) & (np.diff(group) == 0)
         start[1:][same], end[:-1][same] = position[:-1][same], position[1:][same]
         return cls(draw, position, start, end)
 
@@ -36,7 +38,8 @@ class Cuts:
 
         Each round drops those that are smaller than both their neighbours, and measures the rest anew.
         """
-        cuts, size = self, float(least[:-1]) / 100 if isinstance(least, str) else least
+        cuts = self
+        size = float(least[:-1]) / 100 if isinstance(least, str) else least
         while True:
             kind, contrast = cuts.measure(effect_size)
             effect = np.where(kind == CORRELATION, np.inf, contrast.effect)  # it has no size in those units

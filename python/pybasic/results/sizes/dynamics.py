@@ -57,7 +57,8 @@ class Dynamics:
         cells = cells - cells.mean()
         if not cells.any():
             return np.nan
-        spacing, padding = (self.rows[stop - 1] - self.rows[first]) / (len(cells) - 1), 8
+        spacing = (self.rows[stop - 1] - self.rows[first]) / (len(cells) - 1)
+        padding = 8
         power = np.abs(np.fft.rfft(cells, padding * len(cells))) ** 2
         peak = int(power.argmax())
         share = power[max(peak - padding, 0) : peak + padding + 1].sum() / power.sum()
@@ -69,7 +70,8 @@ class Dynamics:
     def _autocorrelations(self, start: Ints, end: Ints) -> tuple[Floats, Floats]:
         """(lags, stretches) From the mean squared differences; and their variances, by Bartlett's formula."""
         first, stop = self._places(start, end)
-        inner, lags = np.minimum(first + _LAGS[:, None], stop), np.arange(len(_LAGS))[:, None]
+        inner = np.minimum(first + _LAGS[:, None], stop)
+        lags = np.arange(len(_LAGS))[:, None]
         squares = (self._differences[lags, stop] - self._differences[lags, inner]) / (stop - inner)
         found = (1 - squares / 2 / self._variance(first, stop)).clip(-1, 1)
         widths = np.diff(_LAGS, prepend=0)[:, None]

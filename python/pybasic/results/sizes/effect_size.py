@@ -184,7 +184,8 @@ class EffectSize:
 
     def _slope(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
         """The effect is the mean gap that the bend opens over the shorter segment."""
-        (before, first), (after, second) = self._line(start, cut), self._line(cut, end)
+        before, first = self._line(start, cut)
+        after, second = self._line(cut, end)
         span = np.minimum(*(np.abs(self._times[cut] - self._times[edge]) for edge in (start, end - 1)))
         error = self._sd(start, cut, end) * np.sqrt(first + second)
         return Contrast(before, after, after - before, error, np.abs(after - before) * span / 2)
@@ -210,7 +211,8 @@ class EffectSize:
         return Contrast(rates[0], rates[1], estimate, error, np.abs(rates[1] - rates[0]))
 
     def _rhythm(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
-        unknown, sd = np.full(len(cut), np.nan), np.minimum(self._size(start, cut), self._size(cut, end))
+        unknown = np.full(len(cut), np.nan)
+        sd = np.minimum(self._size(start, cut), self._size(cut, end))
         return Contrast(unknown, unknown, unknown, unknown, sd * self._dynamics.rhythm_gap(start, cut, end))
 
     def _correlation(self, start: Ints, cut: Ints, end: Ints) -> Contrast:

@@ -22,7 +22,8 @@ def credible(
     spans = np.array([owner, drawn.start[index], drawn.position[index], drawn.end[index]])
     spans = spans[:, np.lexsort(spans)]
     firsts = np.flatnonzero(np.diff(spans, prepend=-1).any(axis=0))
-    (owner, start, cut, end), weight = spans[:, firsts], np.diff(firsts, append=len(index))
+    owner, start, cut, end = spans[:, firsts]
+    weight = np.diff(firsts, append=len(index))
     contrast = effect_size.measure(start, cut, end, kind[owner])[1]
     known = np.isfinite(contrast.estimate) & np.isfinite(contrast.error)
     mixture = owner[known], weight[known], contrast.estimate[known], contrast.error[known]

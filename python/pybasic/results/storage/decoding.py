@@ -86,7 +86,8 @@ class Decoder:
         return kind(**{field: self.decode(node) for field, node in fields.items() if field in known})
 
     def _frame(self, node: dict[str, Any]) -> pd.DataFrame:
-        index, columns = self._index(node["index"]), [self._column(column) for column in node["columns"]]
+        index = self._index(node["index"])
+        columns = [self._column(column) for column in node["columns"]]
         if any(len(column) != len(index) for column in columns):
             raise ValueError("a table's columns differ in length")
         frame = pd.DataFrame(dict(enumerate(columns)), index=pd.RangeIndex(len(index)))

@@ -20,8 +20,11 @@ def points(document: Any, file: FileContext) -> Iterator[Point]:
     for suite, entries in suites.items():
         turns: Counter[str] = Counter()
         for entry in sorted(entries, key=lambda entry: number(entry["date"])):
-            commit, time, benches = str(entry["commit"]["id"]), number(entry["date"]), entry["benches"]
+            commit = str(entry["commit"]["id"])
+            time = number(entry["date"])
+            benches = entry["benches"]
             turns[commit] += 1
             for name, bench in zip(numbered(str(bench["name"]) for bench in benches), benches, strict=True):
-                tags, unit = (("suite", suite), ("", name)), str(bench.get("unit", ""))
+                tags = (("suite", suite), ("", name))
+                unit = str(bench.get("unit", ""))
                 yield Point(tags, time, number(bench["value"]), unit, commit, turns[commit])

@@ -14,7 +14,8 @@ def suits(document: Any) -> bool:
 
 def points(document: Any, file: FileContext) -> Iterator[Point]:
     """Each test under its full name, which stays the same when another file gains a test of its name."""
-    commit, figure = document.get("commit_info", {}).get("id"), file.value or "median"
+    commit = document.get("commit_info", {}).get("id")
+    figure = file.value or "median"
     commit = file.name if commit in (None, "unversioned", "unknown") else str(commit)
     file.notes.append(f"Values are each benchmark's {figure}.")
     for test in document["benchmarks"]:

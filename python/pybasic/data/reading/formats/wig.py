@@ -61,7 +61,8 @@ def _section(
     if "chrom" not in fields or not all(re.fullmatch(r"[1-9][0-9]{0,11}", text) for text in given):
         raise ValueError(f"line {number} needs a chrom, and a start, step and span of 1 or more; correct it")
     first, step, span = map(int, given)
-    width, cells = 1 if is_fixed else 2, [line.split() for _, line in rows]
+    width = 1 if is_fixed else 2
+    cells = [line.split() for _, line in rows]
     values, is_text = numbers.parse(
         [cell for own in cells for cell in (own if len(own) == width else ["text"] * width)]
     )
