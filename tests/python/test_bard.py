@@ -7,9 +7,12 @@ import pytest
 from scipy import stats
 
 import pybasic as pb
-from pybasic.methods.bard.prior import mean_length
 
 PRIOR = pb.BardPrior((3, 0.05), (5, 0.25), return_probability=0.7, affected=0.25, shift=(0.8, 1.8))
+
+
+def mean_length(law):
+    return 1 + stats.nbinom.mean(*law)
 
 
 def fixed(data, prior=PRIOR, **options):

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic.data.empty_bins import FLOOR
 
+FLOOR = -8  # the log ratio of a deletion without reads
 LOG2 = np.random.default_rng(0).normal(0, 0.1, (30, 3)).round(3)
 LABELS = {"chromosome": np.repeat(["chr1", "chr2"], 15), "coordinate": 100 * np.arange(30)}
 DELETED, LOST = np.zeros((2, 30, 3), bool)

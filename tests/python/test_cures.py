@@ -11,7 +11,6 @@ from backgrounds import arma, white
 
 import pybasic as pb
 from pybasic.cli import main
-from pybasic.results.check import wording
 
 pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning", "ignore::pybasic.ModelWarning")
 
@@ -23,20 +22,24 @@ STEADY = {"varying_noise": False}
 RANDOM = np.random.default_rng(0)
 
 CASES = {
-    "trend": (white(SHAPE) + TIME / 50, {"trend": False, "correlated_noise": False}, wording.TREND),
-    "cycle": (white(SHAPE) + 3 * np.sin(TIME / 10), PAPER, wording.CYCLE),
-    "dependence": (arma(SHAPE, 0.8), {"correlated_noise": False, "trend": False}, wording.IN_TIME),
-    "outliers": (white(SHAPE) + 15 * (TIME % 90 == 7), PAPER, wording.TAILS),
-    "zeros and ones": (RANDOM.random(SHAPE) < 0.04 + 0.46 * LATE, STEADY | PAPER, wording.WITH_LEVEL),
-    "counts": (RANDOM.poisson(1 + 30 * LATE, SHAPE), STEADY, wording.WITH_LEVEL),
-    "prices": (np.exp(0.1 * white(SHAPE) + 2 * LATE), STEADY, wording.WITH_LEVEL),
-    "overdispersion": (RANDOM.negative_binomial(2, 0.1, SHAPE), {"model": "poisson"}, wording.OVERDISPERSION),
-    "spread": (white(SHAPE) * (1 + 2 * LATE), {}, wording.SPREAD_LEFT),
-    "cycle stops": (white(SHAPE) + 3 * np.sin(TIME / 3) * ~LATE, {}, wording.RHYTHM_LEFT),
+    "trend": (white(SHAPE) + TIME / 50, {"trend": False, "correlated_noise": False}, "trend"),
+    "cycle": (white(SHAPE) + 3 * np.sin(TIME / 10), PAPER, "cycle"),
+    "dependence": (arma(SHAPE, 0.8), {"correlated_noise": False, "trend": False}, "dependence in time"),
+    "outliers": (white(SHAPE) + 15 * (TIME % 90 == 7), PAPER, "tails"),
+    "zeros and ones": (
+        RANDOM.random(SHAPE) < 0.04 + 0.46 * LATE,
+        STEADY | PAPER,
+        "noise that grows with the level",
+    ),
+    "counts": (RANDOM.poisson(1 + 30 * LATE, SHAPE), STEADY, "noise that grows with the level"),
+    "prices": (np.exp(0.1 * white(SHAPE) + 2 * LATE), STEADY, "noise that grows with the level"),
+    "overdispersion": (RANDOM.negative_binomial(2, 0.1, SHAPE), {"model": "poisson"}, "overdispersion"),
+    "spread": (white(SHAPE) * (1 + 2 * LATE), {}, "unreported change of spread"),
+    "cycle stops": (white(SHAPE) + 3 * np.sin(TIME / 3) * ~LATE, {}, "unreported change of rhythm"),
     "discounted step": (
         white(SHAPE) + 12 * LATE,
         {"model": "autoregressive", "power": 0.001},
-        wording.LEVEL_LEFT,
+        "unreported change of level",
     ),
 }
 
@@ -85,6 +88,6 @@ def test_a_change_that_levels_cannot_describe_names_detect_which_finds_it(name):
 
 def test_a_cure_names_no_switch_that_the_model_refuses():
     data = white((800, 8)) * (1 + 2 * LATE) + 4 * white((800, 1), 1)
-    assert "shared_noise" not in cure_of(data, {"model": "normal_var"}, wording.BETWEEN)
+    assert "shared_noise" not in cure_of(data, {"model": "normal_var"}, "dependence between sequences")
     earlier = pb.fit_basic(white(SHAPE), **PAPER).preparation
-    assert "=" not in cure_of(CASES["cycle"][0], {"preparation": earlier}, wording.CYCLE)
+    assert "=" not in cure_of(CASES["cycle"][0], {"preparation": earlier}, "cycle")

@@ -1,5 +1,7 @@
 """Cycles are found, fitted and reported, and nothing else is taken for one."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,8 +9,6 @@ from backgrounds import QUICK, STRICT, arma, assert_changes, step, white
 from matplotlib.figure import Figure
 
 import pybasic as pb
-from pybasic.data.panel import as_panel
-from pybasic.noise import prepare_levels
 
 pytestmark = STRICT
 
@@ -27,10 +27,11 @@ SHAPES = {
 }
 
 
-def periods(data, **options):
-    return prepare_levels(as_panel(data), standardize=True, mask_outliers=True, period=None, **options)[
-        1
-    ].periods
+def periods(data):
+    """Those that the methods of flat levels take out. PASS with a given threshold is the quickest."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pb.ModelWarning)  # a random walk does not suit it
+        return pb.fit_pass(data, max_length=1, threshold=1e9, threads=1).preparation.periods
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -20,7 +20,6 @@ import pytest
 from exports import DOCUMENTS
 
 import pybasic as pb
-from pybasic._saved import saved
 
 ROUNDS = int(os.environ.get("PYBASIC_FUZZ_ROUNDS", "25"))
 SEED = int(os.environ.get("PYBASIC_FUZZ_SEED", "0"))
@@ -168,17 +167,9 @@ def test_garbled_binary_files(form):
             check_read(garbled_bytes(rng, file.getvalue()))
 
 
-@saved("FuzzTestResult")
-class Fuzzed(pb.Result):
-    method = "test"
-
-
 def test_garbled_saved_results(tmp_path):
     rng, path = random.Random(SEED), tmp_path / "fit.npz"
-    panel = pb.read(io.StringIO(TEXTS[0]))
-    preparation = pb.fit_cbs(panel).preparation
-    cells = {"_changes": np.zeros(panel.shape, bool), "_signal": np.ones(panel.shape)}
-    Fuzzed(panel=panel, preparation=preparation, settings={"seed": 0}, **cells).save(path)
+    pb.fit_cbs(pb.read(io.StringIO(TEXTS[0]))).save(path)
     whole = path.read_bytes()
     for _ in range(ROUNDS):
         for content in (

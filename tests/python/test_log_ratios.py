@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic.cli import job, main
+from pybasic.cli import main
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::pybasic.ConvergenceWarning")
 
@@ -159,7 +159,6 @@ def test_bad_input_is_named(options, message):
 
 def test_the_command_line_has_the_same_options(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(job, "_write_plot", lambda result, path: path.write_bytes(b""))  # drawing is slow
     mean = 500 * CAPTURE * curve(GC)[:, None] * karyotypes([1] * 3, [1] * 3)
     tables = {"depths": reads(mean, CHROMOSOMES), "normals": reads(mean, CHROMOSOMES, seed=1)}
     tables |= {"gc": genome(GC, CHROMOSOMES), "map": genome(GC[::-1] + 0.5, CHROMOSOMES)}

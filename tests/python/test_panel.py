@@ -6,9 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pybasic.data.panel import Panel, as_panel
+import pybasic as pb
+from pybasic.data.panel import as_panel
 
 CELLS = np.array([[1.0, 0], [0, np.nan], [1, 1]])
+
+
+def panel_of(data, groups=None):
+    """As a fit takes the data."""
+    return pb.fit_cbs(data, groups=groups).panel
 
 
 @pytest.mark.parametrize(
@@ -25,7 +31,7 @@ CELLS = np.array([[1.0, 0], [0, np.nan], [1, 1]])
     ],
 )
 def test_every_container_gives_the_same_read_only_values(data):
-    panel = as_panel(data)
+    panel = panel_of(data)
     np.testing.assert_array_equal(panel.values, CELLS)
     assert panel.values.dtype == float and panel.values.flags.f_contiguous
     assert not panel.values.flags.writeable
@@ -38,7 +44,7 @@ def test_a_panel_never_shares_memory_that_the_caller_can_change(tmp_path):
     view.flags.writeable = False
     np.save(tmp_path / "a.npy", data)
     for source in (data, view, np.load(tmp_path / "a.npy", mmap_mode="r")):
-        assert not np.shares_memory(as_panel(source).values, source)
+        assert not np.shares_memory(panel_of(source).values, source)
     assert data.flags.writeable
 
 
@@ -54,7 +60,7 @@ def test_the_data_is_copied_once(wrap):
 
 
 def test_a_series_keeps_its_name_and_periods():
-    panel = as_panel(pd.Series([1, 2], pd.period_range("1961Q4", periods=2, freq="Q"), name="rate"))
+    panel = panel_of(pd.Series([1, 2], pd.period_range("1961Q4", periods=2, freq="Q"), name="rate"))
     assert panel.one_dimensional and panel.names == ("rate",)
     assert list(panel.labels["date"]) == [pd.Timestamp("1961-10-01"), pd.Timestamp("1962-01-01")]
     assert list(panel.labels["label"]) == ["1961Q4", "1962Q1"]
@@ -65,7 +71,7 @@ def test_label_columns_are_not_sequences_and_rows_keep_their_order(index):
     frame = pd.DataFrame(
         {"Clone": list("abc"), "CHR": ["X", 2, 2], "Position (kb)": [5, 9, 7], "s": [1, 2, 3]}
     )
-    panel = as_panel(frame.set_index(index) if index else frame)
+    panel = panel_of(frame.set_index(index) if index else frame)
     assert panel.names == ("s",) and list(panel.values[:, 0]) == [1, 2, 3]
     assert panel.labels.to_dict("list") == {
         "chromosome": ["X", "2", "2"],
@@ -78,20 +84,20 @@ def test_label_columns_are_not_sequences_and_rows_keep_their_order(index):
 
 @pytest.mark.parametrize("days", [["2021-04-03", "2021-04-04"], [datetime.date(2021, 4, d) for d in (3, 4)]])
 def test_dates_are_known_by_their_content(days):
-    panel = as_panel(pd.DataFrame({"x": [0.5, 0.1], "when": days}))
+    panel = panel_of(pd.DataFrame({"x": [0.5, 0.1], "when": days}))
     assert panel.names == ("x",) and list(panel.labels["date"].dt.day) == [3, 4]
 
 
 def test_stocks_named_like_labels_stay_sequences():
     names = ["T", "BP", "POS", "END", "CHR", "DAY", "ID", "SNP", "BAC"]
     prices = np.random.default_rng(0).uniform(10, 20, (30, len(names)))
-    assert list(as_panel(pd.DataFrame(prices, columns=names)).names) == names
+    assert list(panel_of(pd.DataFrame(prices, columns=names)).names) == names
 
 
 def test_a_panel_built_by_hand_fills_in_the_rest():
-    panel = Panel(values=[1, 2, 3], labels={"chromosome": [1, 1, 2]})
+    panel = pb.Panel(values=[1, 2, 3], labels={"chromosome": [1, 1, 2]})
     assert panel.shape == (3, 1) and panel.one_dimensional and list(panel.group_edges) == [0, 2, 3]
-    assert list(as_panel(panel, ["a", "b", "b"]).group_edges) == [0, 1, 3]
+    assert list(panel_of(panel, ["a", "b", "b"]).group_edges) == [0, 1, 3]
 
 
 @pytest.mark.parametrize(
@@ -123,7 +129,7 @@ def test_a_panel_built_by_hand_fills_in_the_rest():
 )
 def test_bad_input_is_named(data, groups, message):
     with pytest.raises((ValueError, TypeError), match=message):
-        as_panel(data, groups)
+        panel_of(data, groups)
 
 
 @pytest.mark.parametrize(
@@ -139,4 +145,4 @@ def test_bad_input_is_named(data, groups, message):
 )
 def test_a_panel_built_by_hand_is_checked(fields, message):
     with pytest.raises(ValueError, match=message):
-        Panel(values=CELLS, **fields)
+        pb.Panel(values=CELLS, **fields)

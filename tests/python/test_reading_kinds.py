@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic.data.panel import as_panel
 from pybasic.data.reading import delimited
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -17,6 +16,11 @@ RNG = np.random.default_rng(0)
 A, B = RNG.normal(10, 1, (2, N)).round(2)
 K = np.arange(N)
 DAYS = pd.date_range("2021-04-01", periods=N)
+
+
+def panel_of(data, groups=None):
+    """As a fit takes the data."""
+    return pb.fit_cbs(data, groups=groups).panel
 
 
 def read(table, **options):
@@ -50,7 +54,7 @@ AXES = {
 }
 
 
-@pytest.mark.parametrize("make", [read, lambda table: as_panel(pd.DataFrame(table))], ids=["file", "frame"])
+@pytest.mark.parametrize("make", [read, lambda table: panel_of(pd.DataFrame(table))], ids=["file", "frame"])
 @pytest.mark.parametrize("name", AXES)
 def test_an_index_counter_or_clock_is_a_label(name, make):
     panel = make({name: AXES[name], "a": A, "b": B})
@@ -355,7 +359,7 @@ def test_stray_quotes_swallow_no_rows():
 GENOME = {"chromosome": [1] * 20 + [2] * 20, "position": list(K % 20), "a": A, "b": B}
 
 
-@pytest.mark.parametrize("take", [as_panel, pb.read])
+@pytest.mark.parametrize("take", [panel_of, pb.read])
 @pytest.mark.parametrize("columns", [GENOME, {"when": DAYS.tz_localize("Asia/Tokyo"), "a": A, "b": B}])
 @pytest.mark.parametrize("library", ["polars", "pyarrow", "xarray"])
 def test_tables_of_other_libraries_are_the_same_frame(library, columns, take):
@@ -378,10 +382,10 @@ def test_tables_of_other_libraries_are_the_same_frame(library, columns, take):
 def test_an_xarray_runs_along_its_dates_and_needs_at_most_two_dimensions():
     xarray = pytest.importorskip("xarray")
     array = xarray.DataArray([A, B], {"site": ["a", "b"], "time": DAYS}, ["site", "time"])
-    assert_a_and_b(as_panel(array))
-    assert as_panel(array[0]).one_dimensional
+    assert_a_and_b(panel_of(array))
+    assert panel_of(array[0]).one_dimensional
     with pytest.raises(ValueError, match="dimensions"):
-        as_panel(array.expand_dims("run"))
+        panel_of(array.expand_dims("run"))
 
 
 @pytest.mark.parametrize("axis", [{"t": K // 2}, {"date": DAYS[K // 2]}])

@@ -11,8 +11,6 @@ import pytest
 
 import pybasic as pb
 from pybasic._saved import saved
-from pybasic.noise import prepare_levels
-from pybasic.results import storage
 
 
 @saved("StorageTestResult")
@@ -25,7 +23,7 @@ class Stored(pb.Result):
 def result_with(extra=None):
     labels = {"chromosome": ["1", "1", "X"], "coordinate": [0, 5, 2], "probe": ["a", None, "ç"]}
     panel = pb.Panel(values=[[1, np.nan], [2, 3], [4, 5]], names=["a", "=b"], labels=labels, unit="kb")
-    preparation = prepare_levels(panel, standardize=False, mask_outliers=False)[1]
+    preparation = pb.fit_cbs(panel).preparation
     cells = {"_changes": np.zeros((3, 2), bool), "_signal": np.ones((3, 2))}
     return Stored(panel=panel, preparation=preparation, settings={"seed": 2**64 - 1}, extra=extra, **cells)
 
@@ -42,7 +40,7 @@ def rewrite(path, edit=lambda header: None, **members):
 
 @pytest.fixture
 def path(tmp_path):
-    storage.save(result_with(), tmp_path / "fit.npz")
+    result_with().save(tmp_path / "fit.npz")
     return tmp_path / "fit.npz"
 
 
@@ -58,7 +56,7 @@ def test_the_panel_comes_back_with_its_labels(path):
 
 def test_plain_values_keep_their_types(path):
     extra = {1: (None, [True, -np.inf]), ("kind", 2): {"kind": "tuple"}, "when": pd.Timestamp("2020-01-02")}
-    storage.save(result_with(extra), path)
+    result_with(extra).save(path)
     assert pb.load(path).extra == extra
 
 
@@ -76,7 +74,7 @@ def test_tables_keep_their_types(path, rows):
     }
     frame = pd.DataFrame(columns).iloc[:rows]
     frames = [frame, frame.set_index("date"), frame.set_index(["count", "date"])]
-    storage.save(result_with(frames), path)
+    result_with(frames).save(path)
     for after, before in zip(pb.load(path).extra, frames, strict=True):
         pd.testing.assert_frame_equal(after, before)
 
@@ -134,5 +132,5 @@ def test_a_failed_write_leaves_the_earlier_file(path, monkeypatch, failure):
     before = path.read_bytes()
     monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises(type(failure)):
-        storage.save(result_with("new"), path)
+        result_with("new").save(path)
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
