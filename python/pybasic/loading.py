@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import warnings
+from numbers import Integral
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from pybasic._arrays import LazyArray
 from pybasic._atomic import AnyPath
 from pybasic._saved import SAVED_TYPES
 from pybasic.data.panel import Panel
-from pybasic.noise import Preparation
+from pybasic.noise import NoiseModel, Preparation
 from pybasic.results import storage
 from pybasic.results.result import Result
 
@@ -53,10 +54,21 @@ def _find_type(name: str) -> type | None:
 def _is_consistent(result: Result) -> bool:
     if not isinstance(result.panel, Panel) or not isinstance(result.preparation, Preparation):
         return False
-    cells = [(result._changes, "b"), (result._signal, "f"), (result.preparation._outliers, "b")]
-    return isinstance(result.settings, dict) and all(
+    shape = result.panel.shape
+    return (
+        isinstance(result.settings, dict)
+        and isinstance(result.preparation._model, NoiseModel | None)
+        and _is_matrix(result._changes, shape, "b")
+        and _is_matrix(result._signal, shape, "f")
+        and _is_matrix(result.preparation._outliers, shape, "b")
+    )
+
+
+def _is_matrix(array: object, shape: tuple[int, int], kind: str) -> bool:
+    """A lazy array's shape is whatever the file gave it."""
+    return (
         isinstance(array, np.ndarray | LazyArray)
-        and array.shape == result.panel.shape
+        and all(isinstance(size, Integral) for size in array.shape)
+        and array.shape == shape
         and array.dtype.kind == kind
-        for array, kind in cells
     )

@@ -107,6 +107,16 @@ def test_a_file_that_cannot_be_loaded_says_why(path, edit, message):
         pb.load(path)
 
 
+@pytest.mark.parametrize(
+    ("record", "fields"), [("_changes", {"width": {"kind": "na"}}), ("preparation", {"_model": []})]
+)
+def test_a_field_of_another_type_is_damage(path, record, fields):
+    pb.fit_basic(pb.simulate.noise(30, 2)).save(path)
+    rewrite(path, lambda header: header["result"]["fields"][record]["fields"].update(fields))
+    with pytest.raises(ValueError, match="damaged"):
+        pb.load(path)
+
+
 def test_a_truncated_file_says_so(path):
     whole = path.read_bytes()
     for length in range(2, len(whole), 97):
