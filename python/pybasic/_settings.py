@@ -1,11 +1,8 @@
 """The base of each method's configuration."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any, TypeVar
-
-_Kind = TypeVar("_Kind", bound="Settings")
+from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,11 +16,6 @@ class Settings(ABC):
     def __post_init__(self) -> None:
         for name, value in self._checked().items():
             object.__setattr__(self, name, value)
-
-    @classmethod
-    def of(cls: type[_Kind], arguments: Mapping[str, Any]) -> _Kind:
-        """From a fit's arguments as its caller gave them. Names that are not fields are passed over."""
-        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
     def as_dict(self) -> dict[str, Any]:
         """What `Result.settings` holds. Priors and models stay the objects that they are."""

@@ -24,9 +24,9 @@ class LevelSettings(Settings):
         options = {field.name: getattr(self, field.name) for field in fields(LevelSettings)}
         return prepare_levels(panel, threads, **options)
 
-    def _checked_preparation(self, *, by_default: bool | None = None) -> dict[str, Any]:
+    def _checked_preparation(self) -> dict[str, Any]:
         """The other switches follow `standardize`."""
-        scaled = _checks.switch("standardize", self.standardize, default=by_default)
+        scaled = self.standardize
         return {
             "standardize": scaled,
             "mask_outliers": _checks.switch("mask_outliers", self.mask_outliers, default=scaled),

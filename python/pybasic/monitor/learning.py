@@ -18,7 +18,7 @@ from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, Sign, Trace
 from pybasic.monitor.scales import Scales, gaps_between, spread_out
 from pybasic.noise import Given, NoiseModel, Periods, Plan, Traits, constants, transforms
 from pybasic.noise.background import Background, taken
-from pybasic.noise.block import Block
+from pybasic.noise.block import DataBlock
 
 _LONGEST_EXCURSION = 12  # rows
 _UNKNOWN = 1e-4  # cells that a new segment's level is worth
@@ -116,7 +116,7 @@ class _History:
     ) -> "_History":
         switches = {"period": period, "transform": names, "shared_noise": False}
         plan = Plan.of(panel, [Traits()] * len(names), switches)
-        block = Block.whole(panel, Given.of(panel, weights=False), plan)
+        block = DataBlock.whole(panel, Given.of(panel, weights=False), plan)
         model, data = NoiseModel.learn(block, plan, threads)
         findings, layers = model.apply(block, threads, data)
         assert data.fit is not None

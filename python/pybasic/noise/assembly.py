@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from pybasic._arrays import Block as SparseBlock
-from pybasic._arrays import Matrix, Sparse
+from pybasic._arrays import Block, Matrix, Sparse
 from pybasic._types import Ints
 from pybasic.noise import alleles, wording
-from pybasic.noise.block import Block
+from pybasic.noise.block import DataBlock
 from pybasic.noise.model import MARKS, Findings, NoiseModel
 
 
-def fields(model: NoiseModel, whole: Block, windows: Sequence[Findings]) -> dict[str, Any]:
+def fields(model: NoiseModel, whole: DataBlock, windows: Sequence[Findings]) -> dict[str, Any]:
     """Those of a preparation, besides its dense layers."""
-    panel, frequencies, found = whole.panel, whole.given.allele_frequencies, joined(windows)
+    panel = whole.panel
+    frequencies = whole.given.allele_frequencies
+    found = joined(windows)
     shares = None if frequencies is None else alleles.mirrored(frequencies, panel.group_edges)
 
     def marked(*names: str) -> Matrix:
@@ -45,7 +46,7 @@ def fields(model: NoiseModel, whole: Block, windows: Sequence[Findings]) -> dict
 def _still_cycle(shape: tuple[int, int], found: Findings) -> Sparse | None:
     order = np.argsort(cells := found.marks["still"])
     return (
-        Sparse(shape[1], (SparseBlock.of(shape[0], cells[order], found.still_cycle[order]),))
+        Sparse(shape[1], (Block.of(shape[0], cells[order], found.still_cycle[order]),))
         if found.still_cycle.any()
         else None
     )

@@ -16,7 +16,7 @@ from pybasic.noise.shared import known
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Block:
+class DataBlock:
     panel: Panel
     given: Given
     clock: Clock
@@ -29,7 +29,7 @@ class Block:
     typical_exposure: Floats | None = None  # (J,)
 
     @classmethod
-    def whole(cls, panel: Panel, given: Given, plan: Plan, clock: Clock | None = None) -> "Block":
+    def whole(cls, panel: Panel, given: Given, plan: Plan, clock: Clock | None = None) -> "DataBlock":
         clock, weights = clock or Clock.of(panel), given.weights
         are_counts = bool(plan.of_kind("count")[plan.correctable].all())
         return cls(
@@ -42,7 +42,7 @@ class Block:
             mean_weight=None if weights is None else mean_above_zero(weights),
         )
 
-    def within(self, spans: Sequence[Span]) -> "Block":
+    def within(self, spans: Sequence[Span]) -> "DataBlock":
         """Unread, and cheap to send. The regressors stand in for the reference and the covariates."""
         rows = slice(*spans[0]) if len(spans) == 1 else positions_in(spans)
         cut = dict.fromkeys(("weights", "exposure", "trials"), rows)

@@ -33,7 +33,8 @@ class Clock:
         if (seconds := _seconds(panel)) is None:
             return cls()
         gaps, origin = _gaps(seconds[:, ELAPSED], panel), float(seconds[0, ELAPSED])
-        step, months = float(np.quantile(gaps, 0.5, method="lower")), np.round(gaps / _MONTH)
+        step = float(np.quantile(gaps, 0.5, method="lower"))
+        months = np.round(gaps / _MONTH)
         is_monthly = months.min() >= 1 and np.abs(gaps - months * _MONTH).max() < 5 * _DAY
         if is_monthly and np.ptp(gaps % (7 * _DAY)):
             return cls("months", origin, round(step / _MONTH) * _MONTH)

@@ -132,7 +132,9 @@ def learn(
     if not cycles.periods.size:
         return cycles
     columns = np.flatnonzero(cycles.carriers().any(axis=0))
-    cycles, series, freedoms = cycles.take(columns), series.take(columns), taken(freedoms, columns)
+    cycles = cycles.take(columns)
+    series = series.take(columns)
+    freedoms = taken(freedoms, columns)
     fit = Fit.learn(series.less(cycles.at(times)), freedoms)
     cycles = _refitted(cycles, series, fit, times, count)
     if not given:
@@ -151,7 +153,8 @@ def _proposed(
     slow = [period for period in calendar if 2 * period <= span + 1 < constants.MANY_REPEATS * period]
     for turn in range(1 if given else constants.MOST_CYCLES):
         rest, before = values - cycles.at(times) if turn else values, cycles
-        spectrum, periods = Spectrum.of(rest, times, edges, rows, series.threads), sorted(given)
+        spectrum = Spectrum.of(rest, times, edges, rows, series.threads)
+        periods = sorted(given)
         if spectrum and not given:
             found = spectrum.strongest(
                 calendar, spectrum if longest == rows else Spectrum.of(rest, times, edges, longest)
@@ -233,7 +236,8 @@ def _fitted_to_differences(cycles: Cycles, values: Floats, times: Floats) -> Cyc
         for _ in range(2):  # the second time only what is not the cycle's is clipped
             fitted = replace(cycles, amplitudes=amplitudes[:, columns]).at(own)
             rest = clipped(cells - np.diff(fitted, axis=0))
-            gram, right = np.zeros((len(amplitudes),) * 2), np.zeros((len(amplitudes), len(columns)))
+            gram = np.zeros((len(amplitudes),) * 2)
+            right = np.zeros((len(amplitudes), len(columns)))
             for rows in _pieces(len(cells)):
                 steps = np.diff(cycles.basis(own[rows.start : rows.stop + 1]), axis=0) - drift
                 gram, right = gram + dot(steps.T, steps), right + dot(steps.T, rest[rows])

@@ -128,7 +128,8 @@ def in_order_of(wanted: Sequence[str], names: Sequence[str], owner: str) -> Ints
         return np.argsort(names, kind="stable")[np.argsort(np.argsort(wanted, kind="stable"))]
     if len(wanted) == 1 or numbers in (tuple(wanted), tuple(names)):
         return np.arange(len(wanted))
-    unknown, lacking = next(n for n in names if n not in wanted), next(n for n in wanted if n not in names)
+    unknown = next(n for n in names if n not in wanted)
+    lacking = next(n for n in wanted if n not in names)
     raise ValueError(
         f"{owner} has a sequence {unknown!r} that the data lacks, and lacks the data's {lacking!r}; "
         "give them the same names, or pass an array to match them by their order"

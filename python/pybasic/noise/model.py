@@ -10,7 +10,7 @@ from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, cell_name
 from pybasic.noise import constants, cycles, outliers
 from pybasic.noise.background import Background, Fit, Freedoms, product, rough_sds, taken
-from pybasic.noise.block import Block
+from pybasic.noise.block import DataBlock
 from pybasic.noise.clock import ELAPSED, Clock
 from pybasic.noise.cycles import Cycles
 from pybasic.noise.plan import Plan
@@ -59,7 +59,7 @@ class NoiseModel:
     clones: Clones | None = None
 
     @classmethod
-    def learn(cls, block: Block, plan: Plan, threads: int) -> tuple["NoiseModel", WorkingData]:
+    def learn(cls, block: DataBlock, plan: Plan, threads: int) -> tuple["NoiseModel", WorkingData]:
         """Also the block's cells, less the cycles and the shared noise."""
         middle = float(block.times[:, ELAPSED].mean())
         data = WorkingData(block, plan, middle, threads)
@@ -138,7 +138,7 @@ class NoiseModel:
         )
 
     def apply(
-        self, block: Block, threads: int, data: WorkingData | None = None
+        self, block: DataBlock, threads: int, data: WorkingData | None = None
     ) -> tuple[Findings, dict[str, Floats]]:
         """What it finds in a block, and the (T, J) LAYERS that it needs. `learn` may give the `data`."""
         plan, own = self.plan, self.background
@@ -196,10 +196,8 @@ def _cycles(data: WorkingData) -> Cycles:
     plan, block = data.plan, data.block
     if not plan.cyclic.any():
         return Cycles.none(len(plan.kinds))
-    given, span = (
-        [block.clock.steps_in(period) for period in plan.periods],
-        np.ptp(block.times[:, ELAPSED]) + 1,
-    )
+    given = [block.clock.steps_in(period) for period in plan.periods]
+    span = np.ptp(block.times[:, ELAPSED]) + 1
     for period, steps in zip(plan.periods, given, strict=True):
         if not 2 <= steps <= span / 2:
             raise ValueError(

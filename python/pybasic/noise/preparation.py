@@ -16,7 +16,7 @@ from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel, as_lazy_panel, in_memory
 from pybasic.noise import assembly, reuse, transforms
 from pybasic.noise.background import Background
-from pybasic.noise.block import Block
+from pybasic.noise.block import DataBlock
 from pybasic.noise.clock import ELAPSED
 from pybasic.noise.given import Given
 from pybasic.noise.model import Findings, NoiseModel, too_large
@@ -155,7 +155,7 @@ class Preparation:
 
     @classmethod
     def _of(
-        cls, model: NoiseModel, whole: Block, findings: Sequence[Findings], layers: Mapping[str, Matrix]
+        cls, model: NoiseModel, whole: DataBlock, findings: Sequence[Findings], layers: Mapping[str, Matrix]
     ) -> "Preparation":
         """From the findings in each window of the data. Data that is prepared whole has one."""
         learnt = {name: getattr(model, name) for name in ("centre", "scale", "inflation")}
@@ -279,13 +279,13 @@ def prepare(panel: Panel, given: Given, source: Plan | Preparation, threads: int
     if isinstance(source, Plan):
         if source.is_empty and not given.names():
             return Preparation._as_given(panel.shape)
-        whole = Block.whole(panel, given, source)
+        whole = DataBlock.whole(panel, given, source)
         learnt, data = NoiseModel.learn(whole, source, threads)
         findings, layers = learnt.apply(whole, threads, data)
         return Preparation._of(learnt, whole, [findings], layers)
     if (model := source._model_for(panel, given)) is None:
         return Preparation._as_given(panel.shape, source)
-    whole = Block.whole(panel, given, model.plan, model.clock)
+    whole = DataBlock.whole(panel, given, model.plan, model.clock)
     findings, layers = model.apply(whole, threads)
     reuse.warn_of_varying(model, panel, np.fmax.reduce(panel.values) > np.fmin.reduce(panel.values))
     reuse.warn_of_jump(source._model, source._ends, panel, findings)

@@ -43,7 +43,8 @@ def warn_of_jump(model: NoiseModel | None, ends: Floats | None, panel: Panel, fi
     """
     if model is None or ends is None or not model.plan.timed:
         return
-    (start, end), (mean, sd) = ends[..., in_order_of(panel.names, model.names, "")], first.ends[0]
+    start, end = ends[..., in_order_of(panel.names, model.names, "")]
+    mean, sd = first.ends[0]
     if np.allclose(start[0], mean, atol=0.1, equal_nan=True) and np.allclose(
         start[1], sd, atol=0.1, equal_nan=True
     ):

@@ -59,7 +59,8 @@ class Runs:
         is_long, short = _is_long(lengths), np.count_nonzero(lengths < constants.LONG_RUN)
         if not is_count and short >= max(constants.COMMON * len(lengths), constants.FEWEST_CELLS / 2):
             unit = moves[moves > np.median(moves) / 10].min()  # the last digit may flicker by less
-            is_unit, tied = np.abs(moves - unit) < unit / 10, np.count_nonzero(lengths[~is_long] > 1)
+            is_unit = np.abs(moves - unit) < unit / 10
+            tied = np.count_nonzero(lengths[~is_long] > 1)
             are_brief = short >= (1 - constants.COMMON) * len(lengths)
             if is_unit.mean() >= constants.COMMON:  # rounding makes about half as many ties as such moves
                 self.resolution[j] = 2 * unit * (tied >= constants.COMMON * is_unit.sum())

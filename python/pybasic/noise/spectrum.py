@@ -67,7 +67,8 @@ class Spectrum:
         side_by_side(
             [partial(fill, slice(j, j + step)) for j in range(0, count, step)], threads, on_grid.size
         )
-        alone, pooled = each.max(axis=1) - np.log(values.shape[1]), each.mean(axis=1, dtype=float)
+        alone = each.max(axis=1) - np.log(values.shape[1])
+        pooled = each.mean(axis=1, dtype=float)
         surprise = np.maximum(alone, 0, dtype=float)
         high = pooled > constants.LEEWAY * (1 + values.shape[1] ** -0.5)  # the rest have a surprise below 2
         surprise[high] = np.maximum(alone[high], _gamma_surprise(pooled[high], values.shape[1]))
@@ -141,7 +142,8 @@ class Spectrum:
         return float(dot(self.ratio[k], self.background[k]) / np.sin(np.pi * frequency) ** 2)
 
     def _refined(self, peak: int) -> float:
-        frequency, finer = peak / self.size, max(round((np.ptp(self.elapsed) + 1) / self.length), 1)
+        frequency = peak / self.size
+        finer = max(round((np.ptp(self.elapsed) + 1) / self.length), 1)
         weights = 1 / np.maximum(self.background[peak], 1e-12 * self.background.max() + 1e-300)
         for reach, batches in ((1, finer), (1 / 5 / finer, 1), (1 / 25 / finer, 1)):
             trials = np.minimum(frequency + reach * np.linspace(-1, 1, 10 * batches + 1) / self.size, 0.5)
@@ -207,8 +209,10 @@ def _running_median(power: NDArray[np.floating], ordinates: int) -> tuple[Floats
     if last - centres[-1] > reach / 2 or not blocks:
         width = min(reach, last // 2)
         medians.append(np.median(power[-width:], axis=0))
-        centres, cells = np.r_[centres, max(last - width / 2, centres[-1] + 0.5)], np.r_[cells, width]
-    at, logs = np.arange(ordinates) / _PADDING, np.log(np.array(medians).T / np.float32(np.log(2)) + 1e-30)
+        centres = np.r_[centres, max(last - width / 2, centres[-1] + 0.5)]
+        cells = np.r_[cells, width]
+    at = np.arange(ordinates) / _PADDING
+    logs = np.log(np.array(medians).T / np.float32(np.log(2)) + 1e-30)
     places = np.interp(at, centres, np.arange(len(centres)))
     left, share = places.astype(np.int32), (places % 1).astype(np.float32)
     spectrum = logs.take(left, axis=1) + np.diff(logs, append=logs[:, -1:]).take(left, axis=1) * share

@@ -60,7 +60,9 @@ def patch(part: Panel, whole: empty_bins.Whole | None) -> Patches:
     """Settles those bins of a part whose cells are read. `whole` is None if the data has no chromosomes."""
     zeros = part._empty_bins is None
     found = None if whole is None else empty_bins.settle(part.values, part.group_edges, None, whole, zeros)
-    cells, kinds, gaps = np.empty(0, np.int64), np.zeros(3, np.int64), np.zeros(part.shape[0], bool)
+    cells = np.empty(0, np.int64)
+    kinds = np.zeros(3, np.int64)
+    gaps = np.zeros(part.shape[0], bool)
     if found is not None:
         cells = np.flatnonzero(((found.values != part.values) & ~np.isnan(part.values)).T)
         kinds, gaps = found.counts, found.gaps
@@ -70,7 +72,8 @@ def patch(part: Panel, whole: empty_bins.Whole | None) -> Patches:
 
 def settled(panel: Panel, parts: Sequence[Patches]) -> Panel:
     """With its bins without reads as deletions or as missing."""
-    kinds, gaps = np.sum([own.kinds for own in parts], axis=0), np.concatenate([own.gaps for own in parts])
+    kinds = np.sum([own.kinds for own in parts], axis=0)
+    gaps = np.concatenate([own.gaps for own in parts])
     if not (kinds.any() or gaps.any()) or not isinstance(panel._values, LazyArray):
         return panel
     patches = Sparse(panel.shape[1], tuple(own.cells for own in parts)).rows(0, panel.shape[0])

@@ -13,7 +13,7 @@ from pybasic._types import Floats, Ints
 from pybasic.data.excerpts import Span, divided, loaded
 from pybasic.data.panel import Panel
 from pybasic.noise import counts
-from pybasic.noise.block import Block
+from pybasic.noise.block import DataBlock
 from pybasic.noise.model import LAYERS, Findings, NoiseModel
 
 Samples = dict[str, dict[Span, Floats]]  # of each layer that a window has
@@ -39,7 +39,7 @@ def count_units(pilot: Panel, model: NoiseModel, findings: Findings) -> dict[str
 class Window:
     """Its layers are dense. They are made again where they are missing, and wait in a temporary file."""
 
-    block: Block
+    block: DataBlock
     model: NoiseModel
     sample: tuple[list[Span], Ints]  # the rows and the sequences that the check of the fit examines
     samples: Samples = field(default_factory=dict)

@@ -9,13 +9,13 @@ from pybasic._types import Bools, Floats
 from pybasic._wording import counted
 from pybasic.data.panel import Panel
 from pybasic.noise import constants
-from pybasic.noise.block import Block
+from pybasic.noise.block import DataBlock
 from pybasic.noise.clock import stray_rows
 from pybasic.noise.given import Given
 from pybasic.noise.model import Findings, NoiseModel
 
 
-def notes(model: NoiseModel, whole: Block, found: Findings, alleles: Floats | None) -> Iterator[Note]:
+def notes(model: NoiseModel, whole: DataBlock, found: Findings, alleles: Floats | None) -> Iterator[Note]:
     yield from _masks(found)
     yield from _given(whole.given, found, alleles)
     yield from _transforms(model, whole.panel)

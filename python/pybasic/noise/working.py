@@ -9,7 +9,7 @@ from pybasic._types import Bools, Floats
 from pybasic.data.panel import cell_name
 from pybasic.noise import counts, quiet, runs, transforms
 from pybasic.noise.background import Fit, Freedoms, Series, product, taken
-from pybasic.noise.block import Block, mean_above_zero
+from pybasic.noise.block import DataBlock, mean_above_zero
 from pybasic.noise.clock import ELAPSED
 from pybasic.noise.cycles import Cycles
 from pybasic.noise.plan import Plan
@@ -36,7 +36,7 @@ class WorkingData:
 
     def __init__(
         self,
-        block: Block,
+        block: DataBlock,
         plan: Plan,
         middle: float,
         threads: int,
@@ -70,7 +70,9 @@ class WorkingData:
 
     def series(self, logs: bool = False) -> Series:
         """With counts as their normal scores, or with rates as their `logs`."""
-        values, weights, resolution = self.values, self.weights, self.runs.resolution.copy()
+        values = self.values
+        weights = self.weights
+        resolution = self.runs.resolution.copy()
         if (repeats := self.runs.still | self.runs.held).any():
             weights = product(weights, (~repeats).astype(float))
         if (counted := self.plan.rates if logs else self.plan.of_kind("count")).any():
@@ -198,11 +200,9 @@ class WorkingData:
         """The weights that stand for the exposures, and the dispersions that go with them."""
         if self.exposure is None:
             return None, dispersions
-        weights, matching, typical = (
-            self.exposure.copy(order="F"),
-            dispersions.copy(),
-            self.block.typical_exposure,
-        )
+        weights = self.exposure.copy(order="F")
+        matching = dispersions.copy()
+        typical = self.block.typical_exposure
         for j in np.flatnonzero(dispersions):
             rates = np.where(outliers[:, j], np.nan, self.values[:, j])
             weights[:, j], matching[j] = counts.effective_exposure(

@@ -31,7 +31,7 @@ from pybasic.methods.basic.settings import (
     checked_models,
     checked_powers,
 )
-from pybasic.methods.basic.sources import Source, Whole
+from pybasic.methods.basic.sources import InMemory, Source
 from pybasic.methods.basic.transitions import joined
 from pybasic.methods.cluster import workers_for
 from pybasic.methods.limits import limited
@@ -253,7 +253,7 @@ def _fitted(
     if sampler.in_parts:
         source = InParts(panel, settings, workers, progress)
     else:
-        source = Whole(in_memory(panel), settings, workers, progress)
+        source = InMemory(in_memory(panel), settings, workers, progress)
     applied = settings.as_applied(settings.plan(panel) if settings.preparation is None else None)
     work = (sampler.burn_in + (sampler.draws or stopping.FEWEST)) * sampler.chains * panel.shape[0]
 

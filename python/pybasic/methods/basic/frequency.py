@@ -150,6 +150,8 @@ def _log_patterns(prior: FrequencyPrior, changes: Ints, sequences: int) -> Float
     """(L, K): log ∫ q^l (1 − q)^(J − l) under each component."""
     from scipy.special import betaln, xlog1py, xlogy
 
-    ones, zeros, q = changes[:, None], sequences - changes[:, None], np.array(prior.support)
+    ones = changes[:, None]
+    zeros = sequences - changes[:, None]
+    q = np.array(prior.support)
     a, b = np.reshape(prior.betas, (-1, 2)).T
     return np.hstack([xlogy(ones, q) + xlog1py(zeros, -q), betaln(a + ones, b + zeros) - betaln(a, b)])

@@ -25,11 +25,11 @@ from pybasic.methods.basic.likelihoods import Choice, Pool
 from pybasic.methods.basic.observations import Observations
 from pybasic.methods.basic.parts import Part
 from pybasic.methods.basic.settings import BasicSettings
-from pybasic.methods.basic.sources import Opened
+from pybasic.methods.basic.sources import SamplerInput
 from pybasic.methods.running import progress_bar
 from pybasic.methods.workers import Job, Listener, Workers
 from pybasic.noise import NoiseModel, Plan, Preparation, reuse, survey, windows
-from pybasic.noise.block import Block
+from pybasic.noise.block import DataBlock
 from pybasic.noise.model import LAYERS, Findings
 from pybasic.noise.survey import Survey
 from pybasic.noise.windows import Samples, Window
@@ -64,7 +64,7 @@ class InParts:
         choices, given = settings.choices(panel), settings.given(panel)
         model = None if earlier is None else earlier._model_for(panel, given)
         plan = settings.plan(panel) if model is None else model.plan
-        whole = Block.whole(panel, given, plan, None if model is None else model.clock)
+        whole = DataBlock.whole(panel, given, plan, None if model is None else model.clock)
 
         self.panel, surveys = self._survey(choices, whole)
         whole = replace(whole, panel=self.panel)
@@ -96,7 +96,7 @@ class InParts:
         )
         return (Note(text, "parts", "in_parts", parts=len(self._spans), rows=self._pilot_rows),)
 
-    def open(self, preparation: Preparation, digests: bool) -> Opened:
+    def open(self, preparation: Preparation, digests: bool) -> SamplerInput:
         chains = self._settings.sampler.chains
         workers = self._workers
         held = []
@@ -109,7 +109,7 @@ class InParts:
             held.append(HeldPart(handles * chains, span[1] - span[0]))
         check = partial(_check, self._pools, digests)
         jobs = [Job(check, (part.handles[0],), part.length) for part in held if self._used.size]
-        return Opened(self._pools, self._used, held, self._run("checking", jobs)[1])
+        return SamplerInput(self._pools, self._used, held, self._run("checking", jobs)[1])
 
     def _parts_at_once(self) -> int:
         length, count = self.panel.shape
@@ -119,7 +119,7 @@ class InParts:
         require_memory(size, f"a part of {longest:,} × {count:,} cells", cure)
         return max(1, min(_ROOM_BYTES * length * count, available_bytes() // 2) // size)
 
-    def _survey(self, choices: list[Choice], block: Block) -> tuple[Panel, list[Survey]]:
+    def _survey(self, choices: list[Choice], block: DataBlock) -> tuple[Panel, list[Survey]]:
         """The panel with its bins without reads settled, and each window's survey."""
         panel, whole = self.panel, None
         own = [(excerpt(panel, [span]), span) for span in self._spans]
@@ -132,7 +132,7 @@ class InParts:
         patches, surveys = zip(*self._run("reading", jobs)[1], strict=True)
         return survey.settled(panel, patches), [each for of_part in surveys for each in of_part]
 
-    def _prepare(self, model: NoiseModel, whole: Block) -> tuple[list[Window], list[Findings]]:
+    def _prepare(self, model: NoiseModel, whole: DataBlock) -> tuple[list[Window], list[Findings]]:
         """The caller's windows. On a cluster they lack their layers, which stay with the workers."""
         sample, count = Sample.of(self.panel.shape), self.panel.shape[1]
 
@@ -177,7 +177,7 @@ def _overview(part: Panel, first: int, size: int, threads: int, listener: Listen
 def _survey(
     whole: Whole | None,
     check: Callable[[Panel], None],
-    block: Block,
+    block: DataBlock,
     threads: int,
     listener: Listener,
 ) -> tuple[None, tuple[survey.Patches, list[Survey]]]:
@@ -189,7 +189,7 @@ def _survey(
 
 
 def _learn(
-    pilot: Block,
+    pilot: DataBlock,
     source: Plan | NoiseModel | Preparation,
     choices: list[Choice],
     observed: Ints,

@@ -14,7 +14,7 @@ from pybasic.methods.basic.checkpoint import Checkpoint
 from pybasic.methods.basic.frequency import FrequencyPrior
 from pybasic.methods.basic.likelihoods import Pool
 from pybasic.methods.basic.settings import BasicSettings
-from pybasic.methods.basic.sources import Opened
+from pybasic.methods.basic.sources import SamplerInput
 from pybasic.methods.basic.stopping import FEWEST
 from pybasic.methods.basic.summaries import Summarising
 from pybasic.methods.basic.tasks import Priors
@@ -47,7 +47,7 @@ class Inference:
 
 
 def infer(
-    data: Opened,
+    data: SamplerInput,
     preparation: Preparation,
     settings: BasicSettings,
     workers: Workers,

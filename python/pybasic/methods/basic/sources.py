@@ -26,7 +26,7 @@ _CURE = "give groups= and in_parts=True, or fit fewer sequences"
 
 
 @dataclass(frozen=True, eq=False)
-class Opened:
+class SamplerInput:
     """The data as the sampler takes it."""
 
     pools: list[Pool]
@@ -43,11 +43,11 @@ class Source(Protocol):
 
     def notes(self) -> tuple[Note, ...]: ...
 
-    def open(self, preparation: Preparation, digests: bool) -> Opened:
+    def open(self, preparation: Preparation, digests: bool) -> SamplerInput:
         """Under its own preparation, or that with more outliers."""
 
 
-class Whole:
+class InMemory:
     def __init__(
         self, panel: Panel, settings: BasicSettings, workers: Workers, progress: bool | None
     ) -> None:
@@ -64,7 +64,7 @@ class Whole:
     def notes(self) -> tuple[Note, ...]:
         return ()
 
-    def open(self, preparation: Preparation, digests: bool) -> Opened:
+    def open(self, preparation: Preparation, digests: bool) -> SamplerInput:
         data, chains = (
             Observations.of(self.panel, preparation, self._settings.powers(self.panel)),
             self._settings.chains,
@@ -78,7 +78,7 @@ class Whole:
         used = np.flatnonzero(~np.isnan(data.values).all(axis=0) & (copies[0] == np.arange(len(choices))))
         pieces = parts.split(data.columns(used), self.panel.group_edges) if used.size else []
         replicas = self._workers.copies(len(pieces), chains)
-        return Opened(
+        return SamplerInput(
             pools,
             used,
             [

@@ -32,7 +32,8 @@ class Transition(NamedTuple):
 
 def joined(result: _Fitted, events: Events) -> _Fitted:
     """With each transition among those events as one change of its carriers, at its first row."""
-    (length, count), (sequence, position) = result.panel.shape, marked_cells(result._changes)
+    length, count = result.panel.shape
+    sequence, position = marked_cells(result._changes)
     changes = sequence * length + position
     fences = np.union1d(changes, (length * np.arange(count)[:, None] + result.panel.group_edges).ravel())
     search = _Search(

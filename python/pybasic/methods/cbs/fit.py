@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pybasic import _checks
 from pybasic._engine import cbs
 from pybasic._notes import Note
 from pybasic._saved import saved
@@ -116,7 +117,19 @@ def fit_cbs(
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=10)
-    settings = CbsSettings.of(locals())
+    settings = CbsSettings(
+        alpha=alpha,
+        min_length=min_length,
+        permutations=permutations,
+        tail_approximation=tail_approximation,
+        stopping_risk=stopping_risk,
+        seed=seed,
+        certain_t=certain_t,
+        undo_sd=undo_sd,
+        mask_outliers=_checks.switch("mask_outliers", mask_outliers, default=False),
+        weights=weights,
+        recentre=recentre,
+    )
     threads = thread_count(threads)
 
     precisions = settings.weights_for(panel)

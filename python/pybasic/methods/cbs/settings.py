@@ -25,7 +25,7 @@ class CbsSettings(Settings):
     certain_t: float | None
     undo_sd: float | None
     mask_outliers: bool
-    weights: Floats | bool | None
+    weights: Any  # once checked, an array, a switch or None
     recentre: bool
 
     def weights_for(self, panel: Panel) -> Floats | None:
@@ -50,7 +50,6 @@ class CbsSettings(Settings):
             "seed": _checks.seed(self.seed),
             "certain_t": None if self.certain_t is None else _checks.real("certain_t", self.certain_t, 0),
             "undo_sd": None if self.undo_sd is None else _checks.real("undo_sd", self.undo_sd, 0, ends="[)"),
-            "mask_outliers": _checks.switch("mask_outliers", self.mask_outliers, default=False),
             "weights": _as_given(self.weights),
             "recentre": _checks.switch("recentre", self.recentre),
         }

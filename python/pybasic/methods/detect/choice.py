@@ -40,14 +40,16 @@ class Choice:
     @classmethod
     def of(cls, panel: Panel, period: Periods | bool | None, threads: int) -> "Choice":
         values = np.where(placeholders(panel.values, np.ones(panel.shape[1], bool)), np.nan, panel.values)
-        scans, varies = Scans(panel.group_edges, threads), np.fmax.reduce(values) > np.fmin.reduce(values)
+        scans = Scans(panel.group_edges, threads)
+        varies = np.fmax.reduce(values) > np.fmin.reduce(values)
         binary = varies & ~Bernoulli._refuses(panel.values).any(axis=0) & (not period)
         real = varies & ~binary & (np.count_nonzero(~np.isnan(values), axis=0) >= constants.FEWEST_CELLS)
 
         smooth = _unrounded(values, real)
         as_given = _scanned(scans.any_dynamics, smooth, real)
         as_logs = _scanned(scans.logarithms, smooth, real & (np.fmin.reduce(np.fmin(smooth, values)) > 0))
-        continuous, logged = np.maximum(as_given, as_logs), as_logs > as_given + np.log(_ODDS_ON_OWN_SCALE)
+        continuous = np.maximum(as_given, as_logs)
+        logged = as_logs > as_given + np.log(_ODDS_ON_OWN_SCALE)
         trial = Trial.of(panel, ["log" if own else None for own in logged], period, scans)
 
         whole = real & ~NegativeBinomial._refuses(panel.values).any(axis=0) & ~trial.cyclic & (not period)

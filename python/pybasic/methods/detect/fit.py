@@ -70,7 +70,8 @@ def detect(
         "seed": _checks.seed(seed) or None,
     }
     _checks.switch("progress", progress, default=False)
-    panel, cores = as_lazy_panel(scan(data) if is_scannable(data) else data, groups), thread_count(threads)
+    panel = as_lazy_panel(scan(data) if is_scannable(data) else data, groups)
+    cores = thread_count(threads)
 
     def fit(options: dict[str, Any]) -> BasicResult:
         with held_back():

@@ -12,7 +12,7 @@ from pybasic.methods.detect.scans import Regressors, Scans
 from pybasic.models import Autoregressive
 from pybasic.noise import Given, NoiseModel, Periods, Plan, Traits
 from pybasic.noise.background import moves
-from pybasic.noise.block import Block
+from pybasic.noise.block import DataBlock
 from pybasic.noise.transforms import Transform
 from pybasic.noise.working import WorkingData
 
@@ -38,15 +38,13 @@ class Trial:
         cls, panel: Panel, transforms: list[str | None], period: Periods | bool | None, scans: Scans
     ) -> "Trial":
         plan = Plan.of(panel, [Traits()] * panel.shape[1], {"period": period, "transform": transforms})
-        block = Block.whole(panel, Given.of(panel), plan)
+        block = DataBlock.whole(panel, Given.of(panel), plan)
         model, data = NoiseModel.learn(block, plan, scans.threads)
         findings, _ = model.apply(block, scans.threads, data)
         assert data.fit is not None
-        own, cyclic, shared = (
-            model.background,
-            np.asarray(model.cycles.carriers().any(axis=0)),
-            data.shared.noise,
-        )
+        own = model.background
+        cyclic = np.asarray(model.cycles.carriers().any(axis=0))
+        shared = data.shared.noise
         cycles = model.cycles.at(block.times).T if cyclic.any() else ()
         columns = tuple(np.array([c, np.roll(c, 1)]).T / c.std() if c.any() else None for c in cycles)
         doubts = np.maximum(

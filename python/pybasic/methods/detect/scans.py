@@ -51,7 +51,8 @@ class Scans:
         for j, (column, cells) in enumerate(zip(values.T, _cells(values), strict=True)):
             own = Transform.learn(name, column, knots=int(np.sqrt(cells)) + 2)
             price = 0 if own.knots is None else own.knots.shape[1] * np.log(cells) / 2
-            scores[:, j], gains[j] = own.forward(column), np.nansum(own.log_slope(column)) - price
+            scores[:, j] = own.forward(column)
+            gains[j] = np.nansum(own.log_slope(column)) - price
         return self.any_dynamics(scores) + gains
 
     def counts(self, values: Floats) -> Floats:

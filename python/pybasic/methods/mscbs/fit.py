@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pybasic import _checks
 from pybasic._engine.mscbs import Cohort
 from pybasic._notes import Note
 from pybasic._types import Bools, Floats, Ints
@@ -101,7 +102,22 @@ def fit_mscbs(
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=16)
-    settings = MscbsSettings.of(locals())
+    settings = MscbsSettings(
+        standardize=_checks.switch("standardize", standardize, default=True),
+        mask_outliers=mask_outliers,
+        correlated_noise=correlated_noise,
+        period=period,
+        shared_noise=shared_noise,
+        reference=reference,
+        covariates=covariates,
+        model=model,
+        criterion=criterion,
+        prior=prior,
+        min_evidence=min_evidence,
+        resolution=resolution,
+        min_size=min_size,
+        min_length=min_length,
+    )
     threads = thread_count(threads)
 
     values, preparation = settings.prepare(panel, threads)

@@ -27,6 +27,6 @@ class MscbsSettings(LevelSettings):
             "prior": _checks.choice("prior", self.prior, PRIORS),
             "min_evidence": _checks.real("min_evidence", self.min_evidence, 0, ends="[)"),
             "resolution": None if resolution is None else _checks.whole("resolution", resolution, 2),
-            **self._checked_preparation(by_default=True),
+            **self._checked_preparation(),
             **checked_limits(self.min_size, self.min_length),
         }

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pybasic import _checks
 from pybasic._notes import Note
 from pybasic._saved import saved
 from pybasic._types import Floats
@@ -110,7 +111,20 @@ def fit_pass(
     """
     panel = as_panel(data, groups)
     require_room(panel.shape, cell_bytes=16)
-    settings = PassSettings.of(locals())
+    settings = PassSettings(
+        standardize=_checks.switch("standardize", standardize, default=True),
+        mask_outliers=mask_outliers,
+        correlated_noise=correlated_noise,
+        period=period,
+        shared_noise=shared_noise,
+        reference=reference,
+        covariates=covariates,
+        max_length=max_length,
+        threshold=threshold,
+        alpha=alpha,
+        min_carriers=min_carriers,
+        seed=seed,
+    )
     threads = thread_count(threads)
 
     values, preparation = on_baseline(panel, settings, threads)

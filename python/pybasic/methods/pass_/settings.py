@@ -22,6 +22,6 @@ class PassSettings(LevelSettings):
             "threshold": None if threshold is None else _checks.real("threshold", threshold, 0, 1e100),
             "alpha": _checks.real("alpha", self.alpha, 1e-4, 0.5, "[]"),
             "min_carriers": _checks.whole("min_carriers", self.min_carriers, 1),
-            **self._checked_preparation(by_default=True),
+            **self._checked_preparation(),
             "seed": _checks.seed(self.seed),
         }

@@ -20,12 +20,17 @@ def learn(whole: Series, plan: Plan, known: list[Floats], pooled: bool) -> Clone
     columns = np.flatnonzero((whole.counts >= constants.FEWEST_CELLS) & (units > 0))
     if len(columns) < grouping.FEWEST:
         return None
-    blocks, precisions = grouping.Blocks.of(whole.take(columns), units[columns]), np.zeros(len(units))
+    blocks = grouping.Blocks.of(whole.take(columns), units[columns])
+    precisions = np.zeros(len(units))
     precisions[columns] = (np.median(units[columns]) / units[columns]) ** 2
 
     def of(groups: Ints, flat: Bools | bool = False) -> Clones:
-        labels, offsets, is_flat = np.full(len(units), -1), np.zeros(len(units)), np.zeros(len(units), bool)
-        labels[columns], offsets[columns], is_flat[columns] = groups, blocks.offsets(groups), flat
+        labels = np.full(len(units), -1)
+        offsets = np.zeros(len(units))
+        is_flat = np.zeros(len(units), bool)
+        labels[columns] = groups
+        offsets[columns] = blocks.offsets(groups)
+        is_flat[columns] = flat
         return Clones(labels=labels, flat=is_flat, offsets=offsets, precisions=precisions, pooled=pooled)
 
     def fitted(groups: Ints) -> tuple[Floats, Floats]:

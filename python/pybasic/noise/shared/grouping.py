@@ -51,7 +51,8 @@ class Blocks:
 
     def groups(self) -> Ints:
         """(J,) Each one's group, the largest first; or −1 if none has most of its levels."""
-        labels, sample = np.full(len(self.sds), -1), slice(None, None, len(self.sds) // _MOST_IN_A_TREE + 1)
+        labels = np.full(len(self.sds), -1)
+        sample = slice(None, None, len(self.sds) // _MOST_IN_A_TREE + 1)
         if (
             self.levels.shape[1] < constants.FEWEST_CELLS
             or not np.abs(self.levels).max() < 1e15 * self.sds.min()
@@ -115,7 +116,8 @@ class Blocks:
         precisions, blocks = (self.sds.min() / self.sds) ** 2, self.levels.shape[1]
         shares = (labels[:, None] == np.arange(labels.max() + 1)) * precisions[:, None]
         others = np.maximum(shares.sum(axis=0) - shares, 1e-12)  # the precision of each mean without it
-        means, own = dot((shares / shares.sum(axis=0)).T, self.levels), (self.levels**2).sum(axis=1)[:, None]
+        means = dot((shares / shares.sum(axis=0)).T, self.levels)
+        own = (self.levels**2).sum(axis=1)[:, None]
         squares = (own - dot(2 * self.levels, means.T) + (means**2).sum(axis=1)) * (1 + shares / others) ** 2
         variances = (blocks * self.sds**2)[:, None]
         left = squares / variances - 1 - precisions[:, None] / others  # beyond the noise of both

@@ -92,10 +92,8 @@ class Removal:
                 self._loadings = wander.sharpened(self._loadings, self._residuals(weighted, fit, shared))
                 for _ in range(2):  # one sequence's needless change makes the others' seem needed
                     predicted = [*columns, *self._predictions(weighted, fit, shared, smoothing)]
-                    before, fit = (
-                        fit,
-                        wander.without_needless_changes(weighted, fit, self._deviations(fit), predicted),
-                    )
+                    before = fit
+                    fit = wander.without_needless_changes(weighted, fit, self._deviations(fit), predicted)
                     fit = replace(fit, starts=fit.starts | self.common[:, None])
                     if np.array_equal(fit.starts, before.starts):
                         break

@@ -109,16 +109,16 @@ def leaked_steps(fit: Fit, values: Floats, responses: Floats, common: Bools) -> 
     counts = moving_means(fit.starts.sum(axis=1, keepdims=True), 2)[:, 0] * 5
     rows = _peaks(np.where(counts > 1.5, counts + fit.starts.mean(axis=1), 0) + len(own.sd) * common)
     edges, is_own = np.r_[0, rows, len(values)], ~common[rows]
-    before, after = (
-        np.maximum(edges[:-2], rows - _REACH)[is_own],
-        np.minimum(edges[2:], rows + _REACH)[is_own],
-    )
+    before = np.maximum(edges[:-2], rows - _REACH)[is_own]
+    after = np.minimum(edges[2:], rows + _REACH)[is_own]
     if not (rows := rows[is_own]).size:
         return leaks
     jumps, variances = _jumps(values, before, rows, after)
     errors = (own.sd * np.sqrt(own.inflation * variances))[..., None]
-    jumps, design = np.nan_to_num(jumps[..., None] / errors), np.nan_to_num(responses / errors)
-    shifts, largest = np.zeros((len(rows), responses.shape[1], 1)), np.maximum(np.abs(jumps).max(axis=1), 1)
+    jumps = np.nan_to_num(jumps[..., None] / errors)
+    design = np.nan_to_num(responses / errors)
+    shifts = np.zeros((len(rows), responses.shape[1], 1))
+    largest = np.maximum(np.abs(jumps).max(axis=1), 1)
     for power in np.linspace(1, 0, 12):  # Cauchy's weights, ever narrower
         weighted = (
             design / (1 + ((jumps - dot(design, shifts)) / largest[:, None] ** power) ** 2)
@@ -137,10 +137,8 @@ def leaked_steps(fit: Fit, values: Floats, responses: Floats, common: Bools) -> 
 def _peaks(heights: Floats) -> Ints:
     """The middles of the highest runs of equal heights, each far from any higher one."""
     firsts = np.flatnonzero(np.diff(heights, prepend=-1))
-    middles, tops = (
-        (firsts + np.r_[firsts[1:], len(heights)] - 1) // 2,
-        np.r_[np.inf, heights[firsts], np.inf],
-    )
+    middles = (firsts + np.r_[firsts[1:], len(heights)] - 1) // 2
+    tops = np.r_[np.inf, heights[firsts], np.inf]
     is_free, reach = np.ones(len(heights), dtype=bool), 2 * constants.NEARBY - 1
     peaks, kept = middles[(tops[1:-1] > tops[:-2]) & (tops[1:-1] > tops[2:])], []
     for t in peaks[np.argsort(-heights[peaks], kind="stable")].tolist():
@@ -180,11 +178,9 @@ def without_needless_changes(series: Series, fit: Fit, values: Floats, columns: 
 
     `values` lacks the fit's steady slopes.
     """
-    starts, slope, slope_sd = (
-        fit.starts.copy(order="F"),
-        fit.background.slope.copy(),
-        fit.background.slope_sd.copy(),
-    )
+    starts = fit.starts.copy(order="F")
+    slope = fit.background.slope.copy()
+    slope_sd = fit.background.slope_sd.copy()
     calm = replace(fit, starts=starts & False, background=replace(fit.background, slope_sd=0 * slope_sd))
     changes, rows = starts.sum(axis=0), np.arange(len(values))[:, None]
     sloped, price = (
@@ -216,8 +212,6 @@ def _eliminated(gram: Floats, prices: Floats) -> tuple[Bools, Floats]:
         if gains[k := int(gains.argmin())] >= 0:
             return kept, coefficients * kept
         pivot = covariance[k] / covariance[k, k]
-        coefficients, covariance = (
-            coefficients - pivot * coefficients[k],
-            covariance - np.outer(pivot, covariance[k]),
-        )
+        coefficients = coefficients - pivot * coefficients[k]
+        covariance = covariance - np.outer(pivot, covariance[k])
         kept[k] = False

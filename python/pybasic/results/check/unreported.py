@@ -34,7 +34,8 @@ def measures(evidence: Evidence) -> dict[str, Measure]:
 def _level(blocks: Floats, with_trend: Floats, applies: Bools) -> Measure:
     """In sds of the cells on either side. A steep ramp can pass for a steady slope and a slow wander."""
     run, scatter = best_run((own := _moments(blocks))[0]), own[1].mean(axis=0)
-    step, ramp = np.abs(run.gap) / np.sqrt(run.within + scatter), _across_a_ramp(*_moments(with_trend))
+    step = np.abs(run.gap) / np.sqrt(run.within + scatter)
+    ramp = _across_a_ramp(*_moments(with_trend))
     figure = np.where(applies, np.where(ramp >= limits.PLAIN_RAMP, ramp, step), np.nan)
     return Measure(figure, figure >= limits.PLAIN_STEP)
 
@@ -51,7 +52,8 @@ def _across_a_ramp(means: Floats, variances: Floats) -> Floats:
     skipped = count - np.add.outer(sides, sides)
     first, last = (sides[own] for own in np.nonzero((skipped > 0) & (5 * skipped <= count)))
     moments = np.stack([means, means**2 + variances], axis=1)
-    before, after = np.cumsum(moments, axis=0)[first - 1], np.cumsum(moments[::-1], axis=0)[last - 1]
+    before = np.cumsum(moments, axis=0)[first - 1]
+    after = np.cumsum(moments[::-1], axis=0)[last - 1]
     early, late = before[:, 0] / first[:, None], after[:, 0] / last[:, None]
     squares = before[:, 1] - early * before[:, 0] + after[:, 1] - late * after[:, 0]
     return np.max(
