@@ -49,10 +49,11 @@ std::vector<noise::Freedoms> as_freedoms(const py::object& record, Index sequenc
   const auto [changes, outliers, dependent, varying, thorough] = std::array{
       flags("changes"), flags("outliers"), flags("dependent"), flags("varying"), flags("thorough")};
   const std::array trends{flags("flat"), flags("steady"), flags("changing")};
+  const auto frugal = flags("frugal");
   const auto memory = column<double>(record, "memory", sequences);
   for (Index j = 0; j < sequences; ++j) {
     freedoms[j] = {changes.at(j), outliers.at(j), dependent.at(j), varying.at(j), thorough.at(j), {},
-                   memory.at(j)};
+                   memory.at(j),  frugal.at(j)};
     for (std::size_t k = 0; k < trends.size(); ++k) {
       if (trends[k].at(j)) freedoms[j].trends.push_back(static_cast<noise::Trend>(k));
     }

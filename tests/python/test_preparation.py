@@ -149,3 +149,10 @@ def test_many_short_sequences_of_noise_seldom_give_a_finding(fit):
     options = QUICK if fit == "fit_basic" else {}
     fits = (getattr(pb, fit)(pb.simulate.noise(10, 150, seed), **options) for seed in range(8))
     assert sum(result.changes.any() for result in fits) <= 1
+
+
+@pytest.mark.parametrize("phi", [0.3, 0.5])
+def test_the_inflation_of_a_plain_autoregression_is_unbiased(phi):
+    data = pb.simulate.noise(1000, 40, correlation=phi)
+    inflation = pb.fit_mscbs(data).preparation.inflation
+    assert inflation.mean() == pytest.approx((1 + phi) / (1 - phi), rel=0.06)

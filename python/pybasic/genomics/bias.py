@@ -87,6 +87,7 @@ def segments(values: Floats, weights: Floats, edges: Ints) -> tuple[Ints, Bools]
         steady=no,
         changing=no,
         memory=np.ones(count),
+        frugal=no,
     )
     cells = np.asfortranarray(values), np.asfortranarray(weights)
     fit = Fit.learn(Series(*cells, np.arange(float(length)), edges, np.zeros(count)), freedoms)

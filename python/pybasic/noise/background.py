@@ -112,6 +112,7 @@ class Freedoms:
     steady: Bools  # one slope
     changing: Bools  # a slope in each segment
     memory: Floats  # the longest that dependent noise may have
+    frugal: Bools  # whether an autoregression's white part must be worth its parameter
 
     @classmethod
     def of(cls, plan: Plan, span: float, fullest: bool = False) -> "Freedoms":
@@ -135,6 +136,7 @@ class Freedoms:
             steady=sloped & (plan.trend != "changing"),
             changing=plan.sloped & (plan.trend != "steady"),
             memory=np.where(planned & plan.inflated, constants.NEARBY, longest),
+            frugal=planned & plan.inflated,
         )
 
 

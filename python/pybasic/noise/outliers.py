@@ -21,6 +21,7 @@ def isolated(values: Floats, edges: Ints, of_spread: Bools) -> Bools:
         steady=moves,
         changing=~every,
         memory=np.full(len(every), np.inf),
+        frugal=~every,
     )
     series = Series(values, None, np.arange(float(len(values))), edges, np.zeros(len(every)))
     return Fit.learn(series, freedoms).outliers

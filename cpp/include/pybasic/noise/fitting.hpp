@@ -16,6 +16,7 @@ struct Freedoms {
   bool thorough = true;  // if not, other noise is fitted only from no changes, which is several times quicker
   std::vector<Trend> trends{Trend::kNone};
   double memory = kInfinity;  // the longest that dependent noise may have, in units of time
+  bool frugal = false;        // whether an autoregression's white part must be worth its parameter
 };
 
 class Fitter {
@@ -113,6 +114,25 @@ class Fitter {
     return improved(std::move(fit));
   }
 
+  // Without its white part, unless that gains more than 1 in log likelihood, as Akaike's criterion asks. The
+  // ridge towards more white noise and a longer memory is nearly flat, and the long-run variance rises along
+  // it.
+  Hypothesis without_needless_white(Hypothesis fit) const {
+    const Adjusted flat(series_, fit.slope);
+    const Parameters<double> p = fit.parameters(*flat);
+    const double correlation = p.phi * p.ar / (p.ar + p.white);  // of neighbours
+    const auto pure = array_of<8>([&](std::size_t k) {
+      const double decay = std::log1p(-correlation) + (0.03 * (static_cast<double>(k) - 4));
+      return Point{kPurest, std::clamp(decay, slowest_, 0.0), fit.point.slope};
+    });
+    const Trial own = best_of(*flat, fit, array_of<8>([&](std::size_t /*k*/) { return fit.point; }));
+    const Trial best = best_of(*flat, fit, pure);
+    if (best.log_likelihood < own.log_likelihood - 1) return fit;
+    fit.point = best.point;
+    fit.variance *= best.factor;
+    return fit;
+  }
+
   // Each point with the variance that suits it best. The first wins unless another is clearly better.
   static Trial best_of(const Series& flat, const Hypothesis& fit, const std::array<Point, 8>& points) {
     const auto each = array_of<8>([&](std::size_t k) { return fit.parameters(flat, points[k]); });
@@ -152,6 +172,8 @@ class Fitter {
   }
 
  private:
+  static constexpr double kPurest = 9;  // the largest `Point::ratio`
+
   // The mean of the rises that are no jumps.
   static double steady_slope(std::vector<double> rises) {
     const double centre = median(rises);
@@ -254,7 +276,7 @@ class Fitter {
         Point point = best.point;
         point.slope = std::clamp(point.slope + (step * moves[k].slope), (-2 * std::log(flat.span)) - 2, 28.0);
         if (!fit.dependent()) return point;
-        point.ratio = std::clamp(point.ratio + (step * moves[k].ratio), -16.0, 9.0);
+        point.ratio = std::clamp(point.ratio + (step * moves[k].ratio), -16.0, kPurest);
         point.decay = std::clamp(point.decay + (step * moves[k].decay), slowest_, std::log(0.9));
         return point;
       };

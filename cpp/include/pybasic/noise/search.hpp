@@ -64,8 +64,10 @@ class Search {
   // The background and its log evidence, in the data's units.
   std::pair<Background, double> result(bool takes_rival, const Findings& out) const {
     if (!varies()) return {found_, 0};
-    const Hypothesis& fit = takes_rival ? rival_ : white_;
     const Series own = series();
+    Hypothesis fit = takes_rival ? rival_ : white_;
+    if (freedoms_.frugal && fit.dependent())
+      fit = Fitter(own, freedoms_).without_needless_white(std::move(fit));
     write(*Adjusted(own, fit.slope), fit.process(own), {{}, fit.marks, 0}, out);
     const double typical = factors_.empty() ? 1 : median(factors_);
     for (Index i = 0; i < length(factors_); ++i) out.weights[own[i].position] *= typical / factors_[i];
