@@ -2,9 +2,11 @@
 
 #include <atomic>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 #include <vector>
 
+#include "pybasic/core/gather.hpp"
 #include "pybasic/core/log_space.hpp"
 #include "pybasic/core/quick_math.hpp"
 #include "pybasic/core/random.hpp"
@@ -12,7 +14,7 @@
 
 using namespace pybasic;
 
-TEST_CASE("quick_exp and quick_log keep their stated errors") {
+TEST_CASE("quick_exp, quick_log and quick_inverse_root keep their stated errors") {
   Random random(1);
   for (int i = 0; i < 3000; ++i) {
     const double x = (random.uniform() * 1300) - 640;
@@ -22,10 +24,30 @@ TEST_CASE("quick_exp and quick_log keep their stated errors") {
     CHECK(std::abs((quick_exp(Floats(small)).largest() / std::exp(double{small})) - 1) < 3e-7);
     CHECK(std::abs(quick_log(Doubles(std::exp(x))).largest() - x) < 1e-15 * (2 + std::abs(x)));
     CHECK(std::abs(quick_log(Interleaved<double, 2>(near_one)).largest() - std::log(near_one)) < 1e-15);
+    CHECK(std::abs((quick_inverse_root(Doubles(std::exp(x))).largest() * std::sqrt(std::exp(x))) - 1) <
+          1e-15);
   }
   CHECK(std::isinf(quick_exp(Floats(88.9)).largest()));
   CHECK(quick_exp(Floats(-kInfinity)).largest() < 1e-30);
   CHECK(quick_exp(Doubles(-kInfinity)).largest() < 1e-280);
+}
+
+TEST_CASE("transposed and looked_up fetch what single loads do") {
+  std::vector<double> table(200);
+  std::iota(table.begin(), table.end(), 0.5);
+  const auto place = [](Index lane) { return (lane * 53) % 180; };
+  const auto rows =
+      array_of<Doubles::kWidth>([&](Index lane) -> const double* { return &table[place(lane)]; });
+  const auto check = [&](const auto& fields) {
+    for (Index f = 0; f < length(fields); ++f) {
+      for (Index lane = 0; lane < Doubles::kWidth; ++lane) CHECK(fields[f].values()[lane] == rows[lane][f]);
+    }
+  };
+  check(transposed<2>(rows));
+  check(transposed<4>(rows));
+  check(transposed<11>(rows));
+  const Doubles places = Doubles::gather([&](Index lane) { return static_cast<double>(place(lane)); });
+  check(std::array{looked_up(table.data(), places)});
 }
 
 TEST_CASE("log_gamma matches the standard library") {

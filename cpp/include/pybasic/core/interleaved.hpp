@@ -115,6 +115,11 @@ class Interleaved {
     return each([&](auto i) { return parts_[i].template words_shifted<kBits>(); });
   }
 
+  template <class Function, class... Arguments>
+  static Interleaved by_packet(const Function& function, const Arguments&... arguments) {
+    return each([&](auto i) { return Part::by_packet(function, arguments.parts_[i]...); });
+  }
+
   // Register i is make(i).
   template <class Make>
   static Interleaved each(const Make& make) {

@@ -40,6 +40,18 @@ class Lanes {
   // The same value in every lane.
   Lanes(double value) : packet_(packets::pset1<Packet>(static_cast<T>(value))) {}
 
+  static Lanes of(Packet packet) {
+    Lanes lanes;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    lanes.packet_ = packet;
+    return lanes;
+  }
+
+  // function(the packet of each argument)
+  template <class Function, class... Arguments>
+  static Lanes by_packet(const Function& function, const Arguments&... arguments) {
+    return of(function(arguments.packet_...));
+  }
+
   static Lanes load(const T* source) { return of(packets::ploadu<Packet>(source)); }
   // Lane i holds value(i).
   template <class Value>
@@ -106,19 +118,19 @@ class Lanes {
 #endif
   }
 
-  static Lanes of(Packet packet) {
-    Lanes lanes;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    lanes.packet_ = packet;
-    return lanes;
-  }
-
   Packet packet_;
 };
 
 using Doubles = Lanes<double>;
 using Floats = Lanes<float>;
 
-inline void prefetch(const double* address) { Eigen::internal::prefetch(address); }
+// GCC takes a loop of nothing but prefetches for dead code, unless it has an effect of some kind.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address, 0, 2);
+  asm volatile("");
+#endif
+}
 
 // Memory whose registers never straddle two cache lines.
 template <class T>
