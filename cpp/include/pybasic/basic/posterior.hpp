@@ -24,12 +24,12 @@ class Posterior {
  public:
   // Takes the sums of the data, which need not outlive this.
   Posterior(const std::vector<sums::Cells>& data, const Priors& priors, ThreadPool& pool)
-      : prior_(priors.frequency), sequences_(data.size()) {
-    const auto models = by_sequence(priors);
+      : prior_(priors.frequency), sequences_(data.size()), positions_(data.empty() ? 0 : data[0].size()) {
     for (const sums::Cells& cells : data) {
       require(cells.size() > 0 && cells.size() == data[0].size(), "sequences must be equally long");
       require(cells.size() < std::numeric_limits<std::int32_t>::max(), "too many positions");
     }
+    const auto models = by_sequence(priors);
     pool.for_each(length(data), [&](Index j, Index /*worker*/) {
       sequences_[j] = make_sequence(data[j], models[j]);
       pool.advance();
@@ -38,7 +38,7 @@ class Posterior {
 
   // Shares the sums of `other`, so a round of MCEM does not take them again.
   Posterior(const Posterior& other, const Priors& priors)
-      : prior_(priors.frequency), sequences_(other.sequences_.size()) {
+      : prior_(priors.frequency), sequences_(other.sequences_.size()), positions_(other.positions_) {
     const auto models = by_sequence(priors);
     for (Index j = 0; j < length(sequences_); ++j) sequences_[j] = other.sequence(j).under(models[j]);
   }
@@ -75,17 +75,19 @@ class Posterior {
   std::vector<SharedModel> by_sequence(const Priors& priors) const {
     require(priors.model_of.size() == sequences_.size() && prior_.sequences() == length(sequences_),
             "wrong number of sequences");
-    const auto all = std::make_shared<const std::vector<models::Model>>(priors.models);
-    std::vector<SharedModel> models;
+    std::vector<SharedModel> all, models;
+    all.reserve(priors.models.size());
+    for (const models::Model& model : priors.models) all.push_back(models::tabulated(model, positions_));
     for (const Index index : priors.model_of) {
-      require(index >= 0 && index < length(*all), "no such model");
-      models.emplace_back(all, &(*all)[index]);
+      require(index >= 0 && index < length(all), "no such model");
+      models.push_back(all[index]);
     }
     return models;
   }
 
   FrequencyPrior prior_;
   std::vector<std::unique_ptr<Sequence>> sequences_;
+  Index positions_;
 };
 
 }  // namespace pybasic::basic

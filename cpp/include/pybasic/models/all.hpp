@@ -1,8 +1,10 @@
 // The list of likelihoods.
 #pragma once
 
+#include <memory>
 #include <string>
 #include <tuple>
+#include <type_traits>
 #include <variant>
 #include <vector>
 
@@ -19,6 +21,21 @@ namespace pybasic::models {
 
 using Model = std::variant<NormalMean, NormalVar, NormalMeanVar, Poisson, Bernoulli, LaplaceScale,
                            NegativeBinomial, Autoregressive>;
+
+template <class Likelihood, class = void>
+inline constexpr bool kTabulates = false;
+template <class Likelihood>
+inline constexpr bool kTabulates<Likelihood, decltype(void(&Likelihood::tabulate))> = true;
+
+// A copy that is quicker, for segments of up to so many cells.
+inline std::shared_ptr<const Model> tabulated(const Model& model, Index cells) {
+  const auto owner = std::make_shared<std::pair<Model, std::vector<double>>>(model, std::vector<double>());
+  const auto tabulate = [&](auto& own) {
+    if constexpr (kTabulates<std::decay_t<decltype(own)>>) own.tabulate(cells, owner->second);
+  };
+  std::visit(tabulate, owner->first);
+  return {owner, &owner->first};
+}
 
 // The model of this name. `parameters` are its constructor's arguments.
 template <std::size_t kIndex = 0>

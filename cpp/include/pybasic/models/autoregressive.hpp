@@ -33,11 +33,12 @@ class Autoregressive {
     return use(sums::Lagged<sums::kMostColumns>(cells, lambda_, floor_));
   }
 
+  void tabulate(Index cells, std::vector<double>& table) { rising_.tabulate(cells, table); }
+
   // With n cells in its regression, an order has
   // log Γ(α + n/2) − log Γ(α) − (n/2) log β − (α + n/2) log(1 + residual / 2β) − ½ log determinant
   template <class V>
   V log_marginal(const Segment<V>& x) const {
-    using std::sqrt;
     const auto fit = [&](const V& n, std::size_t p) {
       return (n * (-log_beta_ / 2)) - (((n * 0.5) + alpha_) * quick_log((x.residual[p] * per_unit_) + 1.0));
     };
@@ -45,10 +46,15 @@ class Autoregressive {
     V highest = logs[0] = rising_(x.count) + fit(x.count, 0);
     const V later = max(x.count - 1.0, V(0.0));
     const V common = x.first + rising_(later);
-    for (std::size_t p = 1; p <= lags_; ++p) highest = max(highest, logs[p] = common + fit(later, p));
+#pragma GCC unroll 2
+    for (std::size_t p = 1; p < sums::kOrders; ++p) {
+      if (p <= lags_) highest = max(highest, logs[p] = common + fit(later, p));
+    }
     V total = 0.0;
-    for (std::size_t p = 0; p <= lags_; ++p)
-      total = total + (quick_exp(logs[p] - highest) / sqrt(x.determinant[p]));
+#pragma GCC unroll 3
+    for (std::size_t p = 0; p < sums::kOrders; ++p) {
+      if (p <= lags_) total = total + (quick_exp(logs[p] - highest) * quick_inverse_root(x.determinant[p]));
+    }
     return highest + quick_log(total * (1 / static_cast<double>(lags_ + 1)));
   }
 

@@ -10,6 +10,8 @@ class InverseGamma {
  public:
   InverseGamma(double alpha, double power) : alpha_(alpha), power_(power), rising_(alpha, power) {}
 
+  void tabulate(Index cells, std::vector<double>& table) { rising_.tabulate(cells, table); }
+
   template <class V>
   V shape(const V& count) const {
     return (count * power_) + alpha_;

@@ -24,6 +24,8 @@ class LaplaceScale {
     }));
   }
 
+  void tabulate(Index cells, std::vector<double>& table) { scale_.tabulate(cells, table); }
+
   template <class V>
   V log_marginal(const Segment<V>& x) const {
     return scale_.log_marginal(x.count, x.total * unit_);

@@ -6,6 +6,7 @@
 //   log_marginal(segment)    the log marginal likelihood, less log_shared
 //   log_shared(segment)      the part that adds over the cells; it is the same for every segmentation
 //   signal(segment)          the posterior mean of what changes, or its mode where the mean is infinite
+//   tabulate(cells, table)   optional: works out ahead what depends only on a segment's number of cells
 #pragma once
 
 #include <algorithm>

@@ -14,6 +14,8 @@ class NormalMeanVar : public NormalLevel {
   NormalMeanVar(double mu0, double lambda, double alpha, double beta)
       : NormalLevel(mu0, lambda, 2 * beta), variance_(alpha, 0.5), log_norm_((kLogTwoPi + log(beta)) / 2) {}
 
+  void tabulate(Index cells, std::vector<double>& table) { variance_.tabulate(cells, table); }
+
   template <class V>
   V log_marginal(const Segment<V>& x) const {
     const Integral<V> integral = integrate(x);

@@ -25,6 +25,8 @@ class NormalVar {
     return use(sums::Independent(cells));
   }
 
+  void tabulate(Index cells, std::vector<double>& table) { variance_.tabulate(cells, table); }
+
   template <class V>
   V log_marginal(const Segment<V>& x) const {
     return variance_.log_marginal(x.count, squares(x));

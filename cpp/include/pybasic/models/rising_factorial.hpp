@@ -1,6 +1,9 @@
 // log Γ(α + k × step) − log Γ(α) for any k ≥ 0, which most models need in their inner loops.
 #pragma once
 
+#include <vector>
+
+#include "pybasic/core/gather.hpp"
 #include "pybasic/models/likelihood.hpp"
 
 namespace pybasic::models {
@@ -22,14 +25,28 @@ class LogRisingFactorial {
   explicit LogRisingFactorial(double alpha, double step = 1)
       : alpha_(alpha), step_(step), log_gamma_(quick_log_gamma(alpha)) {}
 
+  // From now on k must be a whole number up to `most`, and the table must be kept.
+  void tabulate(Index most, std::vector<double>& table) {
+    table.resize(padded<double>(most + 1));
+    for (Index k = 0; k <= most; k += Doubles::kWidth)
+      computed(Doubles::gather([&](Index lane) { return static_cast<double>(k + lane); })).store(&table[k]);
+    table_ = table.data();
+  }
+
   // k is a difference of running sums, so it may be a rounding error below 0.
   template <class V>
   V operator()(const V& k) const {
-    return quick_log_gamma((max(k, V(0.0)) * step_) + alpha_) - log_gamma_;
+    return table_ != nullptr ? looked_up(table_, max(k, V(0.0))) : computed(max(k, V(0.0)));
   }
 
  private:
+  template <class V>
+  V computed(const V& k) const {
+    return quick_log_gamma((k * step_) + alpha_) - log_gamma_;
+  }
+
   double alpha_, step_, log_gamma_;
+  const double* table_ = nullptr;
 };
 
 }  // namespace pybasic::models

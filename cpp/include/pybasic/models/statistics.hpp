@@ -4,6 +4,7 @@
 #include <cstring>
 #include <vector>
 
+#include "pybasic/core/gather.hpp"
 #include "pybasic/models/all.hpp"
 
 namespace pybasic::models {
@@ -21,9 +22,8 @@ PYBASIC_KERNEL double log_evidence_under(const Likelihood& model, Statistics sta
   const Index last = weights.size() - 1;
   Doubles marginals = 0.0;
   for (Index i = 0; i <= last; i += Doubles::kWidth) {
-    const auto lanes = array_of<kCount>([&](Index k) {
-      return Doubles::gather([&](Index lane) { return statistics(k, std::min(i + lane, last)); });
-    });
+    const auto lanes = transposed<kCount>(
+        array_of<Doubles::kWidth>([&](Index lane) { return &statistics(0, std::min(i + lane, last)); }));
     const auto segments = same_bits<typename Likelihood::template Segment<Doubles>>(lanes);
     marginals += model.log_marginal(segments) *
                  Doubles::gather([&](Index lane) { return i + lane <= last ? weights[i + lane] : 0; });
