@@ -40,6 +40,7 @@ class FrequencyPrior {
     for (const auto& beta : betas_)
       require(beta.weight >= 0 && beta.a > 0 && beta.b > 0, "bad Beta component");
     std::sort(points_.begin(), points_.end(), [](PointMass x, PointMass y) { return x.q < y.q; });
+    for (const auto& [weight, q] : points_) logs_.push_back({std::log(weight), std::log(q), std::log1p(-q)});
     for (Index k = 0; k <= sequences; ++k) {
       log_pattern_.push_back(mixture(k, sequences - k));
       require(std::isfinite(log_pattern_[k]), "the frequency prior needs weight between 0 and 1");
@@ -64,18 +65,22 @@ class FrequencyPrior {
   double mean(Index k) const { return mean_[k]; }
 
  private:
-  double mixture(Index ones, Index zeros) const {
+  struct Logs {
+    double weight, q, rest;  // the last is of 1 − q
+  };
+
+  double mixture(double ones, double zeros) const {
     std::vector<double> terms;
-    const auto add = [&](const auto& part) {
-      terms.push_back(std::log(part.weight) +
-                      part.log_pattern(static_cast<double>(ones), static_cast<double>(zeros)));
-    };
-    std::for_each(points_.begin(), points_.end(), add);
-    std::for_each(betas_.begin(), betas_.end(), add);
+    terms.reserve(points_.size() + betas_.size());
+    for (const Logs& logs : logs_)
+      terms.push_back(logs.weight + ((ones > 0 ? ones * logs.q : 0) + (zeros > 0 ? zeros * logs.rest : 0)));
+    for (const BetaComponent& beta : betas_)
+      terms.push_back(std::log(beta.weight) + beta.log_pattern(ones, zeros));
     return log_sum(terms);
   }
 
   std::vector<PointMass> points_;
+  std::vector<Logs> logs_;  // of each point
   std::vector<BetaComponent> betas_;
   std::vector<double> log_pattern_, log_odds_, mean_;
 };

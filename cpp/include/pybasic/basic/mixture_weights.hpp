@@ -1,6 +1,7 @@
 // MCEM's update of the frequency prior: EM for the weights of a mixture whose components are known.
 #pragma once
 
+#include <Eigen/Core>
 #include <numeric>
 #include <vector>
 
@@ -14,19 +15,18 @@ inline std::vector<double> mixture_weights(Data patterns, Span<const double> cou
                                            Index steps) {
   const double total = std::accumulate(counts.begin(), counts.end(), 0.0) +
                        std::accumulate(pseudocounts.begin(), pseudocounts.end(), 0.0);
-  std::vector<double> ratios;  // of each pattern's count to its chance
+  using Vector = Eigen::Map<const Eigen::VectorXd>;
+  const Eigen::MatrixXd chances =
+      Eigen::Map<const Eigen::MatrixXd>(patterns.data, patterns.positions, patterns.sequences);
+  Eigen::VectorXd now = Vector(weights.data(), length(weights));
+  Eigen::VectorXd ratios, expected;  // the former of each pattern's count to its chance
   for (Index step = 0; step < steps; ++step) {
-    ratios.assign(counts.size(), 0);
-    for (Index k = 0; k < length(weights); ++k) {
-      for (Index l = 0; l < counts.size(); ++l) ratios[l] += patterns(l, k) * weights[k];
-    }
-    for (Index l = 0; l < counts.size(); ++l) ratios[l] = counts[l] / ratios[l];
-    for (Index k = 0; k < length(weights); ++k) {
-      const double expected =
-          std::inner_product(ratios.begin(), ratios.end(), patterns.sequence(k).begin(), 0.0);
-      weights[k] = ((weights[k] * expected) + pseudocounts[k]) / total;
-    }
+    ratios.noalias() = chances * now;
+    ratios = Vector(counts.data(), counts.size()).cwiseQuotient(ratios);
+    expected.noalias() = chances.transpose() * ratios;
+    now = (now.cwiseProduct(expected) + Vector(pseudocounts.data(), pseudocounts.size())) / total;
   }
+  std::copy(now.begin(), now.end(), weights.begin());
   return weights;
 }
 

@@ -24,7 +24,9 @@ inline double log_sum(Span<const double> terms) {
   for (const double term : terms) high = std::max(high, term);
   if (std::isinf(high)) return high;
   double total = 0;
-  for (const double term : terms) total += std::exp(term - high);
+  for (const double term : terms) {
+    if (!(term < high - 50)) total += std::exp(term - high);  // the rest are lost in rounding
+  }
   return high + std::log(total);
 }
 
