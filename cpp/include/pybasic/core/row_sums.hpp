@@ -13,8 +13,8 @@ namespace pybasic {
 struct IntervalSums {
   explicit IntervalSums(Index sequences) : sum(padded<double>(sequences)), count(sum.size()) {}
 
-  std::vector<double> sum;
-  std::vector<double> count;
+  AlignedVector<double> sum;
+  AlignedVector<double> count;
 };
 
 class RowSums {
@@ -42,6 +42,9 @@ class RowSums {
   Index sequences() const { return sequences_; }
   bool complete() const { return counts_.empty(); }
 
+  // The sums before position t, padded with zeros to whole registers.
+  const double* before(Index t) const { return &sums_[t * stride_]; }
+
   // An interval that ends before it starts gives the negatives of its mirror image.
   void read(Interval interval, IntervalSums& target) const {
     subtract(sums_, interval, target.sum.data());
@@ -60,7 +63,7 @@ class RowSums {
     if (!complete()) counts_[cell + stride_] = counts_[cell] + (std::isnan(x) ? 0 : 1);
   }
 
-  void subtract(const std::vector<double>& rows, Interval interval, double* target) const {
+  void subtract(const AlignedVector<double>& rows, Interval interval, double* target) const {
     const double* before = &rows[interval.start * stride_];
     const double* after = &rows[interval.end * stride_];
     for (Index j = 0, stride = stride_; j < stride; j += Doubles::kWidth) {
@@ -71,8 +74,8 @@ class RowSums {
   Index positions_;
   Index sequences_;
   Index stride_;
-  std::vector<double> sums_;    // (T + 1, stride)
-  std::vector<double> counts_;  // the same, or empty if no cell is missing
+  AlignedVector<double> sums_;    // (T + 1, stride)
+  AlignedVector<double> counts_;  // the same, or empty if no cell is missing
 };
 
 }  // namespace pybasic

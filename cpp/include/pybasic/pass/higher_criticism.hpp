@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "pybasic/core/log_space.hpp"
@@ -55,7 +56,7 @@ class HigherCriticism {
   }
 
   // `squares` are the squared z-scores, padded with zeros; they are left in another order.
-  Scored score(std::vector<double>& squares) const {
+  Scored score(Span<double> squares) const {
     Scored best;
     const Index ranks = highest_rank(squares);
     if (ranks < least_rank_) return best;
@@ -76,14 +77,16 @@ class HigherCriticism {
  private:
   // Rank i is over the threshold if i squares are over its critical value. If only m < i are, the ranks above
   // m fail as well, since their critical values are no lower. So noise is dismissed in two or three counts.
-  Index highest_rank(const std::vector<double>& squares) const {
+  Index highest_rank(Span<double> squares) const {
     Index rank = most_rank_;
     while (rank >= least_rank_) {
       const Doubles critical = critical_[rank];
       Doubles over = 0.0;
-      for (Index j = 0; j < length(squares); j += Doubles::kWidth) {
-        over += if_less(critical, Doubles::load(&squares[j]), Doubles(1.0), Doubles(0.0));
+      Doubles other = 0.0;  // two sums take turns, so that an addition need not wait for the last
+      for (Index j = 0; j < squares.size(); j += Doubles::kWidth) {
+        over = std::exchange(other, over + if_less(critical, Doubles::load(&squares[j]), 1.0, 0.0));
       }
+      over += other;
       if (over.sum() >= static_cast<double>(rank)) break;
       rank = static_cast<Index>(over.sum());
     }

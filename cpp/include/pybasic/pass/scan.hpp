@@ -15,12 +15,22 @@ namespace pybasic::pass {
 
 // A sequence with no observed cell in the interval gets 0.
 inline void square_scores(const RowSums& rows, Interval interval, IntervalSums& sums) {
+  const Index size = length(sums.sum);
+  double* const out = sums.sum.data();
+  if (rows.complete()) {
+    const Doubles scale = 1 / static_cast<double>(interval.size());
+    const double* const start = rows.before(interval.start);
+    const double* const end = rows.before(interval.end);
+    for (Index j = 0; j < size; j += Doubles::kWidth) {
+      const Doubles sum = Doubles::load(end + j) - Doubles::load(start + j);
+      (sum * sum * scale).store(out + j);
+    }
+    return;
+  }
   rows.read(interval, sums);
-  const Doubles scale = 1 / static_cast<double>(interval.size());
-  for (Index j = 0; j < length(sums.sum); j += Doubles::kWidth) {
-    const Doubles square = Doubles::load(&sums.sum[j]) * Doubles::load(&sums.sum[j]);
-    (rows.complete() ? square * scale : square / max(Doubles::load(&sums.count[j]), Doubles(1.0)))
-        .store(&sums.sum[j]);
+  for (Index j = 0; j < size; j += Doubles::kWidth) {
+    const Doubles sum = Doubles::load(out + j);
+    (sum * sum / max(Doubles::load(&sums.count[j]), Doubles(1.0))).store(out + j);
   }
 }
 
