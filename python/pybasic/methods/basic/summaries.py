@@ -106,7 +106,8 @@ def _following_the_data(levels: Block, draws: Draws, data: Observations, edges: 
         (start, end, share), x = draws.segments_of(j, edges), data.values[:, j]
         weights = np.where(np.isnan(x), 0, 1.0 if data.weights is None else data.weights[:, j])
         means = Sums(x, weights).mean_and_mass(start, end)[0]
-        amounts = share * np.where(np.isnan(means), Piecewise(levels=steps)[:, j][start], means)
-        rows[j] = np.unique(start)
+        if np.isnan(means).any():
+            means = np.where(np.isnan(means), Piecewise(levels=steps)[:, j][start], means)
+        amounts, rows[j] = share * means, start[np.diff(start, prepend=-1) > 0]
         values[j] = (np.bincount(start, amounts, length + 1) - np.bincount(end, amounts, length + 1))[rows[j]]
     return Sparse.of_columns(length, rows, values).blocks[0]
