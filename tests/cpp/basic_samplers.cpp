@@ -134,6 +134,59 @@ TEST_CASE("every segment of an autoregression has the dense answer, with any num
   }
 }
 
+TEST_CASE("a few blocks get the same steps from a list of their segments as from a lane each") {
+  ThreadPool pool;
+  for (Index model = 0; model < 7; ++model) {
+    const auto posterior = Problem(100, {model}, model, 0.1).posterior(pool);
+    basic::Blocks blocks;
+    blocks.resize(10);
+    for (Index lane = 0; lane < Doubles::kWidth; ++lane) {
+      blocks.sizes[lane] = 9 - lane;
+      for (Index i = 0; i < 10; ++i) blocks.positions[(lane * 10) + i] = 100 - lane - (i * i);
+    }
+    basic::Blocks listed = blocks;
+    posterior.sequence(0).weigh(blocks, {1, 10});
+    basic::ListedSegments().weigh(posterior.sequence(0), listed);
+    for (Index lane = 0; lane < Doubles::kWidth; ++lane) {
+      for (Index step = 0; step < basic::triangle(9 - lane); ++step) {
+        const Index at = (step * Doubles::kWidth) + lane;
+        CHECK(listed.steps[at] == doctest::Approx(blocks.steps[at]).epsilon(1e-10));
+      }
+    }
+  }
+}
+
+TEST_CASE("each cell is a candidate with the chance that it states, and knows its slot") {
+  constexpr Index kPositions = 1100;
+  constexpr Index kDraws = 3000;
+  ThreadPool pool;
+  basic::Changes changes({0, 512, kPositions}, kPositions, 2);
+  changes.flip(700, 1);
+  basic::CellValues expected;
+  for (Index t = 3; t < kPositions; t += 31) expected.append(kPositions + t, std::ldexp(0.2, -(t % 8)));
+  basic::Candidates candidates(kPositions, 2);
+  candidates.list(expected, pool);
+  candidates.set_floor(3);
+  const auto& listed = candidates.listed(1);
+  std::vector<double> errors(kPositions, -1);
+  errors[0] = errors[512] = 0;
+  basic::DrawnRow row;
+  Index wrong = 0;
+  for (Index draw = 0; draw < kDraws; ++draw) {
+    Random random(draw);
+    const Index count = candidates.draw_row(1, changes, random, row);
+    for (const basic::Candidate& cell : Span<basic::Candidate>(row.candidates.data(), count)) {
+      const auto found = std::find(listed.begin(), listed.end(), cell.position);
+      const Index slot = found == listed.end() ? 0 : found - listed.begin() + 1;
+      wrong += cell.slot != slot || cell.changed != (cell.position == 700) ? 1 : 0;
+      errors[cell.position] += (cell.changed ? 1 : std::exp(candidates.log_inverse_chance(cell))) / kDraws;
+    }
+  }
+  CHECK(wrong == 0);
+  CHECK(largest(errors) < 0.22);  // 4.5 standard errors at the floor
+  CHECK(std::abs(std::accumulate(errors.begin(), errors.end(), 0.0)) < 0.005 * kPositions);
+}
+
 TEST_CASE("the scan of one sequence is exact if it drops no start, and a close lower bound otherwise") {
   ThreadPool pool;
   Problem small(10, {6}, 3, 0.1);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "pybasic/basic/sequence.hpp"
+#include "pybasic/core/gather.hpp"
 
 namespace pybasic::basic {
 
@@ -25,16 +26,15 @@ class BlockSegments {
  private:
   static constexpr Index kWidth = Doubles::kWidth;
   static constexpr Index kFields = Sums::kFields;
-  static constexpr Index kCount = 4;  // segments at a time
+  static constexpr Index kCount = kFields > 20 ? 2 : 4;  // segments at a time
   using Step = Interleaved<double, kCount>;
 
   void gather(Index i) {
     const auto cuts = array_of<kWidth>(
         [&](Index lane) { return sums_[blocks_.positions[(lane * blocks_.cuts) + i]].data(); });
-    for (Index f = 0; f < kFields; ++f)
-      Doubles::gather([&](Index lane) {
-        return cuts[lane][f];
-      }).store(fields_ + (((i * kFields) + f) * kWidth));
+    const auto fields = transposed<kFields>(cuts);
+#pragma GCC unroll 128
+    for (Index f = 0; f < kFields; ++f) fields[f].store(fields_ + (((i * kFields) + f) * kWidth));
   }
 
   // The segments are taken as one list, so no register is left idle.
@@ -58,6 +58,7 @@ class BlockSegments {
         });
       };
       (model_.log_marginal(sums_.template between<Step>(load(starts), load(ends))) * power_).store(out);
+      blocks_.upcoming.fetch(kCount - 1);
     }
   }
 

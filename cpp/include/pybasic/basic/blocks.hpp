@@ -7,9 +7,11 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <vector>
 
+#include "pybasic/basic/upcoming.hpp"
 #include "pybasic/core/quick_math.hpp"
 
 namespace pybasic::basic {
@@ -21,8 +23,11 @@ enum class Reduction : std::uint8_t { kSum, kMax };
 // numbers.
 inline constexpr double kLeastLogWeight = -250;
 
+// The steps from cuts 1 to i.
+constexpr Index triangle(Index i) { return i * (i + 1) / 2; }
+
 // Cuts are counted back from the first change after a block, which is cut 0, so that short blocks line up. A
-// short block repeats its first cut. Arrays are (cuts, lanes) unless they say otherwise.
+// short block is filled up with the change before it. Arrays are (cuts, lanes) unless they say otherwise.
 struct Blocks {
   static constexpr Index kWidth = Doubles::kWidth;
   // The steps of longer blocks would not stay in the cache, so they are worked out again when they are
@@ -30,12 +35,14 @@ struct Blocks {
   static constexpr Index kMostStored = 64;
 
   Index cuts = 0;
-  std::vector<Index> positions;    // (lanes, cuts)
-  AlignedVector<double> log_odds;  // the prior odds of the cut
-  AlignedVector<double> log_rest;  // output: the odds times the weight of all that can follow the cut
-  AlignedVector<double> totals;    // output: the sum of the cut's steps
-  AlignedVector<double> steps;     // output: see steps_from
-  AlignedVector<double> fields;    // scratch
+  std::array<Index, kWidth> sizes{};  // the cuts after cut 0 that each block has; 0 in a spare lane
+  std::vector<Index> positions;       // (lanes, cuts)
+  AlignedVector<double> log_odds;     // the prior odds of the cut
+  AlignedVector<double> log_rest;     // output: the odds times the weight of all that can follow the cut
+  AlignedVector<double> totals;       // output: the sum of the cut's steps
+  AlignedVector<double> steps;        // output: see steps_from
+  AlignedVector<double> fields;       // scratch
+  Upcoming upcoming;
 
   void resize(Index count) {
     cuts = count;
@@ -43,6 +50,11 @@ struct Blocks {
     grow(positions, cuts * kWidth);
     for (auto* array : {&log_odds, &log_rest, &totals}) grow(*array, (cuts + 2 * kWidth) * kWidth);
     grow(steps, ((stored() ? cuts * (cuts - 1) / 2 : cuts) + 8) * kWidth);
+  }
+
+  // They repeat the last block.
+  void fill_spare_lanes(Index used) {
+    for (Index k = used * cuts; k < kWidth * cuts; ++k) positions[k] = positions[k - cuts];
   }
 
   bool stored() const { return cuts <= kMostStored; }
@@ -69,8 +81,10 @@ struct Blocks {
     if (reduction == Reduction::kMax) return;
     using Four = Interleaved<double, 4>;
     const double* const stop = steps_from(own.end - 1) + ((own.end - 1) * kWidth);
-    for (double* terms = steps_from(own.start); terms < stop; terms += Four::kWidth)
+    for (double* terms = steps_from(own.start); terms < stop; terms += Four::kWidth) {
       quick_exp(Four::load(terms)).store(terms);
+      upcoming.fetch(1);
+    }
     for (Index i = own.start; i < own.end; ++i) {
       double* const terms = steps_from(i);
       Doubles total = 0.0;
@@ -86,5 +100,19 @@ struct Blocks {
       (Doubles::load(rest + k) + quick_log(Doubles::load(sums + k))).store(rest + k);
   }
 };
+
+struct StepCuts {
+  std::uint8_t from = 0;
+  std::uint8_t to = 0;
+};
+
+// The cuts of each stored step, and of a few more.
+inline constexpr auto kSteps = [] {
+  std::array<StepCuts, triangle(Blocks::kMostStored)> steps{};
+  for (std::uint8_t i = 1; i <= Blocks::kMostStored; ++i) {
+    for (std::uint8_t k = 0; k < i; ++k) steps[triangle(i - 1) + k] = {i, k};
+  }
+  return steps;
+}();
 
 }  // namespace pybasic::basic

@@ -40,13 +40,13 @@ class Chain {
         random_(random),
         pool_(pool),
         expected_(std::move(expected)),
-        candidates_(changes.positions(), changes.sequences(), expected_),
+        candidates_(changes.positions(), changes.sequences()),
         sums_(candidates_, changes.positions(), changes.sequences()),
         rows_(posterior, changes, candidates_, pool),
         columns_(posterior, changes, pool),
         column_sampler_(posterior.prior()),
         swaps_(posterior, changes, pool),
-        hotspots_(changes, expected_),
+        hotspots_(changes, {}),
         regrouping_(posterior, changes, pool) {}
 
   // Moves from no changes to a place from which to burn in: long segments first, then ever shorter ones.
@@ -68,6 +68,7 @@ class Chain {
 
   // A sweep's draws depend on its number alone, so a chain can be resumed from its state.
   void sweep(Index number) {
+    if (!std::exchange(listed_, true)) list();
     const Random random = random_.stream(number);
     const Steps& steps = options_.steps;
     candidates_.set_floor(floor_of(number));
@@ -95,8 +96,7 @@ class Chain {
     const double memory = expected_.cells.empty() ? 0 : std::max(static_cast<double>(summed_) / 2, 1.0);
     const double unit = 1 / (memory + static_cast<double>(std::exchange(summed_, 0)));
     expected_ = blend(memory * unit, expected_, unit, probabilities(), Candidates::least_listed());
-    candidates_.list(expected_);
-    hotspots_ = Hotspots(changes_, expected_);
+    listed_ = false;
     sums_.clear();
   }
   const CellValues& expected() const { return expected_; }
@@ -110,6 +110,12 @@ class Chain {
   static constexpr int kColumnHalvings = 3;  // a busy position is visited in one sweep of 8
   static constexpr Index kRegroupingPeriod = 32;
   static constexpr Index kFocusedPeriod = 4;
+
+  void list() {
+    candidates_.list(expected_, pool_);
+    hotspots_ = Hotspots(changes_, expected_);
+    sums_.clear();
+  }
 
   void draw_rows(Random random) {
     const Index block = options_.full ? options_.block : std::min(options_.block, kCandidatesInBlock);
@@ -146,7 +152,8 @@ class Chain {
   CellValues expected_;
   Candidates candidates_;
   ProbabilitySums sums_;
-  Index summed_ = 0;  // sweeps
+  Index summed_ = 0;     // sweeps
+  bool listed_ = false;  // whether the candidates follow what is expected
   RowStep rows_;
   ColumnStep columns_;
   ColumnSampler column_sampler_;

@@ -63,11 +63,7 @@ class Changes {
   // Calls visit(t, j) for each change, sequence by sequence.
   template <class Visit>
   void for_each(const Visit& visit) const {
-    for (Index j = 0; j < sequences(); ++j) {
-      for_each_segment(j, [&](Interval segment) {
-        if (!is_edge(segment.start)) visit(segment.start, j);
-      });
-    }
+    for (Index j = 0; j < sequences(); ++j) rows_[j].for_each_not_in(edges_, [&](Index t) { visit(t, j); });
   }
 
   // The sparse form: j × T + t for each change, in increasing order.

@@ -57,7 +57,8 @@ class ColumnStep {
   void fill_band(Index band) {
     std::fill_n(&totals_[band * stride_], stride_, 0.0);
     for (Index j = band * kBand; j < std::min((band + 1) * kBand, changes_.sequences()); ++j) {
-      split_ratios(j, window_, &ratios_[j * stride_]);
+      const Sequence& following = posterior_.sequence(std::min(j + 1, changes_.sequences() - 1));
+      split_ratios(j, window_, following.memory(), &ratios_[j * stride_]);
       add(&ratios_[j * stride_], &totals_[band * stride_]);
     }
   }
@@ -68,7 +69,8 @@ class ColumnStep {
   }
 
   // out[i] = r_j at positions[i]
-  PYBASIC_KERNEL void split_ratios(Index j, Span<const Index> positions, double* out) const {
+  PYBASIC_KERNEL void split_ratios(Index j, Span<const Index> positions, CutMemory following,
+                                   double* out) const {
     const PositionSet& row = changes_.row(j);
     const Sequence& sequence = posterior_.sequence(j);
     std::array<Index, kChunk> starts, ends;  // NOLINT(cppcoreguidelines-pro-type-member-init)
@@ -79,11 +81,10 @@ class ColumnStep {
           start = row.previous(cuts[i]);
           end = row.contains(cuts[i]) ? 0 : row.next(cuts[i]);
         }
-        sequence.prefetch_cut(cuts[i]);
         starts[i] = start;
         ends[i] = end > 0 ? end : row.next(cuts[i]);
       }
-      sequence.log_ratios({starts.data(), cuts, ends.data()}, out + first);
+      sequence.log_ratios({starts.data(), cuts, ends.data(), following}, out + first);
     }
     fill(out, positions.size(), [out](auto lanes, Index i) {
       return quick_exp(min(max(lanes.load(out + i), -kLargestLogRatio), kLargestLogRatio));
@@ -118,7 +119,7 @@ class ColumnStep {
   void flip(Index offset, Index j) {
     changes_.flip(window_[offset], j);
     const auto stale = window_.slice(offset + 1, before(window_, changes_.row(j).next(window_[offset]) + 1));
-    split_ratios(j, stale, fresh_.data());
+    split_ratios(j, stale, {}, fresh_.data());
     double* const ratios = &ratios_[(j * stride_) + offset + 1];
     double* const totals = &totals_[offset + 1];
     for (Index i = 0; i < stale.size(); ++i) {

@@ -14,7 +14,7 @@ class ModelSequence final : public Sequence {
  public:
   ModelSequence(const std::shared_ptr<const models::Model>& model, std::shared_ptr<const Sums> sums,
                 double power)
-      : Sequence((*sums)[0].data(), kFields),
+      : Sequence({(*sums)[0].data(), kFields}),
         model_(model, std::get_if<Model>(model.get())),
         sums_(std::move(sums)),
         power_(power) {
@@ -44,6 +44,11 @@ class ModelSequence final : public Sequence {
 
   PYBASIC_KERNEL void log_ratios(const Splits& splits, double* out) const override {
     const Index size = splits.cuts.size();
+    const auto fetch = [&](Index first) {
+      if (splits.following.table == nullptr) return;
+      for (const Index t : splits.cuts.slice(first, std::min(first + kWidth, size)))
+        splits.following.fetch(t);
+    };
     for (Index i = 0; i < size; i += kWidth) {
       const auto same = [&](Index k) {
         return k < size && splits.starts[k] == splits.starts[i] && splits.ends[k] == splits.ends[i];
@@ -54,6 +59,7 @@ class ModelSequence final : public Sequence {
         const Doubles whole = marginal(first, last);
         for (;; i += kWidth) {
           const auto cut = gather(splits.cuts, i);
+          fetch(i);
           (marginal(first, cut) + marginal(cut, last) - whole).store(out + i);
           if (!same(std::min(i + (2 * kWidth), size) - 1) || i + kWidth >= size) break;
         }
@@ -62,6 +68,7 @@ class ModelSequence final : public Sequence {
       const auto first = gather({splits.starts, size}, i);
       const auto cut = gather(splits.cuts, i);
       const auto last = gather({splits.ends, size}, i);
+      fetch(i);
       (marginal(first, cut) + marginal(cut, last) - marginal(first, last)).store(out + i);
     }
   }
@@ -122,11 +129,15 @@ class ModelSequence final : public Sequence {
 
   // The cuts at positions[i], positions[i + 1], ..., plus `shift`. The last one fills the spare lanes.
   std::array<Doubles, kFields> gather(Span<const Index> positions, Index i, Index shift = 0) const {
-    const auto cuts = array_of<kWidth>([&](Index lane) {
-      return (*sums_)[positions[std::min(i + lane, positions.size() - 1)] + shift].data();
-    });
-    return array_of<kFields>(
-        [&](std::size_t f) { return Doubles::gather([&](Index lane) { return cuts[lane][f]; }); });
+    const double* const table = (*sums_)[shift].data();
+    const Index* own = &positions[i];
+    std::array<Index, kWidth> filled;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    if (const Index last = positions.size() - 1 - i; last < kWidth - 1) {
+      filled = array_of<kWidth>([&](Index lane) { return own[std::min(lane, last)]; });
+      own = filled.data();
+    }
+    return transposed<kFields>(
+        array_of<kWidth>([&](Index lane) { return table + (own[lane] * Index{kFields}); }));
   }
 
   std::shared_ptr<const Model> model_;

@@ -51,6 +51,18 @@ class PositionSet {
     return (word << 6) + bits::highest(words_[word]);
   }
 
+  // Calls visit(t) for the members that `other` lacks, in increasing order.
+  template <class Visit>
+  void for_each_not_in(const PositionSet& other, const Visit& visit) const {
+    for (Index page = 0; page < length(occupied_); ++page) {
+      for (Word words = occupied_[page]; words != 0; words &= words - 1) {
+        const Index w = (page << 6) + bits::lowest(words);
+        for (Word rest = words_[w] & ~other.words_[w]; rest != 0; rest &= rest - 1)
+          visit((w << 6) + bits::lowest(rest));
+      }
+    }
+  }
+
  private:
   using Word = bits::Word;
 

@@ -14,8 +14,8 @@ class RowMaximiser {
   explicit RowMaximiser(Limits limits = {}) : limits_(limits) {}
 
   bool admits(Index t, Index count) const { return limits_.admit(t, count); }
-  RowMaximiser for_row(Index /*j*/) const { return *this; }
-  Random& random() { return unused_; }
+  static Random stream(Index /*j*/) { return Random(0); }
+  RowMaximiser for_row(Index /*j*/, Random /*random*/) const { return *this; }
 
   static Index pick(Span<double> weights, double* /*shares*/) {
     return std::max_element(weights.begin(), weights.end()) - weights.begin();
@@ -23,7 +23,6 @@ class RowMaximiser {
 
  private:
   Limits limits_;
-  Random unused_{0};
 };
 
 }  // namespace pybasic::basic

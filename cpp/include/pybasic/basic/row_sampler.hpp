@@ -14,8 +14,10 @@ class RowSampler {
   RowSampler(Random random, ProbabilitySums& sums, Index row = 0) : random_(random), sums_(sums), row_(row) {}
 
   static bool admits(Index /*t*/, Index /*count*/) { return true; }
-  RowSampler for_row(Index j) const { return {random_.stream(j), sums_, j}; }
-  Random& random() { return random_; }
+  Random stream(Index j) const { return random_.stream(j); }
+  RowSampler for_row(Index j, Random random) const { return {random, sums_, j}; }
+
+  void prefetch_sum(const Candidate& cell) const { sums_.prefetch_sum(row_, cell); }
 
   // Adds each cut's probability of being this next change to its share.
   PYBASIC_KERNEL Index pick(Span<double> weights, double* shares) {
@@ -53,9 +55,8 @@ class RowSampler {
         fma(share, Doubles::load(steps + k), Doubles::load(shares + k)).store(shares + k);
     }
     for (Index lane = 0; lane < members.size(); ++lane) {
-      const double dither = random_.uniform();
-      for (Index i = 0, size = members[lane].size(); i < size; ++i)
-        sums_.add(row_, members[lane][i], shares[((size - i) * kWidth) + lane], dither);
+      sums_.add(row_, members[lane], shares + (members[lane].size() * kWidth) + lane, -kWidth,
+                random_.uniform());
     }
   }
 

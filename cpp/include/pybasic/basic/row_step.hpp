@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "pybasic/basic/candidates.hpp"
+#include "pybasic/basic/listed_segments.hpp"
 #include "pybasic/basic/posterior.hpp"
 
 namespace pybasic::basic {
@@ -30,10 +31,10 @@ struct Layout {
 // A Rule has:
 //   kReduction                   what the recursion does with the segmentations that follow a cut
 //   admits(t, count)             whether so many sequences may change at t
-//   for_row(j)                   the rule for one row, which has:
-//   random()                     the stream from which its candidates are drawn
+//   stream(j)                    the stream from which a row's candidates are drawn
+//   for_row(j, random)           the rule for one row, given the rest of that stream. It has:
 //   pick(log_weights, shares)    chooses the next change; −∞ fills the weights' last register
-// A sampler also has follow() and finish(), which use the recursion's stored steps.
+// A sampler also has prefetch_sum(), and follow() and finish(), which use the recursion's stored steps.
 class RowStep {
  public:
   RowStep(const Posterior& posterior, Changes& changes, const Candidates& candidates, ThreadPool& pool)
@@ -53,10 +54,12 @@ class RowStep {
     std::atomic<Index> next{0};
     const auto began = Clock::now();
     pool_.for_each(workers, [&](Index /*task*/, Index worker) {
-      for (Index j = next++; j < changes_.sequences(); j = next++) {
-        auto own = rule.for_row(j);
-        lay_out(j, own.random(), layout, scratch_[worker]);
-        renew_row(j, own, scratch_[worker]);
+      Scratch& scratch = scratch_[worker];
+      const auto look_ahead = [&] { lay_out(next++, rule, layout, scratch.next); };
+      for (look_ahead(); scratch.next.j < changes_.sequences();) {
+        std::swap(scratch.row, scratch.next);
+        auto own = rule.for_row(scratch.row.j, scratch.row.random);
+        renew_row(own, look_ahead, scratch);
       }
     });
     // On a busy machine a thread that is put to sleep holds up all the others, and one alone is then faster.
@@ -75,54 +78,61 @@ class RowStep {
     std::atomic<Index> position{0};
   };
 
-  struct alignas(64) Scratch {
-    std::vector<Candidate> candidates;
+  struct Row {
+    Index j = 0;
+    Random random{0};
+    DrawnRow drawn;
     std::vector<Span<Candidate>> members;  // of each block
+  };
+
+  struct alignas(64) Scratch {
+    Row row, next;
     Blocks blocks;
+    ListedSegments listed;
     AlignedVector<double> weights;
     AlignedVector<double> shares;  // (cuts, lanes), for a sampler's probabilities
     std::vector<Index> flips;
     Clock::duration waited{};
   };
 
-  void lay_out(Index j, Random& random, Layout layout, Scratch& scratch) const {
-    const Index count = candidates_.draw_row(j, changes_, random, scratch.candidates);
+  template <class Rule>
+  void lay_out(Index j, const Rule& rule, Layout layout, Row& row) const {
+    row.j = j;
+    row.members.clear();
+    if (j >= changes_.sequences()) return;
+    row.random = rule.stream(j);
+    const Index count = candidates_.draw_row(j, changes_, row.random, row.drawn);
     const Index block = layout.block_for(count, length(changes_.groups()));
     const auto shift = static_cast<Index>(layout.shift * static_cast<double>(block));
-    scratch.members.clear();
-    Candidate* start = scratch.candidates.data();
+    Candidate* start = row.drawn.candidates.data();
     Candidate* const last = start + count;
     for (const Interval& group : changes_.groups()) {
       Candidate* const end =
           std::partition_point(start, last, [&](const Candidate& cell) { return cell.position < group.end; });
       for (Index size = end - start <= block ? block : block - shift; start < end; size = block) {
-        scratch.members.emplace_back(start, std::min<Index>(size, end - start));
-        start = scratch.members.back().end();
+        row.members.emplace_back(start, std::min<Index>(size, end - start));
+        start = row.members.back().end();
       }
     }
   }
 
-  template <class Rule>
-  void renew_row(Index j, Rule& rule, Scratch& scratch) {
-    const Span<const Span<Candidate>> all(scratch.members);
-    prefetch_blocks(j, all, 0);
+  // Each batch fetches the cuts of the next, which may be in the thread's next row.
+  template <class Rule, class LookAhead>
+  void renew_row(Rule& rule, const LookAhead& look_ahead, Scratch& scratch) {
+    const Index j = scratch.row.j;
+    const Span<const Span<Candidate>> all(scratch.row.members);
+    if (all.size() == 0) look_ahead();
     for (Index first = 0; first < all.size(); first += kBatch) {
       const auto members = all.slice(first, std::min(first + kBatch, all.size()));
       const Index reached = (members[members.size() - 1].end() - 1)->position + 1;
-      Blocks& blocks = scratch.blocks;
-      open(j, members, scratch);
-      prefetch_blocks(j, all, first + kBatch);
-      const Index together = blocks.stored() ? blocks.cuts - 1 : 1;
-      for (Index cut = 1; cut < blocks.cuts; cut += together) {
-        posterior_.sequence(j).weigh(blocks, {cut, cut + together});
-        if (cut == 1) {  // only the odds depend on the other rows
-          wait_for(j, reached, scratch);
-          set_odds(members, rule, blocks);
-        }
-        blocks.reduce({cut, cut + together}, Rule::kReduction);
-        if (cut % 256 == 0) pool_.advance();
+      const bool is_last = first + kBatch >= all.size();
+      if (is_last) look_ahead();
+      scratch.blocks.upcoming = is_last ? batch(scratch.next, 0) : batch(scratch.row, first + kBatch);
+      solve(members, reached, rule, scratch);
+      for (Index lane = 0; lane < members.size(); ++lane) {
+        scratch.blocks.upcoming.fetch(4);
+        place(j, lane, members[lane], rule, scratch);
       }
-      for (Index lane = 0; lane < members.size(); ++lane) place(j, lane, members[lane], rule, scratch);
       passed_[j].position.store(reached, std::memory_order_release);
       if constexpr (Rule::kReduction == Reduction::kSum)
         rule.finish(scratch.blocks, members, scratch.shares.data());
@@ -132,12 +142,33 @@ class RowStep {
     passed_[j].position.store(changes_.positions(), std::memory_order_release);
   }
 
-  void prefetch_blocks(Index j, Span<const Span<Candidate>> all, Index first) const {
-    if (first >= all.size()) return;
-    const Sequence& sequence = posterior_.sequence(j);
-    const Candidate* const end = all[std::min(first + kBatch, all.size()) - 1].end();
-    for (const Candidate* cell = all[first].begin(); cell < end; ++cell)
-      sequence.prefetch_cut(cell->position);
+  // The recursion of the blocks that end before `reached`.
+  template <class Rule>
+  void solve(Span<const Span<Candidate>> members, Index reached, const Rule& rule, Scratch& scratch) {
+    const Index j = scratch.row.j;
+    Blocks& blocks = scratch.blocks;
+    open(j, members, Rule::kReduction, scratch);
+    const Index together = blocks.stored() ? blocks.cuts - 1 : 1;
+    for (Index cut = 1; cut < blocks.cuts; cut += together) {
+      if (ListedSegments::suit(blocks)) {
+        scratch.listed.weigh(posterior_.sequence(j), blocks);
+      } else {
+        blocks.fill_spare_lanes(members.size());
+        posterior_.sequence(j).weigh(blocks, {cut, cut + together});
+      }
+      if (cut == 1) {  // only the odds depend on the other rows
+        wait_for(j, reached, scratch);
+        set_odds(members, rule, blocks);
+      }
+      blocks.reduce({cut, cut + together}, Rule::kReduction);
+      if (cut % 256 == 0) pool_.advance();
+    }
+  }
+
+  Upcoming batch(const Row& row, Index first) const {
+    const Index end = std::min(first + kBatch, length(row.members));
+    if (first >= end) return {};
+    return {posterior_.sequence(row.j).memory(), row.members[first].begin(), row.members[end - 1].end()};
   }
 
   void wait_for(Index j, Index position, Scratch& scratch) {
@@ -148,40 +179,40 @@ class RowStep {
     scratch.waited += Clock::now() - began;
   }
 
-  // Calls visit(i, cell) for the cuts of a lane, from 1. Spare lanes repeat the last block.
-  template <class Visit>
-  static void for_cuts(Span<const Span<Candidate>> members, Index lane, Index cuts, const Visit& visit) {
-    const Span<Candidate> own = members[std::min(lane, members.size() - 1)];
-    for (Index i = 1; i < cuts; ++i) visit(i, own[std::max<Index>(own.size() - i, 0)]);
-  }
-
-  // Puts each block in a lane.
-  void open(Index j, Span<const Span<Candidate>> members, Scratch& scratch) const {
+  // Puts each block in a lane. A sampler's block gets one more cut, the change before it. That mostly stays
+  // in place, and the stored steps from it then give the block's first change.
+  void open(Index j, Span<const Span<Candidate>> members, Reduction reduction, Scratch& scratch) const {
     Blocks& blocks = scratch.blocks;
     Index longest = 0;
     for (const auto& own : members) longest = std::max(longest, own.size());
-    blocks.resize(longest + 1);
+    const Index extra = reduction == Reduction::kSum && longest + 2 <= Blocks::kMostStored ? 1 : 0;
+    blocks.resize(longest + 1 + extra);
     scratch.shares.assign(blocks.cuts * kBatch, 0.0);
     scratch.weights.resize(blocks.cuts + (2 * kBatch));
     scratch.flips.resize(blocks.cuts);
-    for (Index lane = 0; lane < kBatch; ++lane) {
-      Index* const positions = &blocks.positions[lane * blocks.cuts];
-      for_cuts(members, lane, blocks.cuts, [&](Index i, Candidate cell) { positions[i] = cell.position; });
+    blocks.sizes.fill(0);
+    for (Index lane = 0, cuts = blocks.cuts; lane < members.size(); ++lane) {
+      Index* const positions = &blocks.positions[lane * cuts];
+      const Span<Candidate> own = members[lane];
+      for (Index i = 1; i <= own.size(); ++i) positions[i] = own[own.size() - i].position;
       positions[0] = changes_.row(j).next(positions[1]);
+      std::fill(positions + own.size() + 1, positions + cuts, changes_.row(j).previous(own[0].position));
+      blocks.sizes[lane] = own.size() + extra;
     }
   }
 
   template <class Rule>
   void set_odds(Span<const Span<Candidate>> members, const Rule& rule, Blocks& blocks) const {
-    for (Index lane = 0; lane < kBatch; ++lane) {
-      double* const log_odds = &blocks.log_odds[lane];
-      for_cuts(members, lane, blocks.cuts, [&](Index i, Candidate cell) {
+    for (Index lane = 0; lane < members.size(); ++lane) {
+      double* log_odds = &blocks.log_odds[(members[lane].size() * kBatch) + lane];
+      for (const Candidate& cell : members[lane]) {
         const Index others = changes_.count(cell.position) - (cell.changed ? 1 : 0);
-        log_odds[i * kBatch] =
-            rule.admits(cell.position, others + 1)
-                ? posterior_.prior().log_odds(others) + candidates_.log_inverse_chance(cell)
-                : kLowest;
-      });
+        *log_odds = rule.admits(cell.position, others + 1)
+                        ? posterior_.prior().log_odds(others) + candidates_.log_inverse_chance(cell)
+                        : kLowest;
+        log_odds -= kBatch;
+        if constexpr (Rule::kReduction == Reduction::kSum) rule.prefetch_sum(cell);
+      }
     }
   }
 
@@ -195,16 +226,20 @@ class RowStep {
                                        scratch.weights.data());
       return rule.pick({scratch.weights.data(), count}, &scratch.shares[lane]);
     };
-    for (Index i = after(changes_.row(j).previous(members[0].position), members.size() + 1); i > 0;) {
-      members[members.size() - i].changed ^= true;
+    // The cut of the change that follows one at cut i.
+    const auto next = [&](Index i) {
       if constexpr (Rule::kReduction == Reduction::kSum) {
-        if (blocks.stored()) {
-          i = rule.follow(i, blocks.steps_from(i) + lane, kBatch, blocks.totals[(i * kBatch) + lane]);
-          continue;
-        }
+        if (blocks.stored())
+          return rule.follow(i, blocks.steps_from(i) + lane, kBatch, blocks.totals[(i * kBatch) + lane]);
       }
-      i = after(positions[i], i);
-    }
+      return after(positions[i], i);
+    };
+    const Index start = changes_.row(j).previous(members[0].position);
+    const Index before = members.size() + 1;
+    const bool stayed = blocks.sizes[lane] == before && positions[before] == start;
+    if (stayed) scratch.shares[(before * kBatch) + lane] = 1;
+    for (Index i = stayed ? next(before) : after(start, before); i > 0; i = next(i))
+      members[members.size() - i].changed ^= true;
     Index flips = 0;  // `changed` now marks the cells that differ from before
     for (const Candidate& cell : members) {
       scratch.flips[flips] = cell.position;

@@ -18,6 +18,7 @@ struct Splits {
   const Index* starts;
   Span<const Index> cuts;
   const Index* ends;
+  CutMemory following{};  // if given, another sequence's sums, which are fetched at these cuts meanwhile
 };
 
 // P(start, end) is a segment's marginal likelihood, less the terms that every segmentation shares, raised to
@@ -26,8 +27,7 @@ struct Splits {
 // them.
 class Sequence {
  public:
-  // The sums at cut t are the `fields` doubles from table + t × fields.
-  Sequence(const double* table, Index fields) : table_(table), fields_(fields) {}
+  explicit Sequence(CutMemory memory) : memory_(memory) {}
   Sequence(const Sequence&) = delete;
   Sequence& operator=(const Sequence&) = delete;
   Sequence(Sequence&&) = delete;
@@ -64,15 +64,10 @@ class Sequence {
   virtual Index statistics() const = 0;
   virtual void describe(Interval segment, double* out) const = 0;
 
-  // Sweeps visit scattered cuts, which the processor cannot foresee.
-  void prefetch_cut(Index t) const {
-    for (Index f = 0; f < fields_; f += 8) prefetch(table_ + (t * fields_) + f);
-    if (fields_ > 8) prefetch(table_ + ((t + 1) * fields_) - 1);
-  }
+  const CutMemory& memory() const { return memory_; }
 
  private:
-  const double* table_;
-  Index fields_;
+  CutMemory memory_;
 };
 
 }  // namespace pybasic::basic

@@ -36,10 +36,12 @@ class SwapStep {
   // place.
   void shift(Random random) {
     columns_.list();
+    shared_.clear();
     for (Index column = 0; column < columns_.size(); ++column) {
-      if (column + 1 < columns_.size()) prefetch_column(columns_.position(column + 1));
-      if (changes_.count(columns_.position(column)) > 1) shift(columns_.position(column), random);
+      if (changes_.count(columns_.position(column)) > 1) shared_.push_back(columns_.position(column));
     }
+    for (Index i = 0; i < length(shared_); ++i)
+      shift(shared_[i], shared_[std::min(i + 1, length(shared_) - 1)], random);
   }
 
   // Moves each column for as long as that raises the posterior.
@@ -80,21 +82,23 @@ class SwapStep {
     return total;
   }
 
-  void prefetch_column(Index t) const {
-    for (const Index j : columns_.carriers(t)) {
-      const PositionSet& row = changes_.row(j);
-      for (const Index cut : {row.previous(t), t - 1, t + 1, row.next(t)})
-        posterior_.sequence(j).prefetch_cut(cut);
-    }
+  // A window that holds t, at random.
+  Interval window(Index t, Random& random) const {
+    const Index first = t - random.below(kWindow);
+    return {std::max<Index>(first, 1), std::min(first + kWindow, changes_.positions())};
   }
 
-  // A Gibbs step for the place of the column at t, among the empty positions of a window that holds t.
-  void shift(Index t, Random& random) {
-    const Index first = t - random.below(kWindow);
-    Interval open{std::max<Index>(first, 1), first + kWindow};
-    for (const Index j : columns_.carriers(t)) {
-      open = {std::max(open.start, changes_.row(j).previous(t) + 1),
-              std::min(open.end, changes_.row(j).next(t))};
+  // A Gibbs step for the place of the column at t, among the empty positions of its window. Meanwhile it
+  // fetches the cuts for the column at `following`.
+  void shift(Index t, Index following, Random& random) {
+    const Span<const Index> carriers = columns_.carriers(t);
+    Interval open = window(t, random);
+    around_.resize(carriers.size());
+    for (Index i = 0; i < carriers.size(); ++i) {
+      const PositionSet& row = changes_.row(carriers[i]);
+      const auto [start, end] = around_[i] = {row.previous(t), row.next(t)};
+      for (const Index cut : {start, end}) posterior_.sequence(carriers[i]).memory().fetch(cut);
+      open = {std::max(open.start, start + 1), std::min(open.end, end)};
     }
     std::array<Index, kWindow> places{};
     Index count = 0;
@@ -104,16 +108,21 @@ class SwapStep {
     }
     if (count == 1) return;
     std::array<double, kWindow + Doubles::kWidth> weights{};
-    for (const Index j : columns_.carriers(t)) {
-      const PositionSet& row = changes_.row(j);
-      posterior_.sequence(j).add_log_splits(row.previous(t), {places.data(), count}, row.next(t),
-                                            weights.data());
+    const double u = random.uniform();
+    const Span<const Index> later = columns_.carriers(following);
+    Random foreseen = random;
+    const Interval cuts = window(following, foreseen);
+    for (Index i = 0; i < std::max(carriers.size(), later.size()); ++i) {
+      if (i < later.size()) posterior_.sequence(later[i]).memory().fetch(cuts);
+      if (i >= carriers.size()) continue;
+      posterior_.sequence(carriers[i])
+          .add_log_splits(around_[i].start, {places.data(), count}, around_[i].end, weights.data());
     }
     const double top = *std::max_element(weights.begin(), weights.begin() + count);
     fill(weights.data(), count,
          [&](auto lanes, Index i) { return quick_exp(min(lanes.load(&weights[i]) - top, 0.0)); });
-    const Index place = places[random.choose({weights.data(), count},
-                                             std::accumulate(weights.begin(), weights.begin() + count, 0.0))];
+    const double total = std::accumulate(weights.begin(), weights.begin() + count, 0.0);
+    const Index place = places[Random::locate({weights.data(), count}, u * total)];
     if (place != t) columns_.swap(t, place);
   }
 
@@ -121,6 +130,8 @@ class SwapStep {
   Changes& changes_;
   ThreadPool& pool_;
   Columns columns_;
+  std::vector<Index> shared_;     // the positions with several changes
+  std::vector<Interval> around_;  // each carrier's changes on either side
 };
 
 }  // namespace pybasic::basic

@@ -1,7 +1,6 @@
 // Random streams named by keys, so that a draw does not depend on the thread that makes it.
 #pragma once
 
-#include <array>
 #include <cmath>
 #include <cstdint>
 
@@ -25,18 +24,11 @@ class Random {
 
   std::uint64_t bits() { return mix(state_ += kGolden); }
 
-  // The same as so many calls of bits(), in a form that compilers vectorise.
-  template <std::size_t kCount>
-  std::array<std::uint64_t, kCount> words() {
-    std::array<std::uint64_t, kCount> drawn;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    const std::uint64_t state = state_;
-#if defined(__GNUC__) && defined(__AVX512DQ__)
-#pragma GCC unroll 1
-#endif
-    for (std::size_t i = 0; i < kCount; ++i) drawn[i] = mix(state + ((i + 1) * kGolden));
-    state_ += kCount * kGolden;
-    return drawn;
+  // What bits() would give after so many other calls. Compilers vectorise a loop of these.
+  std::uint64_t ahead(Index calls) const {
+    return mix(state_ + (static_cast<std::uint64_t>(calls + 1) * kGolden));
   }
+  void skip(Index calls) { state_ += static_cast<std::uint64_t>(calls) * kGolden; }
 
   // Uniform on the open interval (0, 1).
   double uniform() { return (static_cast<double>(static_cast<std::int64_t>(bits() >> 12U)) + 0.5) * 0x1p-52; }

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "pybasic/core/view.hpp"
+#include "pybasic/core/lanes.hpp"
 
 namespace pybasic::sums {
 
@@ -63,7 +63,7 @@ class CutTable {
   Cut<double>& cut(Index t) { return cuts_[t]; }
 
  private:
-  std::vector<Cut<double>> cuts_;
+  AlignedVector<Cut<double>> cuts_;
 };
 
 }  // namespace pybasic::sums
