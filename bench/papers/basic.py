@@ -87,7 +87,8 @@ def run_chain(data, priors, sampler, seed, draws):
     values = data.values
     (part,) = parts.split(data, np.array([0, len(values)]))
     lengths = {"chains": 1, "burn_in": 100, "draws": draws, "block": block}
-    settings = SimpleNamespace(seed=seed, full_sweeps=full, in_parts=False, **lengths)
+    own = SimpleNamespace(seed=seed, full_sweeps=full, in_parts=False, **lengths)
+    settings = SimpleNamespace(sampler=own, priors=None)
     chain = Chains([HeldPart([part], len(part))], settings, Workers(1), lambda _: None, steps=steps)
     chain.burn_in(priors, [], 100, learn=False)
     began = time.process_time()

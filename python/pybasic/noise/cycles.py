@@ -43,9 +43,11 @@ class Cycles:
         """(T, 2 H)"""
         basis = np.empty((2, len(self.order), len(times)))
         for cycle in np.unique(self.cycle).tolist():
-            powers = {1: np.exp(2j * np.pi / self.periods[cycle] * times[:, self.clocks[cycle]])}
-            for h in np.flatnonzero(self.cycle == cycle).tolist():
-                wave = _power(powers, int(self.order[h]))
+            turn = np.exp(2j * np.pi / self.periods[cycle] * times[:, self.clocks[cycle]])
+            wave, reached = np.ones(len(times), complex), 0
+            for h in sorted(np.flatnonzero(self.cycle == cycle), key=self.order.__getitem__):
+                wave *= _power(turn, int(self.order[h]) - reached)
+                reached = int(self.order[h])
                 basis[0, h], basis[1, h] = wave.real, wave.imag
         return basis.reshape(-1, len(times)).T
 
@@ -100,12 +102,11 @@ class Cycles:
         )
 
 
-def _power(known: dict[int, Waves], order: int) -> Waves:
-    """As a product of two lower ones, which join those that are `known`."""
-    if order not in known:
-        lower = order - 1 if order - 1 in known else order // 2
-        known[order] = _power(known, lower) * _power(known, order - lower)
-    return known[order]
+def _power(turn: Waves, order: int) -> Waves:
+    """By squaring, which is several times quicker than NumPy's power. The order is 1 or more."""
+    if order <= 1:
+        return turn
+    return _power(turn * turn, order // 2) * (turn if order % 2 else 1)
 
 
 def _pieces(length: int) -> list[slice]:

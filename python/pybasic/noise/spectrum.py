@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,18 +26,16 @@ _SPARSEST = 50  # steps of time for each row, beyond which no grid is laid
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Of a run of rows. The others serve only to place a peak more finely.
-
-    `surprise` is −log of the chance that noise gives so much power, in any one sequence or in all.
-    """
+    """Of a run of rows. The others serve only to place a peak more finely."""
 
     differences: Floats  # (T, J) of all rows
     elapsed: Floats  # (T,) their times
     length: int  # the steps that the run covers
-    surprise: Floats  # (F,)
-    each: Singles  # (F, J) the same in each sequence alone
+    transform: NDArray[np.complex64]  # (F, J)
+    each: Singles  # (F, J) the surprise in each sequence alone
     ratio: Singles  # (F, J) the power over the noise's
-    background: Floats  # (F, J)
+    background: Singles  # (F, J) the noise's power
+    units: Floats  # (J,) of that
     size: int  # ordinate k is the frequency k / size
 
     @classmethod
@@ -67,14 +65,21 @@ class Spectrum:
         side_by_side(
             [partial(fill, slice(j, j + step)) for j in range(0, count, step)], threads, on_grid.size
         )
-        alone = each.max(axis=1) - np.log(values.shape[1])
-        pooled = each.mean(axis=1, dtype=float)
+        return cls(differences, times[:, ELAPSED], length, transform, each, ratio, background, unit**2, size)
+
+    @cached_property
+    def surprise(self) -> Floats:
+        """(F,) −log of the chance that noise gives so much power, in any one sequence or in all."""
+        count = self.each.shape[1]
+        alone = self.each.max(axis=1) - np.log(count)
+        pooled = self.each.mean(axis=1, dtype=float)
         surprise = np.maximum(alone, 0, dtype=float)
-        high = pooled > constants.LEEWAY * (1 + values.shape[1] ** -0.5)  # the rest have a surprise below 2
-        surprise[high] = np.maximum(alone[high], _gamma_surprise(pooled[high], values.shape[1]))
+        high = pooled > constants.LEEWAY * (1 + count**-0.5)  # the rest have a surprise below 2
+        surprise[high] = np.maximum(alone[high], _gamma_surprise(pooled[high], count))
         for k in np.flatnonzero(surprise > np.maximum(alone, -np.log(10 * constants.BY_CHANCE))).tolist():
-            surprise[k] = max(alone[k], _gamma_surprise(pooled[k], _independent(transform, background, k)))
-        return cls(differences, times[:, ELAPSED], length, surprise, each, ratio, background * unit**2, size)
+            worth = _independent(self.transform, self.background, k)
+            surprise[k] = max(alone[k], _gamma_surprise(pooled[k], worth))
+        return surprise
 
     def at(self, frequencies: Floats) -> Floats:
         return self.surprise[
@@ -128,7 +133,12 @@ class Spectrum:
         lowest = int(np.ceil(constants.FEWEST_REPEATS * self.size / self.length))
         for j, peak in enumerate((lowest + self.each[lowest:].argmax(axis=0)).tolist()):
             if self.each[peak, j] > np.log(self.each.size / constants.BY_CHANCE):
-                own = replace(self, differences=self.differences[:, [j]], background=self.background[:, [j]])
+                own = replace(
+                    self,
+                    differences=self.differences[:, [j]],
+                    background=self.background[:, [j]],
+                    units=self.units[[j]],
+                )
                 yield j, own._refined(peak)
 
     def _is_peak(self, frequency: float) -> bool:
@@ -139,12 +149,13 @@ class Spectrum:
     def _size(self, frequency: float) -> float:
         """The power of the values themselves."""
         k = min(round(frequency * self.size), len(self.ratio) - 1)
-        return float(dot(self.ratio[k], self.background[k]) / np.sin(np.pi * frequency) ** 2)
+        return float(dot(self.ratio[k], self.background[k] * self.units) / np.sin(np.pi * frequency) ** 2)
 
     def _refined(self, peak: int) -> float:
         frequency = peak / self.size
         finer = max(round((np.ptp(self.elapsed) + 1) / self.length), 1)
-        weights = 1 / np.maximum(self.background[peak], 1e-12 * self.background.max() + 1e-300)
+        highest = (self.background.max(axis=0) * self.units).max()
+        weights = 1 / np.maximum(self.background[peak] * self.units, 1e-12 * highest + 1e-300)
         for reach, batches in ((1, finer), (1 / 5 / finer, 1), (1 / 25 / finer, 1)):
             trials = np.minimum(frequency + reach * np.linspace(-1, 1, 10 * batches + 1) / self.size, 0.5)
             power = [dot(self._power(own), weights) for own in np.array_split(trials, batches)]

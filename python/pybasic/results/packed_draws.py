@@ -75,8 +75,10 @@ class Draws:
             cuts = np.flatnonzero(np.diff(firsts * self.count // _AT_ONCE, prepend=-1))
             for own, cells in zip(np.split(firsts, cuts[1:]), np.split(order, firsts[cuts[1:]]), strict=True):
                 if own.size:
-                    flags = self._unpacked(block.values[cells])
-                    yield origin + rows[order[own]], np.add.reduceat(flags, own - own[0], dtype=np.int32)
+                    cell, draw = np.divmod(np.flatnonzero(self._unpacked(block.values[cells])), self.count)
+                    place = np.repeat(np.arange(len(own)), np.diff(own - own[0], append=len(cells)))[cell]
+                    counts = np.bincount(place * self.count + draw, minlength=len(own) * self.count)
+                    yield origin + rows[order[own]], counts.reshape(len(own), self.count)
 
     @cached_property
     def _sizes(self) -> Ints:

@@ -4,18 +4,14 @@
 
 #include "pybasic/core/quick_math.hpp"
 
-#if defined(__AVX512F__) && !defined(PYBASIC_PORTABLE_LANES)
-#include <immintrin.h>
-#endif
-
 namespace pybasic {
 
 // 1 / √x, for positive and finite x.
 template <class V>
 V inverse_root(const V& x) {
-#if defined(__AVX512F__) && !defined(PYBASIC_PORTABLE_LANES)
-  if constexpr (sizeof(V) == sizeof(__m512d)) {  // one step of Newton's method from 14 bits
-    const V guess = same_bits<V>(_mm512_rsqrt14_pd(same_bits<__m512d>(x)));
+#ifdef PYBASIC_AVX512
+  if constexpr (!std::is_same_v<V, double>) {  // one step of Newton's method from 14 bits
+    const V guess = avx512::rough_inverse_root(x);
     return fma(fma(x * guess, guess * -0.5, V(0.5)), guess, guess);
   }
 #endif

@@ -49,10 +49,12 @@ class Chains:
         steps: Steps = SWEEP,
         sequences: int = 1,
     ) -> None:
-        self.full = settings.full_sweeps or settings.burn_in == 0  # the burn-in finds the quiet cells
-        self._parts, self._settings, self._workers, self._advance = parts, settings, workers, advance
+        self._sampler, self._priors = settings.sampler, settings.priors
+        # The burn-in finds the quiet cells.
+        self.full = self._sampler.full_sweeps or self._sampler.burn_in == 0
+        self._parts, self._workers, self._advance = parts, workers, advance
         self._checkpoint, self._steps = checkpoint, steps
-        self._states: list[Any] | None = [State()] * (settings.chains * len(parts))  # part after part
+        self._states: list[Any] | None = [State()] * (settings.sampler.chains * len(parts))  # part after part
         self._contested: list[set[int]] = [set() for _ in parts]
         self._is_long = len(parts) == 1 and parts[0].length > LONG * sequences
         self._done, self._positions = 0, sum(part.length for part in parts)
@@ -65,17 +67,18 @@ class Chains:
             reports = self._round("burn_in", priors, end - first, learning=learn)
             if learn:
                 priors = replace(priors, models=_learn_models(priors, pools, reports))
-            if learn and self._settings.expected_events is None:
+            if learn and self._priors.expected_events is None:
                 total = np.sum([out["histogram"] for out in reports], axis=0)
-                histogram = total / (end - first) / self._settings.chains
-                frequency = learn_weights(start.frequency, histogram, tied=self._settings.frequency is None)
+                histogram = total / (end - first) / self._sampler.chains
+                frequency = learn_weights(start.frequency, histogram, tied=self._priors.frequency is None)
                 priors = replace(priors, frequency=frequency)
         return priors
 
     def draw(self, priors: Priors) -> stopping.Traces:
         """As many draws as the settings give, or else as many as are needed."""
-        given, traces = self._settings.draws, stopping.Traces(self._settings.chains, self._positions)
-        for end in stopping.rounds(given, self._settings.in_parts):
+        given = self._sampler.draws
+        traces = stopping.Traces(self._sampler.chains, self._positions)
+        for end in stopping.rounds(given, self._sampler.in_parts):
             traces.add(
                 self._round("draw", priors, end - traces.sweeps, focused=traces.sweeps >= stopping.FEWEST)
             )
@@ -86,7 +89,7 @@ class Chains:
 
     def summaries(self, task: Summarising) -> list[Summary]:
         """Of each part. This ends the chains."""
-        states, chains = self._current_states(), self._settings.chains
+        states, chains = self._current_states(), self._sampler.chains
         jobs = [
             Job(task, (part.handles[0], states[k * chains : (k + 1) * chains]))
             for k, part in enumerate(self._parts)
@@ -115,7 +118,7 @@ class Chains:
         focused: bool = False,
     ) -> list[Report]:
         """The reports of each part's chains, part after part. A checkpoint may have them already."""
-        own, end = self._settings, self._done + sweeps
+        own, end = self._sampler, self._done + sweeps
         if self._checkpoint is not None and (reports := self._checkpoint.reports(end)) is not None:
             self._states = None
             self._advance(sweeps * self._positions * own.chains)
@@ -148,13 +151,13 @@ class Chains:
         return reports
 
     def _most_segments(self, part: HeldPart, priors: Priors) -> int:
-        share = part.length / self._positions / self._settings.chains
+        share = part.length / self._positions / self._sampler.chains
         return max(int(share * MOST_SEGMENTS), _SEGMENTS_FOR_A_MODEL * len(priors.models))
 
     def _current_states(self) -> list[Any]:
         if self._states is None:
             assert self._checkpoint is not None
-            saved = self._checkpoint.states(self._done, self._settings.chains * len(self._parts))
+            saved = self._checkpoint.states(self._done, self._sampler.chains * len(self._parts))
             self._states = [self._workers.hold(state) for state in saved]
         return self._states
 

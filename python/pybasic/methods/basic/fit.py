@@ -241,6 +241,7 @@ def fit_basic(
     result = _fitted(panel, settings, workers_for(executor, threads), checked_folder(checkpoint), progress)
     if panel.shape[0] > LONG * panel.shape[1]:
         engine.return_freed_memory()
+        threads = 1  # tests that run side by side would hold their arrays at once
     result._warn_of_doubts(threads=thread_count(threads))
     return result
 

@@ -57,31 +57,35 @@ def infer(
     """`folder` is for checkpoints."""
     used, pool_of, shape = data.used, _pool_of(data.pools), preparation._outliers.shape
     models = tuple(pool.start for pool in data.pools)
-    start = Priors(settings.first_frequency(shape[0], len(used)), models, tuple(pool_of[used].tolist()))
+    start = Priors(
+        settings.priors.first_frequency(shape[0], len(used)), models, tuple(pool_of[used].tolist())
+    )
     if not used.size:
         return _without_data((shape[0], shape[1]), start, pool_of, settings)
     options = (
-        [getattr(settings, name) for name in _DECIDE_THE_DRAWS],
-        settings.frequency is None and settings.expected_events is None,
+        [settings.as_dict()[name] for name in _DECIDE_THE_DRAWS],
+        settings.priors.frequency is None and settings.priors.expected_events is None,
     )
     fixed, kinds = [pool.fixed for pool in data.pools], [model.name for model in models]
     checkpoint = (
         None if folder is None else Checkpoint(folder, data.digests, astuple(start), kinds, fixed, options)
     )
     chains = Chains(data.parts, settings, workers, advance, checkpoint, sequences=len(used))
-    priors = chains.burn_in(start, data.pools, settings.burn_in, settings.learn_prior)
+    priors = chains.burn_in(start, data.pools, settings.sampler.burn_in, settings.priors.learn_prior)
     traces, learnt = chains.draw(priors), preparation._learnt
-    thinning = traces.sweeps // FEWEST if settings.in_parts and settings.draws is None else 1
+    thinning = traces.sweeps // FEWEST if settings.sampler.in_parts and settings.sampler.draws is None else 1
     parts = chains.summaries(
         Summarising(
             priors=priors,
-            block=settings.block,
+            block=settings.sampler.block,
             full=chains.full,
-            leeway=_LEEWAY if settings.bounded_mode else len(used),
+            leeway=_LEEWAY if settings.sampler.bounded_mode else len(used),
             sloped=learnt.slope_sd[used] > 0,
             dependent=learnt.share[used] > 0,
-            precision=np.float32 if settings.in_parts else np.float64,
-            powers=np.broadcast_to(settings.power, shape[1])[used] if settings.max_prevalence < 1 else None,
+            precision=np.float32 if settings.sampler.in_parts else np.float64,
+            powers=np.broadcast_to(settings.power, shape[1])[used]
+            if settings.priors.max_prevalence < 1
+            else None,
             thinning=thinning,
         )
     )
@@ -125,7 +129,8 @@ def _pool_of(pools: list[Pool]) -> Ints:
 def _without_data(
     shape: tuple[int, int], priors: Priors, pool_of: Ints, settings: BasicSettings
 ) -> Inference:
-    log_density, none = np.zeros((settings.chains, settings.draws or FEWEST)), np.empty(0, np.int64)
+    log_density = np.zeros((settings.sampler.chains, settings.sampler.draws or FEWEST))
+    none = np.empty(0, np.int64)
     zeros = Sparse.zeros(shape)
     bits = Block.of(shape[0], none, np.empty((0, -(-log_density.size // 8)), np.uint8))
     return Inference(

@@ -129,21 +129,23 @@ def _magnitudes(data: Observations) -> list[int]:
     return np.searchsorted(ordered[1:][np.diff(ordered) > _APART], sizes, side="right").tolist()
 
 
-def check_ranges(panel: Panel, data: Observations, pools: list[Pool]) -> None:
+def check_ranges(panel: Panel, data: Observations, pools: list[Pool], threads: int = 1) -> None:
+    sds = np.ones(len(data.unit_noise))
+    if not data.unit_noise.all():
+        sds = np.where(data.unit_noise, 1, rough_sds(data.values, threads))
     for pool in pools:
         for j in pool.members.tolist():
-            _check_range(panel, data, j, pool.start)
+            _check_range(panel, data.values[:, j], j, pool.start, float(sds[j]))
 
 
-def _check_range(panel: Panel, data: Observations, j: int, model: Model) -> None:
+def _check_range(panel: Panel, x: Floats, j: int, model: Model, noise_sd: float) -> None:
     """Refuses a sequence whose evidence a double cannot resolve."""
-    if model._kind == "count" or np.isnan(data.values[:, j]).all():
+    seen = x[~np.isnan(x)]
+    if model._kind == "count" or not seen.size:
         return
-    x, centre = data.values[:, j], model._steady_mean()
-    own = 1.0 if data.unit_noise[j] else float(rough_sds(x[:, None])[0])
-    sd = min(own or np.inf, model._noise_sd() or np.inf)
+    centre = model._steady_mean()
+    sd = min(noise_sd or np.inf, model._noise_sd() or np.inf)
     with np.errstate(over="ignore", invalid="ignore"):
-        seen = x[~np.isnan(x)]
         centre = seen.mean() if centre is None else centre
         total = norms((seen - centre) / sd)
         distances = np.abs(x - centre) / sd if total > model._farthest else None
@@ -164,8 +166,11 @@ def _block_moments(kind: type[Model], data: Observations, members: Ints) -> _Mom
         if size:
             blocks = x[: len(x) // size * size].reshape(-1, size)
             with np.errstate(over="ignore", invalid="ignore"):
-                variances = blocks.var(axis=1) / data.share_within(j, size) + data.resolution[j] ** 2 / 12
-                found.append(np.array([np.full(len(blocks), size), blocks.mean(axis=1), size * variances]))
+                means = np.einsum("bt->b", blocks) / size
+                blocks = blocks - means[:, None]
+                scatter = np.einsum("bt,bt->b", blocks, blocks) / data.share_within(j, size)
+                scatter += size * data.resolution[j] ** 2 / 12
+                found.append(np.array([np.full(len(blocks), size), means, scatter]))
     moments = np.hstack(found or [np.array([[1.0], [0.0], [0.0]])])
     if not np.abs(moments[1]).max() < 1e152 or not moments[2].max() < 1e305:
         raise ValueError("the data is too large to square; divide it by a constant, or use standardize=True")

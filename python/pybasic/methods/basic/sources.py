@@ -65,14 +65,12 @@ class InMemory:
         return ()
 
     def open(self, preparation: Preparation, digests: bool) -> SamplerInput:
-        data, chains = (
-            Observations.of(self.panel, preparation, self._settings.powers(self.panel)),
-            self._settings.chains,
-        )
+        data = Observations.of(self.panel, preparation, self._settings.powers(self.panel))
+        chains = self._settings.sampler.chains
         require_room(self.panel.shape, _CHAINS + data.bytes_of_sums(), _CURE)
         choices, model = self._settings.choices(self.panel), preparation._model
         pools = likelihoods.make_pools(choices, data)
-        likelihoods.check_ranges(self.panel, data, pools)
+        likelihoods.check_ranges(self.panel, data, pools, thread_count(self._workers.threads))
         alike = np.array([choice == choices[0] for choice in choices]) & (data.companions is None)
         copies = originals(data.values, alike & (model is not None and model.plan.shared & model.plan.scaled))
         used = np.flatnonzero(~np.isnan(data.values).all(axis=0) & (copies[0] == np.arange(len(choices))))

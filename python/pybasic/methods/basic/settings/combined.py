@@ -8,7 +8,6 @@ import numpy as np
 from pybasic._types import Floats
 from pybasic.data.panel import Panel
 from pybasic.methods.basic.likelihoods import Choice, family
-from pybasic.methods.basic.settings.flat import FlatNames
 from pybasic.methods.basic.settings.known import KnownArrays
 from pybasic.methods.basic.settings.likelihood import traits
 from pybasic.methods.basic.settings.limits import Limits
@@ -26,7 +25,7 @@ _SAVED_ORDER = """model frequency learn_prior standardize mask_outliers correlat
 
 
 @dataclass(frozen=True, kw_only=True)
-class BasicSettings(FlatNames):
+class BasicSettings:
     """Each part has been checked alone. What concerns two parts, or the data, is checked here."""
 
     model: Choice | list[Choice]
