@@ -123,3 +123,15 @@ def test_the_other_methods_remove_cycles_too(fit):
     assert_changes(result, [200, 260], margin=1)
     assert np.std(result.residuals) == pytest.approx(1, abs=0.05)
     assert result.segments()["mean"][1] == pytest.approx(3, abs=0.4)
+
+
+def weekly_periods(seed, size):
+    values = np.random.default_rng(seed).normal(size=(720, 24))
+    values[:, 0] += size * np.sin(2 * np.pi * np.arange(720) / 168)
+    table = pd.DataFrame(values, pd.date_range("2025-03-01", periods=720, freq="h")).rename(columns=str)
+    return pb.fit_mscbs(table, threads=1).preparation.periods
+
+
+def test_a_weekly_cycle_in_one_of_many_sequences_must_be_beyond_chance():
+    assert sum(bool(weekly_periods(seed, 0)) for seed in range(20)) <= 2
+    assert [weekly_periods(seed, 0.5) for seed in range(3)] == [(168,)] * 3

@@ -127,9 +127,10 @@ def learn(
     """
     cycles = _proposed(series, times, rows, given, calendar)
     count = len(series.counts)
+    searched = 0 if given else count
     if cycles.periods.size:
         fit = Fit.learn(series.less(cycles.at(times)), freedoms)
-        cycles = _refitted(cycles, series, fit, times, count).without_unused()
+        cycles = _refitted(cycles, series, fit, times, searched).without_unused()
     if not cycles.periods.size:
         return cycles
     columns = np.flatnonzero(cycles.carriers().any(axis=0))
@@ -137,7 +138,7 @@ def learn(
     series = series.take(columns)
     freedoms = taken(freedoms, columns)
     fit = Fit.learn(series.less(cycles.at(times)), freedoms)
-    cycles = _refitted(cycles, series, fit, times, count)
+    cycles = _refitted(cycles, series, fit, times, searched)
     if not given:
         kept = [_carriers_left(cycles, c, series, fit, freedoms, times) for c in range(len(cycles.periods))]
         cycles = cycles.only(np.array(kept))
@@ -249,7 +250,7 @@ def _fitted_to_differences(cycles: Cycles, values: Floats, times: Floats) -> Cyc
 def _refitted(cycles: Cycles, series: Series, fit: Fit, times: Floats, searched: int) -> Cycles:
     """Generalised least squares, given each sequence's changes and noise.
 
-    A period that was searched for moves if the data insist, and must pay for the search of so many sequences.
+    A period that was searched for moves if the data insist. Each pays for the search of so many sequences.
     """
     series = replace(fit.weigh(series), values=fit.deviations(series))
     for _ in range(3 if (cycles.clocks == ELAPSED).any() else 0):
@@ -259,7 +260,8 @@ def _refitted(cycles: Cycles, series: Series, fit: Fit, times: Floats, searched:
     for period, clock in zip(cycles.periods, cycles.clocks, strict=True):
         cycles = cycles.adding(period, clock, np.arange(1, min(int(period / 2 + 1e-6), _ALWAYS_TRIED) + 1))
     cycles, gains = _regressed(cycles, series, fit, times)
-    price = (cycles.clocks == ELAPSED) * 2 * np.log(searched / constants.BY_CHANCE)
+    tries = searched * np.where(cycles.clocks == ELAPSED, 1 / constants.BY_CHANCE, _ALWAYS_TRIED)
+    price = 2 * np.log(np.maximum(tries, 1))
     return cycles.only((gains >= price)[:, None])
 
 
