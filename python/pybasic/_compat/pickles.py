@@ -16,6 +16,7 @@ from pybasic._compat.formats import Fields, of_result, preparation_fields
 from pybasic._saved import SAVED_TYPES
 from pybasic._types import Floats, Ints
 from pybasic.noise import Preparation
+from pybasic.noise.block import DataBlock
 from pybasic.noise.clock import Clock
 from pybasic.noise.model import LAYERS
 
@@ -76,6 +77,7 @@ _CLASSES: dict[str, dict[str, type]] = {
     "data.preparation.given": {"Given": Gone, "Context": Gone},
     "data.preparation.masks": {"Masks": Gone},
     "data.preparation.plan": {"Plan": Gone},
+    "noise.block": {"Block": DataBlock},
     "results.calls.rule": {"Rule": Gone},
     "results.calls.segments": {"Calls": Gone},
     "results.check.report": {"Report": Gone, "_Finding": Gone},
