@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import threadpoolctl
 
 import pybasic as pb
 from pybasic import _linalg
@@ -64,6 +63,7 @@ def test_principal_components(shape):
 
 
 def test_the_threads_of_numpy_neither_matter_nor_change(monkeypatch):
+    threadpoolctl = pytest.importorskip("threadpoolctl")
     rng = np.random.default_rng(0)
     values = rng.normal(size=(600, 150)) + rng.normal(size=(600, 1))
     values[300:, :20] += 3
