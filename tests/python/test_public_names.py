@@ -8,9 +8,12 @@ from pathlib import Path
 import pytest
 
 import pybasic as pb
-from pybasic import estimators
 from pybasic._saved import SAVED_TYPES
 from pybasic.noise import Preparation
+
+pytest.importorskip("sklearn", minversion="1.6")
+
+from pybasic import estimators
 
 NAMES = {
     pb: """read scan load log_ratios Panel Result ConvergenceWarning ModelWarning

@@ -91,10 +91,16 @@ def fits_since_0_3():
     yield "autoregressive", pb.fit_basic(sensors(), "autoregressive", partners={"a": "b"}, **SHORT)
 
 
+def as_array(column):
+    """Before version 2.2, pandas gives nullable numbers as objects."""
+    is_nullable = pd.api.types.is_extension_array_dtype(column) and column.dtype.kind in "iuf"
+    return column.to_numpy(float, na_value=np.nan) if is_nullable else column.to_numpy()
+
+
 def fingerprint(value):
     """Numbers become a few sums, which rounding hardly moves. Text becomes a checksum."""
     if isinstance(value, pd.DataFrame):
-        return {str(name): fingerprint(column.to_numpy()) for name, column in value.items()}
+        return {str(name): fingerprint(as_array(column)) for name, column in value.items()}
     if isinstance(value, pb.Panel | pb.BardPrior | pb.FrequencyPrior | pb.models.Model):
         return fingerprint({field.name: getattr(value, field.name) for field in dataclasses.fields(value)})
     if type(value).__name__ == "Preparation":

@@ -40,7 +40,9 @@ def _of_panel(own: Any, panel: Panel) -> Any:
     background = model.background
     if (unknown := model.plan.masked & ~model.plan.scaled & (background.sd == 0)).any():
         sd = np.where(unknown, rough_sds(panel.values), background.sd)
-        median = np.where(unknown, pd.DataFrame(panel.values).median().fillna(0), background.median)
+        median = np.where(
+            unknown, pd.DataFrame(panel.values, copy=True).median().fillna(0), background.median
+        )
         background = replace(
             background, sd=sd, median=median, level_sd=np.where(unknown, sd, background.level_sd)
         )

@@ -104,7 +104,8 @@ def _marker_table(panel: Panel, places: Places) -> pd.DataFrame:
     names = [] if probes is None or probes.hasnans else [_guarded_name(str(probe)) for probe in probes]
     if len(set(names)) < panel.shape[0]:
         names = [f"{name}:{base}" for name, base in zip(places.chromosome, places.first, strict=True)]
-    table = pd.DataFrame({"Marker Name": names, "Chromosome": places.chromosome}).map(spreadsheet_cell)
+    table = pd.DataFrame({"Marker Name": names, "Chromosome": places.chromosome})
+    table = table.apply(lambda column: column.map(spreadsheet_cell))
     return table.assign(**{"Marker Position": places.first})
 
 

@@ -125,7 +125,8 @@ class _RecentRows:
         kept = np.where(is_wider, (typical > 2) & (lean < 0.5), typical < 0.5)
         if not kept.any():
             return None
-        ratios = freedom * np.expm1(np.minimum(squares / (freedom - 0.5), 300))  # back from the normal scores
+        with np.errstate(invalid="ignore"):  # back from the normal scores; NumPy 1.24 warns of NaN
+            ratios = freedom * np.expm1(np.minimum(squares / (freedom - 0.5), 300))
         clipped = np.minimum(ratios, FAR**2 * _median(ratios) / MEDIAN_SQUARE)
         ratio = np.sqrt(np.nanmean(clipped, axis=0))
         return self._followed(start, carriers[kept], None, ratio[kept], self._spread_logs(np.inf))
