@@ -81,9 +81,8 @@ def _loadings(cells: Floats, redundancy: float, constraints: int) -> Floats:
 
 class Scores(NamedTuple):
     values: Floats  # (T, K)
-    from_the_others: (
-        Floats  # (T, J) each sequence's shared noise as they show it, so none hides its own changes
-    )
+    # (T, J) Each sequence's shared noise as the others show it, so that none hides its own changes.
+    from_the_others: Floats
 
 
 def scores(loadings: Floats, residuals: Floats, units: Floats, threads: int = 1) -> Scores:
