@@ -71,14 +71,23 @@ def _stacked(found: Sequences, layer: str, rows: Ints) -> Floats | None:
     """(T, J), with NaN for the sequences that lack the layer; None if all do."""
     if not any(layer in own for own in found.columns):
         return None
-    cells = np.empty((len(rows), len(found.columns)), order="F")
     is_sorted = (np.diff(rows) == 1).all()
-    for j, own in enumerate(found.columns):
-        cells[:, j] = (
-            own.pop(layer)[slice(rows[0], rows[-1] + 1) if is_sorted else rows] if layer in own else np.nan
-        )
+    shape = len(rows), len(found.columns)
+    cells = found.buffer
+    if cells is None or cells.shape != shape or not is_sorted or not _are_its_columns(cells, found, layer):
+        cells = np.empty(shape, order="F")
+        taken = slice(rows[0], rows[-1] + 1) if is_sorted else rows
+        for j, layers in enumerate(found.columns):
+            cells[:, j] = layers.pop(layer)[taken] if layer in layers else np.nan
     cells.flags.writeable = False  # so that the panel takes it without a copy
     return cells
+
+
+def _are_its_columns(cells: Floats, found: Sequences, layer: str) -> bool:
+    return all(
+        layer in layers and layers[layer].ctypes.data == column.ctypes.data
+        for layers, column in zip(found.columns, cells.T, strict=True)
+    )
 
 
 def _coordinate_notes(labels: pd.DataFrame, unit: str | None, zero_based: bool) -> list[str]:

@@ -1,14 +1,17 @@
 """The rows under the header, as columns of numbers, dates or text."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pybasic._threads import side_by_side
 from pybasic._types import Ints
 from pybasic._wording import counted
 from pybasic.data.naming import is_named
@@ -33,6 +36,7 @@ class Body:
         self._word = word
         self._width = len(header.names)
         self._keep_empty = options.keep_empty_rows
+        self._threads = options.threads
         self._skipped: Counter[str] = Counter()
         self._short: list[int] = []
         self._empty: list[Row] = []  # held back until data follows
@@ -91,19 +95,21 @@ class Body:
         if not self._places:
             raise ValueError("there are no rows of data under the header")
         index = pd.Index(np.concatenate(self._places), name=self._word)
-        values, others = np.empty((len(index), self._width), order="F"), {}
-        for j, chunks in enumerate(self._chunks):
-            if j in self._texts or j in self._dates:
-                others[j] = _joined(chunks)
-            else:
-                np.concatenate(chunks, out=values[:, j])
-        frame = pd.DataFrame(values, index, pd.Index(self._header.names, dtype=object), copy=False)
-        for j, column in others.items():
-            frame.isetitem(j, column.set_axis(index))  # type: ignore[arg-type]
+        others = {*self._texts, *self._dates}
+        numeric = [j for j in range(self._width) if j not in others]
+        values = np.empty((len(index), len(numeric)), order="F")
+        joins = [partial(np.concatenate, self._chunks[j], out=values[:, k]) for k, j in enumerate(numeric)]
+        side_by_side(joins, self._threads, cells=len(index))
+        frame = pd.DataFrame(values, index, numeric, copy=False)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.PerformanceWarning)  # it advises a copy
+            for j in sorted(others):
+                frame.insert(j, j, _joined(self._chunks[j]).set_axis(index))
+        frame.columns = pd.Index(self._header.names, dtype=object)
         self._chunks.clear()
         skipped = ", ".join(counted(count, what) for what, count in self._skipped.items())
         notes = self._header.notes + [f"Skipped {skipped}."] * bool(skipped)
-        table = Table(frame, self._numbers, has_header=bool(self._header.rows), notes=notes)
+        table = Table(frame, self._numbers, has_header=bool(self._header.rows), buffer=values, notes=notes)
         drop_footer(table)
         short = [line for line in self._short if line <= table.frame.index[-1]]
         if short == [table.frame.index[-1]]:

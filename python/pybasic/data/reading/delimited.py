@@ -93,7 +93,7 @@ def _table(text: IO[str], opening: Opening, separator: str, count: int, options:
     with warnings.catch_warnings(), closing(blocks):  # pandas changes the filters, which is unsafe in threads
         for block, lines, frame in blocks:
             if frame is None or not body.add_frame(frame, line, lines):
-                body.add_rows(opening.data(_rows(io.StringIO(block), separator, line - 1)))
+                body.add_rows(opening.data(_rows(io.StringIO(block.decode()), separator, line - 1)))
             line += lines
     return body.table()
 

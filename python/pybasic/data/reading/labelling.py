@@ -43,6 +43,7 @@ def labelled(columns: Columns, sequences: list[int]) -> Sequences:
         names=[table.titles.get(j) or columns.title(j) for j in sequences],
         columns=cells,
         labels=frame,
+        buffer=table.buffer,
         label_name=names.get("label", ""),
         label_is_axis=plain_name(names.get("label")) == "timestamp",
         unit=unit_in_name(names.get("coordinate")),

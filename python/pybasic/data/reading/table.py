@@ -21,6 +21,7 @@ class Table:
         numbers: How the table's text spells numbers.
         has_header: Whether the names are the file's own, and not the columns' numbers.
         is_typed: Whether the source had types of its own, as an array has, and was not text.
+        buffer: The array that holds its columns of numbers, if nothing else does.
         format: What the lines above the table show it to be.
         roles: The columns that the format makes labels, if it says. Then no role is guessed.
         companions: For a column of values, the columns of its "weights", "depth" and so on.
@@ -33,6 +34,7 @@ class Table:
     has_header: bool = True
     is_typed: bool = False
     one_dimensional: bool = False
+    buffer: Floats | None = None
     format: str | None = None
     roles: dict[str, int] | None = None
     zero_based: bool | None = None
@@ -55,12 +57,14 @@ class Sequences:
     Attributes:
         columns: For each name its (T,) "values", and any companions of those.
         labels: Indexed as the table is, if there is one table.
+        buffer: The table's, which the panel may take over.
         label_is_axis: Whether a `label` of numbers gives the rows' order, and does not just name them.
     """
 
     names: list[str]
     columns: list[dict[str, Floats]]
     labels: pd.DataFrame
+    buffer: Floats | None = None
     label_name: str = ""
     label_is_axis: bool = False
     unit: str | None = None

@@ -65,5 +65,5 @@ def _as_written(file: object) -> pd.DataFrame | None:
         names = text.readline(1000).rstrip("\n").split("\t")
         if not is_cnvkit(names) or len(set(names)) < len(names):
             return None
-        frame = parsed(text.read(), "\t", len(names), {"na_values": [""]})[2]
+        frame = parsed(text.read().encode(), "\t", len(names), {"na_values": [""]})[2]
     return None if frame is None else frame.set_axis(names, axis=1)
