@@ -21,8 +21,9 @@ PACKAGE := $(VENV)/package-$(BUILDS).stamp
 SOURCES := $(shell find CMakeLists.txt cmake third_party cpp python -name __pycache__ -prune -o -type f -print)
 CPP_FILES := $(shell find cpp tests bench examples -name '*.[ch]pp')
 # Those that hold each kernel against a slow answer or a known one.
-ENGINE_TESTS := $(patsubst %,tests/python/test_%.py,autoregressive background bai_perron bard_engine basic bcp cbs \
-  contract counts incomplete_beta mscbs pass)
+ENGINE_TESTS := $(patsubst %,tests/python/test_%.py,autoregressive background bai_perron basic bcp cbs \
+  contract counts mscbs pass) \
+  $(patsubst %,tests/python/kernels/test_%.py,bard_engine bcp_engine incomplete_beta mscbs_search pass_scan)
 
 .PHONY: help demo test test-builds test-cpp test-threads test-aarch64 test-headers lint tidy format docs kernels installs clean
 

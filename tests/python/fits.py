@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import pybasic as pb
-from pybasic._registry import LIKELIHOODS
 
 # Any warning fails a test, except that the runs are short, and that awkward data does not suit the model.
 STRICT = pytest.mark.filterwarnings(
@@ -79,6 +78,7 @@ MODELS = {
     "binomial": flags,
     "autoregressive": normal,
 }
+LIKELIHOODS = [getattr(pb.models, name).name for name in pb.models.__all__ if name != "Model"]
 NEEDED = {"binomial": {"trials": 1}}
 FITS = [
     *(
@@ -88,7 +88,7 @@ FITS = [
             {"model": model, "burn_in": 20, "draws": 20, **NEEDED.get(model, {})},
             MODELS[model],
         )
-        for model in LIKELIHOODS
+        for model in sorted(LIKELIHOODS, key=list(MODELS).index)
     ),
     Fit("detect", pb.detect),
     Fit("bard", pb.fit_bard, {"draws": 20}),

@@ -19,8 +19,3 @@ MEANS = _planted()
 TRUTH = np.diff(MEANS, axis=0, prepend=MEANS[:1]) != 0
 PLAIN = MEANS + pb.simulate.noise(LENGTH, COUNT, seed=1)
 WAVY = PLAIN + pb.simulate.noise(LENGTH, 1, seed=2).reshape(-1, 1) * np.linspace(0.5, 2, COUNT)
-
-
-def use_small_parts(monkeypatch):
-    """A part is then one group."""
-    monkeypatch.setattr("pybasic.methods.basic.in_parts._PART_CELLS", 1)

@@ -44,8 +44,12 @@ def visible(page):
     return page[page.index("<body>") : page.index('<script id="payload"')]
 
 
+def packed(page, name):
+    return re.search(f'id="{name}" type="text/plain">([^<]*)', page)[1]
+
+
 def _block(page, name):
-    return zlib.decompress(base64.b64decode(re.search(f'id="{name}" type="text/plain">([^<]*)', page)[1]))
+    return zlib.decompress(base64.b64decode(packed(page, name)))
 
 
 def payload(page):

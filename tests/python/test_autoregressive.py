@@ -2,12 +2,12 @@
 
 import itertools
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
 from backgrounds import arma, white
 from fits import STRICT, assert_same, assert_sound
-from in_parts import use_small_parts
 from scipy.stats import multivariate_t, norm
 
 import pybasic as pb
@@ -102,7 +102,7 @@ def test_gaps_and_weights():
 
 def test_in_parts_and_on_a_cluster(monkeypatch):
     distributed = pytest.importorskip("distributed")
-    use_small_parts(monkeypatch)
+    conditions.small_parts(monkeypatch)
     time = np.arange(4500)
     load, noisy = white(4500, 1), (time % 1500 >= 900)[:, None] & (np.arange(4) < 2)
     data = np.exp(0.1 * (white((4500, 4)) * np.where(noisy, 3, 1) + load[:, None]))

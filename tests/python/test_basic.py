@@ -1,11 +1,12 @@
 """BASIC's answers: against enumeration, and on data whose truth is known."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from itertools import pairwise, product
 
+import conditions
 import numpy as np
 import pytest
-from made_results import make_draws
+from made_results import with_draws
 from scipy import special, stats
 
 import pybasic as pb
@@ -86,8 +87,8 @@ def enumerated(data, models, q, weights, edge):
 
 @pytest.mark.parametrize("pair", [(0, 4), (1, 5), (2, 3)])
 def test_every_summary_matches_enumeration(pair):
-    models, rng = [MODELS[k] for k in pair], np.random.default_rng(sum(pair))
-    data = np.column_stack([model._draw(rng, np.array([2, 4]))[1] for model in models])
+    models, often = [MODELS[k] for k in pair], pb.FrequencyPrior([0.3], [1])
+    data = np.column_stack([pb.simulate.basic(6, 1, MODELS[k], often, seed=k).values for k in pair])
     data[1, 0] = np.nan
     q, weights = np.array([0, 0.3, 0.9]), np.array([0.5, 0.3, 0.2])
     probability, signal, prevalence, mode = enumerated(data, models, q, weights, edge=4)
@@ -234,7 +235,7 @@ def test_the_default_stops_early_and_its_number_of_draws_repeats_it():
 
 
 def test_chains_that_do_not_agree_run_to_the_cap(monkeypatch):
-    monkeypatch.setattr("pybasic.methods.basic.stopping.Traces._largest_error", lambda traces: np.inf)
+    conditions.chains_never_agree(monkeypatch)
     assert pb.fit_basic(pb.simulate.noise(50, 2)).settings["draws"] == 1000
 
 
@@ -256,11 +257,9 @@ def test_an_event_whose_place_the_chains_dispute_is_flagged_and_spans_both():
     data[50:] += 8
     result = pb.fit_basic(data, MODELS[0], frequency=SPARSE, learn_prior=False, draws=40, chains=30)
     assert not result.events()["disputed"].any()
-    draws = make_draws(result.draws())
-    cells, first = draws.cells.copy(), draws.offsets[-41]
-    cells[first:] += 7 * (cells[first:] % 100 == 50)  # the last chain sits elsewhere
-    moved = replace(draws, cells=cells)
-    torn = replace(result, _draws=moved, _probability=moved.packed().dense().mean(axis=0))
+    draws = result.draws()
+    draws[-40:, [50, 57]] = draws[-40:, [57, 50]]  # the last chain sits elsewhere
+    torn = with_draws(result, draws)
     event = torn.events().set_index("position").loc[50]
     assert (event["disputed"], event["lower"], event["upper"]) == (True, 50, 57)
     assert "disagree on the changes at 2 positions" in torn.summary()

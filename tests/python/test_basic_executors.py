@@ -1,17 +1,16 @@
 """The result does not depend on where the chains and groups run."""
 
-import itertools
 import multiprocessing
 import os
 import signal
 from concurrent.futures import ProcessPoolExecutor
 
+import conditions
 import numpy as np
 import pytest
-from in_parts import GROUPS, WAVY, use_small_parts
+from in_parts import GROUPS, WAVY
 
 import pybasic as pb
-from pybasic.methods.cluster import DaskWorkers
 
 pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning")
 
@@ -63,17 +62,15 @@ def client():
 
 def kill_a_worker(client, monkeypatch, at):
     """Just before the batch of jobs with that number, while it holds its parts and their chains."""
-    run, batches, killed = DaskWorkers.run, itertools.count(), []
+    killed = []
 
-    def interrupted(workers, jobs, advance):
-        if next(batches) == at:
-            holdings = client.has_what()
-            killed.append(client.run(os.getpid)[max(holdings, key=lambda worker: len(holdings[worker]))])
-            os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
-        return run(workers, jobs, advance)
+    def kill():
+        holdings = client.has_what()
+        killed.append(client.run(os.getpid)[max(holdings, key=lambda worker: len(holdings[worker]))])
+        os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
 
     client.wait_for_workers(2)
-    monkeypatch.setattr(DaskWorkers, "run", interrupted)
+    conditions.before_cluster_batch(monkeypatch, at, kill)
     return killed
 
 
@@ -89,14 +86,14 @@ def fitted_file(tmp_path_factory):
     np.save(path, WAVY.astype("float32"))
     options = OPTIONS | {"data": path, "groups": GROUPS, "in_parts": True}
     with pytest.MonkeyPatch.context() as patch:
-        use_small_parts(patch)
+        conditions.small_parts(patch)
         return options, pb.fit_basic(**options, threads=1)
 
 
 @pytest.fixture
 def on_file(fitted_file, monkeypatch):
     """The options of a fit in parts, and its local result."""
-    use_small_parts(monkeypatch)
+    conditions.small_parts(monkeypatch)
     return fitted_file
 
 

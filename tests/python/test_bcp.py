@@ -1,83 +1,23 @@
 """Barry-Hartigan: the chain against enumeration, and the result on easy, long and degenerate data."""
 
-from functools import cache
-from itertools import pairwise, product
-
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, special
+from exact_bcp import CASES, CHAIN, assert_exact
 
 import pybasic as pb
-from pybasic._engine import bcp as engine
 
 
 def steps(levels, length, seed=0):
     return np.repeat(levels, length) + np.random.default_rng(seed).normal(size=len(levels) * length)
 
 
-def given_partition(x, edges, p0, w0):
-    """The weight, and the level's mean and second moment, by quadrature over w."""
-    n, b = len(x), len(edges) - 1
-    sizes = np.repeat(np.diff(edges), np.diff(edges))
-    fitted = np.concatenate([np.full(e - s, x[s:e].mean()) for s, e in pairwise(edges)])
-    within, between = ((x - fitted) ** 2).sum(), ((fitted - x.mean()) ** 2).sum()
-
-    def integrand(root):
-        w, total = root**2, within + between * root**2
-        mean = (1 - w) * fitted + w * x.mean()
-        variance = total / max(n - 3, 1) * ((1 - w) / sizes + w / n)
-        return root**b * total ** ((1 - n) / 2) * np.r_[1, mean, mean**2 + variance]
-
-    moments = integrate.quad_vec(integrand, 0, np.sqrt(w0), epsrel=1e-7, epsabs=0)[0]
-    weight = moments[0] * special.betainc(b, n - b + 1, p0) * special.beta(b, n - b + 1)
-    return weight, *(moments[1:] / moments[0]).reshape(2, n)
-
-
-@cache
-def enumerated(values, p0, w0):
-    x = np.array(values)
-    changes = np.array([(0, *bits) for bits in product([0, 1], repeat=len(x) - 1)])
-    parts = [given_partition(x, [0, *np.flatnonzero(row), len(x)], p0, w0) for row in changes]
-    weights, means, squares = map(np.array, zip(*parts, strict=True))
-    weights /= weights.sum()
-    mean = weights @ means
-    return {
-        "probability": weights @ changes,
-        "mean": mean,
-        "variance": weights @ squares - mean**2,
-        "variance_of_means": weights @ means**2 - mean**2,
-    }
-
-
-@pytest.mark.parametrize(("use_bound", "slide"), list(product([True, False], repeat=2)))
-@pytest.mark.parametrize(
-    ("values", "p0", "w0"),
-    [
-        ((0.1, -0.4, 0.3, 1.1, 2.2, 1.7, 2.6, 0.9), 0.2, 0.2),
-        ((0.1, 0.9, -0.7, 0.4, 1.3, 0.2), 1.0, 1.0),
-        ((0.0, 0.2, 1.0, 1.3), 0.7, 0.05),
-        ((0.0, 0.3, 1.0), 0.5, 0.2),
-        ((0.0, 1.0), 0.9, 0.5),
-    ],
-)
-def test_chain_matches_enumeration(values, p0, w0, use_bound, slide):
-    chain = {"p0": p0, "w0": w0, "burn_in": 50, "draws": 40_000, "seed": 1}
-    fit = engine.fit(np.array(values)[:, None], [0, len(values)], **chain, slide=slide, use_bound=use_bound)
-    for name, expected in enumerated(values, p0, w0).items():
-        if name == "variance" and len(values) <= 3:
-            assert np.isinf(fit[name]).all()
-        else:
-            np.testing.assert_allclose(fit[name][:, 0], expected, atol=0.015, err_msg=name)
-
-
-def test_bound_and_slides_keep_the_posterior_of_long_blocks():
-    data = steps([0, 1.2], 75)[:, None]
-    chain = {"p0": 0.2, "w0": 0.2, "burn_in": 50, "draws": 20_000, "seed": 0}
-    plain = engine.fit(data, [0, 150], **chain, slide=False, use_bound=False)["probability"]
-    quick = engine.fit(data, [0, 150], **chain, slide=True)["probability"]
-    np.testing.assert_allclose(quick, plain, atol=0.04)
-    assert quick.sum() == pytest.approx(plain.sum(), rel=0.06)
+@pytest.mark.parametrize("slide", [True, False])
+@pytest.mark.parametrize(("values", "p0", "w0"), CASES)
+def test_chain_matches_enumeration(values, p0, w0, slide):
+    result = pb.fit_bcp(list(values), p0=p0, w0=w0, slide=slide, **CHAIN)
+    found = {name: getattr(result, name) for name in ("probability", "variance", "variance_of_means")}
+    assert_exact(found | {"mean": result.signal}, values, p0, w0)
 
 
 def test_finds_every_step_of_a_long_sequence():

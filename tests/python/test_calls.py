@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from scipy.stats import norm
+from scipy.special import ndtr, ndtri
 
 import pybasic as pb
 from pybasic.cli import main
@@ -77,6 +77,15 @@ def test_the_users_rule_holds_everywhere_and_is_saved(result, tmp_path):
     assert strict.genes()["n_gained"].sum() == 0
 
 
+def noise_sd(values, segments, block=10):
+    """The larger of what single residuals and sums of neighbours show."""
+    pieces = [values[row.start : row.end] for row in segments.itertuples()]
+    residuals = np.concatenate([own[~np.isnan(own)] - np.nanmean(own) for own in pieces])
+    sums = np.convolve(residuals, np.ones(block), "valid")
+    single = np.sqrt(residuals @ residuals / (len(residuals) - len(pieces)))
+    return max(single, np.median(np.abs(sums)) / ndtri(0.75) / np.sqrt(block))
+
+
 def test_the_probability_is_the_average_over_the_draws():
     values = np.repeat([0, 0.25, 0], [50, 20, 50]) + np.random.default_rng(3).normal(0, 0.15, (3, 120))
     values[1, 60] = np.nan
@@ -87,13 +96,14 @@ def test_the_probability_is_the_average_over_the_draws():
     table = result.calls()
     for row in table.itertuples():
         j, chances = int(row.sequence), []
+        sd = noise_sd(values[j], table[table.sequence == row.sequence])
         for draw in result.draws(j):
             chance = np.empty(120)
             for a, b in pairwise(np.union1d(np.flatnonzero(draw), [0, 90, 120])):
                 cells = values[j, a:b][~np.isnan(values[j, a:b])]
                 if len(cells):
-                    error = result._genome.calls.rule.noise[j] / np.sqrt(len(cells))
-                    loss, not_gain = norm.cdf([-0.22, 0.22], cells.mean(), error)
+                    error = sd / np.sqrt(len(cells))
+                    loss, not_gain = ndtr((np.array([-0.22, 0.22]) - cells.mean()) / error)
                     chance[a:b] = {"loss": loss, "neutral": not_gain - loss, "gain": 1 - not_gain}[row.call]
             chances.append(chance[row.start : row.end][~np.isnan(values[j, row.start : row.end])].mean())
         assert row.probability == pytest.approx(np.mean(chances))

@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import pybasic as pb
-from pybasic.methods.cbs.undo import trimmed_sd, undo_splits
 
 
 def noise(*shape, seed=0):
@@ -120,23 +119,32 @@ def test_masking_an_outlier_shows_a_small_step():
     assert not pb.fit_cbs(values).changes.any()
 
 
-def test_the_trimmed_sd_is_unbiased_and_ignores_steps():
-    assert trimmed_sd(steps([0, 50] * 10, [5000] * 20)) == pytest.approx(0.1, rel=0.01)
+def test_the_sd_for_undoing_is_unbiased_and_ignores_steps():
+    values = steps([0, 50] * 8 + [0, 10.1, 50, 59.9], [5000] * 20)  # 101 and 99 sds
+    result = pb.fit_cbs(values, undo_sd=100, permutations=200)
+    assert result.changepoints().tolist() == list(range(5000, 95_000, 5000))
+
+
+def trimmed_sd(values):
+    moves, edge = np.sort(np.abs(np.diff(values))), stats.norm.ppf(0.975)
+    return np.sqrt(np.mean(moves[: round(0.95 * len(moves))] ** 2) / 2 / stats.truncnorm.var(-edge, edge))
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_undoing_matches_a_plain_loop(seed):
     values = steps(0.3 * noise(30, seed=seed), [10] * 30, seed)
-    bounds = list(range(0, 301, 10))
+    options = {"groups": np.arange(300) // 150, "alpha": 0.3, "permutations": 200}
+    splits = pb.fit_cbs(values, **options).changepoints().tolist()
+    bounds, least = sorted([0, 150, 300, *splits]), 3 * trimmed_sd(values)
     while True:
         jumps = np.abs(np.diff([np.median(part) for part in np.split(values, bounds[1:-1])]))
         jumps[bounds.index(150) - 1] = np.inf
-        if jumps.min() >= 3 * trimmed_sd(values):
+        if jumps.min() >= least:
             break
         del bounds[jumps.argmin() + 1]
-    changes = (np.arange(300) % 10 == 0) & (np.arange(300) % 150 != 0)
-    kept = undo_splits(values[:, None], changes[:, None], np.array([0, 150, 300]), 3)
-    assert np.flatnonzero(kept).tolist() == [bound for bound in bounds if bound % 150]
+    result = pb.fit_cbs(values, undo_sd=3, **options)
+    assert result.changepoints().tolist() == [bound for bound in bounds if bound % 150]
+    assert 10 < result.undone < len(splits)
 
 
 def test_saves_and_loads(tmp_path):

@@ -5,18 +5,32 @@ import pickle
 import warnings
 from pathlib import Path
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
 import pybasic as pb
-from pybasic.results.check import Evidence, Sample, examine, limits, wording
-from pybasic.results.check.dependence import contrasts
-from pybasic.results.check.residuals import Residuals
 
 pytestmark = pytest.mark.filterwarnings("error")
 
+IN_TIME = "dependence in time"
+TESTS = [
+    "held values",
+    "noise size",
+    "overdispersion",
+    "cycle",
+    "trend",
+    IN_TIME,
+    "noise that grows with the level",
+    "noise that varies",
+    "tails",
+    "dependence between sequences",
+    "unreported change of level",
+    "unreported change of rhythm",
+    "unreported change of spread",
+]
 SHAPE = (600, 6)
 TIME = np.arange(SHAPE[0])[:, None]
 REGION = 4.0 * ((TIME >= 200) & (TIME < 300) & (np.arange(SHAPE[1]) < 4))
@@ -49,21 +63,12 @@ def row(result, test):
     return result.check().set_index("test").loc[test]
 
 
-def table_for(data, mean=0.0, **claims):
-    """The check of a fit with this mean, and a change at position 200 in each sequence."""
-    panel, changes = pb.Panel(values=data), np.zeros(data.shape, dtype=bool)
-    changes[200] = True
-    evidence = Evidence(**{"residuals": data - mean, "mean": np.broadcast_to(mean, data.shape), **claims})
-    with np.errstate(all="ignore"):
-        return examine(evidence, Sample.of(data.shape), panel, changes).table(panel).set_index("test")
-
-
 @every_method
 def test_a_walk_is_called_out_once_and_in_the_summary(method):
     result, text = warned(method, noise().cumsum(axis=0))
     assert "Dependence in time" in text and "fit_basic with its defaults" in text
     assert "\nMisfit " in result.summary()
-    assert row(result, wording.IN_TIME).misfit
+    assert row(result, IN_TIME).misfit
 
 
 @every_method
@@ -85,7 +90,7 @@ def test_a_walk_is_called_out_once_and_in_the_summary(method):
 def test_sound_data_passes(method, alter):
     result = METHODS[method](alter(REGION + noise()))
     table = result.check()
-    assert table.test.tolist() == list(wording.TESTS)
+    assert table.test.tolist() == TESTS
     assert not table.misfit.any() and set(table.cure) == {""} and set(table.examined) == {"all cells"}
     assert "Misfit" not in result.summary()
 
@@ -108,23 +113,29 @@ def test_levels_that_differ_between_groups_are_no_trend(method):
 @pytest.mark.parametrize(
     ("method", "data", "test", "figure", "cure"),
     [
-        ("cbs", TIME / 20 * [1, -1, 1, -1, 1, 1] + noise(), wording.TREND, (10, 33), "trend=True"),
-        ("bcp", 3 * np.sin(2 * np.pi * TIME / 37) + noise(), wording.CYCLE, (36.5, 37.5), "fit_basic"),
+        ("cbs", TIME / 20 * [1, -1, 1, -1, 1, 1] + noise(), "trend", (10, 33), "trend=True"),
+        ("bcp", 3 * np.sin(2 * np.pi * TIME / 37) + noise(), "cycle", (36.5, 37.5), "fit_basic"),
         (
             "mscbs, no cycle",
             5 * REGION + 2 * np.sin(TIME) + noise(),
-            wording.CYCLE,
+            "cycle",
             (6.2, 6.4),
             "Pass period=",
         ),
-        ("bcp", np.repeat(noise((200, 6)), 3, axis=0), wording.HELD, (2.9, 3.1), "one row for each"),
-        ("cbs", np.exp(REGION / 4 + noise() / 10), wording.WITH_LEVEL, (4, 10), "transform='log'"),
-        ("bcp", noise() * np.where(TIME < 480, 1, 3), wording.VARYING, (4, 12), "normal_mean_var"),
-        ("bcp", noise() + 12 * (TIME % 100 == 50), wording.TAILS, (80, 100), "mask_outliers=True"),
+        ("bcp", np.repeat(noise((200, 6)), 3, axis=0), "held values", (2.9, 3.1), "one row for each"),
+        (
+            "cbs",
+            np.exp(REGION / 4 + noise() / 10),
+            "noise that grows with the level",
+            (4, 10),
+            "transform='log'",
+        ),
+        ("bcp", noise() * np.where(TIME < 480, 1, 3), "noise that varies", (4, 12), "normal_mean_var"),
+        ("bcp", noise() + 12 * (TIME % 100 == 50), "tails", (80, 100), "mask_outliers=True"),
         (
             "mscbs, no cycle",
             REGION + noise() + noise((600, 1), 1) * 2,
-            wording.BETWEEN,
+            "dependence between sequences",
             (3, 5),
             "shared_noise",
         ),
@@ -147,14 +158,14 @@ def test_the_cures_work():
 def test_noise_of_another_size_than_assumed(method, sd):
     result, text = warned(method, sd * noise((150, 4)), standardize=False)
     assert "standardize=True" in text
-    assert row(result, wording.NOISE_SIZE).figure == pytest.approx(sd, rel=0.25)
+    assert row(result, "noise size").figure == pytest.approx(sd, rel=0.25)
 
 
 def test_only_the_affected_sequences_are_named():
     data = pd.DataFrame(REGION + noise(), columns=list("abcdef"))
     data["e"] = data["e"].cumsum()
     result, text = warned("cbs", data)
-    found = row(result, wording.IN_TIME)
+    found = row(result, IN_TIME)
     assert (found.sequences, found.n_sequences, found.n_changes) == (("e",), 1, result.changes[:, 4].sum())
     assert "in sequence 'e':" in text
 
@@ -163,7 +174,7 @@ def test_a_misfit_that_the_fit_allowed_for_or_that_made_no_change_is_not_reporte
     data = REGION * 2 + lfilter([1], [1, -0.5], noise(), axis=0)
     assert not METHODS["mscbs"](data).check().misfit.any()
     assert "Dependence in time" in warned("mscbs", data, correlated_noise=False)[1]
-    unchanged = row(METHODS["bai_perron"](noise().cumsum(axis=0), max_changes=0), wording.IN_TIME)
+    unchanged = row(METHODS["bai_perron"](noise().cumsum(axis=0), max_changes=0), IN_TIME)
     assert unchanged.n_sequences > 0 and not unchanged.misfit
 
 
@@ -174,62 +185,23 @@ def test_steps_that_were_undone_are_no_misfit_but_a_walk_still_is():
 
 
 def test_shared_noise_is_no_misfit_where_sequences_are_fitted_apart():
-    found = row(METHODS["cbs"](REGION * 2 + noise() + noise((600, 1), 1) * 2), wording.BETWEEN)
+    found = row(METHODS["cbs"](REGION * 2 + noise() + noise((600, 1), 1) * 2), "dependence between sequences")
     assert found.n_sequences == 6 and not found.misfit
 
 
 def test_a_significant_but_slight_misfit_is_not_reported():
-    table = table_for(lfilter([1], [1, -0.08], noise((200_000, 1)), axis=0))
-    assert table.figure[wording.IN_TIME] > 1.1 and not table.misfit.any()
-
-
-@pytest.mark.parametrize("rate", [0.05, 3, 500])
-def test_overdispersion_is_the_variance_of_pearson_residuals(rate):
-    rng = np.random.default_rng(0)
-    sound, wide = rng.poisson(rate, (3000, 6)), rng.negative_binomial(rate / 2, 1 / 3, (3000, 6))
-    sound, wide = (
-        table_for(x, rate, residuals=(x - rate) / rate**0.5, scale=rate**0.5, kinds="count", variance=1.0)
-        for x in (sound, wide)
-    )
-    assert not sound.misfit.any()
-    assert wide.index[wide.misfit].tolist() == [wording.OVERDISPERSION]
-    assert wide.figure[wording.OVERDISPERSION] == pytest.approx(3, rel=0.25)
-
-
-def test_the_innovations_of_a_walk_pass():
-    walk = noise().cumsum(axis=0)
-    assert not table_for(walk, residuals=noise(), pooled=True).misfit.any()
-    assert table_for(walk).misfit[wording.IN_TIME]
-
-
-def test_contrasts_match_the_dense_covariance_and_their_errors_cover_their_spread():
-    data, phi = lfilter([1], [1, -0.4], noise((1000, 300)), axis=0), 0.4
-    evidence = Evidence(residuals=data, mean=0 * data)
-    with np.errstate(all="ignore"):
-        ratio, error = contrasts(
-            Residuals(evidence, Sample.of(data.shape), pb.Panel(values=data), data > np.inf)
-        )
-    for k, width in enumerate([2, 4, 8, 16]):
-        weights, lags = np.repeat([1, -1], width), np.arange(2 * width)
-        exact = weights @ phi ** np.abs(lags[:, None] - lags) @ weights / (2 * width) / (1 - phi)
-        assert ratio[k].mean() == pytest.approx(exact, rel=0.04)
-        assert 0.6 < np.log(ratio[k]).std() / error[k].mean() < 1.1
-
-
-@pytest.mark.parametrize("shape", [(1, 1), (500_001, 1), (40_000, 125), (30, 9000), (10**7, 10**4)])
-def test_the_sample_is_bounded_and_reaches_every_end(shape):
-    sample = Sample.of(shape)
-    assert len(sample.positions) * len(sample.sequences) <= limits.MOST_CELLS
-    for chosen, size in zip((sample.positions, sample.sequences), shape, strict=True):
-        assert (chosen[0], chosen[-1]) == (0, size - 1) and (np.diff(chosen) > 0).all()
+    data = lfilter([1], [1, -0.08], noise(200_000))
+    data[200:] += 4
+    result = METHODS["cbs"](data, alpha=0.002)
+    assert 200 in result.changepoints()
+    assert row(result, IN_TIME).figure > 1.1 and not result.check().misfit.any()
 
 
 def test_a_sample_is_stated_and_keeps_the_names(monkeypatch):
-    monkeypatch.setattr(limits, "MOST_CELLS", 1200)
-    monkeypatch.setattr(limits, "LEAST_POSITIONS", 400)
+    conditions.small_check(monkeypatch, cells=1200, positions=400)
     data = noise()
     data[:, 5] = data[:, 5].cumsum()
-    found = row(warned("cbs", data)[0], wording.IN_TIME)
+    found = row(warned("cbs", data)[0], IN_TIME)
     assert (found.sequences, found.examined) == (("5",), "400 of 600 positions in 3 of 6 sequences")
 
 

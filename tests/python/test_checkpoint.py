@@ -1,12 +1,11 @@
 """A fit that was stopped goes on from its last round, to the same result."""
 
+import conditions
 import numpy as np
 import pytest
-from in_parts import GROUPS, WAVY, use_small_parts
+from in_parts import GROUPS, WAVY
 
 import pybasic as pb
-from pybasic.methods.basic.tasks import Sweeps
-from pybasic.methods.workers import Workers
 
 pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning")
 
@@ -15,23 +14,8 @@ DATA = WAVY[:, :5]
 
 @pytest.fixture
 def rounds(monkeypatch):
-    """The first sweep of each round that is run. After `most` of them the fit is interrupted."""
-    use_small_parts(monkeypatch)
-    run, begun = Workers.run, Rounds()
-
-    def watched(workers, jobs, advance):
-        if jobs and isinstance(task := getattr(jobs[0].task, "__self__", None), Sweeps):
-            if len(begun) == begun.most:
-                raise KeyboardInterrupt
-            begun.append(task.numbers[0])
-        return run(workers, jobs, advance)
-
-    monkeypatch.setattr(Workers, "run", watched)
-    return begun
-
-
-class Rounds(list):
-    most = None
+    conditions.small_parts(monkeypatch)
+    return conditions.watch_rounds(monkeypatch)
 
 
 def fit(data=DATA, **options):

@@ -6,15 +6,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
+from help_pages import COMMANDS, FIT_COMMANDS, entries
 
 import pybasic as pb
-from pybasic.cli import job, main
-from pybasic.cli.program import _program
+from pybasic.cli import main
 
-_write_plot = job._write_plot
+PLOT = pb.Result.plot
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +25,7 @@ def workplace(tmp_path, monkeypatch):
     table = {"chr": np.repeat([1, 2], [40, 20]), "pos": np.arange(60), "=s": values}
     pd.DataFrame(table).to_csv(tmp_path / "a.csv", index=False)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(job, "_write_plot", lambda result, path: path.write_bytes(b""))  # drawing is slow
+    conditions.blank_plots(monkeypatch)
 
 
 @pytest.fixture
@@ -42,7 +43,7 @@ def files():
 
 
 def test_from_a_table_to_a_folder(run, monkeypatch):
-    monkeypatch.setattr(job, "_write_plot", _write_plot)
+    monkeypatch.setattr(pb.Result, "plot", PLOT)
     status, summary, _ = run("cbs a.csv --unit kb --alpha 0.001 --seed 3 -o runs/out")
     out = Path("runs/out")
     assert status == 0 and summary == (out / "summary.txt").read_text("utf-8")
@@ -56,7 +57,7 @@ def test_from_a_table_to_a_folder(run, monkeypatch):
     assert record["files"] == sorted(path.name for path in out.iterdir())
 
 
-@pytest.mark.parametrize("command", sorted(_program().commands.keys() - {"watch"}))
+@pytest.mark.parametrize("command", FIT_COMMANDS)
 def test_every_command_finds_the_step_and_saves_what_it_printed(run, command):
     status, summary, _ = run(f"{command} a.csv -o out")
     result = pb.load("out/result.npz")
@@ -122,7 +123,7 @@ def test_a_failed_run_changes_nothing(run, monkeypatch, earlier, failure, status
     if earlier:
         run("cbs a.csv -o out")
     before = files()
-    monkeypatch.setattr(job, "_write_plot", failure)
+    monkeypatch.setattr(pb.Result, "plot", failure)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     outcome = run("cbs a.csv --seed 1 -o out --overwrite")
     signal.signal(signal.SIGINT, previous)
@@ -189,9 +190,9 @@ def test_seg_for_another_tool(run):
     assert status == 0 and "no SEG file was written" in message
 
 
-@pytest.mark.parametrize("name", _program().commands)
-def test_no_option_stands_twice(name):
-    flags = [flag for option in _program().commands[name].params for flag in option.opts]
+@pytest.mark.parametrize("command", COMMANDS)
+def test_no_option_stands_twice(command):
+    flags = [flag for own, _ in entries(command) for flag in own]
     assert len(flags) == len(set(flags))
 
 

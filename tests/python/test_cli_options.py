@@ -6,29 +6,29 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
-import click
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
 from fits import FITS
+from help_pages import COMMANDS, FIT_COMMANDS, help_page, options
 
 import pybasic as pb
-from pybasic.cli import job, main, options
-from pybasic.cli.program import _program
-from pybasic.data.reading.options import _CHOICES
+from pybasic.cli import main
 
-COMMANDS = dict(_program().commands)
-WATCH = COMMANDS.pop("watch")
+READING = set(inspect.signature(pb.read).parameters) - {"source", "threads"}
+SHARED = """help threads output overwrite quiet seg_for genes call_threshold neutral build vcf
+    depths gc mappability exclude reference sex"""
 SHORT = "--burn-in 10 --draws 10"
 # The arguments that an option of another name stands for.
-STAND_INS = {"groups": "chromosome", "progress": "quiet", "executor": "scheduler", "data": "files"}
+STAND_INS = {"groups": "chromosome", "progress": "quiet", "executor": "scheduler"}
 
 
 @pytest.fixture(autouse=True)
 def workplace(tmp_path, monkeypatch):
     pd.DataFrame(FITS[0].planted(), columns=list("abcdefghij")).to_csv(tmp_path / "a.csv", index=False)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(job, "_write_plot", lambda result, path: path.write_bytes(b""))  # drawing is slow
+    conditions.blank_plots(monkeypatch)
 
 
 def status(line):
@@ -47,36 +47,52 @@ def arguments_of(command):
     return inspect.signature(getattr(pb, name)).parameters
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("command", FIT_COMMANDS)
 def test_each_argument_has_an_option_and_each_option_an_argument(command):
-    names = {option.name for option in COMMANDS[command].params}
-    shared = {option.name for option in [*options._READING, *options._RUNNING]}
-    arguments = {STAND_INS.get(name, name) for name in arguments_of(command)}
-    assert arguments <= names
-    assert names - shared - arguments == {"bard": {"quick"}, "basic": {"scan"}}.get(command, set())
+    names = set(options(command))
+    arguments = {STAND_INS.get(name, name) for name in arguments_of(command)} - {"data"}
+    assert "FILES..." in help_page(command)
+    assert arguments - names == ({"single_precision"} if command == "basic" else set())
+    extra = names - READING - set(SHARED.split()) - arguments
+    assert extra == {"bard": {"quick"}, "basic": {"scan"}}.get(command, set())
+
+
+def test_an_option_that_the_help_leaves_out_still_works():
+    assert fitted(f"basic a.csv {SHORT} --no-single-precision").settings["single_precision"] is False
 
 
 def test_watch_has_the_monitors_arguments_and_its_patience():
-    arguments, own = inspect.signature(pb.Monitor).parameters, {o.name: o for o in WATCH.params}
-    assert {*arguments, *(option.name for option in options._READING)} <= own.keys()
-    assert f"[default: {arguments['patience'].default}]" in own["patience"].help
-
-
-def test_the_reading_options_are_those_of_read():
-    arguments = set(inspect.signature(pb.read).parameters) - {"source", "threads"}
-    assert {option.name for option in options._READING} == arguments
-    choices = {o.name: tuple(o.type.choices) for o in options._READING if isinstance(o.type, click.Choice)}
-    assert choices == _CHOICES | {"transform": (*_CHOICES["transform"], *job.FIT_TRANSFORMS)}
+    arguments, own = inspect.signature(pb.Monitor).parameters, options("watch")
+    assert {*arguments, *READING} <= own.keys()
+    assert f"[default: {arguments['patience'].default}]" in own["patience"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
+def test_the_reading_options_are_those_of_read(command):
+    assert set(options(command, "Reading")) == READING
+
+
+def test_the_choices_of_the_reading_options_are_those_of_read():
+    stated = {name: re.match(r"\S+ \[(\S+)\]", entry) for name, entry in options("cbs", "Reading").items()}
+    choices = {name: found[1].lower().split("|") for name, found in stated.items() if found}
+    assert choices.keys() == {"layout", "transform", "unit", "date_order", "decimal"}
+    for name, words in choices.items():
+        with pytest.raises(ValueError, match=f"{name} must be one of") as refusal:
+            pb.read("a.csv", **{name: "other"})
+        known = re.findall("'(.*?)'", str(refusal.value).lower())[:-1]
+        assert words == known + (["log", "ranks"] if name == "transform" else [])
+    Path("b.csv").write_text("chr,pos,a\n1,1,0.5\n1,2,0.7\n")
+    assert fitted("cbs b.csv --unit mb").panel.unit == "Mb"
+
+
+@pytest.mark.parametrize("command", FIT_COMMANDS)
 def test_the_help_states_the_functions_defaults(command):
     arguments, compared = arguments_of(command), 0
-    for option in COMMANDS[command].params:
-        default = arguments[option.name].default if option.name in arguments else None
-        if default is not None and (stated := re.search(r"\[default: (.*)\]", option.help or "")):
+    for name, entry in options(command).items():
+        default = arguments[name].default if name in arguments else None
+        if default is not None and (stated := re.search(r"\[default: (.*?)\]", entry)):
             word = {"yes": "1", "no": "0"}.get(stated[1], stated[1])
-            assert (word if isinstance(default, str) else float(Fraction(word))) == default, option.name
+            assert (word if isinstance(default, str) else float(Fraction(word))) == default, name
             compared += 1
     assert compared > 0
 
@@ -144,7 +160,7 @@ def test_a_bad_prior_is_one_line_and_status_2(capsys, line, message):
 
 
 def test_a_type_error_of_ours_is_not_blamed_on_the_input(monkeypatch):
-    monkeypatch.setattr(job, "_write_plot", lambda: None)  # so that the call to it is wrong
+    monkeypatch.setattr(pb.Result, "plot", lambda: None)  # so that the call to it is wrong
     with pytest.raises(TypeError, match="positional argument"):
         main(["cbs", "a.csv", "-o", "out"])
     assert list(Path().iterdir()) == [Path("a.csv")]

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import pybasic as pb
-from pybasic.datasets._from_r import read_r_data
 
 
 def loaded(load):
@@ -57,9 +56,13 @@ def test_without_r_the_error_says_what_to_install(monkeypatch, tmp_path):
         pb.datasets.coriell()
 
 
-def test_without_the_package_the_error_says_what_to_install():
-    with pytest.raises(FileNotFoundError, match="apt install r-cran-absent"):
-        read_r_data("table", "absent", debian="r-cran-absent")
+def test_without_the_package_the_error_says_what_to_install(monkeypatch, tmp_path):
+    (tmp_path / "profile").write_text(
+        'data <- function(list, package) utils::data(list=list, package="absent")\n'
+    )
+    monkeypatch.setenv("R_PROFILE_USER", str(tmp_path / "profile"))
+    with pytest.raises(FileNotFoundError, match="apt install r-bioc-dnacopy"):
+        pb.datasets.coriell()
 
 
 def test_coriell_can_be_written_to_seg(coriell, tmp_path):

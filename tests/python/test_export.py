@@ -1,13 +1,15 @@
 import csv
+import sys
 import urllib.parse
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
 from made_results import make_result
 
 import pybasic as pb
-from pybasic.results import export
+from pybasic.cli import main
 
 
 def fitted(values, changes=(), outliers=(), **fields):
@@ -90,10 +92,21 @@ def test_coordinates_that_the_formats_forbid_are_refused(tmp_path, coordinates, 
     assert not list(tmp_path.iterdir())
 
 
-def test_formulas_stay_text_and_numbers_stay_numbers(tmp_path):
+def command_on(data, folder, monkeypatch):
+    """Writes the tables of a fit there."""
+    conditions.blank_plots(monkeypatch)
+    monkeypatch.setitem(sys.modules, "plotly", None)
+    data.to_csv(folder / "data.csv", index=False)
+    with pytest.raises(SystemExit) as stop:
+        main(["cbs", str(folder / "data.csv"), "-q", "-o", str(folder)])
+    assert not stop.value.code
+
+
+def test_formulas_stay_text_and_numbers_stay_numbers(tmp_path, monkeypatch):
     frame = pd.DataFrame({"=name": ["=1+1", "Zoë"], "mean": [-1.5, 2], "carriers": [("@a", "-b"), ()]})
-    export.write_table(frame, tmp_path / "a.csv")
-    rows = list(csv.reader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
+    monkeypatch.setattr(pb.Result, "outlier_table", lambda result: frame)
+    command_on(pd.DataFrame({"a": [0.5, 0.7]}), tmp_path, monkeypatch)
+    rows = list(csv.reader((tmp_path / "outliers.csv").read_text("utf-8-sig").splitlines()))
     assert rows == [["'=name", "mean", "carriers"], ["'=1+1", "-1.5", "'@a;'-b"], ["Zoë", "2.0", ""]]
     assert frame.iloc[0, 0] == "=1+1"
 
@@ -123,9 +136,10 @@ def test_names_in_other_scripts_stay_distinct_in_bed(written):
     assert all(map(str.isascii, lines))
 
 
-def test_a_name_with_a_semicolon_stays_one_carrier(tmp_path):
-    export.write_table(pd.DataFrame({"carriers": [("a;b", "c", "a%3Bb", "5%")]}), tmp_path / "out")
-    assert pd.read_csv(tmp_path / "out")["carriers"][0].split(";") == ["a%3Bb", "c", "a%253Bb", "5%"]
+def test_a_name_with_a_semicolon_stays_one_carrier(tmp_path, monkeypatch):
+    data = pd.DataFrame(dict.fromkeys(["a;b", "c", "a%3Bb", "5%"], np.repeat([0.5, 5.5], 20)))
+    command_on(data, tmp_path, monkeypatch)
+    assert pd.read_csv(tmp_path / "events.csv")["carriers"][0].split(";") == ["a%3Bb", "c", "a%253Bb", "5%"]
 
 
 def test_cbioportal_gets_only_the_chromosomes_that_it_knows(written):

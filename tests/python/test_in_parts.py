@@ -2,15 +2,14 @@
 
 from functools import cache
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
-from in_parts import COUNT, GROUPS, LENGTH, MEANS, PLAIN, TRUTH, WAVY, use_small_parts
+from in_parts import COUNT, GROUPS, LENGTH, MEANS, PLAIN, TRUTH, WAVY
 from matplotlib.figure import Figure
 
 import pybasic as pb
-from pybasic._arrays import LazyArray
-from pybasic.methods.basic.tasks import resampled
 
 pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning")
 
@@ -22,7 +21,7 @@ ROWS = np.arange(LENGTH)[:, None]
 
 @pytest.fixture(autouse=True)
 def small_parts(monkeypatch):
-    use_small_parts(monkeypatch)
+    conditions.small_parts(monkeypatch)
 
 
 def fit(data, *model, groups=GROUPS, **options):
@@ -81,7 +80,7 @@ def test_it_agrees_with_a_fit_of_the_whole(case):
 
 
 def test_a_cycle_keeps_its_phase_far_from_the_rows_that_it_was_learnt_on(monkeypatch):
-    monkeypatch.setattr("pybasic.noise.windows._WINDOW_CELLS", 1)
+    conditions.short_learning_windows(monkeypatch)
     rows = np.arange(200_000)
     cycle = np.sin(2 * np.pi * rows[:, None] / 100.02 + np.arange(3))
     result = fit(cycle + pb.simulate.noise(len(rows), 3), groups=rows // 10_000)
@@ -126,36 +125,21 @@ def test_limits_and_an_earlier_preparation():
 
 def test_it_is_the_default_for_large_data_in_groups(monkeypatch):
     assert not fit(PLAIN, in_parts=None).settings["in_parts"]
-    monkeypatch.setattr("pybasic.methods.basic.in_parts.LARGE", 1000)
+    conditions.in_parts_above(monkeypatch, cells=1000)
     assert fit(PLAIN, in_parts=None).settings["in_parts"]
     assert not fit(PLAIN, in_parts=None, groups=None).settings["in_parts"]
 
 
 def test_threads_do_not_matter(monkeypatch):
-    monkeypatch.setattr("pybasic.methods.basic.in_parts._ROOM_BYTES", 1000)
+    conditions.no_room_for_parts(monkeypatch)
     np.testing.assert_array_equal(wavy().probability, fit(WAVY, threads=5).probability)
 
 
 def test_no_table_plot_or_file_reads_a_whole_array(tmp_path, monkeypatch):
     genome(WAVY).to_parquet(tmp_path / "a.parquet")
-    monkeypatch.setattr("pybasic._arrays.lazy._BAND_CELLS", 3 * LENGTH)
-    monkeypatch.setattr("pybasic.results.check.limits.MOST_CELLS", 40_000)
-    sizes = []
-
-    def watched(read):
-        def counting(array, start, end, columns):
-            sizes.append((end - start) * len(columns))
-            assert sizes[-1] <= LENGTH * COUNT / 2  # the pilot
-            return read(array, start, end, columns)
-
-        return counting
-
-    def kinds(kind):
-        return [kind, *(own for sub in kind.__subclasses__() for own in kinds(sub))]
-
-    for kind in kinds(LazyArray)[1:]:
-        if "read" in vars(kind):
-            monkeypatch.setattr(kind, "read", watched(kind.read))
+    conditions.small_bands(monkeypatch, cells=3 * LENGTH)
+    conditions.small_check(monkeypatch, cells=40_000)
+    sizes = conditions.watch_reads(monkeypatch)
     result = fit(tmp_path / "a.parquet", groups=None)
     for name in [*TABLES, "check", "summary"]:
         getattr(result, name)()
@@ -163,7 +147,7 @@ def test_no_table_plot_or_file_reads_a_whole_array(tmp_path, monkeypatch):
         getattr(result, name)(figure=Figure())
     for name in ("to_seg", "to_bed", "to_html", "save"):
         getattr(result, name)(tmp_path / name)
-    assert sizes
+    assert max(sizes) <= LENGTH * COUNT / 2  # the pilot
     monkeypatch.undo()
     saved = pb.load(tmp_path / "save")
     for name in ARRAYS:
@@ -185,14 +169,6 @@ def test_an_excerpt_is_a_part_of_the_array(in_parts):
         result.excerpt("prevalence")
     with pytest.raises(ValueError, match="end must be"):
         result.excerpt("signal", start=5, end=4)
-
-
-def test_resampling_keeps_the_weight_of_every_stretch():
-    weights = np.random.default_rng(0).exponential(size=5000) ** 2
-    chosen, kept = resampled(weights, 300)
-    assert len(chosen) <= 300 and kept.sum() == pytest.approx(weights.sum())
-    error = np.cumsum(np.bincount(chosen, kept, len(weights)) - weights)
-    assert np.abs(error).max() <= weights.sum() / 300
 
 
 def test_empty_bins_are_judged_on_all_of_the_data(tmp_path):
@@ -217,7 +193,7 @@ def test_a_sequence_that_counts_only_outside_the_pilot():
 
 @pytest.mark.parametrize("rows", [slice(1500, 2250), slice(1500, 3000)], ids=["a stretch", "a whole window"])
 def test_noise_that_grows_outside_the_pilot_makes_no_changes(rows, monkeypatch):
-    monkeypatch.setattr("pybasic.noise.survey.pilot_spans", lambda surveys: [(0, 1500), (3000, 6000)])
+    conditions.pilot_on(monkeypatch, [(0, 1500), (3000, 6000)])
     values = PLAIN.copy()
     values[:, 3] -= MEANS[:, 3]
     values[rows, 3] *= 3
@@ -228,7 +204,7 @@ def test_noise_that_grows_outside_the_pilot_makes_no_changes(rows, monkeypatch):
 
 
 def test_long_chains_are_thinned_unless_the_draws_are_given(monkeypatch):
-    monkeypatch.setattr("pybasic.methods.basic.stopping.Traces.are_enough", lambda own, *_: own.sweeps == 500)
+    conditions.chains_agree_after(monkeypatch, sweeps=500)
     thinned = fit(PLAIN[:, :4], draws=None)
     again = fit(PLAIN[:, :4], **thinned.settings)
     assert thinned.settings["draws"] == 500 and "one in 4 is kept" in " ".join(thinned.notes)

@@ -1,14 +1,12 @@
 from functools import partial
-from itertools import pairwise
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
 
 import pybasic as pb
 from pybasic.cli import main
-from pybasic.methods.limits import _without_late_excursions
-from pybasic.results.sizes.cuts import Cuts
 
 BASELINE = partial(pb.fit_mscbs, model="baseline")
 pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ModelWarning", "ignore::pybasic.ConvergenceWarning")
@@ -49,25 +47,6 @@ def test_the_probabilities_are_those_of_the_changes_that_count():
     assert result.probability[:200].max() < 0.05
 
 
-def test_dropping_small_changes_from_many_draws_matches_a_plain_loop():
-    values, edges = noise(120).cumsum(), np.array([0, 70, 120])
-    dense = np.random.default_rng(1).random((30, 120)) < 0.2
-    dense[:, [0, 70]] = False
-    effect_size, (draw, position) = next(pb.fit_cbs(values)._effect_sizes()), np.nonzero(dense)
-    kept = Cuts.of(position, edges, draw).at_least(2, effect_size, edges)
-    for d, row in enumerate(dense):
-        bounds = np.union1d(np.flatnonzero(row), edges)
-        while True:
-            jumps = np.abs(np.diff([values[a:b].mean() for a, b in pairwise(bounds)]))
-            jumps = np.r_[np.inf, np.where(bounds[1:-1] == 70, np.inf, jumps), np.inf]
-            least = [k for k in range(1, len(bounds) - 1) if jumps[k] < min(2, jumps[k - 1], jumps[k + 1])]
-            if not least:
-                break
-            bounds = np.delete(bounds, least)
-        assert kept.position[kept.draw == d].tolist() == np.setdiff1d(bounds, edges).tolist()
-    assert 30 < len(kept.position) < len(position) / 2
-
-
 @pytest.mark.parametrize("fit", [pb.fit_basic, pb.fit_mscbs])
 @pytest.mark.parametrize("length", [5, 30, 1000])
 def test_no_short_segment_is_left(fit, length):
@@ -77,9 +56,10 @@ def test_no_short_segment_is_left(fit, length):
     assert table["n_observed"].min() > 0
 
 
-def test_a_late_excursion_leaves_a_change_only_between_different_levels():
+def test_a_late_excursion_leaves_a_change_only_between_different_levels(monkeypatch):
+    conditions.excursions_outlast_the_second_fit(monkeypatch)
     values = np.repeat([0, 9, 0, 9, 4], [50, 3, 50, 3, 50]) + 0.1 * noise(156)
-    result = _without_late_excursions(pb.fit_mscbs(values), 10)
+    result = pb.fit_mscbs(values, min_length=10)
     assert result.changepoints().tolist() == [106]
     assert np.flatnonzero(result.outliers).tolist() == [50, 51, 52, 103, 104, 105]
 

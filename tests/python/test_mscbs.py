@@ -5,12 +5,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import pybasic as pb
-from pybasic._engine.mscbs import Cohort
-from pybasic.methods.modified_bic import CRITERIA, PRIORS, Criterion
-from pybasic.methods.mscbs.descent import ChangeMoves, Penalties
-from pybasic.methods.mscbs.search import first_peak
 
 MODELS = ["mixture", "baseline"]
+CRITERIA = ["bic", "mbic", "bic1", "bic2"]
+PRIORS = ["pooled", "per_change", "poisson"]
 TRUTH = {(60, 0), (90, 0), (60, 1), (90, 1), (60, 2), (90, 2), (200, 2), (210, 2), (200, 5), (210, 5)}
 
 
@@ -38,22 +36,6 @@ def test_finds_the_changes_and_their_carriers(model, criterion, prior):
     )
     assert pairs(result) >= TRUTH
     assert len(pairs(result) - TRUTH) <= (4 if criterion == "bic" else 2)
-
-
-@pytest.mark.parametrize("prior", PRIORS)
-def test_every_model_of_a_descent_has_the_value_of_the_public_criterion(prior):
-    values, edges = cohort(), np.array([0, 75, 76, 300])
-    values[noise(300, 8, seed=1) > 1.3] = np.nan
-    groups = np.repeat([0, 1, 2], np.diff(edges))
-    moves = ChangeMoves(Cohort(values, edges, 1), Criterion.on(~np.isnan(values), edges, "bic1", prior, 1))
-    descent = moves.descend(np.sort(np.r_[3:300:10, 59, 60, 61, 90, 200, 210]), Penalties(0.5, 0.3))
-    sizes = np.flatnonzero(np.isfinite(descent.values))
-    assert len(sizes) > 15
-    for size in sizes:
-        model, changes = descent.model(size), np.zeros(values.shape, dtype=bool)
-        changes[model.places] = model.carriers
-        expected = pb.criteria.mixture(values, changes, prior=prior, sigma=1, groups=groups)
-        assert descent.values[size] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("criterion", CRITERIA)
@@ -86,20 +68,6 @@ def test_many_changes_outgrow_the_first_candidates():
     values = noise(6000) + 5 * (np.arange(6000) // 20 % 2)
     truth = (np.arange(6000) % 20 == 0) & (np.arange(6000) > 0)
     assert pb.metrics.change_scores(pb.fit_mscbs(values, correlated_noise=False).changes, truth).f1 > 0.99
-
-
-@pytest.mark.parametrize(
-    ("values", "peak"),
-    [
-        ([0], 0),
-        ([0, -1, -2], 0),
-        ([0, -3, 5, 2, 9, 8], 4),
-        ([0, 4, 3, 2, 1, 0, -1, 0, 9], 1),
-        ([0, -np.inf, 2], 2),
-    ],
-)
-def test_the_first_peak_looks_past_a_zigzag_but_not_to_a_late_rise(values, peak):
-    assert first_peak(np.array(values, dtype=float)) == peak
 
 
 def test_weak_evidence_is_reported_only_on_request():

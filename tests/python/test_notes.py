@@ -9,7 +9,6 @@ import pytest
 from fits import FITS
 
 import pybasic as pb
-from pybasic._notes import Note
 
 OTHERS = [fit for fit in FITS if fit.function is not pb.fit_basic]
 
@@ -19,13 +18,13 @@ def records(notes):
 
 
 def test_a_note_is_its_sentence_with_plain_figures():
-    note = Note("A cycle of 24.", topic="cycle", option="period", period=np.float64(24), which=np.arange(2))
-    assert note == "A cycle of 24." and repr(note) == "'A cycle of 24.'"
-    assert json.dumps(note.figures) == '{"period": 24.0, "which": [0, 1]}'
+    data = pb.simulate.noise(240, 2) + 5 * np.sin(np.arange(240) * np.pi / 12)[:, None]
+    (note,) = [note for note in pb.fit_mscbs(data, period=24).preparation.notes if note.topic == "cycle"]
+    sentence = str(note)
+    assert "24" in sentence and note == sentence and repr(note) == repr(sentence)
+    assert note.option == "period" and json.dumps(note.figures) == '{"period": 24.0, "sequences": [0, 1]}'
     for other in (pickle.loads(pickle.dumps(note)), copy.deepcopy(note)):
         assert records([other]) == records([note])
-    with pytest.raises(TypeError, match="not a set"):
-        Note("", "cycle", periods={24})
 
 
 @pytest.mark.parametrize("fit", OTHERS, ids=lambda fit: fit.name)

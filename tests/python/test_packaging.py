@@ -34,13 +34,3 @@ def test_the_reference_lists_every_public_name():
         r"^::: pybasic\.(?:\S+\.)?(\w+)$", (ROOT / "docs/reference.md").read_text("utf-8"), re.MULTILINE
     )
     assert set(pybasic.__all__) <= set(listed)
-
-
-def test_a_processor_without_bmi2_gets_no_wide_build(monkeypatch):
-    from pybasic import _engine
-
-    monkeypatch.setattr(_engine.importlib.util, "find_spec", lambda name: True)
-    for hidden, builds in (("", ["avx512", "avx2", "baseline"]), ("BMI2", ["baseline"])):
-        features = {name: name != hidden for name in _engine._NEEDS["avx512"]}
-        monkeypatch.setattr(_engine, "_processor_features", features.copy)
-        assert _engine.runnable_builds() == builds

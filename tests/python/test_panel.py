@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic.data.panel import as_panel
 
 CELLS = np.array([[1.0, 0], [0, np.nan], [1, 1]])
 
@@ -50,13 +49,15 @@ def test_a_panel_never_shares_memory_that_the_caller_can_change(tmp_path):
 
 @pytest.mark.parametrize("wrap", [np.asarray, pd.DataFrame])
 def test_the_data_is_copied_once(wrap):
-    data = wrap(np.ones((20_000, 50)))
+    data, fit = wrap(np.ones((20_000, 50))), pb.fit_cbs
     tracemalloc.start()
-    panel = as_panel(data)
-    assert as_panel(panel, np.zeros(20_000)).values is panel.values
+    with pytest.raises(ValueError, match="alpha"):  # it stops between taking the data and fitting it
+        fit(data, groups=np.zeros(20_000), alpha=0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 1.3 * panel.values.nbytes
+    assert 1 <= peak / (8 * data.size) < 1.3
+    panel = panel_of(wrap(CELLS))
+    assert panel_of(panel, np.zeros(3)).values is panel.values
 
 
 def test_a_series_keeps_its_name_and_periods():

@@ -3,7 +3,6 @@ import pytest
 from scipy import special, stats
 
 import pybasic as pb
-from pybasic.methods.pass_.scan import Scanner
 
 
 def noise(*shape, seed=0):
@@ -55,12 +54,6 @@ def test_a_strong_region_keeps_its_ends_and_all_its_carriers():
     log_p = np.log(2) + stats.norm.logsf(np.sort(np.abs(data[60:90].sum(axis=0)))[-2] / np.sqrt(30))
     assert region.log_statistic == pytest.approx(np.log(2 / np.sqrt(20)) - log_p / 2, rel=1e-12)
     np.testing.assert_allclose(result.signal[70, :6], [*data[60:90, :5].mean(axis=0), 0])
-
-
-def test_the_threshold_is_an_order_statistic_of_the_noises_maxima():
-    scanner, noises = Scanner(np.array([0, 40]), 10, 2, 1), noise(30, 40, 8)
-    maxima = [scanner.regions(one, 0.001)[0].columns["log_statistic"].max() for one in noises]
-    assert np.log(scanner.threshold(noises, 5)) == pytest.approx(sorted(maxima)[-5])
 
 
 @pytest.mark.parametrize("standardize", [False, True])

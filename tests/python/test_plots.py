@@ -3,17 +3,16 @@ import io
 import itertools
 import warnings
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
-from made_results import Regional, Sampled, make_draws, make_panel, make_result
+from made_results import make_panel, make_regional, make_result, make_sampled
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from reports import BENCHMARKS, detected
 
 import pybasic as pb
-from pybasic.results.plots import axis, cohort, figures, names, sequence
-from pybasic.results.regions import Regions
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -49,7 +48,7 @@ def test_a_long_cohort_is_binned_without_losing_a_peak():
     changes = np.zeros((30_001, 4), dtype=bool)
     changes[12_345] = True
     heat, track = drawn(make_result(make_panel(np.zeros(changes.shape)), changes).plot).axes
-    assert heat.images[0].get_array().shape == (4, figures.BINS)
+    assert heat.images[0].get_array().shape == (4, 900)
     peaks, edges, _ = track.patches[0].get_data()
     assert peaks.max() == 1
     assert edges[peaks.argmax()] < 12_345 < edges[peaks.argmax() + 1]
@@ -65,8 +64,7 @@ def test_a_sequence_shows_its_probabilities_and_is_not_flattened_by_an_outlier()
     values = np.random.default_rng(0).normal(size=(50, 5))
     values[20, 3] = 1e6
     dense = np.random.default_rng(1).random((8, 50, 5)) < 0.1
-    fields = {"_probability": dense.mean(axis=0), "_draws": make_draws(dense)}
-    result = make_result(make_panel(values), outliers=values > 100, kind=Sampled, **fields)
+    result = make_sampled(make_panel(values), dense, outliers=values > 100)
     data, probability = drawn(result.plot_sequence, "s3", start=10, end=30).axes
     assert data.get_xlim() == (9.5, 29.5)
     assert data.get_ylim()[1] < 5
@@ -76,8 +74,8 @@ def test_a_sequence_shows_its_probabilities_and_is_not_flattened_by_an_outlier()
 
 def test_a_box_goes_round_each_run_of_carriers():
     panel = make_panel(np.zeros((9, 4)))
-    regions = Regions(start=np.array([2]), end=np.array([5]), carriers=np.array([[True, True, False, True]]))
-    heat, _ = drawn(make_result(panel, kind=Regional, _regions=regions).plot).axes
+    carriers = np.array([[True, True, False, True]])
+    heat, _ = drawn(make_regional(panel, start=np.array([2]), end=np.array([5]), carriers=carriers).plot).axes
     boxes = [path.get_extents().extents.tolist() for path in heat.collections[0].get_paths()]
     assert boxes == [[1.5, -0.5, 4.5, 1.5], [1.5, 2.5, 4.5, 3.5]]
 
@@ -103,9 +101,12 @@ def test_bad_arguments_are_named():
             plot(raw="yes")
 
 
-def test_traces_have_a_line_for_each_chain():
-    figure = drawn(figures.plot_traces, {"a": np.ones((3, 10)), "b": np.ones(10)})
-    assert [(ax.get_ylabel(), len(ax.lines)) for ax in figure.axes] == [("a", 3), ("b", 1)]
+@pytest.mark.filterwarnings("ignore::pybasic.ConvergenceWarning")
+@pytest.mark.parametrize("chains", [1, 3])
+def test_traces_have_a_line_for_each_chain(chains):
+    result = pb.fit_basic(pb.simulate.noise(20, 2), burn_in=2, draws=10, chains=chains, threads=1)
+    found = [(ax.get_ylabel(), len(ax.lines)) for ax in result.plot_traces(figure=Figure()).axes]
+    assert found == [("Changes", chains), ("Log posterior", chains)]
 
 
 VALUES, WANDER = np.random.default_rng(0).normal(size=(2, 40, 5))
@@ -147,9 +148,9 @@ def test_a_corrected_sequence_has_the_raw_data_behind_it():
     np.testing.assert_allclose(lines["Fit with the shared noise"][::2], 2 + WANDER[10:, 1])
 
 
-def test_the_ranges_of_a_long_sequence_are_named_too(monkeypatch):
-    monkeypatch.setattr(sequence, "_MOST_POINTS", 10)
-    words = words_of(drawn(prepared(shared_noise=WANDER).plot_sequence))
+def test_the_ranges_of_a_long_sequence_are_named_too():
+    values, wander = np.random.default_rng(0).normal(size=(2, 100_001, 1))
+    words = words_of(drawn(prepared(values, shared_noise=wander).plot_sequence))
     assert "Range of the corrected data" in words and "Range of the raw data" in words
 
 
@@ -232,7 +233,7 @@ def test_a_cycle_that_stops_is_a_band_that_narrows():
 
 
 def test_a_heat_map_shows_spreads_in_any_units_and_at_any_zoom(monkeypatch):
-    monkeypatch.setattr(axis, "BINS", 160)
+    conditions.plot_bins(monkeypatch, 160)
     heat = drawn(detected().plot).axes[0]
     cells = heat.images[0].get_array()
     assert cells[3, 145:].std() > 2.5 * cells[3, :145].std()
@@ -240,7 +241,7 @@ def test_a_heat_map_shows_spreads_in_any_units_and_at_any_zoom(monkeypatch):
     assert heat.images[0].get_clim()[1] < 5
     assert labelled(heat, "Change of spread").get_ydata().tolist() == [3, 4]
     assert {"Transition", "Incident"} <= set(heat.get_legend_handles_labels()[1])
-    monkeypatch.setattr(cohort, "_MOST_WORDED", 4)
+    conditions.heat_map_has_words_up_to(monkeypatch, sequences=4)
     assert heat.texts and not drawn(detected().plot).axes[0].texts
 
 
@@ -259,22 +260,10 @@ def test_long_names_keep_what_tells_them_apart():
     grid = [
         f"suite/{a}/some/long/shared/part/{b}/and/a/shared/end" for a in ("read", "write") for b in (1, 64)
     ]
-    for name, short in zip(grid, names.shortened(grid, 24), strict=True):
-        assert name.split("/")[1] in short and name.split("/")[6] in short
-
-
-@pytest.mark.parametrize(
-    "given",
-    [
-        ["x" * 50 + letter + "x" * 50 for letter in "abc"],
-        ["x" * length for length in range(20, 60)],
-        ["a\nb", "a b", ""],
-        [f"{k:012b}".replace("0", "cold/").replace("1", "warm/") for k in range(0, 4096, 7)],
-    ],
-)
-def test_shortened_names_are_short_and_distinct(given):
-    short = names.shortened(given, 24)
-    assert len(set(short)) == len(given) and max(map(len, short)) <= 24
+    result = make_result(pb.Panel(values=np.zeros((2, 4)), names=grid))
+    for name in grid:
+        short = result.plot_sequence(name, figure=Figure()).axes[0].get_ylabel()
+        assert len(short) <= 24 and name.split("/")[1] in short and name.split("/")[6] in short
 
 
 def test_long_names_that_are_spelled_out_leave_the_axes_their_room():

@@ -6,14 +6,15 @@ import inspect
 from pathlib import Path
 
 import pytest
+from made_results import saved_fields
 
 import pybasic as pb
-from pybasic._saved import SAVED_TYPES
-from pybasic.noise import Preparation
 
 pytest.importorskip("sklearn", minversion="1.6")
 
 from pybasic import estimators
+
+Preparation = type(pb.fit_cbs([0.0, 1.0]).preparation)
 
 NAMES = {
     pb: """read scan load log_ratios Panel Result ConvergenceWarning ModelWarning
@@ -201,7 +202,4 @@ def test_the_members_of_the_other_classes(kind):
 
 
 def test_the_fields_in_saved_files():
-    ours = {name: kind for name, kind in SAVED_TYPES.items() if kind.__module__.startswith("pybasic.")}
-    assert {name: set(field_names(kind)) for name, kind in ours.items()} == {
-        name: set(fields.split()) for name, fields in SAVED_FIELDS.items()
-    }
+    assert saved_fields() == {name: set(fields.split()) for name, fields in SAVED_FIELDS.items()}

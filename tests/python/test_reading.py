@@ -4,12 +4,12 @@ import gzip
 import io
 import sys
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic.data.reading import delimited
 
 CLEAN = """\
 Clone,Chromosome,Position,Zoë,b
@@ -92,7 +92,7 @@ def test_text_as_people_save_it(form):
 
 
 def test_a_file_longer_than_a_chunk(monkeypatch):
-    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 1)
+    conditions.small_text_blocks(monkeypatch, characters=1)
     text = "chr;pos;a\n" + "".join(f"1;{k};{k}\n" for k in range(150)) + "X;1;0,5\n"
     assert list(read(text).values[:, 0]) == [*range(150), 0.5]
     with pytest.raises(ValueError, match="line 153, column 'a': 'oops'"):

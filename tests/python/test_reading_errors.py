@@ -4,13 +4,12 @@ import gzip
 import io
 import pickle
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic import _memory
-from pybasic.data.reading import encoding, limits
 
 
 def read(content, **options):
@@ -129,16 +128,14 @@ def test_a_stated_shape_over_the_limit_is_refused_unread():
 
 
 def test_a_file_beyond_the_memory_at_hand_is_refused_from_its_start(monkeypatch):
-    monkeypatch.setattr(_memory, "available_bytes", lambda: 10**6)
-    monkeypatch.setattr(encoding, "_BLOCK_BYTES", 1000)
+    conditions.free_memory(monkeypatch, 10**6)
+    conditions.small_byte_blocks(monkeypatch, 1000)
     with pytest.raises(ValueError, match="GB of memory"):
         read(b"1,2\n" * 100_000 + b"\0")  # the zero at the end would be another error
 
 
-@pytest.mark.parametrize(
-    ("limit", "message"), [("MAX_UNPACKED_BYTES", "unpacks"), ("MAX_LINE_BYTES", "a line")]
-)
+@pytest.mark.parametrize(("limit", "message"), [("unpacked bytes", "unpacks"), ("line bytes", "a line")])
 def test_a_small_file_that_unpacks_to_a_large_one(monkeypatch, limit, message):
-    monkeypatch.setattr(limits, limit, 10**5)
+    conditions.reading_limit(monkeypatch, limit, 10**5)
     with pytest.raises(ValueError, match=message):
         read(gzip.compress(b"1" * 10**6))

@@ -2,6 +2,7 @@
 
 import io
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
@@ -154,7 +155,7 @@ def test_a_cnvkit_cohort_is_the_same_by_the_general_reader(tmp_path, monkeypatch
         text = "chromosome\tstart\tend\tgene\tlog2\tdepth\tweight\n" + "".join(bins)
         (tmp_path / f"s{k}.cnr").write_text(text.replace(old, new) if k == 1 else text)
     quick = pb.read(tmp_path, **options)
-    monkeypatch.setattr("pybasic.data.reading.formats.cnvkit.Cohort.sample", lambda self, file: None)
+    conditions.no_cnvkit_shortcut(monkeypatch)
     general = pb.read(tmp_path, **options)
     assert quick.to_frame().equals(general.to_frame())
     assert (quick.names, quick.notes) == (("s0", "s1", "s2"), general.notes)

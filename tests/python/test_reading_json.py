@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
@@ -113,8 +114,8 @@ def test_what_is_refused(document, message):
         read(document)
 
 
-@pytest.mark.parametrize("limit", ["MAX_CELLS", "MAX_UNPACKED_BYTES", "MAX_LINE_BYTES"])
+@pytest.mark.parametrize("limit", ["cells", "unpacked bytes", "line bytes"])
 def test_the_limits_hold(limit, monkeypatch, tmp_path):
-    monkeypatch.setattr(f"pybasic.data.reading.limits.{limit}", 3)
+    conditions.reading_limit(monkeypatch, limit, 3)
     with pytest.raises(ValueError, match=r"limit|MB long"):
         pb.read(saved(tmp_path, {"a.json": DOCUMENTS[0]}))

@@ -2,12 +2,12 @@
 
 import io
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic.data.reading import delimited
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -347,7 +347,7 @@ def test_a_no_break_space_makes_no_second_name():
 @pytest.mark.parametrize("size", [1, 100, 10**6])
 @pytest.mark.parametrize("remark", ['pump\n"B"\nswapped', "one, two\n\nthree; 4\n" * 5])
 def test_line_breaks_inside_quotes(monkeypatch, remark, size):
-    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", size)
+    conditions.small_text_blocks(monkeypatch, characters=size)
     assert_a_and_b(read({"a": A, "remark": [remark if k % 9 == 0 else "" for k in K], "b": B}))
 
 

@@ -6,15 +6,16 @@ import re
 import sys
 from pathlib import Path
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
 from fits import FITS, STRICT
-from reports import IMAGE, SCRIPT, TAGS, cohort, columns, detected, payload, stored, visible, written
+from made_results import make_result
+from reports import IMAGE, SCRIPT, TAGS, cohort, columns, detected, packed, payload, stored, visible, written
 
 import pybasic as pb
-from pybasic.cli import job, main
-from pybasic.results.report import cells, grouping
+from pybasic.cli import main
 
 SAVED = sorted((Path(__file__).parent / "saved" / "format_1").glob("*.npz"))
 
@@ -87,10 +88,11 @@ def test_calls_and_genes_are_listed_and_sequences_grouped(tmp_path):
 
 
 @pytest.mark.parametrize("most", [3, 3000])
-def test_both_ways_of_grouping_bring_carriers_together(most, monkeypatch):
-    monkeypatch.setattr(grouping, "_MOST_CLUSTERED", most)
-    sequence = np.arange(1, 10)
-    order = grouping.grouped_order(sequence, sequence % 3, np.ones(9, int), 10)
+def test_both_ways_of_grouping_bring_carriers_together(most, tmp_path, monkeypatch):
+    conditions.report_clusters_up_to(monkeypatch, sequences=most)
+    values = 5.0 * (np.arange(40)[:, None] >= 10 + 10 * (np.arange(10) % 3))
+    values[:, 0] = 0
+    order = payload(written(pb.fit_cbs(values, threads=1), tmp_path))["order"]
     assert order[-1] == 0 and np.count_nonzero(np.diff(np.array(order[:-1]) % 3)) == 2
 
 
@@ -129,7 +131,7 @@ def test_a_misfit_is_above_the_findings(tmp_path):
 def test_rows_are_merged_only_to_fit_the_page_and_it_says_so(tmp_path, monkeypatch):
     whole = visible(written(cohort(), tmp_path))
     assert "1/1,000 of each sequence" in whole and "too large" not in whole
-    monkeypatch.setattr(cells, "_MOST_BYTES", 40_000)
+    conditions.report_bytes(monkeypatch, 40_000)
     page = written(cohort(), tmp_path)
     stride = payload(page)["stride"]
     assert stride > 1 and f"one value for every {stride} rows" in visible(page)
@@ -156,13 +158,17 @@ def test_raw_data_is_held_only_if_it_differs(tmp_path):
 
 
 def test_the_raw_data_does_not_crowd_out_rows(wavy, tmp_path, monkeypatch):
-    monkeypatch.setattr(cells, "_FINE_CELLS", 0)  # as in large data
-    scene = wavy._scene()
-    alone = dataclasses.replace(scene, correction=dataclasses.replace(scene.correction, shared_noise=None))
-    monkeypatch.setattr(cells, "_MOST_BYTES", round(1.4 * len(cells.PackedCells.of(alone, {}).packed)))
-    both = cells.PackedCells.of(scene, {})
-    assert both.stride == 1 and len(both.packed) > cells._MOST_BYTES
-    monkeypatch.setattr(cells, "_MOST_BYTES", 10_000)
+    conditions.report_rounds_as_for_large_data(monkeypatch)
+    alone = dataclasses.replace(
+        wavy,
+        panel=dataclasses.replace(wavy.panel, values=wavy.corrected),
+        preparation=dataclasses.replace(wavy.preparation, shared_noise=None),
+    )
+    most = round(1.4 * len(packed(written(alone, tmp_path), "cells")))
+    conditions.report_bytes(monkeypatch, most)
+    both = written(wavy, tmp_path)
+    assert payload(both)["stride"] == 1 and len(packed(both, "cells")) > most
+    conditions.report_bytes(monkeypatch, 10_000)
     page = written(wavy, tmp_path)
     assert payload(page)["stride"] > 1 and "the means of the raw data, the corrected data" in visible(page)
 
@@ -186,7 +192,7 @@ def test_bad_arguments_leave_no_file(tmp_path, monkeypatch):
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(job, "_write_plot", lambda result, path: path.write_bytes(b""))  # drawing is slow
+    conditions.blank_plots(monkeypatch)
     pd.DataFrame({"a": np.repeat([0, 5], 20) + np.sin(np.arange(40.0) ** 2)}).to_csv("a.csv", index=False)
 
     def status_and_remarks(line):
@@ -229,3 +235,18 @@ def test_the_stored_fit_has_the_ramp_and_no_cycle_that_has_stopped(tmp_path):
     fit = stored(written(detected(), tmp_path), "fit")[0]
     np.testing.assert_allclose(fit[:, 0], 60 + 20 * np.clip((np.arange(640) - 99) / 30, 0, 1), atol=1.5)
     assert np.abs(fit[220:, 4]).max() < 5e-4
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        ["x" * 50 + letter + "x" * 50 for letter in "abc"],
+        ["x" * length for length in range(20, 60)],
+        ["a\nb", "a b", ""],
+        [f"{k:012b}".replace("0", "cold/").replace("1", "warm/") for k in range(0, 4096, 7)],
+    ],
+)
+def test_shortened_names_are_short_and_distinct(given, tmp_path):
+    result = make_result(pb.Panel(values=np.zeros((2, len(given))), names=given))
+    short = payload(written(result, tmp_path))["shortNames"]
+    assert len(set(short)) == len(given) and max(map(len, short)) <= 32

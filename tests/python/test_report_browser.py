@@ -5,6 +5,7 @@ import shutil
 from contextlib import contextmanager
 from pathlib import Path
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,7 +13,6 @@ from fits import STRICT
 from reports import IMAGE, NAMES, SCRIPT, TAGS, cohort, detected
 
 import pybasic as pb
-from pybasic.results.report import cells
 
 pytestmark = STRICT
 OVERVIEW, DETAIL = (f"document.getElementById('{name}-plot')" for name in ("overview", "detail"))
@@ -207,7 +207,7 @@ def test_the_regions_of_a_saved_result(browser, tmp_path):
 
 
 def test_a_dated_series_without_changes_in_merged_rows(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr(cells, "_MOST_ROWS", 400)
+    conditions.report_rows(monkeypatch, 400)
     series = pd.Series(np.tile([0.0, 1, 5], 400), pd.date_range("2020-06-01", periods=1200))
     with opened(browser, pb.fit_cbs(series, threads=1), tmp_path) as page:
         assert "No change." in page.text_content("#findings") and table_column(page, "Row") == []

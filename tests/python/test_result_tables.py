@@ -1,11 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from made_results import Regional, Sampled, make_draws, make_panel, make_result
+from made_results import make_panel, make_regional, make_result, make_sampled
 
 import pybasic as pb
-from pybasic.results.events import gather_events
-from pybasic.results.regions import Regions
 
 
 def genome():
@@ -72,22 +70,6 @@ def test_events_name_their_carriers_and_keep_the_type_of_dates():
     ]
 
 
-def test_neighbours_merge_but_not_across_groups_or_within_a_sequence():
-    changes = cells((12, 3), (3, 0), (3, 1), (2, 2), (4, 0), (7, 0), (9, 1))
-    events = gather_events(changes, np.array([0, 8, 12]), reach=2)
-    assert events.position.tolist() == [3, 4, 7, 9]
-    assert (events.first.tolist(), events.last.tolist()) == ([2, 4, 7, 9], [3, 4, 7, 9])
-    assert np.bincount(events.event).tolist() == [3, 1, 1, 1]
-
-
-@pytest.mark.parametrize("reach", [0, 1, 5])
-def test_each_change_is_in_one_event(reach):
-    changes = np.random.default_rng(reach).random((200, 7)) < 0.1
-    events = gather_events(changes, np.array([0, 90, 200]), reach)
-    assert np.bincount(events.sequence, minlength=changes.shape[1]).tolist() == changes.sum(axis=0).tolist()
-    assert np.abs(np.array([events.first, events.last]) - events.position).max() <= reach
-
-
 def test_outliers_are_listed_with_their_values():
     table = make_result(genome(), outliers=cells((6, 2), (2, 1))).outlier_table()
     assert table.to_numpy().tolist() == [["s1", 2, "chr1", 30, 33, 99.0, 0.0]]
@@ -125,16 +107,14 @@ def test_tables_of_nothing_keep_their_columns():
 
 
 def test_regions_give_changes_inside_groups_only():
-    panel = genome()
-    regions = Regions(
+    result = make_regional(
+        genome(),
         start=np.array([1, 4]),
         end=np.array([4, 5]),
         carriers=np.array([[True, False], [True, True]]),
         columns={"shift": np.array([2.0, -1.0])},
         carrier_probability=np.array([[0.9, 0.1], [0.8, 0.7]]),
     )
-    signal = regions.paint(panel, regions.columns["shift"][:, None])
-    result = make_result(panel, regions.changes(panel), signal, kind=Regional, _regions=regions)
     assert np.array_equal(result.changes, cells((6, 2), (1, 0), (5, 0), (5, 1)))
     assert result.signal.T.tolist() == [[0, 2, 2, 2, -1, 0], [0, 0, 0, 0, -1, 0]]
     assert result.abnormal.tolist() == [False, True, True, True, True, False]
@@ -148,9 +128,7 @@ def test_regions_give_changes_inside_groups_only():
 @pytest.mark.parametrize("rate", [0, 0.05, 0.6])
 def test_sparse_draws_agree_with_dense_ones(rate):
     dense = np.random.default_rng(0).random((30, 9, 3)) < rate
-    result = make_result(
-        make_panel(np.zeros((9, 3))), kind=Sampled, _probability=dense.mean(axis=0), _draws=make_draws(dense)
-    )
+    result = make_sampled(make_panel(np.zeros((9, 3))), dense)
     assert np.array_equal(result.draws(), dense)
     assert np.array_equal(result.draws("s1"), dense[:, :, 1])
     assert np.array_equal(result.change_counts(), dense.sum(axis=(1, 2)))
@@ -163,9 +141,9 @@ def test_sparse_draws_agree_with_dense_ones(rate):
 
 
 def test_bed_holds_the_regions_and_seg_the_segments(tmp_path):
-    panel = genome()
-    regions = Regions(start=np.array([1]), end=np.array([3]), carriers=np.array([[True, False]]))
-    result = make_result(panel, regions.changes(panel), kind=Regional, _regions=regions)
+    result = make_regional(
+        genome(), start=np.array([1]), end=np.array([3]), carriers=np.array([[True, False]])
+    )
     result.to_bed(tmp_path / "fit.bed")
     result.to_seg(tmp_path / "fit.seg")
     assert [line.split("\t")[:3] for line in (tmp_path / "fit.bed").read_text().splitlines()] == [

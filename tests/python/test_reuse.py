@@ -70,18 +70,6 @@ def test_data_that_carries_on_gives_no_warning(seed):
         assert refit(pb.fit_basic(data[:400], **QUICK), data[400:], 400).changes.sum() <= 1
 
 
-def test_the_model_is_frozen_and_has_no_array_of_the_datas_size(old):
-    def sizes(value):
-        if dataclasses.is_dataclass(value):
-            return [size for field in dataclasses.fields(value) for size in sizes(getattr(value, field.name))]
-        return [np.size(value)]
-
-    model = old.preparation._model
-    assert model.names == tuple("abcd") and max(sizes(model)) < 100
-    with pytest.raises(dataclasses.FrozenInstanceError):
-        model.names = ()
-
-
 @pytest.mark.filterwarnings("ignore::pybasic.ModelWarning")
 @pytest.mark.parametrize("name", ["format_2/basic_timed", "format_2/basic_parts", "format_3/basic_timed"])
 def test_a_saved_preparation_fits_its_columns_in_another_order(name):
@@ -91,9 +79,3 @@ def test_a_saved_preparation_fits_its_columns_in_another_order(name):
     panel = dataclasses.replace(saved.panel, values=saved.panel.values[:, order], names=names)
     again = pb.fit_basic(panel, preparation=saved.preparation, **QUICK)
     np.testing.assert_array_equal(again.changes, saved.changes[:, order])
-
-
-def test_the_path_of_version_0_2_still_has_the_class():
-    from pybasic.data.preparation import Preparation
-
-    assert isinstance(pb.fit_cbs(white(30)).preparation, Preparation)

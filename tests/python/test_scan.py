@@ -1,9 +1,10 @@
 """A file that stays on disk gives the fit that its cells give in memory."""
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
-from in_parts import GROUPS, LENGTH, WAVY, use_small_parts
+from in_parts import GROUPS, LENGTH, WAVY
 
 import pybasic as pb
 from pybasic.cli import main
@@ -17,8 +18,8 @@ FRAME = pd.DataFrame(PLACES | dict(zip("abcdef", DATA.T, strict=True)))
 
 @pytest.fixture(autouse=True)
 def workplace(tmp_path, monkeypatch):
-    use_small_parts(monkeypatch)
-    monkeypatch.setattr("pybasic.data.cells.LARGE", 1000)
+    conditions.small_parts(monkeypatch)
+    conditions.stays_on_disk_above(monkeypatch, cells=1000)
     monkeypatch.chdir(tmp_path)
     FRAME.to_parquet("a.parquet", row_group_size=700)
     np.save("a.npy", DATA)
@@ -110,7 +111,7 @@ def test_a_mapping_that_can_be_written_is_copied():
     ids=["even index", "dates", "empty column"],
 )
 def test_labels_are_those_of_read(frame, monkeypatch):
-    monkeypatch.setattr("pybasic.data.scanning._HEAD_CELLS", 1)
+    conditions.scan_looks_at(monkeypatch, cells=1)
     frame.to_parquet("b.parquet")
     scanned, read = pb.scan("b.parquet"), pb.read("b.parquet")
     pd.testing.assert_frame_equal(scanned.to_frame(), read.to_frame())

@@ -4,6 +4,7 @@ import tempfile
 from decimal import Decimal
 from pathlib import Path
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,7 +63,7 @@ def test_they_agree(labels, types, form, head):
     data = pd.DataFrame({f"s{j}": TYPES[kind](rng.normal(size=240)) for j, kind in enumerate(types)})
     frame = pd.DataFrame(LABELS[labels] | dict(data.items()))
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pybasic.data.scanning._HEAD_CELLS", head)
+        conditions.scan_looks_at(patch, cells=head)
         write(
             frame, path := Path(folder, "a.parquet"), "whole" if (labels, form) == ("none", "index") else form
         )

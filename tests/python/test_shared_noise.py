@@ -8,7 +8,6 @@ import pytest
 from backgrounds import QUICK, STRICT, arma, assert_changes, step, white
 
 import pybasic as pb
-from pybasic.noise.shared import factors
 
 pytestmark = STRICT
 
@@ -57,17 +56,6 @@ def test_it_can_be_switched_off_and_a_spread_has_none():
     assert pb.fit_basic(data, standardize=False, shared_noise=True, **QUICK).shared_noise.any()
     with pytest.raises(ValueError, match="levels and rates"):
         pb.fit_basic(data, "laplace_scale", shared_noise=True)
-
-
-def test_scores_leave_each_sequence_out_as_the_dense_regression_does():
-    loadings = 0.3 * white((9, 2)) * [1, 0.7]
-    cells = 0.2 * white((50, 9), 1)  # too small for any to be clipped
-    covariance = loadings @ loadings.T + np.diag(1 - (loadings**2).sum(axis=1))
-    found = factors.scores(loadings, cells, np.ones(cells.shape[1])).from_the_others
-    for j in range(9):
-        rest = np.arange(9) != j
-        expected = cells[:, rest] @ np.linalg.solve(covariance[np.ix_(rest, rest)], covariance[rest, j])
-        np.testing.assert_allclose(found[:, j], expected, atol=1e-10)
 
 
 @pytest.mark.parametrize("method", ["basic", "mscbs"])

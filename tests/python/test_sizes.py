@@ -4,11 +4,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, signal, stats
+from scipy import signal
 
 import pybasic as pb
-from pybasic.results.sizes.intervals import mixture_quantile
-from pybasic.results.sizes.noise import Dependence
 
 FITS = [pb.fit_basic, pb.fit_mscbs, pb.fit_cbs, pb.fit_bcp, pb.fit_bai_perron, pb.fit_bard, pb.fit_pass]
 pytestmark = pytest.mark.filterwarnings("ignore::pybasic.ModelWarning", "ignore::pybasic.ConvergenceWarning")
@@ -96,22 +94,6 @@ def test_a_jump_in_a_random_walk_is_measured_where_it_happens():
     assert pb.fit_basic(data, trend=False).change_table().query("position == 900")[
         "size"
     ].item() == pytest.approx(25, abs=4)
-
-
-@pytest.mark.parametrize(("phi", "share"), [(0, 0), (0.5, 1), (-0.4, 0.7), (0.995, 0.9)])
-def test_the_variance_of_a_gap_is_the_dense_one(phi, share):
-    for a, b in [(1, 1), (3, 20), (50, 7)]:
-        lags = np.abs(np.subtract.outer(np.arange(a + b), np.arange(a + b)))
-        contrast = np.r_[np.full(a, -1 / a), np.full(b, 1 / b)]
-        dense = contrast @ (share * phi**lags + (1 - share) * (lags == 0)) @ contrast
-        assert Dependence(phi, share).gap_variance(np.array(a), np.array(b)) == pytest.approx(dense)
-
-
-def test_the_quantile_of_a_mixture():
-    weight, mean, sd = np.array([1, 3, 6]), np.array([-2, 0.5, 1]), np.array([1, 0.1, 2])
-    exact = optimize.brentq(lambda x: stats.norm.cdf(x, mean, sd) @ weight / 10 - 0.025, -20, 20)
-    found = mixture_quantile(np.ones(3, int), weight, mean, sd, 2, 0.025)
-    np.testing.assert_allclose(found, [np.nan, exact], rtol=1e-5)
 
 
 def test_a_changes_probability_is_counted_in_the_draws():

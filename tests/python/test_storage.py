@@ -10,22 +10,12 @@ import pandas as pd
 import pytest
 
 import pybasic as pb
-from pybasic._saved import saved
-
-
-@saved("StorageTestResult")
-@dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Stored(pb.Result):
-    method = "test"
-    extra: object = "the default"
 
 
 def result_with(extra=None):
     labels = {"chromosome": ["1", "1", "X"], "coordinate": [0, 5, 2], "probe": ["a", None, "ç"]}
     panel = pb.Panel(values=[[1, np.nan], [2, 3], [4, 5]], names=["a", "=b"], labels=labels, unit="kb")
-    preparation = pb.fit_cbs(panel).preparation
-    cells = {"_changes": np.zeros((3, 2), bool), "_signal": np.ones((3, 2))}
-    return Stored(panel=panel, preparation=preparation, settings={"seed": 2**64 - 1}, extra=extra, **cells)
+    return dataclasses.replace(pb.fit_cbs(panel), settings={"seed": 2**64 - 1, "extra": extra})
 
 
 def rewrite(path, edit=lambda header: None, **members):
@@ -57,7 +47,7 @@ def test_the_panel_comes_back_with_its_labels(path):
 def test_plain_values_keep_their_types(path):
     extra = {1: (None, [True, -np.inf]), ("kind", 2): {"kind": "tuple"}, "when": pd.Timestamp("2020-01-02")}
     result_with(extra).save(path)
-    assert pb.load(path).extra == extra
+    assert pb.load(path).settings["extra"] == extra
 
 
 @pytest.mark.parametrize("rows", [2, 0])
@@ -75,18 +65,19 @@ def test_tables_keep_their_types(path, rows):
     frame = pd.DataFrame(columns).iloc[:rows]
     frames = [frame, frame.set_index("date"), frame.set_index(["count", "date"])]
     result_with(frames).save(path)
-    for after, before in zip(pb.load(path).extra, frames, strict=True):
+    for after, before in zip(pb.load(path).settings["extra"], frames, strict=True):
         pd.testing.assert_frame_equal(after, before)
 
 
 def test_a_field_that_an_older_file_lacks_takes_its_default(path):
-    rewrite(path, lambda header: header["result"]["fields"].pop("extra"))
-    assert pb.load(path).extra == "the default"
+    assert pb.load(path).notes
+    rewrite(path, lambda header: header["result"]["fields"].pop("notes"))
+    assert pb.load(path).notes == ()
 
 
 def test_a_field_from_a_later_release_is_left_out_with_a_warning(path):
     rewrite(path, lambda header: header["result"]["fields"].update(novel={"kind": "novel"}))
-    with pytest.warns(UserWarning, match="StorageTestResult.novel"):
+    with pytest.warns(UserWarning, match="CbsResult.novel"):
         assert pb.load(path).panel.shape == (3, 2)
 
 
@@ -97,7 +88,7 @@ def test_a_field_from_a_later_release_is_left_out_with_a_warning(path):
         (lambda header: header["result"].update(type="subprocess.Popen"), "needs a newer"),
         (lambda header: header.update(format="other"), "not a saved result"),
         (lambda header: header.update(result=[1]), "damaged"),
-        (lambda header: header["result"]["fields"].update(_signal=3), "damaged"),
+        (lambda header: header["result"]["fields"].update({"_signal": 3}), "damaged"),
         (lambda header: header["result"]["fields"].pop("panel"), "damaged"),
     ],
 )

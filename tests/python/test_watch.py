@@ -12,7 +12,6 @@ import pytest
 
 import pybasic as pb
 from pybasic.cli import main
-from pybasic.cli.watching.lock import locked
 
 WATCH = ["watch", "--state", "state.npz"]
 TABLE = pd.DataFrame(100 + np.random.default_rng(0).normal(size=(160, 3)), columns=["parse", "a|b", "query"])
@@ -206,11 +205,16 @@ def test_a_kill_while_saving_loses_no_alert(watch, step):
     assert positions(printed) == [110] and watch(120, "--json")[:2] == (3, printed)
 
 
-def test_of_two_runs_at_once_one_claims_the_alert(watch):
-    watch(100)
-    DATED[:120].to_csv("in.csv", index=False)
-    with locked(Path("state.npz")):
-        runs = [started("in.csv"), started("in.csv")]
+def test_of_two_runs_at_once_one_claims_the_alert(watch, monkeypatch):
+    save, runs = pb.Monitor.save, []
+
+    def slow_save(monitor, path):
+        DATED[:120].to_csv("in.csv", index=False)
+        runs.extend([started("in.csv"), started("in.csv")])
         assert all("Waiting" in run.stderr.readline() for run in runs)
+        save(monitor, path)
+
+    monkeypatch.setattr(pb.Monitor, "save", slow_save)
+    watch(100)
     ends = sorted((positions(run.communicate(timeout=60)[0]), run.returncode) for run in runs)
     assert ends == [([], 0), ([110], 3)] and pb.Monitor.load("state.npz").rows == 120

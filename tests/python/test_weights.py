@@ -1,35 +1,17 @@
 """Weights that are given or learnt, bins without reads, and allele frequencies."""
 
-import itertools
-
 import numpy as np
 import pytest
 from backgrounds import QUICK, STRICT, assert_changes, step, white
 from scipy.stats import multivariate_normal
+from weighted import enumerated, frequencies, genome
 
 import pybasic as pb
-from pybasic.noise import alleles
 
 pytestmark = STRICT
 
 SD = np.where(np.arange(900) % 150 >= 120, 4.0, 1.0)
 POOR = white((900, 8)) * SD[:, None] + step(900, 500, 2.5)[:, None]
-
-
-def genome(values, **fields):
-    labels = {"chromosome": ["1"] * len(values), "coordinate": 1000 * np.arange(1, len(values) + 1)}
-    return pb.Panel(values=values, labels=labels, **fields)
-
-
-def enumerated(log_marginal, length, q):
-    """P(change) in one sequence."""
-    patterns = np.array(list(itertools.product([0, 1], repeat=length - 1)))
-    logs = []
-    for pattern in patterns:
-        cuts = [0, *(np.flatnonzero(pattern) + 1), length]
-        logs.append(pattern.sum() * np.log(q / (1 - q)) + sum(map(log_marginal, cuts, cuts[1:])))
-    weights = np.exp(logs - np.max(logs))
-    return np.r_[0, weights @ patterns / weights.sum()]
 
 
 def test_given_weights_are_precisions():
@@ -77,12 +59,6 @@ def test_two_empty_bins_are_a_deletion(fit):
     assert result.segments()["mean"].min() == pytest.approx(-8)
 
 
-def frequencies(major, homozygous, seed=0):
-    rng = np.random.default_rng(seed)
-    shares = np.where(rng.random(major.shape) < homozygous, 1, major) + rng.normal(0, 0.03, major.shape)
-    return np.clip(np.where(rng.random(major.shape) < 0.5, shares, 1 - shares), 0, 1)
-
-
 @pytest.mark.parametrize(("major", "homozygous"), [(0.7, 0), (0.7, 0.7), (1, 0)])
 def test_a_copy_neutral_loss_of_heterozygosity(major, homozygous):
     shares = np.full((900, 3), 0.5)
@@ -95,30 +71,6 @@ def test_a_copy_neutral_loss_of_heterozygosity(major, homozygous):
     assert_changes(result, [100, 200, 300, 700], margin=8)
     (row,) = result.calls().query("imbalanced").itertuples()
     assert (row.sequence, row.call) == ("0", "neutral") and row.baf == pytest.approx(major, abs=0.02)
-
-
-def test_the_joint_posterior_is_that_of_the_two_likelihoods():
-    shares = frequencies(np.where(np.arange(24) < 12, 0.5, 0.58)[:, None], 0)
-    options = {"correlated_noise": False, "varying_noise": False, "mask_outliers": False, "threads": 1}
-    groups, prior = np.arange(24) // 8, pb.FrequencyPrior([0.3], [1])
-    result = pb.fit_basic(
-        genome(white((24, 1))),
-        allele_frequencies=shares,
-        groups=groups,
-        frequency=prior,
-        draws=6000,
-        **options,
-    )
-    x = result.preparation.apply(result.panel, allele_frequencies=shares)[8:16, 0]
-    y, (model,) = alleles.standardised(result.preparation.allele_frequencies)[8:16, 0], result.models
-
-    def both(a, b):
-        eye, mean = np.eye(b - a), np.full(b - a, model.mu0)
-        return multivariate_normal.logpdf(x[a:b], mean, eye + 1 / model.lam) + multivariate_normal.logpdf(
-            y[a:b], 0 * mean, eye + 25
-        )
-
-    np.testing.assert_allclose(result.probability[8:16, 0], enumerated(both, 8, 0.3), atol=0.02)
 
 
 def test_allele_frequencies_are_refused_where_they_cannot_be_used():

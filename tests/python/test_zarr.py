@@ -4,6 +4,7 @@ import os
 import pickle
 import shutil
 
+import conditions
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,7 +17,7 @@ VALUES = np.random.default_rng(0).normal(5, 1, (60, 3)).round(2)
 
 @pytest.fixture(autouse=True)
 def workplace(tmp_path, monkeypatch):
-    monkeypatch.setattr("pybasic.data.cells.LARGE", 100)
+    conditions.stays_on_disk_above(monkeypatch, cells=100)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "elsewhere").mkdir()
     zarr.save_array("a.zarr", VALUES)

@@ -1,4 +1,4 @@
-"""The two maximisers of MCEM, against SciPy's."""
+"""The two maximisers of MCEM, against SciPy's, and its resampling."""
 
 import numpy as np
 import pytest
@@ -7,6 +7,7 @@ from scipy.special import softmax
 
 from pybasic._engine import basic as engine
 from pybasic.methods.basic import newton
+from pybasic.methods.basic.tasks import resampled
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -40,3 +41,11 @@ def test_the_weights_of_a_mixture_have_the_highest_posterior(seed):
 
     found = engine.mixture_weights(patterns, counts, np.full(4, 0.25), pseudocounts, 5000)
     np.testing.assert_allclose(found, softmax(minimize(loss, np.zeros(4)).x), atol=1e-4)
+
+
+def test_resampling_keeps_the_weight_of_every_stretch():
+    weights = np.random.default_rng(0).exponential(size=5000) ** 2
+    chosen, kept = resampled(weights, 300)
+    assert len(chosen) <= 300 and kept.sum() == pytest.approx(weights.sum())
+    error = np.cumsum(np.bincount(chosen, kept, len(weights)) - weights)
+    assert np.abs(error).max() <= weights.sum() / 300

@@ -4,9 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from backgrounds import white
 
 from pybasic._contrasts import best_run
 from pybasic._engine import shared as engine
+from pybasic.noise.shared.factors import scores
 
 
 @pytest.mark.parametrize("degree", [0, 1])
@@ -109,3 +111,14 @@ def test_the_best_run_is_the_best_of_all_runs():
     found = best_run(figures)
     np.testing.assert_allclose(found.between, between.max(axis=0))
     np.testing.assert_allclose(found.gap, np.take_along_axis(gaps, between.argmax(axis=0)[None], 0)[0])
+
+
+def test_scores_leave_each_sequence_out_as_the_dense_regression_does():
+    loadings = 0.3 * white((9, 2)) * [1, 0.7]
+    cells = 0.2 * white((50, 9), 1)  # too small for any to be clipped
+    covariance = loadings @ loadings.T + np.diag(1 - (loadings**2).sum(axis=1))
+    found = scores(loadings, cells, np.ones(cells.shape[1])).from_the_others
+    for j in range(9):
+        rest = np.arange(9) != j
+        expected = cells[:, rest] @ np.linalg.solve(covariance[np.ix_(rest, rest)], covariance[rest, j])
+        np.testing.assert_allclose(found[:, j], expected, atol=1e-10)
