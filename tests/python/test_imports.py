@@ -1,4 +1,4 @@
-"""Imports go one way, in Python and in C++."""
+"""Imports go one way, in Python and in C++, and tests keep to the public interface."""
 
 import ast
 import re
@@ -8,6 +8,7 @@ from pathlib import Path
 import pybasic
 
 PACKAGE = Path(pybasic.__file__).parent
+TESTS = Path(__file__).parent
 HEADERS = Path(__file__).parents[2] / "cpp/include/pybasic"
 
 # A part may import itself and the layers before its own.
@@ -46,6 +47,10 @@ CPP_LAYERS = [
     {"bai_perron", "bard", "basic", "bcp", "cbs", "monitor", "mscbs", "pass"},
     {"classic"},  # forwards a path of version 0.1
 ]
+
+PUBLIC = {*pybasic.__all__, "estimators", "cli"}
+# Beside kernels/ and the programs of the releases, only these may name the package's insides.
+INSIDERS = {"conditions.py", "made_results.py", "release_surface.py"}
 
 
 def python_imports():
@@ -95,3 +100,37 @@ def test_cpp_includes_go_one_way_and_know_nothing_of_python():
     texts = {path.relative_to(HEADERS).as_posix(): path.read_text("utf-8") for path in HEADERS.rglob("*.hpp")}
     assert_one_way({name: re.findall('#include "pybasic/(.*)"', texts[name]) for name in texts}, CPP_LAYERS)
     assert [name for name in texts if re.search("#include <(pybind11|Python)", texts[name])] == []
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("_")
+
+
+def is_internal(dotted):
+    top, *rest = dotted.split(".")[1:]
+    is_outside = top not in PUBLIC and not top.endswith("__")
+    return is_outside or any(map(is_private, rest)) or (top == "cli" and rest not in ([], ["main"]))
+
+
+def internals(tree):
+    """Those that a file imports, reaches as attributes or keywords, or spells out for a patch or a script."""
+    paths, names = list(imported(tree)), []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute):
+            paths += re.findall(r"^(?:pb|pybasic)(?:\.\w+)+", ast.unparse(node))
+            names.append(node.attr)
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            paths += re.findall(r"\bpybasic(?:\.\w+)+", node.value)
+        elif isinstance(node, ast.Call):
+            names += [keyword.arg for keyword in node.keywords if keyword.arg]
+            if ast.unparse(node.func).endswith(("attr", "patch.object")):
+                names += [str(word.value) for word in node.args[1:2] if isinstance(word, ast.Constant)]
+    ours = [path for path in paths if path.startswith(("pybasic.", "pb."))]
+    return {*filter(is_internal, ours), *filter(is_private, names)}
+
+
+def test_only_tests_of_kernels_and_a_few_helpers_name_internals():
+    paths = [path for path in TESTS.glob("*.py") if not path.match("release_*_program.py")]
+    found = {path.name: internals(ast.parse(path.read_text("utf-8"))) for path in paths}
+    assert {name: own for name, own in found.items() if own and name not in INSIDERS} == {}
+    assert all(found[name] for name in INSIDERS)
