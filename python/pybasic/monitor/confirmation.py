@@ -33,6 +33,7 @@ class Change:
     step: Floats
     sd: Floats  # before it
     ratio: Floats  # of the sd now to that
+    crept: Floats  # the level's move from where it was last told up to the change, or NaN if that is in doubt
 
 
 def confirm(filters: Filters, evidence: RowEvidence, thresholds: Floats) -> Change | None:
@@ -72,7 +73,7 @@ class _RecentRows:
         beside = known.shift(-1).bfill().fillna(known.shift(1).ffill()).fillna(0).to_numpy()
         self._used = self._seen & ((np.abs(scores) < FAR) | (np.abs(beside) > FAR / 2))
         self._scores = scores * self._used
-        self._cells = np.maximum(_tail_sums(self._used), 1)
+        self._cells = np.maximum(tail_sums(self._used), 1)
 
     def of_level(self) -> Change | None:
         """A step must explain the rows better than its rivals, and last from the first to the latest."""
@@ -138,12 +139,12 @@ class _RecentRows:
         theta, lasting = fields[Field.THETA], fields[Field.LASTING]
         trace = lasting + (1 - lasting) * theta * (1 - theta**later) / (1 - theta) / later
         trace = np.where(fields[Field.FAR_RUN] > 1, 1, trace)
-        score = scores + trace * (_tail_sums(scores) - scores)
-        return score**2 / np.maximum(self._used + trace**2 * (_tail_sums(self._used) - self._used), 1e-12)
+        score = scores + trace * (tail_sums(scores) - scores)
+        return score**2 / np.maximum(self._used + trace**2 * (tail_sums(self._used) - self._used), 1e-12)
 
     def _step_logs(self) -> Floats:
         """For a step of any size, with the same noise or with more."""
-        cells, total = self._cells, _tail_sums(self._scores**2)
+        cells, total = self._cells, tail_sums(self._scores**2)
         explained = np.minimum(self._step_squares(self._scores), total)
         scatter = np.maximum((total - explained) / np.maximum(cells - 1, 1), 1)
         gain = total - cells * (1 + np.log(scatter))
@@ -154,9 +155,9 @@ class _RecentRows:
         """For a spread of any size, with each square clipped at the `most`."""
         least = self._filters.fields[Field.LEAST_VARIANCE] / self._filters.fields[Field.VARIANCE]
         squares = np.clip(self._scores**2, least * self._used, most)
-        mean = np.maximum(_tail_sums(squares) / self._cells, 1e-6)
+        mean = np.maximum(tail_sums(squares) / self._cells, 1e-6)
         logs = (self._cells * (mean - 1 - np.log(mean)) - np.log1p(_SIZE * self._cells)) / 2
-        return logs * (_tail_sums(self._used) > 0)
+        return logs * (tail_sums(self._used) > 0)
 
     def _terms(self, logs: Floats) -> Floats:
         """(shares, rows, width) log(1 − q + q r)"""
@@ -196,7 +197,7 @@ class _RecentRows:
         if len(rows) < hold or (beyond[-hold:] <= 0).any():
             return -1
         agree = np.convolve(beyond > 0, np.ones(hold), "valid") == hold
-        first = int(np.where(agree, _tail_sums(beyond)[: len(agree)], -np.inf).argmax())
+        first = int(np.where(agree, tail_sums(beyond)[: len(agree)], -np.inf).argmax())
         return start + int(rows[first]) if np.median(beyond[first:]) > 0 else -1
 
     def _expected(self, start: int) -> Floats:
@@ -239,6 +240,7 @@ class _RecentRows:
             step=np.zeros(len(carriers)) if step is None else step,
             sd=sd,
             ratio=ratio,
+            crept=np.full(len(carriers), np.nan),
         )
 
 
@@ -252,7 +254,7 @@ def _log_ratio(squares: Floats, size: float | Floats) -> Floats:
     return (squares * size / (1 + size) - np.log1p(size) * (squares > 0)) / 2
 
 
-def _tail_sums(cells: Floats | Bools) -> Floats:
+def tail_sums(cells: Floats | Bools) -> Floats:
     """The sums from each row to the last."""
     return np.cumsum(cells[::-1], axis=0, dtype=float)[::-1]
 

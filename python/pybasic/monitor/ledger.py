@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybasic._saved import saved
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
 from pybasic.monitor.alerts import Alert
 from pybasic.monitor.confirmation import Change
 from pybasic.monitor.scales import Scales
@@ -54,9 +54,9 @@ class Ledger:
         is_spread = change.of_spread and not are_counts  # the spread of counts goes with their rate
         kind = _SPREAD if is_spread else _LEVEL
         move = np.log(np.maximum(change.ratio, 1e-9)) if is_spread else change.step
-        moves = self.untold[kind, carriers] + move
+        moves = move + np.where(np.isnan(change.crept), self.untold[kind, carriers], change.crept)
         sides = [
-            self._rates(j, change.rows, seen)
+            self._rates(change, k, scales, seen)
             if scales.is_count[j] and not is_spread
             else _sides(change, k, moves[k], scales)
             for k, j in enumerate(carriers.tolist())
@@ -95,16 +95,24 @@ class Ledger:
             "return_of": self._return_of(kind, carriers[order], departures[order]),
         }
 
-    def _rates(self, j: int, rows: int, seen: Seen) -> tuple[float, float, float]:
+    def is_told(self, carriers: Ints) -> Bools:
+        """Whether nothing of their levels' changes is left to tell."""
+        return np.equal(self.untold[_LEVEL, carriers], 0)
+
+    def _rates(self, change: Change, k: int, scales: Scales, seen: Seen) -> tuple[float, float, float]:
         """As `_sides`, from the counts since the last alert.
 
         They are equal unless they differ beyond chance.
         """
-        first_kept = seen.count - len(seen.values)
+        j, first_kept = int(change.carriers[k]), seen.count - len(seen.values)
         cells = seen.values[max(self.changed[j] - first_kept, 0) :, j]
-        before, after = (side[~np.isnan(side)] for side in np.split(cells, [-rows]))
+        before, after = (side[~np.isnan(side)] for side in np.split(cells, [-change.rows]))
         if not before.size or not after.size:
             return 0, 0, 0
+        if not np.isnan(change.crept[k]):  # the counts of the told level may be forgotten
+            levels = change.level[k] - np.array([change.crept[k], 0])
+            told, now = scales.rates(levels, j, seen.values, first_kept)
+            return told, after.mean() if change.step[k] else now, told
         error = np.nanstd(cells) * np.sqrt(1 / len(before) + 1 / len(after))
         is_sure = abs(after.mean() - before.mean()) > _SURE * error
         return before.mean(), (after if is_sure else before).mean(), before.mean()
@@ -117,6 +125,14 @@ class Ledger:
         self.away[kind, carriers] = np.where(is_back, 0, moves + away * is_nearer)
         self.departure[kind, carriers] = np.where(is_back, 0, np.where(is_nearer, departure, self.count))
         return int(np.bincount(departure[is_back]).argmax()) if 2 * is_back.sum() > len(carriers) else None
+
+
+def large(levels: Floats, moves: Floats, scales: Scales, min_size: float | str | None) -> Ints:
+    """The sequences whose moves to these levels reach the least size. A move may be NaN."""
+    known = np.flatnonzero(~np.isnan(moves))
+    sides = [scales.back(levels[j] - np.array([moves[j], 0]), j) for j in known.tolist()]
+    before, after = np.reshape(sides, (-1, 2)).T
+    return known[np.abs(after - before) >= _least(min_size, before)]
 
 
 def _sides(change: Change, k: int, move: float, scales: Scales) -> tuple[float, float, float]:

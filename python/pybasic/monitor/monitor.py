@@ -16,9 +16,10 @@ from pybasic.methods.running import thread_count
 from pybasic.monitor import alerts, learning
 from pybasic.monitor.alerts import Alert, Better
 from pybasic.monitor.batch import Batch, labels_of, stream
-from pybasic.monitor.confirmation import confirm
-from pybasic.monitor.filters import Filters, RowEvidence, Sign
-from pybasic.monitor.ledger import Ledger
+from pybasic.monitor.confirmation import Change, confirm
+from pybasic.monitor.creep import Creep
+from pybasic.monitor.filters import Field, Filters, RowEvidence, Sign
+from pybasic.monitor.ledger import Ledger, large
 from pybasic.monitor.scales import Scales, gaps_between
 from pybasic.monitor.seen import Hashes, Seen
 from pybasic.noise import Period, Periods, checked_period, constants
@@ -44,6 +45,7 @@ class _State:
     ledger: Ledger
     warming: dict[int, Floats]  # the cells so far of each sequence that is not watched yet
     time: float  # of the last row
+    creep: Creep | None = None  # while there is a `min_size`
 
 
 class Monitor:
@@ -220,6 +222,8 @@ class Monitor:
         state.names = (*state.names, *names)
         state.scales = state.scales.widened(len(names))
         state.filters.make_room(len(state.names))
+        if state.creep:
+            state.creep.make_room(state.filters)
         state.seen.widen(len(names))
         state.ledger.widen(len(names))
 
@@ -238,31 +242,49 @@ class Monitor:
                 scaled[:, list(state.warming)] = np.nan
                 end = self._until_warm(values, first)
             limits = learning.thresholds(state.patience, state.filters.watched) * state.strictness
-            rows = slice(first, end)
+            state.creep = (state.creep or Creep.of(state.filters, state.time)) if state.min_size else None
+            rows = slice(first, min(end, first + state.creep.due - self.rows) if state.creep else end)
             evidence = state.filters.take(scaled[rows], gaps[rows], basis[rows], limits, self._threads)
             taken = slice(first, first + len(evidence.logs))
             first = taken.stop
             state.seen.add(labels[taken], values[taken], keys[taken])
             state.time = float(times[first - 1, ELAPSED])
-            if (alert := self._alert(evidence, limits)) is not None:
-                found.append(alert)
+            found += self._alerts(evidence, limits)
             if self._warm(values[taken]):
                 scaled = None
         return found
 
-    def _alert(self, evidence: RowEvidence, limits: Floats) -> Alert | None:
+    def _alerts(self, evidence: RowEvidence, limits: Floats) -> list[Alert]:
+        """Of the last row: for a change that is confirmed, or else for levels that have crept far enough."""
         state = self._state
-        if (change := confirm(state.filters, evidence, limits)) is None:
-            return None
+        filters, creep = state.filters, state.creep
+        change = confirm(filters, evidence, limits)
+        if creep is None or (change is None and self.rows < creep.due):
+            return self._entered(change, evidence, limits) if change else []
+        creep.advance(filters, state.time)
+        if change is None:
+            moves = creep.moves(filters, limits[Sign.LEVEL])
+            carriers = large(filters.fields[Field.LEVEL], moves, state.scales, state.min_size)
+            change = creep.change(filters, carriers) if carriers.size else None
+        elif not change.of_spread:
+            change = creep.added_to(change, filters, limits[Sign.LEVEL])
+        found = self._entered(change, evidence, limits) if change else []
+        if found and change and not change.of_spread:
+            creep.tell(filters, change.carriers[state.ledger.is_told(change.carriers)])
+        creep.plan(self.rows, self.rows - max(filters.since, int(state.ledger.changed.max())))
+        return found
+
+    def _entered(self, change: Change, evidence: RowEvidence, limits: Floats) -> list[Alert]:
+        state = self._state
         if (alert := state.ledger.enter(change, state.scales, state.seen, state.min_size)) is None:
-            return None
+            return []
         sign = Sign.SPREAD if change.of_spread else Sign.LEVEL
         screened = (evidence.logs[-1] - limits) / state.strictness
         confirmed = (change.evidence - limits[sign]) / state.strictness[sign]
         alert["probability"] = 1 / (1 + np.exp(-max(screened.max(), confirmed)))
         alert["carriers"] = tuple(state.names[j] for j in alert["carriers"])
         alert["verdict"] = alerts.verdict(alert, state.better)
-        return alert
+        return [alert]
 
     def _until_warm(self, values: Floats, first: int) -> int:
         """One past the row at which the next sequence has enough cells, or the end."""
@@ -279,6 +301,8 @@ class Monitor:
         ready = [j for j, cells in state.warming.items() if len(cells) >= _WARM_UP]
         for j in ready:
             state.scales = learning.warmed_up(state.filters, state.scales, j, state.warming.pop(j))
+            if state.creep:
+                state.creep.start(state.filters, np.array([j]))
         return bool(ready)
 
 

@@ -52,6 +52,15 @@ class Scales:
         plain = applied(self.transforms, scaled, j, back=True)
         return np.where(plain < knee, knee * (1 + scaled - np.log(knee)), plain) if knee else plain
 
+    def rates(self, levels: Floats, j: int, values: Floats, first_row: int) -> Floats:
+        """The mean counts at these levels, by the line that the scores of some rows follow."""
+        spread = spread_out(values, self.is_count & (np.arange(len(self.unit)) == j), first_row)[:, j]
+        is_known = ~np.isnan(spread)
+        counts, scores = values[is_known, j], applied(self.transforms, spread[is_known], j) / self.unit[j]
+        covariance = np.mean((counts - counts.mean()) * scores)
+        slope = counts.var() / covariance if covariance > 0 else 0
+        return np.maximum(counts.mean() + slope * (levels - scores.mean()), 0)
+
     def of_one(self, j: int, transform: Transform | None, unit: float) -> "Scales":
         """With the scale of a sequence that has warmed up. One with a transform is of counts."""
         is_it = np.arange(len(self.unit)) == j
