@@ -22,6 +22,7 @@ def assembled(found: Sequences, options: Options) -> Panel:
     """The panel, with its rows in order, its transform made and its empty bins settled."""
     rows = ordered_rows(found, options)
     labels = found.labels.iloc[rows].drop(columns="clock_pass", errors="ignore")
+    groups = labels.pop("chromosome").to_numpy() if options.has_groups else None
     values, weights, depth, counts, frequencies = (
         _stacked(found, layer, rows)
         for layer in ("values", "weights", "depth", "counts", "allele_frequencies")
@@ -42,6 +43,7 @@ def assembled(found: Sequences, options: Options) -> Panel:
         values=values,
         names=tuple(found.names),
         labels=labels,
+        groups=groups,
         unit=unit or "bp",
         zero_based=zero_based,
         one_dimensional=found.one_dimensional,

@@ -35,8 +35,11 @@ def labelled(columns: Columns, sequences: list[int]) -> Sequences:
                 f"position, or else say label={names['label']!r}."
             )
     notes += table.numbers.notes()
-    if columns.roles:
-        notes.append(describe_roles({role: columns.title(j) for role, j in columns.roles.items()}))
+    titles = {role: columns.title(j) for role, j in columns.roles.items()}
+    if columns.options.has_groups:
+        notes.append(f"Groups from {titles.pop('chromosome')!r}.")
+    if titles:
+        notes.append(describe_roles(titles))
     if unused := sorted(set(columns.free) - {j for own in layers for j in own.values()}):
         notes.append(f"Left out: {listed([columns.title(j) for j in unused])}.")
     return Sequences(

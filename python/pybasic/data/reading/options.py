@@ -29,6 +29,7 @@ class Options:
     unit: str | None
     zero_based: bool | None
     named: dict[str, str]
+    has_groups: bool  # whether the column that is read as chromosomes only parts the rows
     columns: tuple[str, ...]
     drop: tuple[str, ...]
     date_order: str | None
@@ -45,6 +46,10 @@ class Options:
     allele_frequencies: bool
     threads: int
 
+    def called(self, role: str) -> str:
+        """What messages call a role."""
+        return "group" if role == "chromosome" and self.has_groups else role
+
 
 def checked_options(**given: Any) -> Options:
     """The arguments of `read` as `Options`."""
@@ -55,6 +60,10 @@ def checked_options(**given: Any) -> Options:
         given[name] = None if given[name] is None else _checks.switch(name, given[name])
     for name in ("columns", "drop", "missing"):
         given[name] = _texts(given[name])
+    if (groups := given.pop("groups")) is not None:
+        if given["chromosome"] is not None:
+            raise ValueError("chromosomes are groups already; give either groups or chromosome")
+        given["chromosome"] = groups
     roles = {role: given.pop(role) for role in (*ROLES, "sequence", "value")}
     named = {role: str(name) for role, name in roles.items() if name is not None}
     if "sequence" in named and given["layout"] in (None, "wide"):
@@ -65,7 +74,7 @@ def checked_options(**given: Any) -> Options:
     given["sheet"] = None if given["sheet"] is None else str(given["sheet"])
     given["separator"] = _separator(given["separator"])
     given["encoding"] = _encoding(given["encoding"])
-    return Options(named=named, **given)
+    return Options(named=named, has_groups=groups is not None, **given)
 
 
 def _texts(value: object) -> tuple[str, ...]:

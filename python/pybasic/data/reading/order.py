@@ -33,16 +33,14 @@ def ordered_rows(found: Sequences, options: Options) -> Ints:
     is_rising = roles == ["date"] and labels["date"].is_monotonic_increasing
     is_rising = is_rising and bool(labels["date"].diff().min() != pd.Timedelta(0))
     if options.sort and roles and not is_rising:
-        keys = [
-            chromosome_ranks(labels[role]) if role == "chromosome" else labels[role].array for role in roles
-        ]
+        ranks = _order_of_appearance if options.has_groups else chromosome_ranks
+        keys = [ranks(labels[role]) if role == "chromosome" else labels[role].array for role in roles]
         if roles[-1] == "date":
             keys[-1:] = _date_keys(labels, keys[0] if roles[0] == "chromosome" else np.zeros(len(rows), int))
         rows = rows[np.lexsort(keys[::-1])]
     if (np.diff(rows) < 0).any():
-        found.notes.append(
-            f"Rows were put in order of {' and '.join(roles or ['label'])}; positions count in that order."
-        )
+        by = " and ".join(map(options.called, roles or ["label"]))
+        found.notes.append(f"Rows were put in order of {by}; positions count in that order.")
     if "date" in roles and not is_rising and (repeats := int(labels.duplicated(roles).sum())):
         found.notes.append(f"The date of an earlier row comes again in {counted(repeats, 'row')}.")
     return rows
@@ -121,11 +119,15 @@ def _placed_rows(found: Sequences, options: Options) -> Ints:
     if not options.drop_unplaced or unplaced.all():
         where = f"{lacks.index.name} {lacks.index[row]}" if lacks.index.name else "a row"
         raise ValueError(
-            f"{where} has no {lacks.iloc[row].idxmax()}; "
+            f"{where} has no {options.called(str(lacks.iloc[row].idxmax()))}; "
             "fill it in, or leave out such rows with drop_unplaced=True"
         )
     found.notes.append(f"Left out {counted(int(unplaced.sum()), 'row')} without a place or date.")
     return np.flatnonzero(~unplaced)
+
+
+def _order_of_appearance(column: "pd.Series[Any]") -> Any:
+    return pd.factorize(column)[0]
 
 
 def chromosome_ranks(column: "pd.Series[Any]") -> Any:

@@ -33,6 +33,7 @@ def read(
     layout: Literal["wide", "long", "rows"] | None = None,
     columns: str | Iterable[str] | None = None,
     drop: str | Iterable[str] | None = None,
+    groups: str | None = None,
     chromosome: str | None = None,
     coordinate: str | None = None,
     coordinate_end: str | None = None,
@@ -70,7 +71,8 @@ def read(
             By default it is wide, and a table that looks otherwise is refused or warned of.
         columns: The sequences to keep. None of them is taken for a label.
         drop: Columns to leave out.
-        chromosome: The column of chromosomes, or of any other groups.
+        groups: The column of runs, batches or other groups of rows. No segment spans two.
+        chromosome: The column of chromosomes. They are groups too, and make the data a genome.
         coordinate: The column of positions or starts.
         coordinate_end: The column of ends.
         probe: The column of probe names.
