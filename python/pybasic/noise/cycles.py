@@ -15,6 +15,7 @@ from pybasic.data.excerpts import Span, divided
 from pybasic.noise import constants
 from pybasic.noise.background import Fit, Freedoms, Series, taken
 from pybasic.noise.clock import ELAPSED, LOCAL
+from pybasic.noise.phases import local_period
 from pybasic.noise.spectrum import Spectrum, clipped
 
 Waves = NDArray[np.complex128]
@@ -120,10 +121,12 @@ def learn(
     rows: Span,
     given: Sequence[float],
     calendar: list[float],
+    may_jump: bool,
 ) -> Cycles:
     """The cycles and each sequence's noise and changes are fitted in turn. `series` has noise of about 1.
 
-    Unless periods are `given`, they are searched for in the unbroken `rows`.
+    Unless periods are `given`, they are searched for in the unbroken `rows`. Phases `may_jump` if each
+    segment will fit the cycle anew.
     """
     cycles = _proposed(series, times, rows, given, calendar)
     count = len(series.counts)
@@ -141,7 +144,9 @@ def learn(
     cycles = _refitted(cycles, series, fit, times, searched)
     if not given:
         kept = [_carriers_left(cycles, c, series, fit, freedoms, times) for c in range(len(cycles.periods))]
-        cycles = cycles.only(np.array(kept))
+        cycles = cycles.only(np.array(kept)).without_unused()
+        if may_jump:
+            cycles = _with_local_periods(cycles, series, times)
     return cycles.without_unused().placed(columns, count)
 
 
@@ -173,6 +178,16 @@ def _proposed(
             break
         cycles = _fitted_to_differences(cycles, values, times)
     return cycles
+
+
+def _with_local_periods(cycles: Cycles, series: Series, times: Floats) -> Cycles:
+    periods, carriers = cycles.periods.copy(), cycles.carriers()
+    for c in np.flatnonzero(cycles.clocks == ELAPSED).tolist():
+        periods[c] = local_period(periods[c], series.readings[:, carriers[c]], times[:, ELAPSED])
+    if np.array_equal(periods, cycles.periods):
+        return cycles
+    moved = _fitted_to_differences(replace(cycles, periods=periods), series.readings, times)
+    return replace(moved, amplitudes=moved.amplitudes * (cycles.amplitudes != 0))
 
 
 def _is_sideband(period: float, known: Floats, span: float) -> bool:

@@ -212,7 +212,8 @@ def _cycles(data: WorkingData) -> Cycles:
     freedoms = taken(Freedoms.of(plan, series.span, fullest=True), columns)
     calendar = list(block.clock.calendar().values())
     standard = series.take(columns).standardised(units[columns])
-    found = cycles.learn(standard, freedoms, block.times, block.unbroken, given, calendar)
+    may_jump = bool(plan.of_kind("dynamics")[columns].all())
+    found = cycles.learn(standard, freedoms, block.times, block.unbroken, given, calendar, may_jump)
     return replace(found, amplitudes=found.amplitudes * units[columns]).placed(columns, len(plan.kinds))
 
 
