@@ -230,5 +230,5 @@ def test_no_cycle_moves_a_stopped_sensor():
 
 def test_the_summary_says_when_the_noise_holds_most_of_the_range():
     data = np.c_[white(600).cumsum(), white(600, 1), arma((600,), 0.5, seed=2) + step(600, 300, 30)]
-    assert "holds most of the range of sequence '0':" in " ".join(pb.fit_basic(data).summary().split())
-    assert "holds most" not in pb.fit_basic(data[:, 1:]).summary()
+    assert "Most of the range of sequence '0' is" in " ".join(pb.fit_basic(data).summary().split())
+    assert "Most of the range" not in pb.fit_basic(data[:, 1:]).summary()

@@ -189,7 +189,7 @@ def altered(table, row):
         (lambda table: altered(table, 3), "earlier rows of 'a' were altered"),
         (lambda table: table.drop(table.index[7]), "499 of the 500 rows"),
         (lambda table: table[500:].shift(-36, freq="h"), "is late"),
-        (lambda table: table[520:500:-1], "is late"),
+        (lambda table: table.iloc[[502, 501, 503]], "is late"),
         (
             lambda table: table.rename(index={table.index[9]: pd.Timestamp("2024-01-09 12:00")}),
             "comes before",

@@ -14,6 +14,7 @@ from pybasic._arrays import DenseField, LazyArray, Matrix, Sparse, evolve, store
 from pybasic._memory import require_memory
 from pybasic._saved import saved
 from pybasic._types import Bools, Floats, Ints
+from pybasic._warn import warn_caller
 from pybasic._wording import counted
 from pybasic.data import companions, layers
 from pybasic.data import labels as _labels
@@ -190,7 +191,14 @@ def _unsettled(data: object, groups: object) -> tuple[Panel, Floats | None]:
         fields["notes"] += [companions.FREEC_NOTE] * bool(ratio)
     else:
         fields["values"] = data
-    return Panel(**fields), depth
+    panel = Panel(**fields)
+    if (dates := panel.labels.get("date")) is not None and _runs_backwards(dates):
+        warn_caller("The newest row comes first, so time runs backwards. pybasic.read(data) sorts the rows.")
+    return panel, depth
+
+
+def _runs_backwards(dates: "pd.Series[Any]") -> bool:
+    return bool(dates.is_monotonic_decreasing and dates.iloc[0] > dates.iloc[-1])
 
 
 def with_empty_bins(panel: Panel, depth: Floats | None = None, zeros: bool = False) -> Panel:

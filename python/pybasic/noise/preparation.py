@@ -218,6 +218,10 @@ class Preparation:
         """Then their cycles take less room than the harmonics would, and are their own basis."""
         return self._model is not None and len(self.scale) < len(self._model.cycles.amplitudes)
 
+    def _transform_name(self, sequence: int) -> str | None:
+        transform = self._transforms[sequence] if self._transforms else None
+        return None if transform is None else transform.name
+
     def _cycle(self, where: Where) -> Floats | float:
         if self._model is None or self._basis is None:
             return 0.0

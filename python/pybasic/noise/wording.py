@@ -68,7 +68,8 @@ def _clones(model: NoiseModel) -> Iterator[Note]:
     if (clones := model.clones) is None:
         return
     sizes, others = clones.sizes.tolist(), int((clones.labels < 0).sum())
-    listed = ", ".join(f"{size:,}" for size in sizes[:8]) + ", ..." * (len(sizes) > 8)
+    *first, last = [f"{size:,}" for size in sizes[:8]] + ["more"] * (len(sizes) > 8)
+    listed = f"{', '.join(first)} and {last}" if first else last
     done = "whose evidence was pooled" if clones.pooled else "whose levels were kept out of the noise"
     text = f"Found {counted(len(sizes), 'clone')}, of {listed} sequences, {done}"
     text += f"; {others:,} are in none." if others > 1 else "; 1 is in none." if others else "."
@@ -87,7 +88,8 @@ def _shared(model: NoiseModel, found: Findings) -> Iterator[Note]:
         text = f"Shared noise was taken out: {share:.0%} of the variance, by {' and '.join(sources)}."
         yield Note(text, "shared noise", "shared_noise", share=share, components=count)
     if (poor := found.poor) is not None:
-        text = f"Positions that are noisy in all sequences count for less, {poor:,} of them under half."
+        text = "Positions that are noisy in all sequences count for less"
+        text += f", {poor:,} of them under half." if poor else "."
         yield Note(text, "weights", "varying_noise", positions=poor)
 
 
@@ -133,7 +135,7 @@ def _backgrounds(model: NoiseModel, panel: Panel, found: Findings) -> Iterator[N
         (own.slope_sd > 0, "A slope that may change{}.", "trend", "trend"),
         (
             (own.share > 0) & ~walk & ~wander,
-            "Noise that neighbouring rows share{}.",
+            "Autocorrelated noise{}.",
             "noise",
             "correlated_noise",
         ),
@@ -163,5 +165,5 @@ def _backgrounds(model: NoiseModel, panel: Panel, found: Findings) -> Iterator[N
 def _where(panel: Panel, which: Bools) -> str:
     count = int(which.sum())
     if count == len(which):
-        return "" if count == 1 else f" in all {count:,} sequences"
+        return "" if count == 1 else " in both sequences" if count == 2 else f" in all {count:,} sequences"
     return f" in {panel.names[which.argmax()]!r}" if count == 1 else f" in {count:,} sequences"

@@ -27,7 +27,14 @@ def of_events(panel: Panel, events: pd.DataFrame) -> list[str]:
     if panel.shape[1] > 1:
         opening += ", where one or more sequences change"
     importance = events["importance"].to_numpy()
-    return _listed(opening, events, importance, lambda row: _event(panel, row)) or ["No change."]
+    return _listed(opening, events, importance, lambda row: _event(panel, row))
+
+
+def no_change(panel: Panel, has_others: bool) -> str:
+    """For a fit without events. It `has_others` if the summary has found anything else."""
+    if len(panel.group_edges) > 2:
+        return f"No change within a {'chromosome' if 'chromosome' in panel.labels else 'group'}."
+    return "No event, but the following stands out." if has_others else "No change."
 
 
 def of_regions(panel: Panel, regions: pd.DataFrame, shifts: Floats, importance: Floats) -> list[str]:
@@ -50,18 +57,23 @@ def _listed(opening: str, table: pd.DataFrame, importance: Floats, words: Callab
 
 def _event(panel: Panel, row: Row) -> str:
     up, down, size, changed = row["n_up"], row["n_down"], row["size"], row["changed"]
-    if not np.isfinite(size) or (size == 0 and changed in _RATIOS):
-        what = f"changes{_where(panel, row['carriers'])}"
+    if row.get("is_unclear"):
+        changed, what = (
+            "pattern",
+            f"changes{within(panel, row['carriers'])}, with much the same level and spread",
+        )
+    elif not np.isfinite(size) or (size == 0 and changed in _RATIOS):
+        what = f"changes{within(panel, row['carriers'])}"
     elif min(up, down) > (up + down) / 4:
         ways = ("slows", "quickens") if changed == "rhythm" else ("rises", "falls")
         what = f"{ways[0]} in {counted(up, 'sequence')} and {ways[1]} in {down:,} ({named(row['carriers'])})"
     else:
-        what = _move(row) + _where(panel, row["carriers"], average=True)
+        what = _move(row) + within(panel, row["carriers"], average=True)
     over = f", over {row['duration']:,} rows" if row["duration"] > 1 else ""
     others = defaultdict(list)
     for word, name in row["others"]:
         others[word].append(name)
-    rest = "".join(f"; the {word} changes{_where(panel, names)}" for word, names in others.items())
+    rest = "".join(f"; the {word} changes{within(panel, names)}" for word, names in others.items())
     return f"{place(panel, row['position'])}: the {changed} {what}{over}{rest}{_probability_clause(row)}."
 
 
@@ -102,7 +114,7 @@ def of_incidents(panel: Panel, incidents: pd.DataFrame) -> list[str]:
             if pd.isna(row["end"])
             else place(panel, row["start"], row["end"])
         )
-        lines.append(f"{when}: the {row['changed']} is away{_where(panel, row['carriers'])}.")
+        lines.append(f"{when}: the {row['changed']} is away{within(panel, row['carriers'])}.")
     opening = f"{counted(len(incidents), 'incident')}, away from the usual state"
     return [opening + (":" if len(lines) == len(incidents) else ", among them:"), *lines]
 
@@ -110,14 +122,14 @@ def of_incidents(panel: Panel, incidents: pd.DataFrame) -> list[str]:
 def _region(panel: Panel, row: Row) -> str:
     way = f"{number(abs(row['size']))} {'above' if row['size'] > 0 else 'below'} the usual level"
     span = place(panel, row["start"], row["end"])
-    return f"{span}: {way}{_where(panel, row['carriers'], average=True)}{_probability_clause(row)}."
+    return f"{span}: {way}{within(panel, row['carriers'], average=True)}{_probability_clause(row)}."
 
 
 def _probability_clause(row: Row) -> str:
     return f"; probability {row['probability']:.2f}" if row.get("probability", 1) < NEARLY_SURE else ""
 
 
-def _where(panel: Panel, carriers: Sequence[str], average: bool = False) -> str:
+def within(panel: Panel, carriers: Sequence[str], average: bool = False) -> str:
     if panel.shape[1] == 1:
         return ""
     if len(carriers) == 1:

@@ -32,8 +32,8 @@ def sentences(panel: Panel, preparation: Preparation, signal: Matrix, of_level: 
         return []
     where_it_is = f" of {sequences_name(panel, held)}" if panel.shape[1] > 1 else ""
     return [
-        f"The model of the noise holds most of the range{where_it_is}: a cycle, a drift, or slow or shared "
-        "noise, and not changes. Look at plot(raw=True)."
+        f"Most of the range{where_it_is} is a cycle, a drift, or slow or shared noise, which is not counted "
+        "as change. Look at plot(raw=True)."
     ]
 
 

@@ -73,11 +73,12 @@ def tumours(
 
 
 def _probes(rng: np.random.Generator, positions: int) -> pd.DataFrame:
-    """Unevenly spaced probes, as many on each chromosome as its length calls for."""
+    """Unevenly spaced probes, as many on each chromosome as its length calls for, and all within hg38."""
     sizes = _MEGABASES[: np.clip(positions // 200, 1, len(_MEGABASES))]
     counts = np.diff(np.round(np.r_[0, sizes.cumsum()] / sizes.sum() * positions)).astype(int)
     gaps = [rng.uniform(0.5, 1.5, n) * 1e6 * size / (n + 1) for size, n in zip(sizes, counts, strict=True)]
-    coordinates = np.concatenate([np.ceil(gap).astype(np.int64).cumsum() for gap in gaps])
+    fitted = [gap * min(1, 1e6 * (size - 1) / gap.sum()) for gap, size in zip(gaps, sizes, strict=True)]
+    coordinates = np.concatenate([np.ceil(gap).astype(np.int64).cumsum() for gap in fitted])
     return pd.DataFrame(
         {"chromosome": np.repeat(np.arange(len(sizes)) + 1, counts), "coordinate": coordinates}
     )

@@ -57,7 +57,7 @@ def joined(result: _Fitted, events: Events) -> _Fitted:
         first = last + 1
     if not starts:
         return result
-    text = f"An event that takes several rows stands at the first of them ({len(starts):,})."
+    text = f"Gradual changes are dated by their first row ({len(starts):,} here)."
     return replace(
         result,
         _changes=Sparse.of_cells((length, count), np.setdiff1d(changes, np.concatenate(dropped)), *starts),
@@ -155,9 +155,8 @@ def _transition(course: Floats, cuts: Ints) -> Transition | None:
         (ramp[0] + 2.5 * price, *ramp[1:]), (settling[0] + 3 * price, *settling[1:]), key=lambda own: own[0]
     )
     sizes, residuals = fits.regressed(columns)
-    is_plain = (
-        max(_PLAIN * residuals.std(), np.abs(sizes).max() / 3, 0.5) < sizes[0] < 2
-    )  # the whole way is 1
+    least = max(_PLAIN * residuals.std(), np.abs(sizes).max() / 3, 0.5)
+    is_plain = least < sizes[0] < 2  # the whole way is 1
     leeway = max(found.duration, _RAGGED)
     spans_them = found.start - leeway <= cuts[0] and cuts[-1] <= found.start + found.duration + leeway
     return found if misfit < rival and found.duration > 1 and is_plain and spans_them else None

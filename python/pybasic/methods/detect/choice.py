@@ -95,9 +95,8 @@ class Choice:
         if not dynamic.any():
             return chosen
         discounted = (self.real | self.counts | self.binary) & ~self._clean
-        power = float(
-            f"{discounted.sum() ** -0.5:.2g}"
-        )  # so many sequences count as the root of their number
+        # So many sequences count as the root of their number.
+        power = float(f"{discounted.sum() ** -0.5:.2g}")
         powers = np.where(self._clean | self.undiscounted, 1, power)
         chosen |= {"min_length": 2}  # a segment with its own noise may be one spike
         chosen |= _brief("power", powers.tolist(), 1)

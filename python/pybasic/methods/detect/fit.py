@@ -6,7 +6,7 @@ from typing import Any
 
 from pybasic import _checks
 from pybasic._notes import Note
-from pybasic._warn import held_back
+from pybasic._warn import held_back, warn_caller
 from pybasic._wording import counted
 from pybasic.data.panel import as_lazy_panel, in_memory
 from pybasic.data.scanning import is_scannable, scan
@@ -15,6 +15,7 @@ from pybasic.methods.detect.choice import Choice
 from pybasic.methods.limits import checked_limits
 from pybasic.methods.running import progress_bar, require_room, thread_count
 from pybasic.noise import Period, checked_period
+from pybasic.results.check import ModelWarning
 
 _BYTES = 300  # for each cell
 _LONGEST_CALL = 300  # characters
@@ -77,7 +78,7 @@ def detect(
         with held_back():
             return fit_basic(panel, **options, threads=threads, progress=progress)
 
-    if "chromosome" in panel.labels:
+    if is_genome := "chromosome" in panel.labels:
         result = fit(options := _options({}, given))
     else:
         require_room(
@@ -91,7 +92,9 @@ def detect(
             result = fit(options)
             choice = choice.corrected(result)
     result._warn_of_doubts(" For that, use the call of fit_basic that the summary gives.")
-    return replace(result, notes=(*_described(options, groups is not None), *result.notes))
+    if not result.changepoints().size and (unmodelled := result._uneven_far_cells):
+        warn_caller(" ".join(["There is no event, but the outliers are uneven.", *unmodelled]), ModelWarning)
+    return replace(result, notes=(*_described(options, groups is not None, is_genome), *result.notes))
 
 
 def _options(chosen: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
@@ -102,11 +105,12 @@ def _options(chosen: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _described(options: dict[str, Any], has_groups: bool) -> tuple[Note, Note]:
+def _described(options: dict[str, Any], has_groups: bool, is_genome: bool) -> tuple[Note, Note]:
     model = options.get("model", "normal_mean")
     counts = Counter([model] if isinstance(model, str) else model)
     sought = [
-        _SOUGHT[name] + f" in {counted(count, 'sequence')}" * (len(counts) > 1)
+        ("changes of level" if is_genome else _SOUGHT[name])
+        + f" in {counted(count, 'sequence')}" * (len(counts) > 1)
         for name, count in counts.most_common()
     ]
     arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())

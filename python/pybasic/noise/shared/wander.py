@@ -183,10 +183,8 @@ def without_needless_changes(series: Series, fit: Fit, values: Floats, columns: 
     slope_sd = fit.background.slope_sd.copy()
     calm = replace(fit, starts=starts & False, background=replace(fit.background, slope_sd=0 * slope_sd))
     changes, rows = starts.sum(axis=0), np.arange(len(values))[:, None]
-    sloped, price = (
-        (slope != 0) | (slope_sd > 0),
-        2 * np.log(values.size) + 2,
-    )  # that of a change in one cell of all
+    sloped = (slope != 0) | (slope_sd > 0)
+    price = 2 * np.log(values.size) + 2  # that of a change in one cell of all
     free = [np.asfortranarray(own) for own in (*columns, values + np.outer(series.times, slope))]
     for j in np.flatnonzero((sloped | (changes > 0)) & (changes <= _MOST_CHANGES)).tolist():
         cuts, times = np.flatnonzero(starts[:, j]), series.times[:, None]

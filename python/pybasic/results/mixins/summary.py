@@ -1,14 +1,19 @@
 """A result in words."""
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
 from pybasic._arrays import Computed, bands, marked_cells
+from pybasic._types import Bools, Floats, Ints
 from pybasic._wording import counted
 from pybasic.results import (
+    far_cells,
     findings,
     held_range,
     last_row,
+    stoppages,
     summary,
 )
 from pybasic.results.mixins.checking import CheckMethods
@@ -37,8 +42,10 @@ class SummaryMethods(TableMethods, CheckMethods):
         gaps = [f"{counted(missing, 'cell')} missing."] if missing else []
         notes = [note for note in self.notes if not summary.is_setting(note)]
         choice = [note for note in notes if getattr(note, "topic", None) == "choice"]
+        others = [*self._incidents(), *self._genome.findings(), *self._uneven_far_cells, *self._oddities()]
+        events = self._findings() or [findings.no_change(self.panel, bool(others))]
         return {
-            "Found": [*self._findings(), *self._incidents(), *self._genome.findings(), *self._last_row()],
+            "Found": [*events, *others, *self._last_row()],
             "Misfit": [*self._report.notes(self.panel)],
             "Notes": [
                 *self._genome.cautions(),
@@ -46,7 +53,7 @@ class SummaryMethods(TableMethods, CheckMethods):
                 *(note for note in notes if note not in choice),
                 *self._cautions(),
             ],
-            "Data": [*self.panel.notes, *gaps],
+            "Data": [*self.panel.notes, *gaps, *([] if self._is_genome else stoppages.ended(self.panel))],
             "Chosen": choice,
             "Prepared": [*self.preparation.notes] or ["Used as given."],
             "Fit": self._details(),
@@ -65,14 +72,47 @@ class SummaryMethods(TableMethods, CheckMethods):
         sizes, events = self._sizes, self._events()
         if (shares := self.preparation.allele_frequencies) is not None:
             sizes = with_allele_changes(sizes, shares, self.panel.group_edges)
-        return self.events().assign(**sizes.event_columns(events) | sizes.for_sentences(self.panel, events))
+        is_dynamic = np.equal(self._quantities(), "dynamics")
+        columns = sizes.event_columns(events) | sizes.for_sentences(self.panel, events, is_dynamic)
+        return self.events().assign(**columns)
 
     def _incidents(self) -> list[str]:
         table = self._shown_incidents()
         return [] if table is None else findings.of_incidents(self.panel, table)
 
+    @property
+    def _is_genome(self) -> bool:
+        return "chromosome" in self.panel.labels
+
+    def _series_of_levels(self) -> Ints:
+        """The sequences in time whose noise is about a fitted level."""
+        has_level = np.isin(self._quantities(), ("level", "level and sd", "dynamics"))
+        return np.flatnonzero(has_level & (not self._is_genome))
+
+    @cached_property
+    def _uneven_far_cells(self) -> list[str]:
+        preparation, residuals = self.preparation, self._matrices()["residuals"]
+
+        def described(j: int) -> tuple[int, Floats, Bools, Ints]:
+            where = slice(None), j
+            if preparation._transform_name(j) == "log":  # ranks would hide how far a cell is
+                left = preparation._cleaned(self.panel._values, where) - self._fitted_mean(where)
+            else:
+                left = residuals[where]
+            if preparation._still is not None:
+                left = np.where(preparation._still[where], np.nan, left)
+            starts = np.union1d(self.changepoints(j), self.panel.group_edges[:-1])
+            return j, left, preparation._outliers[where], starts
+
+        return far_cells.in_stretches(self.panel, map(described, self._series_of_levels().tolist()))
+
+    def _oddities(self) -> list[str]:
+        still = self.preparation._still
+        stuck = [] if still is None else stoppages.stuck(self.panel, still, self._series_of_levels())
+        return [*stuck, *far_cells.in_one_row(self.panel, self.preparation._outliers)]
+
     def _last_row(self) -> list[str]:
-        if "chromosome" in self.panel.labels:
+        if self._is_genome:
             return []
         mean = Computed(self.panel.shape, self._fitted_mean)
         quantities = self._quantities()

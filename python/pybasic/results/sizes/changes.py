@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pybasic._types import Floats, Ints
+from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
 from pybasic.results import tables
 from pybasic.results.events import Events
@@ -122,17 +122,19 @@ class MeasuredChanges:
             "duration": duration,
         }
 
-    def for_sentences(self, panel: Panel, events: Events) -> dict[str, Any]:
+    def for_sentences(self, panel: Panel, events: Events, is_dynamic: Bools) -> dict[str, Any]:
         """More columns of the events: `before`, `after`, and the `carriers` with those that moved most first.
 
         That is by their percentages if all have one, and else in standard errors. All are of the event's
         kind alone. `others` has a word and a name for each carrier of another kind. `has_zero` says whether
-        any of them moved from 0 or to it, so that no ratio was measured.
+        any of them moved from 0 or to it, so that no ratio was measured. `is_unclear` says that all have
+        the autoregressive likelihood, which sees more than is measured, and no size is two errors from 0.
         """
         event, contrast = self.event_of(events), self.contrast
         has_shares = ~np.isnan(np.bincount(event, self.relative, len(events.position)))
         with np.errstate(all="ignore"):
             moved = np.where(has_shares[event], self.relative, contrast.estimate / contrast.error)
+        is_unclear = is_dynamic[self.sequence] & (np.abs(contrast.estimate) < 2 * contrast.error)
         is_alike = self.kind == self._event_kinds(events)[event]
         order = np.lexsort((-np.nan_to_num(np.abs(moved)), event))
         names = tables.names(panel)[self.sequence]
@@ -143,6 +145,7 @@ class MeasuredChanges:
             "n_down": np.bincount(event[is_alike & (contrast.estimate < 0)], minlength=len(has_shares)),
             "before": self._event_mean(events, contrast.before),
             "after": self._event_mean(events, contrast.after),
+            "is_unclear": np.bincount(event, ~is_unclear, len(has_shares)) == 0,
             "has_zero": self._event_mean(events, (contrast.before * contrast.after == 0).astype(float)) > 0,
             "carriers": tables.tuples(names[alike], np.bincount(event[alike], minlength=len(has_shares))),
             "others": tables.tuples(pairs, np.bincount(event[others], minlength=len(has_shares))),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pybasic._types import Bools, Ints
-from pybasic.results.sizes.effect_size import CORRELATION, Contrast, EffectSize
+from pybasic.results.sizes.effect_size import Contrast, EffectSize
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +34,14 @@ class Cuts:
         return effect_size.measure(self.start, self.position, self.end)
 
     def at_least(self, least: float | str, effect_size: EffectSize, edges: Ints) -> "Cuts":
-        """Without the changes whose effect is under the `least`, which may be a percentage of the level.
+        """Without the changes whose extent is under the `least`, which may be a percentage of the level.
 
         Each round drops those that are smaller than both their neighbours, and measures the rest anew.
         """
         cuts = self
         size = float(least[:-1]) / 100 if isinstance(least, str) else least
         while True:
-            kind, contrast = cuts.measure(effect_size)
-            effect = np.where(kind == CORRELATION, np.inf, contrast.effect)  # it has no size in those units
+            effect = effect_size.extent(cuts.start, cuts.position, cuts.end)
             if isinstance(least, str):
                 with np.errstate(all="ignore"):
                     effect = effect / np.abs(effect_size.level_before(cuts.start, cuts.position, cuts.end))

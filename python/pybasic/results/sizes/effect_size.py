@@ -18,6 +18,7 @@ WORDS = np.array(
     ["level", "slope", "spread", "rate", "rhythm", "correlation", "major allele frequency"], dtype=object
 )
 LEVEL, SLOPE, SPREAD, RATE, RHYTHM, CORRELATION, ALLELES = range(7)
+_PLAINLY = 3  # standard errors
 
 
 class Contrast(NamedTuple):
@@ -61,7 +62,25 @@ class EffectSize:
                 effects = np.nan_to_num([contrast.effect for contrast in contrasts], nan=-1)
                 kind = kinds[np.argmax(effects, axis=0)]
             chosen = Contrast(*np.choose(np.searchsorted(kinds, kind), np.array(contrasts)))
-            return kind, self._in_data_units(kind, chosen, contrasts[0].before)
+            found = self._in_data_units(kind, chosen, contrasts[0].before)
+            return kind, self._unless_belied(found, kind == LEVEL, start, cut, end)
+
+    def extent(self, start: Ints, cut: Ints, end: Ints) -> Floats:
+        """How far a change has moved the sequence by the end of its segment: what `min_size` is held against.
+
+        A correlation has no size in the data's units, so it counts as infinite.
+        """
+        kind, contrast = self.measure(start, cut, end)
+        extent = np.where(kind == CORRELATION, np.inf, contrast.effect)
+        kinds = self._kinds()
+        if LEVEL in kinds and self._is_ranked:
+            extent = np.fmax(extent, self.measure(start, cut, end, np.full(len(cut), LEVEL))[1].effect)
+        if SLOPE in kinds:
+            bend = self.measure(start, cut, end, np.full(len(cut), SLOPE))[1]
+            span = np.abs(self._times[end - 1] - self._times[cut])
+            doubt = np.where(kind == SLOPE, 0, 2 * bend.error)  # the two sides of a step never quite agree
+            extent = np.fmax(extent, (np.abs(bend.estimate) - doubt) * span)
+        return extent
 
     def with_periods(self, start: Ints, cut: Ints, end: Ints, kind: Ints, contrast: Contrast) -> Contrast:
         before, after, estimate = contrast.before.copy(), contrast.after.copy(), contrast.estimate.copy()
@@ -151,7 +170,7 @@ class EffectSize:
     def _in_data_units(self, kind: Ints, found: Contrast, level: Floats) -> Contrast:
         """From the scale of a transform. All but a level is converted at the `level` before the change."""
         preparation, j = self.cells.preparation, self.sequence
-        if not preparation._transforms or preparation._transforms[j] is None:
+        if preparation._transform_name(j) is None:
             return found
         near = self._steady_sd / 2
         gain = (preparation._back(level + near, j) - preparation._back(level - near, j)) / (2 * near)
@@ -163,6 +182,21 @@ class EffectSize:
         gain = np.where(is_level & (found.estimate != 0), (after - before) / found.estimate, gain)
         factor = np.where(kind <= SLOPE, gain, 1)
         return Contrast(before, after, found.estimate * factor, found.error * factor, found.effect * gain)
+
+    def _unless_belied(self, found: Contrast, is_level: Bools, start: Ints, cut: Ints, end: Ints) -> Contrast:
+        """Ranks give the shift of a typical cell. Where the data's means plainly say otherwise, they count.
+
+        That happens where a share of the cells moves far, or where a cycle stops or grows.
+        """
+        if not self._is_ranked or self._bends or self.cells.preparation._learnt.slope[self.sequence]:
+            return found
+        sums, spreads = self._as_given
+        before, after = sums.mean_and_mass(start, cut)[0], sums.mean_and_mass(cut, end)[0]
+        sd = np.fmax(spreads.sd(start, cut), spreads.sd(cut, end))
+        error = sd * np.sqrt(self._gap_variance(start, cut, end))
+        plain = Contrast(before, after, after - before, error, np.abs(after - before))
+        is_belied = is_level & (np.abs(plain.estimate - found.estimate) > _PLAINLY * error)
+        return Contrast(*np.where(is_belied, plain, found))
 
     def _level(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
         first, last = self._windows(start, cut, end)
@@ -289,6 +323,18 @@ class EffectSize:
             others, used = cells.read(slice(None), self._partner)
             partner = moves(np.where(used > 0, others, np.nan)[:, None])[:, 0]
         return Dynamics.of(values + cells.preparation._cycle((slice(None), self.sequence)), weights, partner)
+
+    @cached_property
+    def _as_given(self) -> tuple[Sums, Dynamics]:
+        """In the data's units, with the cycles, and with far cells at their full weight."""
+        preparation = self.cells.preparation
+        values, weights = self.cells.read(slice(None), self.sequence)
+        values = preparation._back(values + preparation._cycle((slice(None), self.sequence)), self.sequence)
+        return Sums(values, 1.0 * (weights > 0)), Dynamics.of(values, weights, None)
+
+    @property
+    def _is_ranked(self) -> bool:
+        return self.cells.preparation._transform_name(self.sequence) == "ranks"
 
     @property
     def _partner(self) -> int:
