@@ -1,5 +1,7 @@
 """Changes that anyone sees in a plot are told, each beside the noise that looks most like it."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -40,7 +42,18 @@ def test_spikes_that_begin_are_told(seed):
 
 def test_a_nightly_job_that_stops_is_told():
     data = 20 + white(600, 0) + 30 * (TIME % 24 == 2) * (TIME < 360)
-    assert "Rows 0 to 338: spikes or dropouts are frequent (15 of 15)" in told(pb.fit_basic(data))
+    assert "Rows 0 to 338: spikes or dropouts of over 6 sds are frequent (15 of 15)" in told(pb.fit_basic(data))
+
+
+def test_spikes_that_grow_are_told():
+    data = white(600, 0) + sometimes(0, 0.08) * np.where(TIME < 350, 15, 60)
+    assert re.search(r"Rows 3\d\d to 5\d\d: spikes or dropouts of over 24 sds", told(pb.fit_basic(data)))
+
+
+def test_an_instrument_that_slows_is_told_and_a_slow_one_is_not():
+    slow = np.repeat(white(150, 1), 4)
+    assert "repeated readings are frequent" in told(pb.fit_basic(np.where(TIME < 350, white(600, 0), slow)))
+    assert "repeated readings" not in told(pb.fit_basic(slow))
 
 
 def test_even_spikes_are_not_told():

@@ -1,6 +1,7 @@
 """Far cells that keep to one stretch or to one row. The fit takes each for noise, but together they show."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,43 +9,61 @@ from pybasic._arrays import Matrix, marked_cells
 from pybasic._types import Bools, Floats, Ints
 from pybasic._wording import counted
 from pybasic.data.panel import Panel
+from pybasic.noise.background import rough_sds
 from pybasic.results.findings import named, place, within
-from pybasic.results.sums import MEDIAN_SIZE
 
-_FAR = 6  # robust sds from the fit
+_FAR = (6, 24, 96)  # noise sds from the neighbours' median; so spikes that grow fourfold pass one of these
+_NEIGHBOURS = 11
 _ODDS = 100  # against an even spread, before it is told
+_FEWEST = 5  # far cells in a stretch
 _MOST_ENDS = 200  # far cells that are tried as a stretch's ends
 _TOLD = 3  # sequences
 
 
-def in_stretches(panel: Panel, sequences: Iterator[tuple[int, Floats, Bools, Ints]]) -> list[str]:
-    """Each sequence comes as its number, its residuals, its masked cells and the starts of its segments."""
-    found = []
-    for j, residuals, masked, starts in sequences:
-        rows = np.flatnonzero(~np.isnan(residuals))
-        if not rows.size:
-            continue
-        sizes = np.abs(residuals[rows])
-        sd = np.median(sizes) / MEDIAN_SIZE
-        far = masked[rows] | (sizes > (_FAR * sd or np.inf))
-        far[1:] &= ~far[:-1].copy()  # a run of them counts once
-        log_odds, first, stop = _densest(far, np.searchsorted(starts, rows, side="right") - 1)
-        if log_odds > np.log(_ODDS * panel.shape[1]):
-            share = f"{far[first:stop].sum():,} of {far.sum():,}"
-            where = f"{place(panel, rows[first], rows[stop - 1] + 1)}: spikes or dropouts are frequent"
-            found.append(
-                (log_odds, f"{where}{within(panel, [panel.names[j]])} ({share}), and rare elsewhere.")
-            )
-    return [text for _, text in sorted(found, reverse=True)[:_TOLD]]
+class Leftovers(NamedTuple):
+    """What the fit leaves of one sequence. Arrays are (T,), but for the starts of its segments."""
+
+    sequence: int
+    residuals: Floats
+    held: Bools  # the copies of a reading
+    starts: Ints
+
+
+def in_stretches(panel: Panel, sequences: Iterable[Leftovers]) -> list[str]:
+    """For the sequences in which they are the most uneven."""
+    found = [max(_stretches(panel, each), default=(-np.inf, "")) for each in sequences]
+    least = np.log(_ODDS * panel.shape[1])
+    return [text for log_odds, text in sorted(found, reverse=True)[:_TOLD] if log_odds > least]
+
+
+def _stretches(panel: Panel, left: Leftovers) -> Iterator[tuple[float, str]]:
+    from scipy.ndimage import median_filter
+
+    if len(rows := np.flatnonzero(~np.isnan(left.residuals))) < _NEIGHBOURS:
+        return
+    cells = left.residuals[rows]
+    sd = rough_sds(cells[~left.held[rows], None])[0] or np.inf
+    sizes = np.abs(cells - median_filter(cells, _NEIGHBOURS)) / sd
+    kinds = {f"spikes or dropouts of over {far} sds": sizes > far for far in _FAR}
+    segment = np.searchsorted(left.starts, rows, side="right") - 1
+    for kind, marked in (kinds | {"repeated readings": left.held[rows]}).items():
+        firsts = marked & ~np.r_[False, marked[:-1]]  # a run of them counts once
+        log_odds, first, stop = _densest(firsts, segment)
+        if log_odds > 0:
+            share = f"{firsts[first:stop].sum():,} of {firsts.sum():,}"
+            where = within(panel, [panel.names[left.sequence]])
+            what = f"{kind} are frequent{where} ({share}), and rare elsewhere"
+            yield log_odds, f"{place(panel, rows[first], rows[stop - 1] + 1)}: {what}."
 
 
 def _densest(far: Bools, segment: Ints) -> tuple[float, int, int]:
-    """The log odds, by the BIC, that one stretch has a higher rate of far cells than the rest; and its ends.
+    """About the log odds that one stretch has a higher rate of far cells than the rest; and its ends.
 
-    Each of the fit's segments has a rate of its own already.
+    Each of the fit's segments has a rate of its own already. An inner stretch pays more for its two ends,
+    since it can close in on a chance cluster.
     """
     places = np.flatnonzero(far)
-    if (count := len(places)) < 2:
+    if (count := len(places)) < _FEWEST:
         return -np.inf, 0, 0
     rates = np.bincount(segment, far) / np.maximum(np.bincount(segment), 1)
     expected = np.r_[0, np.cumsum(rates[segment])]
@@ -57,9 +76,10 @@ def _densest(far: Bools, segment: Ints) -> tuple[float, int, int]:
         outside = np.where(seen < count, (count - seen) * np.log((count - seen) / (count - due)), 0)
         gain = seen * np.log(seen / due) + outside
     ends = (firsts > 0)[:, None].astype(int) + (stops < len(far))
-    gain = np.where((seen > due + 1) & (seen > 1), gain - ends * np.log(count), -np.inf)
+    gain = np.where((seen > due) & (seen >= _FEWEST), gain - ends**2 * np.log(count), -np.inf)
     a, b = np.unravel_index(gain.argmax(), gain.shape)
-    return float(gain[a, b]), int(firsts[a]), int(stops[b])
+    possible = firsts[a] + np.flatnonzero(rates[segment[firsts[a] : stops[b]]])
+    return (float(gain[a, b]), int(possible[0]), int(possible[-1]) + 1) if possible.size else (-np.inf, 0, 0)
 
 
 def in_one_row(panel: Panel, masked: Matrix) -> list[str]:

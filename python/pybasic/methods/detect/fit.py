@@ -93,7 +93,7 @@ def detect(
             choice = choice.corrected(result)
     result._warn_of_doubts(" For that, use the call of fit_basic that the summary gives.")
     if not result.changepoints().size and (unmodelled := result._uneven_far_cells):
-        warn_caller(" ".join(["There is no event, but the outliers are uneven.", *unmodelled]), ModelWarning)
+        warn_caller(" ".join(["There is no event, but the noise is uneven.", *unmodelled]), ModelWarning)
     return replace(result, notes=(*_described(options, groups is not None, is_genome), *result.notes))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pybasic._arrays import Computed, bands, marked_cells
-from pybasic._types import Bools, Floats, Ints
+from pybasic._types import Ints
 from pybasic._wording import counted
 from pybasic.results import (
     far_cells,
@@ -93,7 +93,7 @@ class SummaryMethods(TableMethods, CheckMethods):
     def _uneven_far_cells(self) -> list[str]:
         preparation, residuals = self.preparation, self._matrices()["residuals"]
 
-        def described(j: int) -> tuple[int, Floats, Bools, Ints]:
+        def described(j: int) -> far_cells.Leftovers:
             where = slice(None), j
             if preparation._transform_name(j) == "log":  # ranks would hide how far a cell is
                 left = preparation._cleaned(self.panel._values, where) - self._fitted_mean(where)
@@ -102,7 +102,8 @@ class SummaryMethods(TableMethods, CheckMethods):
             if preparation._still is not None:
                 left = np.where(preparation._still[where], np.nan, left)
             starts = np.union1d(self.changepoints(j), self.panel.group_edges[:-1])
-            return j, left, preparation._outliers[where], starts
+            held = np.zeros(len(left), bool) if preparation._held is None else preparation._held[where]
+            return far_cells.Leftovers(j, left, held, starts)
 
         return far_cells.in_stretches(self.panel, map(described, self._series_of_levels().tolist()))
 
