@@ -59,9 +59,36 @@ def test_the_carriers_that_an_alert_missed_are_no_creep(seed):
     assert len(alerts(data, min_size=0.3)) == 1
 
 
+def daily(seed, factor=1, shift=0):
+    """Counts with a cycle of 24 rows."""
+    return np.random.default_rng(seed).poisson((100 + 80 * np.sin(TIME * np.pi / 12)) * factor + shift)
+
+
+@pytest.mark.parametrize("row", [400, 406, 412, 418])
+@pytest.mark.parametrize(("factor", "better"), [(0, "higher"), (2, "lower")])
+def test_a_cycle_that_dies_or_doubles_is_told_the_right_way(factor, better, row, seed):
+    found = alerts(daily(seed, np.where(row > TIME, 1, factor))[:700], better=better)
+    assert 1 <= len(found) <= 2 and set(found.verdict) == {"regression"}
+    assert abs(found.position[0] - row) <= 3 and found.relative_size.min() > -1.05
+
+
+@pytest.mark.parametrize("row", [400, 406, 412, 418])
+def test_a_step_under_a_cycle_that_stays_keeps_its_size_and_its_return(row, seed):
+    shift = 30 * np.isin(TIME - row, range(10))
+    found = alerts((100 + 80 * np.sin(TIME * np.pi / 12) + shift + 2 * white(1500, seed))[:700])
+    assert found["size"].tolist() == pytest.approx([30, -30], abs=5) and found.return_of[1] == 1
+
+
+def test_a_cycle_is_remembered_through_an_outage(seed):
+    found = alerts(daily(seed, (TIME < 410) | (TIME >= 900))[:1100], better="higher")
+    assert found.verdict[:2].tolist() == ["regression", "improvement"] and len(found) <= 3
+    assert found.position[:2].tolist() == [410, 900] and found.return_of[1] == 1
+
+
 def test_any_batches_and_saving_give_the_same_alerts(seed, tmp_path):
     rng = np.random.default_rng(seed)
     table = pd.DataFrame({name: make(seed) for name, make in CREEPS.items()})[:1100]
+    table["cycle"] = daily(seed, 1 + (TIME >= 400) - 2 * (TIME >= 700))[:1100]
     table["new"] = 20 + white(1100, 9) + np.maximum(TIME[:1100] - 500, 0) / 20
     table = table.mask(rng.random(table.shape) < 0.05)
     whole, monitor = (pb.Monitor(table[:300].drop(columns="new"), min_size="10%") for _ in range(2))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pybasic._linalg import dot
 from pybasic._types import Bools, Floats, Ints
+from pybasic.monitor.cycle_sizes import CycleSizes, heights
 from pybasic.monitor.filters import FAR, LONGEST, Field, Filters, RowEvidence, Sign, Trace
 from pybasic.results.sums import MEDIAN_SQUARE
 
@@ -34,21 +35,67 @@ class Change:
     sd: Floats  # before it
     ratio: Floats  # of the sd now to that
     crept: Floats  # the level's move from where it was last told up to the change, or NaN if that is in doubt
+    revises: bool = False  # whether it only measures the carriers' last steps anew
 
 
-def confirm(filters: Filters, evidence: RowEvidence, thresholds: Floats) -> Change | None:
+def confirm(
+    filters: Filters, evidence: RowEvidence, thresholds: Floats, cycles: CycleSizes | None = None
+) -> Change | None:
     """The change, if the last row passed a threshold and a closer look agrees. The filters then follow it."""
     passed = evidence.logs[-1] > thresholds
     if not passed.any():
         return None
+    if cycles and (revision := _revision(filters, cycles)):
+        return revision
     available = min(filters.rows - filters.since, LONGEST)
     lengths = np.r_[evidence.lengths[-1], _far_rows(filters, available)]
     longest = int(lengths[passed].max(initial=_SPREAD_ROWS))
     recent = _RecentRows(filters, min(2 * longest + 2, available))
-    change = recent.of_level()
+    change = recent.of_level(cycles)
     if change is None and (passed[Sign.SPREAD] or passed[Sign.FAR_RUN]):
         return recent.of_spread()
     return change
+
+
+def _revision(filters: Filters, cycles: CycleSizes) -> Change | None:
+    """Where a resized cycle explains the rows since the last step, and no further step does better."""
+    if not (which := cycles.in_doubt(filters.rows)).size:
+        return None
+    fields, ages = filters.fields[:, which], np.minimum(filters.rows - cycles.stepped[which], LONGEST)
+    rows = int(ages.max())
+    elapsed = filters.elapsed(rows)
+    trends = np.outer(elapsed[-1] - elapsed, fields[Field.SLOPE])
+    values = filters.recent(Trace.VALUE, rows)[:, which] + trends
+    seen = ~np.isnan(values) & (np.arange(rows, 0, -1)[:, None] <= ages)
+    cells, later = np.maximum(seen.sum(axis=0), 1), tail_sums(seen)
+    waves = cycles.recent(rows, which)
+    mean, mean_wave = (np.where(seen, own, 0).sum(axis=0) / cells for own in (values, waves))
+    values, waves = np.where(seen, values - mean, 0), (waves - mean_wave) * seen
+    gains = (values * waves).sum(axis=0) / np.maximum((waves**2).sum(axis=0), 1e-12)
+    by_cycle = gains * (values * waves).sum(axis=0)
+    by_step = (tail_sums(values) ** 2 * cells / np.maximum(later * (cells - later), 1)).max(axis=0)
+    variance = np.maximum(((values**2).sum(axis=0) - by_cycle) / cells, fields[Field.VARIANCE])
+    logs, step_logs = by_cycle / variance / 2, by_step / variance / 2
+    kept = (logs > np.log(_OVER_RIVALS * len(which))) & (step_logs - logs < np.log(_OVER_RIVALS))
+    if not kept.any():
+        return None
+    carriers, before = which[kept], fields[Field.LEVEL, kept]
+    levels = (mean - gains * mean_wave)[kept]
+    cycles.grow(filters, rows, carriers, gains[kept])
+    filters.move(carriers, levels, cells[kept])
+    filters.forget(carriers, min(rows, filters.rows - filters.since))
+    return Change(
+        rows=int(ages[kept].min()),
+        of_spread=False,
+        evidence=float(logs[kept].max()),
+        carriers=carriers,
+        level=before,
+        step=levels - before,
+        sd=np.sqrt(variance[kept]),
+        ratio=np.ones(len(carriers)),
+        crept=np.full(len(carriers), np.nan),
+        revises=True,
+    )
 
 
 def _far_rows(filters: Filters, available: int) -> int:
@@ -75,7 +122,7 @@ class _RecentRows:
         self._scores = scores * self._used
         self._cells = np.maximum(tail_sums(self._used), 1)
 
-    def of_level(self) -> Change | None:
+    def of_level(self, cycles: CycleSizes | None) -> Change | None:
         """A step must explain the rows better than its rivals, and last from the first to the latest."""
         squares = self._step_squares(self._scores.clip(-FAR - 1, FAR + 1))
         logs = _log_ratio(squares, _SIZE)
@@ -96,6 +143,8 @@ class _RecentRows:
         fields = self._filters.fields
         deviations = self._deviations(start)[:, carriers]
         step = _median(deviations)
+        if cycles:
+            step, deviations = self._with_cycles(cycles, start, carriers, step, deviations)
         cells = self._seen[start:, carriers].sum(axis=0)
         scatter = _median((deviations - step) ** 2) / MEDIAN_SQUARE / fields[Field.VARIANCE, carriers]
         # Those that were not named may have moved too, by less than these rows could show.
@@ -131,6 +180,26 @@ class _RecentRows:
         clipped = np.minimum(ratios, FAR**2 * _median(ratios) / MEDIAN_SQUARE)
         ratio = np.sqrt(np.nanmean(clipped, axis=0))
         return self._followed(start, carriers[kept], None, ratio[kept], self._spread_logs(np.inf))
+
+    def _with_cycles(
+        self, cycles: CycleSizes, start: int, carriers: Ints, step: Floats, deviations: Floats
+    ) -> tuple[Floats, Floats]:
+        """The step and the deviations, once each cycle that grew with its level has done so.
+
+        Where the rows cannot tell, it has not, unless an amount would then go below 0.
+        """
+        filters, rows, level = self._filters, len(deviations), self._expected(start)[0, carriers]
+        cycles.step(filters, carriers, level)
+        waves = cycles.recent(rows, carriers) / cycles.levels[carriers]
+        shares = np.where(np.isnan(deviations), 0, 1 + waves)
+        scaled = np.nansum(deviations * shares, axis=0) / np.maximum((shares**2).sum(axis=0), 1e-12)
+        kept, grown = (np.nansum((deviations - fit) ** 2, axis=0) for fit in (step, scaled * shares))
+        variance = np.maximum(np.minimum(kept, grown) / rows, filters.fields[Field.VARIANCE, carriers])
+        is_below = level + step < heights(filters.fields[Field.AMPLITUDES :, carriers])
+        needed = np.where(is_below, -1, 1) * np.log(_OVER_RIVALS)
+        grew = ((kept - grown) / variance / 2 > needed) & waves.any(axis=0)
+        cycles.grow(filters, rows, carriers, grew * scaled / cycles.levels[carriers])
+        return np.where(grew, scaled, step), deviations - grew * scaled * waves
 
     def _step_squares(self, scores: Floats) -> Floats:
         """The squared score of a step. It leaves a trace that fades, or a steady one if its cells are far."""
@@ -224,11 +293,7 @@ class _RecentRows:
         fields[Field.FREEDOM, carriers[ratio != 1]] = np.maximum(cells[ratio != 1] / 2, 2)
         for field in (Field.LEVEL_LEVEL, Field.LEVEL_SLOPE, Field.SLOPE_SLOPE):  # they are in units of it
             fields[field, carriers] *= np.maximum(sd**2 / fields[Field.VARIANCE, carriers], 1)
-        filters.doubt_spread(carriers)  # it often changes with the level
-        far = (np.abs(self._all_scores[start:, carriers]) >= FAR).sum(axis=0)
-        fields[Field.FAR_CELLS, carriers] = np.maximum(fields[Field.FAR_CELLS, carriers] - far, 0)
-        fields[Field.FAR_RUN, carriers] = 0
-        filters.since = filters.rows
+        filters.forget(carriers, self._rows - start)
         alone = logs[start].max() - np.log(filters.watched)
         together = filters.power * self._pooled(logs)[start]
         return Change(

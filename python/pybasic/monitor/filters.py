@@ -86,9 +86,13 @@ class Filters:
         fields[Field.AR_AR, which] = share
         fields[Field.LEVEL_LEVEL, which] = share + (1 - share) * np.pi / 2 / cells
 
-    def doubt_spread(self, which: Ints) -> None:
-        """So that it is soon learnt anew."""
-        self.fields[Field.FREEDOM, which] = np.minimum(self.fields[Field.FREEDOM, which], _DOUBTFUL)
+    def forget(self, which: Ints, rows: int) -> None:
+        """The evidence, once a change has explained the last rows. Their spreads are soon learnt anew."""
+        fields, far = self.fields, (np.abs(self.recent(Trace.SCORE, rows)[:, which]) >= FAR).sum(axis=0)
+        fields[Field.FREEDOM, which] = np.minimum(fields[Field.FREEDOM, which], _DOUBTFUL)
+        fields[Field.FAR_CELLS, which] = np.maximum(fields[Field.FAR_CELLS, which] - far, 0)
+        fields[Field.FAR_RUN, which] = 0
+        self.since = self.rows
 
     def take(
         self, values: Floats, gaps: Floats, basis: Floats, thresholds: Floats, threads: int
@@ -107,6 +111,12 @@ class Filters:
     def recent(self, trace: Trace, rows: int) -> Floats:
         """(rows, width) The last of at most `LONGEST` rows."""
         return self.traces[np.arange(self.rows - rows, self.rows) % _RING, trace]
+
+    def lower(self, which: Ints, amounts: Floats) -> None:
+        """Takes (rows, sequences) from their latest values."""
+        self.traces[np.arange(self.rows - len(amounts), self.rows)[:, None] % _RING, Trace.VALUE, which] -= (
+            amounts
+        )
 
     def elapsed(self, rows: int) -> Floats:
         """(rows,) The times of the last rows, from the first of them."""

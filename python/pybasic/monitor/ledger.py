@@ -1,6 +1,6 @@
 """From a confirmed change to an alert in the user's terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,6 +26,7 @@ class Ledger:
     away: Floats  # from the state before the departure
     departure: Ints  # the id of its alert, or 0
     changed: Ints  # (J,) the row of the last change
+    raised: dict[int, int] = field(default_factory=dict)  # the row of each carrier's last alert of level
 
     @classmethod
     def none(cls, sequences: int) -> "Ledger":
@@ -63,16 +64,27 @@ class Ledger:
         ]
         before, after, level = np.transpose(sides)
         is_told = (np.abs(after - before) >= _least(min_size, level)) & (after != before)
-        self.untold[kind, carriers] = np.where(is_told, 0, moves)
+        away = self.away[kind, carriers]
+        if change.revises:  # a told step that is measured anew is no news, unless it doubles or is undone
+            is_known = (
+                self.is_told(carriers) & (moves * away < away**2) & ((away + moves) * away > _BACK * away**2)
+            )
+        else:
+            is_known = np.array([self._is_stuck(j, seen) for j in carriers.tolist()])
+        self.away[kind, carriers] += is_known * moves
+        self.untold[kind, carriers] = np.where(is_told | is_known, 0, moves)
+        is_told &= ~is_known
         if is_spread:  # one that is still being learnt is no news
             is_recent = position - self.changed[carriers] < 2 * change.rows
-            goes_on = is_recent & (moves * self.away[kind, carriers] > 0)
+            goes_on = is_recent & (moves * away > 0)
             self.changed[carriers[goes_on]] = position
             is_told &= ~goes_on
         if not is_told.any():
             return None
         self.count += 1
         self.changed[carriers[is_told]] = position
+        if not is_spread:
+            self.raised |= dict.fromkeys(carriers[is_told].tolist(), seen.count - 1)
 
         is_ratio = is_spread or are_counts
         is_positive = ~(seen.values[:, carriers] < 0).any(axis=0)
@@ -98,6 +110,11 @@ class Ledger:
     def is_told(self, carriers: Ints) -> Bools:
         """Whether nothing of their levels' changes is left to tell."""
         return np.equal(self.untold[_LEVEL, carriers], 0)
+
+    def _is_stuck(self, j: int, seen: Seen) -> bool:
+        """Whether its cells are all equal since its level was told, so that only its filter has moved."""
+        cells = seen.values[self.raised.get(j, 0) - seen.count :, j]
+        return j in self.raised and bool(np.fmin.reduce(cells) == np.fmax.reduce(cells))
 
     def _rates(self, change: Change, k: int, scales: Scales, seen: Seen) -> tuple[float, float, float]:
         """As `_sides`, from the counts since the last alert.

@@ -18,6 +18,7 @@ from pybasic.monitor.alerts import Alert, Better
 from pybasic.monitor.batch import Batch, labels_of, stream
 from pybasic.monitor.confirmation import Change, confirm
 from pybasic.monitor.creep import Creep
+from pybasic.monitor.cycle_sizes import CycleSizes
 from pybasic.monitor.filters import Field, Filters, RowEvidence, Sign
 from pybasic.monitor.ledger import Ledger, large
 from pybasic.monitor.scales import Scales, gaps_between
@@ -46,6 +47,7 @@ class _State:
     warming: dict[int, Floats]  # the cells so far of each sequence that is not watched yet
     time: float  # of the last row
     creep: Creep | None = None  # while there is a `min_size`
+    cycles: CycleSizes | None = None  # from the first new row, if there are any
 
 
 class Monitor:
@@ -58,7 +60,7 @@ class Monitor:
         history: (positions, sequences), with at least 20 rows; a few hundred are better.
         patience: On average at least so many rows pass for each false alert. Less gives earlier alerts.
         min_size: Leaves out changes smaller than this, in the data's units or as a share of the level, such
-            as "5%". Small changes of a sequence add up until they reach it.
+            as "5%". Small changes of a sequence add up until they reach it, as does a new drift.
         better: "lower" or "higher", or a dict of these by name. Each alert then has a `verdict`.
         period: The length of a cycle, as for `detect`.
         threads: By default all cores. The alerts do not depend on it.
@@ -222,8 +224,9 @@ class Monitor:
         state.names = (*state.names, *names)
         state.scales = state.scales.widened(len(names))
         state.filters.make_room(len(state.names))
-        if state.creep:
-            state.creep.make_room(state.filters)
+        for part in (state.creep, state.cycles):
+            if part:
+                part.make_room(state.filters)
         state.seen.widen(len(names))
         state.ledger.widen(len(names))
 
@@ -234,6 +237,8 @@ class Monitor:
         before = self._state.seen.values
         gaps = gaps_between(times, state.time)
         basis = state.scales.cycles.basis(times)
+        if basis.size and not state.cycles:
+            state.cycles = CycleSizes.of(state.filters, state.scales)
         found: list[Alert] = []
         first, scaled = 0, None
         while first < len(values):
@@ -249,6 +254,8 @@ class Monitor:
             first = taken.stop
             state.seen.add(labels[taken], values[taken], keys[taken])
             state.time = float(times[first - 1, ELAPSED])
+            if state.cycles:
+                state.cycles.take(basis[taken])
             found += self._alerts(evidence, limits)
             if self._warm(values[taken]):
                 scaled = None
@@ -258,7 +265,7 @@ class Monitor:
         """Of the last row: for a change that is confirmed, or else for levels that have crept far enough."""
         state = self._state
         filters, creep = state.filters, state.creep
-        change = confirm(filters, evidence, limits)
+        change = confirm(filters, evidence, limits, state.cycles)
         if creep is None or (change is None and self.rows < creep.due):
             return self._entered(change, evidence, limits) if change else []
         creep.advance(filters, state.time)
@@ -269,8 +276,8 @@ class Monitor:
         elif not change.of_spread:
             change = creep.added_to(change, filters, limits[Sign.LEVEL])
         found = self._entered(change, evidence, limits) if change else []
-        if found and change and not change.of_spread:
-            creep.tell(filters, change.carriers[state.ledger.is_told(change.carriers)])
+        if change and not change.of_spread and (is_told := state.ledger.is_told(change.carriers)).any():
+            creep.tell(filters, change.carriers[is_told])
         creep.plan(self.rows, self.rows - max(filters.since, int(state.ledger.changed.max())))
         return found
 
