@@ -23,7 +23,8 @@ CPP_FILES := $(shell find cpp tests bench examples -name '*.[ch]pp')
 # Those that hold each kernel against a slow answer or a known one.
 ENGINE_TESTS := $(patsubst %,tests/python/test_%.py,autoregressive background bai_perron basic bcp cbs \
   contract counts mscbs pass) \
-  $(patsubst %,tests/python/kernels/test_%.py,bard_engine bcp_engine incomplete_beta mscbs_search pass_scan)
+  $(patsubst %,tests/python/kernels/test_%.py,bard_engine bcp_engine incomplete_beta linalg mcem \
+  mscbs_search pass_scan residual_kernels)
 
 .PHONY: help demo test test-builds test-cpp test-threads test-aarch64 test-headers lint tidy format docs kernels installs clean
 

@@ -21,30 +21,9 @@ import workloads
 import pybasic as pb
 
 # The human autosomes, in millions of bases.
-LENGTHS = [
-    248,
-    242,
-    198,
-    190,
-    182,
-    171,
-    159,
-    145,
-    138,
-    134,
-    135,
-    133,
-    114,
-    107,
-    102,
-    90,
-    83,
-    80,
-    59,
-    64,
-    47,
-    51,
-]
+LENGTHS = np.array(
+    [248, 242, 198, 190, 182, 171, 159, 145, 138, 134, 135, 133, 114, 107, 102, 90, 83, 80, 59, 64, 47, 51]
+)
 
 
 def write(path, positions, sequences):

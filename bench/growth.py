@@ -22,6 +22,7 @@ import pybasic as pb
 
 # name: the simulator, positions, sequences and arguments
 ROWS = {
+    "detect": (workloads.tumours, 4000, 25, {}),
     "basic": (workloads.tumours, 4000, 25, {}),
     "basic_in_parts": (workloads.tumours, 40_000, 25, {"in_parts": True}),
     "bard": (workloads.regions, 2000, 100, {}),
@@ -37,7 +38,8 @@ MEASURABLE = (0.005, 1)  # seconds and megabytes; a ratio to less than this is n
 def fit_here(name, path, threads):
     """Prints the seconds and the megabytes of one fit."""
     data = np.load(path)
-    fit = partial(getattr(pb, f"fit_{name.removesuffix('_in_parts')}"), threads=threads, **ROWS[name][3])
+    function = pb.detect if name == "detect" else getattr(pb, f"fit_{name.removesuffix('_in_parts')}")
+    fit = partial(function, threads=threads, **ROWS[name][3])
     fit(data[:200, :4])  # the imports are not part of the fit
     if name.endswith("_in_parts"):
         fit = partial(fit, groups=np.arange(len(data)) * 20 // len(data))

@@ -42,7 +42,9 @@ def test_spikes_that_begin_are_told(seed):
 
 def test_a_nightly_job_that_stops_is_told():
     data = 20 + white(600, 0) + 30 * (TIME % 24 == 2) * (TIME < 360)
-    assert "Rows 0 to 338: spikes or dropouts of over 6 sds are frequent (15 of 15)" in told(pb.fit_basic(data))
+    assert "Rows 0 to 338: spikes or dropouts of over 6 sds are frequent (15 of 15)" in told(
+        pb.fit_basic(data)
+    )
 
 
 def test_spikes_that_grow_are_told():
@@ -96,7 +98,8 @@ def test_a_stuck_sensor_is_told_whatever_the_least_size(seed):
     assert f"Rows 299 to 599: the value stays at {data[-1]:.6g}." in told(pb.detect(data, min_size="10%"))
 
 
-def test_exact_steps_are_not_called_stuck():
+def test_exact_steps_and_a_nightly_rest_are_not_called_stuck():
+    assert "stays at" not in told(pb.detect((50 + white(600, 0)) * (TIME % 100 < 60)))
     assert "stays at" not in told(pb.detect(np.repeat([1.5, 4.5, 2.5], 200)))
 
 

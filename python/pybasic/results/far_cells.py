@@ -95,4 +95,4 @@ def in_one_row(panel: Panel, masked: Matrix) -> list[str]:
         return []
     names = named([panel.names[j] for j in sequence[position == row]])
     what = f"{counted(count, 'sequence')} ({names}) stand out for this row alone"
-    return [f"{place(panel, row)}: {what}. Those cells are masked; mask_outliers=False keeps them."]
+    return [f"{place(panel, row)}: {what}. They are masked; detect keeps them with min_length=1."]

@@ -12,7 +12,7 @@ _TOLD = 3  # sequences
 
 
 def stuck(panel: Panel, still: Matrix, sequences: Ints) -> list[str]:
-    """Each one's longest run of one value, if the sequence has noise elsewhere."""
+    """Each one's longest run of one value, if it is over twice any other, and there is noise elsewhere."""
     found = []
     for j in sequences.tolist():
         if not (is_still := still[:, j]).any():
@@ -21,7 +21,10 @@ def stuck(panel: Panel, still: Matrix, sequences: Ints) -> list[str]:
         if np.count_nonzero(~is_still[rows]) < constants.FEWEST_CELLS:
             continue
         runs = np.cumsum(np.r_[True, np.diff(values[rows]) != 0])
-        longest = rows[runs == np.bincount(runs, is_still[rows]).argmax()]
+        lengths = np.bincount(runs)
+        longest = rows[runs == lengths.argmax()]
+        if not is_still[longest[0]] or len(longest) <= 2 * np.sort(lengths)[-2]:
+            continue
         what = f"the value stays at {values[longest[0]]:.6g}{within(panel, [panel.names[j]])}"
         found.append((len(longest), f"{place(panel, longest[0], longest[-1] + 1)}: {what}."))
     return [text for _, text in sorted(found, reverse=True)[:_TOLD]]

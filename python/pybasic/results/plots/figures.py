@@ -94,9 +94,8 @@ def plot_traces(traces: Mapping[str, ArrayLike], figure: Figure | None = None) -
     """A panel for each named (chains, sweeps) array, with a line for each chain."""
     figure, axes = new_figure(len(traces), figure=figure)
     for ax, (name, values) in zip(axes, traces.items(), strict=True):
-        chains = np.atleast_2d(values)
         ax.set_prop_cycle(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY])
-        ax.plot(chains.T, linewidth=0.7, alpha=0.85)
+        ax.plot(np.transpose(values), linewidth=0.7, alpha=0.85)
         ax.set_ylabel(name)
         ax.margins(x=0)
     axes[-1].set_xlabel("Sweep")

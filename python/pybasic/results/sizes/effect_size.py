@@ -330,7 +330,7 @@ class EffectSize:
         preparation = self.cells.preparation
         values, weights = self.cells.read(slice(None), self.sequence)
         values = preparation._back(values + preparation._cycle((slice(None), self.sequence)), self.sequence)
-        return Sums(values, 1.0 * (weights > 0)), Dynamics.of(values, weights, None)
+        return Sums(values, np.sign(weights)), Dynamics.of(values, weights, None)
 
     @property
     def _is_ranked(self) -> bool:
