@@ -110,17 +110,19 @@ SAVED_FIELDS = {
     "NoiseModel": """names plan given clock middle cycles loadings background resolution dispersion centre
         scale inflation transforms clones""",
     "PreparationPlan": """kinds rates shares dispersion scaled masked cyclic dependent varying sloped shared
-        periods trend timed independent transforms partners cloned are_means""",
+        periods trend timed independent transforms partners cloned are_means are_witnessed""",
     "Background": "median sd floor phi share tails slope slope_sd level_sd hazard outlier_rate may_vary",
-    "Clones": "labels flat offsets precisions pooled loadings",
+    "Clones": "labels flat offsets precisions pooled witnessed loadings",
     "Transform": "name knots",
     "Autoregressive": "lam alpha beta floor lags",
     "MonitorState": """names patience min_size better period scales filters strictness seen ledger warming
-        time""",
+        time creep cycles""",
+    "MonitorCreep": "told doubt wander trends time due",
+    "MonitorCycleSizes": "shapes levels is_plain stepped basis memory",
     "MonitorScales": "transforms is_count holds knees unit clock cycles",
     "MonitorFilters": "fields traces gaps rows since watched hold power",
     "MonitorRows": "count first_key keys labels values digests joined",
-    "MonitorLedger": "count untold away departure changed",
+    "MonitorLedger": "count untold away departure changed raised",
     "Clock": "kind origin step",
     "Cycles": "periods clocks cycle order amplitudes",
     "CallSettings": "threshold neutral",

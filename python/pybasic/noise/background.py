@@ -121,8 +121,8 @@ class Freedoms:
         dynamic = plan.of_kind("dynamics")
         planned = plan.modelled | ((plan.scaled | plan.inflated) & ~dynamic & (not fullest))
         sloped = np.where(plan.modelled, plan.sloped, plan.timed & moves & ~planned)
-        # A mean has only the waves that its members share, and none of their own longer noise.
-        least = 2 if plan.are_means else constants.NEARBY
+        # A mean has none of its members' own longer noise, and long waves would show in the other sequences.
+        least = 2 if plan.are_witnessed else constants.NEARBY
         longest = np.inf if plan.timed else max(constants.LONGEST_WAVE * span, least)
         return cls(
             changes=moves,

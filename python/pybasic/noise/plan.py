@@ -58,6 +58,7 @@ class Plan:
     partners: Ints | None = None  # the sequence whose moves each is regressed on, or −1
     cloned: bool = False  # whether sequences that share their levels are looked for
     are_means: bool = False  # of clones, in which most of their members' own noise has cancelled
+    are_witnessed: bool = False  # as those clones are
 
     @classmethod
     def of(
@@ -113,10 +114,14 @@ class Plan:
         )
         return replace(own, kinds=kinds, transforms=transforms, partners=partners)  # type: ignore[arg-type]
 
-    def of_means(self, members: Ints) -> "Plan":
+    def of_means(self, members: Ints, witnessed: bool) -> "Plan":
         """For the means of the clones that have these members."""
         return replace(
-            self.take(members), are_means=True, cloned=False, varying=self.varying[members] & False
+            self.take(members),
+            are_means=True,
+            are_witnessed=witnessed,
+            cloned=False,
+            varying=self.varying[members] & False,
         )
 
     def of_kind(self, *kinds: Kind) -> Bools:

@@ -266,7 +266,10 @@ def _fitted(
         clones = preparation._clones
         if clones is not None and preparation._clone_means is not None:
             for k, (mean, weights) in enumerate(preparation._clone_means.transpose(1, 2, 0)):
-                fitted = _of_clone(panel, mean, weights, settings, len(found.draws), workers)
+                draws = len(found.draws) // settings.sampler.chains
+                fitted = _of_clone(
+                    panel, mean, settings.for_clones(weights, draws, clones.witnessed), workers
+                )
                 found = with_clone(found, fitted, clones.labels == k, preparation.scale)
         result = assembled(source.panel, preparation, applied, found, source.empty)
         if not limits.transitions:
@@ -276,10 +279,7 @@ def _fitted(
     return limited(fit, source.preparation, limits.min_size, limits.min_length)
 
 
-def _of_clone(
-    panel: Panel, mean: Floats, weights: Floats, settings: BasicSettings, draws: int, workers: Workers
-) -> BasicResult:
+def _of_clone(panel: Panel, mean: Floats, settings: BasicSettings, workers: Workers) -> BasicResult:
     """Each clone's mean learns its own priors, so that a quiet one does not get the changes of a busy one."""
     table = Panel(values=mean, labels=panel.labels, groups=panel.groups)
-    of_means = settings.for_clones(weights, draws // settings.sampler.chains)
-    return _fitted(table, of_means, workers, folder=None, progress=False)
+    return _fitted(table, settings, workers, folder=None, progress=False)

@@ -24,6 +24,10 @@ def learn(whole: Series, plan: Plan, known: list[Floats], pooled: bool) -> Clone
     precisions = np.zeros(len(units))
     precisions[columns] = (np.median(units[columns]) / units[columns]) ** 2
 
+    if (groups := blocks.groups()).max() < 0:
+        return None
+    witnessed = blocks.has_witnesses(groups)
+
     def of(groups: Ints, flat: Bools | bool = False) -> Clones:
         labels = np.full(len(units), -1)
         offsets = np.zeros(len(units))
@@ -31,14 +35,19 @@ def learn(whole: Series, plan: Plan, known: list[Floats], pooled: bool) -> Clone
         labels[columns] = groups
         offsets[columns] = blocks.offsets(groups)
         is_flat[columns] = flat
-        return Clones(labels=labels, flat=is_flat, offsets=offsets, precisions=precisions, pooled=pooled)
+        return Clones(
+            labels=labels,
+            flat=is_flat,
+            offsets=offsets,
+            precisions=precisions,
+            pooled=pooled,
+            witnessed=witnessed,
+        )
 
     def fitted(groups: Ints) -> tuple[Floats, Floats]:
         means = _means(whole, plan, known, clones := of(groups))[0]
         return means.values, steps(means, plan, clones)
 
-    if (groups := blocks.groups()).max() < 0:
-        return None
     means, levels = fitted(groups)
     if (parted := blocks.without_lacking(groups, levels)).max() < 0:
         return None
@@ -50,7 +59,9 @@ def learn(whole: Series, plan: Plan, known: list[Floats], pooled: bool) -> Clone
 
 def steps(means: Series, plan: Plan, clones: Clones) -> Floats:
     """(T, clones) The step functions that fit their means."""
-    fit = Fit.learn(means, Freedoms.of(plan.of_means(clones.firsts), means.span, fullest=True))
+    fit = Fit.learn(
+        means, Freedoms.of(plan.of_means(clones.firsts, clones.witnessed), means.span, fullest=True)
+    )
     return means.values - about_segments(fit.weigh(means), fit, means.values)
 
 
@@ -77,7 +88,7 @@ def _means(whole: Series, plan: Plan, known: list[Floats], clones: Clones) -> tu
     """Less the noise that they share. The mean of the other sequences is one more witness of that."""
     witnesses = clones.with_the_rest()
     means = witnesses.means(whole)
-    between = find(means, plan.of_means(witnesses.firsts), known, clones.loadings, 0)
+    between = find(means, plan.of_means(witnesses.firsts, clones.witnessed), known, clones.loadings, 0)
     return means.less(0 if between.noise is None else between.noise).take(
         np.arange(len(clones.sizes))
     ), between

@@ -26,6 +26,7 @@ class Clones:
     offsets: Floats  # from the clone's mean
     precisions: Floats  # of each sequence's noise
     pooled: bool  # whether the method fits each clone's mean as a sequence, and its members about it
+    witnessed: bool = True  # whether some sequences lack the clones' levels, so that those are no waves
     loadings: Floats | None = None  # of the noise that the means share
 
     @property

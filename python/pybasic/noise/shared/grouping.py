@@ -15,6 +15,7 @@ _BLOCKS = 256  # along the genome; a shorter difference is left to each sequence
 _APART = 4.0  # sds; the halves of one normal group lie 2.7 apart, and those of a uniform one 3.5
 _CLOSE = 0.5  # of a block's noise variance; a sequence that is nearer than this to a group is in it
 _MOST = 0.9  # of a clone's signal is steps; those that are fitted to real waves have up to 0.8
+_LACKING = 0.2  # of a group's levels; the samples that respond least to a wave show more
 _ALTERATIONS = 25  # that a clone's members carry in all
 _BREADTH = 0.75  # genomes that those cover in all
 _MOST_IN_A_TREE = 2000  # sequences; the others join the nearest group
@@ -75,6 +76,12 @@ class Blocks:
                 if gain.sum() > _log_choices(len(own), lacks.sum()) + _APART**2 / 2 * np.sqrt(lacks.sum()):
                     labels[own[lacks]] = labels.max() + 1
         return _by_size(labels)
+
+    def has_witnesses(self, labels: Ints) -> bool:
+        """Whether some sequences lack the levels of the group that varies most. Waves move all of them."""
+        profile = max((self.levels[labels == k].mean(axis=0) for k in range(labels.max() + 1)), key=np.var)
+        shown = np.sort(dot(self.levels, profile))
+        return bool(shown[:FEWEST].mean() < _LACKING * dot(profile, profile))
 
     def offsets(self, labels: Ints) -> Floats:
         """(J,) Each sequence's level where its group is at its median."""

@@ -37,6 +37,7 @@ class BasicSettings:
     limits: Limits
     sampler: SamplerSettings
     are_means: bool = False  # whether the sequences are the means of clones
+    are_witnessed: bool = False  # as those clones are
 
     def __post_init__(self) -> None:
         if not isinstance(self.preparation, Preparation | None):
@@ -56,7 +57,7 @@ class BasicSettings:
             arguments |= vars(part)
         return {name: arguments[name] for name in sorted(arguments, key=_SAVED_ORDER.split().index)}
 
-    def for_clones(self, weights: Floats, draws: int) -> "BasicSettings":
+    def for_clones(self, weights: Floats, draws: int, witnessed: bool) -> "BasicSettings":
         """For the clones' means, which have lost their shared noise. An odd bin in a mean is no accident."""
         return BasicSettings(
             model="normal_mean",
@@ -76,6 +77,7 @@ class BasicSettings:
             limits=Limits(min_length=self.limits.min_length),
             sampler=replace(self.sampler, burn_in=self.sampler.burn_in or 100, draws=draws, in_parts=False),
             are_means=True,
+            are_witnessed=witnessed,
         )
 
     def powers(self, panel: Panel) -> tuple[float, ...]:
@@ -143,7 +145,7 @@ class BasicSettings:
     def plan(self, panel: Panel) -> Plan:
         switches = self.noise.as_dict() | self.known.as_dict()
         plan = Plan.of(panel, [traits(choice) for choice in self.choices(panel)], switches)
-        return plan.of_means(np.arange(panel.shape[1])) if self.are_means else plan
+        return plan.of_means(np.arange(panel.shape[1]), self.are_witnessed) if self.are_means else plan
 
     def as_applied(self, plan: Plan | None) -> dict[str, Any]:
         """With True or False for a switch that came out the same in every sequence."""
