@@ -118,9 +118,9 @@ class _Search:
         """Those that move by a noise sd, and their way from the levels before, at 0, to those after, at 1.
 
         Being one series, it counts no shared noise twice. That noise is put back, since it was told from the
-        changes as if they were abrupt.
+        changes as if they were abrupt. There are none if most take one sharp step, each in its own row.
         """
-        (total, mass), movers = np.zeros((2, high - low)), []
+        (total, mass), ways = np.zeros((2, high - low)), {}
         for j in carriers.tolist():
             values, weights = self.cells.read(slice(low, high), j)
             if (shared := self.cells.preparation._shared_noise) is not None:
@@ -130,11 +130,21 @@ class _Search:
             if not (before.size and after.size and (move := after.mean() - before.mean())):
                 continue
             if (noise := (np.var(before / move) + np.var(after / move)) / 2) < 1:
-                movers.append(j)
+                ways[j] = np.where(seen, (values - before.mean()) / move, np.nan)
                 weight = seen / max(noise, 1e-12)
-                total += weight * np.where(seen, (values - before.mean()) / move, 0)
+                total += weight * np.nan_to_num(ways[j])
                 mass += weight
-        return np.array(movers, np.int64), total / np.where(mass > 0, mass, np.nan)
+        course = total / np.where(mass > 0, mass, np.nan)
+        is_cascade = 2 * sum(_steps_alone(way, course) for way in ways.values()) > len(ways)
+        return np.array([] if is_cascade else list(ways), np.int64), course
+
+
+def _steps_alone(way: Floats, course: Floats) -> bool:
+    """Whether one step from 0 to 1 fits a sequence better than the common course, by more than its price."""
+    seen = ~np.isnan(way)
+    cells, count = way[seen], int(seen.sum())
+    step = np.sum((cells - 1) ** 2) + np.cumsum(2 * cells - 1).min()
+    return bool(step * count ** (2 / count) < np.sum((cells - course[seen]) ** 2))
 
 
 def _transition(course: Floats, cuts: Ints) -> Transition | None:
