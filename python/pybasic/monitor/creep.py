@@ -81,9 +81,9 @@ class Creep:
         is_sure = self._logs(filters, moves, change.carriers) > limit
         return replace(change, crept=np.where(is_sure, moves, np.nan))
 
-    def change(self, filters: Filters, carriers: Ints) -> Change:
-        """With no step of its own. It began where a ramp or a step fits the recent rows best."""
-        fields, rows = filters.fields[:, carriers], min(filters.rows, LONGEST)
+    def change(self, filters: Filters, carriers: Ints, since: int) -> Change:
+        """With no step of its own. It began where a ramp or a step fits best `since` the last change."""
+        fields, rows = filters.fields[:, carriers], max(min(since, filters.rows, LONGEST), 1)
         moves, sd = fields[Field.LEVEL] - self.told[carriers], np.sqrt(fields[Field.VARIANCE])
         line = self._line(filters, rows)[:, carriers]
         way = (filters.recent(Trace.VALUE, rows)[:, carriers] - line) / moves

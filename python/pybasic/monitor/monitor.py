@@ -272,7 +272,10 @@ class Monitor:
         if change is None:
             moves = creep.moves(filters, limits[Sign.LEVEL])
             carriers = large(filters.fields[Field.LEVEL], moves, state.scales, state.min_size)
-            change = creep.change(filters, carriers) if carriers.size else None
+            if carriers.size:
+                change = creep.change(
+                    filters, carriers, self.rows - 1 - int(state.ledger.changed[carriers].max())
+                )
         elif not change.of_spread:
             change = creep.added_to(change, filters, limits[Sign.LEVEL])
         found = self._entered(change, evidence, limits) if change else []

@@ -37,6 +37,10 @@ def labelled(columns: Columns, sequences: list[int]) -> Sequences:
     notes += table.numbers.notes()
     titles = {role: columns.title(j) for role, j in columns.roles.items()}
     if columns.options.has_groups:
+        for name in (columns.names[j] for j in columns.free if is_named("chromosome", columns.names[j])):
+            raise ValueError(
+                f"the column {name!r} gives groups already; leave out groups, or say drop={name!r}"
+            )
         notes.append(f"Groups from {titles.pop('chromosome')!r}.")
     if titles:
         notes.append(describe_roles(titles))

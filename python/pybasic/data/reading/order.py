@@ -33,8 +33,9 @@ def ordered_rows(found: Sequences, options: Options) -> Ints:
     is_rising = roles == ["date"] and labels["date"].is_monotonic_increasing
     is_rising = is_rising and bool(labels["date"].diff().min() != pd.Timedelta(0))
     if options.sort and roles and not is_rising:
-        ranks = _order_of_appearance if options.has_groups else chromosome_ranks
-        keys = [ranks(labels[role]) if role == "chromosome" else labels[role].array for role in roles]
+        keys = [labels[role].array for role in roles]
+        if roles[0] == "chromosome":
+            keys[0] = _group_ranks(labels) if options.has_groups else chromosome_ranks(labels["chromosome"])
         if roles[-1] == "date":
             keys[-1:] = _date_keys(labels, keys[0] if roles[0] == "chromosome" else np.zeros(len(rows), int))
         rows = rows[np.lexsort(keys[::-1])]
@@ -126,8 +127,12 @@ def _placed_rows(found: Sequences, options: Options) -> Ints:
     return np.flatnonzero(~unplaced)
 
 
-def _order_of_appearance(column: "pd.Series[Any]") -> Any:
-    return pd.factorize(column)[0]
+def _group_ranks(labels: pd.DataFrame) -> Any:
+    """By their first dates, and else in the file's order."""
+    codes = pd.factorize(labels["chromosome"])[0]
+    if "date" not in labels:
+        return codes
+    return labels["date"].groupby(codes).min().rank(method="first").to_numpy(np.int64)[codes]
 
 
 def chromosome_ranks(column: "pd.Series[Any]") -> Any:
