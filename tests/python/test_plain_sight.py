@@ -1,11 +1,12 @@
 """Changes that anyone sees in a plot are told, each beside the noise that looks most like it."""
 
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
-from backgrounds import white
+from backgrounds import arma, white
 from fits import STRICT
 
 import pybasic as pb
@@ -126,6 +127,74 @@ def test_a_cycle_that_quickens_is_not_taken_for_two_cycles(seed):
     assert np.abs(pb.detect(quickening + white(600, seed)).changepoints() - 400).min() <= 10
     both = 5 * np.sin(0.3 * TIME) + 4 * np.sin(0.45 * TIME)
     assert pb.detect(both + white(600, seed)).events().empty
+
+
+def sensors(seed):
+    """Eight, with a daily cycle and slow shared noise."""
+    shared = 0.25 * arma((600, 1), 0.95, seed=seed + 50)
+    return 20 + 3 * np.sin(TIME * np.pi / 12)[:, None] + shared + 0.3 * white((600, 8), seed)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_smooth_bump_in_all_sensors_is_found_or_warned_of(seed):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = pb.detect(sensors(seed) + 15 * np.exp(-(((TIME - 400) / 30) ** 2))[:, None])
+    assert len(result.events()) or any("Unreported change of level" in str(each.message) for each in caught)
+    assert pb.detect(sensors(seed)).events().empty
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_sensor_that_reads_zero_falls_to_zero(seed):
+    data = sensors(seed)
+    data[300:420, 2] = 0
+    table = pb.detect(data).change_table()
+    assert table["position"].tolist() == [300, 420] and table["after"][0] == table["before"][1] == 0
+
+
+def test_steps_that_cascade_keep_their_order():
+    steps = 400 + 3 * np.arange(8)
+    table = pb.detect(0.3 * white((600, 8), 0) + 5 * (TIME[:, None] >= steps)).change_table()
+    assert table["position"].tolist() == steps.tolist() and (table["duration"] == 1).all()
+
+
+def test_spikes_are_told_beside_a_step_and_if_they_are_regular():
+    data = white((600, 2), 0)
+    data[300:, 0] += 5 + 50 * sometimes(0, 0.1)[300:]
+    data[300::6, 1] += 300
+    text = told(pb.fit_basic(data))
+    assert "frequent in sequence 0" in text and "frequent in sequence 1" in text
+
+
+def test_a_summary_of_huge_values_does_not_overflow():
+    assert "the level rises" in told(pb.detect(1e200 * (sensors(0)[:, 0] + 9 * (TIME >= 300))))
+
+
+def test_groups_follow_their_dates_and_do_not_replace_chromosomes():
+    table = pd.DataFrame({"date": pd.date_range("2025-01-01", periods=4)[::-1], "run": [*"bbaa"], "x": 1.5})
+    assert pb.read(table, groups="run").labels["date"].is_monotonic_increasing
+    with pytest.raises(ValueError, match="'chromosome' gives groups already"):
+        pb.read(table.assign(chromosome=[1, 1, 2, 2]), groups="run")
+
+
+def test_a_monitor_dates_no_alert_before_the_last():
+    rows = np.arange(1500)
+    for seed in range(4):
+        data = np.where(
+            (rows > 600) & (rows < 800), 0, 100 + 40 * np.sin(rows * np.pi / 12) + 2 * white(1500, seed)
+        )
+        assert pb.Monitor(data[:300], min_size="10%").update(data[300:])["position"].is_monotonic_increasing
+
+
+@pytest.mark.filterwarnings("ignore::pybasic.ModelWarning", "ignore::pybasic.ConvergenceWarning")
+@pytest.mark.parametrize("seed", SEEDS)
+def test_long_waves_in_every_tumour_are_no_clone(seed):
+    waves = 0.09 * arma((1980, 1), 0.9, seed=seed + 50) * np.linspace(0.4, 1.5, 10)
+    values = waves + 0.15 * white((1980, 10), seed)
+    values[:40] -= 0.8
+    result = pb.fit_basic(pb.Panel(values=values, labels={"chromosome": np.arange(1980) // 90 + 1}))
+    assert "clone" not in told(result) and len(result.events()) <= 5
+    assert np.abs(result.changepoints() - 40).min() <= 2
 
 
 def test_runs_in_a_file_are_groups_and_no_genome(tmp_path, capsys):

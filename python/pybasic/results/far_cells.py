@@ -20,38 +20,38 @@ _MOST_ENDS = 200  # far cells that are tried as a stretch's ends
 _TOLD = 3  # sequences
 
 
-class Leftovers(NamedTuple):
-    """What the fit leaves of one sequence. Arrays are (T,), but for the starts of its segments."""
+class Readings(NamedTuple):
+    """One sequence. Arrays are (T,), but for the starts of the segments that have a spread of their own."""
 
     sequence: int
-    residuals: Floats
+    values: Floats
     held: Bools  # the copies of a reading
     starts: Ints
 
 
-def in_stretches(panel: Panel, sequences: Iterable[Leftovers]) -> list[str]:
+def in_stretches(panel: Panel, sequences: Iterable[Readings]) -> list[str]:
     """For the sequences in which they are the most uneven."""
     found = [max(_stretches(panel, each), default=(-np.inf, "")) for each in sequences]
     least = np.log(_ODDS * panel.shape[1])
     return [text for log_odds, text in sorted(found, reverse=True)[:_TOLD] if log_odds > least]
 
 
-def _stretches(panel: Panel, left: Leftovers) -> Iterator[tuple[float, str]]:
+def _stretches(panel: Panel, series: Readings) -> Iterator[tuple[float, str]]:
     from scipy.ndimage import median_filter
 
-    if len(rows := np.flatnonzero(~np.isnan(left.residuals))) < _NEIGHBOURS:
+    if len(rows := np.flatnonzero(~np.isnan(series.values))) < _NEIGHBOURS:
         return
-    cells = left.residuals[rows]
-    sd = rough_sds(cells[~left.held[rows], None])[0] or np.inf
+    cells = series.values[rows]
+    sd = rough_sds(cells[~series.held[rows], None])[0] or np.inf
     sizes = np.abs(cells - median_filter(cells, _NEIGHBOURS)) / sd
     kinds = {f"spikes or dropouts of over {far} sds": sizes > far for far in _FAR}
-    segment = np.searchsorted(left.starts, rows, side="right") - 1
-    for kind, marked in (kinds | {"repeated readings": left.held[rows]}).items():
+    segment = np.searchsorted(series.starts, rows, side="right") - 1
+    for kind, marked in (kinds | {"repeated readings": series.held[rows]}).items():
         firsts = marked & ~np.r_[False, marked[:-1]]  # a run of them counts once
         log_odds, first, stop = _densest(firsts, segment)
         if log_odds > 0:
             share = f"{firsts[first:stop].sum():,} of {firsts.sum():,}"
-            where = within(panel, [panel.names[left.sequence]])
+            where = within(panel, [panel.names[series.sequence]])
             what = f"{kind} are frequent{where} ({share}), and rare elsewhere"
             yield log_odds, f"{place(panel, rows[first], rows[stop - 1] + 1)}: {what}."
 
@@ -59,7 +59,7 @@ def _stretches(panel: Panel, left: Leftovers) -> Iterator[tuple[float, str]]:
 def _densest(far: Bools, segment: Ints) -> tuple[float, int, int]:
     """About the log odds that one stretch has a higher rate of far cells than the rest; and its ends.
 
-    Each of the fit's segments has a rate of its own already. An inner stretch pays more for its two ends,
+    Each segment has a rate of its own already. An inner stretch pays more for its two ends,
     since it can close in on a chance cluster.
     """
     places = np.flatnonzero(far)

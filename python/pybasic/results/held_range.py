@@ -19,14 +19,15 @@ def sentences(panel: Panel, preparation: Preparation, signal: Matrix, of_level: 
     is_taken = (noise.share > 0) | (noise.slope != 0) | model.cycles.carriers().any(axis=0)
     if preparation._shared_share is not None:
         is_taken |= preparation._shared_share > 0
-    if not (wanted := is_taken & of_level & ~model.plan.of_kind("count", "dynamics")).any():
+    if not (wanted := is_taken & of_level & ~model.plan.of_kind("count")).any():
         return []
     for band in bands(panel.shape):
         where = slice(None), band
         raw = transforms.applied(model.transforms, panel._values[where], band)
         raw = np.where(preparation._outliers[where], np.nan, raw)
         trend = 0.0 if times is None else np.outer(times, model.modelled.slope[band])
-        scatter = 2 * np.sqrt(2 * np.log(len(raw))) * rough_sds(raw)
+        sds = np.minimum(rough_sds(raw), np.where(noise.sd[band] > 0, noise.sd[band], np.inf))
+        scatter = 2 * np.sqrt(2 * np.log(len(raw))) * sds
         is_held[band] = _range(raw) / 2 > _range(signal[where] - trend) + scatter
     if not (held := np.flatnonzero(is_held & wanted)).size:
         return []

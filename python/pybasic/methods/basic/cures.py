@@ -35,6 +35,8 @@ def cures(models: Sequence[Model], plan: Plan | None, settings: Mapping[str, Any
     kinds, found = {model._kind for model in models}, dict(_ALWAYS)
     if "dynamics" in kinds:
         found[wording.LEVEL_LEFT] = "pass power=1, or use detect on that sequence alone"
+    elif settings.get("transitions") and kinds == {"level"}:  # as from `detect`
+        found[wording.LEVEL_LEFT] = "pass shared_noise=False and correlated_noise=False to fit_basic"
     if kinds == {"dynamics"}:
         found[wording.SPREAD_LEFT] = (
             "use fit_basic with transform='ranks' too, since the noise is tiny beside the range"

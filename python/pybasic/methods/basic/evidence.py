@@ -86,6 +86,7 @@ def evidence(
             variance[j] = 1
     if weights is not None:
         scale[:, ~dependent] /= np.sqrt(weights[:, ~dependent])
+    cycles = Computed(panel.shape, lambda where: np.asarray(preparation._cycle(where)))
     return replace(
         plain,
         residuals=residuals / scale,
@@ -98,6 +99,7 @@ def evidence(
         cures={**plain.cures, **cures(models, plan, settings)},
         left=left,
         trend=0.0 if times is None or not slopes.any() else np.outer(times[sample.positions], slopes),
+        cycle=0.0 if preparation._basis is None else sample.cells(cycles),
         moves=moves,
     )
 

@@ -107,15 +107,16 @@ class Choice:
         """For the large changes that a fit has left unreported."""
         if self.is_final:
             return self
-        if self.dynamic.any() and self.may_hide and not result.changepoints().size:
-            return replace(self, unsuited=self.unsuited & False, is_final=True)
         every, check = np.arange(len(self.real)), result._report
-        missed = [self.real & np.isin(every, check.affected(test)) for test in wording.UNREPORTED]
+        missed = {test: self.real & np.isin(every, check.affected(test)) for test in wording.UNREPORTED}
+        has_level_left = self.dynamic & missed[wording.LEVEL_LEFT]
+        hides = self.may_hide or (has_level_left & self.undiscounted).any()  # as a lag takes up a smooth bump
+        if self.dynamic.any() and hides and not result.changepoints().size:
+            return replace(self, unsuited=self.unsuited & False, is_final=True)
         return replace(
             self,
-            unsuited=self.unsuited | np.any(missed, axis=0),
-            undiscounted=self.undiscounted
-            | (self.dynamic & np.isin(every, check.affected(wording.LEVEL_LEFT))),
+            unsuited=self.unsuited | np.any([*missed.values()], axis=0),
+            undiscounted=self.undiscounted | has_level_left,
         )
 
     @property

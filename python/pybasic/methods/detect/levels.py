@@ -8,7 +8,7 @@ import pandas as pd
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.data.panel import Panel
-from pybasic.methods.detect.scans import Regressors, Scans
+from pybasic.methods.detect.scans import Regressors, Scans, standardised
 from pybasic.models import Autoregressive
 from pybasic.noise import Given, NoiseModel, Periods, Plan, Traits
 from pybasic.noise.background import moves
@@ -46,7 +46,7 @@ class Trial:
         cyclic = np.asarray(model.cycles.carriers().any(axis=0))
         shared = data.shared.noise
         cycles = model.cycles.at(block.times).T if cyclic.any() else ()
-        columns = tuple(np.array([c, np.roll(c, 1)]).T / c.std() if c.any() else None for c in cycles)
+        columns = tuple(standardised(np.array([c, np.roll(c, 1)]).T)[0] if c.any() else None for c in cycles)
         doubts = np.maximum(
             _in_innovations(model, data, scans, columns), _in_shared_noise(data, scans, columns)
         )

@@ -47,6 +47,7 @@ FEWEST_SPIKES = 2
 # --- How large a change must be that the fit may not pass over
 
 # In sds of the cells on its two sides. Under 1 in 1,000 random walks has stretches that lie so far apart.
+# It also holds for one block's distance from the median, in robust sds.
 PLAIN_STEP = 6.5
 # The same for two stretches with up to a fifth of the rows between them.
 PLAIN_RAMP = 12.0

@@ -7,9 +7,11 @@ import numpy as np
 
 from pybasic._contrasts import best_run, in_blocks
 from pybasic._types import Bools, Floats
+from pybasic.noise.background import row_medians
 from pybasic.results.check import limits, wording
 from pybasic.results.check.evidence import Evidence
 from pybasic.results.check.measure import Measure
+from pybasic.results.sums import MEDIAN_SIZE
 
 
 def measures(evidence: Evidence) -> dict[str, Measure]:
@@ -17,11 +19,16 @@ def measures(evidence: Evidence) -> dict[str, Measure]:
     found = dict.fromkeys(wording.UNREPORTED, Measure(np.full(count, np.nan), np.zeros(count, bool)))
     if (left := evidence.left) is None or evidence.moves is None:
         return found
-    left, whole = (own / np.fmax.reduce(np.abs(own)) for own in (left, left + evidence.trend))
+    left, whole, slow = (
+        own / np.fmax.reduce(np.abs(own)) for own in (left, left + evidence.trend, left - evidence.cycle)
+    )
     kinds = np.broadcast_to(evidence.kinds, count)
     if len(short := in_blocks(left, limits.SHORT_BLOCK)) >= limits.FEWEST_BLOCKS:
         found[wording.LEVEL_LEFT] = _level(
-            short, in_blocks(whole, limits.SHORT_BLOCK), np.isin(kinds, ("level", "both", "dynamics"))
+            short,
+            in_blocks(whole, limits.SHORT_BLOCK),
+            _excursions(slow),
+            np.isin(kinds, ("level", "both", "dynamics")),
         )
     if len(long := in_blocks(left, limits.LONG_BLOCK)) >= 4:
         found[wording.SPREAD_LEFT] = _spread(
@@ -31,13 +38,32 @@ def measures(evidence: Evidence) -> dict[str, Measure]:
     return found
 
 
-def _level(blocks: Floats, with_trend: Floats, applies: Bools) -> Measure:
+def _level(blocks: Floats, with_trend: Floats, excursion: Floats, applies: Bools) -> Measure:
     """In sds of the cells on either side. A steep ramp can pass for a steady slope and a slow wander."""
     run, scatter = best_run((own := _moments(blocks))[0]), own[1].mean(axis=0)
     step = np.abs(run.gap) / np.sqrt(run.within + scatter)
     ramp = _across_a_ramp(*_moments(with_trend))
-    figure = np.where(applies, np.where(ramp >= limits.PLAIN_RAMP, ramp, step), np.nan)
+    figure = np.where(applies, np.where(ramp >= limits.PLAIN_RAMP, ramp, np.fmax(step, excursion)), np.nan)
     return Measure(figure, figure >= limits.PLAIN_STEP)
+
+
+def _excursions(cells: Floats) -> Floats:
+    """How far a whole block lies from the median, in robust sds. The noise may take up a smooth bump.
+
+    What most sequences do shows better in their mean, so they get its figure if their own is half of that.
+    """
+
+    def farthest(cells: Floats) -> tuple[Floats, Floats]:
+        cells = cells - row_medians(cells.T)
+        sds = row_medians(np.abs(cells).T) / MEDIAN_SIZE
+        cells /= np.where(sds > 0, sds, np.nan)
+        blocks = in_blocks(cells, limits.SHORT_BLOCK)
+        beyond = np.fmax(np.fmin.reduce(blocks, axis=1), -np.fmax.reduce(blocks, axis=1))
+        return np.fmax.reduce(beyond + 0 * _mean(blocks)), cells
+
+    own, standard = farthest(cells)
+    common = farthest(np.nansum(standard, axis=1, keepdims=True))[0]
+    return np.where(2 * own >= common, np.fmax(own, common), own)
 
 
 def _moments(blocks: Floats) -> tuple[Floats, Floats]:

@@ -91,19 +91,18 @@ class SummaryMethods(TableMethods, CheckMethods):
 
     @cached_property
     def _uneven_far_cells(self) -> list[str]:
-        preparation, residuals = self.preparation, self._matrices()["residuals"]
+        preparation, quantities = self.preparation, self._quantities()
 
-        def described(j: int) -> far_cells.Leftovers:
+        def described(j: int) -> far_cells.Readings:
             where = slice(None), j
-            if preparation._transform_name(j) == "log":  # ranks would hide how far a cell is
-                left = preparation._cleaned(self.panel._values, where) - self._fitted_mean(where)
-            else:
-                left = residuals[where]
+            values = preparation._cleaned(self.panel._values, where)
+            if preparation._transform_name(j) == "ranks":  # they hide how far a cell is
+                values = preparation._back(values, j)
             if preparation._still is not None:
-                left = np.where(preparation._still[where], np.nan, left)
+                values = np.where(preparation._still[where], np.nan, values)
+            held = np.zeros(len(values), bool) if preparation._held is None else preparation._held[where]
             starts = np.union1d(self.changepoints(j), self.panel.group_edges[:-1])
-            held = np.zeros(len(left), bool) if preparation._held is None else preparation._held[where]
-            return far_cells.Leftovers(j, left, held, starts)
+            return far_cells.Readings(j, values, held, starts[:1] if quantities[j] == "level" else starts)
 
         return far_cells.in_stretches(self.panel, map(described, self._series_of_levels().tolist()))
 

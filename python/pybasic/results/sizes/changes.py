@@ -146,7 +146,10 @@ class MeasuredChanges:
             "before": self._event_mean(events, contrast.before),
             "after": self._event_mean(events, contrast.after),
             "is_unclear": np.bincount(event, ~is_unclear, len(has_shares)) == 0,
-            "has_zero": self._event_mean(events, (contrast.before * contrast.after == 0).astype(float)) > 0,
+            "has_zero": self._event_mean(
+                events, ((contrast.before == 0) | (contrast.after == 0)).astype(float)
+            )
+            > 0,
             "carriers": tables.tuples(names[alike], np.bincount(event[alike], minlength=len(has_shares))),
             "others": tables.tuples(pairs, np.bincount(event[others], minlength=len(has_shares))),
         }

@@ -9,6 +9,7 @@ import numpy as np
 
 from pybasic._arrays import Computed, Where
 from pybasic._types import Bools, Floats, Ints, Quantity
+from pybasic.noise import transforms
 from pybasic.noise.background import moves
 from pybasic.results.sizes.dynamics import Dynamics
 from pybasic.results.sizes.noise import Dependence
@@ -211,10 +212,22 @@ class EffectSize:
                 distance = self._times[cut] - self._time_sums.mean_and_mass(*window)[0]
                 level += np.nan_to_num(slope) * distance
                 variance += np.nan_to_num(spread) * distance**2
+        if self.cells.preparation._still is not None:
+            levels = [self._unless_stuck(levels[0], start, cut), self._unless_stuck(levels[1], cut, end)]
         jump = levels[1] - levels[0]
         return Contrast(
             levels[0], levels[1], jump, self._sd(start, cut, end) * np.sqrt(variance), np.abs(jump)
         )
+
+    def _unless_stuck(self, level: Floats, start: Ints, end: Ints) -> Floats:
+        """A segment of one value has that level, whatever cycle or shared noise was taken from it."""
+        rows, values, runs = self._runs
+        if not rows.size:
+            return level
+        first, last = np.clip(
+            [np.searchsorted(rows, start), np.searchsorted(rows, end) - 1], 0, len(rows) - 1
+        )
+        return np.where((last > first) & (runs[first] == runs[last]), values[first], level)
 
     def _slope(self, start: Ints, cut: Ints, end: Ints) -> Contrast:
         """The effect is the mean gap that the bend opens over the shorter segment."""
@@ -301,6 +314,14 @@ class EffectSize:
     def _steady_sd(self) -> float:
         learnt = float(self.cells.preparation._learnt.sd[self.sequence])
         return learnt / self.sums.mean_weight**0.5 if learnt > 0 else self.sums.noise_sd(self.starts)
+
+    @cached_property
+    def _runs(self) -> tuple[Ints, Floats, Ints]:
+        """The rows that are used, their values with nothing taken out, and the number of each one's run."""
+        rows = np.flatnonzero(self.cells.read(slice(None), self.sequence)[1])
+        given = self.cells.data[:, self.sequence][rows]
+        values = transforms.applied(self.cells.preparation._transforms, given, self.sequence)
+        return rows, values, np.cumsum(values != np.roll(values, 1))
 
     @cached_property
     def _counted_rows(self) -> Ints:
