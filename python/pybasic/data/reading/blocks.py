@@ -54,7 +54,8 @@ def _next_block(text: IO[str], size: int) -> bytes:
 def parsed(block: bytes, separator: str, width: int, plan: Plan) -> _Parsed:
     """One block. It has no frame if a line is irregular, as a comment or a short row is."""
     block = block if block.endswith(b"\n") else block.rstrip(b"\x1a") + b"\n"
-    lines = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+    pieces = np.array_split(np.frombuffer(block, np.uint8), 1 + len(block) // (8 * _PIECE))
+    lines = sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)
     if b"#" in block and re.search(rb'(?m)^"?#(?!N|DIV|VALUE)', block):
         return block, lines, None
     common: dict[str, Any] = {"sep": r"\s+" if separator == " " else separator, "header": None}

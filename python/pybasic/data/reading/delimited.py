@@ -30,7 +30,7 @@ _ONE_COLUMN = "\x1f"  # a separator that no table holds
 _END = "\uffff"  # a last line, which only an open quote takes into a cell
 _SAMPLE_CHARACTERS = 1 << 16
 _SAMPLE_LINES = 200
-_BLOCK_CHARACTERS = 1 << 22
+_BLOCK_CHARACTERS = 3 << 20
 
 
 def read_delimited(file: IO[bytes], options: Options, share_read: Callable[[], float]) -> Table:

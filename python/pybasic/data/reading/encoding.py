@@ -3,11 +3,13 @@
 import codecs
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import IO
 
 from pybasic.data.reading import limits
 
-_BLOCK_BYTES = 1 << 22
+_BLOCK_BYTES = 1 << 18  # it stays in the cache
+_SAMPLED_BLOCKS = 16  # the start of one stands for so many
 _SAMPLE_BYTES = 1 << 16
 _MARKS = {  # the mark of UTF-32 starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,19 +32,21 @@ def survey(file: IO[bytes], encoding: str | None, share_read: Callable[[], float
     size = lines = cells = unbroken = 0
     foreign = b""  # the words that are not ASCII, in case the file is not UTF-8
     utf8, is_utf8 = codecs.getincrementaldecoder("utf-8")(), True
-    while block := file.read(_BLOCK_BYTES):
+    for number, block in enumerate(iter(partial(file.read, _BLOCK_BYTES), b"")):
         if not encoding and b"\0" in block:
             raise ValueError("this is not text, .xlsx, Parquet or .npy; save the table as one of those")
-        sample = block[:_SAMPLE_BYTES]  # it stands for the block
+        if number % _SAMPLED_BLOCKS == 0:
+            sample = block[:_SAMPLE_BYTES]
+            breaks = max(sample.count(b"\n"), sample.count(b"\r"))
+            marks = breaks + max(map(sample.count, b",;\t|"))
         scale = len(block) / len(sample)
-        breaks = max(sample.count(b"\n"), sample.count(b"\r"))
         size, lines = size + len(block), lines + int(scale * breaks)
-        cells += int(scale * (breaks + max(map(sample.count, b",;\t|"))))
+        cells += int(scale * marks)
         unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
         if unbroken > limits.MAX_LINE_BYTES:
             raise ValueError(f"a line is over {limits.MAX_LINE_BYTES / 1e6:.0f} MB long; is it a table?")
         limits.check_unpacked(size / share_read())
-        if size.bit_count() == 1 or size == len(block):  # at the start, and whenever the size has doubled
+        if (number + 1).bit_count() == 1:  # at the start, and whenever the size has doubled
             limits.check_cells((lines + 1) / share_read(), cells / (lines + 1))
         if not encoding and not block.isascii():
             try:
