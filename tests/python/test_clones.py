@@ -68,6 +68,17 @@ def test_a_cell_keeps_its_own_changes_and_is_not_given_one_that_it_lacks():
     assert f1(result, levels + own) > 0.98
 
 
+@pytest.mark.filterwarnings("ignore::pybasic.ModelWarning", "ignore::pybasic.ConvergenceWarning")
+@pytest.mark.parametrize("seed", range(2))
+def test_among_hundreds_of_unrelated_tumours_those_that_agree_by_chance_are_no_clone(seed):
+    rng, levels = np.random.default_rng(seed), np.zeros((len(CHROMOSOME), 250))
+    for length in [80] * 3 + [8] * 12:
+        start = rng.integers(len(levels) - length)
+        levels[start : start + length, rng.random(250) < (0.4 if length > 8 else 0.1)] += rng.choice([-1, 1])
+    result = pb.fit_basic(genome(levels + rng.normal(0, 0.3, levels.shape)), burn_in=10, draws=10)
+    assert result.clones()["size"].max() == 1
+
+
 def test_the_draws_the_tables_and_the_summary_agree(fitted):
     _, levels, result = fitted
     assert result.draws(20).mean(axis=0) == pytest.approx(result.probability[:, 20], abs=0.15)

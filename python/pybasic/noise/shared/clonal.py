@@ -6,12 +6,14 @@ import numpy as np
 
 from pybasic._types import Bools, Floats, Ints
 from pybasic.noise import constants
-from pybasic.noise.background import Fit, Freedoms, Series, rough_sds
+from pybasic.noise.background import Fit, Freedoms, Series, rough_sds, row_medians, taken
 from pybasic.noise.plan import Plan
 from pybasic.noise.shared import grouping
 from pybasic.noise.shared.clones import Clones
 from pybasic.noise.shared.learning import Shared, find
 from pybasic.noise.shared.residuals import about_segments
+
+_ASKED = 12  # members of a group, at most, whose own changes are counted
 
 
 def learn(whole: Series, plan: Plan, known: list[Floats], pooled: bool) -> Clones | None:
@@ -51,10 +53,22 @@ def learn(whole: Series, plan: Plan, known: list[Floats], pooled: bool) -> Clone
     means, levels = fitted(groups)
     if (parted := blocks.without_lacking(groups, levels)).max() < 0:
         return None
-    found, flat = blocks.judged(
-        parted, *((means, levels) if np.array_equal(parted, groups) else fitted(parted))
-    )
+    if not np.array_equal(parted, groups):
+        means, levels = fitted(parted)
+
+    def private_changes(group: int) -> Ints:
+        return _private_changes(whole, plan, columns[parted == group])
+
+    found, flat = blocks.judged(parted, means, levels, private_changes)
     return of(found, flat) if found.max() >= 0 else None
+
+
+def _private_changes(whole: Series, plan: Plan, members: Ints) -> Ints:
+    """How many each of some members shows alone, about the members' median."""
+    asked = members[:: len(members) // _ASKED + 1]
+    about = whole.take(asked).less(row_medians(whole.readings[:, members])[:, None])
+    freedoms = taken(Freedoms.of(plan, whole.span, fullest=True), asked)
+    return Fit.learn(about, freedoms).starts.sum(axis=0)
 
 
 def steps(means: Series, plan: Plan, clones: Clones) -> Floats:

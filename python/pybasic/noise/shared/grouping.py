@@ -1,6 +1,7 @@
 """Sorts sequences into groups that have the same levels, and learns how many there are."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ _MOST = 0.9  # of a clone's signal is steps; those that are fitted to real waves
 _LACKING = 0.2  # of a group's levels; the samples that respond least to a wave show more
 _ALTERATIONS = 25  # that a clone's members carry in all
 _BREADTH = 0.75  # genomes that those cover in all
+_PRIVATE = 0.5  # changes of a member's own, for each of the clone's alterations
 _MOST_IN_A_TREE = 2000  # sequences; the others join the nearest group
 
 
@@ -88,19 +90,26 @@ class Blocks:
         medians = {k: np.median(self.levels[labels == k].mean(axis=0)) for k in np.unique(labels)}
         return self.centres + [medians[k] for k in labels]
 
-    def judged(self, labels: Ints, means: Floats, steps: Floats) -> tuple[Ints, Bools]:
+    def judged(
+        self, labels: Ints, means: Floats, steps: Floats, private_changes: Callable[[int], Ints]
+    ) -> tuple[Ints, Bools]:
         """(J,) Each one's clone or −1, and whether it is in a group without steps.
 
         `means` is (T, groups), and `steps` has the step functions that fit them.
         The steps must stand out of the mean's noise, and be most of its signal, which waves are not. In any
         cohort a few samples share some alterations by chance, or some narrow ones from their batch. So the
-        members together must also carry many, and broad ones.
+        members together must also carry many, and broad ones. Among J samples, some n agree in log₂(J/n)
+        alterations by chance, and then many of those have `private_changes` too.
         """
         levels, sizes = self._profiles(means), np.bincount(labels[labels >= 0])
         noise, variances = rough_sds(levels.T) ** 2, self._profiles(steps).var(axis=1)
         counts, breadths = np.array([_alterations(own) for own in steps.T]).T * sizes
         are_steps = variances > np.maximum(_MOST * (levels.var(axis=1) - noise), noise)
         is_clone = are_steps & (counts >= _ALTERATIONS) & (breadths >= _BREADTH)
+        for k in np.flatnonzero(is_clone).tolist():
+            typical, upper = np.quantile(private_changes(k), [0.5, 0.75])
+            beyond_chance = counts[k] / sizes[k] - np.log2(len(labels) / sizes[k])
+            is_clone[k] = upper == 0 or typical < _PRIVATE * beyond_chance
         flat = np.r_[~are_steps, False][labels]
         clones = _by_size(np.where(np.r_[is_clone, False][labels], labels, -1))
         if is_clone.any():  # a group that falls short may be part of one
