@@ -15,7 +15,7 @@ from pybasic.methods.basic.cures import cures
 from pybasic.models import Autoregressive, Model
 from pybasic.noise import Preparation
 from pybasic.noise.background import Series, taken, whitened
-from pybasic.results.check import Evidence, Sample
+from pybasic.results.check import Evidence, Sample, limits
 
 
 def evidence(
@@ -86,7 +86,6 @@ def evidence(
             variance[j] = 1
     if weights is not None:
         scale[:, ~dependent] /= np.sqrt(weights[:, ~dependent])
-    cycles = Computed(panel.shape, lambda where: np.asarray(preparation._cycle(where)))
     return replace(
         plain,
         residuals=residuals / scale,
@@ -99,7 +98,7 @@ def evidence(
         cures={**plain.cures, **cures(models, plan, settings)},
         left=left,
         trend=0.0 if times is None or not slopes.any() else np.outer(times[sample.positions], slopes),
-        cycle=0.0 if preparation._basis is None else sample.cells(cycles),
+        slow=None if left is None else _without_cycles(left, sample, preparation),
         moves=moves,
     )
 
@@ -112,6 +111,15 @@ def _about_clones(residuals: Floats, labels: Ints, units: Floats) -> Floats:
             mean = np.nansum(residuals[:, members] * weights, axis=1) / weights.sum(axis=1)
             residuals[:, members] -= mean[:, None]
     return residuals
+
+
+def _without_cycles(cells: Floats, sample: Sample, preparation: Preparation) -> Floats:
+    """At so many rows as show what a long stretch does."""
+    rows = slice(None, None, len(cells) // limits.SLOW_ROWS + 1)
+    if preparation._basis is None:
+        return cells[rows]
+    cycles = Computed(sample.shape, lambda where: np.asarray(preparation._cycle(where)))
+    return cells[rows] - sample.cells(cycles)[rows]
 
 
 def _taken_out(preparation: Preparation, where: Where) -> Floats:

@@ -29,7 +29,7 @@ class Evidence:
         left: (T, J) The data less the fitted levels alone, in which to look for changes that were not
             reported.
         trend: (T, J) The steady slopes that `left` lacks.
-        cycle: (T, J) The cycles that `left` has.
+        slow: `left` without the cycles, at evenly spaced rows.
         moves: (T, J) The sizes of its moves from row to row, where the fit knows of no change in those.
         cures: Advice that suits this fit better than that in `wording.TESTS`, by the name of the test.
     """
@@ -46,6 +46,6 @@ class Evidence:
     single_rows: bool = False
     left: Floats | None = None
     trend: Floats | float = 0.0
-    cycle: Floats | float = 0.0
+    slow: Floats | None = None
     moves: Floats | None = None
     cures: Mapping[str, str] = field(default_factory=dict)

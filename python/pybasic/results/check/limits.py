@@ -59,6 +59,8 @@ RHYTHM_LAGS = (1, 4)
 SHORT_BLOCK = 4
 LONG_BLOCK = 20
 FEWEST_BLOCKS = 8
+# The most rows from which a block's distance from the median is measured.
+SLOW_ROWS = 2_000
 # About so many runs of blocks are as good as independent.
 RUNS_TRIED = 100
 

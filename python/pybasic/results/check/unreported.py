@@ -17,17 +17,15 @@ from pybasic.results.sums import MEDIAN_SIZE
 def measures(evidence: Evidence) -> dict[str, Measure]:
     count = evidence.residuals.shape[1]
     found = dict.fromkeys(wording.UNREPORTED, Measure(np.full(count, np.nan), np.zeros(count, bool)))
-    if (left := evidence.left) is None or evidence.moves is None:
+    if (left := evidence.left) is None or evidence.moves is None or evidence.slow is None:
         return found
-    left, whole, slow = (
-        own / np.fmax.reduce(np.abs(own)) for own in (left, left + evidence.trend, left - evidence.cycle)
-    )
+    left, whole = (own / np.fmax.reduce(np.abs(own)) for own in (left, left + evidence.trend))
     kinds = np.broadcast_to(evidence.kinds, count)
     if len(short := in_blocks(left, limits.SHORT_BLOCK)) >= limits.FEWEST_BLOCKS:
         found[wording.LEVEL_LEFT] = _level(
             short,
             in_blocks(whole, limits.SHORT_BLOCK),
-            _excursions(slow),
+            _excursions(evidence.slow),
             np.isin(kinds, ("level", "both", "dynamics")),
         )
     if len(long := in_blocks(left, limits.LONG_BLOCK)) >= 4:
