@@ -1,5 +1,6 @@
 """The monitor as users call it."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -190,6 +191,7 @@ def altered(table, row):
         (lambda table: table.drop(table.index[7]), "499 of the 500 rows"),
         (lambda table: table[500:].shift(-36, freq="h"), "is late"),
         (lambda table: table.iloc[[502, 501, 503]], "is late"),
+        (lambda table: table[520:500:-1], "is late"),
         (
             lambda table: table.rename(index={table.index[9]: pd.Timestamp("2024-01-09 12:00")}),
             "comes before",
@@ -200,7 +202,8 @@ def altered(table, row):
 )
 def test_a_refused_batch_leaves_the_state_as_it_was(spoil, message):
     monitor = pb.Monitor(dated()[:500])
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=message), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The newest row comes first")
         monitor.update(spoil(dated()))
     pd.testing.assert_frame_equal(monitor.update(dated()), alerts(dated()))
     assert monitor.update(dated()).empty and monitor.names == tuple("abc")
