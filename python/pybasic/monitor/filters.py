@@ -114,9 +114,8 @@ class Filters:
 
     def lower(self, which: Ints, amounts: Floats) -> None:
         """Takes (rows, sequences) from their latest values."""
-        self.traces[np.arange(self.rows - len(amounts), self.rows)[:, None] % _RING, Trace.VALUE, which] -= (
-            amounts
-        )
+        places = np.arange(self.rows - len(amounts), self.rows) % _RING
+        self.traces[places[:, None], Trace.VALUE, which] -= amounts
 
     def elapsed(self, rows: int) -> Floats:
         """(rows,) The times of the last rows, from the first of them."""

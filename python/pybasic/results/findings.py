@@ -58,10 +58,8 @@ def _listed(opening: str, table: pd.DataFrame, importance: Floats, words: Callab
 def _event(panel: Panel, row: Row) -> str:
     up, down, size, changed = row["n_up"], row["n_down"], row["size"], row["changed"]
     if row.get("is_unclear"):
-        changed, what = (
-            "pattern",
-            f"changes{within(panel, row['carriers'])}, with much the same level and spread",
-        )
+        changed = "pattern"
+        what = f"changes{within(panel, row['carriers'])}, with much the same level and spread"
     elif not np.isfinite(size) or (size == 0 and changed in _RATIOS):
         what = f"changes{within(panel, row['carriers'])}"
     elif min(up, down) > (up + down) / 4:

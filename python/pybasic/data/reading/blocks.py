@@ -15,9 +15,8 @@ _ROUNDS_RIGHTLY = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _AS_ZEROS = bytes.maketrans(b"123456789.,E", b"00000000000e")
 _PIECE = 1 << 16  # characters; recoding makes several copies, which at this size stay in the cache
 Plan = dict[str, Any]  # what is known so far, as arguments of `pandas.read_csv`
-_Parsed = tuple[
-    bytes, int, pd.DataFrame | None
-]  # a block in UTF-8, its number of lines, its cells if regular
+# A block in UTF-8, its number of lines, and its cells if it is regular.
+_Parsed = tuple[bytes, int, pd.DataFrame | None]
 
 
 def parsed_blocks(

@@ -20,10 +20,7 @@ def regressors(values: Floats, preparation: Preparation) -> tuple[Floats | None,
         columns = [] if preparation._covariates is None else list(preparation._covariates.T)
         partner = -1 if model.plan.partners is None else model.plan.partners[j]
         for cycle in _cycles(preparation, j, may_split=not columns and partner < 0):
-            columns += [
-                cycle,
-                np.r_[cycle[0], cycle[:-1]],
-            ]  # the lagged values lack it, so it needs a lag too
+            columns += [cycle, np.r_[cycle[0], cycle[:-1]]]  # the lagged values need its lag too
         if partner >= 0:
             columns.append(moves(values[:, [partner]])[:, 0])
         if len(columns) > _MOST:

@@ -101,8 +101,10 @@ class SummaryMethods(TableMethods, CheckMethods):
             if preparation._still is not None:
                 values = np.where(preparation._still[where], np.nan, values)
             held = np.zeros(len(values), bool) if preparation._held is None else preparation._held[where]
-            starts = np.union1d(self.changepoints(j), self.panel.group_edges[:-1])
-            return far_cells.Readings(j, values, held, starts[:1] if quantities[j] == "level" else starts)
+            starts = self.panel.group_edges[:1]
+            if quantities[j] != "level":
+                starts = np.union1d(self.changepoints(j), self.panel.group_edges[:-1])
+            return far_cells.Readings(j, values, held, starts)
 
         return far_cells.in_stretches(self.panel, map(described, self._series_of_levels().tolist()))
 

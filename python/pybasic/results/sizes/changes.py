@@ -134,6 +134,7 @@ class MeasuredChanges:
         has_shares = ~np.isnan(np.bincount(event, self.relative, len(events.position)))
         with np.errstate(all="ignore"):
             moved = np.where(has_shares[event], self.relative, contrast.estimate / contrast.error)
+        has_zero = (contrast.before == 0) | (contrast.after == 0)
         is_unclear = is_dynamic[self.sequence] & (np.abs(contrast.estimate) < 2 * contrast.error)
         is_alike = self.kind == self._event_kinds(events)[event]
         order = np.lexsort((-np.nan_to_num(np.abs(moved)), event))
@@ -146,10 +147,7 @@ class MeasuredChanges:
             "before": self._event_mean(events, contrast.before),
             "after": self._event_mean(events, contrast.after),
             "is_unclear": np.bincount(event, ~is_unclear, len(has_shares)) == 0,
-            "has_zero": self._event_mean(
-                events, ((contrast.before == 0) | (contrast.after == 0)).astype(float)
-            )
-            > 0,
+            "has_zero": self._event_mean(events, has_zero.astype(float)) > 0,
             "carriers": tables.tuples(names[alike], np.bincount(event[alike], minlength=len(has_shares))),
             "others": tables.tuples(pairs, np.bincount(event[others], minlength=len(has_shares))),
         }
